@@ -1,0 +1,81 @@
+# Classed conditions. A message is plain lines of text and is never interpolated, so users' names
+# and labels are safe in it. `class` names the cause; `...` become fields of the condition.
+
+abort <- function(message, class, ...) {
+  stop(new_condition(message, class, "error", ...))
+}
+
+warn <- function(message, class, ...) {
+  warning(new_condition(message, class, "warning", ...))
+}
+
+inform <- function(message, class, ...) {
+  condition <- new_condition(message, class, "message", ...)
+  condition$message <- paste0(condition$message, "\n")
+  message(condition)
+}
+
+new_condition <- function(.lines, .cause, .type, ...) {
+  structure(
+    list(message = paste(.lines, collapse = "\n"), call = NULL, ...),
+    class = c(paste0("gochoice_", c(.cause, .type)), .type, "condition")
+  )
+}
+
+# Lists names for a message: "a", "b" and "c".
+quoted <- function(x, last = "and", limit = 8) {
+  listed(x, last, limit, format = function(x) encodeString(shortened(as_label(x)), quote = "\""))
+}
+
+# Lists values for a message, at most `limit` of them: 1, 2, 3 and 40 more.
+listed <- function(x, last = "and", limit = 8, format = as_label) {
+  items <- format(x[seq_len(min(length(x), limit))])
+  if (length(x) > limit) {
+    items <- c(items, paste(big_number(length(x) - limit), "more"))
+  }
+  if (length(items) < 2) {
+    return(paste(items, collapse = ""))
+  }
+  paste(paste(items[-length(items)], collapse = ", "), last, items[length(items)])
+}
+
+# "1 task", "1,200 tasks".
+counted <- function(n, noun, plural = paste0(noun, "s")) {
+  paste(big_number(n), if (n == 1) noun else plural)
+}
+
+big_number <- function(n) {
+  formatC(n, format = "f", digits = 0, big.mark = ",", decimal.mark = ".")
+}
+
+# Ids and labels as text, with every digit of a whole number: 100000, not 1e+05.
+as_label <- function(x) {
+  if (!is.double(x) || is.object(x)) {
+    return(as.character(x))
+  }
+  whole <- is.finite(x) & x == round(x)
+  labels <- character(length(x))
+  labels[whole] <- sprintf("%.0f", x[whole] + 0) # adding 0 turns -0 into 0
+  labels[!whole] <- as.character(x[!whole])
+  labels
+}
+
+shortened <- function(text, width = 60) {
+  long <- which(nchar(text, allowNA = TRUE) > width)
+  text[long] <- paste0(substr(text[long], 1, width - 3), "...")
+  text
+}
+
+# What a wrong argument was, in a few words.
+described <- function(x) {
+  if (is.null(x)) {
+    return("NULL")
+  }
+  if (is.object(x) || !is.atomic(x)) {
+    return(paste("an object of class", quoted(class(x)[1])))
+  }
+  if (length(x) != 1) {
+    return(paste("a", mode(x), if (is.matrix(x)) "matrix" else "vector", "of length", length(x)))
+  }
+  if (is.character(x)) quoted(x) else as.character(x)
+}
