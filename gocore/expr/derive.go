@@ -1,0 +1,123 @@
+package expr
+
+import "slices"
+
+// Gradient returns the derivatives of root in the given leaves, by reverse mode.
+//
+// Each link of the chain rule is a Gate, so a branch that was not taken adds
+// nothing even where its own derivative is not finite.
+func (g *Graph) Gradient(root Node, leaves []Node) []Node {
+	order, varies := g.between([]Node{root}, leaves)
+	adjoints := make([]Node, len(g.terms))
+	adjoints[root] = One
+	for _, n := range slices.Backward(order) {
+		term := g.terms[n]
+		for i, arg := range term.Operands() {
+			if varies[arg] && adjoints[n] != Zero {
+				adjoints[arg] = g.accumulate(adjoints[arg], adjoints[n], n, i)
+			}
+		}
+	}
+	return pick(adjoints, leaves)
+}
+
+// Tangent returns the derivatives of the roots as the leaves move at the given
+// rates, by forward mode. The tangent of a gradient is a row of the Hessian.
+func (g *Graph) Tangent(roots, leaves, rates []Node) []Node {
+	order, _ := g.between(roots, leaves)
+	tangents := make([]Node, len(g.terms))
+	for i, leaf := range leaves {
+		tangents[leaf] = rates[i]
+	}
+	for _, n := range order {
+		term := g.terms[n]
+		if term.Op == OpSelect {
+			tangents[n] = g.Select(term.Args[0], tangents[term.Args[1]], tangents[term.Args[2]])
+			continue
+		}
+		for i, arg := range term.Operands() {
+			switch {
+			case tangents[arg] == Zero:
+			case term.Op == OpGate && i == 1: // a closed gate stays closed
+				tangents[n] = g.Add(tangents[n], g.Gate(term.Args[0], tangents[arg]))
+			default:
+				tangents[n] = g.accumulate(tangents[n], tangents[arg], n, i)
+			}
+		}
+	}
+	return pick(tangents, roots)
+}
+
+// between lists, in order of evaluation, the nodes under the roots that depend
+// on the leaves, and marks them.
+func (g *Graph) between(roots, leaves []Node) (order []Node, varies []bool) {
+	varies = make([]bool, len(g.terms))
+	var sources Source
+	for _, leaf := range leaves {
+		varies[leaf] = true
+		sources |= g.sources[leaf]
+	}
+	for _, n := range g.Reachable(roots, func(n Node) bool { return !g.DependsOn(n, sources) }) {
+		if varies[n] || slices.ContainsFunc(g.terms[n].Operands(), func(arg Node) bool { return varies[arg] }) {
+			varies[n] = true
+			order = append(order, n)
+		}
+	}
+	return order, varies
+}
+
+// accumulate returns total + factor * (the derivative of n in its i-th argument).
+func (g *Graph) accumulate(total, factor, n Node, i int) Node {
+	term := g.terms[n]
+	switch {
+	case term.Op == OpSub && i == 1:
+		return g.Sub(total, factor)
+	case term.Op == OpSelect && i == 1:
+		return g.Add(total, g.Select(term.Args[0], factor, Zero))
+	case term.Op == OpSelect && i == 2:
+		return g.Add(total, g.Select(term.Args[0], Zero, factor))
+	}
+	return g.Add(total, g.Gate(factor, g.partial(n, i)))
+}
+
+func (g *Graph) partial(n Node, i int) Node {
+	term := g.terms[n]
+	a, b := term.Args[0], term.Args[1]
+	switch term.Op {
+	case OpAdd, OpSub:
+		return One
+	case OpMul, OpGate:
+		return term.Args[1-i]
+	case OpDiv:
+		if i == 0 {
+			return g.Div(One, b)
+		}
+		return g.Mul(n, g.Neg(g.Div(One, b)))
+	case OpPow:
+		if i == 0 {
+			return g.Gate(b, g.Pow(a, g.Sub(b, One)))
+		}
+		return g.Gate(n, g.Log(a))
+	case OpExp:
+		return n
+	case OpLog:
+		return g.Div(One, a)
+	case OpSqrt:
+		return g.Div(g.Constant(0.5), n)
+	case OpAbs:
+		return g.Select(g.Less(a, Zero), g.Constant(-1), One)
+	case OpMin, OpMax: // a tie goes to the first argument
+		if term.Op == OpMax {
+			a, b = b, a
+		}
+		if i == 0 {
+			return g.LessEqual(a, b)
+		}
+		return g.Less(b, a)
+	case OpNormalCDF:
+		return g.NormalDensity(a)
+	case OpNormalQuantile:
+		return g.Div(One, g.NormalDensity(n))
+	}
+	return Zero // comparisons, a condition and Detach
+}

@@ -1,0 +1,30 @@
+package family
+
+import (
+	"math"
+
+	"gochoice/gocore/expr"
+)
+
+// Logit is the multinomial logit: P_j = exp(V_j) / sum of exp(V_k) over the
+// available alternatives.
+type Logit struct{}
+
+// LogProbability implements Family.
+func (Logit) LogProbability(g *expr.Graph, task Task) expr.Node {
+	return g.LogSoftmax(task.Pick(g, task.Utilities), offered(g, task))
+}
+
+// LogSum implements Closed.
+func (Logit) LogSum(g *expr.Graph, task Task) expr.Node {
+	return g.LogSumExp(offered(g, task)...)
+}
+
+// offered returns the utilities, with minus infinity where not available.
+func offered(g *expr.Graph, task Task) []expr.Node {
+	utilities := make([]expr.Node, len(task.Utilities))
+	for j, utility := range task.Utilities {
+		utilities[j] = g.Select(task.Available[j], utility, g.Constant(math.Inf(-1)))
+	}
+	return utilities
+}
