@@ -2,6 +2,7 @@ package simd
 
 import (
 	"math"
+	"math/bits"
 
 	"gonum.org/v1/gonum/mathext"
 
@@ -181,5 +182,18 @@ func AddGram(dst []float64, a, b []float64, n, lanes int) {
 		for l := 0; l <= k; l++ {
 			dst[k*n+l] += Dot(row(a, k, lanes), row(b, l, lanes))
 		}
+	}
+}
+
+// Scramble turns binary fractions into uniform numbers by nested scrambling.
+func Scramble(dst []float64, points []uint64, flip, key uint64) {
+	for i, point := range points[:len(dst)] {
+		x := uint32(point ^ flip)
+		x ^= x * 0x3d20adea
+		x += uint32(key)
+		x *= uint32(key>>32) | 1
+		x ^= x * 0x05526c56
+		x ^= x * 0x53a22864
+		dst[i] = (float64(bits.Reverse32(x)) + 0.5) / (1 << 32)
 	}
 }

@@ -1,0 +1,3 @@
+module gochoice/tools/sobolgen
+
+go 1.24
