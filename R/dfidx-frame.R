@@ -1,0 +1,201 @@
+#' Model frames and matrices of indexed data
+#'
+#' `model.frame()` takes the data first and the formula second, and gives indexed data that hold the
+#' formula's variables. `model.matrix()` takes that frame. If the data were indexed for mlogit
+#' (`pkg = "mlogit"`, [mlogit.data()], or the frame of a fit), the matrix is the design of the
+#' choice model, with a column per coefficient.
+#'
+#' @param formula Indexed data.
+#' @param data A formula, with parts separated by `|`.
+#' @param subset,weights,na.action As in [stats::model.frame()].
+#' @param lhs,rhs,dot The parts of the formula to use, as in [Formula::model.frame.Formula()].
+#' @param alt.subset Keep these alternatives only, and the tasks in which one of them was chosen.
+#' @param reflevel The alternative to make the first level.
+#' @param balanced Add rows of missing values, so that every task has every alternative?
+#' @param object A model frame of indexed data.
+#' @param ... Passed on to the methods of the Formula package.
+#' @return Indexed data with a `terms` attribute, or a matrix.
+#' @examples
+#' fares <- data.frame(
+#'   trip = c(1, 1, 2, 2), mode = c("bus", "car"), cost = c(2, 5, 3, 4), age = c(30, 30, 41, 41),
+#'   taken = c(TRUE, FALSE, FALSE, TRUE)
+#' )
+#' frame <- model.frame(dfidx(fares, pkg = "mlogit"), taken ~ log(cost) | age)
+#' model.matrix(frame)
+#' @name dfidx-frame
+#' @exportS3Method stats::model.frame
+# nolint start: object_name_linter.
+model.frame.gochoice_dfidx <- function(formula, data = NULL, ..., subset = NULL, weights = NULL,
+                                       na.action = NULL, lhs = NULL, rhs = NULL, dot = "previous",
+                                       alt.subset = NULL, reflevel = NULL, balanced = FALSE) {
+  # nolint end
+  if (!inherits(data, "formula")) {
+    abort_argument("data", "a formula, as the indexed data come first", data)
+  }
+  variables <- dfidx_parts(formula)$data
+  rows <- selected_rows(variables, substitute(subset), parent.frame())
+  weights <- eval(substitute(weights), variables, parent.frame())
+  frame <- indexed_frame(formula, data, weights, lhs = lhs, rhs = rhs, dot = dot, ...)
+  if (!is.null(rows)) {
+    frame <- frame[rows, , drop = FALSE]
+  }
+  frame <- frame[complete_rows(frame, na.action), , drop = FALSE]
+  frame <- frame[rows_among(frame, alt.subset), , drop = FALSE]
+  arranged_frame(frame, reflevel, balanced)
+}
+
+# The formula's variables for every row of `x`, missing values included.
+indexed_frame <- function(x, formula, weights = NULL, ...) {
+  formula <- Formula::as.Formula(formula)
+  variables <- dfidx_parts(x)$data
+  check_formula_names(formula, variables)
+  columns <- stats::model.frame(formula, variables, ..., na.action = stats::na.pass)
+  terms <- attr(columns, "terms")
+  columns <- plain_frame(lapply(columns, without_index), nrow(variables))
+  if (!is.null(weights)) {
+    if (!is.numeric(weights) || length(weights) != nrow(variables)) {
+      abort_argument("weights", "numeric, with a value per row of the long data", weights)
+    }
+    columns[["(weights)"]] <- without_index(weights)
+  }
+  index <- index_of(x)
+  frame <- new_dfidx(
+    columns[!names(columns) %in% names(index)], index,
+    pkg = if (inherits(x, "dfidx_mlogit")) "mlogit", name = names(index_position(x))
+  )
+  structure(frame, terms = terms, formula = formula)
+}
+
+check_formula_names <- function(formula, variables) {
+  used <- setdiff(all.vars(formula), ".")
+  elsewhere <- vapply(used, function(name) {
+    value <- get0(name, environment(formula) %||% baseenv())
+    !is.null(value) && (!is.function(value) || !name %in% labels(stats::terms(formula, data = variables)))
+  }, logical(1))
+  check_names(used[!elsewhere], names(variables), "column")
+}
+
+# The rows that `action`, such as na.omit(), keeps.
+complete_rows <- function(frame, action = NULL) {
+  columns <- data_columns(frame)
+  if (!anyNA(columns, recursive = TRUE)) {
+    return(seq_len(nrow(frame)))
+  }
+  action <- match.fun(action %||% getOption("na.action", stats::na.omit))
+  as.integer(row.names(action(columns)))
+}
+
+# Marks the rows of the given alternatives, in tasks where one of them was chosen.
+rows_among <- function(frame, alternatives) {
+  if (is.null(alternatives)) {
+    return(rep(TRUE, nrow(frame)))
+  }
+  alternative <- as.factor(idx(frame, 2))
+  check_names(alternatives, levels(alternative), "alternative")
+  among <- (levels(alternative) %in% alternatives)[alternative]
+  task <- idx(frame, 1)
+  among & task %in% task[which(among & as.logical(data_columns(frame)[[1]]))]
+}
+
+arranged_frame <- function(frame, reference, balanced) {
+  index <- change_alternatives(index_of(frame), without_unused_levels)
+  frame <- rebuilt(frame, data_columns(frame), index)
+  if (balanced) {
+    frame <- balanced_frame(frame)
+  }
+  if (is.null(reference)) {
+    return(frame)
+  }
+  alternatives <- levels(as.factor(idx(frame, 2)))
+  check_names(check_string(reference, "reflevel"), alternatives, "alternative")
+  index <- change_alternatives(index_of(frame), function(x) {
+    codes <- match(alternatives, union(reference, alternatives))[as.factor(x)]
+    structure(codes, levels = union(reference, alternatives), class = "factor")
+  })
+  structure(rebuilt(frame, data_columns(frame), index), alt.ordering = alternatives)
+}
+
+# Sorted, with a row for every task and alternative; added rows hold missing values.
+balanced_frame <- function(frame) {
+  index <- index_of(frame)
+  sorted <- index_order(index)
+  alternative <- as.integer(as.factor(idx(index, 2)))
+  tasks <- sorted[!duplicated(idx(index, 1)[sorted])]
+  alternatives <- match(seq_len(max(alternative, 0)), alternative)
+
+  rows <- matrix(NA_integer_, length(alternatives), length(tasks))
+  rows[cbind(alternative, match(idx(index, 1), idx(index, 1)[tasks]))] <- seq_along(alternative)
+  if (identical(as.vector(rows), seq_along(alternative))) {
+    return(frame)
+  }
+  variables <- unclass(index)
+  first <- attr(index, "ids") == 1
+  index <- new_index(
+    lapply(variables[first], `[`, tasks[col(rows)]),
+    lapply(variables[!first], `[`, alternatives[row(rows)])
+  )
+  rebuilt(frame, frame_rows(data_columns(frame), as.vector(rows)), index)
+}
+
+#' @rdname dfidx-frame
+#' @exportS3Method stats::model.matrix
+model.matrix.gochoice_dfidx <- function(object, ..., lhs = NULL, rhs = 1, dot = "separate") {
+  formula <- attr(object, "formula")
+  if (is.null(formula)) {
+    abort(
+      c("model.matrix() needs a model frame.", "Call model.frame(data, formula) first."),
+      "argument"
+    )
+  }
+  x <- if (inherits(object, "dfidx_mlogit")) {
+    utility_matrix(object)
+  } else {
+    stats::model.matrix(formula, unfold_idx(object), ..., lhs = lhs, rhs = rhs, dot = dot)
+  }
+  structure(x, class = c("gochoice_matrix", "dfidx_matrix", "matrix", "array"))
+}
+
+#' @export
+print.gochoice_matrix <- function(x, ..., n = NULL) {
+  cat(counted(nrow(x), "row"), ", ", counted(ncol(x), "column"), "\n", sep = "")
+  print(x[printed_rows(nrow(x), n), , drop = FALSE], ...)
+  invisible(x)
+}
+
+# The design of a choice model: constants, generic terms, then the second part for each alternative
+# but the first and the third part for each alternative.
+utility_matrix <- function(frame) {
+  alternative <- as.factor(idx(frame, 2))
+  indicators <- diag(nlevels(alternative))[alternative, , drop = FALSE]
+  colnames(indicators) <- levels(alternative)
+  rivals <- indicators[, -1, drop = FALSE]
+  constant <- matrix(1, nrow(frame), 1, dimnames = list(NULL, "(Intercept)"))
+  x <- cbind(
+    if (has_constants(attr(frame, "formula"))) by_alternative(constant, rivals),
+    part_matrix(frame, 1),
+    by_alternative(part_matrix(frame, 2), rivals),
+    by_alternative(part_matrix(frame, 3), indicators)
+  )
+  rownames(x) <- seq_len(nrow(x))
+  x
+}
+
+# The columns of one part of the formula, coded as if it had an intercept.
+part_matrix <- function(frame, part) {
+  formula <- attr(frame, "formula")
+  if (part > length(formula)[2]) {
+    return(matrix(0, nrow(frame), 0))
+  }
+  variables <- unfold_idx(frame)
+  terms <- stats::terms(formula, lhs = 0, rhs = part, data = variables)
+  attr(terms, "intercept") <- 1L
+  stats::model.matrix(terms, variables)[, -1, drop = FALSE]
+}
+
+by_alternative <- function(x, indicators) {
+  variable <- rep(seq_len(ncol(x)), each = ncol(indicators))
+  alternative <- rep(seq_len(ncol(indicators)), ncol(x))
+  product <- x[, variable, drop = FALSE] * indicators[, alternative, drop = FALSE]
+  colnames(product) <- paste(colnames(x)[variable], colnames(indicators)[alternative], sep = ":")
+  product
+}

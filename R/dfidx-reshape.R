@@ -1,0 +1,141 @@
+# The two changes of shape in dfidx(): wide to long, and rankings to choices.
+
+# Wide data as long: list(data, first, second, names), as index_long() gives.
+index_wide <- function(data, request, varying, sep, choice, ...) {
+  labels <- c(index_label(request, 1), index_label(request, 2))
+  first <- request$first
+  check_names(stats::na.omit(c(first[-1], choice)), names(data), "column")
+  grid <- varying_grid(data, varying, sep, choice, ...)
+  alternatives <- attr(grid, "alternatives")
+  tasks <- rep(seq_len(nrow(data)), each = length(alternatives))
+
+  long <- frame_rows(data[!names(data) %in% grid], tasks)
+  long[[labels[2]]] <- rep(as.factor(alternatives), nrow(data))
+  long[rownames(grid)] <- lapply(rownames(grid), function(name) interleaved(data, grid[name, ]))
+  if (!first[1] %in% names(data)) {
+    first[1] <- labels[1]
+    long[[first[1]]] <- tasks
+  }
+  if (!is.null(choice)) {
+    chosen <- match(as.character(data[[choice]]), as.character(alternatives), nomatch = 0)
+    chosen[is.na(data[[choice]])] <- NA
+    long[[choice]] <- chosen[tasks] == seq_along(alternatives)
+  }
+  list(data = long, first = first, second = c(labels[2], request$second[-1]), names = labels)
+}
+
+# The names of the wide columns, with a row per variable and a column per alternative.
+varying_grid <- function(data, varying, sep, choice, ...) {
+  if (is.null(varying)) {
+    if (is.null(choice)) {
+      abort("Wide data need `varying` or `choice` to show what the alternatives are.", "argument")
+    }
+    alternatives <- levels(as.factor(data[[choice]]))
+    return(structure(matrix("", 0, length(alternatives)), alternatives = alternatives))
+  }
+  columns <- unlist(varying)
+  if (is.numeric(columns)) {
+    columns <- names(data)[columns]
+  }
+  check_names(columns, names(data), "column")
+  parts <- if (is.list(varying)) {
+    listed_parts(columns, lengths(varying), ...)
+  } else {
+    split_varying(columns, check_string(sep))
+  }
+  variables <- unique(parts$variable)
+  alternatives <- unique(parts$alternative)
+  grid <- matrix(NA_character_, length(variables), length(alternatives), dimnames = list(variables))
+  grid[cbind(match(parts$variable, variables), match(parts$alternative, alternatives))] <- columns
+  check_grid_complete(grid, alternatives)
+  structure(grid, alternatives = utils::type.convert(alternatives, as.is = TRUE))
+}
+
+listed_parts <- function(columns, sizes, ...) {
+  settings <- list(...)
+  variables <- settings[["v.names"]] %||% columns[cumsum(sizes) - sizes + 1]
+  alternatives <- settings[["times"]] %||% seq_len(max(sizes))
+  list(variable = rep(variables, sizes), alternative = as.character(alternatives)[sequence(sizes)])
+}
+
+split_varying <- function(columns, sep) {
+  if (nzchar(sep)) {
+    end <- regexpr(sep, columns, fixed = TRUE) - 1
+  } else {
+    end <- regexpr("[[:alpha:]][0-9]", columns)
+  }
+  if (any(end < 1)) {
+    abort(
+      c(
+        paste0("Cannot split ", quoted(columns[end < 1]), " into a variable and an alternative."),
+        paste0("Check `varying`, and that `sep` (now ", quoted(sep), ") is what separates them.")
+      ),
+      "varying"
+    )
+  }
+  list(variable = substr(columns, 1, end), alternative = substring(columns, end + nchar(sep) + 1))
+}
+
+check_grid_complete <- function(grid, alternatives) {
+  gaps <- which(is.na(grid), arr.ind = TRUE)
+  if (nrow(gaps) > 0) {
+    abort(
+      c(
+        paste0(
+          "`varying` has no column of ", quoted(rownames(grid)[gaps[1, 1]]), " for alternative ",
+          quoted(alternatives[gaps[1, 2]]), "."
+        ),
+        "Add one, with zeros if the variable does not apply to that alternative."
+      ),
+      "varying"
+    )
+  }
+}
+
+# The values of several columns, row by row.
+interleaved <- function(data, columns) {
+  values <- unname(unclass(data)[columns])
+  if (!all(vapply(values, is.factor, logical(1)))) {
+    values <- lapply(values, function(x) if (is.factor(x)) as.character(x) else x)
+  }
+  do.call(c, values)[t(matrix(seq_len(nrow(data) * length(columns)), nrow(data)))]
+}
+
+# A ranking of n alternatives is n - 1 choices: stage s offers those ranked s or worse. The stages
+# become the tasks, nested in the ranking that they came from.
+explode_ranks <- function(columns, index, choice) {
+  ranking <- appearance_codes(idx(index, 1))
+  rank <- checked_ranks(columns[[choice]], ranking, index)
+  stages <- pmin(tabulate(ranking[!is.na(rank)], max(ranking)), tabulate(ranking) - 1L)
+  offered <- pmin(rank, stages[ranking], na.rm = TRUE)
+  rows <- rep(seq_along(rank), offered)
+  stage <- sequence(offered)
+  task <- (cumsum(stages) - stages)[ranking[rows]] + stage
+
+  sorted <- order(task)
+  rows <- rows[sorted]
+  columns <- frame_rows(columns, rows)
+  columns[[choice]] <- !is.na(rank[rows]) & rank[rows] == stage[sorted]
+  variables <- unclass(index_rows(index, rows))
+  main <- names(variables) %in% c(idx_name(index, 1), idx_name(index, 2))
+  columns[names(variables)[!main]] <- variables[!main]
+  first <- c(list(idx1 = task[sorted]), variables[idx_name(index, 1)])
+  new_dfidx(columns, new_index(first, variables[idx_name(index, 2)]), "mlogit")
+}
+
+checked_ranks <- function(rank, ranking, index) {
+  given <- which(!is.na(rank))
+  rank <- suppressWarnings(as.numeric(as.character(rank)))
+  sorted <- given[order(ranking[given], rank[given])]
+  wrong <- sorted[is.na(rank[sorted]) | rank[sorted] != sequence(tabulate(ranking[given]))]
+  if (length(wrong) > 0) {
+    abort(
+      c(
+        paste0("The ranks of task ", quoted(idx(index, 1)[wrong[1]]), " are not 1, 2, 3, ..."),
+        "Ranks may have no ties or gaps. Give NA for an alternative that was not ranked."
+      ),
+      "choice"
+    )
+  }
+  as.integer(rank)
+}
