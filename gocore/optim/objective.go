@@ -38,3 +38,22 @@ type Evaluation struct {
 	Units    float64 // I, the sum of the units' weights
 	Spread   float64 // S, such that S / size is the sampling variance of Value
 }
+
+// Priced is an Objective that knows what its Hessian costs, which decides how
+// readily the trust-region methods ask for it.
+type Priced interface {
+	// HessianCost is the time of WantHessian as a multiple of WantGradient's.
+	HessianCost() float64
+}
+
+func hessianCost(objective Objective) float64 {
+	if priced, ok := objective.(Priced); ok {
+		return priced.HessianCost()
+	}
+	return 4
+}
+
+// usable reports whether everything that was computed is finite.
+func (e *Evaluation) usable() bool {
+	return finite(e.Value) && finite(e.Gradient...) && finiteMatrix(e.Outer) && finiteMatrix(e.Hessian)
+}

@@ -1,0 +1,85 @@
+package optim
+
+import (
+	"math"
+	"slices"
+	"testing"
+)
+
+func TestLeavesAStandardDeviationOfZero(t *testing.T) {
+	objective := mixedLogit(60, 64)
+	want := mustEnd(t, Converged, objective, []float64{0, 0, 1}, Settings{})
+	for _, method := range []Method{BTRDA, BTR, Newton, BFGS} {
+		for _, deviation := range []float64{0, 1e-9, 1e-3} {
+			got := mustEnd(t, Converged, objective, []float64{0, 0, deviation}, Settings{Method: method})
+			checkNear(t, method, []float64{got.Value}, []float64{want.Value}, 1e-7)
+		}
+	}
+}
+
+func TestFewerUnitsThanParameters(t *testing.T) {
+	rosenbrock := curve(func(x []float64) (float64, []float64) {
+		valley := x[1] - x[0]*x[0]
+		return -100*valley*valley - (1-x[0])*(1-x[0]), []float64{400*valley*x[0] + 2*(1-x[0]), -200 * valley}
+	})
+	for _, method := range []Method{BTRDA, Newton} {
+		result := mustEnd(t, Converged, rosenbrock, []float64{-1.2, 1}, Settings{Method: method})
+		checkNear(t, method, result.X, []float64{1, 1}, 2e-4)
+	}
+}
+
+func TestCollinearAndIdleParameters(t *testing.T) {
+	rows := logitRows(seeded(1), 200, []float64{1, -1})
+	want := mustEnd(t, Converged, binaryLogit(rows), []float64{0, 0}, Settings{})
+	for i, row := range rows {
+		rows[i] = append(row, 2*row[0], 0)
+	}
+	for _, method := range everyMethod {
+		got := mustEnd(t, Converged, binaryLogit(rows), []float64{0, 0, 0, 7}, Settings{Method: method})
+		checkNear(t, method, []float64{got.X[0] + 2*got.X[2], got.X[1], got.X[3]}, append(want.X, 7), 1e-4)
+	}
+}
+
+func TestPointsThatCannotBeEvaluatedAreRejected(t *testing.T) {
+	// log x - 100 x has its maximum at 0.01, and long steps land below zero.
+	objective := curve(func(x []float64) (float64, []float64) {
+		return math.Log(x[0]) - 100*x[0], []float64{1/x[0] - 100}
+	})
+	objective.widths = []float64{0.01}
+	for _, method := range []Method{BTRDA, Newton, Steepest, DFP, BFGS} {
+		result := mustEnd(t, Converged, objective, []float64{5}, Settings{Method: method})
+		checkNear(t, method, result.X, []float64{0.01}, 2e-6)
+	}
+}
+
+func TestSeparationIsARunaway(t *testing.T) {
+	for seed := range uint64(10) {
+		rows := logitRows(seeded(seed), 100, []float64{1, -1, 0})
+		for i, row := range rows { // the last attribute only ever favours the choice made
+			row[2] = float64(i%10/9) * math.Abs(row[2])
+		}
+		for _, method := range []Method{BTRDA, Newton, BFGS} {
+			result := mustEnd(t, Runaway, binaryLogit(rows), make([]float64, 3), Settings{Method: method})
+			if !slices.Equal(result.Runaways, []int{2}) {
+				t.Errorf("%s: the runaways are %v at %v", method, result.Runaways, result.X)
+			}
+		}
+	}
+}
+
+func TestAStallIsNotConvergence(t *testing.T) {
+	// The function still rises where its domain ends.
+	cliff := curve(func(x []float64) (float64, []float64) {
+		if x[0] > 1 {
+			return math.NaN(), []float64{math.NaN()}
+		}
+		return -(x[0] - 3) * (x[0] - 3), []float64{-2 * (x[0] - 3)}
+	})
+	for _, method := range everyMethod {
+		for _, rule := range []StopRule{StopGradient, StopAccuracy, StopStep} {
+			mustEnd(t, Stalled, cliff, []float64{0}, Settings{Method: method, StopRule: rule})
+		}
+	}
+	objective, _ := twoGroups()
+	mustEnd(t, Stalled, objective, []float64{0, 0}, Settings{Method: Steepest, StopRule: StopStep, Step: 1e-9})
+}

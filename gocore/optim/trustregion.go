@@ -1,0 +1,220 @@
+package optim
+
+import (
+	"math"
+	"slices"
+)
+
+const (
+	acceptable = 0.01 // eta1: the least share of the predicted gain that is a success
+	excellent  = 0.75 // eta2: the share from which the region grows
+	// cheapHessian is the cost up to which every iteration takes the Hessian.
+	cheapHessian = 2
+)
+
+// region is the trust-region method of Bastin, Cirillo and Toint: BTRDA, or BTR
+// if the sample size is held at its maximum.
+type region struct {
+	*run
+	model     quadratic
+	sizes     *sampleSizes
+	radius    float64
+	before    *point  // where the last iteration started, if it moved
+	estimate  float64 // distance to the model's top, in standard errors
+	shrinkage float64 // the estimate over the one before it
+	failures  int     // steps in a row that were rejected
+	idle      int     // steps in a row that gained no more than rounding
+	age       int     // iterations since the last Hessian
+}
+
+func trustRegion(r *run, dynamic bool) error {
+	t := &region{run: r, sizes: newSampleSizes(r.objective.MaxSize(), dynamic)}
+	if err := r.begin(t.sizes.first(), t.usualLevel()); err != nil {
+		return err
+	}
+	t.radius = t.firstRadius()
+	r.record(t.radius)
+	for !r.stopped() {
+		if err := t.iterate(); err != nil {
+			return err
+		}
+	}
+	return t.finishAtFullSize()
+}
+
+// firstRadius lets the first step change each unit's term by a few.
+func (t *region) firstRadius() float64 { return 2 * math.Sqrt(max(t.at.Units, 1)) }
+
+func (t *region) iterate() error {
+	if err := t.refreshCurvature(); err != nil {
+		return err
+	}
+	step := t.topOfModel()
+	if met, stuck := t.ruleMet(t.estimate, t.before), t.stuck(); met || stuck {
+		if changed, err := t.examine(stuck); changed || err != nil {
+			return err
+		}
+	}
+	if t.stopAtLimit(t.estimate) {
+		return nil
+	}
+	if !(t.model.length(step) <= t.radius) {
+		step = t.model.stepWithin(t.at.Gradient, t.radius)
+	}
+	from := t.at
+	trial, agreement, err := t.try(step)
+	if err != nil {
+		return err
+	}
+	t.moveOrStay(trial, agreement)
+	t.resize(t.model.length(step), agreement)
+	if t.at.size != from.size {
+		t.sizes.noteChange(from.size, t.at, t.accuracy(t.at))
+	}
+	t.record(t.radius)
+	return nil
+}
+
+func (t *region) topOfModel() []float64 {
+	t.model.centre(t.at)
+	step := solve(t.model.curvature, t.at.Gradient)
+	estimate := distance(step, t.at.Gradient)
+	t.estimate, t.shrinkage = estimate, estimate/t.estimate
+	return step
+}
+
+func (t *region) stuck() bool { return t.failures >= 30 || t.idle >= 8 }
+
+// examine deals with what looks like the end. It reports whether the run stopped
+// or its point changed, rather than being due another step from the same model.
+func (t *region) examine(stuck bool) (bool, error) {
+	from := t.at
+	var err error
+	if t.at.size < t.sizes.most {
+		t.sizes.least = t.sizes.most
+		err = t.moveToFullSize()
+	} else {
+		err = t.conclude(t.estimate, stuck)
+	}
+	if stuck || !slices.Equal(from.x, t.at.x) {
+		t.radius, t.failures, t.idle = t.firstRadius(), 0, 0
+	}
+	t.before = nil
+	return t.stopped() || t.at != from, err
+}
+
+func (t *region) moveToFullSize() error {
+	ok, err := t.reevaluate(t.sizes.most, t.usualLevel())
+	if !ok && err == nil {
+		t.stop(Stalled, "the log-likelihood is not finite with all the draws at the last point")
+	}
+	return err
+}
+
+// finishAtFullSize makes a run that ended early report the function itself.
+func (t *region) finishAtFullSize() error {
+	if t.at.size == t.sizes.most {
+		return nil
+	}
+	last, err := t.evaluate(t.at.x, t.sizes.most, WantOuter)
+	if err == nil {
+		t.at = last
+	}
+	return err
+}
+
+func (t *region) usualLevel() Want {
+	if hessianCost(t.objective) <= cheapHessian {
+		return WantHessian
+	}
+	return WantOuter
+}
+
+// trialLevel asks for the Hessian along with a point that is likely to be the last.
+func (t *region) trialLevel(size int) Want {
+	last := size == t.sizes.most && t.at.size == size && t.estimate*min(t.shrinkage, 1) < t.Tolerance/2
+	if last && t.StopRule == StopGradient && !t.Unconfirmed && t.failures+t.idle == 0 {
+		return WantHessian
+	}
+	return t.usualLevel()
+}
+
+// refreshCurvature takes the exact Hessian when the cheap curvature is failing:
+// steps are rejected, progress is slow, or there are too few units for an outer
+// product of full rank.
+func (t *region) refreshCurvature() error {
+	patience := 6 + 2*hessianCost(t.objective)
+	if t.at.Units < 2*float64(len(t.at.x)) {
+		patience = 1
+	}
+	if t.age++; t.at.Hessian == nil && (t.failures == 2 || float64(t.age) > patience) {
+		t.age = 0
+		_, err := t.reevaluate(t.at.size, WantHessian)
+		return err
+	}
+	if t.at.Hessian != nil {
+		t.age = 0
+	}
+	return nil
+}
+
+// try evaluates a step, and returns the share of the predicted gain that it
+// achieved. If a change of sample size may be to blame for a failure, it compares
+// again at one size, which may change the size of the current point.
+func (t *region) try(step []float64) (*point, float64, error) {
+	x, gain := t.along(step, 1), t.model.gain(t.at.Gradient, step)
+	size := t.sizes.candidate(t.at, gain, t.accuracy(t.at))
+	for {
+		trial, err := t.evaluate(x, size, t.trialLevel(size))
+		if err != nil {
+			return nil, 0, err
+		}
+		if agreement := t.agreement(trial, gain); agreement >= acceptable || size == t.at.size {
+			return trial, agreement, nil
+		}
+		if size > t.at.size {
+			_, err := t.reevaluate(size, t.usualLevel())
+			return trial, t.agreement(trial, t.model.gain(t.at.Gradient, step)), err
+		}
+		if unbiased := t.sizes.unbiased(t.at, gain); size < unbiased && unbiased < t.at.size {
+			size = unbiased
+		} else {
+			size = t.at.size
+		}
+	}
+}
+
+// agreement is the actual gain over the predicted one. It tends to 1 where both
+// are lost in rounding.
+func (t *region) agreement(trial *point, gain float64) float64 {
+	return (trial.Value - t.at.Value + t.rounding()) / (math.Abs(gain) + t.rounding())
+}
+
+func (t *region) moveOrStay(trial *point, agreement float64) {
+	if !(agreement >= acceptable) {
+		if agreement > -10 { // a wilder miss says little about the function here
+			t.model.learn(t.at, trial)
+		}
+		t.before = nil
+		t.failures++
+		return
+	}
+	t.idle++
+	if math.Abs(trial.Value-t.at.Value) > t.rounding() {
+		t.idle = 0
+	}
+	t.model.learn(t.at, trial)
+	t.before, t.at, t.failures = t.at, trial, 0
+	t.sizes.successes++
+}
+
+func (t *region) resize(length, agreement float64) {
+	switch {
+	case agreement >= excellent:
+		t.radius = min(1e20, max(2*length, t.radius))
+	case agreement >= acceptable:
+		t.radius = max(t.radius/2, min(length, t.radius))
+	case finite(length):
+		t.radius = min(length, t.radius) / float64(1+t.failures)
+	}
+}
