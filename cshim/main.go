@@ -1,0 +1,9 @@
+// Command cshim is the C interface of the core, built with -buildmode=c-shared
+// and documented in gochoice.h. It converts and delegates.
+//
+// The machinery is in abi.go (the exported functions), convert.go (C memory),
+// job.go (running a call) and call.go (what an operation sees). The other files
+// register operations.
+package main
+
+func main() {}

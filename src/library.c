@@ -1,0 +1,152 @@
+/* Loads the core at first use. Go's threads do not survive fork(), so a core belongs to the
+ * process that loaded it, and a child loads a copy of its own. Nothing is ever unloaded. */
+#define _GNU_SOURCE
+#include <string.h>
+#include <unistd.h>
+#ifdef _WIN32
+#include <windows.h>
+#else
+#include <dlfcn.h>
+#endif
+
+#include "bridge.h"
+
+static struct {
+  __typeof__(gochoice_start) *start;
+  __typeof__(gochoice_wait) *wait;
+  __typeof__(gochoice_progress) *progress;
+  __typeof__(gochoice_cancel) *cancel;
+  __typeof__(gochoice_finish) *finish;
+  __typeof__(gochoice_free) *free;
+  __typeof__(gochoice_release) *release;
+} core;
+
+static long owner;     /* the process that loaded the core */
+static int generation; /* how many cores this process and its ancestors have loaded */
+
+#ifdef _WIN32
+
+static int is_mapped(const char *path) {
+  (void)path;
+  return 0; /* without fork(), a core that is already there still works */
+}
+
+static void *open_library(const char *path) { return LoadLibraryA(path); }
+
+static const char *open_error(void) { return "Windows could not load the library"; }
+
+static int find(void *library, const char *name, void *function) {
+  FARPROC address = GetProcAddress(library, name);
+  memcpy(function, &address, sizeof address);
+  return address != NULL;
+}
+
+static void pin_bridge(void) {
+  HMODULE self;
+  GetModuleHandleExA(GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS | GET_MODULE_HANDLE_EX_FLAG_PIN,
+                     (const char *)&core, &self);
+}
+
+#else
+
+static int is_mapped(const char *path) { return dlopen(path, RTLD_NOW | RTLD_NOLOAD) != NULL; }
+
+static void *open_library(const char *path) { return dlopen(path, RTLD_NOW | RTLD_LOCAL); }
+
+static const char *open_error(void) {
+  const char *message = dlerror();
+  return message ? message : "the library is damaged";
+}
+
+static int find(void *library, const char *name, void *function) {
+  void *address = dlsym(library, name);
+  memcpy(function, &address, sizeof address);
+  return address != NULL;
+}
+
+/* Finalizers and signal handlers point into this file, so it must outlast dyn.unload(). */
+static void pin_bridge(void) {
+  Dl_info self;
+  if (dladdr(&core, &self)) dlopen(self.dli_fname, RTLD_NOW | RTLD_NOLOAD | RTLD_NODELETE);
+}
+
+#endif
+
+/* Names the core that this process can use, or is 0 if it has none. */
+int library_generation(void) { return owner == (long)getpid() ? generation : 0; }
+
+static const char *file_name(SEXP path) {
+  if (!Rf_isString(path) || XLENGTH(path) != 1) Rf_error("the path must be one string");
+  return Rf_translateChar(STRING_ELT(path, 0));
+}
+
+/* "ready"; "absent"; "forked"; or "taken" if an earlier load of the package mapped the file. */
+SEXP r_library_state(SEXP path) {
+  if (library_generation()) return Rf_mkString("ready");
+  if (owner) return Rf_mkString("forked");
+  return Rf_mkString(is_mapped(file_name(path)) ? "taken" : "absent");
+}
+
+#define FIND(name) find(library, "gochoice_" #name, &core.name)
+
+/* Returns NULL, or why the core did not load. */
+SEXP r_library_load(SEXP path) {
+  const char *file = file_name(path);
+  hold_signals(); /* the core's threads inherit this mask */
+  void *library = open_library(file);
+  int found = library && FIND(start) && FIND(wait) && FIND(progress) && FIND(cancel) &&
+              FIND(finish) && FIND(free) && FIND(release);
+  if (found) core.release(0); /* returns once Go has started */
+  resume_signals();
+  if (!found) return Rf_mkString(open_error());
+  pin_bridge();
+  owner = (long)getpid();
+  generation++;
+  return R_NilValue;
+}
+
+gochoice_job core_start(const char *operation, gochoice_handle handle, const gochoice_field *fields,
+                        int64_t count) {
+  hold_signals();
+  gochoice_job job = core.start(operation, handle, fields, count);
+  resume_signals();
+  return job;
+}
+
+int core_wait(gochoice_job job, int milliseconds) {
+  hold_signals();
+  int ended = core.wait(job, milliseconds);
+  resume_signals();
+  return ended;
+}
+
+void core_progress(gochoice_job job, char *buffer, int64_t size) {
+  hold_signals();
+  core.progress(job, buffer, size);
+  resume_signals();
+}
+
+void core_cancel(gochoice_job job) {
+  hold_signals();
+  core.cancel(job);
+  resume_signals();
+}
+
+gochoice_result *core_finish(gochoice_job job) {
+  hold_signals();
+  gochoice_result *result = core.finish(job);
+  resume_signals();
+  return result;
+}
+
+void core_free(gochoice_result *result) {
+  hold_signals();
+  core.free(result);
+  resume_signals();
+}
+
+void core_release(gochoice_handle handle) {
+  hold_signals();
+  core.release(handle);
+  resume_signals();
+}

@@ -1,0 +1,4 @@
+library(testthat)
+library(gochoice)
+
+test_check("gochoice")
