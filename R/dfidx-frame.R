@@ -23,7 +23,8 @@
 #' frame <- model.frame(dfidx(fares, pkg = "mlogit"), taken ~ log(cost) | age)
 #' model.matrix(frame)
 #' @name dfidx-frame
-#' @exportS3Method stats::model.frame
+#' @importFrom stats model.frame
+#' @export
 # nolint start: object_name_linter.
 model.frame.gochoice_dfidx <- function(formula, data = NULL, ..., subset = NULL, weights = NULL,
                                        na.action = NULL, lhs = NULL, rhs = NULL, dot = "previous",
@@ -138,7 +139,8 @@ balanced_frame <- function(frame) {
 }
 
 #' @rdname dfidx-frame
-#' @exportS3Method stats::model.matrix
+#' @importFrom stats model.matrix
+#' @export
 model.matrix.gochoice_dfidx <- function(object, ..., lhs = NULL, rhs = 1, dot = "separate") {
   formula <- attr(object, "formula")
   if (is.null(formula)) {

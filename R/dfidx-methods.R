@@ -216,7 +216,8 @@ print.gochoice_dfidx <- function(x, ..., n = NULL) {
   invisible(x)
 }
 
-#' @exportS3Method utils::head
+#' @importFrom utils head
+#' @export
 head.gochoice_dfidx <- function(x, n = NULL, ...) x[printed_rows(nrow(x), n), , drop = FALSE]
 
 #' @export

@@ -43,7 +43,8 @@ has.intercept <- function(object, rhs = NULL, ...) { # nolint: object_name_linte
 # The second part decides on the constants, or the first if it is the only one.
 has_constants <- function(formula) has.intercept(formula, min(length(formula)[2], 2))
 
-#' @exportS3Method stats::model.matrix
+#' @importFrom stats model.matrix
+#' @export
 model.matrix.gochoice_mformula <- function(object, data, ...) {
   class(object) <- c("Formula", "formula")
   if (!is_indexed(data)) {

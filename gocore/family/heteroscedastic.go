@@ -1,0 +1,70 @@
+package family
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"gochoice/gocore/expr"
+)
+
+// Heteroscedastic is the logit whose extreme value errors have a scale theta_j
+// for each alternative (Bhat 1995):
+//
+//	P_i = integral over u > 0 of exp(-u) exp(-sum over j != i of exp((V_j - V_i)/theta_j) u^(theta_i/theta_j)).
+//
+// The integral is by Gauss-Laguerre quadrature, so probabilities add up to 1
+// only within its error.
+type Heteroscedastic struct {
+	Scales []expr.Node // one per alternative
+	Points int         // of the quadrature
+}
+
+// hopelessLead is a rival's scaled advantage beyond which the probability is 0
+// in any case. Stopping there keeps its logarithm finite.
+const hopelessLead = 300
+
+// LogProbability implements Family.
+func (h Heteroscedastic) LogProbability(g *expr.Graph, task Task) expr.Node {
+	points, weights := gaussLaguerre(h.Points)
+	terms := make([]expr.Node, len(points))
+	for r, weight := range weights {
+		terms[r] = g.Constant(math.Log(weight))
+	}
+	utility, scale := task.Pick(g, task.Utilities), task.Pick(g, h.Scales)
+	for j, theta := range h.Scales {
+		rival := g.Sub(task.Available[j], task.Chosen[j])
+		lead := g.Div(g.Select(rival, g.Sub(task.Utilities[j], utility), expr.Zero), theta)
+		odds := g.Gate(rival, g.Exp(g.Min(lead, g.Constant(hopelessLead))))
+		power := g.Div(scale, theta)
+		for r, u := range points {
+			terms[r] = g.Sub(terms[r], g.Gate(odds, g.Exp(g.Mul(power, g.Constant(math.Log(u))))))
+		}
+	}
+	return g.LogSumExp(terms...)
+}
+
+// gaussLaguerre returns the rule for integrals of exp(-u) f(u) over u > 0, from
+// the eigenvectors of the Jacobi matrix (Golub and Welsch 1969). Points whose
+// weights cannot change a sum in double precision are left out.
+func gaussLaguerre(n int) (points, weights []float64) {
+	jacobi := mat.NewSymDense(n, nil)
+	for i := range n {
+		jacobi.SetSym(i, i, float64(2*i+1))
+		if i > 0 {
+			jacobi.SetSym(i-1, i, float64(i))
+		}
+	}
+	var eigen mat.EigenSym
+	if !eigen.Factorize(jacobi, true) {
+		panic("family: no eigenvalues for the Gauss-Laguerre rule")
+	}
+	var vectors mat.Dense
+	eigen.VectorsTo(&vectors)
+	for i, point := range eigen.Values(nil) {
+		if weight := vectors.At(0, i) * vectors.At(0, i); weight > 1e-18 {
+			points, weights = append(points, point), append(weights, weight)
+		}
+	}
+	return points, weights
+}
