@@ -1,0 +1,90 @@
+# Methods that keep the roles of the columns while the data are changed. Nothing is checked here:
+# the data are checked whenever a model uses them.
+
+# Without its task or alternative, the result is no longer choice data.
+restore_roles <- function(result, roles) {
+  if (!is.data.frame(result)) {
+    return(result)
+  }
+  if (all(has_column(result, c(roles$task, roles$alt)))) {
+    return(new_choice_data(result, roles))
+  }
+  without_roles(result)
+}
+
+without_roles <- function(data) {
+  attr(data, "choice_roles") <- NULL
+  class(data) <- setdiff(class(data), "choice_data")
+  data
+}
+
+#' @export
+`[.choice_data` <- function(x, ...) {
+  restore_roles(NextMethod(), roles_of(x))
+}
+
+#' @export
+`names<-.choice_data` <- function(x, value) {
+  roles <- roles_of(x)
+  for (role in intersect(column_roles, names(roles))) {
+    position <- match(roles[[role]], names(x))
+    if (!is.na(position) && is_string(value[position])) {
+      roles[[role]] <- value[[position]]
+    }
+  }
+  x <- NextMethod()
+  attr(x, "choice_roles") <- roles
+  x
+}
+
+#' @export
+as.data.frame.choice_data <- function(x, ...) {
+  as.data.frame(without_roles(x), ...)
+}
+
+#' @export
+transform.choice_data <- function(`_data`, ...) { # nolint: object_name_linter.
+  changes <- eval(substitute(list(...)), `_data`, parent.frame())
+  result <- `_data`
+  for (name in names(changes)) {
+    result[[name]] <- changes[[name]] # unlike data.frame(), this leaves names with spaces alone
+  }
+  result
+}
+
+#' @export
+merge.choice_data <- function(x, y, ...) {
+  restore_roles(merge(without_roles(x), y, ...), roles_of(x))
+}
+
+#' @export
+cbind.choice_data <- function(..., deparse.level = 1) { # nolint: object_name_linter.
+  first <- Find(function(x) inherits(x, "choice_data"), list(...))
+  restore_roles(data.frame(..., check.names = FALSE), roles_of(first))
+}
+
+#' @export
+print.choice_data <- function(x, n = 10, ...) {
+  check_number(n, min = 0)
+  writeLines(tryCatch(choice_data_header(x), gochoice_error = function(error) {
+    c("Choice data that cannot be used as they stand:", conditionMessage(error))
+  }))
+  print(utils::head(without_roles(x), min(n, nrow(x))), ...)
+  if (nrow(x) > n) {
+    writeLines(paste("... and", counted(nrow(x) - n, "more row")))
+  }
+  invisible(x)
+}
+
+choice_data_header <- function(data) {
+  layout <- long_layout(as_choice_data(data))
+  roles <- unlist(roles_of(data)[column_roles])
+  c(
+    paste0(
+      "Choice data: ", counted(length(layout$tasks), "task"),
+      if (layout$panel) paste(" by", counted(length(layout$persons), "person"))
+    ),
+    paste("Alternatives:", quoted(layout$alternatives)),
+    paste("Columns:", paste(names(roles), "=", vapply(roles, quoted, ""), collapse = ", "))
+  )
+}

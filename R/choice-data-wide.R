@@ -1,0 +1,267 @@
+# Wide data, with a row per task, made long. Their shape is kept so that new data can be wide too:
+# `columns` has a row per varying column (name, attribute, alternative), `others` names the rest.
+
+declare_wide <- function(data, roles, varying, sep) {
+  data <- plain_frame(data)
+  for (name in unlist(roles[c("task", "person", "weights", "frequency")])) {
+    find_column(data, name)
+  }
+  columns <- varying_columns(data, varying, sep, roles$choice)
+  if (!is.null(roles$available)) {
+    offered <- availability_columns(data, roles$available, columns, sep)
+    columns <- rbind(columns[!columns$name %in% offered$name, ], offered)
+    roles$available <- offered$attribute[1]
+  }
+  others <- setdiff(names(data), columns$name)
+  check_varying_columns(columns, c(others, roles$alt))
+  taken <- c(others, columns$attribute)
+  roles$task <- roles$task %||% unused_name("task", taken)
+  roles$alt <- roles$alt %||% unused_name("alt", taken)
+  roles$wide <- list(
+    columns = columns, others = others, sep = sep, numbered = unique(columns$alternative)
+  )
+  lengthen(data, roles)
+}
+
+varying_columns <- function(data, varying, sep, choice) {
+  if (is.list(varying)) {
+    return(listed_columns(data, varying))
+  }
+  if (is.numeric(varying) && all(varying %in% seq_along(data))) {
+    varying <- names(data)[varying]
+  } else if (is.numeric(varying) && !is.null(choice)) {
+    find_column(data, choice) # a misread file explains it better
+  }
+  if (!is.character(varying) || anyNA(varying) || length(varying) < 2) {
+    expected <- paste("two or more names or positions among the", counted(length(data), "column"))
+    abort_argument("varying", expected, varying)
+  }
+  varying <- unique(varying)
+  lapply(varying, find_column, data = data)
+  chosen <- if (!is.null(choice) && has_column(data, choice)) find_column(data, choice)
+  split_column_names(varying, sep, if (is_text_column(chosen)) levels(as_categories(chosen, choice)))
+}
+
+listed_columns <- function(data, varying) {
+  is_named <- function(x) !is.null(names(x)) && !anyNA(names(x)) && all(nzchar(names(x)))
+  if (!is_named(varying) || !all(vapply(varying, function(x) is.character(x) && is_named(x), NA))) {
+    abort_argument(
+      "varying", "a list of columns named by attribute and alternative", varying,
+      "For example: `list(cost = c(bus = \"BUS_CO\", car = \"CAR_CO\"))`."
+    )
+  }
+  name <- unlist(varying, use.names = FALSE)
+  lapply(name, find_column, data = data)
+  frame_of(list(
+    name = name, attribute = rep(names(varying), lengths(varying)),
+    alternative = unlist(lapply(varying, names), use.names = FALSE)
+  ))
+}
+
+# The alternative is the longest of the chosen `labels` that ends the name, else what follows the
+# last `sep`, or without one the final digits.
+split_column_names <- function(name, sep, labels) {
+  start <- if (nzchar(sep)) {
+    vapply(gregexpr(sep, name, fixed = TRUE), max, 0L) + nchar(sep)
+  } else {
+    as.vector(regexpr("[0-9]+$", name))
+  }
+  for (label in labels[order(nchar(labels))]) {
+    ends <- endsWith(name, paste0(sep, label)) & (nzchar(sep) | grepl("[^0-9]", label))
+    start[ends] <- nchar(name[ends]) - nchar(label) + 1L
+  }
+  attribute <- trimws(substr(name, 1, start - nchar(sep) - 1))
+  alternative <- trimws(substring(name, start))
+  unsplit <- !nzchar(attribute) | !nzchar(alternative)
+  if (any(unsplit)) {
+    abort_data(
+      c(
+        paste0(
+          "Cannot split ", quoted(name[unsplit], limit = 4), " into an attribute and an ",
+          "alternative at `sep = ", quoted(sep), "`."
+        ),
+        "Set `sep` to what separates them (\"\" for names such as cost1), or check `varying`."
+      ),
+      "varying"
+    )
+  }
+  frame_of(list(name = name, attribute = attribute, alternative = alternative))
+}
+
+availability_columns <- function(data, available, columns, sep) {
+  alternatives <- unique(columns$alternative)
+  if (!is.character(available) || anyNA(available)) {
+    abort_argument("available", "an attribute, or columns named by alternative", available)
+  }
+  if (!is.null(names(available))) {
+    attribute <- unused_name("available", c(setdiff(names(data), available), columns$attribute))
+    return(listed_columns(data, stats::setNames(list(available), attribute)))
+  }
+  if (length(available) == 1 && available %in% columns$attribute) {
+    return(columns[columns$attribute == available, ])
+  }
+  if (length(available) == 1 && !has_column(data, available)) {
+    candidates <- paste0(available, sep, alternatives)
+    available <- if (any(has_column(data, candidates))) intersect(candidates, names(data)) else candidates
+  }
+  lapply(available, find_column, data = data)
+  offered <- split_column_names(available, sep, alternatives)
+  offered$attribute <- offered$attribute[1]
+  offered
+}
+
+check_varying_columns <- function(columns, others) {
+  check_label_case(unique(columns$alternative), "varying")
+  check_label_case(unique(columns$attribute), "varying")
+  twice <- duplicated(columns[c("attribute", "alternative")])
+  clashes <- intersect(columns$attribute, others)
+  problem <- if (any(twice)) {
+    paste0("Column ", quoted(columns$name[twice][1]), " repeats an attribute of its alternative.")
+  } else if (length(clashes) > 0) {
+    paste0("The attribute ", quoted(clashes[1]), " has the name of another column. Rename one.")
+  } else if (length(unique(columns$alternative)) < 2) {
+    paste0("`varying` names only the alternative ", quoted(columns$alternative[1]), ".")
+  }
+  if (!is.null(problem)) {
+    abort_data(problem, "varying")
+  }
+  check_none_left_out(columns, others)
+}
+
+# An attribute without a column for an alternative does not apply to it. If the data do have such a
+# column, it was most likely left out of `varying` by mistake.
+check_none_left_out <- function(columns, others) {
+  joint <- substr(columns$name, nchar(columns$attribute) + 1,
+                  nchar(columns$name) - nchar(columns$alternative))
+  expected <- outer(unique(paste0(columns$attribute, joint)), unique(columns$alternative), paste0)
+  left_out <- intersect(others, expected)
+  if (length(left_out) > 0) {
+    abort_data(
+      c(
+        paste0("`varying` leaves out ", quoted(left_out), " but has other columns of its kind."),
+        "Add it to `varying`, or remove it from the data if it does not apply."
+      ),
+      "varying"
+    )
+  }
+}
+
+lengthen <- function(data, roles) {
+  columns <- roles$wide$columns
+  alternatives <- sort_labels(unique(columns$alternative))
+  tasks <- nrow(data)
+  task_of_row <- rep(seq_len(tasks), each = length(alternatives))
+  long <- lapply(unclass(data)[!names(data) %in% columns$name], take_rows, task_of_row)
+  long[[roles$task]] <- long[[roles$task]] %||% task_of_row
+  long[[roles$alt]] <- structure(
+    rep.int(seq_along(alternatives), tasks),
+    levels = alternatives, class = "factor"
+  )
+  for (attribute in unique(columns$attribute)) {
+    own <- columns[columns$attribute == attribute, ]
+    names <- own$name[match(alternatives, own$alternative)]
+    long[[attribute]] <- if (identical(attribute, roles$available)) {
+      interleave(lapply(names, availability_column, data = data))
+    } else {
+      interleave(lapply(names, attribute_column, data = data))
+    }
+  }
+  long <- frame_of(long[order(!names(long) %in% c(roles$person, roles$task, roles$alt))])
+  if (!is.null(roles$choice) && !roles$choice %in% columns$attribute) {
+    chosen <- read_chosen_labels(find_column(data, roles$choice), roles$choice, roles$wide$numbered)
+    long[[roles$choice]] <- match(roles$wide$numbered, alternatives)[chosen][task_of_row] ==
+      as.integer(long[[roles$alt]])
+  }
+  new_choice_data(long, roles)
+}
+
+attribute_column <- function(name, data) {
+  if (is.na(name)) rep(NA, nrow(data)) else plain_values(find_column(data, name), name)
+}
+
+availability_column <- function(name, data) {
+  if (is.na(name)) {
+    return(rep(TRUE, nrow(data)))
+  }
+  read_yes_no(find_column(data, name), name, function(row) paste("row", row), "availability")
+}
+
+# The alternatives' columns as one, task by task. It is a factor if all of them are.
+interleave <- function(columns) {
+  is_factor <- vapply(columns, is.factor, NA)
+  levels <- unique(unlist(lapply(columns, levels)))
+  is_empty <- vapply(columns, function(x) is.logical(x) && all(is.na(x)), NA)
+  columns[is_factor] <- lapply(columns[is_factor], as.character)
+  values <- do.call(rbind, unname(columns))
+  dim(values) <- NULL
+  if (any(is_factor) && all(is_factor | is_empty)) factor(values, levels) else values
+}
+
+# New wide data made long as the original were. An alternative without columns is left out, and one
+# that has a new column for every attribute is added.
+lengthen_like <- function(data, roles) {
+  shape <- roles$wide
+  columns <- shape$columns[has_column(data, shape$columns$name), ]
+  lacking <- shape$columns$attribute %in% columns$attribute &
+    shape$columns$alternative %in% columns$alternative & !shape$columns$name %in% columns$name
+  lapply(shape$columns$name[lacking], find_column, data = data)
+  fresh <- setdiff(names(data), c(shape$columns$name, shape$others))
+  columns <- rbind(columns, added_columns(fresh, columns, shape$sep, roles$available))
+  roles$wide$columns <- columns
+  roles$wide$numbered <- union(shape$numbered, columns$alternative)
+  optional <- intersect(c("person", "available", "weights", "frequency"), names(roles))
+  roles[optional[!unlist(roles[optional]) %in% c(names(data), columns$attribute)]] <- NULL
+  roles$choice <- NULL # read only if the caller needs it
+  lengthen(data, roles)
+}
+
+added_columns <- function(fresh, columns, sep, available) {
+  attributes <- unique(columns$attribute)
+  found <- do.call(rbind, lapply(attributes, function(attribute) {
+    name <- fresh[startsWith(fresh, paste0(attribute, sep))]
+    frame_of(list(
+      name = name, attribute = rep(attribute, length(name)),
+      alternative = substring(name, nchar(attribute) + nchar(sep) + 1)
+    ))
+  }))
+  needed <- setdiff(attributes, available)
+  count <- table(found$alternative[found$attribute %in% needed])
+  complete <- names(count)[count == length(needed) & nzchar(names(count))]
+  found[found$alternative %in% c(complete, columns$alternative), ]
+}
+
+# The index in `alternatives` of each choice, given as a name or else as a position.
+read_chosen_labels <- function(x, name, alternatives) {
+  chosen <- as_categories(x, name)
+  if (!all(levels(chosen) %in% alternatives) && !is.null(attr(x, "labels", exact = TRUE))) {
+    chosen <- as_categories(plain_values(x, name), name)
+  }
+  labels <- levels(chosen)
+  index <- match(labels, alternatives)
+  if (all(is.na(index))) {
+    index <- match(labels, seq_along(alternatives))
+    if (!anyNA(index) && length(index) > 0 && !identical(alternatives, sort_labels(alternatives))) {
+      numbering <- paste(seq_along(alternatives), "=", encodeString(alternatives, quote = "\""))
+      inform(paste0("Reading ", quoted(name), " as ", listed(numbering), "."), "numbering")
+    }
+  }
+  if (anyNA(index)) {
+    unknown <- which(is.na(index))[1]
+    abort_data(
+      c(
+        paste0(
+          "Column ", quoted(name), " holds ", quoted(labels[unknown]), " (first in row ",
+          match(unknown, as.integer(chosen)), "), which is not an alternative."
+        ),
+        suggestion(labels[unknown], alternatives[is.na(parse_numbers(alternatives))]),
+        paste0(
+          "Expected ", quoted(alternatives, "or"), ", or a number from 1 to ", length(alternatives),
+          ". Recode it, or set it to NA to drop the task."
+        )
+      ),
+      "choice",
+      column = name
+    )
+  }
+  index[chosen]
+}

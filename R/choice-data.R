@@ -1,0 +1,197 @@
+#' Declare choice data
+#'
+#' Says which columns of a data frame identify the choice task, the alternative and the person, and
+#' checks that they make sense. Long data have a row per task and alternative. Wide data have a row
+#' per task, and are made long.
+#'
+#' @section What the data may look like:
+#' Rows may be in any order, ids may be numbers or text, and task numbers may restart for each
+#' person. Choice sets may differ: leave a row out, or mark it in `available`, in which case its
+#' values are never read. Spaces around labels, wholly empty rows and unused factor levels are
+#' ignored. Alternatives are in the order of a factor's levels, and otherwise sorted.
+#'
+#' A task with a missing value on an available alternative is dropped whole when a model uses that
+#' column, with a message. An attribute that is missing for every row of an alternative, or has no
+#' column for it in wide data, does not apply to that alternative and adds nothing to its utility.
+#'
+#' Anything ambiguous is an error of class `gochoice_data` that names the column and the task:
+#' numbers read as text, labels that differ only by case, duplicate rows, no or several chosen
+#' alternatives, infinite values, or a weight that varies within a task.
+#'
+#' @param data A data frame, tibble or data.table, or a `dfidx` or `mlogit.data` object, whose
+#'   index supplies `task`, `alt` and `person`.
+#' @param task The column that identifies the choice task. Optional for wide data, and for long
+#'   data in which each `person` has one task.
+#' @param alt The column that names the alternative. For wide data, the name to give that column.
+#' @param person The column that identifies the person in a panel. Random coefficients and latent
+#'   classes are constant within a person.
+#' @param choice The column that holds the choice. In long data it is logical, 0/1, yes/no or
+#'   true/false, and may be left for the formula to name. In wide data it is the name of the
+#'   chosen alternative, or its number in the order of `varying`.
+#' @param varying For wide data, the names or positions of the columns that differ between
+#'   alternatives, each named attribute, `sep`, alternative, such as `cost.bus`. For other names,
+#'   a list such as `list(cost = c(bus = "BUS_CO", car = "CAR_CO"))`.
+#' @param sep What separates attribute and alternative in the names of `varying`. Use `""` for
+#'   names such as `cost1`.
+#' @param available The yes/no column that says whether an alternative could be chosen. For wide
+#'   data, the attribute (`"av"` for `av.bus` and `av.car`) or columns named by alternative;
+#'   an alternative without a column is always available.
+#' @param weights The column of sampling weights, constant within a task. They are scaled to a mean
+#'   of 1, and make robust standard errors the default.
+#' @param frequency The column that counts identical persons, or identical tasks if there is no
+#'   `person`. The result equals that of repeating their rows.
+#' @return A long data frame of class `choice_data`. It keeps its meaning through `$<-`, `[`,
+#'   [transform()], [subset()], [merge()], [rbind()], renaming and dplyr's verbs, and is checked
+#'   again whenever a model uses it.
+#' @examples
+#' choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
+#'
+#' wide <- data.frame(
+#'   mode = c("bus", "car", "car"), income = c(20, 45, 60),
+#'   cost.bus = c(2, 3, 2), cost.car = c(5, 4, 6)
+#' )
+#' choice_data(wide, choice = "mode", varying = c("cost.bus", "cost.car"))
+#' @export
+choice_data <- function(data, task = NULL, alt = NULL, person = NULL, choice = NULL,
+                        varying = NULL, sep = ".", available = NULL, weights = NULL,
+                        frequency = NULL) {
+  roles <- list(
+    task = task, alt = alt, person = person, choice = choice, available = available,
+    weights = weights, frequency = frequency
+  )
+  roles <- roles[lengths(roles) > 0]
+  for (role in setdiff(names(roles), if (!is.null(varying)) "available")) {
+    check_string(roles[[role]], role)
+  }
+  check_string(sep)
+  data <- if (is.null(varying)) declare_long(data, roles) else declare_wide(data, roles, varying, sep)
+  check_choice_data(data)
+  data
+}
+
+column_roles <- c("task", "alt", "person", "choice", "available", "weights", "frequency")
+
+# The columns' roles, by name, and for data that were wide, their `wide` shape.
+roles_of <- function(data) attr(data, "choice_roles", exact = TRUE)
+
+new_choice_data <- function(data, roles) {
+  attr(data, "choice_roles") <- roles
+  class(data) <- c("choice_data", "data.frame")
+  data
+}
+
+declare_long <- function(data, roles) {
+  data <- if (is_indexed(data)) unfold_index(data) else data
+  known <- roles_of(data)
+  known <- known[vapply(known, function(name) is.list(name) || has_column(data, name), NA)]
+  roles <- c(roles, known[setdiff(names(known), names(roles))])
+  data <- plain_frame(data)
+  roles$task <- roles$task %||% roles$person
+  if (is.null(roles$task) || is.null(roles$alt)) {
+    abort(
+      c(
+        "Long data need `task` and `alt`: the columns that identify the task and the alternative.",
+        "For wide data, with a row per task, give `varying` instead."
+      ),
+      "argument"
+    )
+  }
+  alt <- with_value_labels(find_column(data, roles$alt), roles$alt)
+  if (is.factor(alt)) {
+    data[[column_position(data, roles$alt)]] <- clean_factor(alt, roles$alt)
+  }
+  new_choice_data(data, roles)
+}
+
+check_choice_data <- function(data) {
+  roles <- roles_of(data)
+  choice <- if (!is.null(roles$choice)) find_column(data, roles$choice)
+  layout <- long_layout(data, choice, roles$choice)
+  check_label_case(layout$alternatives, roles$alt)
+  variants <- if (layout$panel && is.character(layout$persons)) case_variants(layout$persons)
+  if (length(variants) > 0) {
+    warn(
+      c(
+        paste0(quoted(roles$person), " has ids that differ only by case: ", quoted(variants), "."),
+        "They count as different persons. If they are the same, apply `tolower()`."
+      ),
+      "labels"
+    )
+  }
+}
+
+# Whatever may stand for choice data, as choice data. Layouts refer to the rows of the result.
+as_choice_data <- function(data, arg = "data") {
+  if (is_indexed(data)) {
+    data <- unfold_index(data)
+  }
+  if (!is.data.frame(data) || is.null(roles_of(data))) {
+    abort_argument(
+      arg, "choice data", data,
+      "Say which columns hold the task and the alternative with `choice_data()`."
+    )
+  }
+  new_choice_data(plain_frame(data, arg), roles_of(data))
+}
+
+# `newdata` as choice data: it is that already, or is shaped like the data that had `roles`.
+# Columns other than the alternative may be left out.
+as_new_choice_data <- function(newdata, roles) {
+  if (is_indexed(newdata) || !is.null(roles_of(newdata))) {
+    newdata <- as_choice_data(newdata, "newdata")
+    roles <- roles_of(newdata)
+  }
+  newdata <- plain_frame(newdata, "newdata")
+  if (!is.null(roles$wide) && any(has_column(newdata, roles$wide$columns$name))) {
+    return(lengthen_like(newdata, roles))
+  }
+  optional <- intersect(setdiff(column_roles, c("task", "alt")), names(roles))
+  roles[optional[!has_column(newdata, unlist(roles[optional]))]] <- NULL
+  if (!has_column(newdata, roles$task) && !anyDuplicated(find_column(newdata, roles$alt))) {
+    newdata[[roles$task]] <- 1L
+  }
+  declare_long(newdata, roles)
+}
+
+is_indexed <- function(data) {
+  is.data.frame(data) && inherits(data, c("dfidx", "mlogit.data"))
+}
+
+# A dfidx object has a column of class "idx": a data frame whose attribute "ids" marks the task and
+# its person with 1, and the alternative and its nest with 2. The mlogit.data objects of older
+# versions have an attribute "index" with the columns chid, alt and id.
+unfold_index <- function(data) {
+  columns <- .subset(data, seq_along(unclass(data)))
+  is_index <- vapply(columns, inherits, NA, "idx")
+  index <- if (any(is_index)) columns[[which(is_index)[1]]] else attr(data, "index")
+  levels <- attr(index, "ids") %||% c(chid = 1, id = 1, alt = 2, group = 2)[names(index)]
+  if (!is.data.frame(index) || !all(1:2 %in% levels) || nrow(index) != nrow(data)) {
+    abort_data("The data have lost their index. Declare them again with `choice_data()`.", "index")
+  }
+  columns <- columns[!is_index]
+  index <- .subset(index, seq_along(levels))
+  names(index) <- index_names(index, columns)
+  columns[names(index)] <- index
+  tasks <- names(index)[levels %in% 1]
+  choice <- attr(data, "choice", exact = TRUE)
+  roles <- list(
+    task = tasks[1], alt = names(index)[levels %in% 2][1],
+    person = if (length(tasks) > 1) tasks[2],
+    choice = if (is_string(choice) && choice %in% names(columns)) choice
+  )
+  new_choice_data(frame_of(columns), roles[lengths(roles) > 0])
+}
+
+# An index keeps its name unless a column of that name holds something else.
+index_names <- function(index, columns) {
+  clashes <- vapply(names(index), function(name) {
+    name %in% names(columns) && !identical(columns[[name]], index[[name]]) &&
+      !(is.factor(index[[name]]) && is_text_column(columns[[name]]) &&
+          identical(as.character(columns[[name]]), as.character(index[[name]])))
+  }, NA)
+  ifelse(clashes, vapply(names(index), unused_name, "", names(columns)), names(index))
+}
+
+unused_name <- function(name, taken) {
+  make.unique(c(unique(taken), name))[length(unique(taken)) + 1]
+}

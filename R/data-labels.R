@@ -1,0 +1,252 @@
+# Labels, ids and yes/no columns, and numbers that were read as text.
+
+# Text in UTF-8 without surrounding spaces (no-break ones too); blank becomes NA.
+trim_labels <- function(labels, name) {
+  invalid <- !validEnc(labels) | Encoding(labels) == "bytes"
+  if (any(invalid)) {
+    abort_data(
+      c(
+        paste0(
+          "Column ", quoted(name), " holds text that is not valid in its encoding, such as ",
+          quoted(iconv(labels[invalid][1], "UTF-8", "UTF-8", sub = "byte")), "."
+        ),
+        "Read the file again with its encoding, for example `fileEncoding = \"windows-1252\"`."
+      ),
+      "encoding",
+      column = name
+    )
+  }
+  if (any(grepl("^[^!-~]|[^!-~]$", labels, perl = TRUE, useBytes = TRUE))) {
+    labels <- gsub("^[\\h\\v\ufeff\u200b]+|[\\h\\v\ufeff\u200b]+$", "", as_utf8(labels), perl = TRUE)
+  }
+  labels[!nzchar(labels)] <- NA
+  labels
+}
+
+# In the C locale, text that was read from a UTF-8 file has no declared encoding.
+as_utf8 <- function(text) {
+  if (!l10n_info()[["UTF-8"]]) {
+    undeclared <- Encoding(text) == "unknown" & validUTF8(text)
+    Encoding(text[undeclared]) <- "UTF-8"
+  }
+  enc2utf8(text)
+}
+
+clean_strings <- function(x, name) {
+  labels <- unique(x)
+  trimmed <- trim_labels(labels, name)
+  if (identical(trimmed, labels)) x else trimmed[match(x, labels)]
+}
+
+clean_factor <- function(x, name) {
+  trimmed <- trim_labels(levels(x), name)
+  if (anyNA(trimmed) || !identical(trimmed, levels(x))) {
+    levels(x) <- trimmed # merges levels that are now equal
+  }
+  x
+}
+
+# A column of labels as a factor with only the levels that occur. A factor keeps its order, numbers
+# sort by value, and text sorts alphabetically in the same way in every locale.
+as_categories <- function(x, name) {
+  x <- with_value_labels(x, name)
+  if (is.factor(x)) {
+    x <- clean_factor(x, name)
+    return(if (all(tabulate(x, nlevels(x)) > 0)) x else droplevels(x))
+  }
+  check_label_column(x, name)
+  values <- unique(x)
+  plain <- plain_values(values, name)
+  levels <- unique(as_label(sort_labels(plain[!is.na(plain)])))
+  codes <- match(as_label(plain), levels)[match(x, values)]
+  structure(codes, levels = levels, class = "factor")
+}
+
+sort_labels <- function(labels) {
+  if (!is.character(labels)) {
+    return(sort(labels))
+  }
+  if (all(grepl("^[0-9]+$", labels))) {
+    return(labels[order(as.numeric(labels))])
+  }
+  text <- as_utf8(labels)
+  labels[order(tolower(text), text, method = "radix")]
+}
+
+# A haven-labelled column as a factor of its labels, in the order of their values.
+with_value_labels <- function(x, name) {
+  labels <- attr(x, "labels", exact = TRUE)
+  if (is.null(names(labels)) || is.factor(x)) {
+    return(x)
+  }
+  x <- plain_values(x, name)
+  values <- sort(unique(x))
+  named <- match(values, labels)
+  factor(x, values, ifelse(is.na(named), as_label(values), names(labels)[named]))
+}
+
+check_label_column <- function(x, name) {
+  if (!is.atomic(x) || is.complex(x) || is.raw(x) || NCOL(x) != 1) {
+    abort_data(
+      paste0("Column ", quoted(name), " must hold labels or numbers, not ", described(x), "."),
+      "column_type",
+      column = name
+    )
+  }
+}
+
+# The first set of labels that differ only by case, or none.
+case_variants <- function(labels) {
+  folded <- tolower(as_utf8(labels))
+  labels[folded %in% folded[anyDuplicated(folded)]]
+}
+
+check_label_case <- function(labels, name) {
+  variants <- case_variants(labels)
+  if (length(variants) > 0) {
+    abort_data(
+      c(
+        paste0(quoted(name), " has labels that differ only by case: ", quoted(variants), "."),
+        "Spell them alike, for example with `tolower()`, or give them different names."
+      ),
+      "labels",
+      column = name
+    )
+  }
+}
+
+# An id column as `values` and as integer `keys` that sort like them. Text sorts by length first,
+# so that "p2" comes before "p10", as 2 does before 10.
+read_ids <- function(data, name) {
+  x <- find_column(data, name)
+  if (inherits(x, "POSIXlt")) {
+    x <- as.POSIXct(x)
+  }
+  check_label_column(x, name)
+  if (inherits(x, "integer64")) {
+    loadNamespace("bit64")
+    x <- as.character(x)
+  }
+  x <- plain_values(x, name)
+  check_present(x, name)
+  list(values = x, keys = id_keys(x))
+}
+
+id_keys <- function(x) {
+  if (is.character(x)) {
+    ids <- unique(x)
+    text <- as_utf8(ids)
+    return(match(x, ids[order(nchar(text, "bytes"), text, method = "radix")]))
+  }
+  x <- as.vector(unclass(x))
+  keys <- suppressWarnings(as.integer(x))
+  if (is.integer(x) || isTRUE(all(keys == x))) keys else match(x, sort(unique(x)))
+}
+
+check_present <- function(x, name) {
+  if (anyNA(unclass(x))) {
+    rows <- which(is.na(x))
+    abort_data(
+      c(
+        paste0(
+          "Column ", quoted(name), " is missing in ", if (length(rows) > 1) "rows " else "row ",
+          listed(rows, limit = 5), "."
+        ),
+        "Every row needs its ids: fill them in, or remove rows such as totals and footnotes."
+      ),
+      "missing",
+      column = name, rows = rows
+    )
+  }
+}
+
+yes_no_words <- c(
+  "1" = TRUE, yes = TRUE, y = TRUE, true = TRUE, t = TRUE,
+  "0" = FALSE, no = FALSE, n = FALSE, false = FALSE, f = FALSE
+)
+
+# A column of logicals, 0/1, yes/no or true/false as a logical vector; NULL if it holds anything
+# else.
+as_yes_no <- function(x, name) {
+  check_label_column(x, name)
+  if (is_text_column(x)) {
+    x <- as_categories(x, name)
+    meaning <- yes_no_words[tolower(levels(x))]
+    return(if (!anyNA(meaning)) unname(meaning)[x])
+  }
+  values <- as.vector(plain_values(x, name))
+  yes <- as.logical(values)
+  if (is.logical(values) || all(yes == values, na.rm = TRUE)) {
+    yes
+  } else if (!is.null(names(attr(x, "labels", exact = TRUE)))) {
+    as_yes_no(with_value_labels(x, name), name)
+  }
+}
+
+# As as_yes_no(), but anything else is an error; `where(row)` names the row's task.
+read_yes_no <- function(x, name, where, class) {
+  yes <- as_yes_no(x, name)
+  if (!is.null(yes)) {
+    return(yes)
+  }
+  text <- as_label(plain_values(x, name))
+  row <- which(!is.na(text) & !tolower(text) %in% names(yes_no_words))[1]
+  abort_data(
+    c(
+      paste0("Column ", quoted(name), " holds ", quoted(text[row]), " in ", where(row), "."),
+      "It must hold TRUE/FALSE, 1/0 or yes/no. Recode it, for example with `==`."
+    ),
+    class,
+    column = name
+  )
+}
+
+# Refuses text that looks like numbers, which would otherwise become a coefficient per value.
+# A factor with a few levels that are all numbers, or not all numbers, was made on purpose.
+check_not_numbers <- function(x, name) {
+  labels <- as_utf8(levels(as_categories(x, name)))
+  words <- labels[!grepl(missing_value_pattern, labels, ignore.case = TRUE, perl = TRUE)]
+  numbers <- grepl(written_number_pattern, words, perl = TRUE)
+  suspect <- if (length(words) > 20) {
+    mean(numbers | grepl("^\\W*[0-9][0-9.,]* ?\\p{L}*$", words, perl = TRUE)) >= 0.5
+  } else if (is.factor(x)) {
+    all(numbers) && anyNA(parse_numbers(labels))
+  } else {
+    mean(numbers) >= 0.5
+  }
+  if (length(words) > 0 && suspect) {
+    abort_text_numbers(x, name, categories = TRUE)
+  }
+}
+
+missing_value_pattern <- "^(n/?a|n\\.a\\.?|nan|null|missing|#.+|[.?\u2013\u2014-]+)$"
+
+# Digits with any signs, brackets, currency, per cent, grouping and decimal marks.
+written_number_pattern <- paste0(
+  "^[-+\u2212(='\"\\p{Sc}\\h]*[.,]?\\p{Nd}[\\p{Nd}.,'\u2019_\\h]*([eE][-+]?[0-9]+)?",
+  "[-)%\"\\p{Sc}\\h]*$"
+)
+
+parse_numbers <- function(text) suppressWarnings(as.numeric(text))
+
+abort_text_numbers <- function(x, name, categories) {
+  text <- as.character(x)
+  unreadable <- which(!is.na(text) & is.na(parse_numbers(text)))
+  found <- if (length(unreadable) > 0) {
+    paste0(
+      ": R cannot read ", quoted(unique(text[unreadable]), "or", 3), " (first in row ",
+      unreadable[1], ") as a number."
+    )
+  } else {
+    paste0(", such as ", quoted(text[!is.na(text)][1]), ".")
+  }
+  abort_data(
+    c(
+      paste0("Column ", quoted(name), " holds text where numbers are expected", found),
+      "Convert it to numbers, or read the file again with the right `dec` and `na.strings`.",
+      if (categories) "If the values are categories, wrap the column in `factor()` in the formula."
+    ),
+    "text_number",
+    column = name
+  )
+}

@@ -1,0 +1,120 @@
+# Reading a formula into a recipe: what is needed to build the same columns from any data.
+#
+#   response     the left-hand side, or NULL
+#   constants    whether there is a constant per alternative
+#   parts        the terms of each part. A term is a vector named by its variables: 1 where a
+#                factor is coded by contrasts, and 2 where by a dummy per level
+#   variables    by label: the `call`, its `inputs` (columns of the data), and once the data have
+#                been seen, a factor's `coding`
+#   environment  only the user's own functions and constants that the calls need
+
+part_names <- c("generic", "person", "specific", "scale")
+
+new_recipe <- function(formula, data, membership, also, lenient) {
+  if (!inherits(formula, "formula")) {
+    abort_argument("formula", "a formula such as `chosen ~ cost + time | income`", formula)
+  }
+  if (!is.null(membership) && (!inherits(membership, "formula") || length(membership) != 2)) {
+    abort_argument("membership", "a one-sided formula such as `~ income`", membership)
+  }
+  roles <- roles_of(data)
+  sides <- as.list(unclass(formula))[-1]
+  response <- if (length(sides) == 2) sides[[1]] else if (!is.null(roles$choice)) as.name(roles$choice)
+  parts <- split_formula(sides[[length(sides)]])
+  parts$membership <- membership[[2]]
+  dot <- setdiff(names(data), c(unlist(roles[column_roles]), all.vars(response)))
+  parts <- lapply(parts, read_part, dot, lenient)
+  for (name in also) {
+    parts$also$variables[[name]] <- as.name(name)
+    parts$also$terms <- c(parts$also$terms, list(stats::setNames(1L, name)))
+  }
+  calls <- do.call(c, unname(lapply(parts, `[[`, "variables")))
+  calls <- calls[!duplicated(names(calls))]
+  homes <- c(environment(formula) %||% globalenv(), if (!is.null(membership)) environment(membership))
+  scope <- formula_scope(c(calls, response), data, homes, lenient)
+  list(
+    response = response, constants = (parts$person %||% parts$generic)$intercept,
+    membership_constant = parts$membership$intercept,
+    parts = lapply(parts, `[[`, "terms"),
+    variables = lapply(calls, function(call) list(call = call, inputs = call_inputs(call, data))),
+    environment = scope, roles = roles, lenient = lenient
+  )
+}
+
+split_formula <- function(side) {
+  parts <- list()
+  while (is_call_to(side, "(")) {
+    side <- side[[2]]
+  }
+  while (is_call_to(side, "|")) {
+    parts <- c(list(side[[3]]), parts)
+    side <- side[[2]]
+  }
+  parts <- c(list(side), parts)
+  if (length(parts) > length(part_names)) {
+    abort(
+      c(
+        paste("The formula has", length(parts), "parts."),
+        "Expected `chosen ~ generic | person-level | per-alternative`."
+      ),
+      "formula"
+    )
+  }
+  stats::setNames(parts, part_names[seq_along(parts)])
+}
+
+is_call_to <- function(x, names) {
+  is.call(x) && is.name(x[[1]]) && as.character(x[[1]]) %in% names
+}
+
+# Factors are coded as if the part had an intercept, since only differences in utility matter.
+read_part <- function(side, dot, lenient) {
+  terms <- part_terms(side, dot)
+  intercept <- attr(terms, "intercept") == 1
+  if (!intercept) {
+    terms <- part_terms(call("+", side, 1), dot)
+  }
+  variables <- as.list(attr(terms, "variables"))[-1]
+  names(variables) <- vapply(variables, function(x) {
+    if (is.name(x) && !lenient) as.character(x) else deparse1(x, backtick = TRUE)
+  }, "")
+  lapply(variables, check_variable_call)
+  codes <- attr(terms, "factors")
+  terms <- lapply(seq_along(attr(terms, "order")), function(k) {
+    stats::setNames(codes[, k], names(variables))[codes[, k] > 0]
+  })
+  list(intercept = intercept, terms = terms, variables = variables[unique(names(unlist(terms)))])
+}
+
+part_terms <- function(side, dot) {
+  columns <- if ("." %in% all.names(side)) {
+    frame_of(stats::setNames(rep(list(0), length(dot)), dot), 1L)
+  }
+  tryCatch(
+    stats::terms.formula(call("~", side), data = columns),
+    error = function(error) {
+      abort(paste0("Cannot read ", quoted(deparse1(side)), ": ", conditionMessage(error)), "formula")
+    }
+  )
+}
+
+check_variable_call <- function(call) {
+  fix <- if (is_call_to(call, "|")) {
+    "`|` separates the parts of a formula and cannot be inside brackets. For \"or\", use `I(a | b)`."
+  } else if (is_call_to(call, "offset")) {
+    "Enter the variable as a term, and hold its coefficient at 1 with `fixed`."
+  }
+  if (!is.null(fix)) {
+    abort(c(paste0("The formula cannot hold ", quoted(deparse1(call)), "."), fix), "formula")
+  }
+}
+
+call_inputs <- function(call, data) {
+  names <- all.vars(call)
+  names[has_column(data, names)]
+}
+
+# The labels of the variables in some parts of a recipe.
+part_variables <- function(recipe, parts) {
+  unique(names(unlist(unname(recipe$parts[parts]))))
+}

@@ -1,0 +1,110 @@
+# A formula may use the caller's functions and constants. A recipe takes copies of just those, so a
+# saved fit works in a new session, is not changed by later assignments, and carries nothing else.
+
+# An environment in which `calls` can be evaluated on data; `homes` are where they were written.
+formula_scope <- function(calls, data, homes, lenient) {
+  scope <- new_scope()
+  for (call in calls) {
+    inputs <- call_inputs(call, data)
+    if (length(inputs) == 0 && !lenient && length(all.vars(call)) > 0) {
+      abort_unknown_column(data, all.vars(call)[1])
+    }
+    if (!is.name(call) || length(inputs) == 0) {
+      for (home in homes) {
+        capture_names(call, inputs, home, scope, new.env())
+      }
+    }
+  }
+  if (!lenient) {
+    check_no_outside_columns(scope, nrow(data))
+  }
+  scope
+}
+
+new_scope <- function() new.env(parent = asNamespace("stats"))
+
+# Copies into `scope` what `code` would find from `home`, other than the variables in `local`.
+# `copies` pairs the environments met so far with their scopes, so that recursion ends.
+capture_names <- function(code, local, home, scope, copies) {
+  names <- code_names(code)
+  for (name in setdiff(names$called, ls(scope, all.names = TRUE))) {
+    capture_value(name, get0(name, home, mode = "function"), scope, copies)
+  }
+  for (name in setdiff(names$read, c(local, "...", ls(scope, all.names = TRUE)))) {
+    capture_value(name, tryCatch(get0(name, home), error = function(missing) NULL), scope, copies)
+  }
+}
+
+capture_value <- function(name, value, scope, copies) {
+  standard <- get0(name, asNamespace("stats"), inherits = FALSE) %||% get0(name, baseenv())
+  if (!is.null(value) && !identical(value, standard)) {
+    scope[[name]] <- value # stops a function that calls itself from being captured again
+    scope[[name]] <- detach_value(value, copies)
+  }
+}
+
+detach_value <- function(value, copies) {
+  if (is.list(value) && !is.object(value)) {
+    value[] <- lapply(value, detach_value, copies)
+  }
+  home <- if (is.function(value)) environment(value)
+  if (is.null(home) || isNamespace(home)) {
+    return(value)
+  }
+  known <- Position(function(other) identical(other, home), copies$homes)
+  if (is.na(known)) {
+    copies$homes <- c(copies$homes, home)
+    copies$scopes <- c(copies$scopes, new_scope())
+    known <- length(copies$homes)
+  }
+  scope <- copies$scopes[[known]]
+  value <- utils::removeSource(value)
+  capture_names(call("function", formals(value), body(value)), NULL, home, scope, copies)
+  environment(value) <- scope
+  value
+}
+
+# The names that code has `called` and those that it has `read` without first defining them.
+code_names <- function(code, defined = character()) {
+  if (is.name(code)) {
+    return(list(read = setdiff(as.character(code), c(defined, ""))))
+  }
+  if (!is.call(code) || is_call_to(code, c("::", ":::"))) {
+    return(list())
+  }
+  found <- if (is.name(code[[1]])) list(called = as.character(code[[1]])) else code_names(code[[1]])
+  arguments <- as.list(code)[-1]
+  if (is_call_to(code, c("$", "@"))) {
+    arguments <- arguments[1]
+  } else if (is_call_to(code, "function")) {
+    defined <- c(defined, names(code[[2]]))
+    arguments <- c(as.list(code[[2]]), list(code[[3]]))
+  } else if (is_assignment(code)) {
+    arguments <- arguments[2]
+  }
+  for (i in seq_along(arguments)) {
+    inner <- code_names(arguments[[i]], defined)
+    found <- list(called = union(found$called, inner$called), read = union(found$read, inner$read))
+    if (is_call_to(code, "{") && is_assignment(arguments[[i]])) {
+      defined <- c(defined, as.character(arguments[[i]][[2]]))
+    }
+  }
+  found
+}
+
+is_assignment <- function(code) is_call_to(code, c("<-", "=")) && is.name(code[[2]])
+
+# A vector with a value per row that is not in the data would not follow the rows of new data.
+check_no_outside_columns <- function(scope, rows) {
+  for (name in ls(scope, all.names = TRUE)) {
+    if (!is.function(scope[[name]]) && NROW(scope[[name]]) == rows && rows > 1) {
+      abort(
+        c(
+          paste0("The formula uses ", quoted(name), ", which has a value per row but is no column."),
+          "Add it to the data, and name the column alone in the formula."
+        ),
+        "formula"
+      )
+    }
+  }
+}

@@ -1,0 +1,216 @@
+# Evaluating a recipe's variables on data. Only the rows that the layout uses take part, so values
+# on unavailable alternatives and in dropped tasks cannot move a `scale()` or add a factor level.
+
+# By label: the `values` (a double vector, a matrix or a factor, with one per row of the data), and
+# the `void` rows of alternatives to which the variable does not apply.
+evaluate_variables <- function(recipe, data, layout) {
+  delayedAssign("used", used_rows(layout, nrow(data)))
+  Map(function(variable, label) {
+    inputs <- read_inputs(data, variable$inputs)
+    void <- void_rows(variable, inputs, recipe$absent, layout)
+    if (length(inputs) > 1) {
+      inputs <- Map(zero_rows, inputs, void)
+      void <- list()
+    }
+    void <- unlist(void, use.names = FALSE)
+    value <- if (is.name(variable$call) && length(inputs) == 1) {
+      inputs[[1]]
+    } else {
+      rows <- if (recipe$lenient) seq_len(nrow(data)) else used
+      evaluate_on_rows(variable$call, inputs, setdiff_rows(rows, void), recipe, data)
+    }
+    list(values = as_variable(value, variable, label, recipe$lenient), void = void)
+  }, recipe$variables, names(recipe$variables))
+}
+
+read_inputs <- function(data, names) {
+  lapply(stats::setNames(nm = names), function(name) plain_values(find_column(data, name), name))
+}
+
+used_rows <- function(layout, rows) {
+  if (length(layout$rows) == rows && min(layout$rows) > 0L) {
+    return(seq_len(rows))
+  }
+  which(tabulate(layout$rows, rows) > 0L)
+}
+
+setdiff_rows <- function(rows, other) if (length(other) == 0) rows else rows[!rows %in% other]
+
+zero_rows <- function(x, rows) {
+  if (length(rows) > 0 && !is_text_column(x)) {
+    x[rows] <- 0
+  }
+  x
+}
+
+# For each input, the rows where it is missing because it does not apply to the alternative.
+void_rows <- function(variable, inputs, absent, layout) {
+  lapply(stats::setNames(nm = names(inputs)), function(name) {
+    if (!is.null(absent[[name]]) && !handles_missing(variable$call)) {
+      rows <- layout$rows[layout$alternatives %in% absent[[name]], ]
+      rows <- rows[rows > 0L]
+      rows[is.na(inputs[[name]][rows])]
+    }
+  })
+}
+
+handles_missing <- function(call) any(c("is.na", "coalesce", "replace_na") %in% all.names(call))
+
+# By column, the alternatives for which an attribute is always missing.
+find_absent <- function(recipe, data, layout) {
+  inputs <- function(parts) {
+    variables <- recipe$variables[part_variables(recipe, parts)]
+    unlist(lapply(variables, function(x) if (!handles_missing(x$call)) x$inputs), use.names = FALSE)
+  }
+  names <- setdiff(inputs(c("generic", "specific", "also")), inputs(c("person", "scale", "membership")))
+  absent <- lapply(stats::setNames(nm = names), function(name) {
+    x <- plain_values(find_column(data, name), name)
+    if (is.atomic(x) && is.null(dim(x)) && anyNA(x)) {
+      present <- rowSums(!is.na(cell_values(layout, x))) > 0
+      if (any(present)) intersect(layout$alternatives[!present], offered_alternatives(layout))
+    }
+  })
+  absent[lengths(absent) > 0]
+}
+
+evaluate_on_rows <- function(call, inputs, rows, recipe, data) {
+  result <- evaluate_complete(call, inputs, rows, recipe, data)
+  value <- result$value
+  if (NROW(value) != length(result$rows) || is.list(value) || is.function(value)) {
+    abort(
+      paste0(quoted(deparse1(call)), " must give a value per row, not ", described(value), "."),
+      "formula"
+    )
+  }
+  if (is.double(value) && anyNA(value)) {
+    value[!complete_rows(inputs, result$rows)] <- NA # arithmetic may have turned NA into NaN
+  }
+  if (length(result$rows) == nrow(data)) {
+    return(value)
+  }
+  position <- rep(NA_integer_, nrow(data))
+  position[result$rows] <- seq_along(result$rows)
+  take_rows(value, position)
+}
+
+# Evaluates a call on `rows`, or on the complete ones if it refuses missing values, as poly() does.
+evaluate_complete <- function(call, inputs, rows, recipe, data) {
+  columns <- if (length(rows) == nrow(data)) inputs else lapply(inputs, take_rows, rows)
+  value <- tryCatch(eval(call, columns, recipe$environment), error = identity)
+  if (!inherits(value, "error")) {
+    return(list(value = value, rows = rows))
+  }
+  complete <- complete_rows(inputs, rows)
+  if (all(complete) || !any(complete)) {
+    abort_evaluation(call, value, recipe, data)
+  }
+  evaluate_complete(call, inputs, rows[complete], recipe, data)
+}
+
+complete_rows <- function(inputs, rows) {
+  present <- lapply(inputs, function(x) rowSums(as.matrix(is.na(take_rows(x, rows)))) == 0)
+  Reduce(`&`, present, rep(TRUE, length(rows)))
+}
+
+abort_evaluation <- function(call, error, recipe, data) {
+  for (name in code_names(call)$read) {
+    outside <- get0(name, recipe$environment, inherits = FALSE) %||% get0(name, baseenv())
+    if (!has_column(data, name) && (is.null(outside) || is.function(outside))) {
+      abort_unknown_column(data, name)
+    }
+  }
+  abort(paste0("Cannot compute ", quoted(deparse1(call)), ": ", conditionMessage(error)), "formula")
+}
+
+# A logical column counts as 0/1. A comparison in the formula is a factor, as it is in lm().
+as_variable <- function(value, variable, label, lenient) {
+  value <- plain_values(value, label)
+  if (is.logical(value) && is.null(dim(value)) && (lenient || !is.name(variable$call))) {
+    return(structure(value + 1L, levels = c("FALSE", "TRUE"), class = "factor"))
+  }
+  if (isFALSE(variable$categorical) && is_text_column(value)) {
+    return(as_numbers(value, label))
+  }
+  if (is.factor(value)) {
+    return(value)
+  }
+  if (is.character(value) || isTRUE(variable$categorical)) {
+    return(as_categories(value, label))
+  }
+  if (is.matrix(value) && is.numeric(value) && ncol(value) > 1) value + 0 else as_numbers(value, label)
+}
+
+arithmetic_calls <- c(
+  "(", "I", "+", "-", "*", "/", "^", "<", "<=", ">", ">=", "abs", "exp", "log", "log10", "log1p",
+  "log2", "pmax", "pmin", "poly", "scale", "sqrt"
+)
+
+# Text may stand alone, as categories, if it does not look like numbers. It cannot be computed with.
+check_text_inputs <- function(recipe, data, layout) {
+  for (variable in recipe$variables) {
+    for (name in variable$inputs) {
+      x <- find_column(data, name)
+      if (is_text_column(x) && !is.ordered(x) && !identical(name, recipe$roles$alt)) {
+        calls <- c(arithmetic_calls, if (is.factor(x)) "as.numeric")
+        if (all(code_names(variable$call)$called %in% calls)) {
+          x <- plain_values(x, name)
+          x[-used_rows(layout, nrow(data))] <- NA
+          check_not_numbers(x, name)
+        }
+      }
+    }
+  }
+}
+
+summary_calls <- c(
+  "IQR", "mad", "max", "mean", "median", "min", "quantile", "range", "sd", "sum", "var",
+  "weighted.mean"
+)
+
+# Fixes in a call whatever it learns from the data, so that new data are transformed as the old
+# were: the centre of scale(x), the basis of poly(x, 2), the mean in I(x - mean(x)).
+freeze_call <- function(call, evaluate) {
+  if (!is.call(call) || is_call_to(call, "function")) {
+    return(call)
+  }
+  for (i in seq_along(call)[-1]) {
+    if (is.call(call[[i]])) {
+      call[[i]] <- freeze_call(call[[i]], evaluate)
+    }
+  }
+  if (is_call_to(call, summary_calls)) {
+    return(evaluate(call) %||% call)
+  }
+  if (is_call_to(call, setdiff(arithmetic_calls, c("poly", "scale")))) {
+    return(call)
+  }
+  value <- evaluate(call)
+  if (is.null(attr(value, "scaled:center") %||% attr(value, "scaled:scale"))) {
+    return(stats::makepredictcall(value, call))
+  }
+  freeze_scale(call, value)
+}
+
+freeze_scale <- function(call, value) {
+  if (!deparse1(call[[1]]) %in% c("scale", "base::scale")) {
+    return(call)
+  }
+  call <- match.call(scale, call)
+  call$center <- attr(value, "scaled:center") %||% FALSE
+  call$scale <- attr(value, "scaled:scale") %||% FALSE
+  call
+}
+
+freeze_variables <- function(recipe, data, layout) {
+  delayedAssign("used", if (recipe$lenient) seq_len(nrow(data)) else used_rows(layout, nrow(data)))
+  lapply(recipe$variables, function(variable) {
+    variable$call <- freeze_call(variable$call, function(call) {
+      inputs <- read_inputs(data, call_inputs(call, data))
+      tryCatch(
+        suppressWarnings(evaluate_complete(call, inputs, used, recipe, data)$value),
+        gochoice_error = function(error) NULL # reported when the whole variable is evaluated
+      )
+    })
+    variable
+  })
+}

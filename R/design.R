@@ -1,0 +1,171 @@
+# The design of a model stated by a formula.
+#
+#   layout       see layout.R
+#   columns      double vectors with a value per row: the data's own where nothing is transformed
+#   terms        a row per coefficient, in mlogit's order: its `name`, `column` (0 for a constant),
+#                `alternative` (0 for all) and `part` of the formula (0 for a constant)
+#   membership, scale   the `name` and `column` of each of their terms, or NULL
+#   reference    the index of the base alternative
+#   notes        what was dropped or assumed, as sentences for a summary
+#   recipe       see design-formula.R
+#
+# Constants and person-level variables are never expanded into a column per alternative.
+
+# `also` names further numeric columns to include. `lenient` follows mlogit where it guesses: a row
+# with a missing value leaves its choice set, any text is a factor, logical and ordered columns
+# have R's contrasts, and person-level variables may vary within a task.
+formula_design <- function(formula, data, reference = NULL, membership = NULL, also = NULL,
+                           lenient = FALSE) {
+  data <- as_choice_data(data)
+  recipe <- new_recipe(formula, data, membership, also, lenient)
+  layout <- response_layout(recipe, data)
+  if (!lenient) {
+    check_label_case(layout$alternatives, recipe$roles$alt)
+    check_text_inputs(recipe, data, layout)
+    recipe$absent <- find_absent(recipe, data, layout)
+  }
+  for (name in also) {
+    numeric_column(data, name)
+  }
+  complete <- complete_variables(recipe, data, layout, freeze = TRUE)
+  recipe <- complete$recipe
+  layout <- use_alternatives(complete$layout, offered_alternatives(complete$layout))
+  recipe$alternatives <- layout$alternatives
+  recipe$reference <- reference_index(reference, layout)
+  recipe$variables <- learn_codings(recipe, complete$variables, layout)
+  blocks <- design_blocks(recipe, complete$variables, layout)
+  recipe$tables <- term_tables(recipe, blocks)
+  absences <- absence_notes(recipe$absent)
+  if (length(absences) > 0) {
+    inform(absences, "absent")
+  }
+  assemble_design(recipe, blocks, layout, absences)
+}
+
+# The design of new data under a fitted model's recipe. Its alternatives are the recipe's, whether
+# or not they are offered, followed by any new ones.
+new_design <- function(recipe, newdata, choice = FALSE) {
+  data <- as_new_choice_data(newdata, recipe$roles)
+  layout <- if (choice) response_layout(recipe, data) else long_layout(data)
+  added <- setdiff(offered_alternatives(layout), recipe$alternatives)
+  check_added_alternatives(added, recipe, roles_of(data)$alt)
+  layout <- use_alternatives(layout, c(recipe$alternatives, added))
+  if (!has_column(data, recipe$roles$alt)) {
+    data[[recipe$roles$alt]] <- find_column(data, roles_of(data)$alt)
+  }
+  complete <- complete_variables(recipe, data, layout, freeze = FALSE)
+  blocks <- design_blocks(recipe, complete$variables, complete$layout)
+  assemble_design(recipe, blocks, complete$layout)
+}
+
+assemble_design <- function(recipe, blocks, layout, notes = NULL) {
+  announce_dropped(layout)
+  list(
+    layout = layout, columns = do.call(c, lapply(blocks, `[[`, "columns")) %||% list(),
+    terms = recipe$tables$terms, membership = recipe$tables$membership,
+    scale = recipe$tables$scale, reference = recipe$reference,
+    notes = c(layout$dropped$text, notes), recipe = recipe
+  )
+}
+
+response_layout <- function(recipe, data) {
+  response <- recipe$response
+  if (is.null(response)) {
+    return(long_layout(data))
+  }
+  if (is.name(response)) {
+    return(long_layout(data, find_column(data, as.character(response)), as.character(response)))
+  }
+  inputs <- read_inputs(data, call_inputs(response, data))
+  choice <- evaluate_on_rows(response, inputs, seq_len(nrow(data)), recipe, data)
+  long_layout(data, choice, deparse1(response))
+}
+
+# Evaluates the variables, dropping tasks until none has a missing value.
+complete_variables <- function(recipe, data, layout, freeze) {
+  frozen <- recipe
+  if (freeze) {
+    frozen$variables <- freeze_variables(recipe, data, layout)
+  }
+  variables <- evaluate_variables(frozen, data, layout)
+  gaps <- Map(variable_gaps, variables, names(variables), list(layout))
+  if (all(lengths(gaps) == 0)) {
+    return(list(recipe = frozen, layout = layout, variables = variables))
+  }
+  layout <- if (recipe$lenient) drop_rows(layout, variables, gaps) else drop_missing(layout, gaps)
+  complete_variables(recipe, data, layout, freeze)
+}
+
+variable_gaps <- function(variable, label, layout) {
+  values <- variable$values
+  values <- if (is.matrix(values)) rowSums(values) else if (is.factor(values)) unclass(values) else values
+  tasks_missing(layout, zero_rows(values, variable$void), label)
+}
+
+# mlogit's treatment of missing values: the row leaves its choice set, and the task goes only if
+# that row was the chosen one.
+drop_rows <- function(layout, variables, gaps) {
+  values <- lapply(variables, `[[`, "values")
+  complete <- complete_rows(values, seq_len(NROW(values[[1]])))
+  incomplete <- which(!cell_values(layout, complete))
+  layout$rows[incomplete] <- 0L
+  layout$dropped$text <- c(layout$dropped$text, paste0(
+    "Dropped ", counted(length(incomplete), "row"), " from the choice sets for missing values in ",
+    quoted(names(gaps)[lengths(gaps) > 0]), "."
+  ))
+  lost <- if (is.null(layout$chosen)) {
+    which(colSums(layout$rows) == 0)
+  } else {
+    which(layout$rows[cbind(layout$chosen, seq_along(layout$chosen))] == 0L)
+  }
+  drop_missing(layout, lapply(gaps, intersect, lost))
+}
+
+reference_index <- function(reference, layout) {
+  if (length(layout$alternatives) < 2) {
+    abort_data(
+      paste0("The data offer only ", quoted(layout$alternatives), ": a choice needs two or more."),
+      "choice"
+    )
+  }
+  if (is.null(reference)) {
+    return(1L)
+  }
+  if (!is.atomic(reference) || length(reference) != 1 || is.na(reference)) {
+    abort_argument("reference", "the name of an alternative", reference)
+  }
+  check_names(as_label(reference), layout$alternatives, "`reference` alternative")
+  match(as_label(reference), layout$alternatives)
+}
+
+check_added_alternatives <- function(added, recipe, name) {
+  if (length(added) == 0) {
+    return()
+  }
+  terms <- recipe$tables$terms
+  if (any(terms$alternative > 0)) {
+    abort_data(
+      c(
+        paste0("Column ", quoted(name), " of `newdata` has the new alternative ", quoted(added), "."),
+        suggestion(added[1], recipe$alternatives),
+        paste0(
+          "The model has coefficients per alternative, such as ",
+          quoted(terms$name[terms$alternative > 0][1]), ", and none for a new one. ",
+          "Only a model with generic terms alone can predict it."
+        )
+      ),
+      "new_level",
+      column = name
+    )
+  }
+  check_label_case(c(recipe$alternatives, added), name)
+}
+
+absence_notes <- function(absent) {
+  vapply(names(absent), function(name) {
+    paste0(
+      quoted(name), " is always missing for ", quoted(absent[[name]]),
+      ", so it is taken not to apply there."
+    )
+  }, "", USE.NAMES = FALSE)
+}

@@ -1,0 +1,259 @@
+# What a layout must satisfy: one available choice per task, proper weights, and no missing values.
+
+# Data that were wide may still hold the chosen alternative's name in every row of the task.
+read_long_choice <- function(choice, name, alt, roles, where) {
+  shape <- roles$wide
+  if (is.null(shape) || is.logical(choice) || !name %in% setdiff(shape$others, roles$choice)) {
+    return(read_yes_no(choice, name, where, "choice"))
+  }
+  chosen <- read_chosen_labels(choice, name, shape$numbered)
+  chosen == match(levels(alt), shape$numbered, 0L)[alt]
+}
+
+# `picked` has the task of every chosen row; the tasks in `unknown` have a missing choice.
+check_one_chosen <- function(layout, picked, unknown, name, roles) {
+  count <- tabulate(picked, length(layout$tasks))
+  several <- which(count > 1L)
+  none <- setdiff(which(count == 0L), unknown)
+  if (length(several) > 0) {
+    abort_data(
+      c(
+        paste0(
+          "Column ", quoted(name), " marks several chosen alternatives in ",
+          some_tasks_words(layout, several), "."
+        ),
+        paste0("A task needs exactly one. Check that ", quoted(roles$task), " identifies the task.")
+      ),
+      "choice",
+      column = name, tasks = layout$tasks[several]
+    )
+  }
+  if (length(none) > 0) {
+    check_tasks_not_split(layout, count, roles)
+    abort_data(
+      c(
+        paste0(
+          "Column ", quoted(name), " marks no chosen alternative in ",
+          some_tasks_words(layout, none), "."
+        ),
+        "A task needs exactly one. Remove such tasks, or add an alternative for choosing none."
+      ),
+      "choice",
+      column = name, tasks = layout$tasks[none]
+    )
+  }
+}
+
+# If every task id has one choice but some of its rows have another person, the person is at fault.
+check_tasks_not_split <- function(layout, count, roles) {
+  ids <- layout$task_ids
+  if (!is.null(ids) && all(rowsum(count, ids) == 1)) {
+    abort_data(
+      c(
+        paste0(
+          "Column ", quoted(roles$person), " varies within task ",
+          id_words(ids[anyDuplicated(ids)]), "."
+        ),
+        "All rows of a task must belong to one person."
+      ),
+      "varies",
+      column = roles$person
+    )
+  }
+}
+
+# `gaps` lists, by column, the tasks with a missing value. `counts` has the `name` and `values` of
+# the weights and the frequency.
+finish_layout <- function(layout, gaps, counts, availability) {
+  if (!is.null(availability)) {
+    check_availability(layout, availability)
+  }
+  for (role in names(counts)) {
+    column <- counts[[role]]
+    gaps[[column$name]] <- tasks_missing(layout, column$values, column$name)
+    layout[[role]] <- read_task_counts(layout, column$values, column$name, role)
+  }
+  layout <- drop_missing(layout, gaps)
+  if (any(layout$frequency == 0)) {
+    layout <- keep_tasks(layout, layout$frequency > 0)
+  }
+  scale_weights(layout)
+}
+
+check_availability <- function(layout, name) {
+  tasks <- seq_along(layout$tasks)
+  barred <- if (!is.null(layout$chosen)) which(layout$rows[cbind(layout$chosen, tasks)] == 0L)
+  empty <- which(colSums(layout$rows) == 0)
+  problem <- if (length(barred) > 0) {
+    paste0(
+      "The chosen alternative is unavailable in ", some_tasks_words(layout, barred), ": ",
+      quoted(name), " rules out ", quoted(layout$alternatives[layout$chosen[barred[1]]]), "."
+    )
+  } else if (length(empty) > 0) {
+    paste0(quoted(name), " leaves no alternative available in ", some_tasks_words(layout, empty), ".")
+  }
+  if (!is.null(problem)) {
+    abort_data(
+      c(problem, "Correct the availability or the choice, or remove such tasks."), "availability",
+      column = name, tasks = layout$tasks[union(barred, empty)]
+    )
+  }
+}
+
+read_task_counts <- function(layout, values, name, role) {
+  per_task <- values[task_rows(layout)]
+  cells <- cell_values(layout, values)
+  wrong <- which(cells < 0 | (role == "frequency" & cells != round(cells)))
+  if (length(wrong) > 0 || isTRUE(all(per_task == 0))) {
+    found <- if (length(wrong) == 0) {
+      " is zero in every task."
+    } else {
+      paste0(
+        " is ", if (cells[wrong[1]] < 0) "negative" else "not a whole number", " (",
+        format(cells[wrong[1]]), ") in ", task_words(layout, col(cells)[wrong[1]]), "."
+      )
+    }
+    rule <- c(
+      weights = "Weights must be zero or more, and not all zero.",
+      frequency = "A frequency counts identical observations. For sampling weights use `weights`."
+    )
+    abort_data(c(paste0("Column ", quoted(name), found), rule[[role]]), "weights", column = name)
+  }
+  check_constant(layout, values, name, "task", paste0("`", role, "` must have one value per task."))
+  if (role == "frequency") {
+    check_constant(layout, values, name, "person", "With `person`, it counts identical persons.")
+  }
+  per_task
+}
+
+# Checks that the column `x` has one value `within` each "task" or "person".
+check_constant <- function(layout, x, name, within, fix) {
+  rows <- task_rows(layout)
+  if (within == "person") {
+    firsts <- cumsum(layout$person_tasks) - layout$person_tasks + 1L
+    rows <- rep.int(rows[firsts], layout$person_tasks)
+  }
+  differs <- which(cell_values(layout, x) != rep(.subset(x, rows), each = nrow(layout$rows)))
+  if (length(differs) > 0) {
+    task <- (differs[1] - 1L) %/% nrow(layout$rows) + 1L
+    place <- if (within == "task") {
+      task_words(layout, task)
+    } else {
+      person_words(layout, person_of_task(layout)[task])
+    }
+    values <- x[c(rows[task], layout$rows[differs[1]])]
+    abort_data(
+      c(paste0(quoted(name), " varies within ", place, ": it is both ", listed(values), "."), fix),
+      "varies",
+      column = name
+    )
+  }
+}
+
+# The tasks in which `x` is missing on an available alternative, among those marked in `among`.
+# An infinite value or NaN there is an error.
+tasks_missing <- function(layout, x, name, among = TRUE) {
+  if (if (is.double(x)) is.finite(sum(x)) else !anyNA(x)) {
+    return(integer())
+  }
+  cells <- cell_values(layout, x)
+  used <- layout$rows > 0L & among
+  invalid <- which(used & (is.infinite(cells) | is.nan(cells)))
+  if (length(invalid) > 0) {
+    abort_data(
+      c(
+        paste0(
+          quoted(name), " is not finite in ", some_tasks_words(layout, unique(col(cells)[invalid])),
+          ": it is ", cells[invalid[1]], " for ",
+          quoted(layout$alternatives[row(cells)[invalid[1]]]), "."
+        ),
+        "Correct the value, mark the alternative unavailable, or use NA to drop the task."
+      ),
+      "not_finite",
+      column = name
+    )
+  }
+  which(colSums(used & is.na(cells)) > 0)
+}
+
+# Drops whole tasks and records why. `gaps` lists, by column, the tasks with a missing value.
+drop_missing <- function(layout, gaps) {
+  gaps <- lapply(gaps[lengths(gaps) > 0], unique)
+  if (length(gaps) == 0) {
+    return(layout)
+  }
+  tasks <- sort(unique(unlist(gaps, use.names = FALSE)))
+  causes <- paste0(vapply(names(gaps), quoted, ""), " (", big_number(lengths(gaps)), ")")
+  causes <- if (length(gaps) == 1) quoted(names(gaps)) else listed(causes)
+  if (length(tasks) == length(layout$tasks)) {
+    abort_data(
+      c(
+        paste0("No task is left: every one has a missing value in ", causes, "."),
+        "Fill in the values, or mark the alternatives that were not offered with `available`."
+      ),
+      "missing",
+      column = names(gaps)
+    )
+  }
+  text <- paste0(
+    "Dropped ", big_number(length(tasks)), " of ", counted(length(layout$tasks), "task"),
+    " for missing values in ", causes, if (length(tasks) > 1) ", starting with " else ": ",
+    task_words(layout, tasks[1]), "."
+  )
+  layout$dropped <- list(
+    count = sum(layout$dropped$count, length(tasks)),
+    tasks = c(layout$dropped$tasks, layout$tasks[tasks]), text = c(layout$dropped$text, text)
+  )
+  keep_tasks(layout, !seq_along(layout$tasks) %in% tasks)
+}
+
+announce_dropped <- function(layout) {
+  if (!is.null(layout$dropped)) {
+    inform(layout$dropped$text, "dropped", tasks = layout$dropped$tasks)
+  }
+  layout
+}
+
+# The layout of the tasks for which `keep` is TRUE.
+keep_tasks <- function(layout, keep) {
+  counts <- tabulate(person_of_task(layout)[keep], length(layout$persons))
+  layout$persons <- layout$persons[counts > 0]
+  layout$person_tasks <- counts[counts > 0]
+  layout$rows <- layout$rows[, keep, drop = FALSE]
+  layout$data_order <- cumsum(keep)[layout$data_order[keep[layout$data_order]]]
+  for (field in intersect(c("tasks", "task_ids", "chosen", "weights", "frequency"), names(layout))) {
+    layout[[field]] <- layout[[field]][keep]
+  }
+  scale_weights(layout)
+}
+
+scale_weights <- function(layout) {
+  weights <- layout$weights
+  if (!is.null(weights)) {
+    if (!any(weights > 0)) {
+      abort_data("No task with a positive weight is left.", "weights")
+    }
+    frequency <- layout$frequency %||% 1
+    layout$weights <- weights / (mean(weights * frequency) / mean(frequency))
+  }
+  layout
+}
+
+# Puts a layout on the given `alternatives`, which include all of its own that are ever available.
+use_alternatives <- function(layout, alternatives) {
+  if (identical(alternatives, layout$alternatives)) {
+    return(layout)
+  }
+  rows <- layout$rows[match(alternatives, layout$alternatives), , drop = FALSE]
+  rows[is.na(rows)] <- 0L
+  layout$rows <- rows
+  if (!is.null(layout$chosen)) {
+    layout$chosen <- match(layout$alternatives, alternatives)[layout$chosen]
+  }
+  layout$alternatives <- alternatives
+  layout
+}
+
+offered_alternatives <- function(layout) {
+  if (min(layout$rows) > 0L) layout$alternatives else layout$alternatives[rowSums(layout$rows) > 0]
+}
