@@ -38,14 +38,12 @@
 #' )
 #' dfidx(wide, varying = 2:3, choice = "mode")
 #' @export
-# nolint start: object_name_linter.
 dfidx <- function(data, idx = NULL, drop.index = TRUE, as.factor = NULL, pkg = NULL,
                   fancy.row.names = FALSE, subset = NULL, idnames = NULL,
                   shape = c("long", "wide"), choice = NULL, varying = NULL, sep = ".",
                   opposite = NULL, levels = NULL, ranked = FALSE, name = "idx",
                   position = getOption("dfidx.pos_idx", Inf), sort = TRUE,
                   drop.unused.levels = TRUE, ...) {
-  # nolint end
   shape <- check_choice(shape, c("long", "wide"))
   check_flag(drop.index)
   check_flag(ranked)
@@ -92,7 +90,7 @@ new_dfidx <- function(columns, index, pkg = NULL, choice = NULL, name = "idx", p
   # A package's own methods come first, but mlogit's classes are served by ours.
   classes <- c(sprintf("dfidx_%s", pkg), "gochoice_dfidx")
   structure(
-    plain_frame(columns, nrow(index)),
+    bare_frame(columns, nrow(index)),
     class = c(if (identical(pkg, "mlogit")) rev(classes) else classes, "dfidx", "data.frame"),
     clseries = c(sprintf("xseries_%s", pkg), "xseries"),
     choice = choice
@@ -106,7 +104,7 @@ unindexed_frame <- function(data) {
   if (inherits(data, "dfidx")) {
     return(dfidx_parts(data)$data)
   }
-  plain_frame(lapply(unclass(data), without_index), nrow(data))
+  bare_frame(lapply(unclass(data), without_index), nrow(data))
 }
 
 rows_where <- function(data, condition, env) {
@@ -273,7 +271,7 @@ check_index_unique <- function(index) {
 with_index_variables <- function(long, index, drop) {
   columns <- unclass(long$data)
   columns[c(long$first, long$second)] <- if (!drop) unclass(index)
-  plain_frame(columns, nrow(index))
+  bare_frame(columns, nrow(index))
 }
 
 with_opposites <- function(columns, opposite) {
@@ -317,12 +315,10 @@ as_chosen <- function(x, index, name) {
 #' fares <- data.frame(mode = c("bus", "car"), cost = c(2, 5, 3, 4), taken = c(1, 0, 0, 1))
 #' mlogit.data(fares, choice = "taken", alt.var = "mode")
 #' @export
-# nolint start: object_name_linter.
 mlogit.data <- function(data, choice = NULL, shape = c("long", "wide"), varying = NULL, sep = ".",
                         alt.var = NULL, chid.var = NULL, alt.levels = NULL, id.var = NULL,
                         group.var = NULL, opposite = NULL, drop.index = FALSE, ranked = FALSE,
                         subset = NULL, ...) {
-  # nolint end
   data <- rows_where(unindexed_frame(data), substitute(subset), parent.frame())
   index <- list(c(chid.var %||% NA, id.var), c(alt.var %||% NA, group.var))
   long <- check_choice(shape, c("long", "wide")) == "long" && is.null(varying)

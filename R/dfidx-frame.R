@@ -25,11 +25,9 @@
 #' @name dfidx-frame
 #' @importFrom stats model.frame
 #' @export
-# nolint start: object_name_linter.
 model.frame.gochoice_dfidx <- function(formula, data = NULL, ..., subset = NULL, weights = NULL,
                                        na.action = NULL, lhs = NULL, rhs = NULL, dot = "previous",
                                        alt.subset = NULL, reflevel = NULL, balanced = FALSE) {
-  # nolint end
   if (!inherits(data, "formula")) {
     abort_argument("data", "a formula, as the indexed data come first", data)
   }
@@ -40,7 +38,7 @@ model.frame.gochoice_dfidx <- function(formula, data = NULL, ..., subset = NULL,
   if (!is.null(rows)) {
     frame <- frame[rows, , drop = FALSE]
   }
-  frame <- frame[complete_rows(frame, na.action), , drop = FALSE]
+  frame <- frame[rows_left_by(frame, na.action), , drop = FALSE]
   frame <- frame[rows_among(frame, alt.subset), , drop = FALSE]
   arranged_frame(frame, reflevel, balanced)
 }
@@ -49,10 +47,12 @@ model.frame.gochoice_dfidx <- function(formula, data = NULL, ..., subset = NULL,
 indexed_frame <- function(x, formula, weights = NULL, ...) {
   formula <- Formula::as.Formula(formula)
   variables <- dfidx_parts(x)$data
-  check_formula_names(formula, variables)
-  columns <- stats::model.frame(formula, variables, ..., na.action = stats::na.pass)
+  columns <- tryCatch(
+    stats::model.frame(formula, variables, ..., na.action = stats::na.pass),
+    error = function(error) abort_frame(error, formula, variables)
+  )
   terms <- attr(columns, "terms")
-  columns <- plain_frame(lapply(columns, without_index), nrow(variables))
+  columns <- bare_frame(lapply(columns, without_index), nrow(variables))
   if (!is.null(weights)) {
     if (!is.numeric(weights) || length(weights) != nrow(variables)) {
       abort_argument("weights", "numeric, with a value per row of the long data", weights)
@@ -67,17 +67,19 @@ indexed_frame <- function(x, formula, weights = NULL, ...) {
   structure(frame, terms = terms, formula = formula)
 }
 
-check_formula_names <- function(formula, variables) {
-  used <- setdiff(all.vars(formula), ".")
-  elsewhere <- vapply(used, function(name) {
+# Names a variable that is neither in the data nor a value where the formula was written.
+abort_frame <- function(error, formula, variables) {
+  for (name in setdiff(all.vars(formula), c(".", names(variables)))) {
     value <- get0(name, environment(formula) %||% baseenv())
-    !is.null(value) && (!is.function(value) || !name %in% labels(stats::terms(formula, data = variables)))
-  }, logical(1))
-  check_names(used[!elsewhere], names(variables), "column")
+    if (is.null(value) || is.function(value)) {
+      abort_unknown_column(variables, name)
+    }
+  }
+  abort(paste("Cannot evaluate the formula:", conditionMessage(error)), "formula")
 }
 
 # The rows that `action`, such as na.omit(), keeps.
-complete_rows <- function(frame, action = NULL) {
+rows_left_by <- function(frame, action = NULL) {
   columns <- data_columns(frame)
   if (!anyNA(columns, recursive = TRUE)) {
     return(seq_len(nrow(frame)))

@@ -78,7 +78,7 @@ index_variable <- function(index, n, m = NULL) {
 }
 
 new_index <- function(first, second) {
-  index <- plain_frame(c(first, second))
+  index <- bare_frame(c(first, second))
   attr(index, "ids") <- rep(c(1, 2), c(length(first), length(second)))
   class(index) <- c("gochoice_idx", "idx", "data.frame")
   index
@@ -119,8 +119,8 @@ appearance_codes <- function(x) {
   match(x, unique(x))
 }
 
-# A data frame from a named list of columns, without data.frame()'s checks and conversions.
-plain_frame <- function(columns, rows = if (length(columns) > 0) NROW(columns[[1]]) else 0L) {
+# A data frame of named columns, without any other attribute that their list had.
+bare_frame <- function(columns, rows = if (length(columns) > 0) NROW(columns[[1]]) else 0L) {
   force(rows)
   attributes(columns) <- list(
     names = as.character(names(columns)), class = "data.frame", row.names = .set_row_names(rows)
@@ -129,13 +129,12 @@ plain_frame <- function(columns, rows = if (length(columns) > 0) NROW(columns[[1
 }
 
 frame_rows <- function(frame, rows) {
-  take <- function(x) if (length(dim(x)) == 2) x[rows, , drop = FALSE] else x[rows]
-  plain_frame(lapply(unclass(frame), take), length(rows))
+  bare_frame(lapply(unclass(frame), take_rows, rows), length(rows))
 }
 
 # The columns of indexed data other than its index, as a plain data frame.
 data_columns <- function(x) {
-  plain_frame(lapply(unclass(x)[-index_position(x)], without_index), nrow(x))
+  bare_frame(lapply(unclass(x)[-index_position(x)], without_index), nrow(x))
 }
 
 # Indexed data as a plain data frame with the index variables as columns, and their names.
@@ -145,14 +144,12 @@ dfidx_parts <- function(x) {
   columns <- unclass(data_columns(x))
   columns <- c(columns[!names(columns) %in% names(index)], unclass(index))
   list(
-    data = plain_frame(columns, nrow(x)),
+    data = bare_frame(columns, nrow(x)),
     task = index_variable(index, 1), person = index_variable(index, 1, 2),
     alt = index_variable(index, 2), group = index_variable(index, 2, 2),
     choice = attr(x, "choice")
   )
 }
-
-is_indexed <- function(x) inherits(x, c("dfidx", "mlogit.data"))
 
 # Before 2020, mlogit.data() kept the index in an attribute.
 as_dfidx <- function(x) {
@@ -165,7 +162,7 @@ as_dfidx <- function(x) {
   }
   take <- function(variables) index[intersect(variables, names(index))]
   index <- new_index(lapply(take(c("chid", "id")), as_task_id), take(c("alt", "group")))
-  columns <- plain_frame(unclass(x), nrow(index))
+  columns <- bare_frame(unclass(x), nrow(index))
   new_dfidx(columns, index, pkg = "mlogit", choice = attr(x, "choice"))
 }
 

@@ -90,7 +90,7 @@ rebuilt <- function(x, columns, index) {
 }
 
 #' @export
-`$<-.gochoice_dfidx` <- function(x, name, value) { # nolint: object_name_linter.
+`$<-.gochoice_dfidx` <- function(x, name, value) {
   x[[name]] <- value
   x
 }
@@ -117,13 +117,13 @@ without_index <- function(column) {
     return(column)
   }
   attr(column, "idx") <- NULL
-  ours <- c("gochoice_series", "numeric", "integer", "logical", "character")
-  oldClass(column) <- class(column)[!class(column) %in% ours & !startsWith(class(column), "xseries")]
+  added <- "^(gochoice_series|xseries.*|numeric|integer|logical|character)$"
+  oldClass(column) <- grep(added, class(column), value = TRUE, invert = TRUE)
   column
 }
 
 #' @export
-as.data.frame.gochoice_dfidx <- function(x, ...) plain_frame(unclass(x), nrow(x))
+as.data.frame.gochoice_dfidx <- function(x, ...) bare_frame(unclass(x), nrow(x))
 
 #' @export
 as.data.frame.gochoice_series <- function(x, ..., nm = deparse1(substitute(x))) {
@@ -140,14 +140,14 @@ Ops.gochoice_series <- function(e1, e2) {
   if (!missing(e2)) {
     e2 <- without_index(e2)
   }
-  operator <- match.fun(.Generic) # nolint: object_usage_linter.
+  operator <- match.fun(.Generic)
   if (missing(e2)) operator(e1) else operator(e1, e2)
 }
 
 #' @rdname dfidx-methods
 #' @export
 subset.gochoice_dfidx <- function(x, subset = NULL, select = NULL, drop = FALSE,
-                                  drop.unused.levels = TRUE, ...) { # nolint: object_name_linter.
+                                  drop.unused.levels = TRUE, ...) {
   rows <- selected_rows(dfidx_parts(x)$data, substitute(subset), parent.frame())
   positions <- as.list(stats::setNames(seq_along(x), names(x)))
   select <- eval(substitute(select), positions, parent.frame())
@@ -160,7 +160,7 @@ subset.gochoice_dfidx <- function(x, subset = NULL, select = NULL, drop = FALSE,
 
 #' @rdname dfidx-methods
 #' @export
-transform.gochoice_dfidx <- function(`_data`, ...) { # nolint: object_name_linter.
+transform.gochoice_dfidx <- function(`_data`, ...) {
   changes <- eval(substitute(list(...)), dfidx_parts(`_data`)$data, parent.frame())
   columns <- data_columns(`_data`)
   for (name in names(changes)) {
@@ -180,7 +180,7 @@ organize <- function(x, ...) {
 #' @rdname dfidx-methods
 #' @export
 mean.gochoice_dfidx <- function(x, ...) {
-  plain_frame(lapply(data_columns(x), typical_values, as.factor(idx(x, 2))))
+  bare_frame(lapply(data_columns(x), typical_values, as.factor(idx(x, 2))))
 }
 
 # Numbers give each alternative's mean, a logical marks where it is most often true, and anything

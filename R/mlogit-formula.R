@@ -14,7 +14,7 @@
 #' is.mFormula(model)
 #' has.intercept(model)
 #' @export
-mFormula <- function(object) { # nolint: object_name_linter.
+mFormula <- function(object) {
   if (!inherits(object, "formula")) {
     abort_argument("object", "a formula", object)
   }
@@ -25,11 +25,11 @@ mFormula <- function(object) { # nolint: object_name_linter.
 
 #' @rdname mFormula
 #' @export
-is.mFormula <- function(object) inherits(object, "mFormula") # nolint: object_name_linter.
+is.mFormula <- function(object) inherits(object, "mFormula")
 
 #' @rdname mFormula
 #' @export
-has.intercept <- function(object, rhs = NULL, ...) { # nolint: object_name_linter.
+has.intercept <- function(object, rhs = NULL, ...) {
   if (inherits(object, "mlogit")) {
     return(has_constants(object[["formula"]]))
   }
