@@ -2,7 +2,7 @@
 # `columns` has a row per varying column (name, attribute, alternative), `others` names the rest.
 
 declare_wide <- function(data, roles, varying, sep) {
-  data <- plain_frame(data)
+  data <- as_plain_frame(data)
   for (name in unlist(roles[c("task", "person", "weights", "frequency")])) {
     find_column(data, name)
   }

@@ -85,7 +85,7 @@ declare_long <- function(data, roles) {
   known <- roles_of(data)
   known <- known[vapply(known, function(name) is.list(name) || has_column(data, name), NA)]
   roles <- c(roles, known[setdiff(names(known), names(roles))])
-  data <- plain_frame(data)
+  data <- as_plain_frame(data)
   roles$task <- roles$task %||% roles$person
   if (is.null(roles$task) || is.null(roles$alt)) {
     abort(
@@ -131,7 +131,7 @@ as_choice_data <- function(data, arg = "data") {
       "Say which columns hold the task and the alternative with `choice_data()`."
     )
   }
-  new_choice_data(plain_frame(data, arg), roles_of(data))
+  new_choice_data(as_plain_frame(data, arg), roles_of(data))
 }
 
 # `newdata` as choice data: it is that already, or is shaped like the data that had `roles`.
@@ -141,7 +141,7 @@ as_new_choice_data <- function(newdata, roles) {
     newdata <- as_choice_data(newdata, "newdata")
     roles <- roles_of(newdata)
   }
-  newdata <- plain_frame(newdata, "newdata")
+  newdata <- as_plain_frame(newdata, "newdata")
   if (!is.null(roles$wide) && any(has_column(newdata, roles$wide$columns$name))) {
     return(lengthen_like(newdata, roles))
   }
@@ -153,43 +153,14 @@ as_new_choice_data <- function(newdata, roles) {
   declare_long(newdata, roles)
 }
 
-is_indexed <- function(data) {
-  is.data.frame(data) && inherits(data, c("dfidx", "mlogit.data"))
-}
-
-# A dfidx object has a column of class "idx": a data frame whose attribute "ids" marks the task and
-# its person with 1, and the alternative and its nest with 2. The mlogit.data objects of older
-# versions have an attribute "index" with the columns chid, alt and id.
+# The index of a dfidx or mlogit.data object as columns with roles.
 unfold_index <- function(data) {
-  columns <- .subset(data, seq_along(unclass(data)))
-  is_index <- vapply(columns, inherits, NA, "idx")
-  index <- if (any(is_index)) columns[[which(is_index)[1]]] else attr(data, "index")
-  levels <- attr(index, "ids") %||% c(chid = 1, id = 1, alt = 2, group = 2)[names(index)]
-  if (!is.data.frame(index) || !all(1:2 %in% levels) || nrow(index) != nrow(data)) {
-    abort_data("The data have lost their index. Declare them again with `choice_data()`.", "index")
+  parts <- dfidx_parts(data)
+  roles <- parts[c("task", "alt", "person", "choice")]
+  if (!isTRUE(has_column(parts$data, roles$choice))) {
+    roles$choice <- NULL
   }
-  columns <- columns[!is_index]
-  index <- .subset(index, seq_along(levels))
-  names(index) <- index_names(index, columns)
-  columns[names(index)] <- index
-  tasks <- names(index)[levels %in% 1]
-  choice <- attr(data, "choice", exact = TRUE)
-  roles <- list(
-    task = tasks[1], alt = names(index)[levels %in% 2][1],
-    person = if (length(tasks) > 1) tasks[2],
-    choice = if (is_string(choice) && choice %in% names(columns)) choice
-  )
-  new_choice_data(frame_of(columns), roles[lengths(roles) > 0])
-}
-
-# An index keeps its name unless a column of that name holds something else.
-index_names <- function(index, columns) {
-  clashes <- vapply(names(index), function(name) {
-    name %in% names(columns) && !identical(columns[[name]], index[[name]]) &&
-      !(is.factor(index[[name]]) && is_text_column(columns[[name]]) &&
-          identical(as.character(columns[[name]]), as.character(index[[name]])))
-  }, NA)
-  ifelse(clashes, vapply(names(index), unused_name, "", names(columns)), names(index))
+  new_choice_data(parts$data, roles[lengths(roles) > 0])
 }
 
 unused_name <- function(name, taken) {

@@ -6,7 +6,7 @@ abort_data <- function(message, class, ...) {
 
 # Any kind of data frame as a plain one, without its wholly empty rows. Columns are shared with
 # `data`, except a data.table's, which `:=` could later change under a fit.
-plain_frame <- function(data, arg = "data") {
+as_plain_frame <- function(data, arg = "data") {
   if (!is.data.frame(data)) {
     abort_argument(arg, "a data frame", data)
   }

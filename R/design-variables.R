@@ -83,7 +83,7 @@ evaluate_on_rows <- function(call, inputs, rows, recipe, data) {
     )
   }
   if (is.double(value) && anyNA(value)) {
-    value[!complete_rows(inputs, result$rows)] <- NA # arithmetic may have turned NA into NaN
+    value[!has_values(inputs, result$rows)] <- NA # arithmetic may have turned NA into NaN
   }
   if (length(result$rows) == nrow(data)) {
     return(value)
@@ -100,14 +100,14 @@ evaluate_complete <- function(call, inputs, rows, recipe, data) {
   if (!inherits(value, "error")) {
     return(list(value = value, rows = rows))
   }
-  complete <- complete_rows(inputs, rows)
+  complete <- has_values(inputs, rows)
   if (all(complete) || !any(complete)) {
     abort_evaluation(call, value, recipe, data)
   }
   evaluate_complete(call, inputs, rows[complete], recipe, data)
 }
 
-complete_rows <- function(inputs, rows) {
+has_values <- function(inputs, rows) {
   present <- lapply(inputs, function(x) rowSums(as.matrix(is.na(take_rows(x, rows)))) == 0)
   Reduce(`&`, present, rep(TRUE, length(rows)))
 }

@@ -106,7 +106,7 @@ variable_gaps <- function(variable, label, layout) {
 # that row was the chosen one.
 drop_rows <- function(layout, variables, gaps) {
   values <- lapply(variables, `[[`, "values")
-  complete <- complete_rows(values, seq_len(NROW(values[[1]])))
+  complete <- has_values(values, seq_len(NROW(values[[1]])))
   incomplete <- which(!cell_values(layout, complete))
   layout$rows[incomplete] <- 0L
   layout$dropped$text <- c(layout$dropped$text, paste0(
