@@ -1,0 +1,142 @@
+package script
+
+import (
+	"slices"
+
+	"gochoice/gocore/expr"
+	"gochoice/gocore/family"
+	"gochoice/gocore/fault"
+	"gochoice/gocore/model"
+)
+
+// Input is a column that the caller supplies to the lowered model.
+type Input struct {
+	Column  int  // in Script.Columns
+	Missing bool // 1 where the column is missing, and else 0
+	Mean    bool // averaged over the person's tasks
+}
+
+// Inputs lists the model's columns: the script's own, and then those derived
+// from them. A posterior is one number per person, so the _RND variables that
+// it reports read the person's means.
+func (s *Script) Inputs() []Input {
+	var inputs []Input
+	seen := map[Input]bool{}
+	add := func(input Input) {
+		if !seen[input] {
+			inputs, seen[input] = append(inputs, input), true
+		}
+	}
+	for column := range s.Columns {
+		add(Input{Column: column})
+	}
+	for t, reported := range s.reached(s.Random) {
+		if term := s.terms[t]; term.readsColumn() {
+			add(term.input(false))
+			add(term.input(reported))
+		}
+	}
+	return inputs
+}
+
+func (t term) readsColumn() bool     { return t.kind == columnTerm || t.kind == missingTerm }
+func (t term) input(mean bool) Input { return Input{t.index, t.kind == missingTerm, mean} }
+
+// IndicatorColumns lists the columns that indicators read. Indicators enter
+// once per person, so these must not vary within one.
+func (s *Script) IndicatorColumns() []string {
+	read := make([]bool, len(s.Columns))
+	for t, reached := range s.reached(s.Indicators) {
+		if reached && s.terms[t].readsColumn() {
+			read[s.terms[t].index] = true
+		}
+	}
+	return marked(s.Columns, read, true)
+}
+
+// Spec states the script as a logit model of Inputs, with the script's
+// parameters in the given order.
+func (s *Script) Spec(parameters []string) (*model.Spec, error) {
+	l, err := s.newLowering(parameters)
+	if err != nil {
+		return nil, err
+	}
+	values := l.values(s.reached(s.Utilities, s.Indicators), false)
+	class := model.Class{
+		Utilities:     nodesOf(values, s.Utilities),
+		LogIndicators: l.Sum(l.logarithms(values, s.Indicators)...),
+		Random:        nodesOf(l.values(s.reached(s.Random), true), s.Random),
+	}
+	return &model.Spec{
+		Graph: l.Graph, Parameters: parameters, Dimensions: len(s.Draws), Family: family.Logit{},
+		Classes: []model.Class{class}, RandomNames: Texts(s.Random),
+	}, nil
+}
+
+// A lowering puts a script's terms into a graph.
+type lowering struct {
+	builder
+	script     *Script
+	parameters []expr.Node // in the script's order
+	columns    map[Input]expr.Node
+}
+
+func (s *Script) newLowering(parameters []string) (*lowering, error) {
+	if err := s.CheckParameters(parameters); err != nil {
+		return nil, err
+	}
+	if len(parameters) != len(s.Parameters) {
+		return nil, fault.New(fault.Argument, "the script has %d parameters, not %d", len(s.Parameters), len(parameters))
+	}
+	l := &lowering{builder: builder{expr.NewGraph()}, script: s, columns: map[Input]expr.Node{}}
+	for _, name := range s.Parameters {
+		l.parameters = append(l.parameters, l.Parameter(slices.Index(parameters, name.Text)))
+	}
+	for i, input := range s.Inputs() {
+		l.columns[input] = l.Column(i, expr.AnyAlternative)
+	}
+	return l, nil
+}
+
+// values lowers the wanted terms, which must include their operands.
+func (l *lowering) values(wanted []bool, personMeans bool) []value {
+	values := make([]value, len(wanted))
+	for t, term := range l.script.terms {
+		if !wanted[t] {
+			continue
+		}
+		switch term.kind {
+		case constantTerm:
+			values[t] = plain(l.Constant(term.number))
+		case parameterTerm:
+			values[t] = plain(l.parameters[term.index])
+		case drawTerm:
+			values[t] = plain(l.Draw(term.index))
+		case columnTerm, missingTerm:
+			values[t] = plain(l.columns[term.input(personMeans)])
+		case callTerm:
+			operands := make([]value, len(term.operands))
+			for i, operand := range term.operands {
+				operands[i] = values[operand]
+			}
+			values[t] = term.function.lower(l.builder, operands)
+		}
+	}
+	return values
+}
+
+func nodesOf(values []value, variables []Variable) []expr.Node {
+	nodes := make([]expr.Node, len(variables))
+	for i, variable := range variables {
+		nodes[i] = values[variable.term].node
+	}
+	return nodes
+}
+
+func (b builder) logarithms(values []value, variables []Variable) []expr.Node {
+	nodes := make([]expr.Node, len(variables))
+	for i, variable := range variables {
+		nodes[i] = b.logarithm(values[variable.term])
+	}
+	return nodes
+}

@@ -1,0 +1,117 @@
+package script
+
+import (
+	"iter"
+	"slices"
+
+	"gochoice/gocore/draws"
+	"gochoice/gocore/expr"
+	"gochoice/gocore/model"
+	"gochoice/gocore/simd"
+	"gochoice/gocore/tape"
+)
+
+// Sample is what a script is tried on.
+type Sample struct {
+	Data       *model.Data // wide, with the script's Inputs as its columns
+	Parameters []string
+	Values     []float64    // of the parameters
+	Draws      draws.Source // nil to hold every draw at zero
+	Count      int          // of each person's draws to try
+}
+
+// A probe evaluates nodes at points: a task with one of its person's draws.
+type probe struct {
+	Sample
+	machine *tape.Machine
+	columns int
+	leaves  []float64 // a block with a row for each column and then each draw
+	tasks   []int     // of the points in the lanes
+	rows    []int32
+}
+
+const (
+	parameterLevel = iota
+	pointLevel
+)
+
+const probeLanes = 64
+
+func (l *lowering) newProbe(sample Sample, outputs []expr.Node) *probe {
+	var parameters, leaves []expr.Node
+	for i := range l.parameters {
+		parameters = append(parameters, l.Parameter(i))
+	}
+	for i := range len(l.columns) {
+		leaves = append(leaves, l.Column(i, expr.AnyAlternative))
+	}
+	for d := range l.script.Draws {
+		leaves = append(leaves, l.Draw(d))
+	}
+	p := &probe{
+		Sample: sample, columns: len(l.columns), leaves: make([]float64, len(leaves)*probeLanes),
+		machine: tape.Compile(l.Graph, outputs, parameters, leaves).NewMachine(probeLanes),
+	}
+	p.machine.BindScalars(parameterLevel, sample.Values)
+	p.machine.Run(parameterLevel)
+	p.machine.BindBlock(pointLevel, 0, p.leaves, probeLanes)
+	return p
+}
+
+// points evaluates the outputs everywhere, and yields each point's lane and task.
+func (p *probe) points() iter.Seq2[int, int] {
+	return func(yield func(lane, task int) bool) {
+		block := make([]float64, (len(p.leaves)/probeLanes-p.columns)*simd.Width)
+		for person := range p.Data.Persons() {
+			from, to := p.Data.TasksOf(person)
+			for draw := range p.Count {
+				if p.Draws != nil && draw%simd.Width == 0 {
+					p.Draws.Fill(block, simd.Width, person, draw, min(simd.Width, p.Count-draw))
+				}
+				for task := from; task < to; task++ {
+					if p.load(task, block, draw%simd.Width) == probeLanes && !p.flush(yield) {
+						return
+					}
+				}
+			}
+		}
+		p.flush(yield)
+	}
+}
+
+// load puts a point into the next lane, and returns how many lanes are in use.
+func (p *probe) load(task int, block []float64, draw int) int {
+	for d := range len(block) / simd.Width {
+		p.leaves[(p.columns+d)*probeLanes+len(p.tasks)] = block[d*simd.Width+draw]
+	}
+	alternatives := p.Data.Alternatives
+	p.rows = append(p.rows, slices.Max(p.Data.Rows[task*alternatives:][:alternatives])-1)
+	p.tasks = append(p.tasks, task)
+	return len(p.tasks)
+}
+
+func (p *probe) flush(yield func(lane, task int) bool) bool {
+	for i, column := range p.Data.Columns[:p.columns] {
+		lanes := p.leaves[i*probeLanes:]
+		for lane, row := range p.rows {
+			lanes[lane] = column[row]
+		}
+	}
+	p.machine.Run(pointLevel)
+	for lane, task := range p.tasks {
+		if !yield(lane, task) {
+			return false
+		}
+	}
+	p.tasks, p.rows = p.tasks[:0], p.rows[:0]
+	return true
+}
+
+// at returns an output in one lane. One that is alike in all lanes has only simd.Width.
+func (p *probe) at(output, lane int) float64 {
+	vector := p.machine.Output(output)
+	if len(vector) == simd.Width {
+		return vector[0]
+	}
+	return vector[lane]
+}
