@@ -153,10 +153,7 @@ lengthen <- function(data, roles) {
   task_of_row <- rep(seq_len(tasks), each = length(alternatives))
   long <- lapply(unclass(data)[!names(data) %in% columns$name], take_rows, task_of_row)
   long[[roles$task]] <- long[[roles$task]] %||% task_of_row
-  long[[roles$alt]] <- structure(
-    rep.int(seq_along(alternatives), tasks),
-    levels = alternatives, class = "factor"
-  )
+  long[[roles$alt]] <- new_factor(rep.int(seq_along(alternatives), tasks), alternatives)
   for (attribute in unique(columns$attribute)) {
     own <- columns[columns$attribute == attribute, ]
     names <- own$name[match(alternatives, own$alternative)]

@@ -44,12 +44,14 @@ take_rows <- function(x, rows) {
 }
 
 empty_rows <- function(data) {
+  for (x in data) {
+    if ((is.numeric(x) || is.logical(x)) && !anyNA(x)) {
+      return(integer())
+    }
+  }
   columns <- Filter(function(x) is.atomic(x) && is.null(dim(x)), unclass(data))
   is_text <- vapply(columns, is_text_column, NA)
-  if (length(columns) == 0 || !all(vapply(columns[!is_text], anyNA, NA))) {
-    return(integer())
-  }
-  rows <- seq_len(nrow(data))
+  rows <- if (length(columns) > 0) seq_len(nrow(data))
   for (x in columns[order(is_text)]) {
     x <- x[rows]
     rows <- rows[is.na(x) | (if (is_text_column(x)) grepl("^\\s*$", x, useBytes = TRUE) else FALSE)]
@@ -133,6 +135,9 @@ holds_field <- function(text, name) {
 
 # A column without the wrappers of haven, bit64, dfidx and I(). Text is trimmed, and blank is NA.
 plain_values <- function(x, name) {
+  if (!is.object(x) && !is.character(x)) {
+    return(x)
+  }
   if (is.factor(x)) {
     return(clean_factor(x, name))
   }

@@ -33,7 +33,7 @@ as_utf8 <- function(text) {
 }
 
 clean_strings <- function(x, name) {
-  labels <- unique(x)
+  labels <- distinct_values(x)
   trimmed <- trim_labels(labels, name)
   if (identical(trimmed, labels)) x else trimmed[match(x, labels)]
 }
@@ -55,11 +55,35 @@ as_categories <- function(x, name) {
     return(if (all(tabulate(x, nlevels(x)) > 0)) x else droplevels(x))
   }
   check_label_column(x, name)
-  values <- unique(x)
+  if (counts_from_one(x)) {
+    return(new_factor(x, as.character(seq_len(max(x)))))
+  }
+  values <- distinct_values(x)
   plain <- plain_values(values, name)
   levels <- unique(as_label(sort_labels(plain[!is.na(plain)])))
-  codes <- match(as_label(plain), levels)[match(x, values)]
-  structure(codes, levels = levels, class = "factor")
+  new_factor(match(as_label(plain), levels)[match(x, values)], levels)
+}
+
+new_factor <- function(codes, levels) {
+  attributes(codes) <- list(levels = levels, class = "factor")
+  codes
+}
+
+# Whether a column holds each of 1, 2, ..., n and nothing else, and so is its own codes.
+counts_from_one <- function(x) {
+  is.integer(x) && !is.object(x) && !anyNA(x) && min(x) == 1L && max(x) <= length(x) &&
+    all(tabulate(x) > 0L)
+}
+
+# As unique(), but with a small hash table where the first rows show that there are few values.
+distinct_values <- function(x) {
+  if (length(x) > 1e5 && length(unique(x[seq_len(1e4)])) < 1e3) {
+    few <- tryCatch(unique(x, nmax = 1e4), error = function(full) NULL)
+    if (!is.null(few)) {
+      return(few)
+    }
+  }
+  unique(x)
 }
 
 sort_labels <- function(labels) {
@@ -139,8 +163,11 @@ id_keys <- function(x) {
     return(match(x, ids[order(nchar(text, "bytes"), text, method = "radix")]))
   }
   x <- as.vector(unclass(x))
+  if (is.integer(x)) {
+    return(x)
+  }
   keys <- suppressWarnings(as.integer(x))
-  if (is.integer(x) || isTRUE(all(keys == x))) keys else match(x, sort(unique(x)))
+  if (isTRUE(all(keys == x))) keys else match(x, sort(unique(x)))
 }
 
 check_present <- function(x, name) {
@@ -176,11 +203,17 @@ as_yes_no <- function(x, name) {
   }
   values <- as.vector(plain_values(x, name))
   yes <- as.logical(values)
-  if (is.logical(values) || all(yes == values, na.rm = TRUE)) {
+  if (is.logical(values) || is_zero_one(values, yes)) {
     yes
   } else if (!is.null(names(attr(x, "labels", exact = TRUE)))) {
     as_yes_no(with_value_labels(x, name), name)
   }
+}
+
+# Values between 0 and 1 are all 0 or 1 if they add up to the number that are not 0.
+is_zero_one <- function(values, nonzero) {
+  min(values, 0L, na.rm = TRUE) == 0 && max(values, 1L, na.rm = TRUE) == 1 &&
+    (is.integer(values) || sum(values, na.rm = TRUE) == sum(nonzero, na.rm = TRUE))
 }
 
 # As as_yes_no(), but anything else is an error; `where(row)` names the row's task.

@@ -126,7 +126,7 @@ abort_evaluation <- function(call, error, recipe, data) {
 as_variable <- function(value, variable, label, lenient) {
   value <- plain_values(value, label)
   if (is.logical(value) && is.null(dim(value)) && (lenient || !is.name(variable$call))) {
-    return(structure(value + 1L, levels = c("FALSE", "TRUE"), class = "factor"))
+    return(new_factor(value + 1L, c("FALSE", "TRUE")))
   }
   if (isFALSE(variable$categorical) && is_text_column(value)) {
     return(as_numbers(value, label))

@@ -10,11 +10,41 @@ read_long_choice <- function(choice, name, alt, roles, where) {
   chosen == match(levels(alt), shape$numbered, 0L)[alt]
 }
 
-# `picked` has the task of every chosen row; the tasks in `unknown` have a missing choice.
-check_one_chosen <- function(layout, picked, unknown, name, roles) {
-  count <- tabulate(picked, length(layout$tasks))
-  several <- which(count > 1L)
-  none <- setdiff(which(count == 0L), unknown)
+check_table <- function(table, alt, roles, where) {
+  if (is.null(table$rows)) {
+    abort_data(
+      c(
+        paste0(
+          "Column ", quoted(roles$alt), " names ", counted(nlevels(alt), "alternative"), " for ",
+          counted(table$tasks, "task"), ", too many to tabulate."
+        ),
+        "If each task has its own alternatives, number them 1, 2, ... within the task."
+      ),
+      "size"
+    )
+  }
+  rows <- table$repeated
+  if (length(rows) > 0) {
+    abort_data(
+      c(
+        paste0(
+          "Alternative ", quoted(alt[rows[1]]), " of column ", quoted(roles$alt), " appears more ",
+          "than once in ", where(rows[1]), ": duplicate rows ", listed(rows), "."
+        ),
+        paste0(
+          "Remove the duplicates, or check that ", quoted(roles$task), " identifies the task.",
+          if (is.null(roles$person)) " If task numbers restart for each person, give `person`."
+        )
+      ),
+      "duplicate",
+      column = roles$alt, rows = rows
+    )
+  }
+}
+
+check_one_chosen <- function(layout, table, name, roles) {
+  several <- table$several_chosen
+  none <- if (min(table$chosen) == 0L) setdiff(which(table$chosen == 0L), table$unknown_choice)
   if (length(several) > 0) {
     abort_data(
       c(
@@ -29,7 +59,7 @@ check_one_chosen <- function(layout, picked, unknown, name, roles) {
     )
   }
   if (length(none) > 0) {
-    check_tasks_not_split(layout, count, roles)
+    check_tasks_not_split(layout, pmin(table$chosen, 1L), roles)
     abort_data(
       c(
         paste0(
@@ -153,7 +183,7 @@ check_constant <- function(layout, x, name, within, fix) {
 # The tasks in which `x` is missing on an available alternative, among those marked in `among`.
 # An infinite value or NaN there is an error.
 tasks_missing <- function(layout, x, name, among = TRUE) {
-  if (if (is.double(x)) is.finite(sum(x)) else !anyNA(x)) {
+  if (is_complete(x)) {
     return(integer())
   }
   cells <- cell_values(layout, x)
@@ -174,6 +204,14 @@ tasks_missing <- function(layout, x, name, among = TRUE) {
     )
   }
   which(colSums(used & is.na(cells)) > 0)
+}
+
+# The core reads a long column several times faster than sum() does.
+is_complete <- function(x) {
+  if (!is.double(x)) {
+    return(!anyNA(x))
+  }
+  if (length(x) < 1e5) is.finite(sum(x)) else core_call("finite_columns", list(columns = list(x)))$finite
 }
 
 # Drops whole tasks and records why. `gaps` lists, by column, the tasks with a missing value.

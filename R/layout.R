@@ -16,31 +16,29 @@
 long_layout <- function(data, choice = NULL, name = NULL) {
   roles <- roles_of(data)
   task <- read_ids(data, roles$task)
-  index <- index_tasks(task, if (!is.null(roles$person)) read_ids(data, roles$person))
+  person <- if (!is.null(roles$person)) read_ids(data, roles$person)
   alt <- as_categories(find_column(data, roles$alt), roles$alt)
   check_present(alt, roles$alt)
-  layout <- c(list(alternatives = levels(alt)), index$layout)
-  layout$rows <- place_rows(layout, index$task_of_row, alt, roles)
-  where <- function(row) task_words(layout, index$task_of_row[row])
+  where <- function(row) row_words(task, person, row)
+  available <- if (!is.null(roles$available)) {
+    read_yes_no(find_column(data, roles$available), roles$available, where, "availability")
+  }
+  chosen <- if (!is.null(choice)) read_long_choice(choice, name, alt, roles, where)
+  table <- tabulate_rows(task, person, alt, available = available, chosen = chosen)
+  check_table(table, alt, roles, where)
 
+  layout <- new_layout(levels(alt), table, task, person)
   gaps <- list()
-  available <- NULL
-  if (!is.null(roles$available)) {
-    available <- find_column(data, roles$available)
-    available <- read_yes_no(available, roles$available, where, "availability")
-    gaps[[roles$available]] <- index$task_of_row[is.na(available)]
-    layout$rows[which(!available[layout$rows + (layout$rows == 0L)])] <- 0L
+  if (!is.null(available)) {
+    gaps[[roles$available]] <- table$unknown_availability
   }
-  if (!is.null(choice)) {
-    chosen <- read_long_choice(choice, name, alt, roles, where)
-    unknown <- if (anyNA(chosen)) is.na(chosen) & (available %||% TRUE)
-    gaps[[name]] <- index$task_of_row[which(unknown %||% FALSE)]
-    picked <- which(chosen)
-    check_one_chosen(layout, index$task_of_row[picked], gaps[[name]], name, roles)
-    layout$chosen <- rep(NA_integer_, length(layout$tasks))
-    layout$chosen[index$task_of_row[picked]] <- .subset(alt, picked)
+  if (!is.null(chosen)) {
+    check_one_chosen(layout, table, name, roles)
+    layout$chosen <- table$chosen
+    layout$chosen[table$unknown_choice] <- NA_integer_
+    gaps[[name]] <- table$unknown_choice
   }
-  counts <- lapply(roles[intersect(c("weights", "frequency"), names(roles))], function(column) {
+  counts <- lapply(roles[names(roles) %in% c("weights", "frequency")], function(column) {
     list(name = column, values = numeric_column(data, column))
   })
   finish_layout(layout, gaps, counts, roles$available)
@@ -52,8 +50,10 @@ long_layout <- function(data, choice = NULL, name = NULL) {
 wide_layout <- function(data, id, choice, alternatives, available = NULL, weights = NULL,
                         needs = NULL) {
   numbers <- seq_len(nrow(data))
-  index <- index_tasks(list(values = numbers, keys = numbers), if (!is.null(id)) read_ids(data, id))
-  layout <- c(list(alternatives = alternatives), index$layout)
+  task <- list(values = numbers, keys = numbers)
+  person <- if (!is.null(id)) read_ids(data, id)
+  table <- tabulate_rows(task, person, new_factor(rep.int(1L, nrow(data)), "any"))
+  layout <- new_layout(alternatives, table, task, person)
   row <- layout$tasks
   layout$rows <- matrix(row, length(alternatives), length(row), byrow = TRUE)
   gaps <- list()
@@ -103,33 +103,38 @@ read_wide_weights <- function(weights, data) {
   list(name = "weights", values = as_numbers(plain_values(weights, "weights"), "weights"))
 }
 
-# Numbers the tasks in sorted order. Gives each row's task, and the layout's fields about tasks and
-# persons.
-index_tasks <- function(task, person) {
-  sorted <- if (is.null(person)) grouping(task$keys) else grouping(person$keys, task$keys)
-  ends <- attr(sorted, "ends")
-  sizes <- ends - c(0L, ends[-length(ends)])
-  attributes(sorted) <- NULL
-  first <- sorted[ends - sizes + 1L]
-  task_of_row <- rep.int(seq_along(ends), sizes)
-  if (is.unsorted(sorted)) {
-    task_of_row[sorted] <- task_of_row
+# The core's table of tasks by alternatives: see cshim/layout.go.
+tabulate_rows <- function(task, person, alt, ...) {
+  fields <- list(
+    task = task$keys, person = person$keys, alternative = unclass(alt), alternatives = nlevels(alt),
+    max_cells = max(1e8, 50 * length(alt)), ...
+  )
+  table <- core_call("layout", fields)
+  if (is.null(table$tasks)) {
+    fields$order <- if (is.null(person)) order(task$keys) else order(person$keys, task$keys)
+    table <- core_call("layout", fields)
   }
+  table
+}
+
+new_layout <- function(alternatives, table, task, person) {
+  first <- table$first
   tasks <- ids_at(task, first)
   layout <- list(
-    person_tasks = rep.int(1L, length(first)), persons = tasks, tasks = tasks,
-    data_order = order(first), panel = !is.null(person)
+    alternatives = alternatives, rows = table$rows, person_tasks = table$person_tasks,
+    persons = tasks, tasks = tasks, panel = !is.null(person),
+    data_order = if (is.unsorted(first)) order(first) else seq_along(first)
   )
   if (layout$panel) {
-    layout$person_tasks <- rle(person$keys[first])$lengths
     layout$persons <- ids_at(person, first[cumsum(layout$person_tasks)])
-    if (anyDuplicated(task$keys[first])) {
+    keys <- task$keys[first]
+    if (is.unsorted(keys, strictly = TRUE) && anyDuplicated(keys)) {
       layout$task_ids <- tasks
       persons <- rep.int(as_label(layout$persons), layout$person_tasks)
       layout$tasks <- paste0(persons, ":", as_label(tasks))
     }
   }
-  list(task_of_row = task_of_row, layout = layout)
+  layout
 }
 
 ids_at <- function(ids, rows) {
@@ -137,46 +142,9 @@ ids_at <- function(ids, rows) {
   if (is.object(values)) as.character(values) else as.vector(values)
 }
 
-place_rows <- function(layout, task_of_row, alt, roles) {
-  size <- c(nlevels(alt), length(layout$tasks))
-  if (prod(size) > min(max(1e8, 50 * length(alt)), .Machine$integer.max)) {
-    abort_data(
-      c(
-        paste0(
-          "Column ", quoted(roles$alt), " names ", counted(size[1], "alternative"), " for ",
-          counted(size[2], "task"), ", too many to tabulate."
-        ),
-        "If each task has its own alternatives, number them 1, 2, ... within the task."
-      ),
-      "size"
-    )
-  }
-  cells <- (task_of_row - 1L) * size[1] + unclass(alt)
-  rows <- integer(prod(size))
-  rows[cells] <- seq_along(cells)
-  if (is.unsorted(cells, strictly = TRUE) && sum(rows > 0L) < length(cells)) {
-    repeated <- which(cells == cells[anyDuplicated(cells)])
-    abort_duplicate_rows(repeated, task_words(layout, task_of_row[repeated[1]]), alt, roles)
-  }
-  dim(rows) <- size
-  rows
-}
-
-abort_duplicate_rows <- function(rows, task, alt, roles) {
-  abort_data(
-    c(
-      paste0(
-        "Alternative ", quoted(alt[rows[1]]), " of column ", quoted(roles$alt), " appears more ",
-        "than once in ", task, ": duplicate rows ", listed(rows, limit = 4), "."
-      ),
-      paste0(
-        "Remove the duplicates, or check that ", quoted(roles$task), " identifies the task.",
-        if (is.null(roles$person)) " If task numbers restart for each person, give `person`."
-      )
-    ),
-    "duplicate",
-    column = roles$alt, rows = rows
-  )
+row_words <- function(task, person, row) {
+  words <- paste("task", id_words(ids_at(task, row)))
+  if (is.null(person)) words else paste(words, "of person", id_words(ids_at(person, row)))
 }
 
 # Names tasks in a message: 'task 3 of person "p12"'.
