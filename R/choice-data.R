@@ -153,6 +153,8 @@ as_new_choice_data <- function(newdata, roles) {
   declare_long(newdata, roles)
 }
 
+is_indexed <- function(data) inherits(data, c("dfidx", "mlogit.data"))
+
 # The index of a dfidx or mlogit.data object as columns with roles.
 unfold_index <- function(data) {
   parts <- dfidx_parts(data)
