@@ -58,7 +58,7 @@ func (g *Graph) NormalDensity(a Node) Node {
 	return g.Mul(g.Constant(1/math.Sqrt(2*math.Pi)), g.Exp(g.Mul(g.Constant(-0.5), g.Mul(a, a))))
 }
 
-// Gate returns a * b, and 0 where a is 0 even if b is not finite.
+// Gate returns a * b, and 0 where either is 0 even if the other is not finite.
 func (g *Graph) Gate(a, b Node) Node { return g.apply(OpGate, [3]Node{a, b}) }
 
 // Select returns yes where condition is not 0, and else no. Neither the value

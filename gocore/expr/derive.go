@@ -69,13 +69,8 @@ func (g *Graph) between(roots, leaves []Node) (order []Node, varies []bool) {
 // accumulate returns total + factor * (the derivative of n in its i-th argument).
 func (g *Graph) accumulate(total, factor, n Node, i int) Node {
 	term := g.terms[n]
-	switch {
-	case term.Op == OpSub && i == 1:
+	if term.Op == OpSub && i == 1 {
 		return g.Sub(total, factor)
-	case term.Op == OpSelect && i == 1:
-		return g.Add(total, g.Select(term.Args[0], factor, Zero))
-	case term.Op == OpSelect && i == 2:
-		return g.Add(total, g.Select(term.Args[0], Zero, factor))
 	}
 	return g.Add(total, g.Gate(factor, g.partial(n, i)))
 }
@@ -114,6 +109,10 @@ func (g *Graph) partial(n Node, i int) Node {
 			return g.LessEqual(a, b)
 		}
 		return g.Less(b, a)
+	case OpSelect:
+		if i > 0 {
+			return g.Select(a, g.Constant(float64(2-i)), g.Constant(float64(i-1))) // 1 where branch i is taken
+		}
 	case OpNormalCDF:
 		return g.NormalDensity(a)
 	case OpNormalQuantile:

@@ -113,7 +113,7 @@ func compute(op Op, a, b, c float64) float64 {
 	case OpEqual:
 		return choose(a == b, 1, 0, a, b)
 	case OpGate:
-		return choose(a == 0, 0, a*b, a, a)
+		return choose(a == 0 || b == 0, 0, a*b, 0, 0)
 	case OpSelect:
 		return choose(a != 0, b, c, a, a)
 	}

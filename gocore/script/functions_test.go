@@ -6,6 +6,8 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"gochoice/gocore/expr"
 )
 
 func logistic(x float64) float64 { return 1 / (1 + math.Exp(-x)) }
@@ -106,7 +108,8 @@ func TestLogisticIsSmoothAtZero(t *testing.T) {
 // The k-th derivative in lambda is the sum over n >= k of log(x)^(n+1) lambda^(n-k) / ((n+1) (n-k)!).
 func TestBoxCoxAtAndNearZero(t *testing.T) {
 	c := compile(t, "boxcox($x, @lambda)")
-	node := c.value
+	slope := c.derivative(c.value, 0)
+	nodes := append([]expr.Node{c.value, slope}, c.graph.Tangent([]expr.Node{slope}, c.parameterNodes, []expr.Node{expr.One})...)
 	for order, tolerance := range []float64{1e-14, 1e-12, 1e-10} {
 		for _, x := range []float64{0.01, math.E, 300} {
 			for _, lambda := range []float64{0, 1e-300, -1e-12, 1e-7, -1e-3, 0.0499, 0.0501, -0.0501, 0.7} {
@@ -115,14 +118,28 @@ func TestBoxCoxAtAndNearZero(t *testing.T) {
 					want += term / float64(order+j+1)
 					term *= lambda * math.Log(x) / float64(j+1)
 				}
-				if got := c.at(node, map[string]float64{"x": x, "lambda": lambda}); !near(got, want, tolerance) {
+				if got := c.at(nodes[order], map[string]float64{"x": x, "lambda": lambda}); !near(got, want, tolerance) {
 					t.Errorf("derivative %d at x = %v, lambda = %v is %v, want %v", order, x, lambda, got, want)
 				}
 			}
 		}
-		if got := c.at(node, map[string]float64{"x": 0, "lambda": 0.5}); got != []float64{-2, 4, -16}[order] {
+		if got := c.at(nodes[order], map[string]float64{"x": 0, "lambda": 0.5}); got != []float64{-2, 4, -16}[order] {
 			t.Errorf("derivative %d at x = 0 is %v", order, got)
 		}
-		node = c.derivative(node, 0)
+	}
+}
+
+func TestDerivativesIgnoreWhatHasNoEffect(t *testing.T) {
+	values := map[string]float64{"zero": 0, "gap": math.NaN(), "b": 0.5}
+	for _, expression := range []string{
+		"@b + ($zero ? ($gap > 0 ? @b : 1) : 0)",
+		"@b + ($zero ? boxcox($gap, @b) : 0)",
+		"@b + sqrt($zero ? @b : 0)",
+		"@b + sqrt(@b * $zero)",
+		"@b + pow(exp(@b) * $zero, @b)",
+	} {
+		if c := compile(t, expression); c.at(c.derivative(c.value, 0), values) != 1 {
+			t.Errorf("%s has slope %v", expression, c.at(c.derivative(c.value, 0), values))
+		}
 	}
 }

@@ -15,7 +15,7 @@ var (
 	randomLeaves = strings.Fields("@a @b @c @a @b @c $x $y draw_1 2 0.3")
 	randomForms  = []string{
 		"(# + #)", "(# - #)", "(# * #)", "(# / #)", "(-#)", "(# ^ 2)", "(# ^ -3)", "pow(abs(#), #)",
-		"exp(#)", "log(#)", "sqrt(#)", "min(#, #)", "max(#, #, #)", "(# < # ? # : #)",
+		"exp(#)", "log(#)", "sqrt(0.5 + #)", "min(#, #)", "max(#, #, #)", "(# < # ? # : #)",
 		"ifelse(# >= 0 && $x != 1 || !$y, #, #)", "($x > 0 ? log($x) * # : #)",
 		"dnorm(#, #, exp(#))", "R::dnorm(#, 0, 1, 1)", "pnorm(#, #, 2)", "plogis(#)", "plogis(#, #, exp(#), 0, 1)",
 		"boxcox(exp(#), #)", "boxcox(3, # / 30)",
