@@ -111,6 +111,7 @@ restore_random_state <- function(state, kinds) {
     suppressWarnings(RNGkind(kinds[1], kinds[2], kinds[3])) # "Rounding" warns when chosen
     rm(".Random.seed", envir = globalenv())
   } else {
-    assign(".Random.seed", state, envir = globalenv()) # nolint: object_name_linter.
+    assign(".Random.seed", state, envir = globalenv())
+    RNGkind() # R reads the kind from the state only when asked
   }
 }

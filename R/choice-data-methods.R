@@ -3,7 +3,7 @@
 
 # Without its task or alternative, the result is no longer choice data.
 restore_roles <- function(result, roles) {
-  if (!is.data.frame(result)) {
+  if (!is.data.frame(result) || is.null(roles)) {
     return(result)
   }
   if (all(has_column(result, c(roles$task, roles$alt)))) {
@@ -32,9 +32,38 @@ without_roles <- function(data) {
       roles[[role]] <- value[[position]]
     }
   }
-  x <- NextMethod()
-  attr(x, "choice_roles") <- roles
-  x
+  new_choice_data(NextMethod(), roles)
+}
+
+# Assignment to a grouped data frame builds it anew, as do dplyr's verbs.
+
+#' @export
+`$<-.choice_data` <- function(x, name, value) restore_roles(NextMethod(), roles_of(x))
+
+#' @export
+`[[<-.choice_data` <- function(x, ..., value) restore_roles(NextMethod(), roles_of(x))
+
+#' @export
+`[<-.choice_data` <- function(x, ..., value) restore_roles(NextMethod(), roles_of(x))
+
+#' @exportS3Method dplyr::group_by
+group_by.choice_data <- function(.data, ...) restore_roles(NextMethod(), roles_of(.data))
+
+#' @exportS3Method dplyr::ungroup
+ungroup.choice_data <- function(x, ...) restore_roles(NextMethod(), roles_of(x))
+
+#' @exportS3Method dplyr::rowwise
+rowwise.choice_data <- function(data, ...) restore_roles(NextMethod(), roles_of(data))
+
+#' @exportS3Method dplyr::dplyr_row_slice
+dplyr_row_slice.choice_data <- function(data, i, ...) restore_roles(NextMethod(), roles_of(data))
+
+#' @exportS3Method dplyr::dplyr_col_modify
+dplyr_col_modify.choice_data <- function(data, cols) restore_roles(NextMethod(), roles_of(data))
+
+#' @exportS3Method dplyr::dplyr_reconstruct
+dplyr_reconstruct.choice_data <- function(data, template) {
+  restore_roles(NextMethod(), roles_of(template))
 }
 
 #' @export
@@ -43,7 +72,7 @@ as.data.frame.choice_data <- function(x, ...) {
 }
 
 #' @export
-transform.choice_data <- function(`_data`, ...) { # nolint: object_name_linter.
+transform.choice_data <- function(`_data`, ...) {
   changes <- eval(substitute(list(...)), `_data`, parent.frame())
   result <- `_data`
   for (name in names(changes)) {
@@ -58,7 +87,7 @@ merge.choice_data <- function(x, y, ...) {
 }
 
 #' @export
-cbind.choice_data <- function(..., deparse.level = 1) { # nolint: object_name_linter.
+cbind.choice_data <- function(..., deparse.level = 1) {
   first <- Find(function(x) inherits(x, "choice_data"), list(...))
   restore_roles(data.frame(..., check.names = FALSE), roles_of(first))
 }
@@ -69,7 +98,7 @@ print.choice_data <- function(x, n = 10, ...) {
   writeLines(tryCatch(choice_data_header(x), gochoice_error = function(error) {
     c("Choice data that cannot be used as they stand:", conditionMessage(error))
   }))
-  print(utils::head(without_roles(x), min(n, nrow(x))), ...)
+  print(utils::head(as.data.frame(x), min(n, nrow(x))), ...)
   if (nrow(x) > n) {
     writeLines(paste("... and", counted(nrow(x) - n, "more row")))
   }

@@ -76,7 +76,7 @@ roles_of <- function(data) attr(data, "choice_roles", exact = TRUE)
 
 new_choice_data <- function(data, roles) {
   attr(data, "choice_roles") <- roles
-  class(data) <- c("choice_data", "data.frame")
+  class(data) <- unique(c("choice_data", class(data)))
   data
 }
 
@@ -87,6 +87,12 @@ declare_long <- function(data, roles) {
   roles <- c(roles, known[setdiff(names(known), names(roles))])
   data <- as_plain_frame(data)
   roles$task <- roles$task %||% roles$person
+  if (!is.null(roles$alt) && roles$alt %in% c(roles$task, roles$person)) {
+    abort(
+      paste0("`task` and `alt` need a column each, but both come from ", quoted(roles$alt), "."),
+      "argument"
+    )
+  }
   if (is.null(roles$task) || is.null(roles$alt)) {
     abort(
       c(
