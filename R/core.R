@@ -31,6 +31,7 @@ core_call <- function(operation, fields = list(), handle = NULL, progress = FALS
     abort(outcome$message, outcome$error)
   }
   result <- outcome$fields
+  if (!is.null(outcome$handle)) collect_stale_handles()
   result$handle <- outcome$handle
   if (partial) result$interrupted <- outcome$interrupted
   result
@@ -44,6 +45,18 @@ core_handle_alive <- function(handle) {
 # Frees a handle's object now, and not when R collects the handle.
 core_release <- function(handle) {
   invisible(.Call(C_handle_release, handle))
+}
+
+# R cannot see the memory behind a handle, so it feels no need to collect the dead ones. This does
+# so whenever the core's heap has doubled, or grown by 128 MB if that is more.
+collect_stale_handles <- function() {
+  heap <- core_call("heap")$bytes
+  base <- min(core_state$heap %||% 0, heap)
+  if (heap - base > max(base, 2^27)) {
+    gc(verbose = FALSE)
+    base <- core_call("heap", list(collect = TRUE))$bytes
+  }
+  core_state$heap <- base
 }
 
 # A line that rewrites itself, and appears only once a call has lasted `delay` seconds.
@@ -72,6 +85,7 @@ load_core <- function() {
       "Use `parallel::makeCluster()` or `future::multisession` in place of `mclapply()`."
     ), "unsupported")
   }
+  check_address_space()
   path <- core_path()
   if (state != "absent") {
     # The loader would hand back the copy that is already mapped, whose threads may be gone.

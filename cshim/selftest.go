@@ -9,7 +9,7 @@ import (
 // no part of what gochoice.h promises.
 func init() { register("self_test", selfTest) }
 
-// selfTest gives back its inputs, or those of the call that made its handle,
+// selfTest gives back its inputs, or those of the call that made the first handle,
 // then keeps them, waits or panics as asked.
 func selfTest(c *call) error {
 	source := c
@@ -30,7 +30,7 @@ func selfTest(c *call) error {
 		c.setMatrix("matrix", len(columns[0]), len(columns), values)
 	}
 	if c.flag("keep", false) {
-		c.keep(c)
+		c.keep(source)
 	}
 	if c.has("panic") {
 		panic(c.text("panic", ""))

@@ -21,9 +21,12 @@ gochoice_result *core_finish(gochoice_job job);
 void core_free(gochoice_result *result);
 void core_release(gochoice_handle handle);
 
-/* signals.c: every entry into the core lies between these two. */
+/* signals.c: every entry into the core lies between the first two, and its loading between the
+ * second two as well. */
 void hold_signals(void);
 void resume_signals(void);
+void save_pipe_handler(void);
+void restore_pipe_handler(void);
 
 /* fields.c: R's lists to fields and back. */
 gochoice_field *fields_from_list(SEXP list);
@@ -42,5 +45,6 @@ SEXP r_call(SEXP operation, SEXP fields, SEXP handle, SEXP report, SEXP partial)
 
 /* memory.c */
 SEXP r_memory_sizes(void);
+void spare_address_space(void);
 
 #endif

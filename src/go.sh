@@ -75,7 +75,7 @@ build() {
   export CGO_ENABLED=1 GOWORK=off GOPATH="$cache/path"
   export GOCACHE="${GOCACHE:-$cache/build}" GOMODCACHE="${GOMODCACHE:-$cache/modules}"
   cd "$source_dir/.."
-  "$go" build -buildmode=c-shared -buildvcs=false -modcacherw -ldflags=-w \
+  "$go" build -buildmode=c-shared -buildvcs=false -modcacherw -trimpath -ldflags=-w \
     -o "src/$1" ./cshim
 }
 

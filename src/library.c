@@ -92,11 +92,14 @@ SEXP r_library_state(SEXP path) {
 /* Returns NULL, or why the core did not load. */
 SEXP r_library_load(SEXP path) {
   const char *file = file_name(path);
+  spare_address_space();
+  save_pipe_handler();
   hold_signals(); /* the core's threads inherit this mask */
   void *library = open_library(file);
   int found = library && FIND(start) && FIND(wait) && FIND(progress) && FIND(cancel) &&
               FIND(finish) && FIND(free) && FIND(release);
   if (found) core.release(0); /* returns once Go has started */
+  restore_pipe_handler();
   resume_signals();
   if (!found) return Rf_mkString(open_error());
   pin_bridge();

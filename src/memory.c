@@ -5,6 +5,9 @@
 #include <sys/resource.h>
 #include <unistd.h>
 #endif
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 #include "bridge.h"
 
@@ -32,6 +35,14 @@ static double address_limit(void) {
 }
 
 #endif
+
+/* glibc reserves 64 MB of addresses for each new thread. Under a limit that can leave no room for
+ * the next thread's stack, which is fatal in Go. */
+void spare_address_space(void) {
+#ifdef __GLIBC__
+  if (R_FINITE(address_limit())) mallopt(M_ARENA_MAX, 1);
+#endif
+}
 
 /* In bytes; Inf for no limit. */
 SEXP r_memory_sizes(void) {

@@ -9,12 +9,15 @@
 
 void hold_signals(void) {}
 void resume_signals(void) {}
+void save_pipe_handler(void) {}
+void restore_pipe_handler(void) {}
 
 #else
 
 #include <errno.h>
 #include <pthread.h>
 #include <signal.h>
+#include <sys/time.h>
 
 static sigset_t r_mask;
 static pthread_t r_thread;
@@ -36,13 +39,17 @@ static void guard_child_handler(void) {
 
 static void guard_profiler(void);
 
-/* Rprof()'s handler reinstalls itself without SA_ONSTACK at every sample, so it needs a wrapper.
- * Time in the core is charged to the R function that called it. */
+/* Rprof()'s handler reinstalls itself without SA_ONSTACK at every sample, so it needs a wrapper,
+ * and the clock stops until the wrapper is back. The core's time is charged to its caller in R. */
 static void take_sample(int number) {
   int saved = errno;
   if (pthread_equal(pthread_self(), r_thread)) {
+    struct itimerval stopped = {{0, 0}, {0, 0}}, running;
+    setitimer(ITIMER_PROF, &stopped, &running);
     r_profiler(number);
     guard_profiler();
+    running.it_value = running.it_interval;
+    setitimer(ITIMER_PROF, &running, NULL);
   } else {
     pthread_kill(r_thread, number);
   }
@@ -72,5 +79,11 @@ void hold_signals(void) {
 }
 
 void resume_signals(void) { pthread_sigmask(SIG_SETMASK, &r_mask, NULL); }
+
+/* Go takes SIGPIPE over when it starts, and passes it on with every signal blocked. R's handler
+ * raises an error and never returns, which would leave Ctrl-C blocked for good. */
+static struct sigaction pipe_action;
+void save_pipe_handler(void) { sigaction(SIGPIPE, NULL, &pipe_action); }
+void restore_pipe_handler(void) { sigaction(SIGPIPE, &pipe_action, NULL); }
 
 #endif

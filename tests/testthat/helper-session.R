@@ -1,0 +1,1 @@
+is_linux <- function() Sys.info()[["sysname"]] == "Linux"
