@@ -1,0 +1,84 @@
+# Each target installs the tools it needs on Debian and Ubuntu, and names them elsewhere.
+# Everything that is built goes under build/.
+
+LIBRARY := $(CURDIR)/build/library
+TARBALL := build/gochoice_$(shell sed -n 's/^Version: *//p' DESCRIPTION).tar.gz
+GO_MODULES := . $(patsubst %/go.mod,%,$(wildcard tools/*/go.mod))
+STATICCHECK := honnef.co/go/tools/cmd/staticcheck@v0.8.2
+
+GO = "$$(sh src/go.sh find)"
+RSCRIPT = R_LIBS="$(LIBRARY)$${R_LIBS:+:$$R_LIBS}" Rscript
+# Builds from a checkout share the user's Go caches, where R CMD INSTALL alone starts afresh.
+GO_CACHES = GOCACHE="$$($(GO) env GOCACHE)" GOMODCACHE="$$($(GO) env GOMODCACHE)"
+
+# The folder of public data sets for tests and benchmarks.
+GOCHOICE_DATA ?= $(abspath $(wildcard ../shared/data))
+export GOCHOICE_DATA
+
+.PHONY: help install demo test test-go test-r lint lint-go lint-c lint-shell lint-r docs generate \
+	bench dist binary check clean
+.NOTPARALLEL:
+
+help: ## List the targets
+	@sed -n 's/^\([a-z-]*\):.*## /\1:/p' Makefile | awk -F: '{ printf "  make %-9s %s\n", $$1, $$2 }'
+
+setup-%:
+	@sh tools/setup.sh $*
+
+install: setup-build ## Install the package into build/library
+	@mkdir -p "$(LIBRARY)"
+	$(GO_CACHES) R CMD INSTALL --library="$(LIBRARY)" .
+
+demo: setup-demo install ## Fit a mixed logit to a real conjoint survey
+	$(RSCRIPT) demo/camera.R
+
+test: setup-test test-go test-r ## Run the Go and R tests
+
+test-go: ## Run the Go tests, with GO_TEST_FLAGS such as -race
+	$(GO) test $(GO_TEST_FLAGS) ./...
+
+test-r: setup-test install ## Run the R tests, or those whose names match FILTER
+	$(RSCRIPT) -e 'testthat::test_dir("tests/testthat", "$(FILTER)", "check", package = "gochoice", load_package = "installed")'
+
+lint: lint-go lint-c lint-shell lint-r ## Run every linter
+
+lint-go:
+	@unformatted=$$("$$($(GO) env GOROOT)/bin/gofmt" -l cshim gocore tools) && \
+		{ test -z "$$unformatted" || { echo "gofmt would change: $$unformatted"; exit 1; }; }
+	for module in $(GO_MODULES); do \
+		(go=$(GO) && cd $$module && "$$go" mod tidy -diff && "$$go" vet ./... && \
+			"$$go" run $(STATICCHECK) ./...) || exit 1; \
+	done
+
+lint-c: setup-lint
+	$$(R CMD config CC) $$(R CMD config --cppflags) -std=gnu99 -Wall -Wextra -Wpedantic -Werror \
+		-fsyntax-only src/*.c
+
+lint-shell: setup-lint
+	shellcheck configure configure.win src/*.sh tools/*.sh .ci/*
+
+lint-r: setup-lint
+	Rscript -e 'lints <- lintr::lint_dir(exclusions = list("build")); print(lints); quit(status = length(lints) > 0)'
+
+docs: setup-docs ## Regenerate NAMESPACE and the help pages
+	$(GO_CACHES) Rscript -e 'roxygen2::roxygenise()'
+
+generate: ## Regenerate the assembly kernels and tables
+	$(GO) generate ./...
+
+bench: setup-test install ## Time whole fits against the peers that are installed; BENCH selects
+	$(RSCRIPT) bench/run.R $(BENCH)
+
+dist: setup-dist ## Make a source tarball that builds with no network
+	$(GO_CACHES) sh tools/dist.sh build
+
+binary: dist ## Make a binary package that needs no Go
+	@mkdir -p build/binary/library
+	$(GO_CACHES) sh -c 'cd build/binary && R CMD INSTALL --build --library=library "../../$(TARBALL)"'
+
+check: setup-check dist ## Run R CMD check as CRAN would, with CHECK_FLAGS
+	$(GO_CACHES) sh tools/check.sh "$(TARBALL)" $(CHECK_FLAGS)
+
+clean: ## Remove what was built
+	rm -rf build
+	sh cleanup
