@@ -27,7 +27,7 @@ setup-%:
 
 install: setup-build ## Install the package into build/library
 	@mkdir -p "$(LIBRARY)"
-	$(GO_CACHES) R CMD INSTALL --library="$(LIBRARY)" .
+	$(GO_CACHES) $(R_BUILD_ENV) R CMD INSTALL --library="$(LIBRARY)" .
 
 demo: setup-demo install ## Fit a mixed logit to a real conjoint survey
 	$(RSCRIPT) demo/camera.R
