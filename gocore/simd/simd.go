@@ -7,21 +7,21 @@
 //
 // A block is a matrix stored by rows of equal length: row i is
 // block[i*lanes : (i+1)*lanes], where lanes is a multiple of Width.
+//
+// Each kernel has a portable twin, which is its specification, and assembly for
+// AVX-512, AVX2 and NEON from tools/simdgen. The fastest path that the processor
+// offers is used, unless GOCHOICE_KERNEL names another.
 package simd
 
-import "unsafe"
+import (
+	"errors"
+	"unsafe"
+)
+
+//go:generate go run -C ../../tools/simdgen . -folder ../../gocore/simd
 
 // Width is the number of elements that a kernel handles as a unit.
 const Width = 8
-
-// Sparse is a matrix in compressed rows. Row i holds the entries Start[i] to
-// Start[i+1]-1 of Index and Value, and may be empty. Start[0] need not be 0, so
-// slicing Start selects rows. The kernels trust Index to be in range.
-type Sparse struct {
-	Start []int32
-	Index []int32
-	Value []float64
-}
 
 // Aligned returns n zeros that start on a cache line, so that no vector of them
 // straddles two.
@@ -31,4 +31,18 @@ func Aligned(n int) []float64 {
 	past := uintptr(unsafe.Pointer(&buffer[0])) % line
 	skip := int((line - past) % line / 8)
 	return buffer[skip : skip+n : skip+n]
+}
+
+// Assembly has no bounds checks, so lengths are checked before it is called.
+var errLength = errors.New("simd: a vector has the wrong length")
+
+func need(lengthsFit bool) {
+	if !lengthsFit {
+		panic(errLength)
+	}
+}
+
+// short reports whether an operand neither covers a vector nor is repeated.
+func short(operand, vector []float64) bool {
+	return len(operand) < len(vector) && len(operand) != Width
 }
