@@ -1971,19 +1971,23 @@ loop1:
 	VMOVUPD      (BX), Y0
 	VMOVUPD      (SI), Y1
 	VBROADCASTSD constants<>+208(SB), Y2
-	VMULPD       Y1, Y0, Y1
+	VMULPD       Y1, Y0, Y3
+	VCMPPD       $0x00, Y2, Y1, Y15
+	VBLENDVPD    Y15, Y2, Y3, Y3
 	VCMPPD       $0x00, Y2, Y0, Y15
-	VBLENDVPD    Y15, Y2, Y1, Y1
-	VMOVUPD      Y1, (R9)
-	VMOVUPD      32(BX), Y3
+	VBLENDVPD    Y15, Y2, Y3, Y3
+	VMOVUPD      Y3, (R9)
+	VMOVUPD      32(BX), Y4
 	ADDQ         CX, BX
-	VMOVUPD      32(SI), Y4
+	VMOVUPD      32(SI), Y5
 	ADDQ         DI, SI
-	VBROADCASTSD constants<>+208(SB), Y5
-	VMULPD       Y4, Y3, Y4
-	VCMPPD       $0x00, Y5, Y3, Y15
-	VBLENDVPD    Y15, Y5, Y4, Y4
-	VMOVUPD      Y4, 32(R9)
+	VBROADCASTSD constants<>+208(SB), Y6
+	VMULPD       Y5, Y4, Y7
+	VCMPPD       $0x00, Y6, Y5, Y15
+	VBLENDVPD    Y15, Y6, Y7, Y7
+	VCMPPD       $0x00, Y6, Y4, Y15
+	VBLENDVPD    Y15, Y6, Y7, Y7
+	VMOVUPD      Y7, 32(R9)
 	ADDQ         $+64, R9
 	SUBQ         $+64, R10
 	CMPQ         R10, $+64
@@ -2075,23 +2079,27 @@ loop1:
 	VMOVUPD      (SI), Y1
 	VMOVUPD      (R9), Y2
 	VBROADCASTSD constants<>+208(SB), Y3
-	VMULPD       Y1, Y0, Y1
+	VMULPD       Y1, Y0, Y4
+	VCMPPD       $0x00, Y3, Y1, Y15
+	VBLENDVPD    Y15, Y3, Y4, Y4
 	VCMPPD       $0x00, Y3, Y0, Y15
-	VBLENDVPD    Y15, Y3, Y1, Y1
-	VADDPD       Y2, Y1, Y2
+	VBLENDVPD    Y15, Y3, Y4, Y4
+	VADDPD       Y2, Y4, Y2
 	VMOVUPD      Y2, (R12)
-	VMOVUPD      32(BX), Y4
+	VMOVUPD      32(BX), Y5
 	ADDQ         CX, BX
-	VMOVUPD      32(SI), Y5
+	VMOVUPD      32(SI), Y6
 	ADDQ         DI, SI
-	VMOVUPD      32(R9), Y6
+	VMOVUPD      32(R9), Y7
 	ADDQ         R10, R9
-	VBROADCASTSD constants<>+208(SB), Y7
-	VMULPD       Y5, Y4, Y5
-	VCMPPD       $0x00, Y7, Y4, Y15
-	VBLENDVPD    Y15, Y7, Y5, Y5
-	VADDPD       Y6, Y5, Y6
-	VMOVUPD      Y6, 32(R12)
+	VBROADCASTSD constants<>+208(SB), Y8
+	VMULPD       Y6, Y5, Y9
+	VCMPPD       $0x00, Y8, Y6, Y15
+	VBLENDVPD    Y15, Y8, Y9, Y9
+	VCMPPD       $0x00, Y8, Y5, Y15
+	VBLENDVPD    Y15, Y8, Y9, Y9
+	VADDPD       Y7, Y9, Y7
+	VMOVUPD      Y7, 32(R12)
 	ADDQ         $+64, R12
 	SUBQ         $+64, R13
 	CMPQ         R13, $+64
@@ -2622,80 +2630,42 @@ TEXT ·gateDotAVX2(SB), NOSPLIT, $0-56
 	SHLQ         $0x06, DI
 	VBROADCASTSD constants<>+208(SB), Y0
 	VMOVAPD      Y0, Y1
-	VMOVAPD      Y0, Y2
-	VMOVAPD      Y0, Y3
 	MOVQ         a_len+8(FP), R9
 	SHLQ         $0x03, R9
-	CMPQ         R9, $+128
+	CMPQ         R9, $+64
 	JLT          done2
 
 loop1:
-	VMOVUPD      (BX), Y4
-	VMOVUPD      32(BX), Y5
-	ADDQ         CX, BX
-	VMOVUPD      (BX), Y6
-	VMOVUPD      32(BX), Y7
-	ADDQ         CX, BX
-	VMOVUPD      (SI), Y8
-	VMOVUPD      32(SI), Y9
-	ADDQ         DI, SI
-	VMOVUPD      (SI), Y10
-	VMOVUPD      32(SI), Y11
-	ADDQ         DI, SI
-	VBROADCASTSD constants<>+208(SB), Y12
-	VMULPD       Y8, Y4, Y8
-	VMULPD       Y9, Y5, Y9
-	VMULPD       Y10, Y6, Y10
-	VMULPD       Y11, Y7, Y11
-	VCMPPD       $0x00, Y12, Y4, Y15
-	VBLENDVPD    Y15, Y12, Y8, Y8
-	VCMPPD       $0x00, Y12, Y5, Y15
-	VBLENDVPD    Y15, Y12, Y9, Y9
-	VCMPPD       $0x00, Y12, Y6, Y15
-	VBLENDVPD    Y15, Y12, Y10, Y10
-	VCMPPD       $0x00, Y12, Y7, Y15
-	VBLENDVPD    Y15, Y12, Y11, Y11
-	VADDPD       Y8, Y1, Y1
-	VADDPD       Y9, Y2, Y2
-	VADDPD       Y10, Y3, Y3
-	VADDPD       Y11, Y0, Y0
-	SUBQ         $+128, R9
-	CMPQ         R9, $+128
-	JGE          loop1
-
-done2:
-	CMPQ R9, $+64
-	JLT  done4
-
-loop3:
-	VMOVUPD      (BX), Y13
-	VMOVUPD      32(BX), Y14
+	VMOVUPD      (BX), Y2
+	VMOVUPD      32(BX), Y3
 	ADDQ         CX, BX
 	VMOVUPD      (SI), Y4
 	VMOVUPD      32(SI), Y5
 	ADDQ         DI, SI
 	VBROADCASTSD constants<>+208(SB), Y6
-	VMULPD       Y4, Y13, Y4
-	VMULPD       Y5, Y14, Y5
-	VCMPPD       $0x00, Y6, Y13, Y15
-	VBLENDVPD    Y15, Y6, Y4, Y4
-	VCMPPD       $0x00, Y6, Y14, Y15
-	VBLENDVPD    Y15, Y6, Y5, Y5
-	VADDPD       Y4, Y1, Y1
-	VADDPD       Y5, Y2, Y2
+	VMULPD       Y4, Y2, Y7
+	VMULPD       Y5, Y3, Y8
+	VCMPPD       $0x00, Y6, Y4, Y15
+	VBLENDVPD    Y15, Y6, Y7, Y7
+	VCMPPD       $0x00, Y6, Y5, Y15
+	VBLENDVPD    Y15, Y6, Y8, Y8
+	VCMPPD       $0x00, Y6, Y2, Y15
+	VBLENDVPD    Y15, Y6, Y7, Y7
+	VCMPPD       $0x00, Y6, Y3, Y15
+	VBLENDVPD    Y15, Y6, Y8, Y8
+	VADDPD       Y7, Y1, Y1
+	VADDPD       Y8, Y0, Y0
 	SUBQ         $+64, R9
 	CMPQ         R9, $+64
-	JGE          loop3
+	JGE          loop1
 
-done4:
-	VADDPD    Y2, Y1, Y2
-	VADDPD    Y0, Y3, Y0
-	VADDPD    Y0, Y2, Y0
-	VPERMPD   $0x4e, Y0, Y7
-	VADDPD    Y7, Y0, Y7
-	VPERMILPD $0x55, Y7, Y12
-	VADDPD    Y12, Y7, Y12
-	VMOVSD    X12, ret+48(FP)
+done2:
+	VADDPD    Y0, Y1, Y0
+	VPERMPD   $0x4e, Y0, Y9
+	VADDPD    Y9, Y0, Y9
+	VPERMILPD $0x55, Y9, Y10
+	VADDPD    Y10, Y9, Y10
+	VMOVSD    X10, ret+48(FP)
 	VZEROUPPER
 	RET
 

@@ -3387,10 +3387,12 @@ loop1:
 	VMOVUPD      (SI), Z1
 	ADDQ         DI, SI
 	VBROADCASTSD constants<>+208(SB), Z2
-	VMULPD       Z1, Z0, Z1
+	VMULPD       Z1, Z0, Z3
+	VCMPPD       $0x00, Z2, Z1, K1
+	VBLENDMPD    Z2, Z3, K1, Z3
 	VCMPPD       $0x00, Z2, Z0, K1
-	VBLENDMPD    Z2, Z1, K1, Z1
-	VMOVUPD      Z1, (R9)
+	VBLENDMPD    Z2, Z3, K1, Z3
+	VMOVUPD      Z3, (R9)
 	ADDQ         $+64, R9
 	SUBQ         $+64, R10
 	CMPQ         R10, $+64
@@ -3480,10 +3482,12 @@ loop1:
 	VMOVUPD      (R9), Z2
 	ADDQ         R10, R9
 	VBROADCASTSD constants<>+208(SB), Z3
-	VMULPD       Z1, Z0, Z1
+	VMULPD       Z1, Z0, Z4
+	VCMPPD       $0x00, Z3, Z1, K1
+	VBLENDMPD    Z3, Z4, K1, Z4
 	VCMPPD       $0x00, Z3, Z0, K1
-	VBLENDMPD    Z3, Z1, K1, Z1
-	VADDPD       Z2, Z1, Z2
+	VBLENDMPD    Z3, Z4, K1, Z4
+	VADDPD       Z2, Z4, Z2
 	VMOVUPD      Z2, (R12)
 	ADDQ         $+64, R12
 	SUBQ         $+64, R13
@@ -3999,22 +4003,30 @@ loop1:
 	VMOVUPD      (SI), Z11
 	ADDQ         DI, SI
 	VBROADCASTSD constants<>+208(SB), Z12
-	VMULPD       Z8, Z4, Z8
-	VMULPD       Z9, Z5, Z9
-	VMULPD       Z10, Z6, Z10
-	VMULPD       Z11, Z7, Z11
+	VMULPD       Z8, Z4, Z13
+	VMULPD       Z9, Z5, Z14
+	VMULPD       Z10, Z6, Z15
+	VMULPD       Z11, Z7, Z16
+	VCMPPD       $0x00, Z12, Z8, K1
+	VBLENDMPD    Z12, Z13, K1, Z13
+	VCMPPD       $0x00, Z12, Z9, K1
+	VBLENDMPD    Z12, Z14, K1, Z14
+	VCMPPD       $0x00, Z12, Z10, K1
+	VBLENDMPD    Z12, Z15, K1, Z15
+	VCMPPD       $0x00, Z12, Z11, K1
+	VBLENDMPD    Z12, Z16, K1, Z16
 	VCMPPD       $0x00, Z12, Z4, K1
-	VBLENDMPD    Z12, Z8, K1, Z8
+	VBLENDMPD    Z12, Z13, K1, Z13
 	VCMPPD       $0x00, Z12, Z5, K1
-	VBLENDMPD    Z12, Z9, K1, Z9
+	VBLENDMPD    Z12, Z14, K1, Z14
 	VCMPPD       $0x00, Z12, Z6, K1
-	VBLENDMPD    Z12, Z10, K1, Z10
+	VBLENDMPD    Z12, Z15, K1, Z15
 	VCMPPD       $0x00, Z12, Z7, K1
-	VBLENDMPD    Z12, Z11, K1, Z11
-	VADDPD       Z8, Z1, Z1
-	VADDPD       Z9, Z2, Z2
-	VADDPD       Z10, Z3, Z3
-	VADDPD       Z11, Z0, Z0
+	VBLENDMPD    Z12, Z16, K1, Z16
+	VADDPD       Z13, Z1, Z1
+	VADDPD       Z14, Z2, Z2
+	VADDPD       Z15, Z3, Z3
+	VADDPD       Z16, Z0, Z0
 	SUBQ         $+256, R9
 	CMPQ         R9, $+256
 	JGE          loop1
@@ -4024,15 +4036,17 @@ done2:
 	JLT  done4
 
 loop3:
-	VMOVUPD      (BX), Z13
+	VMOVUPD      (BX), Z17
 	ADDQ         CX, BX
-	VMOVUPD      (SI), Z14
+	VMOVUPD      (SI), Z18
 	ADDQ         DI, SI
-	VBROADCASTSD constants<>+208(SB), Z15
-	VMULPD       Z14, Z13, Z14
-	VCMPPD       $0x00, Z15, Z13, K1
-	VBLENDMPD    Z15, Z14, K1, Z14
-	VADDPD       Z14, Z1, Z1
+	VBROADCASTSD constants<>+208(SB), Z19
+	VMULPD       Z18, Z17, Z20
+	VCMPPD       $0x00, Z19, Z18, K1
+	VBLENDMPD    Z19, Z20, K1, Z20
+	VCMPPD       $0x00, Z19, Z17, K1
+	VBLENDMPD    Z19, Z20, K1, Z20
+	VADDPD       Z20, Z1, Z1
 	SUBQ         $+64, R9
 	CMPQ         R9, $+64
 	JGE          loop3
@@ -4041,13 +4055,13 @@ done4:
 	VADDPD     Z2, Z1, Z2
 	VADDPD     Z0, Z3, Z0
 	VADDPD     Z0, Z2, Z0
-	VSHUFF64X2 $0x4e, Z0, Z0, Z16
-	VADDPD     Z16, Z0, Z16
-	VPERMPD    $0x4e, Z16, Z17
-	VADDPD     Z17, Z16, Z17
-	VPERMILPD  $0x55, Z17, Z18
-	VADDPD     Z18, Z17, Z18
-	VMOVSD     X18, ret+48(FP)
+	VSHUFF64X2 $0x4e, Z0, Z0, Z21
+	VADDPD     Z21, Z0, Z21
+	VPERMPD    $0x4e, Z21, Z22
+	VADDPD     Z22, Z21, Z22
+	VPERMILPD  $0x55, Z22, Z23
+	VADDPD     Z23, Z22, Z23
+	VMOVSD     X23, ret+48(FP)
 	VZEROUPPER
 	RET
 

@@ -97,7 +97,7 @@ func verifySoftmax(t *testing.T, logP, v []float64, rivals []int32) {
 	Softmax(logP, v, rivals, lanes)
 	expectClose(t, "logP", logP, wantLogP, 3e-14)
 	for i := range v {
-		if !near(v[i], want[i], 0) && !(math.Abs(v[i]-want[i]) <= 2e-13*want[i]+0x1p-1021) {
+		if !near(v[i], want[i], 0) && !(math.Abs(v[i]-want[i]) <= 2e-13*want[i]+1e-307) {
 			t.Fatalf("probability %d is %v, want %v", i, v[i], want[i])
 		}
 	}

@@ -3520,37 +3520,49 @@ loop1:
 	FMOVQ 0(R0), F0
 	FMOVQ 0(R3), F1
 	FMOVQ 416(R19), F2
-	WORD $0x6e61dc01 // fmul v1, v0, v1
+	WORD $0x6e61dc03 // fmul v3, v0, v1
+	WORD $0x4e61e45f // fcmeq v31, v2, v1
+	VBSL V3.B16, V2.B16, V31.B16
+	VMOV V31.B16, V3.B16
 	WORD $0x4e60e45f // fcmeq v31, v2, v0
-	VBSL V1.B16, V2.B16, V31.B16
-	VMOV V31.B16, V1.B16
-	FMOVQ F1, 0(R6)
-	FMOVQ 16(R0), F3
-	FMOVQ 16(R3), F4
-	FMOVQ 416(R19), F5
-	WORD $0x6e64dc64 // fmul v4, v3, v4
-	WORD $0x4e63e4bf // fcmeq v31, v5, v3
-	VBSL V4.B16, V5.B16, V31.B16
-	VMOV V31.B16, V4.B16
-	FMOVQ F4, 16(R6)
-	FMOVQ 32(R0), F6
-	FMOVQ 32(R3), F7
-	FMOVQ 416(R19), F8
-	WORD $0x6e67dcc7 // fmul v7, v6, v7
-	WORD $0x4e66e51f // fcmeq v31, v8, v6
-	VBSL V7.B16, V8.B16, V31.B16
+	VBSL V3.B16, V2.B16, V31.B16
+	VMOV V31.B16, V3.B16
+	FMOVQ F3, 0(R6)
+	FMOVQ 16(R0), F4
+	FMOVQ 16(R3), F5
+	FMOVQ 416(R19), F6
+	WORD $0x6e65dc87 // fmul v7, v4, v5
+	WORD $0x4e65e4df // fcmeq v31, v6, v5
+	VBSL V7.B16, V6.B16, V31.B16
 	VMOV V31.B16, V7.B16
-	FMOVQ F7, 32(R6)
-	FMOVQ 48(R0), F9
+	WORD $0x4e64e4df // fcmeq v31, v6, v4
+	VBSL V7.B16, V6.B16, V31.B16
+	VMOV V31.B16, V7.B16
+	FMOVQ F7, 16(R6)
+	FMOVQ 32(R0), F8
+	FMOVQ 32(R3), F9
+	FMOVQ 416(R19), F10
+	WORD $0x6e69dd0b // fmul v11, v8, v9
+	WORD $0x4e69e55f // fcmeq v31, v10, v9
+	VBSL V11.B16, V10.B16, V31.B16
+	VMOV V31.B16, V11.B16
+	WORD $0x4e68e55f // fcmeq v31, v10, v8
+	VBSL V11.B16, V10.B16, V31.B16
+	VMOV V31.B16, V11.B16
+	FMOVQ F11, 32(R6)
+	FMOVQ 48(R0), F12
 	ADD R1, R0
-	FMOVQ 48(R3), F10
+	FMOVQ 48(R3), F13
 	ADD R4, R3
-	FMOVQ 416(R19), F11
-	WORD $0x6e6add2a // fmul v10, v9, v10
-	WORD $0x4e69e57f // fcmeq v31, v11, v9
-	VBSL V10.B16, V11.B16, V31.B16
-	VMOV V31.B16, V10.B16
-	FMOVQ F10, 48(R6)
+	FMOVQ 416(R19), F14
+	WORD $0x6e6ddd8f // fmul v15, v12, v13
+	WORD $0x4e6de5df // fcmeq v31, v14, v13
+	VBSL V15.B16, V14.B16, V31.B16
+	VMOV V31.B16, V15.B16
+	WORD $0x4e6ce5df // fcmeq v31, v14, v12
+	VBSL V15.B16, V14.B16, V31.B16
+	VMOV V31.B16, V15.B16
+	FMOVQ F15, 48(R6)
 	ADD $64, R6
 	SUB $64, R7
 	CMP $64, R7
@@ -3650,45 +3662,57 @@ loop1:
 	FMOVQ 0(R3), F1
 	FMOVQ 0(R6), F2
 	FMOVQ 416(R19), F3
-	WORD $0x6e61dc01 // fmul v1, v0, v1
+	WORD $0x6e61dc04 // fmul v4, v0, v1
+	WORD $0x4e61e47f // fcmeq v31, v3, v1
+	VBSL V4.B16, V3.B16, V31.B16
+	VMOV V31.B16, V4.B16
 	WORD $0x4e60e47f // fcmeq v31, v3, v0
-	VBSL V1.B16, V3.B16, V31.B16
-	VMOV V31.B16, V1.B16
-	WORD $0x4e62d422 // fadd v2, v1, v2
+	VBSL V4.B16, V3.B16, V31.B16
+	VMOV V31.B16, V4.B16
+	WORD $0x4e62d482 // fadd v2, v4, v2
 	FMOVQ F2, 0(R9)
-	FMOVQ 16(R0), F4
-	FMOVQ 16(R3), F5
-	FMOVQ 16(R6), F6
-	FMOVQ 416(R19), F7
-	WORD $0x6e65dc85 // fmul v5, v4, v5
-	WORD $0x4e64e4ff // fcmeq v31, v7, v4
-	VBSL V5.B16, V7.B16, V31.B16
-	VMOV V31.B16, V5.B16
-	WORD $0x4e66d4a6 // fadd v6, v5, v6
-	FMOVQ F6, 16(R9)
-	FMOVQ 32(R0), F8
-	FMOVQ 32(R3), F9
-	FMOVQ 32(R6), F10
-	FMOVQ 416(R19), F11
-	WORD $0x6e69dd09 // fmul v9, v8, v9
-	WORD $0x4e68e57f // fcmeq v31, v11, v8
-	VBSL V9.B16, V11.B16, V31.B16
+	FMOVQ 16(R0), F5
+	FMOVQ 16(R3), F6
+	FMOVQ 16(R6), F7
+	FMOVQ 416(R19), F8
+	WORD $0x6e66dca9 // fmul v9, v5, v6
+	WORD $0x4e66e51f // fcmeq v31, v8, v6
+	VBSL V9.B16, V8.B16, V31.B16
 	VMOV V31.B16, V9.B16
-	WORD $0x4e6ad52a // fadd v10, v9, v10
-	FMOVQ F10, 32(R9)
-	FMOVQ 48(R0), F12
+	WORD $0x4e65e51f // fcmeq v31, v8, v5
+	VBSL V9.B16, V8.B16, V31.B16
+	VMOV V31.B16, V9.B16
+	WORD $0x4e67d527 // fadd v7, v9, v7
+	FMOVQ F7, 16(R9)
+	FMOVQ 32(R0), F10
+	FMOVQ 32(R3), F11
+	FMOVQ 32(R6), F12
+	FMOVQ 416(R19), F13
+	WORD $0x6e6bdd4e // fmul v14, v10, v11
+	WORD $0x4e6be5bf // fcmeq v31, v13, v11
+	VBSL V14.B16, V13.B16, V31.B16
+	VMOV V31.B16, V14.B16
+	WORD $0x4e6ae5bf // fcmeq v31, v13, v10
+	VBSL V14.B16, V13.B16, V31.B16
+	VMOV V31.B16, V14.B16
+	WORD $0x4e6cd5cc // fadd v12, v14, v12
+	FMOVQ F12, 32(R9)
+	FMOVQ 48(R0), F15
 	ADD R1, R0
-	FMOVQ 48(R3), F13
+	FMOVQ 48(R3), F16
 	ADD R4, R3
-	FMOVQ 48(R6), F14
+	FMOVQ 48(R6), F17
 	ADD R7, R6
-	FMOVQ 416(R19), F15
-	WORD $0x6e6ddd8d // fmul v13, v12, v13
-	WORD $0x4e6ce5ff // fcmeq v31, v15, v12
-	VBSL V13.B16, V15.B16, V31.B16
-	VMOV V31.B16, V13.B16
-	WORD $0x4e6ed5ae // fadd v14, v13, v14
-	FMOVQ F14, 48(R9)
+	FMOVQ 416(R19), F18
+	WORD $0x6e70ddf3 // fmul v19, v15, v16
+	WORD $0x4e70e65f // fcmeq v31, v18, v16
+	VBSL V19.B16, V18.B16, V31.B16
+	VMOV V31.B16, V19.B16
+	WORD $0x4e6fe65f // fcmeq v31, v18, v15
+	VBSL V19.B16, V18.B16, V31.B16
+	VMOV V31.B16, V19.B16
+	WORD $0x4e71d671 // fadd v17, v19, v17
+	FMOVQ F17, 48(R9)
 	ADD $64, R9
 	SUB $64, R10
 	CMP $64, R10
@@ -4127,26 +4151,38 @@ loop1:
 	FMOVQ 48(R3), F11
 	ADD R4, R3
 	FMOVQ 416(R19), F12
-	WORD $0x6e68dc88 // fmul v8, v4, v8
-	WORD $0x6e69dca9 // fmul v9, v5, v9
-	WORD $0x6e6adcca // fmul v10, v6, v10
-	WORD $0x6e6bdceb // fmul v11, v7, v11
+	WORD $0x6e68dc8d // fmul v13, v4, v8
+	WORD $0x6e69dcae // fmul v14, v5, v9
+	WORD $0x6e6adccf // fmul v15, v6, v10
+	WORD $0x6e6bdcf0 // fmul v16, v7, v11
+	WORD $0x4e68e59f // fcmeq v31, v12, v8
+	VBSL V13.B16, V12.B16, V31.B16
+	VMOV V31.B16, V13.B16
+	WORD $0x4e69e59f // fcmeq v31, v12, v9
+	VBSL V14.B16, V12.B16, V31.B16
+	VMOV V31.B16, V14.B16
+	WORD $0x4e6ae59f // fcmeq v31, v12, v10
+	VBSL V15.B16, V12.B16, V31.B16
+	VMOV V31.B16, V15.B16
+	WORD $0x4e6be59f // fcmeq v31, v12, v11
+	VBSL V16.B16, V12.B16, V31.B16
+	VMOV V31.B16, V16.B16
 	WORD $0x4e64e59f // fcmeq v31, v12, v4
-	VBSL V8.B16, V12.B16, V31.B16
-	VMOV V31.B16, V8.B16
+	VBSL V13.B16, V12.B16, V31.B16
+	VMOV V31.B16, V13.B16
 	WORD $0x4e65e59f // fcmeq v31, v12, v5
-	VBSL V9.B16, V12.B16, V31.B16
-	VMOV V31.B16, V9.B16
+	VBSL V14.B16, V12.B16, V31.B16
+	VMOV V31.B16, V14.B16
 	WORD $0x4e66e59f // fcmeq v31, v12, v6
-	VBSL V10.B16, V12.B16, V31.B16
-	VMOV V31.B16, V10.B16
+	VBSL V15.B16, V12.B16, V31.B16
+	VMOV V31.B16, V15.B16
 	WORD $0x4e67e59f // fcmeq v31, v12, v7
-	VBSL V11.B16, V12.B16, V31.B16
-	VMOV V31.B16, V11.B16
-	WORD $0x4e68d421 // fadd v1, v1, v8
-	WORD $0x4e69d442 // fadd v2, v2, v9
-	WORD $0x4e6ad463 // fadd v3, v3, v10
-	WORD $0x4e6bd400 // fadd v0, v0, v11
+	VBSL V16.B16, V12.B16, V31.B16
+	VMOV V31.B16, V16.B16
+	WORD $0x4e6dd421 // fadd v1, v1, v13
+	WORD $0x4e6ed442 // fadd v2, v2, v14
+	WORD $0x4e6fd463 // fadd v3, v3, v15
+	WORD $0x4e70d400 // fadd v0, v0, v16
 	SUB $64, R6
 	CMP $64, R6
 	BGE loop1
@@ -4155,9 +4191,9 @@ done2:
 	WORD $0x4e62d422 // fadd v2, v1, v2
 	WORD $0x4e60d460 // fadd v0, v3, v0
 	WORD $0x4e60d440 // fadd v0, v2, v0
-	VEXT $8, V0.B16, V0.B16, V13.B16
-	WORD $0x4e6dd40d // fadd v13, v0, v13
-	FMOVD F13, ret+48(FP)
+	VEXT $8, V0.B16, V0.B16, V17.B16
+	WORD $0x4e71d411 // fadd v17, v0, v17
+	FMOVD F17, ret+48(FP)
 	RET
 
 // func largestNEON(a []float64) float64

@@ -61,8 +61,34 @@ func lowerTasksPortable(logP, v []float64, rivals []int32, lanes int) {
 	}
 }
 
-// expBounded is Exp up to the ceiling, but is free to give 0 for a subnormal result.
-func expBoundedPortable(dst, a []float64) { map1(dst, a, math.Exp) }
+// expBounded is Exp up to the ceiling, but is free to give 0 below 1e-307.
+// With x = n log(2) / 256 + r, it is 2^(n/256) times a short series in r.
+func expBoundedPortable(dst, a []float64) {
+	const (
+		step     = math.Ln2 / 256
+		stepHigh = 0x1.62e42fefp-9 // short enough that n times it is exact
+		rounder  = 0x1.8p52        // adding it leaves a whole number in the low bits
+	)
+	for i, x := range a[:len(dst)] {
+		if !(x > -708) {
+			dst[i] = max(x, 0)
+			continue
+		}
+		rounded := x*(1/step) + rounder
+		n, bits := rounded-rounder, math.Float64bits(rounded)
+		r := x - n*stepHigh - n*(step-stepHigh)
+		power := math.Float64frombits(rootsOfTwo[bits%256] + bits>>8<<52)
+		dst[i] = power + power*(r+r*r*(1.0/2+r*(1.0/6+r*(1.0/24))))
+	}
+}
+
+// rootsOfTwo[i] has the bits of 2^(i/256).
+var rootsOfTwo = func() (roots [256]uint64) {
+	for i := range roots {
+		roots[i] = math.Float64bits(math.Exp2(float64(i) / 256))
+	}
+	return roots
+}()
 
 // normalise divides each task's rows by 1 plus their sum, and takes the logarithm
 // of the product of those totals from logP.

@@ -55,7 +55,7 @@ func LessEqual(dst, a, b []float64) { lessEqual(dst, a, b) }
 // Equal is like Less, for a == b.
 func Equal(dst, a, b []float64) { equal(dst, a, b) }
 
-// Gate sets dst to a * b, but to 0 where a is 0, whatever b is.
+// Gate sets dst to a * b, but to 0 where either is 0, whatever the other is.
 func Gate(dst, a, b []float64) { gate(dst, a, b) }
 
 // MulAdd sets dst to a*b + c.

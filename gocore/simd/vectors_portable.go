@@ -82,7 +82,7 @@ func indicator(holds bool, a, b float64) float64 {
 }
 
 func gated(a, b float64) float64 {
-	if a == 0 {
+	if a == 0 || b == 0 {
 		return 0
 	}
 	return a * b

@@ -154,6 +154,9 @@ func TestKnownValues(t *testing.T) {
 		}{
 			{"Exp", 0, 0, 1, 0}, {"Exp", 1, 0, math.E, 1}, {"Log", 1, 0, 0, 0}, {"Log", 5e-324, 0, -1074 * math.Ln2, 1},
 			{"Pow", 7, 2, 49, 0}, {"Pow", -0.3, 1, -0.3, 0}, {"Pow", -2, -3, -0.125, 1}, {"Pow", 0, 0.7, 0, 0},
+			{"Pow", 1e-57, -0.497, 2.1330449131465756e+28, 64}, {"Pow", 123.4, 5.6, 514475732645.943, 8},
+			{"Gate", 0, math.NaN(), 0, 0}, {"Gate", math.Inf(1), 0, 0, 0},
+			{"NormalCDF", -10, 0, 7.619853024160525e-24, 100}, {"NormalCDF", -37, 0, 5.725571222524577e-300, 1400},
 			{"NormalCDF", 0, 0, 0.5, 0}, {"NormalCDF", -1, 0, 0.15865525393145705, 4},
 			{"NormalQuantile", 0.5, 0, 0, 0}, {"NormalQuantile", 0.975, 0, 1.9599639845400538, 4},
 		} {
@@ -161,6 +164,9 @@ func TestKnownValues(t *testing.T) {
 			Fill(a[:], known.a)
 			Fill(b[:], known.b)
 			operations()[known.name].run(dst[:], a[:], b[:], b[:])
+			if active != portable {
+				known.ulps = min(known.ulps, 4) // the wider margins are for package math
+			}
 			if !near(dst[Width-1], known.want, known.ulps) {
 				t.Errorf("%+v: got %v", known, dst[Width-1])
 			}

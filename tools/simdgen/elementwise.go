@@ -55,7 +55,7 @@ func unlessNaN(a, x tile) tile { return where(a, equal, a, x, a) }
 
 func gate(a, b tile) tile {
 	zero := number(0)
-	return where(a, equal, zero, zero, mul(a, b))
+	return where(a, equal, zero, zero, where(b, equal, zero, zero, mul(a, b)))
 }
 
 func fill(size int) {
