@@ -95,6 +95,12 @@ func (g *Graph) LogSoftmax(term Node, terms []Node) Node {
 	return g.Sub(g.Sub(term, shift), g.Log(sum))
 }
 
+// Softmax returns exp(terms) scaled to a sum of 1, without overflow.
+func (g *Graph) Softmax(terms []Node) []Node {
+	shift, sum := g.shiftedSum(terms)
+	return Leaves(len(terms), func(i int) Node { return g.Mul(g.Exp(g.Sub(terms[i], shift)), g.Div(One, sum)) })
+}
+
 func (g *Graph) shiftedSum(terms []Node) (shift, sum Node) {
 	shift = terms[0]
 	for _, term := range terms[1:] {

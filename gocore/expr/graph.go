@@ -111,6 +111,15 @@ func (g *Graph) Chosen(alternative int) Node { return g.leaf(OpChosen, 0, altern
 // Input returns a placeholder for a value that is computed elsewhere.
 func (g *Graph) Input(i int) Node { return g.leaf(OpInput, i, 0, Inputs) }
 
+// Leaves returns leaf(0) to leaf(count-1), as in Leaves(n, g.Draw).
+func Leaves(count int, leaf func(int) Node) []Node {
+	nodes := make([]Node, count)
+	for i := range nodes {
+		nodes[i] = leaf(i)
+	}
+	return nodes
+}
+
 func (g *Graph) leaf(op Op, index, alternative int, source Source) Node {
 	return g.intern(Term{Op: op, Index: int32(index), Alternative: int32(alternative)}, source)
 }

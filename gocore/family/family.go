@@ -20,6 +20,13 @@ type Family interface {
 	LogProbability(g *expr.Graph, task Task) expr.Node
 }
 
+// Joint is a family that gives all alternatives' probabilities more cheaply
+// than one at a time.
+type Joint interface {
+	// Probabilities has 0 for an alternative that is not available.
+	Probabilities(g *expr.Graph, task Task) []expr.Node
+}
+
 // Closed is a family whose expected maximum utility has a closed form.
 type Closed interface {
 	// LogSum returns the expected maximum utility, up to a constant.

@@ -15,6 +15,11 @@ func (Logit) LogProbability(g *expr.Graph, task Task) expr.Node {
 	return g.LogSoftmax(task.Pick(g, task.Utilities), offered(g, task))
 }
 
+// Probabilities implements Joint.
+func (Logit) Probabilities(g *expr.Graph, task Task) []expr.Node {
+	return g.Softmax(offered(g, task))
+}
+
 // LogSum implements Closed.
 func (Logit) LogSum(g *expr.Graph, task Task) expr.Node {
 	return g.LogSumExp(offered(g, task)...)

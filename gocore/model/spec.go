@@ -5,6 +5,7 @@ package model
 import (
 	"gochoice/gocore/expr"
 	"gochoice/gocore/family"
+	"gochoice/gocore/fault"
 )
 
 // Spec states a model. A person's likelihood is
@@ -37,19 +38,19 @@ func (s *Spec) Simulated() bool { return s.Dimensions+s.TaskDimensions > 0 }
 
 // ParameterNodes returns the leaves of all the parameters.
 func (s *Spec) ParameterNodes() []expr.Node {
-	return leaves(len(s.Parameters), s.Graph.Parameter)
+	return expr.Leaves(len(s.Parameters), s.Graph.Parameter)
+}
+
+// CheckParameters verifies that x has one value per parameter.
+func (s *Spec) CheckParameters(x []float64) error {
+	if len(x) != len(s.Parameters) {
+		return fault.New(fault.Argument, "the model has %d parameters, not %d", len(s.Parameters), len(x))
+	}
+	return nil
 }
 
 // TasksIndependent reports whether nothing ties a person's tasks together.
 func (s *Spec) TasksIndependent() bool {
 	only := s.Classes[0]
 	return len(s.Classes) == 1 && !s.Simulated() && only.LogShare == expr.Zero && only.LogIndicators == expr.Zero
-}
-
-func leaves(count int, leaf func(int) expr.Node) []expr.Node {
-	nodes := make([]expr.Node, count)
-	for i := range nodes {
-		nodes[i] = leaf(i)
-	}
-	return nodes
 }

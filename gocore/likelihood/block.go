@@ -1,0 +1,111 @@
+package likelihood
+
+import (
+	"context"
+
+	"gochoice/gocore/model"
+	"gochoice/gocore/simd"
+	"gochoice/gocore/tape"
+)
+
+// block is one goroutine's workspace for one class: a vector of nodes on its
+// way from the parameters to the likelihood and back.
+type block struct {
+	*class
+	evaluator *Evaluator
+	ctx       context.Context
+	index     int           // of the class
+	machine   *tape.Machine // runs the chain
+	worker    stageWorker
+
+	unit, from, count int // the unit, and which of its draws
+	lanes             int
+
+	draws   []float64 // a row per dimension, and one for the log-weights of centred draws
+	logL    []float64
+	slopes  []float64 // a row per coefficient
+	weights []float64
+	scalar  [simd.Width]float64
+
+	// curvature is the lower triangle of the tasks' Hessian in the coefficients.
+	// Across draws it has a row per entry, packed; across persons it is a square
+	// matrix, summed over the lanes with their weights.
+	curvature []float64
+}
+
+func newBlock(e *Evaluator, index int, program *tape.Program) *block {
+	c, lanes := e.classes[index], e.lanes
+	return &block{
+		class: c, evaluator: e, index: index, machine: program.NewMachine(lanes), worker: c.stage.newWorker(),
+		draws:   simd.Aligned((e.Spec.Dimensions + 1) * lanes),
+		logL:    simd.Aligned(lanes),
+		slopes:  simd.Aligned(max(1, len(c.Coefficients)) * lanes),
+		weights: simd.Aligned(lanes),
+	}
+}
+
+// moveTo sets the parameters.
+func (b *block) moveTo(ctx context.Context, x []float64) {
+	b.ctx = ctx
+	b.machine.BindScalars(parameterLevel, x)
+	b.machine.Run(parameterLevel)
+}
+
+// enter sets the unit.
+func (b *block) enter(unit int) {
+	b.unit = unit
+	b.chain.persons.bind(b.machine, personLevel, unit)
+	b.machine.Run(personLevel)
+}
+
+// evaluate computes logL, the log of each lane's weight times its likelihood,
+// for count draws of the unit, and the scores if asked. Across persons count is
+// the number of lanes.
+func (b *block) evaluate(from, count int, scores bool) {
+	e := b.evaluator
+	b.from, b.count, b.lanes = from, count, model.PaddedLanes(count)
+	b.logL, b.weights = b.logL[:b.lanes], b.weights[:b.lanes]
+	logWeights := e.Nodes.fill(b.draws, b.lanes, b.unit, b.index, from, count)
+	b.machine.BindBlock(drawLevel, 0, b.draws[:e.Spec.Dimensions*b.lanes], b.lanes)
+	b.machine.Run(drawLevel)
+
+	simd.Add(b.logL, logWeights, b.machine.Output(b.chain.shareOutput()))
+	if !e.ChoicesOnly {
+		simd.Add(b.logL, b.logL, b.machine.Output(b.chain.indicatorsOutput()))
+	}
+	if scores {
+		b.slopes = b.slopes[:len(b.Coefficients)*b.lanes]
+		clear(b.slopes)
+	}
+	b.worker.evaluate(b, scores)
+	for lane := count; lane < b.lanes; lane++ {
+		b.logL[lane] = minusInfinity
+	}
+	if scores {
+		b.machine.BindBlock(slopeLevel, 0, b.slopes, b.lanes)
+		b.machine.Run(slopeLevel)
+	}
+}
+
+// relativeTo sets the weights to exp(logL - reference).
+func (b *block) relativeTo(reference float64) {
+	simd.Sub(b.weights, b.logL, b.repeat(reference))
+	simd.Exp(b.weights, b.weights)
+}
+
+// repeat returns x as an operand, valid until the next call.
+func (b *block) repeat(x float64) []float64 {
+	simd.Fill(b.scalar[:], x)
+	return b.scalar[:]
+}
+
+func (b *block) coefficient(k int) []float64 { return b.machine.Output(k) }
+
+// score returns the derivative of logL in the parameter chain.scored[i].
+func (b *block) score(i int) []float64 { return b.machine.Output(b.chain.scoreOutput(i)) }
+
+// row returns the i-th row of a block of vectors.
+func (b *block) row(rows []float64, i int) []float64 { return rows[i*b.lanes:][:b.lanes] }
+
+// packed returns the place of entry k, l in a packed lower triangle.
+func packed(k, l int) int { return max(k, l)*(max(k, l)+1)/2 + min(k, l) }

@@ -1,0 +1,172 @@
+package likelihood
+
+import (
+	"context"
+	"slices"
+
+	"gochoice/gocore/expr"
+	"gochoice/gocore/model"
+	"gochoice/gocore/simd"
+)
+
+// A chunk is as many of a person's tasks as one call of simd.Softmax takes,
+// with utilities that fit the L1 cache.
+const (
+	chunkTasks = 16
+	chunkRows  = 24
+)
+
+// differences is the packed design of a range of persons. A row is an available
+// rival of a chosen alternative, and holds the chosen one's factors minus the
+// rival's, without zeros.
+type differences struct {
+	rivals        []int32     // by task; tasks without a rival are left out
+	byRow         simd.Sparse // negated, and only the coefficients that vary over draws
+	byCoefficient simd.Sparse // for each chunk, a row per coefficient that indexes the chunk's rows
+	chunks        []chunkStart
+	firstChunk    []int32 // by person
+	firstPerson   int
+}
+
+type chunkStart struct{ task, row int32 }
+
+// chunk is a view of one chunk.
+type chunk struct {
+	rivals               []int32
+	rows                 int
+	byRow, byCoefficient simd.Sparse
+}
+
+func (d *differences) chunksOf(person int) (from, to int) {
+	return int(d.firstChunk[person-d.firstPerson]), int(d.firstChunk[person-d.firstPerson+1])
+}
+
+func (d *differences) view(c *chunk, index, coefficients int) {
+	from, to := d.chunks[index], d.chunks[index+1]
+	c.rivals, c.rows, c.byRow, c.byCoefficient = d.rivals[from.task:to.task], int(to.row-from.row), d.byRow, d.byCoefficient
+	c.byRow.Start = d.byRow.Start[from.row : to.row+1]
+	c.byCoefficient.Start = d.byCoefficient.Start[index*coefficients:][:coefficients+1]
+}
+
+// packDifferences returns the packed design of each person, shared within a batch.
+func packDifferences(ctx context.Context, m *Model, plan *model.Plan) ([]*differences, error) {
+	// A row has at most its own entries and the chosen one's, each stored twice in 12 bytes.
+	perTask := min(2*len(plan.Entries), (m.Data.Alternatives-1)*len(plan.Coefficients))
+	if err := m.limits.Allow(24*float64(perTask)*float64(m.Data.Tasks()), "the packed data"); err != nil {
+		return nil, err
+	}
+	factors, firstEntry := make([]expr.Node, len(plan.Entries)), plan.FirstEntries()
+	for i, entry := range plan.Entries {
+		factors[i] = entry.Factor
+	}
+	byPerson := make([]*differences, m.units())
+	return byPerson, m.readBatches(ctx, factors, func(reader *model.Reader, index int) {
+		p := packer{Plan: plan, data: m.Data, reader: reader, firstEntry: firstEntry, columns: make([][]cell, len(plan.Coefficients))}
+		packed := p.pack(m.batches[index])
+		for person := m.batches[index].from; person < m.batches[index].to; person++ {
+			byPerson[person] = packed
+		}
+	})
+}
+
+type packer struct {
+	*model.Plan
+	differences
+	data       *model.Data
+	reader     *model.Reader
+	firstEntry []int
+	columns    [][]cell // of the open chunk, by coefficient
+	openRows   int
+}
+
+type cell struct {
+	row   int32
+	value float64
+}
+
+func (p *packer) pack(work batch) *differences {
+	p.firstPerson, p.chunks, p.firstChunk = work.from, []chunkStart{{}}, []int32{0}
+	p.byRow.Start, p.byCoefficient.Start = []int32{0}, []int32{0}
+	first, end := int(p.data.FirstTask[work.from]), int(p.data.FirstTask[work.to])
+	for task, person := first, work.from; task < end; task++ {
+		lane := (task - first) % model.ReadLanes
+		if lane == 0 {
+			p.reader.ReadRange(task, min(end, task+model.ReadLanes))
+		}
+		if p.addTask(task, lane); task+1 == int(p.data.FirstTask[person+1]) {
+			p.closeChunk()
+			p.firstChunk = append(p.firstChunk, int32(len(p.chunks)-1))
+			person++
+		}
+	}
+	packed := p.differences
+	for _, sparse := range []*simd.Sparse{&packed.byRow, &packed.byCoefficient} { // give back spare capacity
+		sparse.Index, sparse.Value = slices.Clone(sparse.Index), slices.Clone(sparse.Value)
+	}
+	return &packed
+}
+
+func (p *packer) addTask(task, lane int) {
+	chosen, rivals := p.data.Choice(task), -1
+	for j := range p.data.Alternatives {
+		if p.data.Available(task, j) {
+			rivals++
+		}
+	}
+	if rivals == 0 {
+		return
+	}
+	if p.openRows+rivals > chunkRows || len(p.rivals)-int(p.chunks[len(p.chunks)-1].task) == chunkTasks {
+		p.closeChunk()
+	}
+	p.rivals = append(p.rivals, int32(rivals))
+	for j := range p.data.Alternatives {
+		if j != chosen && p.data.Available(task, j) {
+			p.addRow(chosen, j, lane)
+		}
+	}
+}
+
+// addRow merges two alternatives' entries, which are ordered by coefficient.
+func (p *packer) addRow(chosen, rival, lane int) {
+	a, endA, b, endB := p.firstEntry[chosen], p.firstEntry[chosen+1], p.firstEntry[rival], p.firstEntry[rival+1]
+	for a < endA || b < endB {
+		k, value := len(p.Coefficients), 0.0
+		if b < endB {
+			k = p.Entries[b].Coefficient
+		}
+		if a < endA && p.Entries[a].Coefficient <= k {
+			k, value = p.Entries[a].Coefficient, p.reader.At(a, lane)
+			a++
+		}
+		if b < endB && p.Entries[b].Coefficient == k {
+			value -= p.reader.At(b, lane)
+			b++
+		}
+		if value == 0 {
+			continue
+		}
+		p.columns[k] = append(p.columns[k], cell{int32(p.openRows), value})
+		if k < p.Varying {
+			p.byRow.Index, p.byRow.Value = append(p.byRow.Index, int32(k)), append(p.byRow.Value, -value)
+		}
+	}
+	p.byRow.Start = append(p.byRow.Start, int32(len(p.byRow.Index)))
+	p.openRows++
+}
+
+func (p *packer) closeChunk() {
+	if p.openRows == 0 {
+		return
+	}
+	transposed := &p.byCoefficient
+	for k, column := range p.columns {
+		for _, cell := range column {
+			transposed.Index, transposed.Value = append(transposed.Index, cell.row), append(transposed.Value, cell.value)
+		}
+		transposed.Start = append(transposed.Start, int32(len(transposed.Index)))
+		p.columns[k] = column[:0]
+	}
+	p.chunks = append(p.chunks, chunkStart{int32(len(p.rivals)), int32(len(p.byRow.Start) - 1)})
+	p.openRows = 0
+}

@@ -1,0 +1,232 @@
+package likelihood
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gochoice/gocore/expr"
+	"gochoice/gocore/fault"
+	"gochoice/gocore/model"
+	"gochoice/gocore/optim"
+	"gochoice/gocore/parallel"
+	"gochoice/gocore/simd"
+	"gochoice/gocore/tape"
+)
+
+// Expectation asks for the means, over classes and draws, of any expressions in
+// each task of some data. Predictions, posteriors and scores by task are all of
+// this kind. Results have a column per expression and a row per task.
+type Expectation struct {
+	Spec    *model.Spec
+	Data    *model.Data
+	Outputs func(class int) []expr.Node
+
+	// Persons says, for each person of Data, whose draws to use and whose choices
+	// to condition on. Nil means their own.
+	Persons []int32
+	// PerPerson gives a row per person instead, computed in their first task.
+	PerPerson bool
+}
+
+// OverPopulation averages over the population distribution at the parameters x.
+// The nodes must not be centred.
+func (q *Expectation) OverPopulation(ctx context.Context, x []float64, nodes Nodes, limits Limits) ([]float64, error) {
+	g := q.Spec.Graph
+	run, err := q.prepare(x, nodes, limits, func(class int, n expr.Node) expr.Node {
+		return g.Gate(g.Exp(q.Spec.Classes[class].LogShare), n)
+	})
+	if err != nil {
+		return nil, err
+	}
+	if !q.Spec.Simulated() {
+		return run.acrossTasks(ctx, func(person, class int) float64 { return 1 })
+	}
+	return run.acrossDraws(ctx, func(_ int, w *expectationWorker, person, class, from, count int) (z, weights []float64) {
+		lanes := model.PaddedLanes(count)
+		nodes.fill(w.draws, lanes, person, class, from, count)
+		simd.Fill(w.weights[:lanes], 1/float64(nodes.Count))
+		clear(w.weights[count:])
+		return w.draws, w.weights[:lanes]
+	})
+}
+
+// OverPosterior averages over each person's posterior, given their choices in
+// the evaluator's data, at the parameters x.
+func (q *Expectation) OverPosterior(ctx context.Context, x []float64, e *Evaluator) ([]float64, error) {
+	if q.Spec.Dimensions != e.Spec.Dimensions || len(q.Spec.Classes) != len(e.classes) {
+		return nil, fault.New(fault.Argument, "the two models differ in their draws or classes")
+	}
+	if err := e.sumPersons(ctx, x, e.MaxSize(), optim.WantValue); err != nil {
+		return nil, err
+	}
+	run, err := q.prepare(e.x, e.Nodes, e.limits, func(_ int, n expr.Node) expr.Node { return n })
+	if err != nil {
+		return nil, err
+	}
+	if !e.acrossDraws {
+		return run.acrossTasks(ctx, e.classPosterior())
+	}
+	return run.acrossDraws(ctx, func(thread int, _ *expectationWorker, person, class, from, count int) (z, weights []float64) {
+		b := e.worker(ctx, thread).first[class]
+		b.enter(person)
+		b.evaluate(from, count, false)
+		b.relativeTo(e.logL[person] + math.Log(float64(e.size)))
+		return b.draws, b.weights
+	})
+}
+
+// classPosterior looks up the posteriors of the last evaluation across persons.
+func (e *Evaluator) classPosterior() func(person, class int) float64 {
+	if len(e.classes) == 1 {
+		return func(int, int) float64 { return 1 }
+	}
+	place := make([]int, len(e.members))
+	for i, person := range e.members {
+		place[person] = i
+	}
+	return func(person, class int) float64 {
+		return e.posteriorsOf(place[person]/e.lanes, class)[place[person]%e.lanes]
+	}
+}
+
+// expectationRun is an Expectation under way.
+type expectationRun struct {
+	*Expectation
+	x             []float64
+	nodes         Nodes
+	threads       int
+	outputs       [][]expr.Node // by class
+	rows, columns int
+	result        []float64
+}
+
+func (q *Expectation) prepare(x []float64, nodes Nodes, limits Limits, weigh func(class int, n expr.Node) expr.Node) (*expectationRun, error) {
+	if err := q.Spec.CheckParameters(x); err != nil {
+		return nil, err
+	}
+	run := &expectationRun{Expectation: q, x: x, nodes: nodes, threads: limits.Threads, rows: q.Data.Tasks()}
+	if q.PerPerson {
+		run.rows = q.Data.Persons()
+	}
+	for class := range q.Spec.Classes {
+		outputs := slices.Clone(q.Outputs(class))
+		for i, n := range outputs {
+			outputs[i] = weigh(class, n)
+		}
+		run.outputs, run.columns = append(run.outputs, outputs), len(outputs)
+	}
+	if err := limits.Allow(8*float64(run.rows)*float64(run.columns), "the result"); err != nil {
+		return nil, err
+	}
+	run.result = make([]float64, run.rows*run.columns)
+	return run, nil
+}
+
+func (r *expectationRun) source(person int) int {
+	if r.Persons == nil {
+		return person
+	}
+	return int(r.Persons[person])
+}
+
+// rowsOf returns the rows of a person's results, and the task of the first.
+func (r *expectationRun) rowsOf(person int) (from, to, task int) {
+	if from, to = r.Data.TasksOf(person); r.PerPerson {
+		return person, person + 1, from
+	}
+	return from, to, from
+}
+
+// acrossTasks serves a model without draws, with a task in each lane.
+func (r *expectationRun) acrossTasks(ctx context.Context, share func(person, class int) float64) ([]float64, error) {
+	tasks, persons := make([]int32, 0, r.rows), make([]int32, 0, r.rows)
+	for person := range r.Data.Persons() {
+		for from, to, task := r.rowsOf(person); from < to; from, task = from+1, task+1 {
+			tasks, persons = append(tasks, int32(task)), append(persons, int32(r.source(person)))
+		}
+	}
+	projection := r.Data.Project(r.Spec.Graph, slices.Concat(r.outputs...), r.Spec.ParameterNodes())
+	readers := make([]*model.Reader, r.threads)
+	return r.result, parallel.For(ctx, r.threads, (r.rows+model.ReadLanes-1)/model.ReadLanes, func(thread, group int) error {
+		if readers[thread] == nil {
+			readers[thread] = projection.NewReader(r.x)
+		}
+		from, to := group*model.ReadLanes, min(r.rows, (group+1)*model.ReadLanes)
+		readers[thread].Read(tasks[from:to])
+		for class := range r.outputs {
+			for row := from; row < to; row++ {
+				weight := share(int(persons[row]), class)
+				for i := 0; i < r.columns && weight != 0; i++ {
+					r.result[i*r.rows+row] += weight * readers[thread].At(class*r.columns+i, row-from)
+				}
+			}
+		}
+		return nil
+	})
+}
+
+type expectationWorker struct {
+	machines                  []*tape.Machine // by class
+	draws, taskDraws, weights []float64
+	values                    []float64
+}
+
+// weigher returns a block of a person's draws, and weights that sum to 1 over all their blocks.
+type weigher func(thread int, w *expectationWorker, person, class, from, count int) (z, weights []float64)
+
+// acrossDraws serves a simulated model, with a draw in each lane.
+func (r *expectationRun) acrossDraws(ctx context.Context, weigh weigher) ([]float64, error) {
+	const drawsLevel, dataLevel = 1, 2
+	g, spec := r.Spec.Graph, r.Spec
+	columns, leaves := model.DataLeaves(g, slices.Concat(r.outputs...))
+	programs := make([]*tape.Program, len(r.outputs))
+	for class, outputs := range r.outputs {
+		programs[class] = tape.Compile(g, outputs, spec.ParameterNodes(), expr.Leaves(spec.Dimensions, g.Draw),
+			slices.Concat(columns, expr.Leaves(spec.TaskDimensions, g.TaskDraw)))
+	}
+	workers := make([]*expectationWorker, r.threads)
+	return r.result, parallel.For(ctx, r.threads, r.Data.Persons(), func(thread, person int) error {
+		if workers[thread] == nil {
+			workers[thread] = r.newWorker(programs, len(leaves))
+		}
+		w := workers[thread]
+		for class, machine := range w.machines {
+			for from := 0; from < r.nodes.Count && ctx.Err() == nil; from += drawLanes {
+				count := min(drawLanes, r.nodes.Count-from)
+				z, weights := weigh(thread, w, r.source(person), class, from, count)
+				lanes := len(weights)
+				machine.BindBlock(drawsLevel, 0, z[:spec.Dimensions*lanes], lanes)
+				machine.Run(drawsLevel)
+				for row, end, task := r.rowsOf(person); row < end; row, task = row+1, task+1 {
+					for i, leaf := range leaves {
+						w.values[i] = r.Data.Value(leaf, task)
+					}
+					machine.BindScalars(dataLevel, w.values)
+					r.nodes.bindTaskDraws(machine, dataLevel, len(leaves), w.taskDraws, task, from, count)
+					machine.Run(dataLevel)
+					for i := range r.columns {
+						r.result[i*r.rows+row] += simd.GateDot(weights, machine.Output(i))
+					}
+				}
+			}
+		}
+		return ctx.Err()
+	})
+}
+
+func (r *expectationRun) newWorker(programs []*tape.Program, leaves int) *expectationWorker {
+	w := &expectationWorker{
+		draws:     simd.Aligned((r.Spec.Dimensions + 1) * drawLanes),
+		taskDraws: simd.Aligned((r.Spec.TaskDimensions + 1) * drawLanes),
+		weights:   simd.Aligned(drawLanes),
+		values:    make([]float64, leaves),
+	}
+	for _, program := range programs {
+		machine := program.NewMachine(drawLanes)
+		machine.BindScalars(0, r.x)
+		machine.Run(0)
+		w.machines = append(w.machines, machine)
+	}
+	return w
+}

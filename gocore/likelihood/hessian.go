@@ -1,0 +1,149 @@
+package likelihood
+
+import (
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"gochoice/gocore/simd"
+)
+
+// hessian returns the lower triangle of the Hessian at the last evaluation. With
+// h the posterior weight of a node and s its score, a person's is
+//
+//	sum of h (s s' + the Hessian of the node's logL) - (sum of h s) (sum of h s)'.
+func (e *Evaluator) hessian(ctx context.Context) ([]float64, error) {
+	n := len(e.x)
+	if err := e.limits.Allow(e.hessianBytes(), "the Hessian"); err != nil {
+		return nil, err
+	}
+	e.prepareCurvature()
+	partials := make([][]float64, len(e.batches))
+	err := e.forBatches(ctx, func(w *worker, index int) {
+		partials[index] = make([]float64, n*n)
+		for class := range e.classes {
+			if b := e.curvatureBlock(ctx, w, class); e.acrossDraws {
+				e.curveAcrossDraws(w, b, e.batches[index], partials[index])
+			} else {
+				e.curveAcrossPersons(w, b, e.batches[index], partials[index])
+			}
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	hessian := make([]float64, n*n)
+	for _, partial := range partials {
+		floats.Add(hessian, partial)
+	}
+	if e.mixes() {
+		floats.Sub(hessian, e.total.outer)
+	}
+	return hessian, nil
+}
+
+// mixes reports whether a person has several nodes. With one, the outer products cancel.
+func (e *Evaluator) mixes() bool { return e.acrossDraws || len(e.classes) > 1 }
+
+func (e *Evaluator) curvatureSize(c *class) int {
+	k := len(c.Coefficients)
+	if e.acrossDraws {
+		return packed(k, 0) * e.lanes
+	}
+	return k * k
+}
+
+func (e *Evaluator) hessianBytes() float64 {
+	numbers := math.Pow(float64(len(e.x)), 2) * float64(len(e.batches)+2)
+	for _, c := range e.classes {
+		numbers += float64(e.limits.Threads) * float64(e.curvatureSize(c))
+	}
+	return 8 * numbers
+}
+
+func (e *Evaluator) curvatureBlock(ctx context.Context, w *worker, class int) *block {
+	if c := e.classes[class]; class == len(w.second) {
+		w.second = append(w.second, newBlock(e, class, c.chain.second))
+		w.second[class].curvature = simd.Aligned(max(1, e.curvatureSize(c)))
+	}
+	w.second[class].moveTo(ctx, e.x)
+	return w.second[class]
+}
+
+func (e *Evaluator) curveAcrossDraws(w *worker, b *block, work batch, hessian []float64) {
+	from, to := work.draws(e.size)
+	for person := work.from; person < work.to; person++ {
+		if e.weights[person] == 0 {
+			continue
+		}
+		b.eachBlock(person, from, to, true, func() {
+			b.relativeTo(e.logL[person] + math.Log(float64(e.size)/e.weights[person]))
+			clear(b.curvature[:packed(len(b.Coefficients), 0)*b.lanes])
+			b.worker.curve(b)
+			e.addLaneCurvature(w, b, hessian)
+			e.addChainTerms(w, b, hessian)
+		})
+	}
+}
+
+// addLaneCurvature adds the weighted sum over lanes of J' curvature J.
+func (e *Evaluator) addLaneCurvature(w *worker, b *block, hessian []float64) {
+	weighted, product := w.a[:b.lanes], w.b[:b.lanes]
+	for k, left := range b.chain.jacobian {
+		for _, p := range left {
+			simd.Gate(weighted, b.weights, b.machine.Output(p.output))
+			row := hessian[p.parameter*len(e.x):]
+			for l, right := range b.chain.jacobian {
+				if len(right) == 0 || right[0].parameter > p.parameter {
+					continue
+				}
+				simd.Gate(product, weighted, b.row(b.curvature, packed(k, l)))
+				for _, q := range right {
+					if q.parameter <= p.parameter {
+						row[q.parameter] += simd.GateDot(product, b.machine.Output(q.output))
+					}
+				}
+			}
+		}
+	}
+}
+
+func (e *Evaluator) curveAcrossPersons(w *worker, b *block, work batch, hessian []float64) {
+	clear(b.curvature)
+	for unit := work.from; unit < work.to && !b.cancelled(); unit++ {
+		b.enter(unit)
+		b.evaluate(0, e.lanes, true)
+		simd.Gate(b.weights, e.weightsOf(unit), e.posteriorsOf(unit, b.index))
+		b.worker.curve(b)
+		e.addChainTerms(w, b, hessian)
+	}
+	// The Jacobian is the same for all persons, so it applies to the sum.
+	for k, left := range b.chain.jacobian {
+		for l, right := range b.chain.jacobian {
+			curvature := b.curvature[max(k, l)*len(b.Coefficients)+min(k, l)]
+			for _, p := range left {
+				for _, q := range right {
+					hessian[p.parameter*len(e.x)+q.parameter] += b.machine.Output(p.output)[0] * curvature * b.machine.Output(q.output)[0]
+				}
+			}
+		}
+	}
+}
+
+// addChainTerms adds the weighted sum over lanes of s s' and of the chain's own curvature.
+func (e *Evaluator) addChainTerms(w *worker, b *block, hessian []float64) {
+	for p, row := range b.chain.hessian {
+		for _, q := range row {
+			hessian[p*len(e.x)+q.parameter] += simd.GateDot(b.weights, b.machine.Output(q.output))
+		}
+	}
+	if !e.mixes() {
+		return
+	}
+	clear(w.rows)
+	for i, p := range b.chain.scored {
+		simd.Copy(b.row(w.rows, p), b.score(i))
+	}
+	addWeightedGram(hessian, w.rows, b.weights, w.a, len(e.x))
+}

@@ -1,0 +1,108 @@
+// Package likelihood is the engine: the log-likelihood of any model.Spec with
+// its exact derivatives, and expectations over the population or a posterior.
+//
+// A person's likelihood is a weighted sum over nodes, where a node is a class
+// and a draw. Work goes block by block, a block being a vector of lanes. In a
+// simulated model the lanes are one person's draws; in any other they are
+// different persons. For each block the chain computes the coefficients from
+// the parameters, a stage turns them into the log-probability of the tasks and
+// its slopes, and the chain carries those back to the parameters.
+package likelihood
+
+import (
+	"context"
+	"sync"
+
+	"gochoice/gocore/expr"
+	"gochoice/gocore/fault"
+	"gochoice/gocore/model"
+)
+
+// Model is a specification compiled for a data set. Any number of evaluators
+// may use it at once. The first Hessian adds nodes to the specification's graph.
+type Model struct {
+	Spec *model.Spec
+	Data *model.Data
+	*arrangement
+	classes     []*class
+	limits      Limits // of compiling
+	secondOrder sync.Once
+}
+
+// Limits are the resources that compiling and evaluating may use.
+type Limits struct {
+	Threads int
+	Memory  float64 // bytes
+}
+
+// class is the compiled form of one model.Plan.
+type class struct {
+	model.Plan
+	chain *chain
+	stage stage
+}
+
+// stage computes the tasks' share of a block's likelihood from its coefficients.
+type stage interface {
+	newWorker() stageWorker
+	// prepareCurvature runs once, before any worker is asked for curvature.
+	prepareCurvature(g *expr.Graph)
+}
+
+type stageWorker interface {
+	// evaluate adds the log-probability of the unit's choices to b.logL and, if
+	// slopes is true, its derivatives in the coefficients to b.slopes.
+	evaluate(b *block, slopes bool)
+	// curve adds the second derivatives in the coefficients to b.curvature.
+	curve(b *block)
+}
+
+// Compile plans the model and packs the data for it.
+func Compile(ctx context.Context, spec *model.Spec, data *model.Data, limits Limits) (*Model, error) {
+	if data.Chosen == nil {
+		return nil, fault.New(fault.Data, "a likelihood needs the observed choices")
+	}
+	plans, err := model.Plans(spec, data)
+	if err != nil {
+		return nil, err
+	}
+	m := &Model{Spec: spec, Data: data, limits: limits}
+	if m.arrangement, err = arrange(spec, data); err != nil {
+		return nil, err
+	}
+	for _, plan := range plans {
+		c := &class{Plan: plan}
+		if c.chain, err = newChain(ctx, m, &c.Plan); err != nil {
+			return nil, err
+		}
+		if c.stage, err = m.stageFor(ctx, &c.Plan); err != nil {
+			return nil, err
+		}
+		m.classes = append(m.classes, c)
+	}
+	return m, nil
+}
+
+func (m *Model) stageFor(ctx context.Context, plan *model.Plan) (stage, error) {
+	for _, earlier := range m.classes {
+		if earlier.SameTasks(plan) {
+			return earlier.stage, nil
+		}
+	}
+	switch {
+	case !plan.Linear:
+		return newGeneralStage(ctx, m, plan)
+	case m.acrossDraws:
+		return newDrawLogit(ctx, m, plan)
+	}
+	return newPersonLogit(ctx, m, plan)
+}
+
+func (m *Model) prepareCurvature() {
+	m.secondOrder.Do(func() {
+		for _, c := range m.classes {
+			c.chain.prepareCurvature(m.Spec.Graph)
+			c.stage.prepareCurvature(m.Spec.Graph)
+		}
+	})
+}

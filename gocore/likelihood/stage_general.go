@@ -1,0 +1,125 @@
+package likelihood
+
+import (
+	"context"
+	"slices"
+
+	"gochoice/gocore/expr"
+	"gochoice/gocore/model"
+	"gochoice/gocore/simd"
+	"gochoice/gocore/tape"
+)
+
+// The levels of the general stage's programs.
+const (
+	coefficientLevel = iota
+	taskLevel
+	directionLevel
+)
+
+// generalStage runs any family and any utilities on a tape.
+type generalStage struct {
+	*Model
+	coefficients int
+	inputs       [][]expr.Node
+	outputs      []expr.Node // the log-probability, then its slopes
+	tasks        *table
+
+	value, gradient *tape.Program
+	hessian         *tape.Program // the slopes' derivatives in a direction
+}
+
+func newGeneralStage(ctx context.Context, m *Model, plan *model.Plan) (stage, error) {
+	g, count := m.Spec.Graph, len(plan.Coefficients)
+	s := &generalStage{Model: m, coefficients: count}
+
+	// Inputs 0..count-1 are the coefficients, the next count a direction, and the rest the table's rows.
+	data := dataFrontier(g, []expr.Node{plan.LogProbability})
+	rows := expr.Leaves(len(data)+1, func(i int) expr.Node { return g.Input(2*count + i) })
+	stored := map[expr.Node]expr.Node{}
+	for i, n := range data {
+		stored[n] = rows[i]
+	}
+	logP := g.Substitute([]expr.Node{plan.LogProbability}, stored)[0]
+	if !m.acrossDraws { // the last row is 0 in a lane that has no task
+		logP = g.Gate(rows[len(data)], logP)
+	}
+	s.inputs = [][]expr.Node{expr.Leaves(count, g.Input), append(rows, expr.Leaves(m.Spec.TaskDimensions, g.TaskDraw)...)}
+	s.outputs = append([]expr.Node{logP}, g.Gradient(logP, s.inputs[coefficientLevel])...)
+	s.value, s.gradient = tape.Compile(g, s.outputs[:1], s.inputs...), tape.Compile(g, s.outputs, s.inputs...)
+
+	var err error
+	s.tasks, err = m.taskTable(ctx, append(data, expr.One), append(slices.Repeat([]float64{1}, len(data)), 0))
+	return s, err
+}
+
+func (s *generalStage) prepareCurvature(g *expr.Graph) {
+	if s.hessian == nil {
+		direction := expr.Leaves(s.coefficients, func(k int) expr.Node { return g.Input(s.coefficients + k) })
+		tangents := g.Tangent(s.outputs[1:], s.inputs[coefficientLevel], direction)
+		s.hessian = tape.Compile(g, tangents, s.inputs[coefficientLevel], s.inputs[taskLevel], direction)
+	}
+}
+
+type generalWorker struct {
+	*generalStage
+	machines  map[*tape.Program]*tape.Machine
+	taskDraws []float64
+}
+
+func (s *generalStage) newWorker() stageWorker {
+	return &generalWorker{s, map[*tape.Program]*tape.Machine{}, simd.Aligned(max(1, s.Spec.TaskDimensions) * s.lanes)}
+}
+
+// eachTask runs a program for each of the unit's slots, and calls use after each.
+func (w *generalWorker) eachTask(b *block, program *tape.Program, use func(*tape.Machine)) {
+	machine := w.machines[program]
+	if machine == nil {
+		machine = program.NewMachine(w.lanes)
+		w.machines[program] = machine
+	}
+	for k := range w.coefficients {
+		machine.Bind(coefficientLevel, k, b.coefficient(k))
+	}
+	machine.Run(coefficientLevel)
+	for slot := int(w.firstSlot[b.unit]); slot < int(w.firstSlot[b.unit+1]) && !b.cancelled(); slot++ {
+		w.tasks.bind(machine, taskLevel, slot)
+		b.evaluator.Nodes.bindTaskDraws(machine, taskLevel, w.tasks.rows, w.taskDraws, slot, b.from, b.count)
+		machine.Run(taskLevel)
+		use(machine)
+	}
+}
+
+func (w *generalWorker) evaluate(b *block, slopes bool) {
+	program, count := w.value, 0
+	if slopes {
+		program, count = w.gradient, w.coefficients
+	}
+	w.eachTask(b, program, func(machine *tape.Machine) {
+		simd.Add(b.logL, b.logL, machine.Output(0))
+		for k := range count {
+			simd.Add(b.row(b.slopes, k), b.row(b.slopes, k), machine.Output(1+k))
+		}
+	})
+}
+
+func (w *generalWorker) curve(b *block) {
+	w.eachTask(b, w.hessian, func(machine *tape.Machine) {
+		for k := range w.coefficients {
+			machine.Bind(directionLevel, k, noughts)
+		}
+		for k := range w.coefficients {
+			machine.Bind(directionLevel, k, ones)
+			machine.Run(directionLevel)
+			for l := range k + 1 {
+				if w.acrossDraws {
+					entry := b.row(b.curvature, packed(k, l))
+					simd.Add(entry, entry, machine.Output(l))
+				} else {
+					b.curvature[k*w.coefficients+l] += simd.GateDot(b.weights, machine.Output(l))
+				}
+			}
+			machine.Bind(directionLevel, k, noughts)
+		}
+	})
+}

@@ -1,0 +1,161 @@
+package model
+
+import (
+	"fmt"
+	"slices"
+
+	"gochoice/gocore/expr"
+	"gochoice/gocore/family"
+	"gochoice/gocore/fault"
+)
+
+// Plan divides one class's likelihood in two. The Coefficients are computed
+// once per person and draw, from the parameters. The tasks' probabilities
+// depend on parameters and on the person's draws through them alone.
+type Plan struct {
+	Class
+	Coefficients []expr.Node
+
+	// A logit whose utilities are sums of coefficient times data has Entries,
+	// ordered by alternative and coefficient. Its first Varying coefficients
+	// are those that depend on draws.
+	Linear  bool
+	Varying int
+	Entries []Entry
+
+	// Any other model has LogProbability, in which Input(k) is coefficient k.
+	LogProbability expr.Node
+}
+
+// Entry says that an alternative's utility has the term coefficient * Factor.
+type Entry struct {
+	Alternative, Coefficient int
+	Factor                   expr.Node // depends on data alone
+}
+
+// FirstEntries returns where each alternative's entries start, and where the last end.
+func (p *Plan) FirstEntries() []int {
+	first := make([]int, len(p.Utilities)+1)
+	for j := range first {
+		first[j], _ = slices.BinarySearchFunc(p.Entries, j, func(entry Entry, j int) int { return entry.Alternative - j })
+	}
+	return first
+}
+
+// SameTasks reports whether two plans differ only in their coefficients.
+func (p *Plan) SameTasks(other *Plan) bool {
+	return p.Linear == other.Linear && len(p.Coefficients) == len(other.Coefficients) && p.Varying == other.Varying &&
+		slices.Equal(p.Entries, other.Entries) && p.LogProbability == other.LogProbability
+}
+
+type planner struct {
+	*Spec
+	data   *Data
+	varies map[expr.Node]bool // whether a node differs between a person's tasks
+	splits map[expr.Node][]product
+}
+
+// Plans returns the plan of each class of a model on the data.
+func Plans(spec *Spec, data *Data) ([]Plan, error) {
+	p := planner{Spec: spec, data: data, varies: map[expr.Node]bool{}, splits: map[expr.Node][]product{}}
+	plans := make([]Plan, len(spec.Classes))
+	for i, class := range spec.Classes {
+		if err := p.checkPersonLevel(class.LogShare, class.LogIndicators); err != nil {
+			return nil, err
+		}
+		plans[i].Class = class
+		if _, logit := spec.Family.(family.Logit); !logit || !p.planLinear(&plans[i]) {
+			p.planGeneral(&plans[i])
+		}
+	}
+	return plans, nil
+}
+
+// Task returns the nodes of a task of the data, with the observed choice.
+func (d *Data) Task(g *expr.Graph, utilities []expr.Node) family.Task {
+	task := family.Task{
+		Utilities: utilities,
+		Available: slices.Repeat([]expr.Node{expr.One}, d.Alternatives),
+		Chosen:    expr.Leaves(d.Alternatives, g.Chosen),
+	}
+	for i, row := range d.Rows {
+		if row == 0 && task.Available[i%d.Alternatives] == expr.One {
+			task.Available[i%d.Alternatives] = g.Available(i % d.Alternatives)
+		}
+	}
+	return task
+}
+
+func (p *planner) planGeneral(plan *Plan) {
+	g := p.Graph
+	roots := []expr.Node{p.Family.LogProbability(g, p.data.Task(g, plan.Utilities))}
+	roots = g.Rewrite(roots, p.powerOfData)
+	inputs := map[expr.Node]expr.Node{}
+	for _, n := range g.Frontier(roots, p.isCoefficient) {
+		inputs[n] = g.Input(len(plan.Coefficients))
+		plan.Coefficients = append(plan.Coefficients, n)
+	}
+	plan.LogProbability = g.Substitute(roots, inputs)[0]
+}
+
+// powerOfData writes x^y as exp(y log x) where x is positive data, so that the
+// logarithm is taken once and for all.
+func (p *planner) powerOfData(n expr.Node) expr.Node {
+	g := p.Graph
+	term := g.Term(n)
+	base, power := term.Args[0], term.Args[1]
+	if term.Op != expr.OpPow || !g.DependsOnlyOn(base, expr.Data) || g.DependsOnlyOn(power, expr.Data) ||
+		p.data.Any(g, base, func(x float64) bool { return x <= 0 }) {
+		return n
+	}
+	return g.Exp(g.Mul(power, g.Log(base)))
+}
+
+// isCoefficient reports whether n can be computed once per person and draw, and
+// changes with the parameters or the draws. Without draws the lanes hold
+// different persons, and a coefficient must be the same for all of them.
+func (p *planner) isCoefficient(n expr.Node) bool {
+	g := p.Graph
+	if !g.DependsOn(n, expr.Parameters|expr.Draws) || g.DependsOn(n, expr.TaskDraws) {
+		return false
+	}
+	return !g.DependsOn(n, expr.Data) || g.DependsOn(n, expr.Draws) && !p.variesWithinPerson(n)
+}
+
+func (p *planner) variesWithinPerson(n expr.Node) bool {
+	if !p.Graph.DependsOn(n, expr.Data) {
+		return false
+	}
+	varies, known := p.varies[n]
+	if !known {
+		switch term := p.Graph.Term(n); {
+		case term.Op.Arity() > 0:
+			varies = slices.ContainsFunc(term.Operands(), p.variesWithinPerson)
+		case term.Op == expr.OpColumn && term.Alternative == expr.AnyAlternative:
+			varies = p.varyingPerson(term) >= 0
+		default:
+			varies = true
+		}
+		p.varies[n] = varies
+	}
+	return varies
+}
+
+func (p *planner) varyingPerson(leaf expr.Term) int {
+	return p.data.VariesWithin(func(task int) float64 { return p.data.Value(leaf, task) })
+}
+
+func (p *planner) checkPersonLevel(roots ...expr.Node) error {
+	_, columns := DataLeaves(p.Graph, roots)
+	for _, column := range columns {
+		if person := p.varyingPerson(column); person >= 0 {
+			name := fmt.Sprint(column.Index + 1)
+			if int(column.Index) < len(p.data.ColumnNames) {
+				name = p.data.ColumnNames[column.Index]
+			}
+			return fault.New(fault.Data, "column %q varies between the tasks of person number %d, "+
+				"but class shares and indicators need one value per person", name, person+1)
+		}
+	}
+	return nil
+}

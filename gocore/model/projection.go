@@ -1,0 +1,121 @@
+package model
+
+import (
+	"math"
+
+	"gochoice/gocore/expr"
+	"gochoice/gocore/simd"
+	"gochoice/gocore/tape"
+)
+
+// ReadLanes is the most tasks that a Reader takes at once.
+const ReadLanes = 64
+
+// Projection computes expressions of data and parameters for many tasks at
+// once, with a task in each lane.
+type Projection struct {
+	data    *Data
+	program *tape.Program
+	leaves  []expr.Term
+}
+
+// DataLeaves returns the leaves under the roots that are read from the data.
+func DataLeaves(g *expr.Graph, roots []expr.Node) (nodes []expr.Node, terms []expr.Term) {
+	for _, n := range g.Reachable(roots, func(n expr.Node) bool { return !g.DependsOn(n, expr.Data) }) {
+		if term := g.Term(n); term.Op.Arity() == 0 && g.DependsOn(n, expr.Data) {
+			nodes, terms = append(nodes, n), append(terms, term)
+		}
+	}
+	return nodes, terms
+}
+
+// Project compiles nodes that depend on the data and on the given parameters.
+func (d *Data) Project(g *expr.Graph, nodes, parameters []expr.Node) *Projection {
+	leaves, terms := DataLeaves(g, nodes)
+	return &Projection{data: d, program: tape.Compile(g, nodes, parameters, leaves), leaves: terms}
+}
+
+// Reader runs a Projection for one goroutine.
+type Reader struct {
+	*Projection
+	machine  *tape.Machine
+	gathered []float64
+}
+
+// NewReader returns a reader at the parameters x.
+func (p *Projection) NewReader(x []float64) *Reader {
+	r := &Reader{Projection: p, machine: p.program.NewMachine(ReadLanes), gathered: simd.Aligned(max(1, len(p.leaves)) * ReadLanes)}
+	r.machine.BindScalars(0, x)
+	r.machine.Run(0)
+	return r
+}
+
+// Read computes the nodes for up to ReadLanes tasks.
+func (r *Reader) Read(tasks []int32) {
+	lanes := PaddedLanes(len(tasks))
+	for i, leaf := range r.leaves {
+		vector := r.gathered[i*lanes:][:lanes]
+		r.data.gather(vector, leaf, tasks)
+		for lane := len(tasks); lane < lanes; lane++ {
+			vector[lane] = vector[0]
+		}
+		r.machine.Bind(1, i, vector)
+	}
+	r.machine.Run(1)
+}
+
+// ReadRange reads the tasks from..to, at most ReadLanes of them.
+func (r *Reader) ReadRange(from, to int) {
+	var tasks [ReadLanes]int32
+	for task := from; task < to; task++ {
+		tasks[task-from] = int32(task)
+	}
+	r.Read(tasks[:to-from])
+}
+
+// Vector returns the i-th node for the tasks last read, as a simd operand.
+func (r *Reader) Vector(i int) []float64 { return r.machine.Output(i) }
+
+// At returns the i-th node for one of the tasks last read.
+func (r *Reader) At(i, lane int) float64 {
+	vector := r.machine.Output(i)
+	if lane >= len(vector) { // the same in every lane
+		lane = 0
+	}
+	return vector[lane]
+}
+
+// PaddedLanes rounds a count up to a whole number of vectors.
+func PaddedLanes(count int) int { return (count + simd.Width - 1) / simd.Width * simd.Width }
+
+func (d *Data) gather(dst []float64, leaf expr.Term, tasks []int32) {
+	if leaf.Op != expr.OpColumn || leaf.Alternative == expr.AnyAlternative {
+		for lane, task := range tasks {
+			dst[lane] = d.Value(leaf, int(task))
+		}
+		return
+	}
+	column, rows := d.Columns[leaf.Index], d.Rows[leaf.Alternative:]
+	for lane, task := range tasks {
+		if row := rows[int(task)*d.Alternatives]; row != 0 {
+			dst[lane] = column[row-1]
+		} else {
+			dst[lane] = math.NaN()
+		}
+	}
+}
+
+// Any reports whether test holds in some task for a node that depends on data alone.
+func (d *Data) Any(g *expr.Graph, n expr.Node, test func(float64) bool) bool {
+	reader := d.Project(g, []expr.Node{n}, nil).NewReader(nil)
+	for from := 0; from < d.Tasks(); from += ReadLanes {
+		to := min(from+ReadLanes, d.Tasks())
+		reader.ReadRange(from, to)
+		for lane := range to - from {
+			if test(reader.At(0, lane)) {
+				return true
+			}
+		}
+	}
+	return false
+}
