@@ -112,6 +112,10 @@ func runOperation(operation func(*call) error, c *call) (err error) {
 			panic(cause)
 		}
 	}()
+	if shared, ok := c.object.(sync.Locker); ok { // calls on one model take turns
+		shared.Lock()
+		defer shared.Unlock()
+	}
 	if err = operation(c); errors.Is(err, context.Canceled) {
 		return fault.New(cancelledKind, "the call was cancelled")
 	}

@@ -1,0 +1,66 @@
+package main
+
+import (
+	"gochoice/gocore/likelihood"
+	"gochoice/gocore/optim"
+)
+
+func init() {
+	register("loglik", func(c *call) error { return evaluate(c, optim.WantValue) })
+	register("gradient", func(c *call) error { return evaluate(c, optim.WantOuter) })
+	register("hessian", func(c *call) error { return evaluate(c, optim.WantHessian) })
+	register("by_person", byPerson)
+	register("centre", centre)
+}
+
+// evaluate computes the objective at the parameters at, from the first size draws.
+func evaluate(c *call, want optim.Want) error {
+	objective, err := objectiveOf(c, limitsOf(c).Threads)
+	if err != nil {
+		return err
+	}
+	result, err := objective.Evaluate(c.ctx, c.doubles("at"), c.integer("size", objective.MaxSize()), want)
+	if err != nil {
+		return err
+	}
+	c.setDouble("loglik", result.Value)
+	c.setDouble("units", result.Units)
+	c.setDouble("spread", result.Spread)
+	if simulated, ok := objective.(*likelihood.Evaluator); ok {
+		c.setDouble("bias", simulated.Bias())
+		c.setDouble("hessian_cost", simulated.HessianCost())
+	}
+	if want >= optim.WantGradient {
+		c.setDoubles("gradient", result.Gradient)
+	}
+	setSymmetric(c, "outer", result.Outer)
+	setSymmetric(c, "hessian", result.Hessian)
+	return nil
+}
+
+// byPerson gives each person's weighted loglik and, if asked, scores.
+func byPerson(c *call) error {
+	objective, err := objectiveOf(c, limitsOf(c).Threads)
+	if err != nil {
+		return err
+	}
+	values, scores, err := objective.ByPerson(c.ctx, c.doubles("at"), c.flag("scores", false))
+	if err != nil {
+		return err
+	}
+	if c.setDoubles("loglik", values); scores != nil {
+		c.setMatrix("scores", len(values), len(scores)/len(values), scores)
+	}
+	return nil
+}
+
+// centre fits the centres of centred draws at the parameters at.
+func centre(c *call) error {
+	evaluator, err := evaluatorWith(c, likelihood.Nodes{}, limitsOf(c).Threads)
+	if err != nil {
+		return err
+	}
+	centres, err := evaluator.Centre(c.ctx, c.doubles("at"), samplingOf(c))
+	c.setDoubles("centres", centres)
+	return err
+}

@@ -1,0 +1,123 @@
+package main
+
+import (
+	"gochoice/gocore/expr"
+	"gochoice/gocore/fault"
+	"gochoice/gocore/formula"
+	"gochoice/gocore/model"
+)
+
+func init() { register("model", newModel) }
+
+// newModel checks a model and its data, and describes its parameters. The data
+// are packed when a likelihood is first asked for.
+func newModel(c *call) error {
+	s, err := readModel(c)
+	if err != nil {
+		return err
+	}
+	c.keep(s)
+	c.setStrings("parameters", s.spec.Parameters)
+	c.setStrings("random", s.spec.RandomNames)
+	c.setInteger("dimensions", s.spec.Dimensions)
+	c.setInteger("task_dimensions", s.spec.TaskDimensions)
+	c.setInteger("classes", len(s.spec.Classes))
+	c.setFlag("indicators", s.spec.Classes[0].LogIndicators != expr.Zero)
+	if s.roles != nil {
+		type role = formula.Parameter
+		c.setStrings("parameter_roles", collect(s.roles, func(r role) string { return string(r.Role) }))
+		c.setInts("parameter_terms", collect(s.roles, func(r role) int32 { return int32(r.Term + 1) }))
+		c.setInts("parameter_dimensions", collect(s.roles, func(r role) int32 { return int32(r.Dimension + 1) }))
+		c.setInts("parameter_classes", collect(s.roles, func(r role) int32 { return int32(r.Class + 1) }))
+	}
+	return nil
+}
+
+func readModel(c *call) (*session, error) {
+	s := &session{data: readData(c)}
+	if err := s.data.Check(); err != nil {
+		return nil, err
+	}
+	built, err := readFormula(c, s.data).Build()
+	if err != nil {
+		return nil, err
+	}
+	s.spec, s.roles = &built.Spec, built.Roles
+	return s, nil
+}
+
+// readData takes long data with full choice sets unless rows says otherwise, and
+// one task per person unless person_tasks does.
+func readData(c *call) *model.Data {
+	data := &model.Data{
+		Columns: c.doublesList("columns"), ColumnNames: c.strings("column_names"), Alternatives: c.integer("alternatives", 0),
+		Rows: c.ints("rows"), Chosen: c.ints("chosen"), Weights: c.doubles("weights"),
+	}
+	if data.Alternatives < 1 {
+		rejectField("alternatives", "a positive number")
+	}
+	if data.Rows == nil && len(data.Columns) > 0 {
+		data.Rows = make([]int32, len(data.Columns[0]))
+		for i := range data.Rows {
+			data.Rows[i] = int32(i + 1)
+		}
+	}
+	if !c.has("person_tasks") {
+		return data.ByTask()
+	}
+	data.FirstTask = []int32{0}
+	for person, tasks := range c.ints("person_tasks") {
+		data.FirstTask = append(data.FirstTask, data.FirstTask[person]+tasks)
+	}
+	return data
+}
+
+// readFormula makes the k-th term a generic one on the k-th column unless told otherwise.
+func readFormula(c *call, data *model.Data) *formula.Formula {
+	f := &formula.Formula{
+		Alternatives: data.Alternatives, Terms: readTerms(c, "term", data), Price: c.integer("price", 0) - 1,
+		Classes: c.integer("classes", 1), Membership: readTerms(c, "membership", data),
+	}
+	if f.Classes > maxClasses {
+		panic(rejection{fault.New(fault.Argument, "A model can have at most %d classes, not %d.", maxClasses, f.Classes)})
+	}
+	if f.Membership == nil {
+		f.Membership = []formula.Term{{Name: "(Intercept)", Column: formula.None}}
+	}
+	for k, distribution := range sameLength(c.strings("term_distributions"), f.Terms, "term_distributions") {
+		f.Terms[k].Distribution = distribution
+	}
+	for k, correlated := range sameLength(c.ints("term_correlated"), f.Terms, "term_correlated") {
+		f.Terms[k].Correlated = correlated == 1
+	}
+	return f
+}
+
+const maxClasses = 1000
+
+// readTerms reads the fields <prefix>_names, _columns and _alternatives.
+func readTerms(c *call, prefix string, data *model.Data) (terms []formula.Term) {
+	for k, name := range c.strings(prefix + "_names") {
+		terms = append(terms, formula.Term{Name: name, Column: k, Alternative: formula.None})
+	}
+	for k, column := range sameLength(c.ints(prefix+"_columns"), terms, prefix+"_columns") {
+		terms[k].Column = int(column) - 1
+	}
+	for k, alternative := range sameLength(c.ints(prefix+"_alternatives"), terms, prefix+"_alternatives") {
+		terms[k].Alternative = int(alternative) - 1
+	}
+	for _, term := range terms {
+		if term.Column < formula.None || term.Column >= len(data.Columns) {
+			rejectField(prefix+"_columns", "indexes of columns, or 0 for a constant")
+		}
+	}
+	return terms
+}
+
+// sameLength returns an optional field that has one value per member of like.
+func sameLength[T, U any](values []T, like []U, name string) []T {
+	if values != nil && len(values) != len(like) {
+		rejectField(name, "as long as the names it describes")
+	}
+	return values
+}

@@ -1,0 +1,113 @@
+package main
+
+import (
+	"context"
+	"reflect"
+	"slices"
+	"sync"
+
+	"gochoice/gocore/draws"
+	"gochoice/gocore/fault"
+	"gochoice/gocore/formula"
+	"gochoice/gocore/likelihood"
+	"gochoice/gocore/model"
+	"gochoice/gocore/optim"
+)
+
+const (
+	maxThreads         = 1024
+	defaultMemoryLimit = 8e9
+)
+
+// session is what a model's handle keeps. Draws and limits come with each call,
+// so that a result never depends on the calls before it; only their costly
+// products are remembered.
+type session struct {
+	sync.Mutex // held for the length of a call
+	spec       *model.Spec
+	data       *model.Data
+	roles      []formula.Parameter // of a formula's parameters
+
+	compiled *likelihood.Model
+	sampling *likelihood.Sampling // of the nodes
+	nodes    likelihood.Nodes
+}
+
+func sessionOf(c *call) *session {
+	s, ok := c.object.(*session)
+	if !ok {
+		panic(rejection{fault.New(fault.Argument, "this operation needs the handle of a model")})
+	}
+	return s
+}
+
+func limitsOf(c *call) likelihood.Limits {
+	return likelihood.Limits{
+		Threads: max(1, min(maxThreads, c.integer("threads", 1))),
+		Memory:  c.double("memory_limit", defaultMemoryLimit),
+	}
+}
+
+func samplingOf(c *call) likelihood.Sampling {
+	return likelihood.Sampling{
+		Settings: draws.Settings{
+			Kind: c.text("draws_kind", "sobol"), Count: c.integer("draws", 1000), Seed: uint64(c.integer("seed", 1)),
+			Drop: c.integer("drop", 0), Scramble: c.flag("scramble", false), Matrix: c.doubles("draws_matrix"),
+			Persons: sessionOf(c).data.Persons(), FirstPerson: c.integer("first_person", 0),
+		},
+		FirstTask: c.integer("first_task", 0),
+		Centres:   c.doubles("centres"),
+	}
+}
+
+func nodesOf(c *call) (nodes likelihood.Nodes, err error) {
+	s, sampling := sessionOf(c), samplingOf(c)
+	if s.sampling != nil && reflect.DeepEqual(*s.sampling, sampling) {
+		return s.nodes, nil
+	}
+	s.sampling, s.nodes = nil, likelihood.Nodes{}
+	sampling.Centres = slices.Clone(sampling.Centres)
+	nodes, err = likelihood.NewNodes(s.spec, sampling, limitsOf(c))
+	if err == nil && sampling.Matrix == nil { // a matrix is the caller's, for this call only
+		s.sampling, s.nodes = &sampling, nodes
+	}
+	return nodes, err
+}
+
+func signsOf(c *call) []float64 {
+	return sameLength(c.doubles("signs"), sessionOf(c).spec.Parameters, "signs")
+}
+
+// evaluatorOf returns the simulated or exact likelihood with the call's draws.
+func evaluatorOf(c *call, threads int) (*likelihood.Evaluator, error) {
+	nodes, err := nodesOf(c)
+	if err != nil {
+		return nil, err
+	}
+	return evaluatorWith(c, nodes, threads)
+}
+
+func evaluatorWith(c *call, nodes likelihood.Nodes, threads int) (e *likelihood.Evaluator, err error) {
+	s := sessionOf(c)
+	if s.compiled == nil {
+		if s.compiled, err = likelihood.Compile(c.ctx, s.spec, s.data, limitsOf(c)); err != nil {
+			return nil, err
+		}
+	}
+	e = s.compiled.NewEvaluator(nodes, likelihood.Limits{Threads: max(1, min(maxThreads, threads)), Memory: limitsOf(c).Memory})
+	e.Signs, e.ChoicesOnly = signsOf(c), c.flag("choices_only", false)
+	return e, nil
+}
+
+// objective is what an estimator maximises.
+type objective interface {
+	optim.Objective
+	// ByPerson returns each person's weighted share of the value and, if asked, of
+	// the gradient, as a column per parameter.
+	ByPerson(ctx context.Context, x []float64, withScores bool) (values, scores []float64, err error)
+}
+
+// objectiveOf returns a fresh objective, for one goroutine that runs threads of its own.
+func objectiveOf(c *call, threads int) (objective, error) {
+	return evaluatorOf(c, threads)
+}
