@@ -1,0 +1,172 @@
+#' Estimate a discrete choice model
+#'
+#' Fits a multinomial, mixed, latent class or nested logit, or a probit, by maximum likelihood,
+#' simulated where the model has random terms. For utilities that a formula cannot state, see
+#' [specify_model()].
+#'
+#' @section The formula:
+#' It has up to three parts, `chosen ~ generic | person-level | per-alternative`. A variable in the
+#' first part has one coefficient. One in the second is the same for all alternatives of a task,
+#' and has a coefficient for each but the reference. One in the third has a coefficient for every
+#' alternative. Constants are included unless the second part has `0` or `-1`.
+#'
+#' @section Parameter names:
+#' `cost`, `(Intercept):bus` and `income:bus` are coefficients, or the means of random ones.
+#' `sd.time` is a standard deviation, and `chol.time:cost` is row `cost`, column `time` of the
+#' lower Cholesky factor. Both are reported positive on the diagonal, by flipping the matching
+#' draws. Latent classes have `cost.class1`, `cost.class2` and `membership.class2:(Intercept)`.
+#'
+#' @param formula A formula in up to three parts.
+#' @param data Choice data from [choice_data()], or a `dfidx` or `mlogit.data` object.
+#' @param reference The base alternative; by default the first.
+#' @param random The distributions of the random coefficients, named by coefficient. With z standard
+#'   normal: `"normal"` is mean + sd z, `"lognormal"` its exponential, `"-lognormal"` the negative
+#'   of that, and `"censored"` max(0, mean + sd z). `"uniform"` and `"triangular"` run from
+#'   mean - sd to mean + sd; `"zero-bounded uniform"` and `"zero-bounded triangular"` run from 0 to
+#'   twice the mean. mlogit's codes `"n"`, `"ln"`, `"cn"`, `"u"`, `"t"`, `"zbu"` and `"zbt"` work
+#'   too.
+#' @param correlation `TRUE` to correlate all random coefficients, or the names of those to
+#'   correlate. They must be normal, lognormal or censored.
+#' @param wtp_space The price column, to estimate in willingness-to-pay space:
+#'   V = scale * (w'x - price). The scale takes the price's name and is positive, so a bad has a
+#'   negative w.
+#' @param classes The number of latent classes.
+#' @param membership A one-sided formula of person-level variables for the classes' shares.
+#' @param nests A named list of the alternatives in each nest, for a nested logit.
+#' @param kernel `"logit"` or `"probit"`.
+#' @param estimator `"msl"` for maximum likelihood, simulated where needed, or `"macml"` for the
+#'   composite approximation of [estimator_macml()].
+#' @param draws The draws per person. A count gives [centred draws][draws_centred] in a panel with
+#'   4 or more tasks a person on average, and Sobol draws elsewhere. `"auto"` raises that count
+#'   until every estimate's [simulation error][simulation_error] is below a tenth of its standard
+#'   error, up to 32,768. A [draws_sobol()] or other `draws_*()` object is used as it is. So is a
+#'   matrix of standard normal draws, with a column per random coefficient (uncorrelated ones
+#'   first) and n rows for each person in turn, in the order of their ids.
+#' @param start Named starting values for some or all parameters, or an earlier fit.
+#' @param fixed Named values at which to hold parameters.
+#' @param method The optimiser: `"btrda"` (a trust region that adapts the number of draws), `"btr"`
+#'   (the same with all draws throughout), `"newton"`, `"bhhh"`, `"bhhh2"`, `"steepest"`, `"dfp"` or
+#'   `"bfgs"`.
+#' @param control Settings from [choice_control()].
+#' @param model A model from [choice_model()]. Its own `draws`, `start`, `fixed`, `method` and
+#'   `control` apply unless they are given again.
+#' @param ... The arguments of the method.
+#' @return A fit of class `gochoice`: see [gochoice-methods], [predict.gochoice()] and
+#'   [posteriors()]. It holds its data and no pointer, so [saveRDS()] keeps it whole.
+#' @examples
+#' d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
+#' estimate(chosen ~ cost + time | income, d)
+#'
+#' mixed <- estimate(chosen ~ cost + time | income, d, random = c(time = "normal"), draws = 256)
+#' summary(mixed)
+#'
+#' estimate(chosen ~ time, d, wtp_space = "cost")
+#' estimate(chosen ~ cost + time, d, classes = 2)
+#' @export
+estimate <- function(...) {
+  given <- ...names() %||% character(...length())
+  subject <- c(which(given %in% c("formula", "model", "model_spec")), which(given %in% c("", NA)))
+  if (length(subject) == 0) {
+    abort("`estimate()` needs a formula or a model as its first argument.", "argument")
+  }
+  UseMethod("estimate", ...elt(subject[1]))
+}
+
+#' @rdname estimate
+#' @export
+estimate.formula <- function(formula, data, reference = NULL, random = NULL, correlation = FALSE,
+                             wtp_space = NULL, classes = 1, membership = NULL, nests = NULL,
+                             kernel = c("logit", "probit"), estimator = "msl", draws = 1000,
+                             start = NULL, fixed = NULL, method = "btrda",
+                             control = choice_control(), ...) {
+  check_no_more(..., known = names(formals(choice_model)))
+  if (missing(data)) {
+    abort("`data` is missing: give choice data from `choice_data()`.", "argument")
+  }
+  model <- choice_model(
+    formula, data, reference, random, correlation, wtp_space, classes, membership, nests, kernel,
+    estimator, draws, start, fixed, method, control
+  )
+  fit_model(model, match.call())
+}
+
+#' @rdname estimate
+#' @export
+estimate.choice_model <- function(model, draws = NULL, start = model$start, fixed = model$fixed,
+                                  method = model$method, control = model$control, ...) {
+  check_no_more(..., known = names(formals(estimate.choice_model)))
+  model <- with_settings(as_model(model, "model"), start, fixed, method, control)
+  fit_model(if (is.null(draws)) model else with_draws(model, draws), match.call())
+}
+
+#' @export
+estimate.default <- function(...) {
+  abort_argument("formula", "a formula, or a model from `choice_model()` or `specify_model()`", ..1)
+}
+
+# A misspelt argument must not vanish into the dots.
+check_no_more <- function(..., known = character()) {
+  if (...length() > 0) {
+    given <- ...names() %||% character(...length())
+    check_names(ifelse(given %in% c("", NA), "(unnamed)", given), setdiff(known, "..."), "argument")
+  }
+}
+
+# Fits any model with its own settings.
+fit_model <- function(model, call = NULL) {
+  started <- proc.time()[["elapsed"]]
+  fit <- fit_from(model, starting_values(model))
+  if (isTRUE(model$draws$auto)) {
+    fit <- raise_draws(fit)
+  }
+  fit$optimisation$seconds <- proc.time()[["elapsed"]] - started
+  finish_fit(fit, call)
+}
+
+# `...` are further settings of the core's optimiser.
+fit_from <- function(model, start, ...) {
+  if (is_centred(model)) {
+    return(fit_centred(model, start, ...))
+  }
+  new_fit(model, maximise(model, start, ...))
+}
+
+# One run of the optimiser, with the model's draws as they are.
+maximise <- function(model, start, ...) {
+  fields <- optimiser_fields(model$method, model$control)
+  fields[names(list(...))] <- list(...)
+  fields$start <- unname(start)
+  fields$fixed <- match(names(model$fixed), parameter_names(model))
+  model_call(model, "estimate", fields, progress = model$control$progress)
+}
+
+# What is done once to the fit that the user gets.
+finish_fit <- function(fit, call) {
+  fit$call <- portable_call(call)
+  if (fit$model$indicators) {
+    fit$choice_loglik <- choice_loglik(fit)
+  }
+  fit$problems <- check_estimates(fit)
+  if (!fit$optimisation$converged) {
+    warn(
+      c(
+        paste0("The fit did not converge: ", fit$optimisation$message, "."),
+        "Do not rely on its estimates. `diagnose()` says more."
+      ),
+      "convergence"
+    )
+  }
+  fit
+}
+
+# A call made by do.call() holds values, among them formulas with their environments.
+portable_call <- function(call) {
+  if (is.null(call)) {
+    return(NULL)
+  }
+  arguments <- lapply(as.list(call)[-1], function(argument) {
+    brief <- is.language(argument) || is.null(argument) || (is.atomic(argument) && length(argument) <= 100)
+    if (brief) without_environment(argument) else as.name(paste0("<", class(argument)[1], ">"))
+  })
+  as.call(c(quote(estimate), arguments))
+}

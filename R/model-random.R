@@ -1,0 +1,67 @@
+# The arguments `random` and `correlation`, as a value per term of a formula.
+
+distribution_codes <- c(
+  n = "normal", ln = "lognormal", "-ln" = "-lognormal", cn = "censored", u = "uniform",
+  t = "triangular", zbu = "zero-bounded uniform", zbt = "zero-bounded triangular"
+)
+
+# "" for a coefficient that is not random.
+term_distributions <- function(random, terms, price = NULL) {
+  distributions <- character(length(terms))
+  if (length(random) == 0) {
+    return(distributions)
+  }
+  random <- if (is.list(random)) unlist(random) else random
+  if (!is.character(random) || is.null(names(random)) || anyDuplicated(names(random))) {
+    abort_argument(
+      "random", "a character vector named by coefficient, each once", random,
+      "For example: `random = c(time = \"normal\", cost = \"-lognormal\")`."
+    )
+  }
+  check_names(names(random), terms, "coefficient in `random`")
+  coded <- random %in% names(distribution_codes)
+  random[coded] <- distribution_codes[random[coded]]
+  check_names(random, unname(distribution_codes), "distribution in `random`")
+  if (any(random[names(random) %in% price] == "-lognormal")) {
+    abort(
+      c(
+        paste0("In WTP space ", quoted(price), " names the scale, which is positive."),
+        "Make it \"lognormal\", not \"-lognormal\"."
+      ),
+      "argument"
+    )
+  }
+  replace(distributions, match(names(random), terms), random)
+}
+
+term_correlated <- function(correlation, terms, distributions) {
+  random <- terms[nzchar(distributions)]
+  if (is.null(correlation) || isFALSE(correlation)) {
+    return(logical(length(terms)))
+  }
+  if (!isTRUE(correlation) && !is.character(correlation)) {
+    abort_argument("correlation", "TRUE, FALSE or the names of random coefficients", correlation)
+  }
+  if (length(random) == 0) {
+    abort("`correlation` needs random coefficients: name them in `random`.", "argument")
+  }
+  if (is.character(correlation)) {
+    check_names(correlation, random, "random coefficient in `correlation`")
+  }
+  terms %in% if (isTRUE(correlation)) random else correlation
+}
+
+# The signs that make every standard deviation and every diagonal entry of a Cholesky factor
+# positive. All parameters that multiply one draw flip together, unless one is held away from zero.
+positive_signs <- function(model, estimate) {
+  parameters <- model$parameters
+  signs <- rep(1, length(estimate))
+  spreads <- which(parameters$role %in% "spread")
+  held <- parameters$name %in% names(model$fixed) & estimate != 0
+  for (column in split(spreads, paste(parameters$class, parameters$dimension)[spreads])) {
+    if (estimate[column[1]] < 0 && !any(held[column])) {
+      signs[column] <- -1
+    }
+  }
+  signs
+}

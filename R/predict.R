@@ -1,0 +1,93 @@
+#' Predict choices
+#'
+#' @param object A fit from [estimate()].
+#' @param newdata Choice data, or a plain data frame shaped like the original; by default the
+#'   fit's own data. It needs no choice column.
+#' @param type `"probability"` and `"utility"` are means over the random coefficients and classes.
+#'   `"choice"` is the most probable alternative, and `"share"` the weighted mean probability.
+#' @param conditional Whether to use each person's tastes given their observed choices, in place of
+#'   the population's. The persons of `newdata` must then be among the fit's.
+#' @param ... Not used.
+#' @return For probabilities and utilities, a matrix of tasks by alternatives, with the tasks in
+#'   the order in which they appear in the data; an unavailable alternative has probability 0 and
+#'   utility `NA`. For choices a factor, and for shares a named vector.
+#' @examples
+#' d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
+#' fit <- estimate(chosen ~ cost + time, d, random = c(time = "normal"), draws = 256)
+#' head(predict(fit))
+#'
+#' free_bus <- transform(d, cost = ifelse(mode == "bus", 0, cost))
+#' rbind(now = predict(fit, type = "share"), free_bus = predict(fit, free_bus, type = "share"))
+#' @export
+predict.gochoice <- function(object, newdata = NULL,
+                             type = c("probability", "choice", "utility", "share"),
+                             conditional = FALSE, ...) {
+  fit <- as_fit(object)
+  type <- check_choice(type, c("probability", "choice", "utility", "share"))
+  check_no_more(..., known = names(formals(predict.gochoice)))
+  target <- prediction_target(fit$model, newdata, check_flag(conditional))
+  values <- predict_at(target, fit$coefficients, if (type == "utility") "utility" else "probability")
+  layout <- target$layout
+  if (type == "share") {
+    return(stats::setNames(mean_over_tasks(layout, values), layout$alternatives))
+  }
+  if (type == "utility") {
+    values[t(layout$rows) == 0L] <- NA
+  }
+  values <- in_data_order(layout, values)
+  if (type == "choice") as_choices(max.col(values, "first"), values) else values
+}
+
+# What predict_at() needs to predict on the data, which it may then do at many parameters.
+prediction_target <- function(model, newdata = NULL, conditional = FALSE,
+                              design = if (!is.null(newdata)) design_for(model, newdata)) {
+  conditional <- conditional && has_tastes(model)
+  fields <- list(conditional = conditional)
+  if (!is.null(design)) {
+    fields <- c(fields, model_fields(model, design))
+    fields$persons <- fitted_persons(model$design$layout, design$layout, conditional)
+  }
+  list(
+    model = if (conditional) model else with_population_draws(model), fields = fields,
+    layout = (design %||% model$design)$layout
+  )
+}
+
+# A row per task in the layout's order. `type` may also be "logsum"; `...` are further fields.
+predict_at <- function(target, at, type = "probability", ...) {
+  model_call(target$model, "predict", c(target$fields, list(at = at, type = type, ...)))$prediction
+}
+
+# Which of the fit's persons lends each new one their draws: themselves, where they are known.
+fitted_persons <- function(fitted, new, conditional) {
+  persons <- match(as_label(new$persons), as_label(fitted$persons))
+  if (conditional && new$panel != fitted$panel) {
+    abort_data("To condition on their choices, `newdata` must identify persons as the fit's data did.", "person")
+  }
+  if (conditional && anyNA(persons)) {
+    abort_data(
+      c(
+        paste0("`newdata` has ", person_words(new, which(is.na(persons))[1]), ", whom the fit has not seen."),
+        "Only the fit's own persons have choices to condition on. Use `conditional = FALSE`."
+      ),
+      "person"
+    )
+  }
+  ifelse(is.na(persons), (seq_along(persons) - 1L) %% length(fitted$persons) + 1L, persons)
+}
+
+mean_over_tasks <- function(layout, values) {
+  weights <- task_weights(layout) %||% rep(1, nrow(values))
+  drop(crossprod(values, weights)) / sum(weights)
+}
+
+# A matrix of tasks by alternatives, labelled and in the data's order.
+in_data_order <- function(layout, values) {
+  dimnames(values) <- list(as_label(layout$tasks), layout$alternatives)
+  if (is.unsorted(layout$data_order)) values[layout$data_order, , drop = FALSE] else values
+}
+
+# Column numbers as a factor with the labels of a matrix of tasks by alternatives.
+as_choices <- function(columns, labelled) {
+  structure(columns, names = rownames(labelled), levels = colnames(labelled), class = "factor")
+}
