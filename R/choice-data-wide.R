@@ -27,19 +27,22 @@ varying_columns <- function(data, varying, sep, choice) {
   if (is.list(varying)) {
     return(listed_columns(data, varying))
   }
+  chosen <- if (isTRUE(has_column(data, choice))) find_column(data, choice)
+  labels <- if (is_text_column(chosen)) levels(as_categories(chosen, choice))
+  split_column_names(varying_names(data, varying, choice), sep, labels)
+}
+
+varying_names <- function(data, varying, choice) {
   if (is.numeric(varying) && all(varying %in% seq_along(data))) {
     varying <- names(data)[varying]
-  } else if (is.numeric(varying) && !is.null(choice)) {
-    find_column(data, choice) # a misread file explains it better
   }
   if (!is.character(varying) || anyNA(varying) || length(varying) < 2) {
+    lapply(choice, find_column, data = data) # a misread file explains it better
     expected <- paste("two or more names or positions among the", counted(length(data), "column"))
     abort_argument("varying", expected, varying)
   }
-  varying <- unique(varying)
   lapply(varying, find_column, data = data)
-  chosen <- if (!is.null(choice) && has_column(data, choice)) find_column(data, choice)
-  split_column_names(varying, sep, if (is_text_column(chosen)) levels(as_categories(chosen, choice)))
+  unique(varying)
 }
 
 listed_columns <- function(data, varying) {
@@ -101,8 +104,9 @@ availability_columns <- function(data, available, columns, sep) {
     return(columns[columns$attribute == available, ])
   }
   if (length(available) == 1 && !has_column(data, available)) {
-    candidates <- paste0(available, sep, alternatives)
-    available <- if (any(has_column(data, candidates))) intersect(candidates, names(data)) else candidates
+    available <- paste0(available, sep, alternatives)
+    found <- has_column(data, available)
+    available <- available[found | !any(found)]
   }
   lapply(available, find_column, data = data)
   offered <- split_column_names(available, sep, alternatives)

@@ -64,7 +64,11 @@ choice_data <- function(data, task = NULL, alt = NULL, person = NULL, choice = N
     check_string(roles[[role]], role)
   }
   check_string(sep)
-  data <- if (is.null(varying)) declare_long(data, roles) else declare_wide(data, roles, varying, sep)
+  data <- if (is.null(varying)) {
+    declare_long(data, roles)
+  } else {
+    declare_wide(data, roles, varying, sep)
+  }
   check_choice_data(data)
   data
 }

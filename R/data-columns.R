@@ -44,22 +44,26 @@ take_rows <- function(x, rows) {
 }
 
 empty_rows <- function(data) {
-  for (x in data) {
-    if ((is.numeric(x) || is.logical(x)) && !anyNA(x)) {
+  columns <- Filter(function(x) is.atomic(x) && is.null(dim(x)), unclass(data))
+  rows <- if (length(columns) > 0) seq_len(nrow(data))
+  is_text <- vapply(columns, is_text_column, NA)
+  for (x in columns[!is_text]) {
+    if (!anyNA(x)) {
       return(integer())
     }
+    rows <- rows[is.na(x)[rows]]
   }
-  columns <- Filter(function(x) is.atomic(x) && is.null(dim(x)), unclass(data))
-  is_text <- vapply(columns, is_text_column, NA)
-  rows <- if (length(columns) > 0) seq_len(nrow(data))
-  for (x in columns[order(is_text)]) {
-    x <- x[rows]
-    rows <- rows[is.na(x) | (if (is_text_column(x)) grepl("^\\s*$", x, useBytes = TRUE) else FALSE)]
+  for (x in columns[is_text]) {
+    rows <- rows[!grepl("\\S", x[rows], useBytes = TRUE)]
   }
   rows
 }
 
 is_text_column <- function(x) is.character(x) || is.factor(x)
+
+is_simple_column <- function(x) {
+  typeof(x) %in% c("logical", "integer", "double", "character") && NCOL(x) == 1
+}
 
 # The column called `name`, as it is stored.
 find_column <- function(data, name) {
@@ -167,14 +171,14 @@ without_declared_missing <- function(x) {
 
 # A column that must hold numbers, as doubles: the data's own vector where it already is one.
 numeric_column <- function(data, name) {
-  as_numbers(plain_values(find_column(data, name), name), name)
+  as_numbers(plain_values(find_column(data, name), name), name, data)
 }
 
-as_numbers <- function(x, name) {
+as_numbers <- function(x, name, data = NULL) {
   if (is_text_column(x) && !all(is.na(x))) {
-    abort_text_numbers(x, name, categories = FALSE)
+    abort_text_numbers(x, name, data, categories = FALSE)
   }
-  if (!is.atomic(x) || is.complex(x) || NCOL(x) != 1) {
+  if (!is_simple_column(x)) {
     abort_data(
       paste0(quoted(name), " must be a column of numbers, not ", described(x), "."), "column_type",
       column = name

@@ -1,4 +1,4 @@
-# Labels, ids and yes/no columns, and numbers that were read as text.
+# Labels, ids and yes/no columns.
 
 # Text in UTF-8 without surrounding spaces (no-break ones too); blank becomes NA.
 trim_labels <- function(labels, name) {
@@ -17,7 +17,7 @@ trim_labels <- function(labels, name) {
     )
   }
   if (any(grepl("^[^!-~]|[^!-~]$", labels, perl = TRUE, useBytes = TRUE))) {
-    labels <- gsub("^[\\h\\v\ufeff\u200b]+|[\\h\\v\ufeff\u200b]+$", "", as_utf8(labels), perl = TRUE)
+    labels <- trimws(as_utf8(labels), whitespace = "[\\h\\v\ufeff\u200b]")
   }
   labels[!nzchar(labels)] <- NA
   labels
@@ -71,7 +71,7 @@ new_factor <- function(codes, levels) {
 
 # Whether a column holds each of 1, 2, ..., n and nothing else, and so is its own codes.
 counts_from_one <- function(x) {
-  is.integer(x) && !is.object(x) && !anyNA(x) && min(x) == 1L && max(x) <= length(x) &&
+  is.integer(x) && !is.object(x) && isTRUE(min(x) == 1L & max(x) <= length(x)) &&
     all(tabulate(x) > 0L)
 }
 
@@ -110,7 +110,7 @@ with_value_labels <- function(x, name) {
 }
 
 check_label_column <- function(x, name) {
-  if (!is.atomic(x) || is.complex(x) || is.raw(x) || NCOL(x) != 1) {
+  if (!is_simple_column(x)) {
     abort_data(
       paste0("Column ", quoted(name), " must hold labels or numbers, not ", described(x), "."),
       "column_type",
@@ -230,56 +230,6 @@ read_yes_no <- function(x, name, where, class) {
       "It must hold TRUE/FALSE, 1/0 or yes/no. Recode it, for example with `==`."
     ),
     class,
-    column = name
-  )
-}
-
-# Refuses text that looks like numbers, which would otherwise become a coefficient per value.
-# A factor with a few levels that are all numbers, or not all numbers, was made on purpose.
-check_not_numbers <- function(x, name) {
-  labels <- as_utf8(levels(as_categories(x, name)))
-  words <- labels[!grepl(missing_value_pattern, labels, ignore.case = TRUE, perl = TRUE)]
-  numbers <- grepl(written_number_pattern, words, perl = TRUE)
-  suspect <- if (length(words) > 20) {
-    mean(numbers | grepl("^\\W*[0-9][0-9.,]* ?\\p{L}*$", words, perl = TRUE)) >= 0.5
-  } else if (is.factor(x)) {
-    all(numbers) && anyNA(parse_numbers(labels))
-  } else {
-    mean(numbers) >= 0.5
-  }
-  if (length(words) > 0 && suspect) {
-    abort_text_numbers(x, name, categories = TRUE)
-  }
-}
-
-missing_value_pattern <- "^(n/?a|n\\.a\\.?|nan|null|missing|#.+|[.?\u2013\u2014-]+)$"
-
-# Digits with any signs, brackets, currency, per cent, grouping and decimal marks.
-written_number_pattern <- paste0(
-  "^[-+\u2212(='\"\\p{Sc}\\h]*[.,]?\\p{Nd}[\\p{Nd}.,'\u2019_\\h]*([eE][-+]?[0-9]+)?",
-  "[-)%\"\\p{Sc}\\h]*$"
-)
-
-parse_numbers <- function(text) suppressWarnings(as.numeric(text))
-
-abort_text_numbers <- function(x, name, categories) {
-  text <- as.character(x)
-  unreadable <- which(!is.na(text) & is.na(parse_numbers(text)))
-  found <- if (length(unreadable) > 0) {
-    paste0(
-      ": R cannot read ", quoted(unique(text[unreadable]), "or", 3), " (first in row ",
-      unreadable[1], ") as a number."
-    )
-  } else {
-    paste0(", such as ", quoted(text[!is.na(text)][1]), ".")
-  }
-  abort_data(
-    c(
-      paste0("Column ", quoted(name), " holds text where numbers are expected", found),
-      "Convert it to numbers, or read the file again with the right `dec` and `na.strings`.",
-      if (categories) "If the values are categories, wrap the column in `factor()` in the formula."
-    ),
-    "text_number",
     column = name
   )
 }

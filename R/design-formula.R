@@ -6,6 +6,8 @@
 #                factor is coded by contrasts, and 2 where by a dummy per level
 #   variables    by label: the `call`, its `inputs` (columns of the data), and once the data have
 #                been seen, a factor's `coding`
+#   categories   the columns that were text or factors
+#   absent       by column, the alternatives to which it does not apply
 #   environment  only the user's own functions and constants that the calls need
 
 part_names <- c("generic", "person", "specific", "scale")
@@ -19,7 +21,11 @@ new_recipe <- function(formula, data, membership, also, lenient) {
   }
   roles <- roles_of(data)
   sides <- as.list(unclass(formula))[-1]
-  response <- if (length(sides) == 2) sides[[1]] else if (!is.null(roles$choice)) as.name(roles$choice)
+  response <- if (length(sides) == 2) {
+    sides[[1]]
+  } else if (!is.null(roles$choice)) {
+    as.name(roles$choice)
+  }
   parts <- split_formula(sides[[length(sides)]])
   parts$membership <- membership[[2]]
   dot <- setdiff(names(data), c(unlist(roles[column_roles]), all.vars(response)))
@@ -30,7 +36,7 @@ new_recipe <- function(formula, data, membership, also, lenient) {
   }
   calls <- do.call(c, unname(lapply(parts, `[[`, "variables")))
   calls <- calls[!duplicated(names(calls))]
-  homes <- c(environment(formula) %||% globalenv(), if (!is.null(membership)) environment(membership))
+  homes <- lapply(c(formula, membership), function(x) environment(x) %||% globalenv())
   scope <- formula_scope(c(calls, response), data, homes, lenient)
   list(
     response = response, constants = (parts$person %||% parts$generic)$intercept,
@@ -93,14 +99,15 @@ part_terms <- function(side, dot) {
   tryCatch(
     stats::terms.formula(call("~", side), data = columns),
     error = function(error) {
-      abort(paste0("Cannot read ", quoted(deparse1(side)), ": ", conditionMessage(error)), "formula")
+      reason <- conditionMessage(error)
+      abort(paste0("Cannot read ", quoted(deparse1(side)), ": ", reason), "formula")
     }
   )
 }
 
 check_variable_call <- function(call) {
   fix <- if (is_call_to(call, "|")) {
-    "`|` separates the parts of a formula and cannot be inside brackets. For \"or\", use `I(a | b)`."
+    "`|` separates a formula's parts and cannot be inside brackets. For \"or\", use `I(a | b)`."
   } else if (is_call_to(call, "offset")) {
     "Enter the variable as a term, and hold its coefficient at 1 with `fixed`."
   }

@@ -6,13 +6,11 @@ formula_scope <- function(calls, data, homes, lenient) {
   scope <- new_scope()
   for (call in calls) {
     inputs <- call_inputs(call, data)
-    if (length(inputs) == 0 && !lenient && length(all.vars(call)) > 0) {
-      abort_unknown_column(data, all.vars(call)[1])
+    if (length(inputs) == 0 && !lenient) {
+      lapply(all.vars(call), find_column, data = data)
     }
-    if (!is.name(call) || length(inputs) == 0) {
-      for (home in homes) {
-        capture_names(call, inputs, home, scope, new.env())
-      }
+    for (home in if (is.call(call) || lenient) homes) {
+      capture_names(call, inputs, home, scope, new.env())
     }
   }
   if (!lenient) {
@@ -73,15 +71,8 @@ code_names <- function(code, defined = character()) {
     return(list())
   }
   found <- if (is.name(code[[1]])) list(called = as.character(code[[1]])) else code_names(code[[1]])
-  arguments <- as.list(code)[-1]
-  if (is_call_to(code, c("$", "@"))) {
-    arguments <- arguments[1]
-  } else if (is_call_to(code, "function")) {
-    defined <- c(defined, names(code[[2]]))
-    arguments <- c(as.list(code[[2]]), list(code[[3]]))
-  } else if (is_assignment(code)) {
-    arguments <- arguments[2]
-  }
+  defined <- c(defined, if (is_call_to(code, "function")) names(code[[2]]))
+  arguments <- evaluated_arguments(code)
   for (i in seq_along(arguments)) {
     inner <- code_names(arguments[[i]], defined)
     found <- list(called = union(found$called, inner$called), read = union(found$read, inner$read))
@@ -92,6 +83,18 @@ code_names <- function(code, defined = character()) {
   found
 }
 
+evaluated_arguments <- function(call) {
+  if (is_call_to(call, c("$", "@"))) {
+    list(call[[2]])
+  } else if (is_call_to(call, "function")) {
+    c(as.list(call[[2]]), list(call[[3]]))
+  } else if (is_assignment(call)) {
+    list(call[[3]])
+  } else {
+    as.list(call)[-1]
+  }
+}
+
 is_assignment <- function(code) is_call_to(code, c("<-", "=")) && is.name(code[[2]])
 
 # A vector with a value per row that is not in the data would not follow the rows of new data.
@@ -100,7 +103,7 @@ check_no_outside_columns <- function(scope, rows) {
     if (!is.function(scope[[name]]) && NROW(scope[[name]]) == rows && rows > 1) {
       abort(
         c(
-          paste0("The formula uses ", quoted(name), ", which has a value per row but is no column."),
+          paste0(quoted(name), " in the formula has a value per row, but is not a column."),
           "Add it to the data, and name the column alone in the formula."
         ),
         "formula"

@@ -27,13 +27,11 @@ factor_coding <- function(x, occurs, label, lenient) {
     )
   }
   if (as.double(length(levels)) * max(length(x), length(levels)) > 1e9) {
-    abort_data(
-      paste0(quoted(label), " has ", counted(length(levels), "level"), ", too many to code."), "size"
-    )
+    abort_data(paste0(quoted(label), " has too many levels: ", length(levels), "."), "size")
   }
   own <- attr(x, "contrasts")
   if (is.numeric(own) && !all(occurs)) {
-    warn(paste0("The contrasts of ", quoted(label), " are ignored: a level is unused."), "contrasts")
+    warn(paste(quoted(label), "has an unused level, so its contrasts are ignored."), "contrasts")
     own <- NULL
   }
   template <- factor(levels, levels, ordered = lenient && is.ordered(x))
@@ -107,7 +105,7 @@ known_levels <- function(x, levels, label, layout) {
           task_words(layout, col(layout$rows)[fresh[1]]), "."
         ),
         suggestion(level, levels),
-        paste0("The model has coefficients only for ", quoted(levels), ". Recode it as one of them.")
+        paste0("The model has coefficients only for ", quoted(levels), ". Recode it.")
       ),
       "new_level",
       column = label
@@ -155,10 +153,11 @@ utility_terms <- function(recipe, blocks) {
   })
   pieces <- c(list(term_rows("(Intercept)", 0L, others[recipe$constants], 0L, recipe)), pieces)
   terms <- frame_of(do.call(Map, c(list(function(...) c(...)), pieces)))
-  if (anyDuplicated(terms$name)) {
+  twice <- terms$name[anyDuplicated(terms$name)]
+  if (length(twice) > 0) {
     abort(
       c(
-        paste0("Two coefficients would be called ", quoted(terms$name[anyDuplicated(terms$name)]), "."),
+        paste0("Two coefficients would be called ", quoted(twice), "."),
         "Enter a variable in the second or the third part but not both, or rename a column."
       ),
       "formula"

@@ -17,9 +17,13 @@ evaluate_variables <- function(recipe, data, layout) {
       inputs[[1]]
     } else {
       rows <- if (recipe$lenient) seq_len(nrow(data)) else used
-      evaluate_on_rows(variable$call, inputs, setdiff_rows(rows, void), recipe, data)
+      rows <- setdiff_rows(rows, void)
+      plain_values(evaluate_on_rows(variable$call, inputs, rows, recipe, data), label)
     }
-    list(values = as_variable(value, variable, label, recipe$lenient), void = void)
+    if (recipe$lenient || !is.name(variable$call)) {
+      value <- logical_as_factor(value)
+    }
+    list(values = as_variable(value, variable$categorical, label, data), void = void)
   }, recipe$variables, names(recipe$variables))
 }
 
@@ -62,7 +66,8 @@ find_absent <- function(recipe, data, layout) {
     variables <- recipe$variables[part_variables(recipe, parts)]
     unlist(lapply(variables, function(x) if (!handles_missing(x$call)) x$inputs), use.names = FALSE)
   }
-  names <- setdiff(inputs(c("generic", "specific", "also")), inputs(c("person", "scale", "membership")))
+  shared <- c("person", "scale", "membership")
+  names <- setdiff(inputs(c("generic", "specific", "also")), inputs(shared))
   absent <- lapply(stats::setNames(nm = names), function(name) {
     x <- plain_values(find_column(data, name), name)
     if (is.atomic(x) && is.null(dim(x)) && anyNA(x)) {
@@ -122,95 +127,15 @@ abort_evaluation <- function(call, error, recipe, data) {
   abort(paste0("Cannot compute ", quoted(deparse1(call)), ": ", conditionMessage(error)), "formula")
 }
 
+# `categorical` is what the variable was when the model was built, or NULL if that is now.
+as_variable <- function(value, categorical, label, data) {
+  if (categorical %||% is_text_column(value)) {
+    return(if (is.factor(value)) value else as_categories(value, label))
+  }
+  if (is.numeric(value) && NCOL(value) > 1) value + 0 else as_numbers(value, label, data)
+}
+
 # A logical column counts as 0/1. A comparison in the formula is a factor, as it is in lm().
-as_variable <- function(value, variable, label, lenient) {
-  value <- plain_values(value, label)
-  if (is.logical(value) && is.null(dim(value)) && (lenient || !is.name(variable$call))) {
-    return(new_factor(value + 1L, c("FALSE", "TRUE")))
-  }
-  if (isFALSE(variable$categorical) && is_text_column(value)) {
-    return(as_numbers(value, label))
-  }
-  if (is.factor(value)) {
-    return(value)
-  }
-  if (is.character(value) || isTRUE(variable$categorical)) {
-    return(as_categories(value, label))
-  }
-  if (is.matrix(value) && is.numeric(value) && ncol(value) > 1) value + 0 else as_numbers(value, label)
-}
-
-arithmetic_calls <- c(
-  "(", "I", "+", "-", "*", "/", "^", "<", "<=", ">", ">=", "abs", "exp", "log", "log10", "log1p",
-  "log2", "pmax", "pmin", "poly", "scale", "sqrt"
-)
-
-# Text may stand alone, as categories, if it does not look like numbers. It cannot be computed with.
-check_text_inputs <- function(recipe, data, layout) {
-  for (variable in recipe$variables) {
-    for (name in variable$inputs) {
-      x <- find_column(data, name)
-      if (is_text_column(x) && !is.ordered(x) && !identical(name, recipe$roles$alt)) {
-        calls <- c(arithmetic_calls, if (is.factor(x)) "as.numeric")
-        if (all(code_names(variable$call)$called %in% calls)) {
-          x <- plain_values(x, name)
-          x[-used_rows(layout, nrow(data))] <- NA
-          check_not_numbers(x, name)
-        }
-      }
-    }
-  }
-}
-
-summary_calls <- c(
-  "IQR", "mad", "max", "mean", "median", "min", "quantile", "range", "sd", "sum", "var",
-  "weighted.mean"
-)
-
-# Fixes in a call whatever it learns from the data, so that new data are transformed as the old
-# were: the centre of scale(x), the basis of poly(x, 2), the mean in I(x - mean(x)).
-freeze_call <- function(call, evaluate) {
-  if (!is.call(call) || is_call_to(call, "function")) {
-    return(call)
-  }
-  for (i in seq_along(call)[-1]) {
-    if (is.call(call[[i]])) {
-      call[[i]] <- freeze_call(call[[i]], evaluate)
-    }
-  }
-  if (is_call_to(call, summary_calls)) {
-    return(evaluate(call) %||% call)
-  }
-  if (is_call_to(call, setdiff(arithmetic_calls, c("poly", "scale")))) {
-    return(call)
-  }
-  value <- evaluate(call)
-  if (is.null(attr(value, "scaled:center") %||% attr(value, "scaled:scale"))) {
-    return(stats::makepredictcall(value, call))
-  }
-  freeze_scale(call, value)
-}
-
-freeze_scale <- function(call, value) {
-  if (!deparse1(call[[1]]) %in% c("scale", "base::scale")) {
-    return(call)
-  }
-  call <- match.call(scale, call)
-  call$center <- attr(value, "scaled:center") %||% FALSE
-  call$scale <- attr(value, "scaled:scale") %||% FALSE
-  call
-}
-
-freeze_variables <- function(recipe, data, layout) {
-  delayedAssign("used", if (recipe$lenient) seq_len(nrow(data)) else used_rows(layout, nrow(data)))
-  lapply(recipe$variables, function(variable) {
-    variable$call <- freeze_call(variable$call, function(call) {
-      inputs <- read_inputs(data, call_inputs(call, data))
-      tryCatch(
-        suppressWarnings(evaluate_complete(call, inputs, used, recipe, data)$value),
-        gochoice_error = function(error) NULL # reported when the whole variable is evaluated
-      )
-    })
-    variable
-  })
+logical_as_factor <- function(value) {
+  if (is.logical(value) && !is.matrix(value)) new_factor(value + 1L, c("FALSE", "TRUE")) else value
 }

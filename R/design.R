@@ -21,9 +21,11 @@ formula_design <- function(formula, data, reference = NULL, membership = NULL, a
   layout <- response_layout(recipe, data)
   if (!lenient) {
     check_label_case(layout$alternatives, recipe$roles$alt)
-    check_text_inputs(recipe, data, layout)
+    recipe$categories <- recipe$roles$alt
+    check_text_inputs(recipe, data)
     recipe$absent <- find_absent(recipe, data, layout)
   }
+  recipe$categories <- names(data)[vapply(data, is_text_column, NA)]
   for (name in also) {
     numeric_column(data, name)
   }
@@ -53,6 +55,7 @@ new_design <- function(recipe, newdata, choice = FALSE) {
   if (!has_column(data, recipe$roles$alt)) {
     data[[recipe$roles$alt]] <- find_column(data, roles_of(data)$alt)
   }
+  check_text_inputs(recipe, data)
   complete <- complete_variables(recipe, data, layout, freeze = FALSE)
   blocks <- design_blocks(recipe, complete$variables, complete$layout)
   assemble_design(recipe, blocks, complete$layout)
@@ -97,8 +100,7 @@ complete_variables <- function(recipe, data, layout, freeze) {
 }
 
 variable_gaps <- function(variable, label, layout) {
-  values <- variable$values
-  values <- if (is.matrix(values)) rowSums(values) else if (is.factor(values)) unclass(values) else values
+  values <- if (is.matrix(variable$values)) rowSums(variable$values) else unclass(variable$values)
   tasks_missing(layout, zero_rows(values, variable$void), label)
 }
 
@@ -146,7 +148,7 @@ check_added_alternatives <- function(added, recipe, name) {
   if (any(terms$alternative > 0)) {
     abort_data(
       c(
-        paste0("Column ", quoted(name), " of `newdata` has the new alternative ", quoted(added), "."),
+        paste0("Column ", quoted(name), " has the new alternative ", quoted(added), "."),
         suggestion(added[1], recipe$alternatives),
         paste0(
           "The model has coefficients per alternative, such as ",

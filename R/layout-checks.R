@@ -1,4 +1,4 @@
-# What a layout must satisfy: one available choice per task, proper weights, and no missing values.
+# What a layout must satisfy: no repeated row, one available choice per task, and proper weights.
 
 # Data that were wide may still hold the chosen alternative's name in every row of the task.
 read_long_choice <- function(choice, name, alt, roles, where) {
@@ -120,7 +120,7 @@ check_availability <- function(layout, name) {
       quoted(name), " rules out ", quoted(layout$alternatives[layout$chosen[barred[1]]]), "."
     )
   } else if (length(empty) > 0) {
-    paste0(quoted(name), " leaves no alternative available in ", some_tasks_words(layout, empty), ".")
+    paste0(quoted(name), " rules out every alternative in ", some_tasks_words(layout, empty), ".")
   }
   if (!is.null(problem)) {
     abort_data(
@@ -178,120 +178,4 @@ check_constant <- function(layout, x, name, within, fix) {
       column = name
     )
   }
-}
-
-# The tasks in which `x` is missing on an available alternative, among those marked in `among`.
-# An infinite value or NaN there is an error.
-tasks_missing <- function(layout, x, name, among = TRUE) {
-  if (is_complete(x)) {
-    return(integer())
-  }
-  cells <- cell_values(layout, x)
-  used <- layout$rows > 0L & among
-  invalid <- which(used & (is.infinite(cells) | is.nan(cells)))
-  if (length(invalid) > 0) {
-    abort_data(
-      c(
-        paste0(
-          quoted(name), " is not finite in ", some_tasks_words(layout, unique(col(cells)[invalid])),
-          ": it is ", cells[invalid[1]], " for ",
-          quoted(layout$alternatives[row(cells)[invalid[1]]]), "."
-        ),
-        "Correct the value, mark the alternative unavailable, or use NA to drop the task."
-      ),
-      "not_finite",
-      column = name
-    )
-  }
-  which(colSums(used & is.na(cells)) > 0)
-}
-
-# The core reads a long column several times faster than sum() does.
-is_complete <- function(x) {
-  if (!is.double(x)) {
-    return(!anyNA(x))
-  }
-  if (length(x) < 1e5) is.finite(sum(x)) else core_call("finite_columns", list(columns = list(x)))$finite
-}
-
-# Drops whole tasks and records why. `gaps` lists, by column, the tasks with a missing value.
-drop_missing <- function(layout, gaps) {
-  gaps <- lapply(gaps[lengths(gaps) > 0], unique)
-  if (length(gaps) == 0) {
-    return(layout)
-  }
-  tasks <- sort(unique(unlist(gaps, use.names = FALSE)))
-  causes <- paste0(vapply(names(gaps), quoted, ""), " (", big_number(lengths(gaps)), ")")
-  causes <- if (length(gaps) == 1) quoted(names(gaps)) else listed(causes)
-  if (length(tasks) == length(layout$tasks)) {
-    abort_data(
-      c(
-        paste0("No task is left: every one has a missing value in ", causes, "."),
-        "Fill in the values, or mark the alternatives that were not offered with `available`."
-      ),
-      "missing",
-      column = names(gaps)
-    )
-  }
-  text <- paste0(
-    "Dropped ", big_number(length(tasks)), " of ", counted(length(layout$tasks), "task"),
-    " for missing values in ", causes, if (length(tasks) > 1) ", starting with " else ": ",
-    task_words(layout, tasks[1]), "."
-  )
-  layout$dropped <- list(
-    count = sum(layout$dropped$count, length(tasks)),
-    tasks = c(layout$dropped$tasks, layout$tasks[tasks]), text = c(layout$dropped$text, text)
-  )
-  keep_tasks(layout, !seq_along(layout$tasks) %in% tasks)
-}
-
-announce_dropped <- function(layout) {
-  if (!is.null(layout$dropped)) {
-    inform(layout$dropped$text, "dropped", tasks = layout$dropped$tasks)
-  }
-  layout
-}
-
-# The layout of the tasks for which `keep` is TRUE.
-keep_tasks <- function(layout, keep) {
-  counts <- tabulate(person_of_task(layout)[keep], length(layout$persons))
-  layout$persons <- layout$persons[counts > 0]
-  layout$person_tasks <- counts[counts > 0]
-  layout$rows <- layout$rows[, keep, drop = FALSE]
-  layout$data_order <- cumsum(keep)[layout$data_order[keep[layout$data_order]]]
-  for (field in intersect(c("tasks", "task_ids", "chosen", "weights", "frequency"), names(layout))) {
-    layout[[field]] <- layout[[field]][keep]
-  }
-  scale_weights(layout)
-}
-
-scale_weights <- function(layout) {
-  weights <- layout$weights
-  if (!is.null(weights)) {
-    if (!any(weights > 0)) {
-      abort_data("No task with a positive weight is left.", "weights")
-    }
-    frequency <- layout$frequency %||% 1
-    layout$weights <- weights / (mean(weights * frequency) / mean(frequency))
-  }
-  layout
-}
-
-# Puts a layout on the given `alternatives`, which include all of its own that are ever available.
-use_alternatives <- function(layout, alternatives) {
-  if (identical(alternatives, layout$alternatives)) {
-    return(layout)
-  }
-  rows <- layout$rows[match(alternatives, layout$alternatives), , drop = FALSE]
-  rows[is.na(rows)] <- 0L
-  layout$rows <- rows
-  if (!is.null(layout$chosen)) {
-    layout$chosen <- match(layout$alternatives, alternatives)[layout$chosen]
-  }
-  layout$alternatives <- alternatives
-  layout
-}
-
-offered_alternatives <- function(layout) {
-  if (min(layout$rows) > 0L) layout$alternatives else layout$alternatives[rowSums(layout$rows) > 0]
 }

@@ -150,7 +150,7 @@ row_words <- function(task, person, row) {
 # Names tasks in a message: 'task 3 of person "p12"'.
 task_words <- function(layout, task) {
   words <- paste("task", id_words((layout$task_ids %||% layout$tasks)[task]))
-  if (layout$panel) paste(words, "of", person_words(layout, person_of_task(layout)[task])) else words
+  paste0(words, if (layout$panel) paste(" of", person_words(layout, person_of_task(layout)[task])))
 }
 
 person_words <- function(layout, person) {
@@ -161,10 +161,10 @@ id_words <- function(ids) {
   if (is.character(ids)) encodeString(shortened(ids), quote = "\"") else as_label(ids)
 }
 
-# 'task 3', or '12 tasks, the first being task 3'.
+# 'task 3', or 'task 3 and 11 other tasks'.
 some_tasks_words <- function(layout, tasks) {
   first <- task_words(layout, min(tasks))
-  if (length(tasks) == 1) first else paste0(first, " and ", counted(length(tasks) - 1, "other task"))
+  paste0(first, if (length(tasks) > 1) paste(" and", counted(length(tasks) - 1, "other task")))
 }
 
 person_of_task <- function(layout) {

@@ -8,7 +8,7 @@ import (
 
 func init() {
 	register("layout", tabulateRows)
-	register("finite_columns", finiteColumns)
+	register("all_finite", allFinite)
 }
 
 // tabulateRows arranges long data by task and alternative. Its fields are those
@@ -45,15 +45,8 @@ func tabulateRows(c *call) error {
 	return nil
 }
 
-// finiteColumns gives, for each of the columns, whether all its values are finite.
-func finiteColumns(c *call) error {
-	finite := flags{}
-	for i, column := range c.doublesList("columns") {
-		finite = append(finite, 0)
-		if layout.AllFinite(column) {
-			finite[i] = 1
-		}
-	}
-	c.set(field{name: "finite", values: finite})
+// allFinite tells whether a column is free of NaN and infinities.
+func allFinite(c *call) error {
+	c.setFlag("finite", layout.AllFinite(c.doubles("column")))
 	return nil
 }

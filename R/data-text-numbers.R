@@ -1,0 +1,80 @@
+# Numbers that were read as text, which must not become a factor with a coefficient per value.
+
+arithmetic_calls <- c(
+  "(", "I", "+", "-", "*", "/", "^", "<", "<=", ">", ">=", "abs", "exp", "log", "log10", "log1p",
+  "log2", "pmax", "pmin", "poly", "scale", "sqrt"
+)
+
+# Checks the text columns that a formula uses alone or in arithmetic. Any other call, such as
+# factor() or `==`, shows that the user knows them to be text.
+check_text_inputs <- function(recipe, data) {
+  for (variable in recipe$variables) {
+    for (name in setdiff(variable$inputs, recipe$categories)) {
+      x <- find_column(data, name)
+      calls <- c(arithmetic_calls, if (is.factor(x)) "as.numeric")
+      if (is_text_column(x) && all(code_names(variable$call)$called %in% calls)) {
+        check_not_numbers(plain_values(x, name), name, data)
+      }
+    }
+  }
+}
+
+# A factor with a few levels that are all numbers, or not all like numbers, was made on purpose.
+check_not_numbers <- function(x, name, data) {
+  labels <- as_utf8(levels(if (is.factor(x)) x else as_categories(x, name)))
+  words <- labels[!grepl(missing_value_pattern, labels, ignore.case = TRUE, perl = TRUE)]
+  numbers <- grepl(written_number_pattern, words, perl = TRUE)
+  suspect <- if (length(words) > 20) {
+    mean(numbers | grepl("^\\W*[0-9][0-9.,]* ?\\p{L}*$", words, perl = TRUE)) >= 0.5
+  } else if (is.factor(x)) {
+    all(numbers) && anyNA(parse_numbers(labels))
+  } else {
+    mean(numbers) >= 0.5
+  }
+  if (length(words) > 0 && suspect && !is.ordered(x)) {
+    abort_text_numbers(x, name, data, categories = TRUE)
+  }
+}
+
+missing_value_pattern <- "^(n/?a|n\\.a\\.?|nan|null|missing|#.+|[.?\u2013\u2014-]+)$"
+
+# Digits with any signs, brackets, currency, per cent, grouping and decimal marks.
+written_number_pattern <- paste0(
+  "^[-+\u2212(='\"\\p{Sc}\\h]*[.,]?\\p{Nd}[\\p{Nd}.,'\u2019_\\h]*([eE][-+]?[0-9]+)?",
+  "[-)%\"\\p{Sc}\\h]*$"
+)
+
+parse_numbers <- function(text) suppressWarnings(as.numeric(text))
+
+abort_text_numbers <- function(x, name, data, categories) {
+  text <- as.character(x)
+  unreadable <- which(!is.na(text) & is.na(parse_numbers(text)))
+  found <- if (length(unreadable) > 0) {
+    paste0(
+      ": R cannot read ", quoted(unique(text[unreadable]), "or", 3), ", first found in ",
+      place_words(data, unreadable[1]), "."
+    )
+  } else {
+    paste0(", such as ", quoted(text[!is.na(text)][1]), ".")
+  }
+  abort_data(
+    c(
+      paste0("Column ", quoted(name), " holds text where numbers are expected", found),
+      "Convert it to numbers, or read the file again with the right `dec` and `na.strings`.",
+      if (categories) "If the values are categories, wrap the column in `factor()` in the formula."
+    ),
+    "text_number",
+    column = name
+  )
+}
+
+# 'row 6', and in choice data 'row 6 ("bus" in task 2 of person 1)'.
+place_words <- function(data, row) {
+  roles <- roles_of(data)
+  if (is.null(roles)) {
+    return(paste("row", row))
+  }
+  person <- if (!is.null(roles$person)) read_ids(data, roles$person)
+  task <- row_words(read_ids(data, roles$task), person, row)
+  paste0("row ", row, " (", quoted(find_column(data, roles$alt)[row]), " in ", task, ")")
+}
