@@ -6,7 +6,7 @@
 // logit errors, is normal. Writing those errors as normal mixtures gives the
 // probability of each event and the covariance of each two (event.go, within.go,
 // across.go). The Solow-Joe approximation turns these into the probability of
-// one task or two (solowjoe.go), and a person's composite log-likelihood is a
+// one task or two (solowjoe.go, mirror.go), and a person's composite log-likelihood is a
 // weighted sum over pairs of tasks (pairs.go, person.go).
 package macml
 

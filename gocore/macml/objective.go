@@ -95,11 +95,12 @@ func (o *Objective) ByPerson(ctx context.Context, x []float64, withScores bool) 
 }
 
 // Guarded returns how many Solow-Joe factors the last evaluation had, and how
-// many of them were at or beyond the edge of (0, 1) and so were changed.
+// many of them the guard changed.
 func (o *Objective) Guarded() (changed, factors int) {
 	for _, w := range o.workers {
 		if w != nil {
-			changed, factors = changed+w.composite.guarded, factors+w.composite.factors
+			changed += w.composite.guarded + w.composite.reverse.guarded
+			factors += w.composite.factors
 		}
 	}
 	return changed, factors

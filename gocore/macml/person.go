@@ -29,7 +29,7 @@ type link struct {
 type composite struct {
 	Settings
 	sums
-	orthant
+	mirrored
 	pairing
 	source  rand.PCG
 	random  *rand.Rand
@@ -128,12 +128,12 @@ func (c *composite) tasksOf(t term) (first, second task) {
 	return c.choices[t.first], second
 }
 
-// logTerm returns the log-probability of a term. The first task's events all come
-// before the second's, so that independent tasks have the product of their probabilities.
+// logTerm returns the log-probability of a term. Each task's events stay
+// together, so that the formula factorises where the tasks are independent.
 func (c *composite) logTerm(t term, shared int) float64 {
 	first, second := c.tasksOf(t)
 	n := first.count + second.count
-	c.factors += max(0, n-2)
+	c.factors += 2 * max(0, n-2)
 	c.resize(n)
 	c.placeTask(first, 0)
 	c.placeTask(second, first.count)

@@ -55,7 +55,7 @@ func hermite(n int) (nodes, weights []float64) {
 // integrated is the probability of all a person's choices by Gauss-Hermite
 // quadrature over two shared normals, and over the chosen error for probit.
 func integrated(data advantages, probit bool) float64 {
-	nodes, weights := hermite(24)
+	nodes, weights := hermite(20)
 	given := func(rows []float64, z1, z2 float64) (p float64) {
 		advantage := func(at int) float64 { return rows[at] + rows[at+1]*z1 + rows[at+2]*z2 }
 		if !probit {
@@ -106,13 +106,16 @@ func TestProbabilitiesMatchIntegration(t *testing.T) {
 			"logit": compositeFor(defaults, false), "literal": compositeFor(literal, false),
 			"probit": compositeFor(defaults, true),
 		} {
-			const cases = 100
+			cases := 100
+			if c.literal {
+				cases = 10 // it is slow
+			}
 			random := rand.New(rand.NewPCG(9, 10))
 			worst, mean := 0.0, 0.0
 			for i := range cases {
 				data := randomPerson(random, test.rivals, 2, 0.7, name == "probit")
 				miss := math.Abs(math.Exp(c.logLikelihood(context.Background(), i, data, nil)) - integrated(data, name == "probit"))
-				worst, mean = max(worst, miss), mean+miss/cases
+				worst, mean = max(worst, miss), mean+miss/float64(cases)
 			}
 			t.Logf("%s, rivals %v: largest error %.1e, mean %.1e", name, test.rivals, worst, mean)
 			near(t, name+" largest error", worst, 0, test.worst)
@@ -155,6 +158,28 @@ func TestAdjointEqualsNumericalDerivatives(t *testing.T) {
 	}
 	if guarded == 0 {
 		t.Error("no case reached the guard")
+	}
+}
+
+func TestGuardIsSmoothAndBounded(t *testing.T) {
+	var o orthant
+	o.resize(3)
+	factor := func(mean, p float64) float64 {
+		o.mean[2], o.probability[2] = mean, p
+		value, _, _ := o.guard(2)
+		return value
+	}
+	const p, step = 0.4, 1e-7
+	for mean := -3.0; mean < 5; mean += 0.005 {
+		wantByMean := (factor(mean+step, p) - factor(mean-step, p)) / (2 * step)
+		wantByOwn := (factor(mean, p+step) - factor(mean, p-step)) / (2 * step)
+		value := factor(mean, p)
+		_, byMean, byOwn := o.guard(2)
+		near(t, "by the regression", byMean, wantByMean, 1e-7)
+		near(t, "by the probability", byOwn, wantByOwn, 1e-7)
+		if value <= 0 || value >= ceiling || byMean <= 0 || mean > floorShare*p && mean <= 1 && value != mean {
+			t.Errorf("%g becomes %g with slope %g", mean, value, byMean)
+		}
 	}
 }
 

@@ -2,9 +2,13 @@ package macml
 
 import "math"
 
-// A factor is left alone between guardShare * p and 1 - guardShare * (1 - p), where
-// p is its event's own probability.
-var guardShare = 0.02
+// A factor is left alone from floorShare times its event's own probability up to
+// ceiling - headroom. Factors a little above 1 are common and offset others that
+// are too small: holding them to 1 biases the estimates towards zero.
+const (
+	floorShare        = 0.05
+	ceiling, headroom = 1.5, 0.25
+)
 
 // orthant approximates the probability that n events all happen, by the formula
 // of Solow and Joe: the product over k of the linear regression of event k's
@@ -112,11 +116,11 @@ func (o *orthant) differentiate(slack float64) {
 	}
 }
 
-// guard keeps factor k inside (0, 1), which a linear regression can leave. It
-// returns the factor and its derivatives in the regression and in the event's
-// own probability.
+// guard keeps factor k, a linear regression that can leave (0, 1), positive and
+// bounded. It returns the factor and its derivatives in the regression and in
+// the event's own probability.
 func (o *orthant) guard(k int) (factor, byMean, byOwn float64) {
-	mean, p, share := o.mean[k], o.probability[k], guardShare
+	mean, p, share := o.mean[k], o.probability[k], floorShare
 	if k < 2 {
 		share = 1e-9 // these are exact but for rounding
 	}
@@ -125,10 +129,10 @@ func (o *orthant) guard(k int) (factor, byMean, byOwn float64) {
 		value, byValue, byFloor := softFloor(mean, floor)
 		return value, byValue, share * byFloor
 	}
-	if floor := share * (1 - p); k >= 2 && 1-mean < floor && floor > 0 {
+	if mean > ceiling-headroom {
 		o.guarded++
-		value, byValue, byFloor := softFloor(1-mean, floor)
-		return 1 - value, byValue, share * byFloor
+		value, byValue, _ := softFloor(ceiling-mean, headroom)
+		return ceiling - value, byValue, 0
 	}
 	return mean, 1, 0
 }
