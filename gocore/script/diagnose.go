@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"gochoice/gocore/expr"
-	"gochoice/gocore/fault"
+	"gochoice/gocore/model"
 )
 
 // Finding says where and why a script cannot be evaluated.
@@ -28,13 +28,9 @@ type inquiry struct {
 }
 
 func (s *Script) newInquiry(sample Sample, derivatives bool) (*inquiry, error) {
-	l, err := s.newLowering(sample.Parameters)
+	l, err := s.loweringFor(sample)
 	if err != nil {
 		return nil, err
-	}
-	if len(sample.Values) != len(sample.Parameters) || len(sample.Data.Columns) != len(l.columns) ||
-		sample.Data.Alternatives != len(s.Utilities) || sample.Draws != nil && sample.Draws.Dimensions() != len(s.Draws) {
-		return nil, fault.New(fault.Argument, "the values, data or draws do not match the script")
 	}
 	values := l.values(s.reached(s.Utilities, s.Indicators), false)
 	outputs := make([]expr.Node, len(values))
@@ -56,25 +52,21 @@ func (s *Script) newInquiry(sample Sample, derivatives bool) (*inquiry, error) {
 
 // IncompleteTasks gives for each task a column whose missing value reaches the
 // utility of an available alternative, or -1 if there is none.
-func (s *Script) IncompleteTasks(ctx context.Context, sample Sample) ([]int, error) {
+func (s *Script) IncompleteTasks(ctx context.Context, data *model.Data) ([]int, error) {
 	// Values of no special kind, as a power of zero would hide a missing base.
-	sample.Parameters, sample.Values = Texts(s.Parameters), slices.Repeat([]float64{1 / math.E}, len(s.Parameters))
-	sample.Draws, sample.Count = nil, 1
-	q, err := s.newInquiry(sample, false)
+	values := slices.Repeat([]float64{1 / math.E}, len(s.Parameters))
+	q, err := s.newInquiry(Sample{Data: data, Parameters: Texts(s.Parameters), Values: values, Count: 1}, false)
 	if err != nil {
 		return nil, err
 	}
-	columns := slices.Repeat([]int{-1}, sample.Data.Tasks())
-	for lane, task := range q.points() {
+	columns := slices.Repeat([]int{-1}, data.Tasks())
+	for lane, task := range q.points(ctx) {
 		for j, utility := range s.Utilities {
 			if columns[task] < 0 && q.Data.Available(task, j) && math.IsNaN(q.at(utility.term, lane)) {
 				if origin := q.origin(utility.term, 0, lane); q.isMissing(origin, lane) {
 					columns[task] = s.terms[origin].index
 				}
 			}
-		}
-		if lane == 0 && ctx.Err() != nil {
-			break
 		}
 	}
 	return columns, ctx.Err()
@@ -94,17 +86,14 @@ func (s *Script) Diagnose(ctx context.Context, sample Sample, thorough bool) (*F
 		if err != nil {
 			return nil, err
 		}
-		for lane, task := range q.points() {
+		for lane, task := range q.points(ctx) {
 			if finding := check(q, lane, task); finding != nil {
 				finding.Task = task
 				return finding, nil
 			}
-			if lane == 0 && ctx.Err() != nil {
-				return nil, ctx.Err()
-			}
 		}
 	}
-	return nil, nil
+	return nil, ctx.Err()
 }
 
 func isFinite(x float64) bool { return x-x == 0 }

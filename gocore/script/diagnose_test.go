@@ -67,7 +67,7 @@ func TestOnlyAvailableAlternativesCount(t *testing.T) {
 		"use": {1, 1, 0, 0, 1}, "x": {1, nan, nan, 1, 1}, "y": {nan, 1, 1, nan, 1}, "z": {nan, 1, 1, 1, nan},
 	}, 0)
 	sample.Data.Rows[1] = 0
-	if got, err := s.IncompleteTasks(t.Context(), sample); err != nil || !slices.Equal(got, []int{-1, 1, -1, 2, 3}) {
+	if got, err := s.IncompleteTasks(t.Context(), sample.Data); err != nil || !slices.Equal(got, []int{-1, 1, -1, 2, 3}) {
 		t.Errorf("incomplete tasks %v, %v", got, err)
 	}
 	sample.Values[0] = 1

@@ -38,7 +38,7 @@ func FuzzParse(f *testing.F) {
 		spec.Graph.Gradient(spec.Graph.Sum(append(class.Utilities, class.LogIndicators)...), spec.ParameterNodes())
 
 		sample := sampleOf(s, 3, map[string][]float64{"x": {1, 0, -2}, "y": {2, 1, math.NaN()}}, 0)
-		if _, err := s.IncompleteTasks(t.Context(), sample); err != nil {
+		if _, err := s.IncompleteTasks(t.Context(), sample.Data); err != nil {
 			t.Fatal(err)
 		}
 		finding, err := s.Diagnose(t.Context(), sample, true)

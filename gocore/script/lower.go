@@ -16,6 +16,18 @@ type Input struct {
 	Mean    bool // averaged over the person's tasks
 }
 
+// Form says in words how the input comes from its column.
+func (i Input) Form() string {
+	form := "value"
+	if i.Missing {
+		form = "missing"
+	}
+	if i.Mean {
+		form += " mean"
+	}
+	return form
+}
+
 // Inputs lists the model's columns: the script's own, and then those derived
 // from them. A posterior is one number per person, so the _RND variables that
 // it reports read the person's means.
@@ -52,6 +64,14 @@ func (s *Script) IndicatorColumns() []string {
 		}
 	}
 	return marked(s.Columns, read, true)
+}
+
+// CheckData verifies that the data have the script's inputs and alternatives.
+func (s *Script) CheckData(data *model.Data) error {
+	if inputs := len(s.Inputs()); len(data.Columns) != inputs || data.Alternatives != len(s.Utilities) {
+		return fault.New(fault.Argument, "the script needs %d columns and %d alternatives", inputs, len(s.Utilities))
+	}
+	return nil
 }
 
 // Spec states the script as a logit model of Inputs, with the script's

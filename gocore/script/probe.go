@@ -1,11 +1,13 @@
 package script
 
 import (
+	"context"
 	"iter"
 	"slices"
 
 	"gochoice/gocore/draws"
 	"gochoice/gocore/expr"
+	"gochoice/gocore/fault"
 	"gochoice/gocore/model"
 	"gochoice/gocore/simd"
 	"gochoice/gocore/tape"
@@ -18,6 +20,34 @@ type Sample struct {
 	Values     []float64    // of the parameters
 	Draws      draws.Source // nil to hold every draw at zero
 	Count      int          // of each person's draws to try
+}
+
+func (s *Script) loweringFor(sample Sample) (*lowering, error) {
+	if err := s.CheckData(sample.Data); err != nil {
+		return nil, err
+	}
+	if len(sample.Values) != len(sample.Parameters) || sample.Draws != nil && sample.Draws.Dimensions() != len(s.Draws) {
+		return nil, fault.New(fault.Argument, "the values or the draws do not match the script")
+	}
+	return s.newLowering(sample.Parameters)
+}
+
+// UtilitiesByDraw returns a column per alternative, with a row for each draw of each task.
+func (s *Script) UtilitiesByDraw(ctx context.Context, sample Sample) ([]float64, error) {
+	l, err := s.loweringFor(sample)
+	if err != nil {
+		return nil, err
+	}
+	p := l.newProbe(sample, nodesOf(l.values(s.reached(s.Utilities), false), s.Utilities))
+	rows, drawn := sample.Data.Tasks()*sample.Count, make([]int, sample.Data.Tasks())
+	utilities := make([]float64, rows*len(s.Utilities))
+	for lane, task := range p.points(ctx) {
+		for j := range s.Utilities {
+			utilities[j*rows+task*sample.Count+drawn[task]] = p.at(j, lane)
+		}
+		drawn[task]++
+	}
+	return utilities, ctx.Err()
 }
 
 // A probe evaluates nodes at points: a task with one of its person's draws.
@@ -59,7 +89,8 @@ func (l *lowering) newProbe(sample Sample, outputs []expr.Node) *probe {
 }
 
 // points evaluates the outputs everywhere, and yields each point's lane and task.
-func (p *probe) points() iter.Seq2[int, int] {
+// A task's draws come in order. It stops early if ctx is cancelled.
+func (p *probe) points(ctx context.Context) iter.Seq2[int, int] {
 	return func(yield func(lane, task int) bool) {
 		block := make([]float64, (len(p.leaves)/probeLanes-p.columns)*simd.Width)
 		for person := range p.Data.Persons() {
@@ -69,7 +100,7 @@ func (p *probe) points() iter.Seq2[int, int] {
 					p.Draws.Fill(block, simd.Width, person, draw, min(simd.Width, p.Count-draw))
 				}
 				for task := from; task < to; task++ {
-					if p.load(task, block, draw%simd.Width) == probeLanes && !p.flush(yield) {
+					if p.load(task, block, draw%simd.Width) == probeLanes && (!p.flush(yield) || ctx.Err() != nil) {
 						return
 					}
 				}
