@@ -1,0 +1,79 @@
+# Many fits of one compiled model, run in parallel by the core. A set of runs is a list with
+# `estimates` (a row per run) and a `table` of their loglik, status, iterations and evaluations.
+
+#' Maximise from each of many starts
+#'
+#' @param starts A matrix with a row per run and a column per parameter.
+#' @param held For each run the position of a parameter to hold, beside the model's `fixed`, or 0.
+#' @param settings Fields for the core's optimiser.
+#' @param label The first words of the progress line.
+#' @return A set of runs, with `interrupted`. Those that were not reached are "unfinished".
+#' @noRd
+run_many <- function(model, starts, held = 0L, settings = list(), label = "Fitting") {
+  jobs <- Map(list, start = asplit(starts, 1), held = held)
+  shown <- model$control$progress
+  model$data <- NULL # the design holds all that a worker needs
+  done <- over_futures(
+    jobs, run_share,
+    model = model, settings = c(settings, label = label),
+    progress = shown && future_workers() == 0, partial = TRUE, label = if (shown) label
+  )
+  lost <- lengths(done) == 0
+  done[lost] <- lapply(jobs[lost], unfinished_run)
+  column <- function(name) unlist(lapply(done, `[[`, name), use.names = FALSE)
+  table <- list2DF(sapply(run_fields, column, simplify = FALSE))
+  list(
+    estimates = matrix(column("estimate"), nrow(starts), byrow = TRUE, dimnames = dimnames(starts)),
+    table = table, interrupted = any(table$status == "unfinished")
+  )
+}
+
+run_fields <- c("loglik", "status", "iterations", "evaluations")
+
+unfinished_run <- function(job) {
+  list(estimate = job$start, loglik = NaN, status = "unfinished", iterations = 0L, evaluations = 0L)
+}
+
+run_share <- function(jobs, model, settings, progress) {
+  starts <- lapply(jobs, function(job) as.double(job$start))
+  fields <- batch_fields(model, starts, c(settings, list(held = vapply(jobs, `[[`, 0L, "held"))))
+  runs <- model_call(model, "estimate_many", fields, progress = progress, partial = TRUE)
+  if (is.null(runs[["estimate"]])) {
+    return(lapply(jobs, unfinished_run))
+  }
+  lapply(seq_along(jobs), function(i) {
+    c(list(estimate = runs$estimate[, i]), lapply(runs[run_fields], `[[`, i))
+  })
+}
+
+batch_fields <- function(model, starts, settings) {
+  c(list(starts = starts, fixed = match(names(model$fixed), parameter_names(model))), settings)
+}
+
+# Seeded random starts around `centre`, a row for each. A parameter's spread is in proportion to
+# what one person's choices leave unknown of it, so it follows the units of the data.
+scattered_starts <- function(model, centre, count, seed, spread = 0.5) {
+  at <- model_call(model, "hessian", list(at = centre))
+  unit <- sqrt(at$units / pmax(diag(at$outer), abs(diag(at$hessian))))
+  unit[!is.finite(unit) | names(centre) %in% names(model$fixed)] <- 0
+  noise <- with_seed(seed, stats::rnorm(count * length(centre)))
+  matrix(centre + spread * unit * noise, count, byrow = TRUE, dimnames = list(NULL, names(centre)))
+}
+
+# Maxima that differ only by the order of classes, or along a ridge, have the same log-likelihood.
+# Two that differ otherwise are most unlikely to come this close.
+same_loglik <- 1e-5
+
+# Numbers the distinct values, from the highest down; NA where there is none.
+number_optima <- function(loglik, tolerance = same_loglik) {
+  found <- order(loglik, decreasing = TRUE, na.last = NA)
+  replace(rep(NA_integer_, length(loglik)), found, cumsum(-diff(c(Inf, loglik[found])) > tolerance))
+}
+
+warn_interrupted <- function(what) {
+  warn(paste0("Interrupted: the ", what, " holds only the fits that were finished."), "interrupted")
+}
+
+print_sentences <- function(...) {
+  cat(strwrap(c(...), getOption("width"), exdent = 2), sep = "\n")
+}

@@ -1,0 +1,138 @@
+#' Profile the log-likelihood
+#'
+#' Holds each parameter in turn at values around its estimate, and maximises over the others from
+#' their estimates. At a well-behaved maximum the profile is near the parabola that standard errors
+#' assume, and so drops by 1.92 at 1.96 classical standard errors. A point above the fit shows that
+#' there is a better optimum, which [search_optima()] finds.
+#'
+#' The fits run in parallel on the fit's threads, or on the workers of a `future` plan if one is
+#' set, with the same results. A fit that fails is marked and the rest go on. An interrupt returns
+#' the fits that are finished. A simulated model keeps the fit's own draws throughout.
+#'
+#' @param fitted A fit from [estimate()].
+#' @param which,parm The names or positions of parameters; by default all that are free, or all
+#'   that were profiled.
+#' @param range How far to go each way, in standard errors.
+#' @param points The number of evenly spaced values for each parameter.
+#' @param se The kind of standard error that sets the range: see [vcov.gochoice()].
+#' @param x,object A profile.
+#' @param level The confidence level.
+#' @param row.names,optional,... Not used, except that `plot()` passes `...` to [plot.default()].
+#' @return An object of class `gochoice_profile`.
+#'
+#' `as.data.frame()` gives a row per point: the `parameter`, its `shift` in standard errors and its
+#' `value`, the `loglik`, its `drop` from the fit's, whether it is `better`, and the `status`,
+#' `iterations` and `evaluations` of its fit. The element `estimates` has the matching parameters.
+#'
+#' `confint()` gives likelihood-ratio intervals, with `NA` for a limit beyond `range`. `plot()`
+#' draws each profile against the parabola.
+#' @references Hess, S., Bunch, D. S. and Daly, A. (2025). Get me out of this hole: a profile
+#'   likelihood approach to identifying and avoiding inferior local optima in choice models.
+#' @examples
+#' d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
+#' profiled <- profile(estimate(chosen ~ cost + time, d), which = c("cost", "time"))
+#' profiled
+#' confint(profiled)
+#' plot(profiled)
+#' @importFrom stats profile
+#' @export
+profile.gochoice <- function(fitted, which = NULL, range = 4, points = 51, se = "robust", ...) {
+  fit <- as_fit(fitted, "fitted")
+  check_no_more(..., known = names(formals(profile.gochoice)))
+  grid <- profile_grid(fit, which, range, points, se)
+  errors <- standard_errors(fit, se)
+  if (!fit$optimisation$converged || !all(is.finite(errors))) {
+    abort(
+      c(
+        "A profile needs a fit at a strict maximum.", verdict(fit),
+        "`search_optima()` can look for one from here."
+      ),
+      "not_maximum"
+    )
+  }
+  profiled <- profile_at(fit, grid, errors, "Profiling")
+  if (profiled$interrupted) warn_interrupted("profile")
+  profiled
+}
+
+# Checks the arguments of a profile, and gives them as a list.
+profile_grid <- function(fit, which = NULL, range = 4, points = 51, se = "robust") {
+  free <- names(fit$coefficients)[is_free(fit)]
+  if (length(free) == 0) {
+    abort("Every parameter is fixed, so there is nothing to profile.", "argument")
+  }
+  check_positive(range)
+  check_count(points, 3, 10001)
+  list(
+    which = pick_parameters(which, names(fit$coefficients), free, "free parameter"),
+    shifts = range * (2 * seq_len(points) - points - 1) / (points - 1),
+    se = check_choice(se, c("robust", "hessian", "bhhh"))
+  )
+}
+
+# Names from names, or from positions among `all`; by default every one that is `allowed`.
+pick_parameters <- function(picked, all, allowed, what, arg = deparse1(substitute(picked))) {
+  if (is.null(picked)) {
+    return(allowed)
+  }
+  if (is.numeric(picked) && length(picked) > 0 && all(picked %in% seq_along(all))) {
+    return(check_names(unique(all[picked]), allowed, what))
+  }
+  if (!is.character(picked) || length(picked) == 0) {
+    abort_argument(arg, "the names or positions of parameters", picked)
+  }
+  check_names(unique(picked), allowed, what)
+}
+
+# NA if there are none.
+standard_errors <- function(fit, type) {
+  sqrt(diag(suppressWarnings(stats::vcov(fit, type = type), classes = "gochoice_covariance")))
+}
+
+# A constrained fit to this tolerance is within 1e-6 of its best log-likelihood.
+profile_settings <- list(nearby = TRUE, confirm = FALSE, tolerance = 1e-3)
+
+# A point must gain this much to count as better than the fit.
+least_gain <- 1e-3
+
+profile_at <- function(fit, grid, errors, label) {
+  estimate <- fit$coefficients
+  parameter <- rep(grid$which, each = length(grid$shifts))
+  shift <- rep(grid$shifts, length(grid$which))
+  value <- unname(estimate[parameter] + shift * errors[parameter])
+  held <- match(parameter, names(estimate))
+  starts <- matrix(estimate, length(held), length(estimate), TRUE, list(NULL, names(estimate)))
+  starts[cbind(seq_along(held), held)] <- value
+
+  away <- shift != 0 # the fit itself is the middle of every profile
+  runs <- run_many(fit$model, starts[away, , drop = FALSE], held[away], profile_settings, label)
+  outcome <- data.frame(loglik = fit$loglik, status = "converged", iterations = 0L, evaluations = 0L)
+  outcome <- outcome[rep(1, length(held)), ]
+  outcome[away, ] <- runs$table
+  starts[away, ] <- runs$estimates
+  drop <- fit$loglik - outcome$loglik
+  table <- data.frame(
+    parameter, shift, value,
+    loglik = outcome$loglik, drop, better = !is.na(drop) & drop < -least_gain, outcome[-1],
+    row.names = NULL
+  )
+  structure(
+    list(
+      points = table, estimates = starts, coefficients = estimate, loglik = fit$loglik,
+      se = grid$se, classical_errors = sqrt(diag(free_inverse(fit))),
+      chi_squared = has_chi_squared_ratios(fit), interrupted = runs$interrupted
+    ),
+    class = "gochoice_profile"
+  )
+}
+
+# The inverse of minus the Hessian over the free parameters. Whatever the estimator, it gives the
+# parabola that touches the profile.
+free_inverse <- function(fit) {
+  hessian <- fit$hessian[is_free(fit), is_free(fit), drop = FALSE]
+  structure(positive_inverse(-hessian), dimnames = dimnames(hessian))
+}
+
+has_chi_squared_ratios <- function(fit) {
+  fit$model$estimator$kind == "msl" && is.null(fit$model$design$layout$weights)
+}

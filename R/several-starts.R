@@ -1,0 +1,71 @@
+# The likelihood of a latent class model usually has several maxima, so its fit tries several starts.
+
+starts_per_class <- 10L
+screening_draws <- 128L
+
+count_starts <- function(model) {
+  if (!is.null(model$start)) {
+    return(1L)
+  }
+  model$control[["starts"]] %||% if (model$classes > 1) starts_per_class * model$classes else 1L
+}
+
+# Fits from the default start, or from the best of it and random ones around it.
+fit_from_best_start <- function(model) {
+  start <- starting_values(model)
+  count <- count_starts(model)
+  if (count == 1) {
+    return(fit_from(model, start))
+  }
+  screen <- screening_model(model)
+  starts <- asplit(rbind(start, scattered_starts(screen, start, count - 1, seed = 1)), 1)
+  settings <- c(optimiser_fields(model$method, model$control), label = "Trying starts")
+  fields <- batch_fields(screen, unname(lapply(starts, as.double)), settings)
+  runs <- model_call(screen, "estimate_many", fields, progress = model$control$progress)
+
+  converged <- runs$status == "converged"
+  eligible <- if (any(converged)) converged else is.finite(runs$loglik)
+  optimum <- number_optima(ifelse(eligible, runs$loglik, NA), start_tolerance(model$control))
+  best <- match(1L, optimum, nomatch = 1L)
+  # An exact model climbs again from the winning start, which gives the fit its whole history.
+  start[] <- if (is_simulated(model)) runs$estimate[, best] else starts[[best]]
+  fit <- fit_from(model, start)
+  fit$optimisation$starts <- list2DF(list(
+    loglik = runs$loglik, status = runs$status, optimum = replace(optimum, !converged, NA)
+  ))
+  fit
+}
+
+# Loose stop rules leave runs to one maximum further apart.
+start_tolerance <- function(control) {
+  if (control$stop_rule == "gradient") max(same_loglik, control$tolerance^2) else 0.01
+}
+
+# Starts are compared on a few plain draws, as centred ones suit only one of them.
+screening_model <- function(model) {
+  if (!is_simulated(model) || model$draws$kind == "matrix") {
+    return(model)
+  }
+  with_draws(model, draws_sobol(min(model$draws$n, screening_draws)))
+}
+
+# A sentence or two on the starts that a fit tried, or NULL if there was one.
+describe_starts <- function(fit) {
+  starts <- fit$optimisation[["starts"]]
+  if (is.null(starts)) {
+    return(NULL)
+  }
+  tried <- counted(nrow(starts), "start")
+  met <- !is.na(starts$optimum)
+  if (!any(met)) {
+    return(paste0("None of ", tried, " converged."))
+  }
+  higher <- sum(starts$loglik > max(starts$loglik[met]) + 0.01, na.rm = TRUE)
+  paste0(
+    tried, " met ", counted(max(starts$optimum[met]), "distinct optimum", "distinct optima"),
+    "; ", sum(starts$optimum[met] == 1), " reached the best.",
+    if (!all(met)) paste0(" ", sum(!met), " did not converge"),
+    if (higher > 0) paste0(", of which ", higher, " rose higher"),
+    if (!all(met)) "."
+  )
+}
