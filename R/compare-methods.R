@@ -1,7 +1,7 @@
 #' Compare optimisers on one model
 #'
 #' Fits a model with every combination of methods, step lengths, tolerances and starts, as in the
-#' experiments of Roh and Khan. A run that does not converge is reported in the table and gives no
+#' experiments of Roh et al. A run that does not converge is reported in the table and gives no
 #' warning.
 #'
 #' @param model A model from [choice_model()] or [specify_model()], or a fit.
@@ -19,8 +19,9 @@
 #' @return A data frame of class `gochoice_comparison` with a row per run: its `method`, `step`,
 #'   `tolerance` and `start`, then `iterations`, `evaluations`, `seconds`, `loglik` and `status`.
 #'   The attribute `estimates` is a matrix of the runs' estimates.
-#' @references Roh, H.-J. and Khan, A. M. (2013). Enhancing algorithmic base for discrete choice
-#'   modelling. *KSCE Journal of Civil Engineering* 17.
+#' @references Roh, H.-J., Sahu, P. K., Khan, A. M. and Sharma, S. (2015). Relative efficiency
+#'   appraisal of discrete choice modeling algorithms using small-scale maximum likelihood estimator
+#'   through empirically tailored computing environment. *Railway Engineering Science*, issue 1.
 #' @examples
 #' d <- choice_data(trips, task = "task", alt = "mode", available = "available")
 #' model <- choice_model(chosen ~ cost + time | 0, d)
@@ -58,7 +59,7 @@ comparison_starts <- function(model, starts) {
     abort_argument("starts", "a list of one or more starting values", starts)
   }
   labels <- names(starts) %||% character(length(starts))
-  names(starts) <- make.unique(ifelse(nzchar(labels), labels, seq_along(starts)))
+  names(starts) <- make.unique(ifelse(nzchar(labels), labels, as.character(seq_along(starts))))
   lapply(starts, function(start) starting_values(with_settings(model, start = start)))
 }
 

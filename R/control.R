@@ -16,6 +16,8 @@
 #' @param progress Whether a fit that lasts over two seconds shows a progress line.
 #' @param cluster A cluster from the parallel or parallelly package, over which to split the
 #'   persons.
+#' @param starts How many starts to try when `start` is not given: the default one, and seeded
+#'   random ones around it. The default is 10 per class with latent classes, and otherwise 1.
 #' @return A list of class `choice_control`, for the `control` argument of [estimate()].
 #' @examples
 #' d <- choice_data(trips, task = "task", alt = "mode", available = "available")
@@ -23,12 +25,14 @@
 #' @export
 choice_control <- function(threads = NULL, max_iterations = NULL, tolerance = NULL,
                            stop_rule = c("gradient", "accuracy", "step"), step = NULL,
-                           memory_limit = NULL, progress = interactive(), cluster = NULL) {
+                           memory_limit = NULL, progress = interactive(), cluster = NULL,
+                           starts = NULL) {
   if (!is.null(threads)) check_count(threads, 1, 1024)
   if (!is.null(max_iterations)) check_count(max_iterations, 0, .Machine$integer.max)
   if (!is.null(tolerance)) check_positive(tolerance)
   if (!is.null(step)) check_positive(step)
   if (!is.null(memory_limit)) check_number(memory_limit, 1)
+  if (!is.null(starts)) check_count(starts, 1, 1e6)
   check_flag(progress)
   if (!is.null(cluster) && (!inherits(cluster, "cluster") || length(cluster) == 0)) {
     abort_argument("cluster", "a cluster, as from `parallel::makeCluster()`", cluster)
@@ -37,7 +41,7 @@ choice_control <- function(threads = NULL, max_iterations = NULL, tolerance = NU
     list(
       threads = threads, max_iterations = max_iterations, tolerance = tolerance,
       stop_rule = check_choice(stop_rule, c("gradient", "accuracy", "step")), step = step,
-      memory_limit = memory_limit, progress = progress, cluster = cluster
+      memory_limit = memory_limit, progress = progress, cluster = cluster, starts = starts
     ),
     class = "choice_control"
   )

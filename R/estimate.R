@@ -30,7 +30,8 @@
 #' @param wtp_space The price column, to estimate in willingness-to-pay space:
 #'   V = scale * (w'x - price). The scale takes the price's name and is positive, so a bad has a
 #'   negative w.
-#' @param classes The number of latent classes.
+#' @param classes The number of latent classes. Unless `start` is given, the fit is the best from
+#'   several starts: see `starts` in [choice_control()].
 #' @param membership A one-sided formula of person-level variables for the classes' shares.
 #' @param nests A named list of the alternatives in each nest, for a nested logit.
 #' @param kernel `"logit"` or `"probit"`.
@@ -115,7 +116,7 @@ check_no_more <- function(..., known = character()) {
 # Fits any model with its own settings.
 fit_model <- function(model, call = NULL) {
   started <- proc.time()[["elapsed"]]
-  fit <- fit_from(model, starting_values(model))
+  fit <- fit_from_best_start(model)
   if (isTRUE(model$draws$auto)) {
     fit <- raise_draws(fit)
   }

@@ -32,6 +32,7 @@ print.gochoice <- function(x, digits = max(3, getOption("digits") - 3), ...) {
   cat(model_heading(fit$model), "", sep = "\n")
   print(fit$coefficients, digits = digits)
   cat("\n", objective_name(fit), ": ", format_loglik(fit$loglik), "\n", sep = "")
+  print_sentences(describe_starts(fit))
   if (!fit$optimisation$converged) {
     cat("NOT CONVERGED: ", fit$optimisation$message, ".\n", sep = "")
   }

@@ -7,7 +7,7 @@
 #' @return A list of class `summary.gochoice`. Its `coefficients` hold the estimates, standard
 #'   errors, z values and p values. It also has `loglik`, `null_loglik` (with equally likely
 #'   alternatives), `rho_squared`, `adjusted_rho_squared`, `aic`, `bic` (which counts tasks),
-#'   `converged` and, for a simulated fit, the [simulation_error()].
+#'   `converged`, the `verdict` of [diagnose()] and, for a simulated fit, the [simulation_error()].
 #' @examples
 #' d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
 #' fit <- estimate(chosen ~ cost + time, d, random = c(time = "normal"), draws = 256)
@@ -24,6 +24,7 @@ summary.gochoice <- function(object, type = c("hessian", "robust", "bhhh"), clus
     errors = describe_errors(type, cluster, model$design$layout), fixed = fit$fixed,
     objective = objective_name(fit), loglik = fit$loglik, choice_loglik = fit[["choice_loglik"]],
     converged = fit$optimisation$converged, stopped = describe_stop(fit$optimisation),
+    starts = describe_starts(fit), verdict = verdict(fit),
     notes = c(model$design$notes %||% model$design$layout$dropped$text, fit$problems)
   )
   if (model$estimator$kind == "msl") {
@@ -62,7 +63,7 @@ print.summary.gochoice <- function(x, digits = max(3, getOption("digits") - 3), 
     if (length(x$fixed) > 0) paste0("Held fixed: ", toString(x$fixed), "."),
     "", describe_goodness(x),
     if (!is.null(x$simulation_error)) describe_simulation_error(x$simulation_error),
-    x$stopped, x$notes
+    x$stopped, x$starts, x$verdict, x$notes
   )
   cat(strwrap(sentences, getOption("width"), exdent = 2), sep = "\n")
   invisible(x)

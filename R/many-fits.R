@@ -75,5 +75,5 @@ warn_interrupted <- function(what) {
 }
 
 print_sentences <- function(...) {
-  cat(strwrap(c(...), getOption("width"), exdent = 2), sep = "\n")
+  writeLines(strwrap(c(...), getOption("width"), exdent = 2))
 }

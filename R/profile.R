@@ -26,7 +26,7 @@
 #'
 #' `confint()` gives likelihood-ratio intervals, with `NA` for a limit beyond `range`. `plot()`
 #' draws each profile against the parabola.
-#' @references Hess, S., Bunch, D. S. and Daly, A. (2025). Get me out of this hole: a profile
+#' @references Hess, S., Bunch, D. S. and Daly, A. Get me out of this hole: a profile
 #'   likelihood approach to identifying and avoiding inferior local optima in choice models.
 #' @examples
 #' d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
