@@ -12,7 +12,8 @@ choice_control(
   step = NULL,
   memory_limit = NULL,
   progress = interactive(),
-  cluster = NULL
+  cluster = NULL,
+  starts = NULL
 )
 }
 \arguments{
@@ -39,6 +40,9 @@ the memory that R may use.}
 
 \item{cluster}{A cluster from the parallel or parallelly package, over which to split the
 persons.}
+
+\item{starts}{How many starts to try when \code{start} is not given: the default one, and seeded
+random ones around it. The default is 10 per class with latent classes, and otherwise 1.}
 }
 \value{
 A list of class \code{choice_control}, for the \code{control} argument of \code{\link[=estimate]{estimate()}}.

@@ -44,7 +44,8 @@ correlate. They must be normal, lognormal or censored.}
 V = scale * (w'x - price). The scale takes the price's name and is positive, so a bad has a
 negative w.}
 
-\item{classes}{The number of latent classes.}
+\item{classes}{The number of latent classes. Unless \code{start} is given, the fit is the best from
+several starts: see \code{starts} in \code{\link[=choice_control]{choice_control()}}.}
 
 \item{membership}{A one-sided formula of person-level variables for the classes' shares.}
 

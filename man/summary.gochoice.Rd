@@ -28,7 +28,7 @@ Where a model ties a person's tasks together, they must lie in one cluster.}
 A list of class \code{summary.gochoice}. Its \code{coefficients} hold the estimates, standard
 errors, z values and p values. It also has \code{loglik}, \code{null_loglik} (with equally likely
 alternatives), \code{rho_squared}, \code{adjusted_rho_squared}, \code{aic}, \code{bic} (which counts tasks),
-\code{converged} and, for a simulated fit, the \code{\link[=simulation_error]{simulation_error()}}.
+\code{converged}, the \code{verdict} of \code{\link[=diagnose]{diagnose()}} and, for a simulated fit, the \code{\link[=simulation_error]{simulation_error()}}.
 }
 \description{
 Summarise a fit
