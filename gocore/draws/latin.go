@@ -1,6 +1,10 @@
 package draws
 
-import "math/bits"
+import (
+	"math/bits"
+
+	"gochoice/gocore/simd"
+)
 
 // latin gives modified Latin hypercube samples (Hess, Train and Polak, 2006).
 // In each dimension a person's points are (k + shift) / count for k = 0..count-1,
@@ -40,23 +44,30 @@ func (l *latin) fill(dst []float64, person, dimension, from int) {
 	shift := (float64(words.word(0)>>44) + 0.5) / (1 << 20)
 	turn := below(words.word(1), l.count) // makes each point uniform, whatever the order
 	width := 1 / float64(l.count)
-	for i := range dst {
-		k := l.shuffled(min(uint64(from+i), l.count-1), &keys)
-		dst[i] = (float64(int64(wrapped(k+turn, l.count))) + shift) * width
+	for ; len(dst) > 0; dst, from = dst[simd.Width:], from+simd.Width {
+		var batch [simd.Width]uint64
+		for i := range batch {
+			batch[i] = min(uint64(from+i), l.count-1)
+		}
+		l.move(batch[:], keys[:2*l.rounds])
+		for i := range batch {
+			for batch[i] >= l.count {
+				l.move(batch[i:i+1], keys[:2*l.rounds])
+			}
+			dst[i] = (float64(int64(wrapped(batch[i]+turn, l.count))) + shift) * width
+		}
 	}
 }
 
-func (l *latin) shuffled(index uint64, keys *[2 * mostRounds]uint64) uint64 {
-	columnBits := l.columnBits & 63
+// move takes indexes through the network. It takes several so that the processor
+// can overlap their hashes.
+func (l *latin) move(indexes, keys []uint64) {
+	rows, columnBits := l.rows, l.columnBits&63
 	mask := uint64(1)<<columnBits - 1
-	row, column := index>>columnBits, index&mask
-	for {
-		for i := 0; i < 2*l.rounds; i += 2 {
-			row = wrapped(row+below(roundHash(column, keys[i]), l.rows), l.rows)
-			column = (column + roundHash(row, keys[i+1])>>32) & mask
-		}
-		if index = row<<columnBits | column; index < l.count {
-			return index
+	for ; len(keys) >= 2; keys = keys[2:] {
+		for i, index := range indexes {
+			row := wrapped(index>>columnBits+below(roundHash(index&mask, keys[0]), rows), rows)
+			indexes[i] = row<<columnBits | (index+roundHash(row, keys[1])>>32)&mask
 		}
 	}
 }

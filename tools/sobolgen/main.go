@@ -18,8 +18,7 @@ import (
 
 const (
 	dimensions = 1024
-	restarts   = 4   // independent searches per dimension
-	trials     = 250 // changes tried in each search
+	trials     = 200 // changes tried in each descent
 )
 
 func main() {
@@ -68,7 +67,7 @@ func primitive(polynomial uint) bool {
 func search(earlier *interactions, polynomial uint, random *rand.Rand) (best []uint32) {
 	odd := func(k int) uint32 { return 2*random.Uint32N(1<<k) + 1 }
 	least := 0.0
-	for range restarts {
+	for range 2 + 400/(earlier.count+10) { // most for the first dimensions
 		current := make([]uint32, degree(polynomial))
 		for k := range current {
 			current[k] = odd(k)
