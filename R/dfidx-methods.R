@@ -162,11 +162,11 @@ subset.gochoice_dfidx <- function(x, subset = NULL, select = NULL, drop = FALSE,
 #' @export
 transform.gochoice_dfidx <- function(`_data`, ...) {
   changes <- eval(substitute(list(...)), dfidx_parts(`_data`)$data, parent.frame())
-  columns <- data_columns(`_data`)
+  result <- `_data`
   for (name in names(changes)) {
-    columns[[name]] <- without_index(changes[[name]])
+    result[[name]] <- changes[[name]]
   }
-  rebuilt(`_data`, columns, index_of(`_data`))
+  result
 }
 
 #' @rdname dfidx-methods

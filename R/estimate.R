@@ -23,8 +23,8 @@
 #'   normal: `"normal"` is mean + sd z, `"lognormal"` its exponential, `"-lognormal"` the negative
 #'   of that, and `"censored"` max(0, mean + sd z). `"uniform"` and `"triangular"` run from
 #'   mean - sd to mean + sd; `"zero-bounded uniform"` and `"zero-bounded triangular"` run from 0 to
-#'   twice the mean. mlogit's codes `"n"`, `"ln"`, `"cn"`, `"u"`, `"t"`, `"zbu"` and `"zbt"` work
-#'   too.
+#'   twice the mean. `"truncated"` is the normal given that it is positive. mlogit's codes `"n"`,
+#'   `"ln"`, `"cn"`, `"tn"`, `"u"`, `"t"`, `"zbu"` and `"zbt"` work too.
 #' @param correlation `TRUE` to correlate all random coefficients, or the names of those to
 #'   correlate. They must be normal, lognormal or censored.
 #' @param wtp_space The price column, to estimate in willingness-to-pay space:
@@ -33,8 +33,10 @@
 #' @param classes The number of latent classes. Unless `start` is given, the fit is the best from
 #'   several starts: see `starts` in [choice_control()].
 #' @param membership A one-sided formula of person-level variables for the classes' shares.
-#' @param nests A named list of the alternatives in each nest, for a nested logit.
-#' @param kernel `"logit"` or `"probit"`.
+#' @param nests A named list of the alternatives in each nest, for a nested logit. Alternatives left
+#'   out stand alone. Nests may overlap, and those of the same name share their parameter.
+#' @param kernel The errors: `"logit"`; `"probit"`, normal with any covariance and simulated by GHK;
+#'   or `"heteroscedastic"`, a logit with an error scale for each alternative.
 #' @param estimator `"msl"` for maximum likelihood, simulated where needed, or `"macml"` for the
 #'   composite approximation of [estimator_macml()].
 #' @param draws The draws per person. A count gives [centred draws][draws_centred] in a panel with
@@ -77,7 +79,7 @@ estimate <- function(...) {
 #' @export
 estimate.formula <- function(formula, data, reference = NULL, random = NULL, correlation = FALSE,
                              wtp_space = NULL, classes = 1, membership = NULL, nests = NULL,
-                             kernel = c("logit", "probit"), estimator = "msl", draws = 1000,
+                             kernel = "logit", estimator = "msl", draws = 1000,
                              start = NULL, fixed = NULL, method = "btrda",
                              control = choice_control(), ...) {
   check_no_more(..., known = names(formals(choice_model)))
@@ -147,7 +149,7 @@ finish_fit <- function(fit, call) {
   if (fit$model$indicators) {
     fit$choice_loglik <- choice_loglik(fit)
   }
-  fit$problems <- check_estimates(fit)
+  fit$problems <- c(check_estimates(fit), check_nest_parameters(fit))
   if (!fit$optimisation$converged) {
     warn(
       c(

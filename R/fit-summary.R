@@ -134,10 +134,12 @@ model_title <- function(model) {
   kinds <- c(
     if (model$classes > 1) "latent class",
     if (model$indicators) "hybrid" else if (mixed) "mixed",
-    if (!is.null(arguments$nests)) "nested"
+    if (!is.null(arguments$nests)) "nested",
+    if (identical(arguments$kernel, "heteroscedastic")) "heteroscedastic"
   )
+  kernel <- if (identical(arguments$kernel, "probit")) "probit" else "logit"
   title <- paste(
-    c(kinds %||% "multinomial", arguments$kernel %||% "logit", if (!is.null(arguments$wtp_space)) "in WTP space"),
+    c(kinds %||% "multinomial", kernel, if (!is.null(arguments$wtp_space)) "in WTP space"),
     collapse = " "
   )
   paste0(toupper(substr(title, 1, 1)), substring(title, 2))

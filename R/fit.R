@@ -9,12 +9,11 @@
 #   problems              sentences on doubtful estimates
 
 # `optimum` is what the core's operation "estimate" returns.
-new_fit <- function(model, optimum) {
+new_fit <- function(model, optimum, signs = positive_signs(model, optimum$estimate)) {
   if (is.null(optimum[["hessian"]])) {
     optimum$hessian <- model_call(model, "hessian", list(at = optimum$estimate))$hessian
   }
   names <- parameter_names(model)
-  signs <- positive_signs(model, optimum$estimate)
   if (any(signs < 0)) {
     model$signs <- signs * (model$signs %||% 1)
     optimum$history_estimate <- optimum$history_estimate * signs

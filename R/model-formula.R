@@ -14,7 +14,7 @@
 #' @export
 choice_model <- function(formula, data, reference = NULL, random = NULL, correlation = FALSE,
                          wtp_space = NULL, classes = 1, membership = NULL, nests = NULL,
-                         kernel = c("logit", "probit"), estimator = "msl", draws = 1000,
+                         kernel = "logit", estimator = "msl", draws = 1000,
                          start = NULL, fixed = NULL, method = "btrda", control = choice_control()) {
   check_count(classes)
   if (!is.null(wtp_space)) check_string(wtp_space)
@@ -27,7 +27,7 @@ choice_model <- function(formula, data, reference = NULL, random = NULL, correla
     formula = without_environment(formula), reference = reference, random = random,
     correlation = correlation, wtp_space = wtp_space, classes = classes,
     membership = without_environment(membership), nests = nests,
-    kernel = check_choice(kernel, c("logit", "probit"))
+    kernel = check_choice(kernel, kernels)
   )
   formula_model(design, data, arguments, draws, estimator, start, fixed, method, control)
 }
@@ -50,6 +50,7 @@ formula_model <- function(design, data, arguments, ...) {
     price = match(arguments$wtp_space %||% NA, terms$name, 0L), classes = arguments$classes %||% 1,
     membership_names = design$membership$name, membership_columns = design$membership$column
   )
+  statement <- c(statement, kernel_statement(design, arguments))
   new_model("gochoice_formula_model", design, data, statement, ..., arguments = arguments)
 }
 

@@ -1,8 +1,8 @@
 # The arguments `random` and `correlation`, as a value per term of a formula.
 
 distribution_codes <- c(
-  n = "normal", ln = "lognormal", "-ln" = "-lognormal", cn = "censored", u = "uniform",
-  t = "triangular", zbu = "zero-bounded uniform", zbt = "zero-bounded triangular"
+  n = "normal", ln = "lognormal", "-ln" = "-lognormal", cn = "censored", tn = "truncated",
+  u = "uniform", t = "triangular", zbu = "zero-bounded uniform", zbt = "zero-bounded triangular"
 )
 
 # "" for a coefficient that is not random.

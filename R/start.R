@@ -11,7 +11,7 @@ starting_values <- function(model) {
 #' @export
 default_start.gochoice_formula_model <- function(model) {
   parameters <- model$parameters
-  start <- stats::setNames(numeric(nrow(parameters)), parameters$name)
+  start <- with_kernel_start(stats::setNames(numeric(nrow(parameters)), parameters$name), model)
   logit <- starting_logit(model)
   if (is.null(logit$coefficients)) {
     return(start)
@@ -78,14 +78,14 @@ lognormal_sign <- function(distributions) {
 term_starts <- function(model, logit) {
   statement <- model$statement
   distributions <- statement$term_distributions
-  coefficient <- logit$coefficients
-  unit <- logit$unit
+  coefficient <- logit$coefficients * utility_unit(model)
+  unit <- logit$unit * utility_unit(model)
   if (statement$price > 0) {
     scale <- starting_scale(statement, coefficient[statement$price])
     coefficient <- replace(coefficient / scale, statement$price, scale)
     unit <- replace(unit / scale, statement$price, scale / 2)
   }
-  sign <- lognormal_sign(distributions) + (distributions == "censored")
+  sign <- lognormal_sign(distributions) + (distributions %in% c("censored", "truncated"))
   # A coefficient of the wrong sign starts small.
   coefficient <- ifelse(sign == 0, coefficient, sign * pmax(sign * coefficient, unit / 20))
   width <- c(uniform = sqrt(3), triangular = sqrt(6))[distributions]

@@ -42,8 +42,9 @@ func readModel(c *call) (*session, error) {
 	if err != nil {
 		return nil, err
 	}
+	err = readKernel(c, s.data).Apply(built)
 	s.spec, s.roles = &built.Spec, built.Roles
-	return s, nil
+	return s, err
 }
 
 // readData takes long data with full choice sets unless rows says otherwise, and

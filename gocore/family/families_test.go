@@ -100,7 +100,13 @@ func heteroscedastic(_ *expr.Graph, x []expr.Node) Family { return Heteroscedast
 
 func probit(g *expr.Graph, x []expr.Node) Family {
 	loadings := [][]expr.Node{{0, 0, 0}, {x[0], 0, 0}, {x[1], x[2], 0}, {x[3], x[4], x[5]}}
-	return Probit{loadings, []expr.Node{g.Draw(0), g.Draw(1)}}
+	return Probit{Loadings: loadings, Draws: []expr.Node{g.Draw(0), g.Draw(1)}}
+}
+
+func antitheticProbit(g *expr.Graph, x []expr.Node) Family {
+	p := probit(g, x).(Probit)
+	p.Antithetic = true
+	return p
 }
 
 var (
@@ -116,6 +122,7 @@ var (
 		"overlapping":     {overlappingNests, []float64{0.5, 0.8, 0.6}},
 		"heteroscedastic": {heteroscedastic, []float64{1, 1.3, 0.8, 1.1}},
 		"probit":          {probit, someCholesky},
+		"antithetic":      {antitheticProbit, someCholesky},
 	}
 )
 
@@ -194,6 +201,11 @@ func TestProbitMatchesCountedChoices(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestAntitheticDrawsKeepTheMean(t *testing.T) {
+	expectNear(t, "probability", newTrial(antitheticProbit, someUtilities, someCholesky, 3).integrated(),
+		newTrial(probit, someUtilities, someCholesky, 3).integrated(), 1e-12)
 }
 
 func TestProbitWithOneRivalIsExactFarIntoTheTail(t *testing.T) {

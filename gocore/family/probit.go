@@ -1,6 +1,10 @@
 package family
 
-import "gochoice/gocore/expr"
+import (
+	"math"
+
+	"gochoice/gocore/expr"
+)
 
 // Probit is the multinomial probit, simulated by GHK (Train 2009, section 5.6.3).
 //
@@ -15,6 +19,10 @@ type Probit struct {
 
 	// Draws are standard normal, two fewer than there are alternatives.
 	Draws []expr.Node
+
+	// Antithetic averages each product with that of the opposite draws. A panel
+	// multiplies its tasks' noise, so there it is worth twice the work.
+	Antithetic bool
 }
 
 // contest is the comparison of the chosen alternative with its k-th rival.
@@ -28,6 +36,18 @@ type contest struct {
 func (p Probit) LogProbability(g *expr.Graph, task Task) expr.Node {
 	contests := p.contests(g, task)
 	factor := choleskyOf(g, contests)
+	var uniforms, opposites []expr.Node
+	for _, z := range p.Draws {
+		uniforms, opposites = append(uniforms, g.NormalCDF(z)), append(opposites, g.NormalCDF(g.Neg(z)))
+	}
+	logP := logProduct(g, contests, factor, uniforms)
+	if !p.Antithetic || len(p.Draws) == 0 {
+		return logP
+	}
+	return g.Sub(g.LogSumExp(logP, logProduct(g, contests, factor, opposites)), g.Constant(math.Ln2))
+}
+
+func logProduct(g *expr.Graph, contests []contest, factor [][]expr.Node, uniforms []expr.Node) expr.Node {
 	logP := expr.Zero
 	var shocks []expr.Node
 	for k, c := range contests {
@@ -35,7 +55,7 @@ func (p Probit) LogProbability(g *expr.Graph, task Task) expr.Node {
 		below := normalBelow(g, bound)
 		logP = g.Add(logP, g.Gate(c.held, below.logMass(g)))
 		if k < len(contests)-1 {
-			shocks = append(shocks, below.quantile(g, g.NormalCDF(p.Draws[k])))
+			shocks = append(shocks, below.quantile(g, uniforms[k]))
 		}
 	}
 	return logP

@@ -9,6 +9,7 @@ type distribution struct {
 	shape     func(g *expr.Graph, z expr.Node) expr.Node // nil for z itself, which can be correlated
 	transform func(g *expr.Graph, x expr.Node) expr.Node // nil for none
 	tied      bool                                       // the spread is the mean, so that one bound is zero
+	truncated bool                                       // it is conditioned on being positive
 }
 
 var distributions = map[string]distribution{
@@ -16,11 +17,22 @@ var distributions = map[string]distribution{
 	"lognormal":  {transform: (*expr.Graph).Exp},
 	"-lognormal": {transform: func(g *expr.Graph, x expr.Node) expr.Node { return g.Neg(g.Exp(x)) }},
 	"censored":   {transform: func(g *expr.Graph, x expr.Node) expr.Node { return g.Max(x, expr.Zero) }},
+	"truncated":  {shape: identity, truncated: true},
 	"uniform":    {shape: uniform},
 	"triangular": {shape: triangular},
 
 	"zero-bounded uniform":    {shape: uniform, tied: true},
 	"zero-bounded triangular": {shape: triangular, tied: true},
+}
+
+func identity(_ *expr.Graph, z expr.Node) expr.Node { return z }
+
+// truncate moves z to the same quantile among the draws for which
+// mean + spread * z is positive: -Q(Phi(-z) Phi(mean / spread)) for spread > 0.
+func truncate(g *expr.Graph, z, mean, spread expr.Node) expr.Node {
+	against := g.Select(g.Less(spread, expr.Zero), expr.One, g.Constant(-1))
+	positive := g.NormalCDF(g.Div(mean, g.Abs(spread)))
+	return g.Mul(against, g.NormalQuantile(g.Mul(g.NormalCDF(g.Mul(against, z)), positive)))
 }
 
 // uniform is on (-1, 1).

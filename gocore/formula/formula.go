@@ -141,6 +141,9 @@ func (f *Formula) coefficients(m *Model, class int) []expr.Node {
 		if d.shape != nil {
 			z = d.shape(g, z)
 		}
+		if d.truncated {
+			z = truncate(g, z, coefficients[k], spread)
+		}
 		coefficients[k] = g.Add(coefficients[k], g.Mul(spread, z))
 	}
 	for k, row := range f.Terms {
