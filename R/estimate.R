@@ -119,7 +119,7 @@ check_no_more <- function(..., known = character()) {
 fit_model <- function(model, call = NULL) {
   started <- proc.time()[["elapsed"]]
   fit <- fit_from_best_start(model)
-  if (isTRUE(model$draws$auto)) {
+  if (isTRUE(model$draws$auto) && !is_composite(model)) {
     fit <- raise_draws(fit)
   }
   fit$optimisation$seconds <- proc.time()[["elapsed"]] - started
@@ -128,6 +128,9 @@ fit_model <- function(model, call = NULL) {
 
 # `...` are further settings of the core's optimiser.
 fit_from <- function(model, start, ...) {
+  if (is_composite(model)) {
+    return(fit_composite(model, start, ...))
+  }
   if (is_centred(model)) {
     return(fit_centred(model, start, ...))
   }

@@ -47,6 +47,9 @@ coef.gochoice <- function(object, ...) as_fit(object)$coefficients
 #' @export
 logLik.gochoice <- function(object, ...) {
   fit <- as_fit(object)
+  if (is_composite(fit)) {
+    return(composite_loglik(fit))
+  }
   structure(fit$loglik, df = sum(is_free(fit)), nobs = stats::nobs(fit), class = "logLik")
 }
 

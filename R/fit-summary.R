@@ -30,6 +30,8 @@ summary.gochoice <- function(object, type = c("hessian", "robust", "bhhh"), clus
   if (model$estimator$kind == "msl") {
     summary <- c(summary, goodness_of_fit(fit))
     summary$simulation_error <- if (is_simulated(model)) simulation_error(fit)
+  } else {
+    summary <- composite_summary(summary, fit)
   }
   structure(summary, class = "summary.gochoice")
 }
@@ -72,7 +74,7 @@ print.summary.gochoice <- function(x, digits = max(3, getOption("digits") - 3), 
 describe_goodness <- function(x) {
   loglik <- paste0(x$objective, ": ", format_loglik(x$loglik))
   if (is.null(x$null_loglik)) {
-    return(loglik)
+    return(c(loglik, describe_composite(x)))
   }
   c(
     paste0(

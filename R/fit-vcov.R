@@ -5,8 +5,8 @@
 #' H. No small-sample adjustment is made.
 #'
 #' @param object A fit from [estimate()].
-#' @param type The estimator. The default is `"robust"` with sampling weights or `cluster`, and
-#'   otherwise `"hessian"`.
+#' @param type The estimator. The default is `"robust"` with sampling weights, `cluster` or
+#'   [MACML][estimator_macml], and otherwise `"hessian"`.
 #' @param cluster The name of a column on which to cluster robust errors in place of the person.
 #'   Where a model ties a person's tasks together, they must lie in one cluster.
 #' @param ... Not used.
@@ -42,12 +42,12 @@ vcov.gochoice <- function(object, type = c("hessian", "robust", "bhhh"), cluster
 }
 
 covariance_type <- function(fit, type = NULL, cluster = NULL) {
-  robust <- !is.null(cluster) || !is.null(fit$model$design$layout$weights)
+  robust <- is_composite(fit) || !is.null(cluster) || !is.null(fit$model$design$layout$weights)
   type <- check_choice(type %||% if (robust) "robust" else "hessian", c("hessian", "robust", "bhhh"))
   if (!is.null(cluster) && type != "robust") {
     abort("`cluster` applies only to `type = \"robust\"`.", "argument")
   }
-  type
+  check_composite_covariance(fit, type)
 }
 
 # The inverse of a positive definite matrix, whatever the scales of its rows; NA if it is not one.

@@ -67,7 +67,8 @@ evaluation_point <- function(x, at, draws) {
     model <- with_draws(model, draws)
     model$signs <- NULL # other draws are used as they come
   }
-  if (is_centred(model) && (is.null(model$centres) || is.null(fit) || !is_near(fit, at))) {
+  recentre <- is_centred(model) && !is_composite(model)
+  if (recentre && (is.null(model$centres) || is.null(fit) || !is_near(fit, at))) {
     model <- centre_on_grid(model, at)
   }
   list(model = model, at = at)

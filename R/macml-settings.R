@@ -61,6 +61,17 @@ as_estimator <- function(estimator) {
   )
 }
 
+# What selects the estimator in a call of the core.
+estimator_fields <- function(estimator) {
+  if (identical(estimator$kind, "macml")) {
+    list(
+      estimator = "macml", macml_components = estimator$components,
+      macml_pairs = estimator$max_pairs, macml_seed = estimator$seed,
+      macml_literal = !estimator$collapse
+    )
+  }
+}
+
 #' @export
 format.gochoice_estimator <- function(x, ...) {
   if (x$kind == "msl") {

@@ -35,7 +35,7 @@ new_model <- function(subclass, design, data, statement, draws = NULL, estimator
   facts <- c("random", "dimensions", "task_dimensions", "classes", "indicators")
   model[facts] <- described[facts]
   check_distinct_parameters(model$parameters$name)
-  with_settings(with_draws(model, draws), start, fixed, method, control)
+  check_composite(with_settings(with_draws(model, draws), start, fixed, method, control))
 }
 
 check_distinct_parameters <- function(names) {
@@ -86,7 +86,7 @@ model_fields <- function(model, design = model$design) {
 # Runs an operation of the core on a model, with its draws and limits unless `fields` has others.
 model_call <- function(model, operation, fields = list(), ...) {
   control <- model$control
-  settings <- c(draws_fields(model), list(
+  settings <- c(draws_fields(model), estimator_fields(model$estimator), list(
     signs = model$signs, threads = control$threads %||% default_threads(),
     memory_limit = control$memory_limit %||% default_memory_limit()
   ))

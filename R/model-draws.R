@@ -32,7 +32,7 @@ as_draws <- function(draws, model) {
 
 counted_draws <- function(n, model) {
   panel <- mean(model$design$layout$person_tasks) >= min_tasks_to_centre
-  if (panel && model$estimator$kind == "msl") draws_centred(n) else draws_sobol(n)
+  if (panel) draws_centred(n) else draws_sobol(n)
 }
 
 matrix_draws <- function(values, model) {

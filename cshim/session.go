@@ -10,6 +10,7 @@ import (
 	"gochoice/gocore/fault"
 	"gochoice/gocore/formula"
 	"gochoice/gocore/likelihood"
+	"gochoice/gocore/macml"
 	"gochoice/gocore/model"
 	"gochoice/gocore/optim"
 )
@@ -28,9 +29,10 @@ type session struct {
 	data       *model.Data
 	roles      []formula.Parameter // of a formula's parameters
 
-	compiled *likelihood.Model
-	sampling *likelihood.Sampling // of the nodes
-	nodes    likelihood.Nodes
+	compiled  *likelihood.Model
+	composite *macml.Model
+	sampling  *likelihood.Sampling // of the nodes
+	nodes     likelihood.Nodes
 }
 
 func sessionOf(c *call) *session {
@@ -109,5 +111,8 @@ type objective interface {
 
 // objectiveOf returns a fresh objective, for one goroutine that runs threads of its own.
 func objectiveOf(c *call, threads int) (objective, error) {
+	if c.text("estimator", "msl") == "macml" {
+		return compositeOf(c, threads)
+	}
 	return evaluatorOf(c, threads)
 }

@@ -26,6 +26,7 @@ type Settings struct {
 	Literal    bool   // take the mixture sums term by term, as the paper writes them
 	MaxPairs   int    // pairs of tasks per person; 0 for pairsPerTask times the tasks
 	Seed       uint64 // of the order of events and the choice of pairs
+	FirstTask  int    // tasks that come before these, in a share of a larger sample
 }
 
 func (s Settings) validate() error {

@@ -63,12 +63,10 @@ func (m *Model) compileProgram(spec *model.Spec) {
 		adjoints[i] = g.Input(i)
 		product = g.Add(product, g.Gate(adjoints[i], node))
 	}
-	parameters, leaves := spec.ParameterNodes(), leavesUnder(g, m.nodes, expr.Data)
+	parameters := spec.ParameterNodes()
+	leaves, terms := model.DataLeaves(g, m.nodes)
 	outputs := append(m.nodes[:len(m.nodes):len(m.nodes)], g.Gradient(product, parameters)...)
-	m.program = tape.Compile(g, outputs, parameters, leaves, adjoints)
-	for _, leaf := range leaves {
-		m.leaves = append(m.leaves, g.Term(leaf))
-	}
+	m.program, m.leaves = tape.Compile(g, outputs, parameters, leaves, adjoints), terms
 }
 
 // formBatches groups persons whose tasks fit the lanes together. A person with
@@ -82,6 +80,38 @@ func (m *Model) formBatches() {
 		}
 	}
 	m.batches = append(m.batches, m.data.Persons())
+}
+
+// Settings returns those that the model was compiled with.
+func (m *Model) Settings() Settings { return m.settings }
+
+// Bytes estimates the memory of an objective on the given number of threads.
+func (m *Model) Bytes(threads int) float64 {
+	const (
+		perEvent = 4000 // mostly its series
+		perLink  = 100
+	)
+	longest := 0
+	for person := range m.data.Persons() {
+		from, to := m.data.TasksOf(person)
+		longest = max(longest, to-from)
+	}
+	tasks, rivals := float64(longest), float64(m.mostRivals())
+	worker := tasks*rivals*(perEvent+16*float64(m.width)) + (tasks/2+3)*rivals*rivals*perLink + 32*lanes*float64(len(m.nodes))
+	return float64(threads)*worker + 16*float64(m.data.Persons())*float64(1+m.parameters)
+}
+
+func (m *Model) mostRivals() (most int) {
+	for task := range m.data.Tasks() {
+		offered := 0
+		for j := range m.data.Alternatives {
+			if m.data.Available(task, j) {
+				offered++
+			}
+		}
+		most = max(most, offered-1)
+	}
+	return most
 }
 
 func (m *Model) kernel() kernel {

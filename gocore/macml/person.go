@@ -10,7 +10,7 @@ import (
 // normals, first those that last through the person's tasks, then the task's own.
 type advantages struct {
 	rows   []float64
-	rivals []int // rows of each task; at least 1
+	rivals []int // rows of each task
 	width  int   // of a row
 	shared int   // loadings that last through the tasks
 }
@@ -47,14 +47,13 @@ func newComposite(settings Settings, k kernel) *composite {
 	return c
 }
 
-// logLikelihood returns a person's composite log-likelihood. Unless adjoint is
-// nil, it also sets that to the derivatives in the elements of data.rows. The
-// result is meaningless once ctx is cancelled.
-func (c *composite) logLikelihood(ctx context.Context, person int, data advantages, adjoint []float64) float64 {
-	c.source.Seed(c.Seed, uint64(person))
-	c.startEvents(data, adjoint)
+// logLikelihood returns the composite log-likelihood of the person whose tasks
+// start at firstTask. Unless adjoint is nil, it also sets that to the derivatives
+// in the elements of data.rows. The result is meaningless once ctx is cancelled.
+func (c *composite) logLikelihood(ctx context.Context, firstTask int, data advantages, adjoint []float64) float64 {
+	c.startEvents(firstTask, data, adjoint)
 	c.linkWithinTasks(ctx)
-	c.pairing.reset(len(data.rivals), c.MaxPairs, c.random)
+	c.pairing.reset(len(c.choices), c.MaxPairs, c.random)
 	sum, done := 0.0, 0
 	for t, weight := range c.terms {
 		if done++; done%64 == 0 && ctx.Err() != nil {
@@ -72,12 +71,17 @@ func (c *composite) logLikelihood(ctx context.Context, person int, data advantag
 }
 
 // startEvents lists each task's events in a random order, which depends on the
-// seed and the person alone.
-func (c *composite) startEvents(data advantages, adjoint []float64) {
+// seed and the task alone, so that models of the same data share it. It leaves
+// out tasks without a rival, whose probability is 1.
+func (c *composite) startEvents(firstTask int, data advantages, adjoint []float64) {
 	clear(adjoint)
 	c.events, c.choices = resized(c.events, len(data.rows)/data.width), c.choices[:0]
 	first, links := 0, 0
-	for _, count := range data.rivals {
+	for t, count := range data.rivals {
+		if count == 0 {
+			continue
+		}
+		c.source.Seed(c.Seed, uint64(c.FirstTask+firstTask+t))
 		c.choices = append(c.choices, task{first, count, links})
 		c.order = shuffled(resized(c.order, count), c.random)
 		for i, rival := range c.order {

@@ -73,16 +73,13 @@ func (w *worker) addScores(person, end int, terms *terms) {
 	}
 }
 
-// runPerson leaves out tasks without a rival, whose probability is 1.
 func (w *worker) runPerson(ctx context.Context, person int, terms *terms) {
 	from, to := w.data.TasksOf(person)
 	starts := w.starts[from-w.first : to-w.first+1]
 	begin, end := starts[0], starts[to-from]
 	w.rivals = w.rivals[:0]
 	for i, next := range starts[1:] {
-		if next > starts[i] {
-			w.rivals = append(w.rivals, (next-starts[i])/w.width)
-		}
+		w.rivals = append(w.rivals, (next-starts[i])/w.width)
 	}
 	var adjoint []float64
 	if terms.scores != nil {
@@ -93,7 +90,7 @@ func (w *worker) runPerson(ctx context.Context, person int, terms *terms) {
 		clear(adjoint)
 		return
 	}
-	terms.values[person] = w.composite.logLikelihood(ctx, person, data, adjoint)
+	terms.values[person] = w.composite.logLikelihood(ctx, from, data, adjoint)
 }
 
 // loadTasks computes the linear form. Spare lanes repeat the last task.

@@ -1,0 +1,93 @@
+# Fitting by MACML. Such a fit also has `guard`: the number of Solow-Joe `factors` at the
+# estimates, and how many of them were `guarded`.
+
+# Whether a model, or the model of a fit, is estimated by composite likelihood.
+is_composite <- function(x) {
+  model <- if (inherits(x, "gochoice")) as_fit(x)$model else x
+  inherits(model, "choice_model") && identical(model$estimator$kind, "macml")
+}
+
+# Returns the model, unless it asks for MACML and cannot have it.
+check_composite <- function(model) {
+  if (!is_composite(model)) {
+    return(model)
+  }
+  distributions <- model$statement$term_distributions
+  other <- which(!distributions %in% c("", "normal"))[1]
+  if (!is.na(other)) {
+    abort(
+      c(
+        paste0(
+          "MACML needs normal random coefficients, but ",
+          quoted(model$statement$term_names[other]), " is ", distributions[other], "."
+        ),
+        "Use `estimator = \"msl\"` for this model."
+      ),
+      "unsupported"
+    )
+  }
+  model_call(model, "macml_check")
+  model
+}
+
+# The draws play no part in the fit, and are centred once for posteriors.
+fit_composite <- function(model, start, ...) {
+  fit <- new_fit(model, maximise(model, start, ...))
+  fit$guard <- unlist(model_call(fit$model, "macml_guarded", list(at = fit$coefficients)))
+  if (is_centred(model)) {
+    fit$model <- centre_at(fit$model, fit$coefficients)
+  }
+  fit
+}
+
+is_pairwise <- function(model) {
+  is_composite(model) && has_tastes(model) && any(model$design$layout$person_tasks > 1)
+}
+
+# Returns `type`, if it is a valid covariance for the fit.
+check_composite_covariance <- function(fit, type) {
+  if (type != "robust" && is_pairwise(fit$model)) {
+    abort(
+      c(
+        paste0("`type = \"", type, "\"` gives wrong standard errors for a pairwise likelihood."),
+        "Use the default, `type = \"robust\"`, which is the Godambe sandwich."
+      ),
+      "composite"
+    )
+  }
+  type
+}
+
+# Adds to a summary what only a composite fit has.
+composite_summary <- function(summary, fit) {
+  summary$errors <- sub("^robust", "Godambe sandwich", summary$errors)
+  summary$estimator <- fit$model$estimator
+  summary$guard <- fit$guard
+  summary$effective_parameters <- effective_parameters(fit)
+  summary$composite_aic <- stats::AIC(fit)
+  summary$composite_bic <- stats::BIC(fit)
+  summary
+}
+
+# Beyond this share of guarded factors, the approximation is in doubt.
+doubtful_guard_share <- 0.01
+
+describe_composite <- function(x) {
+  guarded <- x$guard[["guarded"]]
+  factors <- x$guard[["factors"]]
+  c(
+    sprintf(
+      "Composite AIC: %.2f, BIC: %.2f (%.1f effective parameters)",
+      x$composite_aic, x$composite_bic, x$effective_parameters
+    ),
+    paste0("Estimator: ", format(x$estimator), "."),
+    if (factors > 0) {
+      paste0(
+        "Solow-Joe factors held in range: ", big_number(guarded), " of ", big_number(factors), ".",
+        if (guarded > doubtful_guard_share * factors) {
+          " That is many: check the estimates against `estimator = \"msl\"`."
+        }
+      )
+    }
+  )
+}

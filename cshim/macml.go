@@ -1,0 +1,47 @@
+package main
+
+import (
+	"gochoice/gocore/macml"
+	"gochoice/gocore/optim"
+)
+
+func init() {
+	register("macml_check", func(c *call) error { _, err := compositeOf(c, 1); return err })
+	register("macml_guarded", countGuarded)
+}
+
+// compositeOf returns the composite likelihood with the call's settings. It takes
+// no signs, as flipping a draw changes nothing where nothing is drawn.
+func compositeOf(c *call, threads int) (*macml.Objective, error) {
+	s, settings := sessionOf(c), macml.Settings{
+		Components: c.integer("macml_components", 6), MaxPairs: c.integer("macml_pairs", 0),
+		Seed: uint64(c.integer("macml_seed", 1)), Literal: c.flag("macml_literal", false),
+		FirstTask: c.integer("first_task", 0),
+	}
+	if s.composite == nil || s.composite.Settings() != settings {
+		compiled, err := macml.Compile(s.spec, s.data, settings)
+		if err != nil {
+			return nil, err
+		}
+		s.composite = compiled
+	}
+	threads = max(1, min(maxThreads, threads))
+	if err := limitsOf(c).Allow(s.composite.Bytes(threads), "the composite likelihood"); err != nil {
+		return nil, err
+	}
+	return s.composite.NewObjective(threads), nil
+}
+
+// countGuarded gives the number of Solow-Joe factors at the parameters at, and
+// how many of them the guard changed.
+func countGuarded(c *call) error {
+	objective, err := compositeOf(c, limitsOf(c).Threads)
+	if err != nil {
+		return err
+	}
+	_, err = objective.Evaluate(c.ctx, c.doubles("at"), 1, optim.WantValue)
+	changed, factors := objective.Guarded()
+	c.setDouble("guarded", float64(changed))
+	c.setDouble("factors", float64(factors))
+	return err
+}
