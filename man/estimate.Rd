@@ -18,7 +18,7 @@ estimate(...)
   classes = 1,
   membership = NULL,
   nests = NULL,
-  kernel = c("logit", "probit"),
+  kernel = "logit",
   estimator = "msl",
   draws = 1000,
   start = NULL,
@@ -51,8 +51,8 @@ estimate(...)
 normal: \code{"normal"} is mean + sd z, \code{"lognormal"} its exponential, \code{"-lognormal"} the negative
 of that, and \code{"censored"} max(0, mean + sd z). \code{"uniform"} and \code{"triangular"} run from
 mean - sd to mean + sd; \code{"zero-bounded uniform"} and \code{"zero-bounded triangular"} run from 0 to
-twice the mean. mlogit's codes \code{"n"}, \code{"ln"}, \code{"cn"}, \code{"u"}, \code{"t"}, \code{"zbu"} and \code{"zbt"} work
-too.}
+twice the mean. \code{"truncated"} is the normal given that it is positive. mlogit's codes \code{"n"},
+\code{"ln"}, \code{"cn"}, \code{"tn"}, \code{"u"}, \code{"t"}, \code{"zbu"} and \code{"zbt"} work too.}
 
 \item{correlation}{\code{TRUE} to correlate all random coefficients, or the names of those to
 correlate. They must be normal, lognormal or censored.}
@@ -66,9 +66,11 @@ several starts: see \code{starts} in \code{\link[=choice_control]{choice_control
 
 \item{membership}{A one-sided formula of person-level variables for the classes' shares.}
 
-\item{nests}{A named list of the alternatives in each nest, for a nested logit.}
+\item{nests}{A named list of the alternatives in each nest, for a nested logit. Alternatives left
+out stand alone. Nests may overlap, and those of the same name share their parameter.}
 
-\item{kernel}{\code{"logit"} or \code{"probit"}.}
+\item{kernel}{The errors: \code{"logit"}; \code{"probit"}, normal with any covariance and simulated by GHK;
+or \code{"heteroscedastic"}, a logit with an error scale for each alternative.}
 
 \item{estimator}{\code{"msl"} for maximum likelihood, simulated where needed, or \code{"macml"} for the
 composite approximation of \code{\link[=estimator_macml]{estimator_macml()}}.}

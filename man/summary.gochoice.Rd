@@ -12,8 +12,8 @@
 \arguments{
 \item{object}{A fit from \code{\link[=estimate]{estimate()}}.}
 
-\item{type}{The estimator. The default is \code{"robust"} with sampling weights or \code{cluster}, and
-otherwise \code{"hessian"}.}
+\item{type}{The estimator. The default is \code{"robust"} with sampling weights, \code{cluster} or
+\link[=estimator_macml]{MACML}, and otherwise \code{"hessian"}.}
 
 \item{cluster}{The name of a column on which to cluster robust errors in place of the person.
 Where a model ties a person's tasks together, they must lie in one cluster.}
