@@ -29,7 +29,9 @@ varying_columns <- function(data, varying, sep, choice) {
   }
   chosen <- if (isTRUE(has_column(data, choice))) find_column(data, choice)
   labels <- if (is_text_column(chosen)) levels(as_categories(chosen, choice))
-  split_column_names(varying_names(data, varying, choice), sep, labels)
+  columns <- split_column_names(varying_names(data, varying, choice), sep, labels)
+  check_none_left_out(columns, sep, setdiff(names(data), columns$name))
+  columns
 }
 
 varying_names <- function(data, varying, choice) {
@@ -129,15 +131,12 @@ check_varying_columns <- function(columns, others) {
   if (!is.null(problem)) {
     abort_data(problem, "varying")
   }
-  check_none_left_out(columns, others)
 }
 
 # An attribute without a column for an alternative does not apply to it. If the data do have such a
 # column, it was most likely left out of `varying` by mistake.
-check_none_left_out <- function(columns, others) {
-  joint <- substr(columns$name, nchar(columns$attribute) + 1,
-                  nchar(columns$name) - nchar(columns$alternative))
-  expected <- outer(unique(paste0(columns$attribute, joint)), unique(columns$alternative), paste0)
+check_none_left_out <- function(columns, sep, others) {
+  expected <- outer(unique(columns$attribute), unique(columns$alternative), paste, sep = sep)
   left_out <- intersect(others, expected)
   if (length(left_out) > 0) {
     abort_data(

@@ -1,12 +1,140 @@
-# Models that cannot be estimated.
+# Models that cannot be estimated, found before the fit. Only differences in utility within a task
+# matter, so all of this can be read from the logit with the model's terms.
 
-# `information` is minus the Hessian of the logit with the model's terms, at zero. `free` marks the
-# terms whose coefficient is estimated.
+# `information` is minus the Hessian of that logit at zero. `free` marks the terms whose coefficient
+# is estimated.
 check_identified <- function(model, information, free) {
-  if (any(free) && anyNA(positive_inverse(information[free, free, drop = FALSE]))) {
-    abort("The terms of the formula cannot all be estimated.", "unidentified")
+  parameters <- model$parameters[!model$parameters$name %in% names(model$fixed), ]
+  check_terms_vary(model$design, information, intersect(seq_along(free), parameters$term))
+  means <- parameters[parameters$role == "mean", ]
+  for (terms in unique(split(means$term, means$class))) {
+    check_not_collinear(model$design, information, terms)
+  }
+  if (!model$design$recipe$lenient) {
+    separation <- separating_term(model$design, which(free))
+    if (!is.null(separation)) {
+      abort(separation$lines, separation$class, parameters = separation$parameters)
+    }
   }
 }
 
-# Sentences on doubtful estimates, for summary().
-check_estimates <- function(fit) character()
+check_terms_vary <- function(design, information, terms) {
+  flat <- terms[!(diag(information)[terms] > rounding_information(design, terms))]
+  flat <- Filter(function(term) !term_varies(design, term), flat)
+  if (length(flat) == 0) {
+    return()
+  }
+  names <- design$terms$name[flat]
+  generic <- design$terms$alternative[flat] == 0
+  lines <- if (any(generic)) {
+    c(
+      paste0(
+        "Cannot estimate ", quoted(names[generic]), ": the value is the same for all alternatives ",
+        "of a task, so it cannot explain a choice between them."
+      ),
+      paste0(
+        "Put a person-level variable in the second part of the formula, as in ",
+        "`chosen ~ cost | income`, or multiply it by an attribute, as in `cost:income`."
+      )
+    )
+  } else {
+    c(
+      paste0(
+        "Cannot estimate ", quoted(names), ": the variable is zero wherever that alternative has ",
+        "a rival."
+      ),
+      "Hold it at 0 with `fixed`, or set an attribute to NA for the alternatives that lack it."
+    )
+  }
+  abort(lines, "unidentified", parameters = names)
+}
+
+# A bound on the information that rounding alone could give each term.
+rounding_information <- function(design, terms) {
+  rows <- design$layout$rows
+  some <- rows[seq_len(min(length(rows), 500))]
+  size <- vapply(design$columns, function(x) max(abs(x[some])), 0)
+  1e-12 * ncol(rows) * c(1, size)[design$terms$column[terms] + 1L]^2
+}
+
+term_varies <- function(design, term) {
+  layout <- informative_tasks(design$layout)
+  values <- term_values(design, layout, term)
+  any(abs(chosen_margins(layout, values)) > 1e-14 * abs(values), na.rm = TRUE)
+}
+
+check_not_collinear <- function(design, information, terms) {
+  sets <- dependent_sets(information[terms, terms, drop = FALSE])
+  if (length(sets) == 0) {
+    return()
+  }
+  sets <- lapply(sets, function(set) design$terms$name[terms[set]])
+  abort(
+    c(
+      paste0(
+        "The terms ", vapply(utils::head(sets, 3), quoted, "", limit = 12), " are collinear: ",
+        "within tasks, one is a combination of the rest."
+      ),
+      if (length(sets) > 3) paste("In all there are", length(sets), "such sets."),
+      "Remove one term of a set, or hold its coefficient at 0 with `fixed`."
+    ),
+    c("collinear", "unidentified"),
+    parameters = unique(unlist(sets))
+  )
+}
+
+# The sets of rows of a positive semi-definite matrix that are linearly dependent, whatever their
+# scales. A pivoted Cholesky factor [R S] writes each row past its rank as the combination R^-1 S
+# of those before.
+dependent_sets <- function(x, tolerance = 1e-12) {
+  size <- sqrt(pmax(diag(x), 0))
+  size[size == 0] <- 1
+  factor <- suppressWarnings(chol(x / tcrossprod(size), pivot = TRUE, tol = tolerance))
+  order <- attr(factor, "pivot")
+  kept <- seq_len(attr(factor, "rank"))
+  lapply(setdiff(seq_along(order), kept), function(k) {
+    weights <- if (length(kept) > 0) backsolve(factor, factor[kept, k], length(kept))
+    sort(order[c(kept[abs(weights %||% 0) > 1e-5], k)])
+  })
+}
+
+# A lognormal or censored coefficient cannot change sign. `coefficients` are the logit's. A clear
+# contradiction is refused unless the user chose where that parameter starts.
+check_signs <- function(model, logit, coefficients) {
+  means <- model$parameters[model$parameters$role == "mean", ]
+  chosen <- means$term[means$name %in% names(model$start)]
+  wrong <- wrong_signs(model, logit, coefficients)
+  clear <- which(abs(wrong$z) > 3 & !wrong$term %in% chosen)
+  if (length(clear) > 0) {
+    abort(wrong$text[clear], "sign", parameters = wrong$name[clear])
+  }
+}
+
+# The sign that each estimated term's distribution imposes, or 0. In WTP space the price's
+# distribution is that of the scale.
+imposed_signs <- function(model) {
+  distributions <- model$statement$term_distributions
+  signs <- lognormal_sign(distributions) + distributions %in% c("censored", "truncated")
+  signs * is.na(held_coefficients(model)) * (seq_along(signs) != model$statement$price)
+}
+
+wrong_signs <- function(model, logit, coefficients) {
+  term <- which(imposed_signs(model) * coefficients < 0)
+  if (length(term) == 0) {
+    return(list(term = term, z = numeric()))
+  }
+  free <- is.na(held_coefficients(model))
+  information <- -model_call(logit, "hessian", list(at = coefficients))$hessian
+  errors <- sqrt(diag(positive_inverse(information[free, free, drop = FALSE])))
+  z <- coefficients[term] / errors[cumsum(free)[term]]
+  name <- model$statement$term_names[term]
+  negative <- coefficients[term] < 0
+  text <- paste0(
+    "The data contradict the sign of ", vapply(name, quoted, ""), ": a \"",
+    model$statement$term_distributions[term], "\" coefficient is never ",
+    ifelse(negative, "negative", "positive"), ", but in a plain logit it is ",
+    signif(coefficients[term], 3), " (z = ", round(z, 1), "). Use ",
+    ifelse(negative, "\"-lognormal\"", "\"lognormal\""), " or \"normal\", or negate the variable."
+  )
+  list(term = term, name = name, z = z, text = text)
+}

@@ -152,8 +152,9 @@ finish_fit <- function(fit, call) {
   if (fit$model$indicators) {
     fit$choice_loglik <- choice_loglik(fit)
   }
-  fit$problems <- c(check_estimates(fit), check_nest_parameters(fit))
-  if (!fit$optimisation$converged) {
+  fit$problems <- check_estimates(fit)
+  explained <- identical(fit$optimisation$status, "runaway") && length(fit$problems) > 0
+  if (!fit$optimisation$converged && !explained) {
     warn(
       c(
         paste0("The fit did not converge: ", fit$optimisation$message, "."),

@@ -72,23 +72,3 @@ with_kernel_start <- function(start, model) {
 
 # A difference of logit errors has the standard deviation pi / sqrt(3); of probit errors, 1.
 utility_unit <- function(model) if (identical(model$statement$kernel, "probit")) sqrt(3) / pi else 1
-
-# Warns of nest parameters that no maximiser of utility could have, and returns the sentence.
-check_nest_parameters <- function(fit) {
-  values <- fit$coefficients[fit$model$parameters$role %in% "nest" & is_free(fit)]
-  outside <- values[values <= 0 | values > 1]
-  if (length(outside) == 0) {
-    return(NULL)
-  }
-  shown <- paste0(vapply(names(outside), quoted, ""), " (", signif(outside, 3), ")")
-  problem <- paste0(
-    if (length(outside) == 1) "The nest parameter " else "The nest parameters ", listed(shown),
-    if (length(outside) == 1) " is" else " are", " outside (0, 1], so the model may not agree with ",
-    "maximising utility."
-  )
-  warn(
-    c(problem, "Try other nests, or hold the parameter at 1."), "nest_parameter",
-    parameters = names(outside)
-  )
-  problem
-}

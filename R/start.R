@@ -30,29 +30,42 @@ default_start.gochoice_formula_model <- function(model) {
 # moves utilities by about 1, and the logit's `coefficients` unless the model is that logit or has
 # no use for them.
 starting_logit <- function(model) {
-  logit <- model
-  logit$statement <- model$statement[c("term_names", "term_columns", "term_alternatives")]
-  logit[c("draws", "signs", "centres", "estimator")] <- list(NULL, NULL, NULL, as_estimator("msl"))
+  logit <- logit_of(model)
   terms <- logit$statement$term_names
-  is_logit <- identical(parameter_names(model), terms) && model$statement$price == 0 &&
-    !is_simulated(model)
-  if (is_logit) {
-    logit$statement <- model$statement # and so shares the packed data
-  }
-  held <- held_coefficients(model)
   at_zero <- model_call(logit, "hessian", list(at = numeric(length(terms))))
   information <- -at_zero$hessian
   dimnames(information) <- list(terms, terms)
-  check_identified(model, information, is.na(held))
-  unit <- sqrt(at_zero$units / diag(information))
+  check_identified(model, information, is.na(held_coefficients(model)))
+  unit <- sqrt(at_zero$units / abs(diag(information)))
   result <- list(unit = unname(ifelse(is.finite(unit), unit, 1)))
-  if (!is_logit && !all(parameter_names(model) %in% names(c(model$start, model$fixed)))) {
-    result$coefficients <- model_call(logit, "estimate", list(
-      start = ifelse(is.na(held), 0, held), fixed = which(!is.na(held)), confirm = FALSE,
-      tolerance = 0.01, max_iterations = 25
-    ))$estimate
+  if (!is_logit(model) && !all(parameter_names(model) %in% names(c(model$start, model$fixed)))) {
+    result$coefficients <- fit_logit(model, logit)
+    check_signs(model, logit, result$coefficients)
   }
   result
+}
+
+is_logit <- function(model) {
+  identical(parameter_names(model), model$statement$term_names) && model$statement$price == 0 &&
+    !is_simulated(model)
+}
+
+# The multinomial logit with the model's terms.
+logit_of <- function(model) {
+  logit <- model
+  logit[c("draws", "signs", "centres", "estimator")] <- list(NULL, NULL, NULL, as_estimator("msl"))
+  if (!is_logit(model)) { # else it shares the packed data
+    logit$statement <- model$statement[c("term_names", "term_columns", "term_alternatives")]
+  }
+  logit
+}
+
+fit_logit <- function(model, logit, tolerance = 0.01, max_iterations = 25) {
+  held <- held_coefficients(model)
+  model_call(logit, "estimate", list(
+    start = ifelse(is.na(held), 0, held), fixed = which(!is.na(held)), confirm = FALSE,
+    tolerance = tolerance, max_iterations = max_iterations
+  ))$estimate
 }
 
 # Each term's typical coefficient if its mean is fixed, and otherwise NA. In WTP space that is

@@ -1,0 +1,155 @@
+# Estimates that should not be trusted, found after the fit.
+
+# Warns of each finding (see estimable-separation.R), and returns them as sentences for summary().
+check_estimates <- function(fit) {
+  findings <- find_separation(fit)
+  if (length(findings) == 0) {
+    findings <- c(find_wrong_signs(fit), find_nest_problems(fit), find_zero_spreads(fit))
+    explained <- unlist(lapply(findings, `[[`, "parameters"))
+    findings <- c(findings, find_runaways(fit, explained) %||% find_flat_sets(fit, explained))
+  }
+  unsettled <- if (identical(fit$optimisation$status, "runaway")) "convergence"
+  for (finding in findings) {
+    warn(finding$lines, c(finding$class, unsettled), parameters = finding$parameters)
+  }
+  vapply(findings, function(finding) paste(finding$lines, collapse = " "), "")
+}
+
+new_finding <- function(class, parameters, ...) {
+  list(list(lines = c(...), class = class, parameters = parameters))
+}
+
+is_formula_fit <- function(fit) inherits(fit$model, "gochoice_formula_model")
+
+runaway_names <- function(fit) names(fit$coefficients)[fit$optimisation$runaways]
+
+free_information <- function(fit) {
+  free <- is_free(fit)
+  -fit$hessian[free, free, drop = FALSE]
+}
+
+# Separation is an error, except where mlogit would have given estimates.
+find_separation <- function(fit) {
+  model <- fit$model
+  free <- if (is_formula_fit(fit)) which(is.na(held_coefficients(model)))
+  if (length(free) == 0) {
+    return(NULL)
+  }
+  lenient <- model$design$recipe$lenient
+  finding <- if (lenient) separating_term(model$design, free)
+  if (is.null(finding) && !is_clear_maximum(fit)) {
+    finding <- separating_combination(model)
+  }
+  if (!is.null(finding) && !lenient) {
+    abort(finding$lines, finding$class, parameters = finding$parameters)
+  }
+  if (!is.null(finding)) list(finding)
+}
+
+is_clear_maximum <- function(fit) {
+  isTRUE(fit$optimisation$converged) && fit$loglik < -0.1 &&
+    !anyNA(positive_inverse(free_information(fit)))
+}
+
+find_wrong_signs <- function(fit) {
+  model <- fit$model
+  if (!is_formula_fit(fit) || all(imposed_signs(model) == 0)) {
+    return(NULL)
+  }
+  logit <- logit_of(model)
+  wrong <- wrong_signs(model, logit, fit_logit(model, logit))
+  if (length(wrong$term) > 0) {
+    new_finding("sign", model$parameters$name[model$parameters$term %in% wrong$term], wrong$text)
+  }
+}
+
+# At zero the log-likelihood is flat in a standard deviation, so the estimate lands wherever
+# simulation noise puts it: a small fraction of a standard error away.
+find_zero_spreads <- function(fit) {
+  parameters <- fit$model$parameters
+  spreads <- which(parameters$role %in% "spread" & (is_free(fit) | fit$coefficients != 0))
+  if (length(spreads) == 0 || !any(is_free(fit)) || !isTRUE(fit$optimisation$converged)) {
+    return(NULL)
+  }
+  errors <- numeric(nrow(parameters))
+  errors[is_free(fit)] <- sqrt(diag(positive_inverse(free_information(fit))))
+  small <- abs(fit$coefficients) < 0.3 * errors
+  rows <- split(spreads, paste(parameters$class, parameters$term)[spreads])
+  zero <- sort(unlist(Filter(function(row) isTRUE(all(small[row])), rows), use.names = FALSE))
+  if (length(zero) > 0) {
+    terms <- fit$model$statement$term_names[unique(parameters$term[zero])]
+    new_finding(
+      "zero_sd", parameters$name[zero],
+      paste0(
+        "The standard deviation is estimated at zero for ", quoted(terms), " (",
+        quoted(parameters$name[zero]), "): the data show no variation there."
+      ),
+      "Its standard error and test are not reliable. Consider a coefficient that is not random."
+    )
+  }
+}
+
+find_nest_problems <- function(fit) {
+  nests <- fit$coefficients[fit$model$parameters$role %in% "nest" & is_free(fit)]
+  away <- abs(nests) > 10 | abs(nests) < 0.001 | names(nests) %in% runaway_names(fit)
+  outside <- !away & (nests <= 0 | nests > 1)
+  values <- function(which) {
+    listed(paste(vapply(names(nests)[which], quoted, ""), "=", signif(nests[which], 3)))
+  }
+  c(
+    if (any(away)) {
+      new_finding(
+        c("nest_parameter", "runaway"), names(nests)[away],
+        paste0("A nest parameter has run away, where it should lie in (0, 1]: ", values(away), "."),
+        "The data do not support these nests. Try others, or hold the parameter with `fixed`."
+      )
+    },
+    if (any(outside)) {
+      new_finding(
+        "nest_parameter", names(nests)[outside],
+        paste0("A nest parameter is outside (0, 1]: ", values(outside), "."),
+        "The model is then not consistent with utility maximisation for all data."
+      )
+    }
+  )
+}
+
+find_runaways <- function(fit, explained) {
+  names <- setdiff(runaway_names(fit), explained)
+  if (length(names) == 0) {
+    return(NULL)
+  }
+  layout <- fit$model$design$layout
+  unchosen <- layout$alternatives[never_chosen_alternatives(layout)]
+  new_finding(
+    "runaway", names,
+    paste0(
+      "The fit did not converge: the log-likelihood has no maximum in ", quoted(names),
+      ", and levels off as they run away."
+    ),
+    if (length(unchosen) > 0) paste0("Never chosen: ", quoted(unchosen), "."),
+    paste(
+      "The usual cause is separation: a variable that predicts some choices perfectly, if only in",
+      "one class. Simplify the model, or use `fixed`."
+    )
+  )
+}
+
+find_flat_sets <- function(fit, explained) {
+  information <- free_information(fit)
+  if (!isTRUE(fit$optimisation$converged) || nrow(information) == 0 || anyNA(information)) {
+    return(NULL)
+  }
+  sets <- lapply(dependent_sets(information, 1e-10), function(set) rownames(information)[set])
+  sets <- Filter(function(set) !all(set %in% explained), sets)
+  if (length(sets) > 0) {
+    new_finding(
+      "unidentified", unique(unlist(sets)),
+      paste0(
+        "Not identified: the log-likelihood is flat in ",
+        ifelse(lengths(sets) > 1, "a combination of ", ""), vapply(sets, quoted, "", limit = 12), "."
+      )[seq_len(min(length(sets), 3))],
+      "Remove one parameter of a set, or hold it at a value."
+    )
+  }
+}

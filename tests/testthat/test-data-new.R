@@ -1,0 +1,53 @@
+# New data are transformed as the original were.
+
+clean <- transform(few_trips(), place = c("town", "city")[urban + 1])
+formula <- chosen ~ poly(cost, 2) + scale(time) + I((time - mean(time))^2) +
+  I(scale(cost * time)^2) | place
+fit <- fit_trips(clean, formula)
+fitted <- predict(fit)
+
+test_that("new data may be in any order, have one task or fewer levels, and lack the choice", {
+  shuffled <- shuffle_rows(clean)
+  expect_equal(predict(fit, shuffled), fitted[unique(shuffled$task), ])
+  expect_equal(predict(fit, declare_trips(clean)[-4]), fitted)
+  expect_equal(predict(fit, clean[5:8, -4]), fitted[2, , drop = FALSE])
+  town <- clean[clean$place == "town", ]
+  town <- transform(town, place = factor(place), mode = as.character(mode))
+  expect_equal(predict(fit, town), fitted[unique(town$task), ])
+  bare <- clean[4:1, c("mode", "cost", "time", "place")]
+  expect_equal(predict(fit, bare)[1, ], fitted[1, ])
+})
+
+test_that("an alternative left out has no probability, and the rest keep their ratios", {
+  rest <- fitted
+  rest[, "car"] <- 0
+  expect_equal(predict(fit, droplevels(clean[clean$mode != "car", ])), rest / rowSums(rest))
+})
+
+test_that("new data may be wide if the original were", {
+  wide <- widen_trips(clean)
+  fit <- fit_wide_trips(wide, mode ~ cost + scale(time) | 0)
+  fitted <- unname(predict(fit))
+  expect_equal(unname(predict(fit, wide[9:5, rev(names(wide))])), fitted[9:5, ])
+  expect_equal(unname(predict(fit, wide[1, 5:12])), fitted[1, , drop = FALSE])
+  expect_equal(unname(predict(fit, as.data.frame(declare_wide_trips(wide)))), fitted)
+  twin <- predict(fit, transform(wide, cost.tram = cost.bus, time.tram = time.bus))
+  expect_equal(twin[, "tram"], twin[, "bus"])
+  expect_equal(sum(predict(fit, wide[!grepl("bus", names(wide))])[, "bus"]), 0)
+  expect_named_error(predict(fit, wide[-6]), "unknown_name", "\"cost.bus\"")
+})
+
+test_that("what the model has not seen is named", {
+  expect_named_error(
+    predict(fit, transform(clean, place = ifelse(task == 3, "farm", place))), "new_level",
+    c("\"place\"", "\"farm\"", "task 3 of person 1")
+  )
+  renamed <- transform(clean, mode = sub("bus", "tram", mode))
+  expect_named_error(predict(fit, renamed), "new_level", c("\"mode\"", "\"tram\""))
+  expect_named_error(predict(fit, clean[-7]), "unknown_name", "\"time\"")
+  linear <- fit_trips(clean)
+  expect_named_error(predict(linear, transform(clean, cost = "1,5")), "text_number", "\"1,5\"")
+  expect_named_error(predict(linear, transform(clean, cost = factor(cost))), "text_number", "cost")
+  compared <- fit_trips(clean, chosen ~ I(cost > 3))
+  expect_named_error(predict(compared, transform(clean, cost = "10")), "text_number", "\"cost\"")
+})
