@@ -123,7 +123,8 @@ test_that("a nest parameter that runs away is named", {
   fishing <- choice_data(read_data("Fishing"), choice = "mode", varying = 2:9)
   nests <- list(shore = c("beach", "pier"), sea = c("boat", "charter"))
   warnings <- capture_warnings(fit <- estimate(mode ~ price + catch, fishing, nests = nests))
-  expect_match(warnings[1], "has run away.*\"iv:sea\" = 5[12]")
+  expect_match(warnings[1], "has run away.*\"iv:sea\" = 17.3")
+  expect_match(toString(warnings), "\"iv:shore\"")
   expect_output(print(summary(fit)), "run away")
 })
 

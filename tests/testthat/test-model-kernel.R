@@ -31,7 +31,7 @@ test_that("nests of one name share a parameter, and one above 1 gets a warning",
   pairs <- stats::setNames(utils::combn(levels(d$mode), 2, simplify = FALSE), rep("pair", 6))
   expect_warning(
     fit <- estimate(choice ~ wait + gcost, d, nests = pairs),
-    "\"iv:pair\" \\(2.22\\) is outside",
+    "outside \\(0, 1\\]: \"iv:pair\" = 2.22",
     class = "gochoice_nest_parameter"
   )
   expect_equal(fit$loglik, -194.798833417846, tolerance = 1e-8)
