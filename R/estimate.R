@@ -118,7 +118,7 @@ check_no_more <- function(..., known = character()) {
 # Fits any model with its own settings.
 fit_model <- function(model, call = NULL) {
   started <- proc.time()[["elapsed"]]
-  fit <- fit_from_best_start(model)
+  fit <- explaining_start(model, fit_from_best_start(model))
   if (isTRUE(model$draws$auto) && !is_composite(model)) {
     fit <- raise_draws(fit)
   }
@@ -163,7 +163,7 @@ finish_fit <- function(fit, call) {
       "convergence"
     )
   }
-  fit
+  if (is_written_out(fit$model)) with_mixl_components(fit) else fit
 }
 
 # A call made by do.call() holds values, among them formulas with their environments.

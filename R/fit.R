@@ -48,12 +48,17 @@ is_free <- function(fit) !names(fit$coefficients) %in% fit$fixed
 
 # The log-likelihood of the choices alone, in a hybrid model.
 choice_loglik <- function(fit) {
+  call_on_choices(fit, "loglik")$loglik
+}
+
+# Runs an operation at the estimates of a hybrid model, with the indicators left out.
+call_on_choices <- function(fit, operation) {
   model <- fit$model
   fields <- list(at = fit$coefficients, choices_only = TRUE)
   if (is_centred(model)) {
     model$centres <- model_call(model, "centre", fields)$centres
   }
-  model_call(model, "loglik", fields)$loglik
+  model_call(model, operation, fields)
 }
 
 # The log-likelihood when all available alternatives are equally likely.

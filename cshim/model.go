@@ -38,6 +38,11 @@ func readModel(c *call) (*session, error) {
 	if err := s.data.Check(); err != nil {
 		return nil, err
 	}
+	if c.has("script") {
+		var err error
+		s.spec, err = readScript(c, s.data)
+		return s, err
+	}
 	built, err := readFormula(c, s.data).Build()
 	if err != nil {
 		return nil, err

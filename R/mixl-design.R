@@ -1,0 +1,161 @@
+# The design of a written-out model: data with a row per task, as the script's inputs.
+
+# As in a model frame, what is given beside the data becomes a column of it, and so follows its rows.
+beside_available <- "(available)"
+beside_weights <- "(weights)"
+
+script_frame <- function(data, availabilities = NULL, weights = NULL, arg = "data") {
+  frame <- as_plain_frame(data, arg)
+  beside <- function(values, arg) {
+    if (NROW(values) != nrow(data)) {
+      expected <- paste("given for each of the", counted(nrow(data), "row"), "of the data")
+      abort_argument(arg, expected, values, paste0("It has ", counted(NROW(values), "row"), "."))
+    }
+    if (nrow(frame) == nrow(data)) values else take_rows(values, match(rownames(frame), rownames(data)))
+  }
+  if (is_names(availabilities)) {
+    frame[[beside_available]] <- take_columns(frame, availabilities)
+  } else if (!is.null(availabilities)) {
+    frame[[beside_available]] <- beside(availabilities, "availabilities")
+  }
+  if (!is.null(weights)) {
+    values <- if (is_string(weights)) find_column(frame, weights) else beside(weights, "weights")
+    frame[[beside_weights]] <- values
+  }
+  frame
+}
+
+is_names <- function(x) is.character(x) && is.null(dim(x))
+
+take_columns <- function(data, names) {
+  frame_of(lapply(stats::setNames(nm = names), find_column, data = data))
+}
+
+# The columns from which the availabilities were taken, if they were.
+availability_names <- function(frame) {
+  given <- frame[[beside_available]]
+  names <- colnames(given)
+  same <- function(name) isTRUE(all.equal(as.vector(given[, name, drop = TRUE]), as.vector(frame[[name]])))
+  if (length(names) > 0 && all(names %in% names(frame)) && all(vapply(names, same, NA))) names
+}
+
+# `script` is what the core's operation "script" returns. Without `choice`, as in prediction, a
+# task with a missing value is kept.
+script_design <- function(script, frame, id, choice) {
+  weights <- frame[[beside_weights]]
+  layout <- wide_layout(
+    frame, id, choice, script$alternatives, frame[[beside_available]], weights
+  )
+  columns <- lapply(stats::setNames(nm = script$columns), numeric_column, data = frame)
+  if (!is.null(choice)) {
+    layout <- without_incomplete_tasks(script, layout, columns)
+    check_indicator_columns(script, layout, columns)
+  }
+  if (!is.null(weights)) {
+    layout$weights <- numeric_column(frame, beside_weights)[layout$tasks] # not rescaled, as in mixl
+  }
+  list(layout = layout, columns = script_inputs(script, layout, columns))
+}
+
+script_inputs <- function(script, layout, columns) {
+  derive <- function(column, form) {
+    if (startsWith(form, "missing")) {
+      column <- as.double(is.na(column))
+    }
+    if (endsWith(form, "mean")) spread_over_tasks(layout, person_means(layout, column), column) else column
+  }
+  Map(derive, columns[script$input_columns], script$input_forms)
+}
+
+# Over the tasks in which the column has a value.
+person_means <- function(layout, column) {
+  values <- column[layout$tasks]
+  sums <- rowsum(cbind(values, !is.na(values)), person_of_task(layout), FALSE, na.rm = TRUE)
+  sums[, 1] / sums[, 2]
+}
+
+spread_over_tasks <- function(layout, by_person, column) {
+  column[layout$tasks] <- rep.int(by_person, layout$person_tasks)
+  column
+}
+
+# Only the core can tell whether a missing value reaches a utility, or lies in a branch not taken.
+without_incomplete_tasks <- function(script, layout, columns) {
+  if (!anyNA(columns, recursive = TRUE)) {
+    return(layout)
+  }
+  design <- list(layout = layout, columns = script_inputs(script, layout, columns))
+  lacking <- script_call("script_incomplete", script$source, model_fields(NULL, design))$columns
+  tasks <- which(lacking > 0L)
+  gaps <- split(tasks, script$columns[lacking[tasks]])
+  for (name in names(gaps)) {
+    # NaN is not missing but invalid, and the check of the start reports it.
+    gaps[[name]] <- gaps[[name]][!is.nan(columns[[name]][layout$tasks[gaps[[name]]]])]
+  }
+  kept <- drop_missing(layout, gaps)
+  if (!identical(kept$dropped, layout$dropped)) {
+    inform(utils::tail(kept$dropped$text, 1), "dropped", tasks = kept$dropped$tasks)
+  }
+  kept
+}
+
+check_indicator_columns <- function(script, layout, columns) {
+  fix <- "Indicators enter once per person, so the columns that they read need one value each."
+  for (name in script$indicator_columns) {
+    check_constant(layout, columns[[name]], name, "person", fix)
+  }
+}
+
+#' @export
+design_for.gochoice_script_model <- function(model, newdata, choice = FALSE) {
+  spec <- model$spec
+  frame <- with_fitted_availabilities(model, script_frame(newdata, arg = "newdata"))
+  script <- read_script(spec, frame)
+  id <- if (!is.null(spec$id) && has_column(frame, spec$id)) spec$id
+  script_design(script, frame, id, if (choice) spec$choice)
+}
+
+read_script <- function(spec, frame, parameters = NULL) {
+  fields <- list(known_columns = column_names_for_core(frame), known_parameters = parameters)
+  c(script_call("script", spec$source, fields), spec["source"])
+}
+
+# New data without availabilities take them from the same columns as the fit did, or else from the
+# fit's own rows, where they are those.
+with_fitted_availabilities <- function(model, frame) {
+  fitted <- model$data[[beside_available]]
+  if (!is.null(frame[[beside_available]]) || is.null(fitted)) {
+    return(frame)
+  }
+  names <- availability_names(model$data)
+  if (!is.null(names) && all(has_column(frame, names))) {
+    return(script_frame(frame, names))
+  }
+  if (min(model$design$layout$rows) > 0L) {
+    return(frame)
+  }
+  rows <- fitted_rows(model, frame)
+  if (is.null(rows)) {
+    abort_data(
+      c(
+        "Some alternatives were unavailable in the fit, and it is not known which are in the new data.",
+        "Give `availabilities`: a matrix with a row per task, or the names of columns."
+      ),
+      "availability"
+    )
+  }
+  script_frame(frame, take_rows(fitted, rows))
+}
+
+# The rows of the fit's data that have the new rows' names, if ids and choices bear that out. Part of
+# the data must show both; all of it need only not contradict them.
+fitted_rows <- function(model, frame) {
+  rows <- match(attr(frame, "row.names"), attr(model$data, "row.names"))
+  keys <- c(model$spec$id, model$spec$choice)
+  shown <- keys[has_column(frame, keys)]
+  agrees <- function(name) {
+    identical(as_label(find_column(frame, name)), as_label(find_column(model$data, name)[rows]))
+  }
+  enough <- length(rows) == nrow(model$data) || length(shown) == length(keys)
+  if (!anyNA(rows) && enough && all(vapply(shown, agrees, NA))) rows
+}
