@@ -4,19 +4,35 @@
 \alias{posteriors}
 \title{Each person's tastes, given their choices}
 \usage{
-posteriors(fit, type = c("mean", "sd", "class"))
+posteriors(
+  fit = model,
+  type = c("mean", "sd", "class"),
+  code_output_file = NULL,
+  indiv_data = NULL,
+  indicators = FALSE,
+  model = NULL
+)
 }
 \arguments{
-\item{fit}{A fit with random coefficients or latent classes.}
+\item{fit, model}{A fit with random coefficients or latent classes; \code{model} is mixl's name.}
 
 \item{type}{The posterior \code{"mean"} or standard deviation (\code{"sd"}) of each coefficient that
 differs between persons, on its natural scale; or the probability of each latent \code{"class"}.}
+
+\item{code_output_file}{Accepted from mixl scripts, and ignored.}
+
+\item{indiv_data}{For written-out utilities, a data frame with a row per person to use in place
+of those means, as from \code{\link[=extract_indiv_data]{extract_indiv_data()}}. As in mixl, it may be the second argument.}
+
+\item{indicators}{In a hybrid choice model, whether to condition on the indicators as well as on
+the choices. That says much more about a latent variable; \code{FALSE} gives mixl's results.}
 }
 \value{
 A matrix with a row per person, in the order of their ids and named by them.
 }
 \description{
-Each person's tastes, given their choices
+For written-out utilities these are the \verb{_RND} variables. Where one reads a column that varies
+between a person's tasks, it gets the person's mean of that column.
 }
 \examples{
 d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
