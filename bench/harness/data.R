@@ -32,8 +32,8 @@ electricity_long <- function() {
 # Logit choices with columns person, task, alt, choice and x1, x2, ...
 # The first `random` coefficients are normal across persons.
 simulate_panel <- function(persons, tasks, alternatives, attributes, random = 0,
-                           constants = FALSE) {
-  set.seed(1)
+                           constants = FALSE, seed = 1) {
+  set.seed(seed)
   total <- persons * tasks
   long <- data.frame(
     person = rep(seq_len(persons), each = tasks * alternatives),

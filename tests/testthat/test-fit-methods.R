@@ -1,0 +1,59 @@
+test_that("the three covariances are what their formulas say", {
+  fit <- fit_trips(formula = chosen ~ cost + time | 0, random = c(cost = "normal"), draws = 64)
+  by_person <- function(at) loglik(fit, at, by_person = TRUE)
+  scores <- numDeriv::jacobian(by_person, coef(fit))
+  bread <- solve(-numDeriv::jacobian(function(at) loglik_gradient(fit, at), coef(fit)))
+  expect_equal(loglik_gradient(fit, by_person = TRUE), scores, tolerance = 1e-6, ignore_attr = TRUE)
+  expect_equal(vcov(fit), bread, tolerance = 1e-6, ignore_attr = TRUE)
+  expect_equal(vcov(fit, "bhhh"), solve(crossprod(scores)), tolerance = 1e-6, ignore_attr = TRUE)
+  expect_equal(vcov(fit, "robust"), bread %*% crossprod(scores) %*% bread, tolerance = 1e-6, ignore_attr = TRUE)
+  expect_equal(vcov(fit, cluster = "person"), vcov(fit, "robust"))
+  expect_named_error(vcov(fit, cluster = "task"), "data", "one cluster")
+})
+
+test_that("a logit clusters on any column, and weights make its errors robust", {
+  data <- transform(few_trips(), weight = 1 + person %% 3)
+  apart <- estimate(chosen ~ cost + time, choice_data(data, "task", "mode", available = "available"))
+  panel <- estimate(chosen ~ cost + time, declare_trips(data))
+  expect_equal(vcov(apart, cluster = "person"), vcov(panel, "robust"))
+  expect_equal(vcov(panel, cluster = "task"), vcov(apart, "robust"))
+  weighted <- update(panel, data = declare_trips(data, weights = "weight"))
+  expect_identical(vcov(weighted), vcov(weighted, "robust"))
+  expect_output(print(summary(weighted)), "robust, clustered by person")
+})
+
+test_that("a summary's statistics are what their formulas say", {
+  fit <- fit_trips(fixed = c(cost = -0.4))
+  summary <- summary(fit)
+  null <- -sum(log(with(few_trips(), tapply(available, task, sum))))
+  expect_equal(summary$null_loglik, null)
+  expect_equal(summary$rho_squared, 1 - fit$loglik / null)
+  expect_equal(summary$adjusted_rho_squared, 1 - (fit$loglik - 7) / null)
+  expect_equal(c(summary$aic, summary$bic), -2 * fit$loglik + 7 * c(2, log(320)))
+  expect_identical(unname(coef(summary)["cost", ]), c(-0.4, NA, NA, NA))
+  expect_within(confint(fit, "time", 0.9), coef(fit)["time"] + c(-1, 1) * 1.644854 * errors_of(fit)["time"], 1e-8)
+  expect_output(print(summary), "Held fixed: cost")
+})
+
+test_that("update() changes what it is told to and needs no variable of the caller's", {
+  fit <- local({
+    hours <- function(minutes) minutes / 60
+    data <- declare_trips(few_trips())
+    estimate(chosen ~ cost + hours(time), data, random = c(cost = "normal"), draws = draws_mlhs(20))
+  })
+  hours <- function(minutes) stop("the fit's own function is to be used")
+  wider <- update(fit, . ~ . | income, random = NULL)
+  expect_equal(wider$loglik, fit_trips()$loglik)
+  expect_identical(update(fit, method = "bfgs")$model$draws, draws_mlhs(20))
+  expect_identical(update(fit, draws = 32, evaluate = FALSE)$draws, 32)
+  expect_named_error(update(fit, drawz = 32), "unknown_name", "drawz")
+})
+
+test_that("a model needs every parameter, and a fit supplies those left out", {
+  fit <- fit_trips(formula = chosen ~ cost + time | 0)
+  model <- choice_model(chosen ~ cost + time | 0, declare_trips(few_trips()))
+  expect_output(print(model), "Parameters: cost, time")
+  expect_equal(loglik(fit, c(time = 0)), loglik(model, c(time = 0, cost = coef(fit)[["cost"]])))
+  expect_named_error(loglik(model, c(time = 0)), "argument", "\"cost\"")
+  expect_named_error(loglik(model, 1:3), "argument", "of length 2")
+})
