@@ -14,6 +14,8 @@ GO_CACHES = GOCACHE="$$($(GO) env GOCACHE)" GOMODCACHE="$$($(GO) env GOMODCACHE)
 # The folder of public data sets for tests and benchmarks.
 GOCHOICE_DATA ?= $(abspath $(wildcard ../shared/data))
 export GOCHOICE_DATA
+# Runs the tests that are too long for CRAN as well.
+export NOT_CRAN = true
 
 .PHONY: help install demo test test-go test-r lint lint-go lint-c lint-shell lint-r docs generate \
 	bench dist binary check clean

@@ -31,7 +31,6 @@ core_call <- function(operation, fields = list(), handle = NULL, progress = FALS
     abort(outcome$message, outcome$error)
   }
   result <- outcome$fields
-  if (!is.null(outcome$handle)) collect_stale_handles()
   result$handle <- outcome$handle
   if (partial) result$interrupted <- outcome$interrupted
   result
@@ -42,21 +41,9 @@ core_handle_alive <- function(handle) {
   .Call(C_handle_alive, handle)
 }
 
-# Frees a handle's object now, and not when R collects the handle.
+# Frees a handle's object now. R cannot see its size, and is in no hurry to collect it.
 core_release <- function(handle) {
   invisible(.Call(C_handle_release, handle))
-}
-
-# R cannot see the memory behind a handle, so it feels no need to collect the dead ones. This does
-# so whenever the core's heap has doubled, or grown by 128 MB if that is more.
-collect_stale_handles <- function() {
-  heap <- core_call("heap")$bytes
-  base <- min(core_state$heap %||% 0, heap)
-  if (heap - base > max(base, 2^27)) {
-    gc(verbose = FALSE)
-    base <- core_call("heap", list(collect = TRUE))$bytes
-  }
-  core_state$heap <- base
 }
 
 # A line that rewrites itself, and appears only once a call has lasted `delay` seconds.
@@ -97,6 +84,8 @@ load_core <- function() {
   if (!is.null(problem)) {
     abort(c("The core of gochoice did not load.", problem, "Install gochoice again."), "install")
   }
+  problem <- core_call("host")$problem
+  if (!is.null(problem)) warn(problem, "kernel")
 }
 
 # Under pkgload::load_all() the core is still in src/.

@@ -6,7 +6,7 @@ default_threads <- function() {
     return(1L)
   }
   threads <- getOption("gochoice.threads") %||% usable_cores()
-  check_count(threads, max = 4096, arg = "options(gochoice.threads)")
+  check_count(threads, max = 1024, arg = "options(gochoice.threads)")
   as.integer(min(threads, if (under_check()) 2))
 }
 

@@ -60,7 +60,7 @@ test_that("a handle keeps its arrays alive and unchanged, and those of its paren
 })
 
 test_that("a handle dies when it is released, collected or saved", {
-  objects <- function() core_call("heap")$objects
+  objects <- function() core_call("host")$objects
   gc()
   before <- objects()
   handle <- echo(doubles = sqrt(1:1e5), keep = TRUE)$handle

@@ -1,0 +1,26 @@
+package main
+
+import (
+	"runtime"
+
+	"gochoice/gocore/simd"
+)
+
+func init() { register("host", describeHost) }
+
+// describeHost gives the kernel path in use, why it is not the one asked for if
+// so, the number of handles and, with the flag heap, the bytes of live memory.
+func describeHost(c *call) error {
+	c.setText("kernel", simd.Kernel())
+	if err := simd.StartupError(); err != nil {
+		c.setText("problem", err.Error())
+	}
+	c.setInteger("objects", handles.size())
+	if c.flag("heap", false) {
+		var memory runtime.MemStats
+		runtime.GC()
+		runtime.ReadMemStats(&memory)
+		c.setDouble("heap", float64(memory.HeapAlloc))
+	}
+	return nil
+}

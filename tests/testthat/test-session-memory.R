@@ -1,0 +1,57 @@
+test_that("a request past the memory limit is refused with its size", {
+  for (draws in list(1e9, draws_sobol(1e9), draws_mlhs(1e9), draws_halton(1e9))) {
+    expect_error(small_fit(250, draws), "[0-9] [GT]B", class = "gochoice_memory")
+  }
+  expect_error(
+    small_fit(250, control = list(memory_limit = 1000)), "memory_limit",
+    class = "gochoice_memory"
+  )
+})
+
+# The lines that `code` prints in a new R process with that many kilobytes of address space.
+under_ulimit <- function(kilobytes, code) {
+  script <- withr::local_tempfile()
+  writeLines(c("small_fit <-", deparse(small_fit), deparse(substitute(code))), script)
+  withr::local_envvar(
+    R_LIBS = paste(.libPaths(), collapse = ":"), R_TESTS = "", OPENBLAS_NUM_THREADS = "1"
+  )
+  rscript <- shQuote(file.path(R.home("bin"), "Rscript"))
+  system(paste("ulimit -v", format(kilobytes, scientific = FALSE), "&&", rscript, script), TRUE)
+}
+
+test_that("under ulimit -v a fit runs or is refused, and R lives", {
+  skip_if_not(is_linux())
+  tight <- under_ulimit(1e6, cat(tryCatch(small_fit(), gochoice_memory = conditionMessage)))
+  expect_match(tight[1], "needs .* GB of address space to start, and `ulimit -v` leaves 0.[0-9] GB")
+
+  roomy <- under_ulimit(2.2e6 + 2e4 * usable_cores(), {
+    writeLines(tryCatch(small_fit(250, 1e9), gochoice_memory = function(e) class(e)[1]))
+    writeLines(sprintf("%.6f", logLik(small_fit())))
+  })
+  expect_identical(roomy, c("gochoice_memory", sprintf("%.6f", logLik(small_fit()))))
+})
+
+test_that("memory stays flat over 2,000 fits", {
+  skip_if_not(is_linux())
+  skip_on_cran()
+  usage <- in_new_session({
+    model <- small_fit(10, gochoice::draws_sobol(16))$model
+    start <- coef(gochoice::estimate(model))
+    cost <- model$design$columns$cost
+    after_fits <- function(count) {
+      for (i in seq_len(count)) {
+        model$design$columns$cost <- cost + stats::runif(1) # new to the core, and the same fit
+        gochoice::estimate(model, start = start)
+      }
+      host <- gochoice:::core_call("host", list(heap = TRUE))
+      resident <- as.numeric(sub(" kB", "", gochoice:::status_value("VmRSS"))) * 1024
+      c(objects = host$objects, go = host$heap, r = sum(gc()[, 1] * c(56, 8)), resident = resident)
+    }
+    rbind(after_fits(300), after_fits(1700))
+  })
+  growth <- usage[2, ] - usage[1, ]
+  expect_equal(growth[["objects"]], 0)
+  expect_lt(growth[["go"]], 2e5)
+  expect_lt(growth[["r"]], 2e5)
+  expect_lt(growth[["resident"]], 1e7)
+})
