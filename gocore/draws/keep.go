@@ -18,6 +18,7 @@ func Keep(source Source, persons, count int) Source {
 	return &kept{
 		Source: source,
 		count:  count,
+		rows:   source.Dimensions(),
 		lanes:  lanes,
 		values: simd.Aligned(persons * source.Dimensions() * lanes),
 		made:   make([]sync.Once, persons),
@@ -26,9 +27,9 @@ func Keep(source Source, persons, count int) Source {
 
 type kept struct {
 	Source
-	count, lanes int
-	values       []float64 // a block per person
-	made         []sync.Once
+	count, rows, lanes int
+	values             []float64 // a block per person
+	made               []sync.Once
 }
 
 func (k *kept) Fill(dst []float64, lanes, person, from, count int) {
@@ -36,8 +37,19 @@ func (k *kept) Fill(dst []float64, lanes, person, from, count int) {
 		k.Source.Fill(dst, lanes, person, from, count)
 		return
 	}
-	rows := k.Dimensions()
-	block := k.values[person*rows*k.lanes:][:rows*k.lanes]
+	block := k.values[person*k.rows*k.lanes:][:k.rows*k.lanes]
 	k.made[person].Do(func() { k.Source.Fill(block, k.lanes, person, 0, k.count) })
-	copyRows(dst, lanes, rows, block, from, k.lanes, count)
+	copyRows(dst, lanes, k.rows, block, from, k.lanes, count)
+	k.prefetch(person, from+count, count)
+}
+
+// prefetch asks for the draws that are likely to be wanted next, so that they
+// come from memory while the caller computes.
+func (k *kept) prefetch(person, from, count int) {
+	if from >= k.count {
+		person, from = (person+1)%len(k.made), 0
+	}
+	for row := person * k.rows; row < (person+1)*k.rows; row++ {
+		simd.Prefetch(k.values[row*k.lanes+from:][:min(count, k.lanes-from)])
+	}
 }

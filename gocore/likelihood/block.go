@@ -77,6 +77,9 @@ func (b *block) evaluate(from, count int, scores bool) {
 		b.slopes = b.slopes[:len(b.Coefficients)*b.lanes]
 		clear(b.slopes)
 	}
+	if e.acrossDraws {
+		clear(b.curvature)
+	}
 	b.worker.evaluate(b, scores)
 	for lane := count; lane < b.lanes; lane++ {
 		b.logL[lane] = minusInfinity

@@ -43,7 +43,9 @@ func (d *differences) chunksOf(person int) (from, to int) {
 
 func (d *differences) view(c *chunk, index, coefficients int) {
 	from, to := d.chunks[index], d.chunks[index+1]
-	c.rivals, c.rows, c.byRow, c.byCoefficient = d.rivals[from.task:to.task], int(to.row-from.row), d.byRow, d.byCoefficient
+	c.rivals, c.rows = d.rivals[from.task:to.task], int(to.row-from.row)
+	c.byRow = d.byRow
+	c.byCoefficient = d.byCoefficient
 	c.byRow.Start = d.byRow.Start[from.row : to.row+1]
 	c.byCoefficient.Start = d.byCoefficient.Start[index*coefficients:][:coefficients+1]
 }

@@ -79,7 +79,6 @@ func (e *Evaluator) curveAcrossDraws(w *worker, b *block, work batch, hessian []
 		}
 		b.eachBlock(person, from, to, true, func() {
 			b.relativeTo(e.logL[person] + math.Log(float64(e.size)/e.weights[person]))
-			clear(b.curvature[:packed(len(b.Coefficients), 0)*b.lanes])
 			b.worker.curve(b)
 			e.addLaneCurvature(w, b, hessian)
 			e.addChainTerms(w, b, hessian)

@@ -53,7 +53,8 @@ type stageWorker interface {
 	// evaluate adds the log-probability of the unit's choices to b.logL and, if
 	// slopes is true, its derivatives in the coefficients to b.slopes.
 	evaluate(b *block, slopes bool)
-	// curve adds the second derivatives in the coefficients to b.curvature.
+	// curve, called after evaluate, completes the second derivatives in the
+	// coefficients in b.curvature.
 	curve(b *block)
 }
 

@@ -2484,47 +2484,41 @@ done4:
 // Requires: AVX, AVX2
 TEXT ·sumAVX2(SB), NOSPLIT, $0-32
 	MOVQ         a_base+0(FP), BX
-	MOVQ         $+8, CX
-	MOVQ         a_len+8(FP), DX
-	SUBQ         DX, CX
-	SHRQ         $0x3f, CX
-	SHLQ         $0x06, CX
 	VBROADCASTSD constants<>+208(SB), Y0
 	VMOVAPD      Y0, Y1
 	VMOVAPD      Y0, Y2
 	VMOVAPD      Y0, Y3
-	MOVQ         a_len+8(FP), SI
-	SHLQ         $0x03, SI
-	CMPQ         SI, $+128
+	MOVQ         a_len+8(FP), CX
+	SHLQ         $0x03, CX
+	CMPQ         CX, $+128
 	JLT          done2
 
 loop1:
 	VMOVUPD (BX), Y4
 	VMOVUPD 32(BX), Y5
-	ADDQ    CX, BX
-	VMOVUPD (BX), Y6
-	VMOVUPD 32(BX), Y7
-	ADDQ    CX, BX
+	VMOVUPD 64(BX), Y6
+	VMOVUPD 96(BX), Y7
 	VADDPD  Y4, Y1, Y1
 	VADDPD  Y5, Y2, Y2
 	VADDPD  Y6, Y3, Y3
 	VADDPD  Y7, Y0, Y0
-	SUBQ    $+128, SI
-	CMPQ    SI, $+128
+	ADDQ    $+128, BX
+	SUBQ    $+128, CX
+	CMPQ    CX, $+128
 	JGE     loop1
 
 done2:
-	CMPQ SI, $+64
+	CMPQ CX, $+64
 	JLT  done4
 
 loop3:
 	VMOVUPD (BX), Y8
 	VMOVUPD 32(BX), Y9
-	ADDQ    CX, BX
 	VADDPD  Y8, Y1, Y1
 	VADDPD  Y9, Y2, Y2
-	SUBQ    $+64, SI
-	CMPQ    SI, $+64
+	ADDQ    $+64, BX
+	SUBQ    $+64, CX
+	CMPQ    CX, $+64
 	JGE     loop3
 
 done4:
@@ -2543,62 +2537,56 @@ done4:
 // Requires: AVX, AVX2, FMA3
 TEXT ·dotAVX2(SB), NOSPLIT, $0-56
 	MOVQ         a_base+0(FP), BX
-	MOVQ         $+8, CX
-	MOVQ         a_len+8(FP), DX
-	SUBQ         DX, CX
-	SHRQ         $0x3f, CX
-	SHLQ         $0x06, CX
-	MOVQ         b_base+24(FP), SI
-	MOVQ         $+8, DI
-	MOVQ         b_len+32(FP), R8
-	SUBQ         R8, DI
-	SHRQ         $0x3f, DI
-	SHLQ         $0x06, DI
+	MOVQ         b_base+24(FP), CX
+	MOVQ         $+8, DX
+	MOVQ         b_len+32(FP), SI
+	SUBQ         SI, DX
+	SHRQ         $0x3f, DX
+	SHLQ         $0x06, DX
 	VBROADCASTSD constants<>+208(SB), Y0
 	VMOVAPD      Y0, Y1
 	VMOVAPD      Y0, Y2
 	VMOVAPD      Y0, Y3
-	MOVQ         a_len+8(FP), R9
-	SHLQ         $0x03, R9
-	CMPQ         R9, $+128
+	MOVQ         a_len+8(FP), DI
+	SHLQ         $0x03, DI
+	CMPQ         DI, $+128
 	JLT          done2
 
 loop1:
 	VMOVUPD     (BX), Y4
 	VMOVUPD     32(BX), Y5
-	ADDQ        CX, BX
-	VMOVUPD     (BX), Y6
-	VMOVUPD     32(BX), Y7
-	ADDQ        CX, BX
-	VMOVUPD     (SI), Y8
-	VMOVUPD     32(SI), Y9
-	ADDQ        DI, SI
-	VMOVUPD     (SI), Y10
-	VMOVUPD     32(SI), Y11
-	ADDQ        DI, SI
+	VMOVUPD     64(BX), Y6
+	VMOVUPD     96(BX), Y7
+	VMOVUPD     (CX), Y8
+	VMOVUPD     32(CX), Y9
+	ADDQ        DX, CX
+	VMOVUPD     (CX), Y10
+	VMOVUPD     32(CX), Y11
+	ADDQ        DX, CX
 	VFMADD231PD Y8, Y4, Y1
 	VFMADD231PD Y9, Y5, Y2
 	VFMADD231PD Y10, Y6, Y3
 	VFMADD231PD Y11, Y7, Y0
-	SUBQ        $+128, R9
-	CMPQ        R9, $+128
+	ADDQ        $+128, BX
+	SUBQ        $+128, DI
+	CMPQ        DI, $+128
 	JGE         loop1
 
 done2:
-	CMPQ R9, $+64
+	CMPQ DI, $+64
 	JLT  done4
 
 loop3:
 	VMOVUPD     (BX), Y12
 	VMOVUPD     32(BX), Y13
-	ADDQ        CX, BX
-	VMOVUPD     (SI), Y14
-	VMOVUPD     32(SI), Y4
-	ADDQ        DI, SI
+	VMOVUPD     (CX), Y14
+	VMOVUPD     32(CX), Y4
+	ADDQ        DX, CX
 	VFMADD231PD Y14, Y12, Y1
 	VFMADD231PD Y4, Y13, Y2
-	SUBQ        $+64, R9
-	CMPQ        R9, $+64
+	ADDQ        $+64, BX
+	SUBQ        $+64, DI
+	CMPQ        DI, $+64
 	JGE         loop3
 
 done4:
@@ -2617,31 +2605,25 @@ done4:
 // Requires: AVX, AVX2
 TEXT ·gateDotAVX2(SB), NOSPLIT, $0-56
 	MOVQ         a_base+0(FP), BX
-	MOVQ         $+8, CX
-	MOVQ         a_len+8(FP), DX
-	SUBQ         DX, CX
-	SHRQ         $0x3f, CX
-	SHLQ         $0x06, CX
-	MOVQ         b_base+24(FP), SI
-	MOVQ         $+8, DI
-	MOVQ         b_len+32(FP), R8
-	SUBQ         R8, DI
-	SHRQ         $0x3f, DI
-	SHLQ         $0x06, DI
+	MOVQ         b_base+24(FP), CX
+	MOVQ         $+8, DX
+	MOVQ         b_len+32(FP), SI
+	SUBQ         SI, DX
+	SHRQ         $0x3f, DX
+	SHLQ         $0x06, DX
 	VBROADCASTSD constants<>+208(SB), Y0
 	VMOVAPD      Y0, Y1
-	MOVQ         a_len+8(FP), R9
-	SHLQ         $0x03, R9
-	CMPQ         R9, $+64
+	MOVQ         a_len+8(FP), DI
+	SHLQ         $0x03, DI
+	CMPQ         DI, $+64
 	JLT          done2
 
 loop1:
 	VMOVUPD      (BX), Y2
 	VMOVUPD      32(BX), Y3
-	ADDQ         CX, BX
-	VMOVUPD      (SI), Y4
-	VMOVUPD      32(SI), Y5
-	ADDQ         DI, SI
+	VMOVUPD      (CX), Y4
+	VMOVUPD      32(CX), Y5
+	ADDQ         DX, CX
 	VBROADCASTSD constants<>+208(SB), Y6
 	VMULPD       Y4, Y2, Y7
 	VMULPD       Y5, Y3, Y8
@@ -2655,8 +2637,9 @@ loop1:
 	VBLENDVPD    Y15, Y6, Y8, Y8
 	VADDPD       Y7, Y1, Y1
 	VADDPD       Y8, Y0, Y0
-	SUBQ         $+64, R9
-	CMPQ         R9, $+64
+	ADDQ         $+64, BX
+	SUBQ         $+64, DI
+	CMPQ         DI, $+64
 	JGE          loop1
 
 done2:
@@ -2673,27 +2656,20 @@ done2:
 // Requires: AVX, AVX2
 TEXT ·largestAVX2(SB), NOSPLIT, $0-32
 	MOVQ         a_base+0(FP), BX
-	MOVQ         $+8, CX
-	MOVQ         a_len+8(FP), DX
-	SUBQ         DX, CX
-	SHRQ         $0x3f, CX
-	SHLQ         $0x06, CX
 	VBROADCASTSD constants<>+304(SB), Y0
 	VMOVAPD      Y0, Y1
 	VMOVAPD      Y0, Y2
 	VMOVAPD      Y0, Y3
-	MOVQ         a_len+8(FP), SI
-	SHLQ         $0x03, SI
-	CMPQ         SI, $+128
+	MOVQ         a_len+8(FP), CX
+	SHLQ         $0x03, CX
+	CMPQ         CX, $+128
 	JLT          done2
 
 loop1:
 	VMOVUPD   (BX), Y4
 	VMOVUPD   32(BX), Y5
-	ADDQ      CX, BX
-	VMOVUPD   (BX), Y6
-	VMOVUPD   32(BX), Y7
-	ADDQ      CX, BX
+	VMOVUPD   64(BX), Y6
+	VMOVUPD   96(BX), Y7
 	VMAXPD    Y1, Y4, Y8
 	VMAXPD    Y2, Y5, Y9
 	VMAXPD    Y3, Y6, Y10
@@ -2706,26 +2682,27 @@ loop1:
 	VBLENDVPD Y15, Y10, Y6, Y3
 	VCMPPD    $0x00, Y7, Y7, Y15
 	VBLENDVPD Y15, Y11, Y7, Y0
-	SUBQ      $+128, SI
-	CMPQ      SI, $+128
+	ADDQ      $+128, BX
+	SUBQ      $+128, CX
+	CMPQ      CX, $+128
 	JGE       loop1
 
 done2:
-	CMPQ SI, $+64
+	CMPQ CX, $+64
 	JLT  done4
 
 loop3:
 	VMOVUPD   (BX), Y12
 	VMOVUPD   32(BX), Y13
-	ADDQ      CX, BX
 	VMAXPD    Y1, Y12, Y14
 	VMAXPD    Y2, Y13, Y4
 	VCMPPD    $0x00, Y12, Y12, Y15
 	VBLENDVPD Y15, Y14, Y12, Y1
 	VCMPPD    $0x00, Y13, Y13, Y15
 	VBLENDVPD Y15, Y4, Y13, Y2
-	SUBQ      $+64, SI
-	CMPQ      SI, $+64
+	ADDQ      $+64, BX
+	SUBQ      $+64, CX
+	CMPQ      CX, $+64
 	JGE       loop3
 
 done4:
@@ -2754,47 +2731,41 @@ done4:
 // Requires: AVX, AVX2
 TEXT ·peakAVX2(SB), NOSPLIT, $0-32
 	MOVQ         a_base+0(FP), BX
-	MOVQ         $+8, CX
-	MOVQ         a_len+8(FP), DX
-	SUBQ         DX, CX
-	SHRQ         $0x3f, CX
-	SHLQ         $0x06, CX
 	VBROADCASTSD constants<>+304(SB), Y0
 	VMOVAPD      Y0, Y1
 	VMOVAPD      Y0, Y2
 	VMOVAPD      Y0, Y3
-	MOVQ         a_len+8(FP), SI
-	SHLQ         $0x03, SI
-	CMPQ         SI, $+128
+	MOVQ         a_len+8(FP), CX
+	SHLQ         $0x03, CX
+	CMPQ         CX, $+128
 	JLT          done2
 
 loop1:
 	VMOVUPD (BX), Y4
 	VMOVUPD 32(BX), Y5
-	ADDQ    CX, BX
-	VMOVUPD (BX), Y6
-	VMOVUPD 32(BX), Y7
-	ADDQ    CX, BX
+	VMOVUPD 64(BX), Y6
+	VMOVUPD 96(BX), Y7
 	VMAXPD  Y1, Y4, Y1
 	VMAXPD  Y2, Y5, Y2
 	VMAXPD  Y3, Y6, Y3
 	VMAXPD  Y0, Y7, Y0
-	SUBQ    $+128, SI
-	CMPQ    SI, $+128
+	ADDQ    $+128, BX
+	SUBQ    $+128, CX
+	CMPQ    CX, $+128
 	JGE     loop1
 
 done2:
-	CMPQ SI, $+64
+	CMPQ CX, $+64
 	JLT  done4
 
 loop3:
 	VMOVUPD (BX), Y8
 	VMOVUPD 32(BX), Y9
-	ADDQ    CX, BX
 	VMAXPD  Y1, Y8, Y1
 	VMAXPD  Y2, Y9, Y2
-	SUBQ    $+64, SI
-	CMPQ    SI, $+64
+	ADDQ    $+64, BX
+	SUBQ    $+64, CX
+	CMPQ    CX, $+64
 	JGE     loop3
 
 done4:
@@ -2806,6 +2777,26 @@ done4:
 	VPERMILPD $0x55, Y10, Y11
 	VMAXPD    Y10, Y11, Y11
 	VMOVSD    X11, ret+24(FP)
+	VZEROUPPER
+	RET
+
+// func prefetchAVX2(a []float64)
+// Requires: AVX, MMX+
+TEXT ·prefetchAVX2(SB), NOSPLIT, $0-24
+	MOVQ a_base+0(FP), BX
+	MOVQ a_len+8(FP), CX
+	SHRQ $0x03, CX
+	CMPQ CX, $+1
+	JLT  done2
+
+loop1:
+	PREFETCHT1 (BX)
+	ADDQ       $+64, BX
+	SUBQ       $+1, CX
+	CMPQ       CX, $+1
+	JGE        loop1
+
+done2:
 	VZEROUPPER
 	RET
 
@@ -2889,7 +2880,7 @@ loop3:
 	VBROADCASTSD constants<>+208(SB), Y0
 	MOVQ         base_len+104(FP), R10
 	CMPQ         R10, $+0
-	JEQ          none5
+	JEQ          none6
 	MOVQ         R8, R11
 	MOVQ         start_base+24(FP), R12
 	SUBQ         R12, R11
@@ -2898,7 +2889,7 @@ loop3:
 	ADDQ         R13, R11
 	VBROADCASTSD (R11), Y0
 
-none5:
+none6:
 	VMOVAPD Y0, Y1
 	VMOVAPD Y0, Y2
 	VMOVAPD Y0, Y3
@@ -2916,9 +2907,9 @@ none5:
 	MOVQ    value_base+72(FP), R13
 	ADDQ    R13, R14
 	CMPQ    R10, $+1
-	JLT     done7
+	JLT     done8
 
-loop6:
+loop7:
 	VBROADCASTSD (R14), Y8
 	MOVLQSX      (R12), R11
 	IMULQ        DX, R11
@@ -2935,9 +2926,9 @@ loop6:
 	ADDQ         $+8, R14
 	SUBQ         $+1, R10
 	CMPQ         R10, $+1
-	JGE          loop6
+	JGE          loop7
 
-done7:
+done8:
 	VMOVUPD Y1, (DI)
 	VMOVUPD Y2, 32(DI)
 	VMOVUPD Y3, 64(DI)
@@ -2961,21 +2952,21 @@ done4:
 
 done2:
 	CMPQ SI, $+128
-	JLT  done9
+	JLT  done10
 
-loop8:
+loop9:
 	MOVQ BX, R13
 	MOVQ start_base+24(FP), R11
 	MOVQ start_len+32(FP), R14
 	SUBQ $+1, R14
 	CMPQ R14, $+1
-	JLT  done11
+	JLT  done12
 
-loop10:
+loop11:
 	VBROADCASTSD constants<>+208(SB), Y9
 	MOVQ         base_len+104(FP), R10
 	CMPQ         R10, $+0
-	JEQ          none12
+	JEQ          none14
 	MOVQ         R11, R12
 	MOVQ         start_base+24(FP), DI
 	SUBQ         DI, R12
@@ -2984,7 +2975,7 @@ loop10:
 	ADDQ         R8, R12
 	VBROADCASTSD (R12), Y9
 
-none12:
+none14:
 	VMOVAPD Y9, Y10
 	VMOVAPD Y9, Y11
 	VMOVAPD Y9, Y12
@@ -2998,9 +2989,9 @@ none12:
 	MOVQ    value_base+72(FP), R8
 	ADDQ    R8, R9
 	CMPQ    R10, $+1
-	JLT     done14
+	JLT     done16
 
-loop13:
+loop15:
 	VBROADCASTSD (R9), Y13
 	MOVLQSX      (DI), R12
 	IMULQ        DX, R12
@@ -3013,9 +3004,9 @@ loop13:
 	ADDQ         $+8, R9
 	SUBQ         $+1, R10
 	CMPQ         R10, $+1
-	JGE          loop13
+	JGE          loop15
 
-done14:
+done16:
 	VMOVUPD Y10, (R13)
 	VMOVUPD Y11, 32(R13)
 	VMOVUPD Y12, 64(R13)
@@ -3024,32 +3015,32 @@ done14:
 	ADDQ    $+4, R11
 	SUBQ    $+1, R14
 	CMPQ    R14, $+1
-	JGE     loop10
+	JGE     loop11
 
-done11:
+done12:
 	ADDQ $+128, BX
 	ADDQ $+128, CX
 	SUBQ $+128, SI
 	CMPQ SI, $+128
-	JGE  loop8
+	JGE  loop9
 
-done9:
+done10:
 	CMPQ SI, $+64
-	JLT  done16
+	JLT  done18
 
-loop15:
+loop17:
 	MOVQ BX, R8
 	MOVQ start_base+24(FP), R12
 	MOVQ start_len+32(FP), R9
 	SUBQ $+1, R9
 	CMPQ R9, $+1
-	JLT  done18
+	JLT  done20
 
-loop17:
+loop19:
 	VBROADCASTSD constants<>+208(SB), Y14
 	MOVQ         base_len+104(FP), R10
 	CMPQ         R10, $+0
-	JEQ          none19
+	JEQ          none22
 	MOVQ         R12, DI
 	MOVQ         start_base+24(FP), R13
 	SUBQ         R13, DI
@@ -3058,7 +3049,7 @@ loop17:
 	ADDQ         R11, DI
 	VBROADCASTSD (DI), Y14
 
-none19:
+none22:
 	VMOVAPD Y14, Y8
 	MOVLQSX (R12), R14
 	MOVLQSX 4(R12), R10
@@ -3070,9 +3061,9 @@ none19:
 	MOVQ    value_base+72(FP), R11
 	ADDQ    R11, R14
 	CMPQ    R10, $+1
-	JLT     done21
+	JLT     done24
 
-loop20:
+loop23:
 	VBROADCASTSD (R14), Y1
 	MOVLQSX      (R13), DI
 	IMULQ        DX, DI
@@ -3083,25 +3074,25 @@ loop20:
 	ADDQ         $+8, R14
 	SUBQ         $+1, R10
 	CMPQ         R10, $+1
-	JGE          loop20
+	JGE          loop23
 
-done21:
+done24:
 	VMOVUPD Y8, (R8)
 	VMOVUPD Y14, 32(R8)
 	ADDQ    DX, R8
 	ADDQ    $+4, R12
 	SUBQ    $+1, R9
 	CMPQ    R9, $+1
-	JGE     loop17
+	JGE     loop19
 
-done18:
+done20:
 	ADDQ $+64, BX
 	ADDQ $+64, CX
 	SUBQ $+64, SI
 	CMPQ SI, $+64
-	JGE  loop15
+	JGE  loop17
 
-done16:
+done18:
 	VZEROUPPER
 	RET
 
@@ -3125,6 +3116,10 @@ loop1:
 	JLT  done4
 
 loop3:
+	MOVLQSX (R8), R10
+	MOVLQSX 4(R8), R11
+	CMPQ    R10, R11
+	JEQ     next5
 	VMOVUPD (DI), Y0
 	VMOVUPD 32(DI), Y1
 	VMOVUPD 64(DI), Y2
@@ -3133,38 +3128,38 @@ loop3:
 	VMOVUPD 160(DI), Y5
 	VMOVUPD 192(DI), Y6
 	VMOVUPD 224(DI), Y7
-	MOVLQSX (R8), R10
-	MOVLQSX 4(R8), R11
-	SUBQ    R10, R11
-	MOVQ    index_base+48(FP), R12
-	SHLQ    $0x02, R10
+	MOVLQSX (R8), R12
+	MOVLQSX 4(R8), R13
+	SUBQ    R12, R13
+	MOVQ    index_base+48(FP), R14
+	SHLQ    $0x02, R12
+	ADDQ    R12, R14
+	SHLQ    $0x01, R12
+	MOVQ    value_base+72(FP), R10
 	ADDQ    R10, R12
-	SHLQ    $0x01, R10
-	MOVQ    value_base+72(FP), R13
-	ADDQ    R13, R10
-	CMPQ    R11, $+1
-	JLT     done6
+	CMPQ    R13, $+1
+	JLT     done7
 
-loop5:
-	VBROADCASTSD (R10), Y8
-	MOVLQSX      (R12), R14
-	IMULQ        DX, R14
-	ADDQ         CX, R14
-	VFMADD231PD  (R14), Y8, Y0
-	VFMADD231PD  32(R14), Y8, Y1
-	VFMADD231PD  64(R14), Y8, Y2
-	VFMADD231PD  96(R14), Y8, Y3
-	VFMADD231PD  128(R14), Y8, Y4
-	VFMADD231PD  160(R14), Y8, Y5
-	VFMADD231PD  192(R14), Y8, Y6
-	VFMADD231PD  224(R14), Y8, Y7
-	ADDQ         $+4, R12
-	ADDQ         $+8, R10
-	SUBQ         $+1, R11
-	CMPQ         R11, $+1
-	JGE          loop5
+loop6:
+	VBROADCASTSD (R12), Y8
+	MOVLQSX      (R14), R11
+	IMULQ        DX, R11
+	ADDQ         CX, R11
+	VFMADD231PD  (R11), Y8, Y0
+	VFMADD231PD  32(R11), Y8, Y1
+	VFMADD231PD  64(R11), Y8, Y2
+	VFMADD231PD  96(R11), Y8, Y3
+	VFMADD231PD  128(R11), Y8, Y4
+	VFMADD231PD  160(R11), Y8, Y5
+	VFMADD231PD  192(R11), Y8, Y6
+	VFMADD231PD  224(R11), Y8, Y7
+	ADDQ         $+4, R14
+	ADDQ         $+8, R12
+	SUBQ         $+1, R13
+	CMPQ         R13, $+1
+	JGE          loop6
 
-done6:
+done7:
 	VMOVUPD Y0, (DI)
 	VMOVUPD Y1, 32(DI)
 	VMOVUPD Y2, 64(DI)
@@ -3173,11 +3168,13 @@ done6:
 	VMOVUPD Y5, 160(DI)
 	VMOVUPD Y6, 192(DI)
 	VMOVUPD Y7, 224(DI)
-	ADDQ    DX, DI
-	ADDQ    $+4, R8
-	SUBQ    $+1, R9
-	CMPQ    R9, $+1
-	JGE     loop3
+
+next5:
+	ADDQ DX, DI
+	ADDQ $+4, R8
+	SUBQ $+1, R9
+	CMPQ R9, $+1
+	JGE  loop3
 
 done4:
 	ADDQ $+256, BX
@@ -3188,123 +3185,135 @@ done4:
 
 done2:
 	CMPQ SI, $+128
-	JLT  done8
+	JLT  done9
 
-loop7:
-	MOVQ BX, R13
-	MOVQ start_base+24(FP), R14
-	MOVQ start_len+32(FP), R10
-	SUBQ $+1, R10
-	CMPQ R10, $+1
-	JLT  done10
+loop8:
+	MOVQ BX, R10
+	MOVQ start_base+24(FP), R11
+	MOVQ start_len+32(FP), R12
+	SUBQ $+1, R12
+	CMPQ R12, $+1
+	JLT  done11
 
-loop9:
-	VMOVUPD (R13), Y9
-	VMOVUPD 32(R13), Y10
-	VMOVUPD 64(R13), Y11
-	VMOVUPD 96(R13), Y12
-	MOVLQSX (R14), R11
-	MOVLQSX 4(R14), R12
-	SUBQ    R11, R12
-	MOVQ    index_base+48(FP), DI
-	SHLQ    $0x02, R11
-	ADDQ    R11, DI
-	SHLQ    $0x01, R11
-	MOVQ    value_base+72(FP), R8
-	ADDQ    R8, R11
-	CMPQ    R12, $+1
-	JLT     done12
+loop10:
+	MOVLQSX (R11), R13
+	MOVLQSX 4(R11), R14
+	CMPQ    R13, R14
+	JEQ     next12
+	VMOVUPD (R10), Y9
+	VMOVUPD 32(R10), Y10
+	VMOVUPD 64(R10), Y11
+	VMOVUPD 96(R10), Y12
+	MOVLQSX (R11), DI
+	MOVLQSX 4(R11), R8
+	SUBQ    DI, R8
+	MOVQ    index_base+48(FP), R9
+	SHLQ    $0x02, DI
+	ADDQ    DI, R9
+	SHLQ    $0x01, DI
+	MOVQ    value_base+72(FP), R13
+	ADDQ    R13, DI
+	CMPQ    R8, $+1
+	JLT     done14
 
-loop11:
-	VBROADCASTSD (R11), Y13
-	MOVLQSX      (DI), R9
-	IMULQ        DX, R9
-	ADDQ         CX, R9
-	VFMADD231PD  (R9), Y13, Y9
-	VFMADD231PD  32(R9), Y13, Y10
-	VFMADD231PD  64(R9), Y13, Y11
-	VFMADD231PD  96(R9), Y13, Y12
-	ADDQ         $+4, DI
-	ADDQ         $+8, R11
-	SUBQ         $+1, R12
-	CMPQ         R12, $+1
-	JGE          loop11
+loop13:
+	VBROADCASTSD (DI), Y13
+	MOVLQSX      (R9), R14
+	IMULQ        DX, R14
+	ADDQ         CX, R14
+	VFMADD231PD  (R14), Y13, Y9
+	VFMADD231PD  32(R14), Y13, Y10
+	VFMADD231PD  64(R14), Y13, Y11
+	VFMADD231PD  96(R14), Y13, Y12
+	ADDQ         $+4, R9
+	ADDQ         $+8, DI
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop13
 
-done12:
-	VMOVUPD Y9, (R13)
-	VMOVUPD Y10, 32(R13)
-	VMOVUPD Y11, 64(R13)
-	VMOVUPD Y12, 96(R13)
-	ADDQ    DX, R13
-	ADDQ    $+4, R14
-	SUBQ    $+1, R10
-	CMPQ    R10, $+1
-	JGE     loop9
+done14:
+	VMOVUPD Y9, (R10)
+	VMOVUPD Y10, 32(R10)
+	VMOVUPD Y11, 64(R10)
+	VMOVUPD Y12, 96(R10)
 
-done10:
+next12:
+	ADDQ DX, R10
+	ADDQ $+4, R11
+	SUBQ $+1, R12
+	CMPQ R12, $+1
+	JGE  loop10
+
+done11:
 	ADDQ $+128, BX
 	ADDQ $+128, CX
 	SUBQ $+128, SI
 	CMPQ SI, $+128
-	JGE  loop7
+	JGE  loop8
 
-done8:
+done9:
 	CMPQ SI, $+64
-	JLT  done14
-
-loop13:
-	MOVQ BX, R8
-	MOVQ start_base+24(FP), R9
-	MOVQ start_len+32(FP), R11
-	SUBQ $+1, R11
-	CMPQ R11, $+1
 	JLT  done16
 
 loop15:
-	VMOVUPD (R8), Y14
-	VMOVUPD 32(R8), Y8
-	MOVLQSX (R9), R12
-	MOVLQSX 4(R9), DI
-	SUBQ    R12, DI
-	MOVQ    index_base+48(FP), R13
-	SHLQ    $0x02, R12
-	ADDQ    R12, R13
-	SHLQ    $0x01, R12
-	MOVQ    value_base+72(FP), R14
-	ADDQ    R14, R12
-	CMPQ    DI, $+1
-	JLT     done18
+	MOVQ BX, R13
+	MOVQ start_base+24(FP), R14
+	MOVQ start_len+32(FP), DI
+	SUBQ $+1, DI
+	CMPQ DI, $+1
+	JLT  done18
 
 loop17:
-	VBROADCASTSD (R12), Y0
-	MOVLQSX      (R13), R10
-	IMULQ        DX, R10
-	ADDQ         CX, R10
-	VFMADD231PD  (R10), Y0, Y14
-	VFMADD231PD  32(R10), Y0, Y8
-	ADDQ         $+4, R13
-	ADDQ         $+8, R12
-	SUBQ         $+1, DI
-	CMPQ         DI, $+1
-	JGE          loop17
+	MOVLQSX (R14), R8
+	MOVLQSX 4(R14), R9
+	CMPQ    R8, R9
+	JEQ     next19
+	VMOVUPD (R13), Y14
+	VMOVUPD 32(R13), Y8
+	MOVLQSX (R14), R10
+	MOVLQSX 4(R14), R11
+	SUBQ    R10, R11
+	MOVQ    index_base+48(FP), R12
+	SHLQ    $0x02, R10
+	ADDQ    R10, R12
+	SHLQ    $0x01, R10
+	MOVQ    value_base+72(FP), R8
+	ADDQ    R8, R10
+	CMPQ    R11, $+1
+	JLT     done21
+
+loop20:
+	VBROADCASTSD (R10), Y0
+	MOVLQSX      (R12), R9
+	IMULQ        DX, R9
+	ADDQ         CX, R9
+	VFMADD231PD  (R9), Y0, Y14
+	VFMADD231PD  32(R9), Y0, Y8
+	ADDQ         $+4, R12
+	ADDQ         $+8, R10
+	SUBQ         $+1, R11
+	CMPQ         R11, $+1
+	JGE          loop20
+
+done21:
+	VMOVUPD Y14, (R13)
+	VMOVUPD Y8, 32(R13)
+
+next19:
+	ADDQ DX, R13
+	ADDQ $+4, R14
+	SUBQ $+1, DI
+	CMPQ DI, $+1
+	JGE  loop17
 
 done18:
-	VMOVUPD Y14, (R8)
-	VMOVUPD Y8, 32(R8)
-	ADDQ    DX, R8
-	ADDQ    $+4, R9
-	SUBQ    $+1, R11
-	CMPQ    R11, $+1
-	JGE     loop15
-
-done16:
 	ADDQ $+64, BX
 	ADDQ $+64, CX
 	SUBQ $+64, SI
 	CMPQ SI, $+64
-	JGE  loop13
+	JGE  loop15
 
-done14:
+done16:
 	VZEROUPPER
 	RET
 

@@ -3827,47 +3827,39 @@ done4:
 // Requires: AVX, AVX512F
 TEXT ·sumAVX512(SB), NOSPLIT, $0-32
 	MOVQ         a_base+0(FP), BX
-	MOVQ         $+8, CX
-	MOVQ         a_len+8(FP), DX
-	SUBQ         DX, CX
-	SHRQ         $0x3f, CX
-	SHLQ         $0x06, CX
 	VBROADCASTSD constants<>+208(SB), Z0
 	VMOVAPD      Z0, Z1
 	VMOVAPD      Z0, Z2
 	VMOVAPD      Z0, Z3
-	MOVQ         a_len+8(FP), SI
-	SHLQ         $0x03, SI
-	CMPQ         SI, $+256
+	MOVQ         a_len+8(FP), CX
+	SHLQ         $0x03, CX
+	CMPQ         CX, $+256
 	JLT          done2
 
 loop1:
 	VMOVUPD (BX), Z4
-	ADDQ    CX, BX
-	VMOVUPD (BX), Z5
-	ADDQ    CX, BX
-	VMOVUPD (BX), Z6
-	ADDQ    CX, BX
-	VMOVUPD (BX), Z7
-	ADDQ    CX, BX
+	VMOVUPD 64(BX), Z5
+	VMOVUPD 128(BX), Z6
+	VMOVUPD 192(BX), Z7
 	VADDPD  Z4, Z1, Z1
 	VADDPD  Z5, Z2, Z2
 	VADDPD  Z6, Z3, Z3
 	VADDPD  Z7, Z0, Z0
-	SUBQ    $+256, SI
-	CMPQ    SI, $+256
+	ADDQ    $+256, BX
+	SUBQ    $+256, CX
+	CMPQ    CX, $+256
 	JGE     loop1
 
 done2:
-	CMPQ SI, $+64
+	CMPQ CX, $+64
 	JLT  done4
 
 loop3:
 	VMOVUPD (BX), Z8
-	ADDQ    CX, BX
 	VADDPD  Z8, Z1, Z1
-	SUBQ    $+64, SI
-	CMPQ    SI, $+64
+	ADDQ    $+64, BX
+	SUBQ    $+64, CX
+	CMPQ    CX, $+64
 	JGE     loop3
 
 done4:
@@ -3888,63 +3880,55 @@ done4:
 // Requires: AVX, AVX512F
 TEXT ·dotAVX512(SB), NOSPLIT, $0-56
 	MOVQ         a_base+0(FP), BX
-	MOVQ         $+8, CX
-	MOVQ         a_len+8(FP), DX
-	SUBQ         DX, CX
-	SHRQ         $0x3f, CX
-	SHLQ         $0x06, CX
-	MOVQ         b_base+24(FP), SI
-	MOVQ         $+8, DI
-	MOVQ         b_len+32(FP), R8
-	SUBQ         R8, DI
-	SHRQ         $0x3f, DI
-	SHLQ         $0x06, DI
+	MOVQ         b_base+24(FP), CX
+	MOVQ         $+8, DX
+	MOVQ         b_len+32(FP), SI
+	SUBQ         SI, DX
+	SHRQ         $0x3f, DX
+	SHLQ         $0x06, DX
 	VBROADCASTSD constants<>+208(SB), Z0
 	VMOVAPD      Z0, Z1
 	VMOVAPD      Z0, Z2
 	VMOVAPD      Z0, Z3
-	MOVQ         a_len+8(FP), R9
-	SHLQ         $0x03, R9
-	CMPQ         R9, $+256
+	MOVQ         a_len+8(FP), DI
+	SHLQ         $0x03, DI
+	CMPQ         DI, $+256
 	JLT          done2
 
 loop1:
 	VMOVUPD     (BX), Z4
-	ADDQ        CX, BX
-	VMOVUPD     (BX), Z5
-	ADDQ        CX, BX
-	VMOVUPD     (BX), Z6
-	ADDQ        CX, BX
-	VMOVUPD     (BX), Z7
-	ADDQ        CX, BX
-	VMOVUPD     (SI), Z8
-	ADDQ        DI, SI
-	VMOVUPD     (SI), Z9
-	ADDQ        DI, SI
-	VMOVUPD     (SI), Z10
-	ADDQ        DI, SI
-	VMOVUPD     (SI), Z11
-	ADDQ        DI, SI
+	VMOVUPD     64(BX), Z5
+	VMOVUPD     128(BX), Z6
+	VMOVUPD     192(BX), Z7
+	VMOVUPD     (CX), Z8
+	ADDQ        DX, CX
+	VMOVUPD     (CX), Z9
+	ADDQ        DX, CX
+	VMOVUPD     (CX), Z10
+	ADDQ        DX, CX
+	VMOVUPD     (CX), Z11
+	ADDQ        DX, CX
 	VFMADD231PD Z8, Z4, Z1
 	VFMADD231PD Z9, Z5, Z2
 	VFMADD231PD Z10, Z6, Z3
 	VFMADD231PD Z11, Z7, Z0
-	SUBQ        $+256, R9
-	CMPQ        R9, $+256
+	ADDQ        $+256, BX
+	SUBQ        $+256, DI
+	CMPQ        DI, $+256
 	JGE         loop1
 
 done2:
-	CMPQ R9, $+64
+	CMPQ DI, $+64
 	JLT  done4
 
 loop3:
 	VMOVUPD     (BX), Z12
-	ADDQ        CX, BX
-	VMOVUPD     (SI), Z13
-	ADDQ        DI, SI
+	VMOVUPD     (CX), Z13
+	ADDQ        DX, CX
 	VFMADD231PD Z13, Z12, Z1
-	SUBQ        $+64, R9
-	CMPQ        R9, $+64
+	ADDQ        $+64, BX
+	SUBQ        $+64, DI
+	CMPQ        DI, $+64
 	JGE         loop3
 
 done4:
@@ -3965,43 +3949,34 @@ done4:
 // Requires: AVX, AVX512F
 TEXT ·gateDotAVX512(SB), NOSPLIT, $0-56
 	MOVQ         a_base+0(FP), BX
-	MOVQ         $+8, CX
-	MOVQ         a_len+8(FP), DX
-	SUBQ         DX, CX
-	SHRQ         $0x3f, CX
-	SHLQ         $0x06, CX
-	MOVQ         b_base+24(FP), SI
-	MOVQ         $+8, DI
-	MOVQ         b_len+32(FP), R8
-	SUBQ         R8, DI
-	SHRQ         $0x3f, DI
-	SHLQ         $0x06, DI
+	MOVQ         b_base+24(FP), CX
+	MOVQ         $+8, DX
+	MOVQ         b_len+32(FP), SI
+	SUBQ         SI, DX
+	SHRQ         $0x3f, DX
+	SHLQ         $0x06, DX
 	VBROADCASTSD constants<>+208(SB), Z0
 	VMOVAPD      Z0, Z1
 	VMOVAPD      Z0, Z2
 	VMOVAPD      Z0, Z3
-	MOVQ         a_len+8(FP), R9
-	SHLQ         $0x03, R9
-	CMPQ         R9, $+256
+	MOVQ         a_len+8(FP), DI
+	SHLQ         $0x03, DI
+	CMPQ         DI, $+256
 	JLT          done2
 
 loop1:
 	VMOVUPD      (BX), Z4
-	ADDQ         CX, BX
-	VMOVUPD      (BX), Z5
-	ADDQ         CX, BX
-	VMOVUPD      (BX), Z6
-	ADDQ         CX, BX
-	VMOVUPD      (BX), Z7
-	ADDQ         CX, BX
-	VMOVUPD      (SI), Z8
-	ADDQ         DI, SI
-	VMOVUPD      (SI), Z9
-	ADDQ         DI, SI
-	VMOVUPD      (SI), Z10
-	ADDQ         DI, SI
-	VMOVUPD      (SI), Z11
-	ADDQ         DI, SI
+	VMOVUPD      64(BX), Z5
+	VMOVUPD      128(BX), Z6
+	VMOVUPD      192(BX), Z7
+	VMOVUPD      (CX), Z8
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z9
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z10
+	ADDQ         DX, CX
+	VMOVUPD      (CX), Z11
+	ADDQ         DX, CX
 	VBROADCASTSD constants<>+208(SB), Z12
 	VMULPD       Z8, Z4, Z13
 	VMULPD       Z9, Z5, Z14
@@ -4027,19 +4002,19 @@ loop1:
 	VADDPD       Z14, Z2, Z2
 	VADDPD       Z15, Z3, Z3
 	VADDPD       Z16, Z0, Z0
-	SUBQ         $+256, R9
-	CMPQ         R9, $+256
+	ADDQ         $+256, BX
+	SUBQ         $+256, DI
+	CMPQ         DI, $+256
 	JGE          loop1
 
 done2:
-	CMPQ R9, $+64
+	CMPQ DI, $+64
 	JLT  done4
 
 loop3:
 	VMOVUPD      (BX), Z17
-	ADDQ         CX, BX
-	VMOVUPD      (SI), Z18
-	ADDQ         DI, SI
+	VMOVUPD      (CX), Z18
+	ADDQ         DX, CX
 	VBROADCASTSD constants<>+208(SB), Z19
 	VMULPD       Z18, Z17, Z20
 	VCMPPD       $0x00, Z19, Z18, K1
@@ -4047,8 +4022,9 @@ loop3:
 	VCMPPD       $0x00, Z19, Z17, K1
 	VBLENDMPD    Z19, Z20, K1, Z20
 	VADDPD       Z20, Z1, Z1
-	SUBQ         $+64, R9
-	CMPQ         R9, $+64
+	ADDQ         $+64, BX
+	SUBQ         $+64, DI
+	CMPQ         DI, $+64
 	JGE          loop3
 
 done4:
@@ -4069,29 +4045,20 @@ done4:
 // Requires: AVX, AVX512F
 TEXT ·largestAVX512(SB), NOSPLIT, $0-32
 	MOVQ         a_base+0(FP), BX
-	MOVQ         $+8, CX
-	MOVQ         a_len+8(FP), DX
-	SUBQ         DX, CX
-	SHRQ         $0x3f, CX
-	SHLQ         $0x06, CX
 	VBROADCASTSD constants<>+304(SB), Z0
 	VMOVAPD      Z0, Z1
 	VMOVAPD      Z0, Z2
 	VMOVAPD      Z0, Z3
-	MOVQ         a_len+8(FP), SI
-	SHLQ         $0x03, SI
-	CMPQ         SI, $+256
+	MOVQ         a_len+8(FP), CX
+	SHLQ         $0x03, CX
+	CMPQ         CX, $+256
 	JLT          done2
 
 loop1:
 	VMOVUPD   (BX), Z4
-	ADDQ      CX, BX
-	VMOVUPD   (BX), Z5
-	ADDQ      CX, BX
-	VMOVUPD   (BX), Z6
-	ADDQ      CX, BX
-	VMOVUPD   (BX), Z7
-	ADDQ      CX, BX
+	VMOVUPD   64(BX), Z5
+	VMOVUPD   128(BX), Z6
+	VMOVUPD   192(BX), Z7
 	VMAXPD    Z1, Z4, Z8
 	VMAXPD    Z2, Z5, Z9
 	VMAXPD    Z3, Z6, Z10
@@ -4104,22 +4071,23 @@ loop1:
 	VBLENDMPD Z10, Z6, K1, Z3
 	VCMPPD    $0x00, Z7, Z7, K1
 	VBLENDMPD Z11, Z7, K1, Z0
-	SUBQ      $+256, SI
-	CMPQ      SI, $+256
+	ADDQ      $+256, BX
+	SUBQ      $+256, CX
+	CMPQ      CX, $+256
 	JGE       loop1
 
 done2:
-	CMPQ SI, $+64
+	CMPQ CX, $+64
 	JLT  done4
 
 loop3:
 	VMOVUPD   (BX), Z12
-	ADDQ      CX, BX
 	VMAXPD    Z1, Z12, Z13
 	VCMPPD    $0x00, Z12, Z12, K1
 	VBLENDMPD Z13, Z12, K1, Z1
-	SUBQ      $+64, SI
-	CMPQ      SI, $+64
+	ADDQ      $+64, BX
+	SUBQ      $+64, CX
+	CMPQ      CX, $+64
 	JGE       loop3
 
 done4:
@@ -4152,47 +4120,39 @@ done4:
 // Requires: AVX, AVX512F
 TEXT ·peakAVX512(SB), NOSPLIT, $0-32
 	MOVQ         a_base+0(FP), BX
-	MOVQ         $+8, CX
-	MOVQ         a_len+8(FP), DX
-	SUBQ         DX, CX
-	SHRQ         $0x3f, CX
-	SHLQ         $0x06, CX
 	VBROADCASTSD constants<>+304(SB), Z0
 	VMOVAPD      Z0, Z1
 	VMOVAPD      Z0, Z2
 	VMOVAPD      Z0, Z3
-	MOVQ         a_len+8(FP), SI
-	SHLQ         $0x03, SI
-	CMPQ         SI, $+256
+	MOVQ         a_len+8(FP), CX
+	SHLQ         $0x03, CX
+	CMPQ         CX, $+256
 	JLT          done2
 
 loop1:
 	VMOVUPD (BX), Z4
-	ADDQ    CX, BX
-	VMOVUPD (BX), Z5
-	ADDQ    CX, BX
-	VMOVUPD (BX), Z6
-	ADDQ    CX, BX
-	VMOVUPD (BX), Z7
-	ADDQ    CX, BX
+	VMOVUPD 64(BX), Z5
+	VMOVUPD 128(BX), Z6
+	VMOVUPD 192(BX), Z7
 	VMAXPD  Z1, Z4, Z1
 	VMAXPD  Z2, Z5, Z2
 	VMAXPD  Z3, Z6, Z3
 	VMAXPD  Z0, Z7, Z0
-	SUBQ    $+256, SI
-	CMPQ    SI, $+256
+	ADDQ    $+256, BX
+	SUBQ    $+256, CX
+	CMPQ    CX, $+256
 	JGE     loop1
 
 done2:
-	CMPQ SI, $+64
+	CMPQ CX, $+64
 	JLT  done4
 
 loop3:
 	VMOVUPD (BX), Z8
-	ADDQ    CX, BX
 	VMAXPD  Z1, Z8, Z1
-	SUBQ    $+64, SI
-	CMPQ    SI, $+64
+	ADDQ    $+64, BX
+	SUBQ    $+64, CX
+	CMPQ    CX, $+64
 	JGE     loop3
 
 done4:
@@ -4206,6 +4166,26 @@ done4:
 	VPERMILPD  $0x55, Z10, Z11
 	VMAXPD     Z10, Z11, Z11
 	VMOVSD     X11, ret+24(FP)
+	VZEROUPPER
+	RET
+
+// func prefetchAVX512(a []float64)
+// Requires: AVX, MMX+
+TEXT ·prefetchAVX512(SB), NOSPLIT, $0-24
+	MOVQ a_base+0(FP), BX
+	MOVQ a_len+8(FP), CX
+	SHRQ $0x03, CX
+	CMPQ CX, $+1
+	JLT  done2
+
+loop1:
+	PREFETCHT1 (BX)
+	ADDQ       $+64, BX
+	SUBQ       $+1, CX
+	CMPQ       CX, $+1
+	JGE        loop1
+
+done2:
 	VZEROUPPER
 	RET
 
@@ -4291,7 +4271,7 @@ loop3:
 	VBROADCASTSD constants<>+208(SB), Z0
 	MOVQ         base_len+104(FP), R10
 	CMPQ         R10, $+0
-	JEQ          none5
+	JEQ          none6
 	MOVQ         R8, R11
 	MOVQ         start_base+24(FP), R12
 	SUBQ         R12, R11
@@ -4300,7 +4280,7 @@ loop3:
 	ADDQ         R13, R11
 	VBROADCASTSD (R11), Z0
 
-none5:
+none6:
 	VMOVAPD Z0, Z1
 	VMOVAPD Z0, Z2
 	VMOVAPD Z0, Z3
@@ -4318,9 +4298,9 @@ none5:
 	MOVQ    value_base+72(FP), R13
 	ADDQ    R13, R14
 	CMPQ    R10, $+1
-	JLT     done7
+	JLT     done8
 
-loop6:
+loop7:
 	VBROADCASTSD (R14), Z8
 	MOVLQSX      (R12), R11
 	IMULQ        DX, R11
@@ -4337,9 +4317,9 @@ loop6:
 	ADDQ         $+8, R14
 	SUBQ         $+1, R10
 	CMPQ         R10, $+1
-	JGE          loop6
+	JGE          loop7
 
-done7:
+done8:
 	VMOVUPD Z1, (DI)
 	VMOVUPD Z2, 64(DI)
 	VMOVUPD Z3, 128(DI)
@@ -4363,21 +4343,21 @@ done4:
 
 done2:
 	CMPQ SI, $+256
-	JLT  done9
+	JLT  done10
 
-loop8:
+loop9:
 	MOVQ BX, R13
 	MOVQ start_base+24(FP), R11
 	MOVQ start_len+32(FP), R14
 	SUBQ $+1, R14
 	CMPQ R14, $+1
-	JLT  done11
+	JLT  done12
 
-loop10:
+loop11:
 	VBROADCASTSD constants<>+208(SB), Z9
 	MOVQ         base_len+104(FP), R10
 	CMPQ         R10, $+0
-	JEQ          none12
+	JEQ          none14
 	MOVQ         R11, R12
 	MOVQ         start_base+24(FP), DI
 	SUBQ         DI, R12
@@ -4386,7 +4366,7 @@ loop10:
 	ADDQ         R8, R12
 	VBROADCASTSD (R12), Z9
 
-none12:
+none14:
 	VMOVAPD Z9, Z10
 	VMOVAPD Z9, Z11
 	VMOVAPD Z9, Z12
@@ -4400,9 +4380,9 @@ none12:
 	MOVQ    value_base+72(FP), R8
 	ADDQ    R8, R9
 	CMPQ    R10, $+1
-	JLT     done14
+	JLT     done16
 
-loop13:
+loop15:
 	VBROADCASTSD (R9), Z13
 	MOVLQSX      (DI), R12
 	IMULQ        DX, R12
@@ -4415,9 +4395,9 @@ loop13:
 	ADDQ         $+8, R9
 	SUBQ         $+1, R10
 	CMPQ         R10, $+1
-	JGE          loop13
+	JGE          loop15
 
-done14:
+done16:
 	VMOVUPD Z10, (R13)
 	VMOVUPD Z11, 64(R13)
 	VMOVUPD Z12, 128(R13)
@@ -4426,32 +4406,32 @@ done14:
 	ADDQ    $+4, R11
 	SUBQ    $+1, R14
 	CMPQ    R14, $+1
-	JGE     loop10
+	JGE     loop11
 
-done11:
+done12:
 	ADDQ $+256, BX
 	ADDQ $+256, CX
 	SUBQ $+256, SI
 	CMPQ SI, $+256
-	JGE  loop8
+	JGE  loop9
 
-done9:
+done10:
 	CMPQ SI, $+128
-	JLT  done16
+	JLT  done18
 
-loop15:
+loop17:
 	MOVQ BX, R8
 	MOVQ start_base+24(FP), R12
 	MOVQ start_len+32(FP), R9
 	SUBQ $+1, R9
 	CMPQ R9, $+1
-	JLT  done18
+	JLT  done20
 
-loop17:
+loop19:
 	VBROADCASTSD constants<>+208(SB), Z14
 	MOVQ         base_len+104(FP), R10
 	CMPQ         R10, $+0
-	JEQ          none19
+	JEQ          none22
 	MOVQ         R12, DI
 	MOVQ         start_base+24(FP), R13
 	SUBQ         R13, DI
@@ -4460,7 +4440,7 @@ loop17:
 	ADDQ         R11, DI
 	VBROADCASTSD (DI), Z14
 
-none19:
+none22:
 	VMOVAPD Z14, Z15
 	MOVLQSX (R12), R14
 	MOVLQSX 4(R12), R10
@@ -4472,9 +4452,9 @@ none19:
 	MOVQ    value_base+72(FP), R11
 	ADDQ    R11, R14
 	CMPQ    R10, $+1
-	JLT     done21
+	JLT     done24
 
-loop20:
+loop23:
 	VBROADCASTSD (R14), Z16
 	MOVLQSX      (R13), DI
 	IMULQ        DX, DI
@@ -4485,41 +4465,41 @@ loop20:
 	ADDQ         $+8, R14
 	SUBQ         $+1, R10
 	CMPQ         R10, $+1
-	JGE          loop20
+	JGE          loop23
 
-done21:
+done24:
 	VMOVUPD Z15, (R8)
 	VMOVUPD Z14, 64(R8)
 	ADDQ    DX, R8
 	ADDQ    $+4, R12
 	SUBQ    $+1, R9
 	CMPQ    R9, $+1
-	JGE     loop17
+	JGE     loop19
 
-done18:
+done20:
 	ADDQ $+128, BX
 	ADDQ $+128, CX
 	SUBQ $+128, SI
 	CMPQ SI, $+128
-	JGE  loop15
+	JGE  loop17
 
-done16:
+done18:
 	CMPQ SI, $+64
-	JLT  done23
+	JLT  done26
 
-loop22:
+loop25:
 	MOVQ BX, R11
 	MOVQ start_base+24(FP), DI
 	MOVQ start_len+32(FP), R14
 	SUBQ $+1, R14
 	CMPQ R14, $+1
-	JLT  done25
+	JLT  done28
 
-loop24:
+loop27:
 	VBROADCASTSD constants<>+208(SB), Z17
 	MOVQ         base_len+104(FP), R10
 	CMPQ         R10, $+0
-	JEQ          none26
+	JEQ          none30
 	MOVQ         DI, R13
 	MOVQ         start_base+24(FP), R8
 	SUBQ         R8, R13
@@ -4528,7 +4508,7 @@ loop24:
 	ADDQ         R12, R13
 	VBROADCASTSD (R13), Z17
 
-none26:
+none30:
 	MOVLQSX (DI), R9
 	MOVLQSX 4(DI), R10
 	SUBQ    R9, R10
@@ -4539,9 +4519,9 @@ none26:
 	MOVQ    value_base+72(FP), R12
 	ADDQ    R12, R9
 	CMPQ    R10, $+1
-	JLT     done28
+	JLT     done32
 
-loop27:
+loop31:
 	VBROADCASTSD (R9), Z18
 	MOVLQSX      (R8), R13
 	IMULQ        DX, R13
@@ -4551,24 +4531,24 @@ loop27:
 	ADDQ         $+8, R9
 	SUBQ         $+1, R10
 	CMPQ         R10, $+1
-	JGE          loop27
+	JGE          loop31
 
-done28:
+done32:
 	VMOVUPD Z17, (R11)
 	ADDQ    DX, R11
 	ADDQ    $+4, DI
 	SUBQ    $+1, R14
 	CMPQ    R14, $+1
-	JGE     loop24
+	JGE     loop27
 
-done25:
+done28:
 	ADDQ $+64, BX
 	ADDQ $+64, CX
 	SUBQ $+64, SI
 	CMPQ SI, $+64
-	JGE  loop22
+	JGE  loop25
 
-done23:
+done26:
 	VZEROUPPER
 	RET
 
@@ -4592,6 +4572,10 @@ loop1:
 	JLT  done4
 
 loop3:
+	MOVLQSX (R8), R10
+	MOVLQSX 4(R8), R11
+	CMPQ    R10, R11
+	JEQ     next5
 	VMOVUPD (DI), Z0
 	VMOVUPD 64(DI), Z1
 	VMOVUPD 128(DI), Z2
@@ -4600,38 +4584,38 @@ loop3:
 	VMOVUPD 320(DI), Z5
 	VMOVUPD 384(DI), Z6
 	VMOVUPD 448(DI), Z7
-	MOVLQSX (R8), R10
-	MOVLQSX 4(R8), R11
-	SUBQ    R10, R11
-	MOVQ    index_base+48(FP), R12
-	SHLQ    $0x02, R10
+	MOVLQSX (R8), R12
+	MOVLQSX 4(R8), R13
+	SUBQ    R12, R13
+	MOVQ    index_base+48(FP), R14
+	SHLQ    $0x02, R12
+	ADDQ    R12, R14
+	SHLQ    $0x01, R12
+	MOVQ    value_base+72(FP), R10
 	ADDQ    R10, R12
-	SHLQ    $0x01, R10
-	MOVQ    value_base+72(FP), R13
-	ADDQ    R13, R10
-	CMPQ    R11, $+1
-	JLT     done6
+	CMPQ    R13, $+1
+	JLT     done7
 
-loop5:
-	VBROADCASTSD (R10), Z8
-	MOVLQSX      (R12), R14
-	IMULQ        DX, R14
-	ADDQ         CX, R14
-	VFMADD231PD  (R14), Z8, Z0
-	VFMADD231PD  64(R14), Z8, Z1
-	VFMADD231PD  128(R14), Z8, Z2
-	VFMADD231PD  192(R14), Z8, Z3
-	VFMADD231PD  256(R14), Z8, Z4
-	VFMADD231PD  320(R14), Z8, Z5
-	VFMADD231PD  384(R14), Z8, Z6
-	VFMADD231PD  448(R14), Z8, Z7
-	ADDQ         $+4, R12
-	ADDQ         $+8, R10
-	SUBQ         $+1, R11
-	CMPQ         R11, $+1
-	JGE          loop5
+loop6:
+	VBROADCASTSD (R12), Z8
+	MOVLQSX      (R14), R11
+	IMULQ        DX, R11
+	ADDQ         CX, R11
+	VFMADD231PD  (R11), Z8, Z0
+	VFMADD231PD  64(R11), Z8, Z1
+	VFMADD231PD  128(R11), Z8, Z2
+	VFMADD231PD  192(R11), Z8, Z3
+	VFMADD231PD  256(R11), Z8, Z4
+	VFMADD231PD  320(R11), Z8, Z5
+	VFMADD231PD  384(R11), Z8, Z6
+	VFMADD231PD  448(R11), Z8, Z7
+	ADDQ         $+4, R14
+	ADDQ         $+8, R12
+	SUBQ         $+1, R13
+	CMPQ         R13, $+1
+	JGE          loop6
 
-done6:
+done7:
 	VMOVUPD Z0, (DI)
 	VMOVUPD Z1, 64(DI)
 	VMOVUPD Z2, 128(DI)
@@ -4640,11 +4624,13 @@ done6:
 	VMOVUPD Z5, 320(DI)
 	VMOVUPD Z6, 384(DI)
 	VMOVUPD Z7, 448(DI)
-	ADDQ    DX, DI
-	ADDQ    $+4, R8
-	SUBQ    $+1, R9
-	CMPQ    R9, $+1
-	JGE     loop3
+
+next5:
+	ADDQ DX, DI
+	ADDQ $+4, R8
+	SUBQ $+1, R9
+	CMPQ R9, $+1
+	JGE  loop3
 
 done4:
 	ADDQ $+512, BX
@@ -4655,176 +4641,194 @@ done4:
 
 done2:
 	CMPQ SI, $+256
-	JLT  done8
+	JLT  done9
 
-loop7:
-	MOVQ BX, R13
-	MOVQ start_base+24(FP), R14
-	MOVQ start_len+32(FP), R10
-	SUBQ $+1, R10
-	CMPQ R10, $+1
-	JLT  done10
+loop8:
+	MOVQ BX, R10
+	MOVQ start_base+24(FP), R11
+	MOVQ start_len+32(FP), R12
+	SUBQ $+1, R12
+	CMPQ R12, $+1
+	JLT  done11
 
-loop9:
-	VMOVUPD (R13), Z9
-	VMOVUPD 64(R13), Z10
-	VMOVUPD 128(R13), Z11
-	VMOVUPD 192(R13), Z12
-	MOVLQSX (R14), R11
-	MOVLQSX 4(R14), R12
-	SUBQ    R11, R12
-	MOVQ    index_base+48(FP), DI
-	SHLQ    $0x02, R11
-	ADDQ    R11, DI
-	SHLQ    $0x01, R11
-	MOVQ    value_base+72(FP), R8
-	ADDQ    R8, R11
-	CMPQ    R12, $+1
-	JLT     done12
+loop10:
+	MOVLQSX (R11), R13
+	MOVLQSX 4(R11), R14
+	CMPQ    R13, R14
+	JEQ     next12
+	VMOVUPD (R10), Z9
+	VMOVUPD 64(R10), Z10
+	VMOVUPD 128(R10), Z11
+	VMOVUPD 192(R10), Z12
+	MOVLQSX (R11), DI
+	MOVLQSX 4(R11), R8
+	SUBQ    DI, R8
+	MOVQ    index_base+48(FP), R9
+	SHLQ    $0x02, DI
+	ADDQ    DI, R9
+	SHLQ    $0x01, DI
+	MOVQ    value_base+72(FP), R13
+	ADDQ    R13, DI
+	CMPQ    R8, $+1
+	JLT     done14
 
-loop11:
-	VBROADCASTSD (R11), Z13
-	MOVLQSX      (DI), R9
-	IMULQ        DX, R9
-	ADDQ         CX, R9
-	VFMADD231PD  (R9), Z13, Z9
-	VFMADD231PD  64(R9), Z13, Z10
-	VFMADD231PD  128(R9), Z13, Z11
-	VFMADD231PD  192(R9), Z13, Z12
-	ADDQ         $+4, DI
-	ADDQ         $+8, R11
-	SUBQ         $+1, R12
-	CMPQ         R12, $+1
-	JGE          loop11
+loop13:
+	VBROADCASTSD (DI), Z13
+	MOVLQSX      (R9), R14
+	IMULQ        DX, R14
+	ADDQ         CX, R14
+	VFMADD231PD  (R14), Z13, Z9
+	VFMADD231PD  64(R14), Z13, Z10
+	VFMADD231PD  128(R14), Z13, Z11
+	VFMADD231PD  192(R14), Z13, Z12
+	ADDQ         $+4, R9
+	ADDQ         $+8, DI
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop13
 
-done12:
-	VMOVUPD Z9, (R13)
-	VMOVUPD Z10, 64(R13)
-	VMOVUPD Z11, 128(R13)
-	VMOVUPD Z12, 192(R13)
-	ADDQ    DX, R13
-	ADDQ    $+4, R14
-	SUBQ    $+1, R10
-	CMPQ    R10, $+1
-	JGE     loop9
+done14:
+	VMOVUPD Z9, (R10)
+	VMOVUPD Z10, 64(R10)
+	VMOVUPD Z11, 128(R10)
+	VMOVUPD Z12, 192(R10)
 
-done10:
+next12:
+	ADDQ DX, R10
+	ADDQ $+4, R11
+	SUBQ $+1, R12
+	CMPQ R12, $+1
+	JGE  loop10
+
+done11:
 	ADDQ $+256, BX
 	ADDQ $+256, CX
 	SUBQ $+256, SI
 	CMPQ SI, $+256
-	JGE  loop7
+	JGE  loop8
 
-done8:
+done9:
 	CMPQ SI, $+128
-	JLT  done14
-
-loop13:
-	MOVQ BX, R8
-	MOVQ start_base+24(FP), R9
-	MOVQ start_len+32(FP), R11
-	SUBQ $+1, R11
-	CMPQ R11, $+1
 	JLT  done16
 
 loop15:
-	VMOVUPD (R8), Z14
-	VMOVUPD 64(R8), Z15
-	MOVLQSX (R9), R12
-	MOVLQSX 4(R9), DI
-	SUBQ    R12, DI
-	MOVQ    index_base+48(FP), R13
-	SHLQ    $0x02, R12
-	ADDQ    R12, R13
-	SHLQ    $0x01, R12
-	MOVQ    value_base+72(FP), R14
-	ADDQ    R14, R12
-	CMPQ    DI, $+1
-	JLT     done18
+	MOVQ BX, R13
+	MOVQ start_base+24(FP), R14
+	MOVQ start_len+32(FP), DI
+	SUBQ $+1, DI
+	CMPQ DI, $+1
+	JLT  done18
 
 loop17:
-	VBROADCASTSD (R12), Z16
-	MOVLQSX      (R13), R10
-	IMULQ        DX, R10
-	ADDQ         CX, R10
-	VFMADD231PD  (R10), Z16, Z14
-	VFMADD231PD  64(R10), Z16, Z15
-	ADDQ         $+4, R13
-	ADDQ         $+8, R12
-	SUBQ         $+1, DI
-	CMPQ         DI, $+1
-	JGE          loop17
+	MOVLQSX (R14), R8
+	MOVLQSX 4(R14), R9
+	CMPQ    R8, R9
+	JEQ     next19
+	VMOVUPD (R13), Z14
+	VMOVUPD 64(R13), Z15
+	MOVLQSX (R14), R10
+	MOVLQSX 4(R14), R11
+	SUBQ    R10, R11
+	MOVQ    index_base+48(FP), R12
+	SHLQ    $0x02, R10
+	ADDQ    R10, R12
+	SHLQ    $0x01, R10
+	MOVQ    value_base+72(FP), R8
+	ADDQ    R8, R10
+	CMPQ    R11, $+1
+	JLT     done21
+
+loop20:
+	VBROADCASTSD (R10), Z16
+	MOVLQSX      (R12), R9
+	IMULQ        DX, R9
+	ADDQ         CX, R9
+	VFMADD231PD  (R9), Z16, Z14
+	VFMADD231PD  64(R9), Z16, Z15
+	ADDQ         $+4, R12
+	ADDQ         $+8, R10
+	SUBQ         $+1, R11
+	CMPQ         R11, $+1
+	JGE          loop20
+
+done21:
+	VMOVUPD Z14, (R13)
+	VMOVUPD Z15, 64(R13)
+
+next19:
+	ADDQ DX, R13
+	ADDQ $+4, R14
+	SUBQ $+1, DI
+	CMPQ DI, $+1
+	JGE  loop17
 
 done18:
-	VMOVUPD Z14, (R8)
-	VMOVUPD Z15, 64(R8)
-	ADDQ    DX, R8
-	ADDQ    $+4, R9
-	SUBQ    $+1, R11
-	CMPQ    R11, $+1
-	JGE     loop15
-
-done16:
 	ADDQ $+128, BX
 	ADDQ $+128, CX
 	SUBQ $+128, SI
 	CMPQ SI, $+128
-	JGE  loop13
+	JGE  loop15
 
-done14:
+done16:
 	CMPQ SI, $+64
-	JLT  done20
+	JLT  done23
 
-loop19:
-	MOVQ BX, R14
-	MOVQ start_base+24(FP), R10
-	MOVQ start_len+32(FP), R12
-	SUBQ $+1, R12
-	CMPQ R12, $+1
-	JLT  done22
+loop22:
+	MOVQ BX, R8
+	MOVQ start_base+24(FP), R9
+	MOVQ start_len+32(FP), R10
+	SUBQ $+1, R10
+	CMPQ R10, $+1
+	JLT  done25
 
-loop21:
-	VMOVUPD (R14), Z17
-	MOVLQSX (R10), DI
-	MOVLQSX 4(R10), R13
-	SUBQ    DI, R13
-	MOVQ    index_base+48(FP), R8
-	SHLQ    $0x02, DI
-	ADDQ    DI, R8
-	SHLQ    $0x01, DI
-	MOVQ    value_base+72(FP), R9
-	ADDQ    R9, DI
-	CMPQ    R13, $+1
-	JLT     done24
+loop24:
+	MOVLQSX (R9), R11
+	MOVLQSX 4(R9), R12
+	CMPQ    R11, R12
+	JEQ     next26
+	VMOVUPD (R8), Z17
+	MOVLQSX (R9), R13
+	MOVLQSX 4(R9), R14
+	SUBQ    R13, R14
+	MOVQ    index_base+48(FP), DI
+	SHLQ    $0x02, R13
+	ADDQ    R13, DI
+	SHLQ    $0x01, R13
+	MOVQ    value_base+72(FP), R11
+	ADDQ    R11, R13
+	CMPQ    R14, $+1
+	JLT     done28
 
-loop23:
-	VBROADCASTSD (DI), Z18
-	MOVLQSX      (R8), R11
-	IMULQ        DX, R11
-	ADDQ         CX, R11
-	VFMADD231PD  (R11), Z18, Z17
-	ADDQ         $+4, R8
-	ADDQ         $+8, DI
-	SUBQ         $+1, R13
-	CMPQ         R13, $+1
-	JGE          loop23
+loop27:
+	VBROADCASTSD (R13), Z18
+	MOVLQSX      (DI), R12
+	IMULQ        DX, R12
+	ADDQ         CX, R12
+	VFMADD231PD  (R12), Z18, Z17
+	ADDQ         $+4, DI
+	ADDQ         $+8, R13
+	SUBQ         $+1, R14
+	CMPQ         R14, $+1
+	JGE          loop27
 
-done24:
-	VMOVUPD Z17, (R14)
-	ADDQ    DX, R14
-	ADDQ    $+4, R10
-	SUBQ    $+1, R12
-	CMPQ    R12, $+1
-	JGE     loop21
+done28:
+	VMOVUPD Z17, (R8)
 
-done22:
+next26:
+	ADDQ DX, R8
+	ADDQ $+4, R9
+	SUBQ $+1, R10
+	CMPQ R10, $+1
+	JGE  loop24
+
+done25:
 	ADDQ $+64, BX
 	ADDQ $+64, CX
 	SUBQ $+64, SI
 	CMPQ SI, $+64
-	JGE  loop19
+	JGE  loop22
 
-done20:
+done23:
 	VZEROUPPER
 	RET
 

@@ -559,6 +559,23 @@ func peakAVX512(a []float64) float64
 //go:noescape
 func peakAVX2(a []float64) float64
 
+func prefetch(a []float64) {
+	switch active {
+	case avx512:
+		prefetchAVX512(a)
+	case avx2:
+		prefetchAVX2(a)
+	default:
+		prefetchPortable(a)
+	}
+}
+
+//go:noescape
+func prefetchAVX512(a []float64)
+
+//go:noescape
+func prefetchAVX2(a []float64)
+
 func spin(count int) float64 {
 	switch active {
 	case avx512:

@@ -419,6 +419,18 @@ func peak(a []float64) float64 {
 //go:noescape
 func peakNEON(a []float64) float64
 
+func prefetch(a []float64) {
+	switch active {
+	case neon:
+		prefetchNEON(a)
+	default:
+		prefetchPortable(a)
+	}
+}
+
+//go:noescape
+func prefetchNEON(a []float64)
+
 func spin(count int) float64 {
 	switch active {
 	case neon:

@@ -197,6 +197,10 @@ func peak(a []float64) float64 {
 	return peakPortable(a)
 }
 
+func prefetch(a []float64) {
+	prefetchPortable(a)
+}
+
 func spin(count int) float64 {
 	return spinPortable(count)
 }

@@ -4026,18 +4026,13 @@ done2:
 TEXT ·sumNEON(SB), NOSPLIT, $0-32
 	MOVD $constants<>(SB), R19
 	MOVD a_base+0(FP), R0
-	MOVD $8, R1
-	MOVD a_len+8(FP), R2
-	SUB R2, R1
-	LSR $63, R1
-	LSL $6, R1
 	FMOVQ 416(R19), F0
 	VMOV V0.B16, V1.B16
 	VMOV V0.B16, V2.B16
 	VMOV V0.B16, V3.B16
-	MOVD a_len+8(FP), R3
-	LSL $3, R3
-	CMP $64, R3
+	MOVD a_len+8(FP), R1
+	LSL $3, R1
+	CMP $64, R1
 	BLT done2
 
 loop1:
@@ -4045,13 +4040,13 @@ loop1:
 	FMOVQ 16(R0), F5
 	FMOVQ 32(R0), F6
 	FMOVQ 48(R0), F7
-	ADD R1, R0
 	WORD $0x4e64d421 // fadd v1, v1, v4
 	WORD $0x4e65d442 // fadd v2, v2, v5
 	WORD $0x4e66d463 // fadd v3, v3, v6
 	WORD $0x4e67d400 // fadd v0, v0, v7
-	SUB $64, R3
-	CMP $64, R3
+	ADD $64, R0
+	SUB $64, R1
+	CMP $64, R1
 	BGE loop1
 
 done2:
@@ -4067,24 +4062,19 @@ done2:
 TEXT ·dotNEON(SB), NOSPLIT, $0-56
 	MOVD $constants<>(SB), R19
 	MOVD a_base+0(FP), R0
-	MOVD $8, R1
-	MOVD a_len+8(FP), R2
-	SUB R2, R1
-	LSR $63, R1
-	LSL $6, R1
-	MOVD b_base+24(FP), R3
-	MOVD $8, R4
-	MOVD b_len+32(FP), R5
-	SUB R5, R4
-	LSR $63, R4
-	LSL $6, R4
+	MOVD b_base+24(FP), R1
+	MOVD $8, R2
+	MOVD b_len+32(FP), R3
+	SUB R3, R2
+	LSR $63, R2
+	LSL $6, R2
 	FMOVQ 416(R19), F0
 	VMOV V0.B16, V1.B16
 	VMOV V0.B16, V2.B16
 	VMOV V0.B16, V3.B16
-	MOVD a_len+8(FP), R6
-	LSL $3, R6
-	CMP $64, R6
+	MOVD a_len+8(FP), R4
+	LSL $3, R4
+	CMP $64, R4
 	BLT done2
 
 loop1:
@@ -4092,18 +4082,18 @@ loop1:
 	FMOVQ 16(R0), F5
 	FMOVQ 32(R0), F6
 	FMOVQ 48(R0), F7
-	ADD R1, R0
-	FMOVQ 0(R3), F8
-	FMOVQ 16(R3), F9
-	FMOVQ 32(R3), F10
-	FMOVQ 48(R3), F11
-	ADD R4, R3
+	FMOVQ 0(R1), F8
+	FMOVQ 16(R1), F9
+	FMOVQ 32(R1), F10
+	FMOVQ 48(R1), F11
+	ADD R2, R1
 	VFMLA V8.D2, V4.D2, V1.D2
 	VFMLA V9.D2, V5.D2, V2.D2
 	VFMLA V10.D2, V6.D2, V3.D2
 	VFMLA V11.D2, V7.D2, V0.D2
-	SUB $64, R6
-	CMP $64, R6
+	ADD $64, R0
+	SUB $64, R4
+	CMP $64, R4
 	BGE loop1
 
 done2:
@@ -4119,24 +4109,19 @@ done2:
 TEXT ·gateDotNEON(SB), NOSPLIT, $0-56
 	MOVD $constants<>(SB), R19
 	MOVD a_base+0(FP), R0
-	MOVD $8, R1
-	MOVD a_len+8(FP), R2
-	SUB R2, R1
-	LSR $63, R1
-	LSL $6, R1
-	MOVD b_base+24(FP), R3
-	MOVD $8, R4
-	MOVD b_len+32(FP), R5
-	SUB R5, R4
-	LSR $63, R4
-	LSL $6, R4
+	MOVD b_base+24(FP), R1
+	MOVD $8, R2
+	MOVD b_len+32(FP), R3
+	SUB R3, R2
+	LSR $63, R2
+	LSL $6, R2
 	FMOVQ 416(R19), F0
 	VMOV V0.B16, V1.B16
 	VMOV V0.B16, V2.B16
 	VMOV V0.B16, V3.B16
-	MOVD a_len+8(FP), R6
-	LSL $3, R6
-	CMP $64, R6
+	MOVD a_len+8(FP), R4
+	LSL $3, R4
+	CMP $64, R4
 	BLT done2
 
 loop1:
@@ -4144,12 +4129,11 @@ loop1:
 	FMOVQ 16(R0), F5
 	FMOVQ 32(R0), F6
 	FMOVQ 48(R0), F7
-	ADD R1, R0
-	FMOVQ 0(R3), F8
-	FMOVQ 16(R3), F9
-	FMOVQ 32(R3), F10
-	FMOVQ 48(R3), F11
-	ADD R4, R3
+	FMOVQ 0(R1), F8
+	FMOVQ 16(R1), F9
+	FMOVQ 32(R1), F10
+	FMOVQ 48(R1), F11
+	ADD R2, R1
 	FMOVQ 416(R19), F12
 	WORD $0x6e68dc8d // fmul v13, v4, v8
 	WORD $0x6e69dcae // fmul v14, v5, v9
@@ -4183,8 +4167,9 @@ loop1:
 	WORD $0x4e6ed442 // fadd v2, v2, v14
 	WORD $0x4e6fd463 // fadd v3, v3, v15
 	WORD $0x4e70d400 // fadd v0, v0, v16
-	SUB $64, R6
-	CMP $64, R6
+	ADD $64, R0
+	SUB $64, R4
+	CMP $64, R4
 	BGE loop1
 
 done2:
@@ -4200,18 +4185,13 @@ done2:
 TEXT ·largestNEON(SB), NOSPLIT, $0-32
 	MOVD $constants<>(SB), R19
 	MOVD a_base+0(FP), R0
-	MOVD $8, R1
-	MOVD a_len+8(FP), R2
-	SUB R2, R1
-	LSR $63, R1
-	LSL $6, R1
 	FMOVQ 608(R19), F0
 	VMOV V0.B16, V1.B16
 	VMOV V0.B16, V2.B16
 	VMOV V0.B16, V3.B16
-	MOVD a_len+8(FP), R3
-	LSL $3, R3
-	CMP $64, R3
+	MOVD a_len+8(FP), R1
+	LSL $3, R1
+	CMP $64, R1
 	BLT done2
 
 loop1:
@@ -4219,7 +4199,6 @@ loop1:
 	FMOVQ 16(R0), F5
 	FMOVQ 32(R0), F6
 	FMOVQ 48(R0), F7
-	ADD R1, R0
 	WORD $0x4e64f428 // fmax v8, v1, v4
 	WORD $0x4e65f449 // fmax v9, v2, v5
 	WORD $0x4e66f46a // fmax v10, v3, v6
@@ -4236,8 +4215,9 @@ loop1:
 	WORD $0x4e67e4ff // fcmeq v31, v7, v7
 	VBSL V7.B16, V11.B16, V31.B16
 	VMOV V31.B16, V0.B16
-	SUB $64, R3
-	CMP $64, R3
+	ADD $64, R0
+	SUB $64, R1
+	CMP $64, R1
 	BGE loop1
 
 done2:
@@ -4265,18 +4245,13 @@ done2:
 TEXT ·peakNEON(SB), NOSPLIT, $0-32
 	MOVD $constants<>(SB), R19
 	MOVD a_base+0(FP), R0
-	MOVD $8, R1
-	MOVD a_len+8(FP), R2
-	SUB R2, R1
-	LSR $63, R1
-	LSL $6, R1
 	FMOVQ 608(R19), F0
 	VMOV V0.B16, V1.B16
 	VMOV V0.B16, V2.B16
 	VMOV V0.B16, V3.B16
-	MOVD a_len+8(FP), R3
-	LSL $3, R3
-	CMP $64, R3
+	MOVD a_len+8(FP), R1
+	LSL $3, R1
+	CMP $64, R1
 	BLT done2
 
 loop1:
@@ -4284,13 +4259,13 @@ loop1:
 	FMOVQ 16(R0), F5
 	FMOVQ 32(R0), F6
 	FMOVQ 48(R0), F7
-	ADD R1, R0
 	WORD $0x4e64f421 // fmax v1, v1, v4
 	WORD $0x4e65f442 // fmax v2, v2, v5
 	WORD $0x4e66f463 // fmax v3, v3, v6
 	WORD $0x4e67f400 // fmax v0, v0, v7
-	SUB $64, R3
-	CMP $64, R3
+	ADD $64, R0
+	SUB $64, R1
+	CMP $64, R1
 	BGE loop1
 
 done2:
@@ -4300,6 +4275,25 @@ done2:
 	VEXT $8, V0.B16, V0.B16, V8.B16
 	WORD $0x4e68f408 // fmax v8, v0, v8
 	FMOVD F8, ret+24(FP)
+	RET
+
+// func prefetchNEON(a []float64)
+TEXT ·prefetchNEON(SB), NOSPLIT, $0-24
+	MOVD $constants<>(SB), R19
+	MOVD a_base+0(FP), R0
+	MOVD a_len+8(FP), R1
+	LSR $3, R1
+	CMP $1, R1
+	BLT done2
+
+loop1:
+	PRFM (R0), PLDL2KEEP
+	ADD $64, R0
+	SUB $1, R1
+	CMP $1, R1
+	BGE loop1
+
+done2:
 	RET
 
 // func spinNEON(count int) float64
@@ -4415,7 +4409,7 @@ loop3:
 	FMOVQ 416(R19), F0
 	MOVD base_len+104(FP), R7
 	CMP $0, R7
-	BEQ none5
+	BEQ none6
 	MOVD R5, R8
 	MOVD start_base+24(FP), R9
 	SUB R9, R8
@@ -4424,7 +4418,7 @@ loop3:
 	ADD R10, R8
 	VLD1R (R8), [V0.D2]
 
-none5:
+none6:
 	VMOV V0.B16, V1.B16
 	VMOV V0.B16, V2.B16
 	VMOV V0.B16, V3.B16
@@ -4442,9 +4436,9 @@ none5:
 	MOVD value_base+72(FP), R14
 	ADD R14, R11
 	CMP $1, R12
-	BLT done7
+	BLT done8
 
-loop6:
+loop7:
 	VLD1R (R11), [V8.D2]
 	MOVW 0(R13), R15
 	MUL R2, R15
@@ -4469,9 +4463,9 @@ loop6:
 	ADD $8, R11
 	SUB $1, R12
 	CMP $1, R12
-	BGE loop6
+	BGE loop7
 
-done7:
+done8:
 	FMOVQ F1, 0(R4)
 	FMOVQ F2, 16(R4)
 	FMOVQ F3, 32(R4)
@@ -4480,6 +4474,8 @@ done7:
 	FMOVQ F6, 80(R4)
 	FMOVQ F7, 96(R4)
 	FMOVQ F0, 112(R4)
+
+next5:
 	ADD R2, R4
 	ADD $4, R5
 	SUB $1, R6
@@ -4495,21 +4491,21 @@ done4:
 
 done2:
 	CMP $64, R3
-	BLT done9
+	BLT done10
 
-loop8:
+loop9:
 	MOVD R0, R7
 	MOVD start_base+24(FP), R9
 	MOVD start_len+32(FP), R10
 	SUB $1, R10
 	CMP $1, R10
-	BLT done11
+	BLT done12
 
-loop10:
+loop11:
 	FMOVQ 416(R19), F9
 	MOVD base_len+104(FP), R8
 	CMP $0, R8
-	BEQ none12
+	BEQ none14
 	MOVD R9, R14
 	MOVD start_base+24(FP), R15
 	SUB R15, R14
@@ -4518,7 +4514,7 @@ loop10:
 	ADD R11, R14
 	VLD1R (R14), [V9.D2]
 
-none12:
+none14:
 	VMOV V9.B16, V10.B16
 	VMOV V9.B16, V11.B16
 	VMOV V9.B16, V12.B16
@@ -4532,9 +4528,9 @@ none12:
 	MOVD value_base+72(FP), R5
 	ADD R5, R12
 	CMP $1, R13
-	BLT done14
+	BLT done16
 
-loop13:
+loop15:
 	VLD1R (R12), [V13.D2]
 	MOVW 0(R4), R6
 	MUL R2, R6
@@ -4551,27 +4547,29 @@ loop13:
 	ADD $8, R12
 	SUB $1, R13
 	CMP $1, R13
-	BGE loop13
+	BGE loop15
 
-done14:
+done16:
 	FMOVQ F10, 0(R7)
 	FMOVQ F11, 16(R7)
 	FMOVQ F12, 32(R7)
 	FMOVQ F9, 48(R7)
+
+next13:
 	ADD R2, R7
 	ADD $4, R9
 	SUB $1, R10
 	CMP $1, R10
-	BGE loop10
+	BGE loop11
 
-done11:
+done12:
 	ADD $64, R0
 	ADD $64, R1
 	SUB $64, R3
 	CMP $64, R3
-	BGE loop8
+	BGE loop9
 
-done9:
+done10:
 	RET
 
 // func addProductNEON(dst []float64, start, index []int32, value []float64, x []float64, lanes int)
@@ -4594,6 +4592,10 @@ loop1:
 	BLT done4
 
 loop3:
+	MOVW 0(R5), R7
+	MOVW 4(R5), R8
+	CMP R8, R7
+	BEQ next5
 	FMOVQ 0(R4), F0
 	FMOVQ 16(R4), F1
 	FMOVQ 32(R4), F2
@@ -4602,46 +4604,46 @@ loop3:
 	FMOVQ 80(R4), F5
 	FMOVQ 96(R4), F6
 	FMOVQ 112(R4), F7
-	MOVW 0(R5), R7
-	MOVW 4(R5), R8
-	SUB R7, R8
-	MOVD index_base+48(FP), R9
-	LSL $2, R7
-	ADD R7, R9
-	LSL $1, R7
-	MOVD value_base+72(FP), R10
-	ADD R10, R7
-	CMP $1, R8
-	BLT done6
+	MOVW 0(R5), R9
+	MOVW 4(R5), R10
+	SUB R9, R10
+	MOVD index_base+48(FP), R11
+	LSL $2, R9
+	ADD R9, R11
+	LSL $1, R9
+	MOVD value_base+72(FP), R12
+	ADD R12, R9
+	CMP $1, R10
+	BLT done7
 
-loop5:
-	VLD1R (R7), [V8.D2]
-	MOVW 0(R9), R11
-	MUL R2, R11
-	ADD R1, R11
-	FMOVQ 0(R11), F31
+loop6:
+	VLD1R (R9), [V8.D2]
+	MOVW 0(R11), R13
+	MUL R2, R13
+	ADD R1, R13
+	FMOVQ 0(R13), F31
 	VFMLA V31.D2, V8.D2, V0.D2
-	FMOVQ 16(R11), F31
+	FMOVQ 16(R13), F31
 	VFMLA V31.D2, V8.D2, V1.D2
-	FMOVQ 32(R11), F31
+	FMOVQ 32(R13), F31
 	VFMLA V31.D2, V8.D2, V2.D2
-	FMOVQ 48(R11), F31
+	FMOVQ 48(R13), F31
 	VFMLA V31.D2, V8.D2, V3.D2
-	FMOVQ 64(R11), F31
+	FMOVQ 64(R13), F31
 	VFMLA V31.D2, V8.D2, V4.D2
-	FMOVQ 80(R11), F31
+	FMOVQ 80(R13), F31
 	VFMLA V31.D2, V8.D2, V5.D2
-	FMOVQ 96(R11), F31
+	FMOVQ 96(R13), F31
 	VFMLA V31.D2, V8.D2, V6.D2
-	FMOVQ 112(R11), F31
+	FMOVQ 112(R13), F31
 	VFMLA V31.D2, V8.D2, V7.D2
-	ADD $4, R9
-	ADD $8, R7
-	SUB $1, R8
-	CMP $1, R8
-	BGE loop5
+	ADD $4, R11
+	ADD $8, R9
+	SUB $1, R10
+	CMP $1, R10
+	BGE loop6
 
-done6:
+done7:
 	FMOVQ F0, 0(R4)
 	FMOVQ F1, 16(R4)
 	FMOVQ F2, 32(R4)
@@ -4650,6 +4652,8 @@ done6:
 	FMOVQ F5, 80(R4)
 	FMOVQ F6, 96(R4)
 	FMOVQ F7, 112(R4)
+
+next5:
 	ADD R2, R4
 	ADD $4, R5
 	SUB $1, R6
@@ -4665,71 +4669,77 @@ done4:
 
 done2:
 	CMP $64, R3
-	BLT done8
+	BLT done9
 
-loop7:
-	MOVD R0, R12
-	MOVD start_base+24(FP), R13
-	MOVD start_len+32(FP), R14
-	SUB $1, R14
-	CMP $1, R14
-	BLT done10
+loop8:
+	MOVD R0, R14
+	MOVD start_base+24(FP), R15
+	MOVD start_len+32(FP), R7
+	SUB $1, R7
+	CMP $1, R7
+	BLT done11
 
-loop9:
-	FMOVQ 0(R12), F9
-	FMOVQ 16(R12), F10
-	FMOVQ 32(R12), F11
-	FMOVQ 48(R12), F12
-	MOVW 0(R13), R15
-	MOVW 4(R13), R10
-	SUB R15, R10
-	MOVD index_base+48(FP), R11
-	LSL $2, R15
-	ADD R15, R11
-	LSL $1, R15
-	MOVD value_base+72(FP), R7
-	ADD R7, R15
-	CMP $1, R10
-	BLT done12
+loop10:
+	MOVW 0(R15), R8
+	MOVW 4(R15), R12
+	CMP R12, R8
+	BEQ next12
+	FMOVQ 0(R14), F9
+	FMOVQ 16(R14), F10
+	FMOVQ 32(R14), F11
+	FMOVQ 48(R14), F12
+	MOVW 0(R15), R13
+	MOVW 4(R15), R9
+	SUB R13, R9
+	MOVD index_base+48(FP), R10
+	LSL $2, R13
+	ADD R13, R10
+	LSL $1, R13
+	MOVD value_base+72(FP), R11
+	ADD R11, R13
+	CMP $1, R9
+	BLT done14
 
-loop11:
-	VLD1R (R15), [V13.D2]
-	MOVW 0(R11), R8
-	MUL R2, R8
-	ADD R1, R8
-	FMOVQ 0(R8), F31
+loop13:
+	VLD1R (R13), [V13.D2]
+	MOVW 0(R10), R4
+	MUL R2, R4
+	ADD R1, R4
+	FMOVQ 0(R4), F31
 	VFMLA V31.D2, V13.D2, V9.D2
-	FMOVQ 16(R8), F31
+	FMOVQ 16(R4), F31
 	VFMLA V31.D2, V13.D2, V10.D2
-	FMOVQ 32(R8), F31
+	FMOVQ 32(R4), F31
 	VFMLA V31.D2, V13.D2, V11.D2
-	FMOVQ 48(R8), F31
+	FMOVQ 48(R4), F31
 	VFMLA V31.D2, V13.D2, V12.D2
-	ADD $4, R11
-	ADD $8, R15
-	SUB $1, R10
-	CMP $1, R10
-	BGE loop11
+	ADD $4, R10
+	ADD $8, R13
+	SUB $1, R9
+	CMP $1, R9
+	BGE loop13
 
-done12:
-	FMOVQ F9, 0(R12)
-	FMOVQ F10, 16(R12)
-	FMOVQ F11, 32(R12)
-	FMOVQ F12, 48(R12)
-	ADD R2, R12
-	ADD $4, R13
-	SUB $1, R14
-	CMP $1, R14
-	BGE loop9
+done14:
+	FMOVQ F9, 0(R14)
+	FMOVQ F10, 16(R14)
+	FMOVQ F11, 32(R14)
+	FMOVQ F12, 48(R14)
 
-done10:
+next12:
+	ADD R2, R14
+	ADD $4, R15
+	SUB $1, R7
+	CMP $1, R7
+	BGE loop10
+
+done11:
 	ADD $64, R0
 	ADD $64, R1
 	SUB $64, R3
 	CMP $64, R3
-	BGE loop7
+	BGE loop8
 
-done8:
+done9:
 	RET
 
 // func addOuterNEON(dst, x []float64, count, n, lanes int)

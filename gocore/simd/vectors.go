@@ -1,5 +1,7 @@
 package simd
 
+import "math"
+
 // Fill sets every element of dst to value.
 func Fill(dst []float64, value float64) { fill(dst, value) }
 
@@ -74,10 +76,19 @@ func Sum(a []float64) float64 { return sum(a) }
 func Dot(a, b []float64) float64 { return dot(a, b) }
 
 // GateDot returns the sum of Gate(a, b), along the length of a.
-func GateDot(a, b []float64) float64 { return gateDot(a, b) }
+func GateDot(a, b []float64) float64 {
+	// A gate changes only products that would be NaN, so most sums need none.
+	if sum := dot(a, b); !math.IsNaN(sum) {
+		return sum
+	}
+	return gateDot(a, b)
+}
 
 // Largest returns the largest element of a, or NaN if any is.
 func Largest(a []float64) float64 { return largest(a) }
+
+// Prefetch starts to bring a into the cache, and does not wait for it.
+func Prefetch(a []float64) { prefetch(a) }
 
 // Scramble sets dst to a nested scrambling, chosen by key, of the 32-digit binary
 // fractions points xor flip, whose first digits are their lowest bits. Each digit

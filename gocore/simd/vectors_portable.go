@@ -142,6 +142,8 @@ func largestPortable(a []float64) float64 {
 	return largest
 }
 
+func prefetchPortable([]float64) {}
+
 // Each step of the hash lets a bit affect only higher ones, the idea of Laine and
 // Karras (2011). The multipliers are Nathan Vegdahl's.
 func scramblePortable(dst []float64, points []uint64, flip, key uint64) {

@@ -118,6 +118,8 @@ func (x *x86) integer(in instruction, result reg.Register, operands []reg.Regist
 		}
 	case opLoadInt32:
 		x.MOVLQSX(address(in, operands), result)
+	case opPrefetch:
+		x.PREFETCHT1(address(in, operands))
 	}
 }
 

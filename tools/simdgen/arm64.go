@@ -126,6 +126,8 @@ func (a *arm) integer(in instruction, result int, operands []int) {
 		} else {
 			a.line("LSL $%d, R%d", in.value, result)
 		}
+	case opPrefetch:
+		a.line("PRFM (R%d), PLDL2KEEP", operands[0])
 	case opLoadInt32:
 		a.line("MOVW %d(R%d), R%d", in.value, operands[0], result)
 	}

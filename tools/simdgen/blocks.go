@@ -20,13 +20,16 @@ func sparseProduct(size int, accumulate bool) {
 		row, start := dst.clone(), parameter("start")
 		countDown(length("start").decrease(1), func() {
 			var sum tile
+			next := newLabel("next")
 			if accumulate {
+				jumpIf(start.int32At(0), equal, start.int32At(4), next) // an empty row
 				sum = load(row, n)
 			} else {
 				sum = copies(baseOfRow(start), n)
 			}
 			addEntries(sum, start, x, rowBytes)
 			store(row, sum)
+			place(next)
 			row.increase(rowBytes)
 			start.increase(4)
 		})

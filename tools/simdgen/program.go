@@ -43,6 +43,7 @@ const (
 	opMultiply
 	opShift // left, or right if negative
 	opLoadInt32
+	opPrefetch
 
 	// Vectors to and from memory.
 	opConstant

@@ -15,6 +15,7 @@ func reductionKernels() []kernel {
 		reduction("gateDot", []string{"a", "b"}, 0, add, func(sum tile, x []tile) tile { return add(sum, gate(x[0], x[1])) }),
 		reduction("largest", []string{"a"}, lowest, larger, func(top tile, x []tile) tile { return larger(top, x[0]) }),
 		reduction("peak", []string{"a"}, lowest, atLeast, func(top tile, x []tile) tile { return atLeast(top, x[0]) }),
+		{name: "prefetch", signature: "(a []float64)", widestTile: 1, body: prefetch},
 		{name: "spin", signature: "(count int) float64", widestTile: 1, body: spin},
 	}
 }
@@ -29,10 +30,13 @@ func reduction(name string, operands []string, start float64,
 		check:      check("a", operands[1:]...),
 		widestTile: heavy,
 		body: func(size int) {
-			next := readAll(operands)
+			a, others := parameter("a"), readAll(operands[1:])
 			partial := copies(number(start), size)
-			inPieces(length("a").inBytes(), size, func(_, n int, _ bool) {
-				assign(partial[:n], step(partial[:n], next(n)))
+			inPieces(length("a").inBytes(), size, func(skip, n int, last bool) {
+				assign(partial[:n], step(partial[:n], append([]tile{loadAt(a, skip, n)}, others(n)...)))
+				if last {
+					a.increase((skip + n) * vectorBytes())
+				}
 			})
 			returnFirst(foldLanes(foldTile(partial, combine), combine))
 		},
@@ -69,4 +73,13 @@ func spin(int) {
 		remaining.decrease(chains * code.width)
 	})
 	returnFirst(foldLanes(foldTile(sums, add), add))
+}
+
+// prefetch touches each cache line once: a line is as long as a unit.
+func prefetch(int) {
+	a := parameter("a")
+	countDown(length("a").shift(-3), func() {
+		emit(instruction{op: opPrefetch, operands: []*register{a.register}})
+		a.increase(8 * unit)
+	})
 }
