@@ -7,10 +7,12 @@
 #'   `"choice"` is the most probable alternative, and `"share"` the weighted mean probability.
 #' @param conditional Whether to use each person's tastes given their observed choices, in place of
 #'   the population's. The persons of `newdata` must then be among the fit's.
-#' @param ... Not used.
+#' @param interval Whether to give standard errors and confidence intervals.
+#' @param ... With `interval = TRUE`, arguments for the [intervals].
 #' @return For probabilities and utilities, a matrix of tasks by alternatives, with the tasks in
 #'   the order in which they appear in the data; an unavailable alternative has probability 0 and
-#'   utility `NA`. For choices a factor, and for shares a named vector.
+#'   utility `NA`. For choices a factor, and for shares a named vector. With `interval = TRUE`, a
+#'   data frame with a row per task and alternative, or per alternative for shares.
 #' @examples
 #' d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
 #' fit <- estimate(chosen ~ cost + time, d, random = c(time = "normal"), draws = 256)
@@ -21,11 +23,14 @@
 #' @export
 predict.gochoice <- function(object, newdata = NULL,
                              type = c("probability", "choice", "utility", "share"),
-                             conditional = FALSE, ...) {
+                             conditional = FALSE, interval = FALSE, ...) {
   fit <- as_fit(object)
   type <- check_choice(type, c("probability", "choice", "utility", "share"))
-  check_no_more(..., known = names(formals(predict.gochoice)))
   target <- prediction_target(fit$model, newdata, check_flag(conditional))
+  if (check_flag(interval)) {
+    return(prediction_intervals(fit, target, type, ...))
+  }
+  check_no_more(..., known = names(formals(predict.gochoice)))
   values <- predict_at(target, fit$coefficients, if (type == "utility") "utility" else "probability")
   layout <- target$layout
   if (type == "share") {

@@ -1,0 +1,119 @@
+# A coefficient is what multiplies a variable in the utilities. It is a parameter, or else differs
+# between persons: a random or class-specific term of a formula, or a script's `_RND` variable.
+
+is_formula_model <- function(model) inherits(model, "gochoice_formula_model")
+
+coefficient_names <- function(model) {
+  if (is_formula_model(model)) {
+    return(model$statement$term_names)
+  }
+  c(model$random, parameter_names(model)[model_call(model, "linear_parameters")$parameters])
+}
+
+# How the core's operations on tastes refer to coefficients.
+coefficient_numbers <- function(model, names) match(names, c(model$random, parameter_names(model)))
+
+check_coefficients <- function(model, names, arg) {
+  if (!is.character(names) || length(names) == 0) {
+    abort_argument(arg, "names of coefficients", names)
+  }
+  check_names(names, coefficient_names(model), paste0("coefficient in `", arg, "`"))
+}
+
+# The name of the price in a model in WTP space, else NULL.
+wtp_space_price <- function(model) {
+  if (is_formula_model(model) && model$statement$price > 0) {
+    model$statement$term_names[model$statement$price]
+  }
+}
+
+# "" for a coefficient that is not random, and "unknown" for a script's random one.
+distribution_of <- function(model, names) {
+  if (!is_formula_model(model)) {
+    return(ifelse(names %in% model$random, "unknown", ""))
+  }
+  model$statement$term_distributions[match(names, model$statement$term_names)]
+}
+
+# Runs one of the core's operations on tastes, and gives a function of the parameters.
+taste_function <- function(model, operation, names, ...) {
+  fields <- list(coefficients = coefficient_numbers(model, names), ...)
+  function(at) model_call(model, operation, c(fields, list(at = at)))$values
+}
+
+# The lowest and highest value of a coefficient in each class, out to some 40 standard deviations
+# of the draws: a matrix with a column per class.
+coefficient_ranges <- function(fit, name) {
+  vapply(seq_len(fit$model$classes), function(class) {
+    taste_function(
+      fit$model, "taste_quantiles", name,
+      probabilities = c(0, 1), class = class, stretch = 10
+    )(fit$coefficients)
+  }, numeric(2))
+}
+
+# How many of the mean and the variance exist for a ratio to the price coefficient. That depends on
+# its density at zero: positive for most distributions that reach zero, but rising from nothing for
+# a zero-bounded triangular.
+ratio_moments <- function(fit, price) {
+  distribution <- distribution_of(fit$model, price)
+  if (distribution %in% c("lognormal", "-lognormal")) {
+    return(2)
+  }
+  if (distribution == "zero-bounded triangular") {
+    return(1)
+  }
+  ranges <- coefficient_ranges(fit, price)
+  unbounded <- distribution %in% c("normal", "censored", "truncated") & ranges[1, ] < ranges[2, ]
+  if (any(unbounded | sign(ranges[1, ]) * sign(ranges[2, ]) <= 0, na.rm = TRUE)) 0 else 2
+}
+
+no_mean_words <- function(price, what) {
+  c(
+    paste0(
+      "The coefficient of ", quoted(price), " can be zero or as near to it as one likes, so ", what,
+      "."
+    ),
+    "For one that has, make that coefficient fixed or \"-lognormal\", or estimate with `wtp_space`."
+  )
+}
+
+# Whether in some class the median person gains from a higher price.
+likes_paying <- function(fit, price) {
+  medians <- vapply(seq_len(fit$model$classes), function(class) {
+    median_of <- taste_function(fit$model, "taste_quantiles", price, probabilities = 0.5, class = class)
+    median_of(fit$coefficients)
+  }, numeric(1))
+  any(if (is.null(wtp_space_price(fit$model))) medians > 0 else medians < 0, na.rm = TRUE)
+}
+
+check_price <- function(model, price) {
+  check_coefficients(model, check_string(price), "price")
+  if (!price %in% (wtp_space_price(model) %||% price)) {
+    abort(
+      paste0("This model is in WTP space, so `price` must be ", quoted(wtp_space_price(model)), "."),
+      "argument"
+    )
+  }
+  price
+}
+
+# The other terms of a formula in which the price takes part, as in `cost:income` or `I(cost^2)`,
+# or the same column for another alternative.
+terms_sharing_price <- function(model, price) {
+  if (!is_formula_model(model)) {
+    return(character())
+  }
+  recipe <- model$design$recipe
+  terms <- unlist(recipe$parts[c("generic", "person", "specific")], recursive = FALSE)
+  inputs <- lapply(terms, function(term) {
+    unlist(lapply(recipe$variables[names(term)], `[[`, "inputs"), use.names = FALSE)
+  })
+  labels <- vapply(terms, function(term) paste(names(term), collapse = ":"), "", USE.NAMES = FALSE)
+  own <- match(price, labels)
+  if (is.na(own)) {
+    column <- model$statement$term_columns
+    return(setdiff(coefficient_names(model)[column == column[coefficient_names(model) == price]], price))
+  }
+  setdiff(labels[vapply(inputs, function(used) all(inputs[[own]] %in% used), NA)], price)
+}

@@ -1,0 +1,216 @@
+#' Standard errors and intervals of answers
+#'
+#' [wtp()], [tastes()], [delta_method()], [elasticities()], [scenario()], [welfare_change()] and
+#' their relatives are functions of the parameters. They take these arguments in `...`, and give a
+#' data frame with the columns `estimate`, `std.error`, `conf.low` and `conf.high`.
+#'
+#' The errors come from the uncertainty of the parameters. The data are taken as given.
+#'
+#' @param method How to find errors and intervals:
+#' * `"delta"`: by the delta method, from numerical derivatives.
+#' * `"krinsky-robb"`: from `times` normal draws of the parameters, as their standard deviation
+#'   and percentiles.
+#' * `"fieller"`: Fieller's interval for a ratio, in [wtp()] with a price coefficient that is not
+#'   random. It is unbounded when that coefficient is not significant.
+#' * `"none"`: estimates only, which is quickest.
+#' * a result of [bootstrap()]: as for Krinsky and Robb, with its replicates as the draws.
+#' @param level The confidence level.
+#' @param vcov The covariance of the parameters: a `type` of [vcov.gochoice()], or a matrix such as
+#'   `vcov(fit, cluster = "town")`. The default is that of `vcov(fit)`; for a fit from [mlogit()],
+#'   that of the same model from [estimate()].
+#' @param times,seed The number of Krinsky and Robb's draws, and their seed.
+#' @examples
+#' d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
+#' fit <- estimate(chosen ~ cost + time | 0, d)
+#' wtp(fit, "cost", vcov = "robust", level = 0.9)
+#' wtp(fit, "cost", method = "krinsky-robb")
+#' @name intervals
+NULL
+
+# What is known about the parameters: their estimates `at`, and their `covariance` or `replicates`
+# (a column each). `fit` may be calibrated.
+uncertainty <- function(fit, method = c("delta", "krinsky-robb", "fieller", "none"), level = 0.95,
+                        vcov = NULL, times = 1000, seed = 1, ..., ratio = FALSE) {
+  check_no_more(..., known = c("method", "level", "vcov", "times", "seed"))
+  known <- list(at = fit$coefficients, level = check_number(level, 0, 1))
+  if (inherits(method, "gochoice_bootstrap")) {
+    return(c(known, list(method = "bootstrap", replicates = bootstrap_replicates(method, fit))))
+  }
+  known$method <- check_choice(method, c("delta", "krinsky-robb", "fieller", "none"))
+  if (known$method == "fieller" && !ratio) {
+    abort(
+      c(
+        "Fieller's interval needs a ratio whose denominator is the same for everyone.",
+        "Use it in `wtp()` with a fixed price coefficient, or use `method = \"krinsky-robb\"`."
+      ),
+      "unsupported"
+    )
+  }
+  covariance <- if (known$method != "none") chosen_covariance(fit, vcov)
+  if (is.null(covariance) || anyNA(covariance)) {
+    return(replace(known, "method", "none"))
+  }
+  known$covariance <- covariance
+  if (known$method == "krinsky-robb") {
+    known$replicates <- with_seed(seed, normal_draws(known$at, covariance, check_count(times, 2)))
+  }
+  known
+}
+
+chosen_covariance <- function(fit, vcov = NULL) {
+  calibration <- fit[["calibration"]]
+  if (!is.null(calibration)) {
+    return(calibration$map %*% chosen_covariance(calibration$fit, vcov) %*% t(calibration$map))
+  }
+  if (is.null(vcov)) {
+    return(stats::vcov(fit))
+  }
+  if (is.character(vcov)) {
+    return(stats::vcov(fit, type = check_choice(vcov, c("hessian", "robust", "bhhh"))))
+  }
+  given_covariance(fit, vcov)
+}
+
+# A matrix over the free parameters, or over all, as one over all.
+given_covariance <- function(fit, vcov) {
+  free <- names(fit$coefficients)[is_free(fit)]
+  if (!is.numeric(vcov) || !all(free %in% rownames(vcov) & free %in% colnames(vcov))) {
+    expected <- "\"hessian\", \"robust\", \"bhhh\" or a matrix named by the fit's parameters"
+    abort_argument("vcov", expected, vcov)
+  }
+  covariance <- array(0, dim(fit$hessian), dimnames(fit$hessian))
+  covariance[free, free] <- vcov[free, free]
+  if (any(diag(covariance) < 0, na.rm = TRUE)) {
+    abort("`vcov` has a negative variance.", "argument")
+  }
+  covariance
+}
+
+# A column per draw. The root is that of the correlations, so that units do not matter.
+normal_draws <- function(mean, covariance, times) {
+  errors <- sqrt(diag(covariance))
+  shape <- eigen(covariance / tcrossprod(ifelse(errors > 0, errors, 1)), symmetric = TRUE)
+  root <- shape$vectors %*% (sqrt(pmax(shape$values, 0)) * t(shape$vectors))
+  draws <- mean + errors * root %*% matrix(stats::rnorm(length(mean) * times), length(mean))
+  structure(draws, dimnames = list(names(mean), NULL))
+}
+
+#' Estimates, errors and intervals of a function of the parameters
+#'
+#' @param known From `uncertainty()`.
+#' @param value Gives a vector from the parameters.
+#' @param rough A cheaper version of `value` that moves with the parameters as it does.
+#' @param step The step of numerical derivatives, in standard errors.
+#' @param denominator Gives the common denominator of the values, for Fieller's interval.
+#' @noRd
+answer <- function(known, value, rough = NULL, step = 1e-3, denominator = NULL) {
+  estimate <- as.vector(value(known$at))
+  if (known$method == "none") {
+    return(interval_frame(estimate, NA_real_, NA_real_, NA_real_))
+  }
+  if (!is.null(known$replicates)) {
+    return(percentile_answer(known, estimate, value, rough))
+  }
+  slopes <- jacobian(rough %||% value, known, step, length(estimate))
+  error <- sqrt(pmax(rowSums(slopes %*% known$covariance * slopes), 0))
+  if (known$method == "fieller") {
+    return(fieller_answer(known, estimate, error, slopes, denominator))
+  }
+  margin <- critical_value(known) * error
+  interval_frame(estimate, error, estimate - margin, estimate + margin)
+}
+
+interval_frame <- function(estimate, error, low, high) {
+  data.frame(estimate = estimate, std.error = error, conf.low = low, conf.high = high)
+}
+
+critical_value <- function(known) stats::qnorm((1 + known$level) / 2)
+
+# Central differences, with a row per value and a column per parameter.
+jacobian <- function(value, known, step, count) {
+  steps <- step * sqrt(diag(known$covariance))
+  columns <- with_progress(seq_along(steps), "Standard errors", function(k) {
+    if (steps[k] == 0) {
+      return(numeric(count))
+    }
+    shift <- steps * (seq_along(steps) == k)
+    as.vector(value(known$at + shift) - value(known$at - shift)) / (2 * steps[[k]])
+  })
+  do.call(cbind, columns)
+}
+
+# lapply() with a progress line, which appears if it takes long in an interactive session.
+with_progress <- function(items, label, work) {
+  line <- progress_line(if (interactive()) 2 else Inf)
+  on.exit(line$clear())
+  lapply(seq_along(items), function(i) {
+    line$show(paste0(label, ": ", i, " of ", length(items)))
+    work(items[[i]])
+  })
+}
+
+percentile_answer <- function(known, estimate, value, rough) {
+  offset <- if (is.null(rough)) 0 else estimate - as.vector(rough(known$at))
+  values <- with_progress(seq_len(ncol(known$replicates)), "Intervals", function(i) {
+    as.vector((rough %||% value)(known$replicates[, i])) + offset
+  })
+  summaries <- apply(do.call(cbind, values), 1, function(x) {
+    if (anyNA(x)) {
+      return(rep(NA_real_, 3))
+    }
+    c(stats::sd(x), stats::quantile(x, (1 + c(-1, 1) * known$level) / 2, names = FALSE))
+  })
+  interval_frame(estimate, summaries[1, ], summaries[2, ], summaries[3, ])
+}
+
+# The ratios a / d that a test of a - ratio * d = 0 does not reject. With e their distance from the
+# estimate r, that is e^2 <= z^2 var(r - e log d), a quadratic in e.
+fieller_answer <- function(known, estimate, error, slopes, denominator) {
+  relative <- drop(jacobian(denominator, known, 1e-3, 1)) / denominator(known$at)
+  spread <- known$covariance %*% relative
+  z2 <- critical_value(known)^2
+  leading <- 1 - z2 * sum(relative * spread)
+  if (leading <= 0) {
+    warn("The price coefficient is not significant, so Fieller's interval is unbounded.", "unbounded")
+    return(interval_frame(estimate, error, -Inf, Inf))
+  }
+  tilt <- z2 * drop(slopes %*% spread)
+  reach <- sqrt(tilt^2 + leading * z2 * error^2)
+  interval_frame(
+    estimate, error, estimate - (tilt + reach) / leading, estimate - (tilt - reach) / leading
+  )
+}
+
+# Keeps the intervals of probabilities within 0 and 1. Those by the delta method are made symmetric
+# in the log-odds.
+as_probabilities <- function(frame, known) {
+  p <- frame$estimate
+  inside <- which(p > 0 & p < 1 & known$method == "delta")
+  margin <- (critical_value(known) * frame$std.error / (p * (1 - p)))[inside]
+  frame$conf.low[inside] <- stats::plogis(stats::qlogis(p[inside]) - margin)
+  frame$conf.high[inside] <- stats::plogis(stats::qlogis(p[inside]) + margin)
+  frame$conf.low <- pmax(frame$conf.low, 0)
+  frame$conf.high <- pmin(frame$conf.high, 1)
+  frame
+}
+
+# Every function that gives an answer starts here. It takes calibrated fits too.
+answering_fit <- function(x) {
+  calibrated <- inherits(x, "gochoice_calibrated")
+  fit <- as_fit(if (calibrated) x$fit else x)
+  if (!fit$optimisation$converged) {
+    warn("The fit did not converge, so do not rely on what is derived from it.", "convergence")
+  }
+  if (calibrated) {
+    fit$calibration <- list(fit = fit, map = x$map)
+    fit$coefficients <- x$coefficients
+  }
+  fit
+}
+
+# Stacks data frames, numbering the rows afresh.
+stack_frames <- function(frames) {
+  stacked <- do.call(rbind, unname(frames))
+  rownames(stacked) <- NULL
+  stacked
+}

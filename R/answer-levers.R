@@ -1,0 +1,97 @@
+# Changing one column of the data.
+#
+# A market is the `data` to predict on, with their `design`, the `model` and `conditional`.
+# A lever is a `variable` of a market, for one `alternative` or (NULL) for all. It has the column's
+# `values`, the `rows` that it moves and their `tasks`, and `levels` if the column is not continuous.
+
+new_market <- function(model, newdata, conditional) {
+  design <- if (is.null(newdata)) model$design else design_for(model, newdata)
+  data <- if (!is_formula_model(model)) {
+    frame_of(design$columns)
+  } else if (is.null(newdata)) {
+    model$data
+  } else {
+    as_new_choice_data(newdata, model$design$recipe$roles)
+  }
+  list(model = model, data = data, design = design, conditional = check_flag(conditional))
+}
+
+market_target <- function(market, design = market$design) {
+  prediction_target(market$model, conditional = market$conditional, design = design)
+}
+
+# The columns of the data that the model reads.
+model_inputs <- function(model) {
+  if (!is_formula_model(model)) {
+    return(names(model$design$columns))
+  }
+  recipe <- model$design$recipe
+  setdiff(unlist(lapply(recipe$variables, `[[`, "inputs")), recipe$roles$alt)
+}
+
+# Whether a column is an attribute, and whether it is continuous, is judged on the fit's own data.
+levers_of <- function(market, variable) {
+  model <- market$model
+  check_names(variable, model_inputs(model), "variable of the model")
+  fitted <- column_of(new_market(model, NULL, FALSE), variable)
+  lever <- list(
+    market = market, variable = variable, values = column_of(market, variable),
+    levels = discrete_levels(fitted[setdiff(model$design$layout$rows, 0L)])
+  )
+  rows <- market$design$layout$rows
+  groups <- if (is_attribute(model$design$layout, fitted)) as.list(seq_len(nrow(rows))) else list(NULL)
+  levers <- lapply(groups, function(alternative) {
+    cells <- rows[alternative %||% TRUE, , drop = FALSE]
+    moved <- which(cells > 0L & !duplicated(as.vector(cells)))
+    moved <- moved[!is.na(lever$values[cells[moved]])]
+    c(lever, list(alternative = alternative, rows = cells[moved], tasks = col(cells)[moved]))
+  })
+  Filter(function(lever) length(lever$rows) > 0, levers)
+}
+
+column_of <- function(market, variable) plain_values(find_column(market$data, variable), variable)
+
+# Whether a column differs between the alternatives of some task.
+is_attribute <- function(layout, values) {
+  codes <- match(values, unique(values))
+  cells <- cell_values(layout, codes)
+  any(cells != rep(codes[task_rows(layout)], each = nrow(cells)), na.rm = TRUE)
+}
+
+discrete_levels <- function(values) {
+  if (!is.numeric(values)) {
+    return(sort(unique(values), method = "radix"))
+  }
+  if (all(values %in% c(0, 1, NA))) c(0, 1)
+}
+
+# The prediction target in which the lever's rows have new values.
+pull_lever <- function(lever, values) {
+  market <- lever$market
+  design <- market$design
+  column <- lever$values
+  if (is.factor(column) || is.factor(values)) {
+    column <- as.character(column)
+    values <- as.character(values)
+  }
+  column[lever$rows] <- values
+  if (!is_formula_model(market$model)) {
+    design$columns[[lever$variable]] <- column
+    return(market_target(market, design))
+  }
+  market$data[[column_position(market$data, lever$variable)]] <- like_column(column, lever)
+  design$columns <- tryCatch(
+    suppressMessages(design_for(market$model, market$data))$columns,
+    gochoice_new_level = function(cause) abort_no_slope(lever$variable)
+  )
+  market_target(market, design)
+}
+
+# A factor keeps its levels in their order, as a formula may compare or number them.
+like_column <- function(column, lever) {
+  old <- lever$values
+  if (!is.factor(old)) {
+    return(column)
+  }
+  factor(column, union(levels(old), as.character(lever$levels)), ordered = is.ordered(old))
+}

@@ -1,0 +1,193 @@
+#' Bootstrap a fit by person
+#'
+#' Draws persons with replacement, or tasks if there is no `person`, and fits the model again from
+#' its estimates. Each person keeps their draws. The fits are spread over your
+#' [future plan][future::plan] if you have set one, with the same results as without.
+#'
+#' @param fit A fit from [estimate()].
+#' @param times The number of replicates.
+#' @param seed The seed of the resampling. Your own random state is left alone.
+#' @param object,x A bootstrap.
+#' @param parm,level The parameters, by name or position, and the level of their percentile
+#'   intervals.
+#' @param ... Not used.
+#' @return An object of class `gochoice_bootstrap`, with methods for `vcov()` and `confint()`. Its
+#'   `replicates` have a row each, `NA` where the fit did not converge. Pass it as `method` to
+#'   [wtp()] and the like, for percentile [intervals] of any answer.
+#' @examples
+#' d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
+#' fit <- estimate(chosen ~ cost + time | 0, d)
+#' resampled <- bootstrap(fit, times = 50)
+#' resampled
+#' wtp(fit, "cost", method = resampled)
+#' @export
+bootstrap <- function(fit, times = 200, seed = 1) {
+  fit <- answering_fit(as_fit(fit))
+  seeds <- with_seed(seed, sample.int(.Machine$integer.max, check_count(times, 2)))
+  replicates <- do.call(rbind, over_futures(seeds, resampled_estimates, fit))
+  colnames(replicates) <- names(fit$coefficients)
+  warn_unconverged(is.na(replicates[, 1]), "bootstrap fits", "They are left out of the results.")
+  structure(
+    list(coefficients = fit$coefficients, replicates = replicates),
+    class = "gochoice_bootstrap"
+  )
+}
+
+resampled_estimates <- function(seeds, fit) {
+  counts <- person_counts(fit$model$design$layout)
+  with_progress(seeds, "Bootstrap", function(seed) {
+    drawn <- with_seed(seed, stats::rmultinom(1, max(2, round(sum(counts))), counts))
+    run <- refit_with_counts(fit, drop(drawn))
+    if (run$converged) run$estimate * positive_signs(fit$model, run$estimate) else run$estimate * NA
+  })
+}
+
+# How many identical persons each stands for.
+person_counts <- function(layout) {
+  by_first_task(layout, layout$frequency) %||% rep(1, length(layout$persons))
+}
+
+# A run of the optimiser in which each person counts the given number of times.
+refit_with_counts <- function(fit, counts) {
+  model <- with_settings(fit$model, method = "btrda", control = quiet_control(fit$model$control))
+  model$design$layout$frequency <- as.double(counts)[person_of_task(model$design$layout)]
+  maximise(model, fit$coefficients, nearby = TRUE)
+}
+
+quiet_control <- function(control) {
+  choice_control(threads = control$threads, memory_limit = control$memory_limit, progress = FALSE)
+}
+
+warn_unconverged <- function(failed, what, consequence) {
+  if (any(failed)) {
+    warn(
+      c(
+        paste0(sum(failed), " of ", length(failed), " ", what, " did not converge. ", consequence),
+        "A parameter that rests on few persons is the usual cause."
+      ),
+      "convergence"
+    )
+  }
+}
+
+converged_replicates <- function(x) {
+  replicates <- x$replicates[!is.na(x$replicates[, 1]), , drop = FALSE]
+  if (nrow(replicates) < 2) {
+    abort("Fewer than two of the bootstrap fits converged.", "convergence")
+  }
+  replicates
+}
+
+# A column per replicate. Calibrated constants follow the other parameters to first order.
+bootstrap_replicates <- function(x, fit) {
+  calibration <- fit[["calibration"]]
+  if (!identical(x$coefficients, (calibration$fit %||% fit)$coefficients)) {
+    abort("`method` is the bootstrap of another fit.", "argument")
+  }
+  replicates <- t(converged_replicates(x))
+  if (is.null(calibration)) {
+    return(replicates)
+  }
+  fit$coefficients + calibration$map %*% (replicates - x$coefficients)
+}
+
+#' @rdname bootstrap
+#' @export
+vcov.gochoice_bootstrap <- function(object, ...) stats::cov(converged_replicates(object))
+
+#' @rdname bootstrap
+#' @export
+confint.gochoice_bootstrap <- function(object, parm, level = 0.95, ...) {
+  names <- names(object$coefficients)
+  parm <- if (missing(parm)) names else if (is.numeric(parm)) names[parm] else parm
+  check_names(parm, names, "parameter")
+  tails <- (1 + c(-1, 1) * check_number(level, 0, 1)) / 2
+  t(apply(converged_replicates(object)[, parm, drop = FALSE], 2, stats::quantile, tails))
+}
+
+#' @rdname bootstrap
+#' @export
+print.gochoice_bootstrap <- function(x, ...) {
+  replicates <- converged_replicates(x)
+  cat("Bootstrap by person:", nrow(replicates), "of", nrow(x$replicates), "fits converged\n\n")
+  table <- cbind(
+    Estimate = x$coefficients, Bias = colMeans(replicates) - x$coefficients,
+    "Std. Error" = sqrt(diag(stats::vcov(x))), stats::confint(x)
+  )
+  print(table, digits = max(3, getOption("digits") - 3))
+  invisible(x)
+}
+
+#' Cross-validate a fit by person
+#'
+#' Splits the persons into folds, or the tasks if there is no `person`. For each fold it fits the
+#' model to everyone else, from the fit's estimates, and scores the choices of those left out.
+#' Fits to the same persons get the same folds from the same seed, so their results can be compared.
+#' The fits are spread over your [future plan][future::plan] if you have set one.
+#'
+#' The score is the full log-likelihood of the choices: without the indicators of a hybrid model,
+#' and simulated for a fit by MACML.
+#'
+#' @inheritParams bootstrap
+#' @param folds The number of random folds, or the name of a column that gives each person's fold.
+#' @return A data frame with a row per `fold`: the `persons` and `tasks` left out, their `loglik`,
+#'   its `rho_squared` against equally likely alternatives, the `hit_rate` of the most probable
+#'   alternative, and whether the fit `converged`. The sum of `loglik` is the figure to compare.
+#' @examples
+#' d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
+#' fit <- estimate(chosen ~ cost + time, d)
+#' cross_validate(fit)
+#' sum(cross_validate(update(fit, . ~ . | income))$loglik)
+#' @export
+cross_validate <- function(fit, folds = 5, seed = 1) {
+  fit <- answering_fit(as_fit(fit))
+  fold <- person_folds(fit$model, folds, seed)
+  scores <- stack_frames(over_futures(sort(unique(fold), method = "radix"), score_folds, fold, fit))
+  warn_unconverged(!scores$converged, "fits", "Their scores are in doubt.")
+  scores
+}
+
+person_folds <- function(model, folds, seed) {
+  layout <- model$design$layout
+  persons <- length(layout$persons)
+  if (!is.character(folds)) {
+    return(with_seed(seed, sample(rep_len(seq_len(check_count(folds, 2, persons)), persons))))
+  }
+  values <- find_column(model$data, check_string(folds))
+  fold <- by_first_task(layout, values[task_rows(layout)])
+  if (anyNA(fold) || length(unique(fold)) < 2) {
+    abort_data(
+      paste0("Column ", quoted(folds), " must give every person a fold, and name two or more."),
+      "folds"
+    )
+  }
+  check_constant(layout, match(values, unique(values)), folds, "person", "A person is in one fold.")
+  fold
+}
+
+score_folds <- function(labels, fold, fit) {
+  layout <- fit$model$design$layout
+  counts <- person_counts(layout)
+  with_progress(labels, "Folds", function(label) {
+    out <- fold == label
+    run <- refit_with_counts(fit, counts * !out)
+    weights <- (task_weights(layout) %||% 1) * out[person_of_task(layout)]
+    best <- max.col(predict_at(prediction_target(fit$model), run$estimate), "first")
+    loglik <- sum(choice_logliks(fit$model, run$estimate)[out])
+    data.frame(
+      fold = label, persons = sum(counts[out]), tasks = sum((counts * layout$person_tasks)[out]),
+      loglik = loglik, rho_squared = 1 + loglik / sum(weights * log(colSums(layout$rows > 0L))),
+      hit_rate = stats::weighted.mean(best == layout$chosen, weights), converged = run$converged
+    )
+  })
+}
+
+# Each person's weighted log-likelihood of their choices.
+choice_logliks <- function(model, at) {
+  model$estimator <- as_estimator("msl")
+  fields <- list(at = at, choices_only = TRUE)
+  if (is_centred(model)) {
+    model$centres <- model_call(model, "centre", fields)$centres
+  }
+  model_call(model, "by_person", fields)$loglik
+}

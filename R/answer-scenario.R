@@ -1,0 +1,130 @@
+#' Market shares in a scenario
+#'
+#' The shares after a change to the attributes or to the alternatives on offer, and how they differ
+#' from those before. A share is the weighted mean probability over the tasks. A person has the same
+#' draws on both sides, so even small changes are measured well.
+#'
+#' @inheritParams delta_method
+#' @param newdata The scenario's data, as for [predict.gochoice()]; by default the `baseline`. Add
+#'   an alternative by adding its rows.
+#' @param remove The names of alternatives to withdraw.
+#' @param like For a new alternative in a formula's model with constants or other coefficients per
+#'   alternative, whose to use: `c(tram = "train")`. It also joins that alternative's nest.
+#' @param baseline The data to compare with; by default the fit's own.
+#' @param conditional Whether to use each person's tastes given their observed choices.
+#' @return A data frame with a row per `alternative`: its `baseline` share; its share in the scenario
+#'   as `estimate`, `std.error`, `conf.low` and `conf.high`; and the difference as `change`,
+#'   `change.std.error`, `change.conf.low` and `change.conf.high`.
+#' @seealso [welfare_change()], and [calibrate()] to match known shares first.
+#' @examples
+#' d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
+#' fit <- estimate(chosen ~ cost + time, d)
+#' scenario(fit, transform(d, cost = ifelse(mode == "bus", 0, cost)))
+#' scenario(fit, remove = "train")
+#'
+#' tram <- transform(subset(d, mode == "train"), mode = "tram", time = 0.8 * time)
+#' scenario(fit, rbind(d, tram), like = c(tram = "train"))
+#' @export
+scenario <- function(fit, newdata = NULL, remove = NULL, like = NULL, baseline = NULL,
+                     conditional = FALSE, ...) {
+  fit <- answering_fit(fit)
+  known <- uncertainty(fit, ...)
+  before <- scenario_target(fit$model, baseline, conditional, like = like)
+  after <- scenario_target(fit$model, newdata %||% baseline, conditional, remove, like)
+  alternatives <- union(before$layout$alternatives, after$layout$alternatives)
+  found <- answer_from_targets(known, list(before, after), function(targets, at) {
+    shares <- lapply(targets, function(target) {
+      replace(numeric(length(alternatives)), match(target$layout$alternatives, alternatives),
+              shares_at(target, at))
+    })
+    c(shares[[1]], shares[[2]], shares[[2]] - shares[[1]])
+  })
+  parts <- split(found, rep(1:3, each = length(alternatives)))
+  names(parts[[3]]) <- c("change", paste0("change.", names(found)[-1]))
+  data.frame(
+    alternative = alternatives, baseline = parts[[1]]$estimate, as_probabilities(parts[[2]], known),
+    parts[[3]],
+    row.names = NULL
+  )
+}
+
+#' The change in consumer surplus
+#'
+#' What a scenario is worth in money, per task: the change in the log-sum over the marginal utility
+#' of money, averaged over tastes and tasks. It is positive for a gain. There is no income effect,
+#' so the price must enter through one coefficient that is negative for everyone. Probit,
+#' heteroscedastic and unscaled nested models have no log-sum.
+#'
+#' @inheritParams scenario
+#' @inheritParams wtp
+#' @param newdata The scenario's data. Each of its tasks is compared with the baseline's task of the
+#'   same id.
+#' @return A data frame with one row: `estimate`, `std.error`, `conf.low` and `conf.high`.
+#' @examples
+#' d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
+#' fit <- estimate(chosen ~ cost + time, d)
+#' welfare_change(fit, transform(d, time = ifelse(mode == "bus", 0.8 * time, time)), "cost")
+#' welfare_change(fit, price = "cost", remove = "train")
+#' @export
+welfare_change <- function(fit, newdata = NULL, price, remove = NULL, like = NULL, baseline = NULL,
+                           conditional = FALSE, ...) {
+  fit <- answering_fit(fit)
+  model <- fit$model
+  check_money(fit, check_price(model, price))
+  after <- scenario_target(model, newdata %||% baseline, conditional, remove, like)
+  before <- scenario_target(model, baseline, conditional, like = like, tasks = after$layout)
+  matching <- match(task_keys(before$layout), task_keys(after$layout))
+  direction <- if (is.null(wtp_space_price(model))) -1 else 1
+  fields <- list(price = coefficient_numbers(model, price))
+  answer_from_targets(uncertainty(fit, ...), list(before, after), function(targets, at) {
+    surplus <- lapply(targets, function(target) {
+      model_call(target$model, "surplus", c(target$fields, fields, list(at = at)))$values
+    })
+    direction * mean_over_tasks(before$layout, cbind(surplus[[2]][matching] - surplus[[1]]))
+  })
+}
+
+# Refuses a price coefficient that is not the marginal utility of money, or cannot be divided by.
+check_money <- function(fit, price) {
+  shared <- c(terms_sharing_price(fit$model, price), fit$model$design$scale$name)
+  if (length(shared) > 0) {
+    abort(
+      c(
+        paste0("The marginal utility of money also depends on ", quoted(shared), "."),
+        "Welfare from log-sums needs a model in which the price has one coefficient."
+      ),
+      "unsupported"
+    )
+  }
+  if (ratio_moments(fit, price) == 0) {
+    abort(no_mean_words(price, "the change in welfare has no mean"), c("no_mean", "unsupported"))
+  }
+  if (likes_paying(fit, price)) {
+    abort(wrong_price_words(price), c("price", "unsupported"))
+  }
+}
+
+# What predict() gives with `interval = TRUE`.
+prediction_intervals <- function(fit, target, type, ...) {
+  if (type == "choice") {
+    abort("A predicted choice has no interval. Ask for `type = \"probability\"`.", "unsupported")
+  }
+  known <- uncertainty(fit, ...)
+  layout <- target$layout
+  if (type == "share") {
+    return(share_intervals(known, target))
+  }
+  found <- answer(known, function(at) t(predict_at(target, at, type))[, layout$data_order])
+  if (type == "utility") {
+    found[as.vector(layout$rows[, layout$data_order]) == 0L, ] <- NA
+  }
+  data.frame(
+    task = rep(layout$tasks[layout$data_order], each = length(layout$alternatives)),
+    alternative = layout$alternatives, if (type == "utility") found else as_probabilities(found, known)
+  )
+}
+
+share_intervals <- function(known, target) {
+  found <- answer_from_targets(known, list(target), function(only, at) shares_at(only[[1]], at))
+  data.frame(alternative = target$layout$alternatives, as_probabilities(found, known))
+}

@@ -1,0 +1,129 @@
+# Prediction targets (see predict.R) for scenarios, and answers that are means over their tasks.
+
+shares_at <- function(target, at) mean_over_tasks(target$layout, predict_at(target, at))
+
+# `value(targets, at)` is a mean over tasks. How such a mean moves with the parameters is known
+# well from few draws per person, so errors cost little more than the estimate.
+answer_from_targets <- function(known, targets, value) {
+  rough <- lapply(targets, with_fewer_draws)
+  answer(
+    known, function(at) value(targets, at),
+    rough = if (!identical(rough, targets)) function(at) value(rough, at)
+  )
+}
+
+# Draws over all persons together that are enough for a standard error.
+draws_for_errors <- 16384
+
+with_fewer_draws <- function(target) {
+  draws <- target$model$draws
+  persons <- min(length(target$layout$persons), length(target$model$design$layout$persons))
+  enough <- 8 * ceiling(max(16, draws_for_errors / persons) / 8)
+  if (!is.null(draws) && !target$fields$conditional && draws$n > enough) {
+    target$model <- with_draws(target$model, draws_sobol(enough))
+  }
+  target
+}
+
+# `tasks` is a layout: the target keeps only its tasks, and must have them all.
+scenario_target <- function(model, data, conditional, remove = NULL, like = NULL, tasks = NULL) {
+  check_flag(conditional)
+  design <- if (is.null(data)) model$design else scenario_design(model, data, like)
+  if (!is.null(remove)) {
+    design$layout <- withdraw(design$layout, remove)
+  }
+  if (!is.null(tasks)) {
+    design$layout <- keep_same_tasks(design$layout, tasks)
+  }
+  target <- prediction_target(model, conditional = conditional, design = design)
+  added <- setdiff(design$layout$alternatives, model$design$layout$alternatives)
+  if (!is.null(like) && length(added) > 0) {
+    check_names(added, names(like), "new alternative, missing from `like`")
+    target$fields <- with_likenesses(target$fields, design$layout, like[added])
+  }
+  target
+}
+
+scenario_design <- function(model, data, like) {
+  if (!is.null(like)) {
+    check_like(model, like)
+    model$design$recipe$tables$terms$alternative <- 0L # lets new alternatives in
+  }
+  design_for(model, data)
+}
+
+check_like <- function(model, like) {
+  if (!is_formula_model(model) || !is.null(model$statement$labels)) {
+    abort(
+      c(
+        "`like` works only for logit and nested logit models stated by a formula.",
+        "In other models a new alternative needs a utility or an error variance of its own."
+      ),
+      "unsupported"
+    )
+  }
+  old <- model$design$layout$alternatives
+  if (!is.character(like) || is.null(names(like)) || any(names(like) %in% old)) {
+    abort_argument("like", "text named by new alternatives, such as `c(tram = \"train\")`", like)
+  }
+  check_names(like, old, "alternative in `like`")
+}
+
+# Each term of one alternative becomes a generic term, on a column that is zero except for that
+# alternative and those that are like it.
+with_likenesses <- function(fields, layout, like) {
+  original <- match(c(setdiff(layout$alternatives, names(like)), like), layout$alternatives)
+  size <- max(layout$rows, lengths(fields$columns))
+  for (term in which(fields$term_alternatives %in% original[duplicated(original)])) {
+    rows <- setdiff(layout$rows[original == fields$term_alternatives[term], ], 0L)
+    column <- fields$term_columns[term]
+    values <- replace(numeric(size), rows, if (column == 0) 1 else fields$columns[[column]][rows])
+    fields$columns <- c(fields$columns, list(values))
+    fields$column_names <- c(fields$column_names, fields$term_names[term])
+    fields$term_columns[term] <- length(fields$columns)
+    fields$term_alternatives[term] <- 0L
+  }
+  if (!is.null(fields$nest_members)) {
+    nests <- split(fields$nest_members, rep(seq_along(fields$nest_sizes), fields$nest_sizes))
+    nests <- lapply(unname(nests), function(members) which(original %in% members))
+    fields[c("nest_members", "nest_sizes")] <- list(unlist(nests), lengths(nests))
+  }
+  fields
+}
+
+withdraw <- function(layout, remove) {
+  check_names(as_label(remove), layout$alternatives, "alternative in `remove`")
+  layout$rows[layout$alternatives %in% as_label(remove), ] <- 0L
+  layout$chosen <- NULL
+  emptied <- which(colSums(layout$rows) == 0)
+  if (length(emptied) > 0) {
+    abort_data(
+      paste0(
+        "Without ", quoted(remove), ", nothing is left to choose in ",
+        some_tasks_words(layout, emptied), "."
+      ),
+      "availability"
+    )
+  }
+  layout
+}
+
+# The same for a task whether or not its number restarts for each person in this part of the data.
+task_keys <- function(layout) {
+  persons <- if (layout$panel) as_label(layout$persons)[person_of_task(layout)]
+  paste(persons, as_label(layout$task_ids %||% layout$tasks), sep = "\r")
+}
+
+keep_same_tasks <- function(layout, other) {
+  unknown <- which(!task_keys(other) %in% task_keys(layout))
+  if (length(unknown) > 0) {
+    abort_data(
+      c(
+        paste0("`newdata` has ", some_tasks_words(other, unknown), ", which the baseline lacks."),
+        "Keep the ids of tasks and persons, or give the data before the change as `baseline`."
+      ),
+      "task"
+    )
+  }
+  keep_tasks(layout, task_keys(layout) %in% task_keys(other))
+}
