@@ -56,12 +56,5 @@ check_rival_fits <- function(fits) {
       abort(c("The test needs two fits that converged.", verdict(fit)), "not_maximum")
     }
   }
-  facts <- lapply(fits, function(fit) {
-    layout <- fit$model$design$layout
-    chosen <- rowsum(layout$frequency %||% rep(1, length(layout$chosen)), layout$chosen)
-    c(null_loglik(layout), sort(chosen))
-  })
-  if (!isTRUE(all.equal(facts[[1]], facts[[2]], tolerance = 1e-10))) {
-    abort("The two fits must be to the same choices, among the same alternatives.", "not_comparable")
-  }
+  check_same_choices(fits)
 }

@@ -1,0 +1,86 @@
+#' Tidy a fit
+#'
+#' Methods for the generics of the broom and generics packages. They also serve packages that build
+#' on those, such as modelsummary.
+#'
+#' @param x A fit from [estimate()].
+#' @param conf.int,conf.level Whether to add Wald intervals, and their level.
+#' @param vcov The covariance, as for other [intervals].
+#' @param newdata Data to predict on, as for [predict.gochoice()]; by default the fit's own.
+#' @param conditional Whether to use each person's tastes given their observed choices.
+#' @param ... Not used.
+#' @return Data frames. `tidy()` has a row per parameter, with no error for a fixed one. `glance()`
+#'   has one row of measures of fit; for a fit by MACML they are the composite ones.
+#'
+#'   `augment()` gives the data with predictions. Long data get each row's probability as `.fitted`,
+#'   and on the fit's own data the choice less that as `.resid`. Data for written-out utilities get
+#'   `.fitted_` and each alternative's name. Rows of dropped tasks have `NA`.
+#' @examples
+#' d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
+#' fit <- estimate(chosen ~ cost + time, d)
+#' generics::tidy(fit, conf.int = TRUE)
+#' generics::glance(fit)
+#' head(generics::augment(fit))
+#' @name tidiers
+NULL
+
+#' @rdname tidiers
+#' @exportS3Method generics::tidy
+tidy.gochoice <- function(x, conf.int = FALSE, conf.level = 0.95, vcov = NULL, ...) {
+  fit <- as_fit(x, "x")
+  table <- coefficient_table(fit, chosen_covariance(fit, vcov %||% own_covariance(x)))
+  tidied <- data.frame(rownames(table), unname(table))
+  names(tidied) <- c("term", "estimate", "std.error", "statistic", "p.value")
+  if (check_flag(conf.int)) {
+    margin <- critical_value(list(level = check_number(conf.level, 0, 1))) * tidied$std.error
+    tidied[c("conf.low", "conf.high")] <- list(tidied$estimate - margin, tidied$estimate + margin)
+  }
+  tidied
+}
+
+#' @rdname tidiers
+#' @exportS3Method generics::glance
+glance.gochoice <- function(x, ...) fit_facts(as_fit(x, "x"))
+
+fit_facts <- function(fit) {
+  goodness <- if (!is_composite(fit)) goodness_of_fit(fit)
+  data.frame(
+    logLik = fit$loglik, null.logLik = goodness$null_loglik %||% NA_real_,
+    rho.squared = goodness$rho_squared %||% NA_real_,
+    adj.rho.squared = goodness$adjusted_rho_squared %||% NA_real_,
+    AIC = stats::AIC(fit), BIC = stats::BIC(fit), df = sum(is_free(fit)), nobs = stats::nobs(fit),
+    persons = sum(person_counts(fit$model$design$layout)), converged = fit$optimisation$converged
+  )
+}
+
+#' @rdname tidiers
+#' @exportS3Method generics::augment
+augment.gochoice <- function(x, newdata = NULL, conditional = FALSE, ...) {
+  fit <- as_fit(x, "x")
+  model <- fit$model
+  market <- new_market(model, newdata, conditional)
+  layout <- market$design$layout
+  probabilities <- t(predict_at(market_target(market), fit$coefficients))
+  if (!is_formula_model(model)) {
+    data <- as.data.frame(newdata %||% model$data)
+    tasks <- match(seq_len(nrow(data)), task_rows(layout))
+    data[paste0(".fitted_", layout$alternatives)] <- as.data.frame(t(probabilities)[tasks, , drop = FALSE])
+    return(data)
+  }
+  data <- market$data
+  data$.fitted <- by_row(data, layout, probabilities)
+  if (is.null(newdata)) {
+    chosen <- outer(seq_along(layout$alternatives), layout$chosen, "==")
+    data$.resid <- by_row(data, layout, chosen - probabilities)
+  }
+  as.data.frame(data)
+}
+
+# Values of alternatives by tasks as a column of long data, with 0 for what is not on offer.
+by_row <- function(data, layout, values) {
+  column <- values[match(seq_len(nrow(data)), layout$rows)]
+  roles <- roles_of(data)
+  keys <- lapply(c(roles$person, roles$task), function(name) find_column(data, name))
+  tasks <- do.call(paste, c(lapply(keys, function(key) match(key, key)), sep = "\r"))
+  replace(column, is.na(column) & tasks %in% tasks[!is.na(column)], 0)
+}

@@ -1,0 +1,155 @@
+#' Use a fit with sandwich, lmtest, car and texreg
+#'
+#' These packages' functions work on a fit. None needs to be installed for the rest of gochoice.
+#'
+#' * sandwich: `estfun()` and `bread()`, and through them `sandwich()`, `vcovOPG()` and `vcovCL()`.
+#'   `estfun()` has a column per free parameter and a row per independent unit: a person, in the
+#'   order of their ids, where random coefficients or classes tie their tasks together, and
+#'   otherwise a task, in the order of the data. Give `vcovCL()` a vector with a cluster for each.
+#'   With `type = "HC0", cadjust = FALSE` it equals `vcov(fit, cluster =)`.
+#' * lmtest: `coeftest()`, `coefci()`, `lrtest()` and `waldtest()`. The last two take more fits, or
+#'   formulas that [update()] the fit before them.
+#' * car: `linearHypothesis()`, `deltaMethod()`, and `Anova()`, which gives the Wald tests of
+#'   [anova.gochoice()].
+#' * texreg: `extract()`, and through it `screenreg()`, `texreg()` and `htmlreg()`.
+#'
+#' @examplesIf requireNamespace("sandwich", quietly = TRUE)
+#' d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
+#' fit <- estimate(chosen ~ cost + time, d)
+#' person <- d$person[!duplicated(d$task)]
+#' lmtest::coeftest(fit, vcov = sandwich::vcovCL(fit, cluster = person))
+#' lmtest::lrtest(fit, . ~ . | income)
+#' @seealso [tidiers] for broom.
+#' @name ecosystem
+NULL
+
+#' @exportS3Method sandwich::estfun
+estfun.gochoice <- function(x, ...) {
+  fit <- as_fit(x, "x")
+  layout <- fit$model$design$layout
+  units <- score_units(fit)
+  scores <- if (units$by_task) task_scores(fit) else person_scores(fit)
+  dimnames(scores) <- list(
+    as_label(if (units$by_task) layout$tasks else layout$persons), names(fit$coefficients)
+  )
+  scores[units$rows, is_free(fit), drop = FALSE] / units$counts[units$rows]
+}
+
+#' @exportS3Method sandwich::bread
+bread.gochoice <- function(x, ...) {
+  fit <- as_fit(x, "x")
+  free <- is_free(fit)
+  inverse <- length(score_units(fit)$rows) * naive_covariance(fit)
+  structure(inverse, dimnames = dimnames(fit$hessian[free, free, drop = FALSE]))
+}
+
+# The independent units behind estfun(): its `rows`, in which a unit of frequency f comes f times.
+score_units <- function(fit) {
+  model <- fit$model
+  layout <- model$design$layout
+  by_task <- !has_tastes(model) && !model$indicators && !is_composite(model) || !layout$panel
+  counts <- if (by_task) layout$frequency %||% rep(1, length(layout$tasks)) else person_counts(layout)
+  if (any(counts != round(counts))) {
+    abort("sandwich needs whole frequencies. Use `vcov(fit, type = \"robust\")`.", "unsupported")
+  }
+  order <- if (by_task) layout$data_order else seq_along(counts)
+  list(by_task = by_task && layout$panel, rows = rep(order, counts[order]), counts = counts)
+}
+
+# The covariance that `x` itself reports, where it wraps a fit with another default.
+own_covariance <- function(x) if (!is.null(x[["native"]])) stats::vcov(x)
+
+# A fixed parameter has no test.
+#' @exportS3Method lmtest::coeftest
+coeftest.gochoice <- function(x, vcov. = NULL, df = Inf, ...) {
+  fit <- as_fit(x, "x")
+  covariance <- if (is.function(vcov.)) vcov.(x, ...) else vcov. %||% stats::vcov(x)
+  free <- names(fit$coefficients)[is_free(fit)]
+  lmtest::coeftest.default(x, given_covariance(fit, covariance)[free, free, drop = FALSE], df)
+}
+
+#' @exportS3Method lmtest::lrtest
+lrtest.gochoice <- function(object, ...) ratio_table(fits_in_turn(object, ...), "lrtest()")
+
+#' @exportS3Method lmtest::waldtest
+waldtest.gochoice <- function(object, ..., vcov = NULL, test = "Chisq") {
+  check_choice(test, "Chisq")
+  fits <- lapply(fits_in_turn(object, ...), as_fit, "...")
+  comparison_table("Wald test", fits, function(smaller, larger) {
+    nested_wald_test(smaller, larger, if (is.function(vcov)) vcov(larger) else vcov)
+  })
+}
+
+# Tests the larger fit against the values at which the smaller holds its parameters: zero for those
+# it lacks, but one for nests and scales of errors.
+nested_wald_test <- function(smaller, larger, vcov) {
+  tested <- is_free(larger) & !names(larger$coefficients) %in% free_names_in(smaller, larger)
+  if (!any(tested) || sum(tested) != sum(is_free(larger)) - sum(is_free(smaller)) ||
+        !drops_out_at_null(smaller, larger, tested)) {
+    abort(
+      c(
+        "The Wald test needs one model to be the other with some parameters left out or `fixed`.",
+        "Use `car::linearHypothesis()` for other restrictions."
+      ),
+      "not_comparable"
+    )
+  }
+  null <- stats::setNames(numeric(length(tested)), names(larger$coefficients))
+  null[larger$model$parameters$role %in% c("nest", "error_scale")] <- 1
+  held <- intersect(smaller$fixed, names(null))
+  null[held] <- smaller$coefficients[held]
+  wald_test(which(tested), larger$coefficients - null, chosen_covariance(larger, vcov))
+}
+
+# Leaving out a lognormal coefficient is not setting its parameters to zero, for instance.
+drops_out_at_null <- function(smaller, larger, tested) {
+  model <- larger$model
+  lacking <- tested & !parameter_names(model) %in% smaller$fixed
+  whole_terms <- lacking & (model$parameters$role %||% "") == "mean"
+  utility_unit(smaller$model) == utility_unit(model) && !anyNA(tested_variables(model)[whole_terms])
+}
+
+# Each of `...` is a fit, or a formula that updates the fit before it.
+fits_in_turn <- function(object, ...) {
+  if (...length() == 0) {
+    abort("Give a second fit, or a formula such as `. ~ . - time`, to compare with.", "argument")
+  }
+  following <- function(fit, other) {
+    if (inherits(other, "formula")) stats::update(fit, other) else other
+  }
+  Reduce(following, list(...), object, accumulate = TRUE)
+}
+
+#' @exportS3Method car::Anova
+Anova.gochoice <- function(mod, vcov. = NULL, ...) {
+  wald_table(answering_fit(mod), if (is.function(vcov.)) vcov.(mod) else vcov. %||% own_covariance(mod))
+}
+
+# texreg's extract() is an S4 generic, so its method can be set only once texreg is loaded.
+.onLoad <- function(libname, pkgname) {
+  if (isNamespaceLoaded("texreg")) {
+    register_texreg()
+  }
+  setHook(packageEvent("texreg", "onLoad"), register_texreg)
+}
+
+register_texreg <- function(...) {
+  home <- new.env(parent = asNamespace("texreg"))
+  methods::setPackageName("gochoice", home)
+  for (class in c("gochoice", "gochoice_mlogit")) {
+    methods::setOldClass(class, where = home)
+    methods::setMethod(texreg::extract, class, texreg_extract, where = home)
+  }
+}
+
+texreg_extract <- function(model, vcov = NULL, ...) {
+  fit <- as_fit(model, "model")
+  tidied <- tidy.gochoice(model, vcov = vcov)
+  facts <- fit_facts(fit)
+  criteria <- paste0(if (is_composite(fit)) "Composite ", c("AIC", "BIC"))
+  texreg::createTexreg(
+    tidied$term, tidied$estimate, tidied$std.error, tidied$p.value,
+    gof.names = c(criteria, objective_name(fit), "Tasks"),
+    gof = c(facts$AIC, facts$BIC, facts$logLik, facts$nobs), gof.decimal = c(TRUE, TRUE, TRUE, FALSE)
+  )
+}
