@@ -36,6 +36,7 @@
 #' @param nests A named list of the alternatives in each nest, for a nested logit. Alternatives left
 #'   out stand alone. Nests may overlap, and those of the same name share their parameter.
 #' @param kernel The errors: `"logit"`; `"probit"`, normal with any covariance and simulated by GHK;
+#'   `"independent probit"`, the same with independent errors of variance 1/2;
 #'   or `"heteroscedastic"`, a logit with an error scale for each alternative.
 #' @param estimator `"msl"` for maximum likelihood, simulated where needed, or `"macml"` for the
 #'   composite approximation of [estimator_macml()].

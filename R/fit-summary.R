@@ -139,7 +139,7 @@ model_title <- function(model) {
     if (!is.null(arguments$nests)) "nested",
     if (identical(arguments$kernel, "heteroscedastic")) "heteroscedastic"
   )
-  kernel <- if (identical(arguments$kernel, "probit")) "probit" else "logit"
+  kernel <- if (identical(model$statement$kernel, "probit")) "probit" else "logit"
   title <- paste(
     c(kinds %||% "multinomial", kernel, if (!is.null(arguments$wtp_space)) "in WTP space"),
     collapse = " "

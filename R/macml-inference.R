@@ -49,16 +49,10 @@ composite_criterion <- function(fits, penalty, name, call) {
   stats::setNames(data.frame(df, values, row.names = make.unique(labels)), c("df", name))
 }
 
-# The inverse of minus the Hessian in the free parameters, which is not their covariance.
-naive_covariance <- function(fit) {
-  free <- is_free(fit)
-  positive_inverse(-fit$hessian[free, free, drop = FALSE])
-}
-
 # The trace of J H^-1, which for a full likelihood estimates the number of free parameters.
 effective_parameters <- function(fit) {
   free <- is_free(fit)
-  if (any(free)) sum(naive_covariance(fit) * score_products(fit)[free, free]) else 0
+  if (any(free)) sum(free_inverse(fit) * score_products(fit)[free, free]) else 0
 }
 
 # Whether the fits are composite. It is an error, in the name of `what`, if only some are, or if
@@ -140,7 +134,7 @@ composite_ratio_test <- function(smaller, larger) {
   adjustment <- if (all(distance == 0)) {
     1
   } else {
-    squared(stats::vcov(larger)[free, free, drop = FALSE]) / squared(naive_covariance(larger))
+    squared(stats::vcov(larger)[free, free, drop = FALSE]) / squared(free_inverse(larger))
   }
   statistic <- 2 * (larger$loglik - smaller$loglik) * adjustment
   list(

@@ -1,6 +1,6 @@
 # The errors of a formula's model: nests, probit, unequal variances and scale covariates.
 
-kernels <- c("logit", "probit", "heteroscedastic")
+kernels <- c("logit", "probit", "independent probit", "heteroscedastic")
 
 # The fields that state the errors to the core. `arguments$variant` has mlogit()'s further choices:
 # `nest_parameters` (a name per nest), `unscaled`, `points` and `free_scale`.
@@ -18,7 +18,8 @@ kernel_statement <- function(design, arguments) {
     return(statement)
   }
   c(statement, list(
-    kernel = kernel, labels = layout$alternatives, reference = design$reference,
+    kernel = sub("independent ", "", kernel), independent_errors = kernel == "independent probit",
+    labels = layout$alternatives, reference = design$reference,
     panel = any(layout$person_tasks > 1), quadrature_points = arguments$variant$points,
     free_scale = arguments$variant$free_scale
   ))

@@ -1,6 +1,7 @@
 package formula
 
 import (
+	"math"
 	"slices"
 
 	"gochoice/gocore/expr"
@@ -31,6 +32,8 @@ type Kernel struct {
 	// A probit's first loading is 1, unless FreeScale makes it a parameter. Its
 	// draws are the person's, unless persons have several tasks.
 	FreeScale, Panel bool
+	// Independent holds a probit's errors independent, each of variance 1/2.
+	Independent bool
 
 	// Scale divides all utilities by 1 + the sum of these terms.
 	Scale []Term
@@ -134,12 +137,23 @@ func (k *Kernel) loadings(m *Model) [][]expr.Node {
 	}
 	for column, first := range others {
 		for _, j := range others[column:] {
-			if loadings[j][column] = expr.One; k.FreeScale || j != others[0] {
+			if k.Independent {
+				loadings[j][column] = m.Graph.Constant(independentLoading(column, j == first))
+			} else if loadings[j][column] = expr.One; k.FreeScale || j != others[0] {
 				loadings[j][column] = m.addShared(k.Labels[first]+"."+k.Labels[j], Loading)
 			}
 		}
 	}
 	return loadings
+}
+
+// independentLoading is an entry of the Cholesky factor of (I + 11') / 2.
+func independentLoading(column int, diagonal bool) float64 {
+	below := 1 / math.Sqrt(float64(2*(column+1)*(column+2)))
+	if diagonal {
+		return float64(column+2) * below
+	}
+	return below
 }
 
 func (k *Kernel) draws(m *Model) []expr.Node {

@@ -3,6 +3,7 @@ package macml
 import (
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"gochoice/gocore/expr"
@@ -13,7 +14,7 @@ import (
 
 const (
 	anyDraws = expr.Draws | expr.TaskDraws
-	remedy   = `Use estimator = "msl" for this model.`
+	remedy   = "Use `estimator = \"msl\"` for this model."
 )
 
 // linearForm states each utility as a mean and loadings on standard normals, in
@@ -126,11 +127,11 @@ func placeOf(spec *model.Spec, n expr.Node, alternative int) string {
 		}
 	}
 	if best >= 0 {
-		return fmt.Sprintf("`%s`", spec.RandomNames[best])
+		return strconv.Quote(spec.RandomNames[best])
 	}
 	var names []string
 	for _, leaf := range leavesUnder(g, []expr.Node{n}, expr.Parameters) {
-		names = append(names, "`"+spec.Parameters[g.Term(leaf).Index]+"`")
+		names = append(names, strconv.Quote(spec.Parameters[g.Term(leaf).Index]))
 	}
 	place := fmt.Sprintf("the utility of alternative %d", alternative+1)
 	if len(names) > 0 {

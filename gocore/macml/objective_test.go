@@ -187,7 +187,7 @@ func TestNonlinearUtilitiesAreRefusedByName(t *testing.T) {
 		if fault.KindOf(err) != fault.Unsupported {
 			t.Fatalf("%s: got %v", want, err)
 		}
-		for _, words := range []string{want, "`cost`", `estimator = "msl"`} {
+		for _, words := range []string{want, `"cost"`, `estimator = "msl"`} {
 			if !strings.Contains(err.Error(), words) {
 				t.Errorf("%q lacks %q", err, words)
 			}
