@@ -4,18 +4,26 @@
 \alias{plot.gochoice}
 \title{Plot a fit}
 \usage{
-\method{plot}{gochoice}(x, which = "history", ...)
+\method{plot}{gochoice}(x, which = "estimates", ...)
 }
 \arguments{
 \item{x}{A fit from \code{\link[=estimate]{estimate()}}.}
 
 \item{which}{What to draw:
 \itemize{
+\item \code{"estimates"}: the free parameters with their intervals. \code{terms} picks some, and \code{level} and
+\code{vcov} are as for other \link{intervals}.
+\item \code{"tastes"}: the population's distribution of each coefficient that differs between persons,
+over a histogram of the persons' \code{\link[=posteriors]{posteriors()}}. \code{terms} picks some.
+\item \code{"shares"}: the predicted shares, with 95\% bands, as the column \code{variable} takes the given
+\code{values} (by default, over its range) in every task. For an attribute, \code{alternative} says whose.
+\item \code{"calibration"}: how often alternatives were chosen, against their predicted probability, in
+\code{bins} groups of equal size for each. A good model lies on the diagonal.
 \item \code{"history"}: the log-likelihood at each iteration.
 \item \code{"draws"}: the draws per person at each iteration.
 }}
 
-\item{...}{Arguments of \code{\link[=plot.default]{plot.default()}}, such as \code{main}.}
+\item{...}{The arguments named above, and those of \code{\link[=plot.default]{plot.default()}}, such as \code{main}.}
 }
 \value{
 The data that were drawn, invisibly.
@@ -25,7 +33,10 @@ Plot a fit
 }
 \examples{
 d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
-fit <- estimate(chosen ~ cost + time, d, random = c(time = "normal"), draws = draws_sobol(500))
+fit <- estimate(chosen ~ cost + time, d, random = c(time = "normal"), draws = draws_sobol(200))
+plot(fit)
+plot(fit, "tastes")
+plot(fit, "shares", variable = "cost", alternative = "car")
+plot(fit, "calibration")
 plot(fit, "draws")
-plot(fit, "history")
 }

@@ -9,6 +9,7 @@
   newdata = NULL,
   type = c("probability", "choice", "utility", "share"),
   conditional = FALSE,
+  interval = FALSE,
   ...
 )
 }
@@ -24,12 +25,15 @@ fit's own data. It needs no choice column.}
 \item{conditional}{Whether to use each person's tastes given their observed choices, in place of
 the population's. The persons of \code{newdata} must then be among the fit's.}
 
-\item{...}{Not used.}
+\item{interval}{Whether to give standard errors and confidence intervals.}
+
+\item{...}{With \code{interval = TRUE}, arguments for the \link{intervals}.}
 }
 \value{
 For probabilities and utilities, a matrix of tasks by alternatives, with the tasks in
 the order in which they appear in the data; an unavailable alternative has probability 0 and
-utility \code{NA}. For choices a factor, and for shares a named vector.
+utility \code{NA}. For choices a factor, and for shares a named vector. With \code{interval = TRUE}, a
+data frame with a row per task and alternative, or per alternative for shares.
 }
 \description{
 Predict choices
