@@ -70,6 +70,7 @@ several starts: see \code{starts} in \code{\link[=choice_control]{choice_control
 out stand alone. Nests may overlap, and those of the same name share their parameter.}
 
 \item{kernel}{The errors: \code{"logit"}; \code{"probit"}, normal with any covariance and simulated by GHK;
+\code{"independent probit"}, the same with independent errors of variance 1/2;
 or \code{"heteroscedastic"}, a logit with an error scale for each alternative.}
 
 \item{estimator}{\code{"msl"} for maximum likelihood, simulated where needed, or \code{"macml"} for the
