@@ -34,13 +34,15 @@ func newGeneralStage(ctx context.Context, m *Model, plan *model.Plan) (stage, er
 	s := &generalStage{Model: m, coefficients: count}
 
 	// Inputs 0..count-1 are the coefficients, the next count a direction, and the rest the table's rows.
-	data := dataFrontier(g, []expr.Node{plan.LogProbability})
+	roots := append([]expr.Node{plan.LogProbability}, plan.LogitUtilities...)
+	data := dataFrontier(g, roots)
 	rows := expr.Leaves(len(data)+1, func(i int) expr.Node { return g.Input(2*count + i) })
 	stored := map[expr.Node]expr.Node{}
 	for i, n := range data {
 		stored[n] = rows[i]
 	}
-	logP := g.Substitute([]expr.Node{plan.LogProbability}, stored)[0]
+	roots = g.Substitute(roots, stored)
+	logP, utilities := roots[0], roots[1:]
 	if !m.acrossDraws { // the last row is 0 in a lane that has no task
 		logP = g.Gate(rows[len(data)], logP)
 	}
@@ -50,6 +52,9 @@ func newGeneralStage(ctx context.Context, m *Model, plan *model.Plan) (stage, er
 
 	var err error
 	s.tasks, err = m.taskTable(ctx, append(data, expr.One), append(slices.Repeat([]float64{1}, len(data)), 0))
+	if m.acrossDraws && len(utilities) > 0 {
+		return newTapeLogit(s, utilities), err
+	}
 	return s, err
 }
 
@@ -72,7 +77,7 @@ func (s *generalStage) newWorker() stageWorker {
 }
 
 // eachTask runs a program for each of the unit's slots, and calls use after each.
-func (w *generalWorker) eachTask(b *block, program *tape.Program, use func(*tape.Machine)) {
+func (w *generalWorker) eachTask(b *block, program *tape.Program, use func(machine *tape.Machine, slot int)) {
 	machine := w.machines[program]
 	if machine == nil {
 		machine = program.NewMachine(w.lanes)
@@ -86,7 +91,7 @@ func (w *generalWorker) eachTask(b *block, program *tape.Program, use func(*tape
 		w.tasks.bind(machine, taskLevel, slot)
 		b.evaluator.Nodes.bindTaskDraws(machine, taskLevel, w.tasks.rows, w.taskDraws, slot, b.from, b.count)
 		machine.Run(taskLevel)
-		use(machine)
+		use(machine, slot)
 	}
 }
 
@@ -95,7 +100,7 @@ func (w *generalWorker) evaluate(b *block, slopes bool) {
 	if slopes {
 		program, count = w.gradient, w.coefficients
 	}
-	w.eachTask(b, program, func(machine *tape.Machine) {
+	w.eachTask(b, program, func(machine *tape.Machine, _ int) {
 		simd.Add(b.logL, b.logL, machine.Output(0))
 		for k := range count {
 			simd.Add(b.row(b.slopes, k), b.row(b.slopes, k), machine.Output(1+k))
@@ -104,7 +109,7 @@ func (w *generalWorker) evaluate(b *block, slopes bool) {
 }
 
 func (w *generalWorker) curve(b *block) {
-	w.eachTask(b, w.hessian, func(machine *tape.Machine) {
+	w.eachTask(b, w.hessian, func(machine *tape.Machine, _ int) {
 		for k := range w.coefficients {
 			machine.Bind(directionLevel, k, noughts)
 		}

@@ -24,7 +24,9 @@ type Plan struct {
 	Entries []Entry
 
 	// Any other model has LogProbability, in which Input(k) is coefficient k.
+	// A logit also has its utilities in those terms.
 	LogProbability expr.Node
+	LogitUtilities []expr.Node
 }
 
 // Entry says that an alternative's utility has the term coefficient * Factor.
@@ -45,7 +47,8 @@ func (p *Plan) FirstEntries() []int {
 // SameTasks reports whether two plans differ only in their coefficients.
 func (p *Plan) SameTasks(other *Plan) bool {
 	return p.Linear == other.Linear && len(p.Coefficients) == len(other.Coefficients) && p.Varying == other.Varying &&
-		slices.Equal(p.Entries, other.Entries) && p.LogProbability == other.LogProbability
+		slices.Equal(p.Entries, other.Entries) && p.LogProbability == other.LogProbability &&
+		slices.Equal(p.LogitUtilities, other.LogitUtilities)
 }
 
 type planner struct {
@@ -89,13 +92,17 @@ func (d *Data) Task(g *expr.Graph, utilities []expr.Node) family.Task {
 func (p *planner) planGeneral(plan *Plan) {
 	g := p.Graph
 	roots := []expr.Node{p.Family.LogProbability(g, p.data.Task(g, plan.Utilities))}
+	if _, logit := p.Family.(family.Logit); logit {
+		roots = append(roots, plan.Utilities...)
+	}
 	roots = g.Rewrite(roots, p.powerOfData)
 	inputs := map[expr.Node]expr.Node{}
 	for _, n := range g.Frontier(roots, p.isCoefficient) {
 		inputs[n] = g.Input(len(plan.Coefficients))
 		plan.Coefficients = append(plan.Coefficients, n)
 	}
-	plan.LogProbability = g.Substitute(roots, inputs)[0]
+	roots = g.Substitute(roots, inputs)
+	plan.LogProbability, plan.LogitUtilities = roots[0], roots[1:]
 }
 
 // powerOfData writes x^y as exp(y log x) where x is positive data, so that the
