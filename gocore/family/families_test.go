@@ -215,6 +215,17 @@ func TestProbitWithOneRivalIsExactFarIntoTheTail(t *testing.T) {
 	expectNear(t, "log-probability", far.value(far.logP), -500000-math.Log(1000*math.Sqrt(2*math.Pi)), 1e-8)
 }
 
+func TestProbitCurvatureIsFiniteFarIntoTheTail(t *testing.T) {
+	for lead := 5.0; lead < 80; lead += 3 {
+		tr := newTrial(probit, []float64{0, lead, 0.3, lead / 2}, someCholesky, 0)
+		gradient := tr.g.Gradient(tr.logP, tr.parameters())
+		curvature := tr.g.Tangent(gradient, tr.parameters()[:1], []expr.Node{expr.One})
+		if value := tr.value(curvature[0]); math.IsNaN(value - value) {
+			t.Errorf("a rival's lead of %g gives the curvature %g", lead, value)
+		}
+	}
+}
+
 func TestDerivativesMatchNumericalOnes(t *testing.T) {
 	for name, f := range families {
 		for _, v := range [][]float64{someUtilities, {0.4, absent, 0.9, absent}, {absent, absent, 0.9, absent}} {

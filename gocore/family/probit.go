@@ -118,11 +118,12 @@ func dot(g *expr.Graph, a, b []expr.Node) expr.Node {
 	return sum
 }
 
-// farTail is a bound somewhat above where the normal distribution underflows.
-const farTail = -30
+// farTail is a bound somewhat above where the square of the normal distribution
+// underflows, as second derivatives divide by that.
+const farTail = -20
 
 // lowerTail is the standard normal below a bound. Beyond farTail its mass goes
-// on as density / |bound|, which is right to 0.1% of a probability under 1e-197.
+// on as density / |bound|, which is right to 0.3% of a probability under 1e-88.
 type lowerTail struct {
 	mass expr.Node // below the larger of the bound and farTail
 	far  expr.Node // the smaller of the two
