@@ -63,7 +63,7 @@ evaluation_point <- function(x, at, draws) {
     abort(paste0("`at` needs a value for ", quoted(lacking, limit = 20), "."), "argument")
   }
   at <- values[parameter_names(model)]
-  if (!is.null(draws)) {
+  if (!is.null(draws) && !identical(as_draws(draws, model), model$draws)) {
     model <- with_draws(model, draws)
     model$signs <- NULL # other draws are used as they come
   }

@@ -135,6 +135,7 @@ test_that("a negative standard deviation is reported positive, with the same lik
   expect_gt(coef(fit)[["chol.x1:x1"]], 0)
   expect_equal(loglik(model, coef(fit) * c(1, 1, -1, -1, 1)), fit$loglik)
   expect_equal(loglik(fit), fit$loglik)
+  expect_equal(loglik(fit, draws = draws_random(30)), fit$loglik)
   expect_equal(loglik_hessian(fit), fit$hessian)
   expect_within(loglik_gradient(fit), numeric(5), 1e-2)
 })
