@@ -17,18 +17,22 @@ trim_labels <- function(labels, name) {
     )
   }
   if (any(grepl("^[^!-~]|[^!-~]$", labels, perl = TRUE, useBytes = TRUE))) {
+    undeclared <- is_undeclared_utf8(labels)
     labels <- trimws(as_utf8(labels), whitespace = "[\\h\\v\ufeff\u200b]")
+    labels[undeclared] <- iconv(labels[undeclared], "UTF-8", "UTF-8", mark = FALSE)
   }
   labels[!nzchar(labels)] <- NA
   labels
 }
 
 # In the C locale, text that was read from a UTF-8 file has no declared encoding.
+is_undeclared_utf8 <- function(text) {
+  if (l10n_info()[["UTF-8"]]) integer() else which(Encoding(text) == "unknown" & validUTF8(text))
+}
+
 as_utf8 <- function(text) {
-  if (!l10n_info()[["UTF-8"]]) {
-    undeclared <- Encoding(text) == "unknown" & validUTF8(text)
-    Encoding(text[undeclared]) <- "UTF-8"
-  }
+  undeclared <- is_undeclared_utf8(text)
+  text[undeclared] <- iconv(text[undeclared], "UTF-8", "UTF-8")
   enc2utf8(text)
 }
 
@@ -119,9 +123,17 @@ check_label_column <- function(x, name) {
   }
 }
 
-# The first set of labels that differ only by case, or none.
+# The first set of labels that differ only by case, spacing, a final stop, or in whether an accent
+# is stored apart from its letter.
 case_variants <- function(labels) {
-  folded <- tolower(as_utf8(labels))
+  folded <- sub("(?<=\\p{L})\\.$", "", tolower(as_utf8(labels)), perl = TRUE)
+  folded <- gsub("[\\h\\v]+", " ", folded, perl = TRUE)
+  apart <- grepl("[\u0300-\u036f]", folded, perl = TRUE)
+  if (any(apart) && !anyDuplicated(folded)) {
+    shape <- gsub("[a-z][\u0300-\u036f]+|[\u00c0-\u024f]", "?", folded, perl = TRUE)
+    mixed <- shape %in% intersect(shape[apart], shape[!apart])
+    folded[mixed] <- shape[mixed]
+  }
   labels[folded %in% folded[anyDuplicated(folded)]]
 }
 
@@ -130,7 +142,10 @@ check_label_case <- function(labels, name) {
   if (length(variants) > 0) {
     abort_data(
       c(
-        paste0(quoted(name), " has labels that differ only by case: ", quoted(variants), "."),
+        paste0(
+          quoted(name), " has labels that differ only by case, spacing or punctuation: ",
+          quoted(variants), "."
+        ),
         "Spell them alike, for example with `tolower()`, or give them different names."
       ),
       "labels",

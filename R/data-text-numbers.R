@@ -19,19 +19,17 @@ check_text_inputs <- function(recipe, data) {
   }
 }
 
-# A factor with a few levels that are all numbers, or not all like numbers, was made on purpose.
+# Text is suspect if half its values look like numbers. But a factor was made on purpose if it is
+# ordered, or has a few levels that are all proper numbers or ranges such as "3+".
 check_not_numbers <- function(x, name, data) {
   labels <- as_utf8(levels(if (is.factor(x)) x else as_categories(x, name)))
   words <- labels[!grepl(missing_value_pattern, labels, ignore.case = TRUE, perl = TRUE)]
-  numbers <- grepl(written_number_pattern, words, perl = TRUE)
-  suspect <- if (length(words) > 20) {
-    mean(numbers | grepl("^\\W*[0-9][0-9.,]* ?\\p{L}*$", words, perl = TRUE)) >= 0.5
-  } else if (is.factor(x)) {
-    all(numbers) && anyNA(parse_numbers(labels))
-  } else {
-    mean(numbers) >= 0.5
-  }
-  if (length(words) > 0 && suspect && !is.ordered(x)) {
+  few <- length(words) <= 20
+  numbers <- grepl(written_number_pattern, words, perl = TRUE) |
+    (!few & grepl(number_with_unit_pattern, words, perl = TRUE))
+  proper <- !is.na(parse_numbers(labels)) | grepl(range_pattern, labels, perl = TRUE)
+  deliberate <- is.ordered(x) || (is.factor(x) && few && all(proper))
+  if (!deliberate && isTRUE(mean(numbers) >= 0.5)) {
     abort_text_numbers(x, name, data, categories = TRUE)
   }
 }
@@ -43,6 +41,10 @@ written_number_pattern <- paste0(
   "^[-+\u2212(='\"\\p{Sc}\\h]*[.,]?\\p{Nd}[\\p{Nd}.,'\u2019_\\h]*([eE][-+]?[0-9]+)?",
   "[-)%\"\\p{Sc}\\h]*$"
 )
+
+number_with_unit_pattern <- "^\\W*[0-9][0-9.,]* ?\\p{L}*$"
+
+range_pattern <- "^([<>]=? ?[0-9.]+|[0-9.]+ ?(\\+|or more|[-\u2013] ?[0-9.]+))$"
 
 parse_numbers <- function(text) suppressWarnings(as.numeric(text))
 

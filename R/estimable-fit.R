@@ -36,13 +36,11 @@ find_separation <- function(fit) {
     return(NULL)
   }
   lenient <- model$design$recipe$lenient
-  finding <- if (lenient) separating_term(model$design, free)
+  finding <- if (lenient) never_chosen(model$design, free) %||% separating_term(model$design, free)
   if (is.null(finding) && !is_clear_maximum(fit)) {
     finding <- separating_combination(model)
   }
-  if (!is.null(finding) && !lenient) {
-    abort(finding$lines, finding$class, parameters = finding$parameters)
-  }
+  refuse_finding(if (!lenient) finding)
   if (!is.null(finding)) list(finding)
 }
 

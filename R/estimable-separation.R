@@ -32,9 +32,8 @@ chosen_margins <- function(layout, values) {
 separating_term <- function(design, terms) {
   first <- informative_tasks(design$layout, seq_len(min(length(design$layout$chosen), 500)))
   suspects <- terms[abs(term_directions(design, first, terms)) < 2]
-  unchosen <- never_chosen(design, terms)
-  if (!is.null(unchosen) || length(suspects) == 0) {
-    return(unchosen)
+  if (length(suspects) == 0) {
+    return(NULL)
   }
   layout <- informative_tasks(design$layout)
   directions <- term_directions(design, layout, suspects)
@@ -89,8 +88,8 @@ never_chosen <- function(design, terms) {
         " never chosen, so the constants have no finite estimate."
       ),
       paste(
-        "Remove such an alternative from the data, hold its constant with `fixed`,",
-        "or fit no constants (`| 0`)."
+        "Correct a misspelt label, remove the alternative from the data, hold its constant with",
+        "`fixed`, or fit no constants (`| 0`)."
       )
     ),
     class = c("never_chosen", "separation"),

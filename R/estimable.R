@@ -4,17 +4,22 @@
 # `information` is minus the Hessian of that logit at zero. `free` marks the terms whose coefficient
 # is estimated.
 check_identified <- function(model, information, free) {
-  parameters <- model$parameters[!model$parameters$name %in% names(model$fixed), ]
-  check_terms_vary(model$design, information, intersect(seq_along(free), parameters$term))
-  means <- parameters[parameters$role == "mean", ]
-  for (terms in unique(split(means$term, means$class))) {
-    check_not_collinear(model$design, information, terms)
+  design <- model$design
+  strict <- !design$recipe$lenient
+  refuse_finding(if (strict) never_chosen(design, which(free)))
+  estimated <- !model$parameters$name %in% names(model$fixed)
+  term <- model$parameters$term
+  check_terms_vary(design, information, intersect(seq_along(free), term[estimated]))
+  means <- estimated & model$parameters$role == "mean"
+  for (terms in unique(split(term[means], model$parameters$class[means]))) {
+    check_not_collinear(design, information, terms)
   }
-  if (!model$design$recipe$lenient) {
-    separation <- separating_term(model$design, which(free))
-    if (!is.null(separation)) {
-      abort(separation$lines, separation$class, parameters = separation$parameters)
-    }
+  refuse_finding(if (strict) separating_term(design, which(free)))
+}
+
+refuse_finding <- function(finding) {
+  if (!is.null(finding)) {
+    abort(finding$lines, finding$class, parameters = finding$parameters)
   }
 }
 

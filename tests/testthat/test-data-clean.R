@@ -117,6 +117,16 @@ test_that("names may have spaces, accents and other scripts, in any declared enc
   )
 })
 
+test_that("accented labels keep their bytes in the C locale", {
+  locale <- Sys.getlocale("LC_CTYPE")
+  on.exit(Sys.setlocale("LC_CTYPE", locale))
+  Sys.setlocale("LC_CTYPE", "C")
+  label <- rawToChar(charToRaw("\u00e0 v\u00e9lo"))
+  data <- transform(clean, mode = ifelse(mode == "bike", paste0(label, " "), as.character(mode)))
+  fit <- fit_trips(data, chosen ~ cost + I(mode == label) | 0)
+  expect_equal(loglik(fit), loglik(fit_trips(clean, chosen ~ cost + I(mode == "bike") | 0)))
+})
+
 test_that("the choice may be written in any usual way", {
   words <- function(no, yes) ifelse(clean$chosen, yes, no)
   choices <- list(

@@ -29,6 +29,10 @@ test_that("a few levels written as numbers are categories only when the user say
   expect_named(coef(fit_trips(data, chosen ~ factor(share) | 0)), "factor(share)20%")
   data$share <- factor(ifelse(data$time > 30, 10, 20))
   expect_named(coef(fit_trips(data, chosen ~ share | 0)), "share20")
+  data$stops <- factor(c("0", "1", "2+")[data$time %% 3 + 1])
+  expect_named(coef(fit_trips(data, chosen ~ stops | 0)), c("stops1", "stops2+"))
+  levels(data$stops)[3] <- "about 2"
+  expect_named_error(fit_trips(data, chosen ~ stops), "text_number", "\"about 2\"")
 })
 
 test_that("labels that differ only by case are named", {
@@ -39,6 +43,13 @@ test_that("labels that differ only by case are named", {
   expect_named_error(
     fit_trips(changed("place", 1:4, "City", text), chosen ~ cost | place), "labels", "\"City\""
   )
+  pairs <- list(c("bus", "bus."), c("a b", "a\u00a0 b"), c("v\u00e9lo", "ve\u0301lo"))
+  for (pair in pairs) {
+    data <- changed("mode", text$mode == "bus", pair, text)
+    expect_named_error(declare_trips(data), "labels", "differ only")
+  }
+  expect_silent(declare_trips(changed("mode", text$mode == "bus", c("b\u00e9", "b\u00e8"), text)))
+  expect_named_error(fit_trips(changed("mode", 2, "buss", text)), "never_chosen", "\"buss\"")
   wide <- changed("mode", 3, "Car", transform(widen_trips(clean), mode = as.character(mode)))
   expect_named_error(fit_wide_trips(wide), "choice", c("\"Car\"", "row 3", "mean \"car\"?"))
   ids <- changed("person", 1:4, "P1", transform(clean, person = paste0("p", person)))
@@ -59,6 +70,30 @@ test_that("a file read in the wrong way is recognised", {
   expect_named_error(
     choice_data(read.csv(text = wide), choice = "mode", varying = 5:12), "file", "wrong separator"
   )
+})
+
+test_that("files as spreadsheets and Windows save them give the same fit or a named error", {
+  path <- tempfile(fileext = ".csv")
+  on.exit(unlink(path))
+  reread <- function(lines, ..., start = raw(), end = "\n") {
+    writeBin(c(start, charToRaw(paste0(lines, end, collapse = ""))), path)
+    read.csv(path, ...)
+  }
+  for (shape in list(list(clean, fit_trips), list(widen_trips(clean), fit_wide_trips))) {
+    fit <- shape[[2]]
+    expected <- fit(shape[[1]])
+    lines <- capture.output(write.csv(shape[[1]], row.names = FALSE, quote = FALSE))
+    blank <- gsub("[^,]", "", lines[1])
+    bom <- as.raw(c(0xef, 0xbb, 0xbf))
+    expect_same_fit(fit(reread(lines, end = "\r\n", stringsAsFactors = TRUE)), expected)
+    expect_same_fit(fit(reread(lines, start = bom, fileEncoding = "UTF-8-BOM")), expected)
+    expect_same_fit(fit(reread(c(lines, blank, blank))), expected)
+    expect_same_fit(fit(reread(lines, end = ",,\n")), expected)
+    expect_same_fit(fit(reread(c(lines[1], gsub(",", ", ", lines[-1])))), expected)
+    decimal_commas <- gsub("([0-9])\\.([0-9])", "\\1,\\2", gsub(",", ";", lines))
+    expect_named_error(fit(reread(decimal_commas, sep = ";")), "text_number", "`dec`")
+    expect_error(fit(reread(c(lines, lines[1]))), class = "gochoice_data")
+  }
 })
 
 test_that("text in the wrong encoding is named", {
