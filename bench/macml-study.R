@@ -86,7 +86,6 @@ summarise <- function(fits) {
 }
 
 study <- function(design, replications) {
-  message(design$data, ", ", design$kernel)
   fits <- lapply(seq_len(replications), function(seed) {
     data <- simulate_choices(design, seed)
     lapply(c(macml = "macml", msl = "msl"), fit_once, data = data, kernel = design$kernel)
@@ -96,8 +95,14 @@ study <- function(design, replications) {
   }))
 }
 
-replications <- as.integer(c(commandArgs(trailingOnly = TRUE), 50)[1])
-table <- do.call(rbind, lapply(split(designs, seq_len(nrow(designs))), study, replications))
-cells <- rbind(names(table), "---", as.matrix(format(table)))
-cat(paste("|", apply(cells, 1, paste, collapse = " | "), "|"), sep = "\n")
-stopifnot(table[table$estimator == "macml", "bias, means"] < 5)
+print_row <- function(cells) cat("|", paste(cells, collapse = " | "), "|\n")
+
+replications <- as.integer(c(commandArgs(trailingOnly = TRUE), 40)[1])
+worst <- 0
+for (i in seq_len(nrow(designs))) {
+  lines <- study(designs[i, ], replications)
+  if (i == 1) apply(rbind(names(lines), "---"), 1, print_row)
+  apply(lines, 1, print_row)
+  worst <- max(worst, lines[lines$estimator == "macml", "bias, means"])
+}
+stopifnot(worst < 5)

@@ -7,8 +7,8 @@ import (
 )
 
 // seriesTolerance bounds the first term left out, relative to the product of the
-// two probabilities. The bound is loose by a factor of 100 or so.
-const seriesTolerance = 1e-9
+// two probabilities. The bound is loose by a factor of 300 or more.
+const seriesTolerance = 1e-7
 
 // sums holds the work space for the covariance of two events.
 type sums struct {

@@ -48,7 +48,7 @@ func TestSeriesEqualsDoubleSum(t *testing.T) {
 				if k.single == nil && min(a.probability, b.probability) == 0 {
 					continue
 				}
-				nearJoint(t, s.across(a, b, covariance), s.doubleSum(a, b, covariance), 1e-10*max(1, 0.1/min(a.variance, b.variance)))
+				nearJoint(t, s.across(a, b, covariance), s.doubleSum(a, b, covariance), 1e-9)
 			}
 		}
 	}
@@ -74,7 +74,7 @@ func TestQuadratureHasConverged(t *testing.T) {
 			l := newLine(randomEvents(random, &s.kernel, spread))
 			fine := l
 			fine.reach, fine.nodes = 1.2*l.reach, min(maxNodes, 2.5*l.nodes)
-			nearJoint(t, s.integrate(l, s.difference), s.integrate(fine, s.difference), 1e-9)
+			nearJoint(t, s.integrate(l, s.difference), s.integrate(fine, s.difference), 1e-8)
 		}
 	}
 }

@@ -7,8 +7,8 @@ import (
 )
 
 const (
-	// The quadrature aims at a relative error of exp(-logPrecision), or 1e-10.
-	logPrecision = 23
+	// The quadrature aims at a relative error of exp(-logPrecision), or 2e-9.
+	logPrecision = 20
 	// Beyond maxNodes, which takes deviations of some hundreds, the triple sum
 	// takes over: its cost does not depend on the variances.
 	maxNodes = 4096
