@@ -26,6 +26,11 @@
 #' @param weights A weight for each task, or the name of such a column. They are not rescaled.
 #' @param ... mixl's settings for its optimiser. `iterlim` limits the iterations; `tol`, `reltol`,
 #'   `gradtol`, `steptol`, `print.level`, `printLevel` and `finalHessian` are ignored.
+#' @param method An optimiser of [estimate()], or `"mixl"`, which takes the steps that mixl takes
+#'   and then confirms the maximum. It is several times slower than `"btrda"`, but where the
+#'   simulated likelihood has many maxima close together it finds the one that mixl finds. That is
+#'   common where utilities do not split into coefficients times data, as with a random exponent. So
+#'   `"mixl"` is the default for such a script with `nDraws` or a matrix, and `"btrda"` otherwise.
 #' @inheritParams estimate
 #' @return A fit, as from [estimate()], that also has the [components][mixl-results] that mixl
 #'   scripts read.
@@ -52,15 +57,16 @@
 #' @export
 estimate.gochoice_spec <- function(model_spec, start_values, data, availabilities = NULL,
                                    draws = NULL, nDraws = NULL, fixedparam = NULL,
-                                   num_threads = NULL, weights = NULL, ..., method = "btrda",
-                                   control = choice_control()) {
+                                   num_threads = NULL, weights = NULL, ..., method = NULL,
+                                   estimator = "msl", control = choice_control()) {
   if (missing(start_values) || missing(data)) {
     abort("`estimate()` needs `start_values` and `data` after a written-out model.", "argument")
   }
   model <- script_model(
     as_spec(model_spec), start_values, script_frame(data, availabilities, weights), draws, nDraws,
-    fixedparam
+    fixedparam, estimator
   )
+  method <- method %||% default_method(model, !is.null(nDraws) || is.matrix(draws))
   model <- with_settings(model, method = method, control = mixl_control(control, num_threads, ...))
   if (!is.null(weights) && is_simulated(model) && any(model$design$layout$weights != 1)) {
     inform(
@@ -72,7 +78,7 @@ estimate.gochoice_spec <- function(model_spec, start_values, data, availabilitie
 }
 
 script_model <- function(spec, start_values, frame, draws = NULL, count = NULL, fixedparam = NULL,
-                         choice = spec$choice) {
+                         estimator = "msl", choice = spec$choice) {
   start <- as_start_values(start_values, spec)
   script <- read_script(spec, frame, as_utf8(names(start)))
   held <- c(fixed_names(fixedparam, start), script$idle_parameters)
@@ -80,7 +86,8 @@ script_model <- function(spec, start_values, frame, draws = NULL, count = NULL, 
   model <- new_model(
     "gochoice_script_model", script_design(script, frame, spec$id, choice), frame,
     list(script = spec$source, parameters = names(start)),
-    start = start, fixed = start[names(start) %in% held], spec = spec, initial = start
+    estimator = estimator, start = start, fixed = start[names(start) %in% held],
+    spec = spec, initial = start
   )
   if (is_simulated(model)) with_draws(model, mixl_draws(draws, count, model)) else model
 }
@@ -201,34 +208,5 @@ respecify.gochoice_script_model <- function(model, changes) {
   } else if (is.null(frame[[beside_weights]]) && !is.null(model$data[[beside_weights]])) {
     abort("The fit has weights: give `weights` for the new data, or `weights = NULL`.", "argument")
   }
-  script_model(model$spec, model$initial, frame)
-}
-
-# Evaluates `fitting`, but stops with the task and the statement if a written-out model is not finite
-# at its start. One draw is tried first, since the likelihood itself can bear an infinite utility.
-explaining_start <- function(model, fitting) {
-  if (!is_written_out(model)) {
-    return(fitting)
-  }
-  start <- starting_values(model)
-  check_script_start(model, start, thorough = FALSE)
-  withCallingHandlers(fitting, gochoice_not_finite = function(condition) {
-    check_script_start(model, start, thorough = TRUE)
-  })
-}
-
-check_script_start <- function(model, start, thorough) {
-  fields <- list(script = model$spec$source, at = start, thorough = thorough)
-  found <- model_call(model, "script_diagnose", fields)
-  if (is.null(found$problem)) {
-    return(invisible())
-  }
-  layout <- model$design$layout
-  place <- paste0("The model cannot be evaluated at the starting values in ", task_words(layout, found$task))
-  abort(
-    c(paste0(place, " (row ", layout$tasks[found$task], " of the data)."), found$problem),
-    "not_finite",
-    task = layout$tasks[found$task], statement = found$statement, line = found$line,
-    column = found$column
-  )
+  script_model(model$spec, model$initial, frame, estimator = model$estimator)
 }

@@ -9,13 +9,14 @@ import (
 	"gochoice/gocore/script"
 )
 
-// Written-out utilities. Every operation here takes the text as script. One that
-// finds a mistake in it returns problem, line and column, and does not fail.
+// Written-out utilities. An operation that takes the text, as script, and finds
+// a mistake in it returns problem, line and column, and does not fail.
 func init() {
 	register("script", reportingMistakes(describeScript))
 	register("script_incomplete", reportingMistakes(incompleteTasks))
 	register("script_diagnose", reportingMistakes(diagnoseScript))
 	register("script_utilities", reportingMistakes(scriptUtilities))
+	register("script_splits", scriptSplits)
 }
 
 func reportingMistakes(operation func(*call, *script.Script) error) func(*call) error {
@@ -124,6 +125,16 @@ func scriptUtilities(c *call, s *script.Script) error {
 	values, err := s.UtilitiesByDraw(c.ctx, sample)
 	if err == nil {
 		c.setMatrix("utilities", rows, columns, values)
+	}
+	return err
+}
+
+// scriptSplits says whether every utility of the model is a sum of coefficients times data.
+func scriptSplits(c *call) error {
+	s := sessionOf(c)
+	plans, err := model.Plans(s.spec, s.data)
+	if err == nil {
+		c.setFlag("splits", plans[0].Linear)
 	}
 	return err
 }

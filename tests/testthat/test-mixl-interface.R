@@ -64,7 +64,7 @@ test_that("draws come from nDraws, a matrix or an object", {
   expect_equal(fit(draws = create_halton_draws(99, 20, 3), nDraws = 20)$loglik, expected, tolerance = 1e-12)
   expect_error(fit(draws = create_halton_draws(59, 20, 1), nDraws = 20), "1,200 rows", class = "gochoice_draws")
   expect_error(fit(draws = draws_sobol(8), nDraws = 20), "only one", class = "gochoice_argument")
-  expect_lt(coef(fit(start = c(sd = -0.02), nDraws = 20))[["sd"]], 0)
+  expect_lt(coef(fit(wide_trips(250), c(sd = -0.02), nDraws = 20))[["sd"]], 0)
   expect_equal(create_halton_draws(3, 1, 2), qnorm(cbind(c(2, 1, 3) / 4, c(3, 6, 1) / 9)))
   expect_error(create_halton_draws(1e6, 1e6, 2), class = "gochoice_argument")
 })

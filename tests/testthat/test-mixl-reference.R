@@ -31,23 +31,41 @@ test_that("the summary has the figures of the mixl paper's example", {
   expect_equal(c(s$Nindividuals, s$choicetasks, s$num_params), c(235, 2929, 5))
 })
 
+test_that("the method \"mixl\" is the default only where utilities do not split", {
+  power <- sub("(\\$time_[a-z]+)", "(\\1 / 30) ^ (1 + @sd * draw_1)", trip_script())
+  fit <- fit_script(power, start = c(sd = 0.3), nDraws = 20, fixedparam = "bus")
+  expect_identical(fit$optimisation$method, "mixl")
+  expect_identical(coef(update(fit)), coef(fit))
+  history <- iteration_history(fit)
+  expect_equal(history$loglik[c(1, nrow(history))], c(sum(fit$initLL), fit$maximum))
+  expect_equal(nrow(history), fit$iterations + 1)
+  slopes <- numDeriv::grad(function(at) loglik(fit, at), fit$model$start)
+  expect_equal(unname(loglik_gradient(fit, fit$model$start)), slopes, tolerance = 1e-7)
+  expect_warning(short <- update(fit, control = list(max_iterations = 3)), class = "gochoice_convergence")
+  expect_equal(short$iterations, 3)
+
+  expect_identical(fit_script(power, draws = draws_sobol(8))$optimisation$method, "btrda")
+  expect_identical(fit_script(mixed_trip_script, nDraws = 8)$optimisation$method, "btrda")
+  expect_equal(fit_script(method = "mixl")$loglik, fit_script()$loglik)
+})
+
 test_that("a model written out equals its formula", {
-  long <- choice_data(trips[trips$person <= 60, ], "task", "mode", "person", available = "available")
+  long <- choice_data(trips, "task", "mode", "person", available = "available")
   lognormal <- trip_script("time_RND", "time_RND = -exp(@time + @sd * draw_1);")
   order <- c("bus", "train", "bike", "cost", "time", "sd")
   for (draws in list(draws_sobol(64), draws_halton(50), draws_centred(64))) {
     start <- stats::setNames(c(0, 0, 0, -0.3, -3, 0.5), order)
-    written <- fit_script(lognormal, start = start, draws = draws)
+    written <- fit_script(lognormal, wide_trips(250), start, draws = draws)
     formula <- estimate(
       chosen ~ cost + time, long, random = c(time = "-lognormal"), draws = draws,
       start = unname(start)
     )
     expect_lt(abs(written$loglik - formula$loglik), 1e-9)
-    expect_equal(unname(vcov(written)), unname(vcov(formula)), tolerance = 1e-7)
+    expect_equal(unname(errors_of(written)), unname(errors_of(formula)), tolerance = 1e-7)
     expect_equal(unname(predict(written)), unname(predict(formula)), tolerance = 1e-7)
     expect_equal(unname(posteriors(written)), unname(posteriors(formula)), tolerance = 1e-7)
   }
-  expect_lt(abs(fit_script()$loglik - estimate(chosen ~ cost + time, long)$loglik), 1e-9)
+  expect_lt(abs(fit_script(data = wide_trips(250))$loglik - estimate(chosen ~ cost + time, long)$loglik), 1e-9)
 })
 
 test_that("a hybrid likelihood and its posteriors equal a sum over the draws in R", {
