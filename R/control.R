@@ -15,7 +15,7 @@
 #'   the memory that R may use.
 #' @param progress Whether a fit that lasts over two seconds shows a progress line.
 #' @param cluster A cluster from the parallel or parallelly package, over which to split the
-#'   persons.
+#'   persons: see [clusters].
 #' @param starts How many starts to try when `start` is not given: the default one, and seeded
 #'   random ones around it. The default is 10 per class with latent classes, and otherwise 1.
 #' @return A list of class `choice_control`, for the `control` argument of [estimate()].

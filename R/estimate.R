@@ -119,7 +119,11 @@ check_no_more <- function(..., known = character()) {
 # Fits any model with its own settings.
 fit_model <- function(model, call = NULL) {
   started <- proc.time()[["elapsed"]]
-  fit <- explaining_start(model, fit_from_best_start(model))
+  if (!is.null(model$control[["cluster"]])) {
+    on.exit(dismiss_team())
+    start_team(model)
+  }
+  fit <- if (is_written_out(model)) fit_written_out(model) else fit_from_best_start(model)
   if (isTRUE(model$draws$auto) && !is_composite(model)) {
     fit <- raise_draws(fit)
   }

@@ -49,7 +49,7 @@ with_settings <- function(model, start = model$start, fixed = model$fixed, metho
                           control = model$control) {
   model[c("start", "fixed", "method", "control")] <- list(
     as_parameters(start, model, "start"), as_parameters(fixed, model, "fixed"),
-    check_choice(method, optimisers), as_control(control)
+    check_choice(method, c(optimisers, if (is_written_out(model)) "mixl")), as_control(control)
   )
   model
 }
@@ -85,12 +85,15 @@ model_fields <- function(model, design = model$design) {
 
 # Runs an operation of the core on a model, with its draws and limits unless `fields` has others.
 model_call <- function(model, operation, fields = list(), ...) {
-  control <- model$control
-  settings <- c(draws_fields(model), estimator_fields(model$estimator), list(
-    signs = model$signs, threads = control$threads %||% default_threads(),
-    memory_limit = control$memory_limit %||% default_memory_limit()
-  ))
+  limits <- model$control[c("threads", "memory_limit")]
+  settings <- c(draws_fields(model), estimator_fields(model$estimator), list(signs = model$signs), limits)
   settings[names(fields)] <- fields
+  team <- team_for(model, operation)
+  if (!is.null(team)) {
+    return(team_call(team, operation, settings, ...))
+  }
+  settings$threads <- settings[["threads"]] %||% default_threads()
+  settings$memory_limit <- settings[["memory_limit"]] %||% default_memory_limit()
   core_call(operation, settings, compiled(model)$handle, ...)
 }
 

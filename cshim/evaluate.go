@@ -28,8 +28,11 @@ func evaluate(c *call, want optim.Want) error {
 	c.setDouble("spread", result.Spread)
 	if simulated, ok := objective.(*likelihood.Evaluator); ok {
 		c.setDouble("bias", simulated.Bias())
-		c.setDouble("hessian_cost", simulated.HessianCost())
 	}
+	if costed, ok := objective.(interface{ HessianCost() float64 }); ok {
+		c.setDouble("hessian_cost", costed.HessianCost())
+	}
+	c.setInteger("max_draws", objective.MaxSize())
 	if want >= optim.WantGradient {
 		c.setDoubles("gradient", result.Gradient)
 	}
