@@ -39,7 +39,7 @@ the memory that R may use.}
 \item{progress}{Whether a fit that lasts over two seconds shows a progress line.}
 
 \item{cluster}{A cluster from the parallel or parallelly package, over which to split the
-persons.}
+persons: see \link{clusters}.}
 
 \item{starts}{How many starts to try when \code{start} is not given: the default one, and seeded
 random ones around it. The default is 10 per class with latent classes, and otherwise 1.}

@@ -15,7 +15,8 @@
   num_threads = NULL,
   weights = NULL,
   ...,
-  method = "btrda",
+  method = NULL,
+  estimator = "msl",
   control = choice_control()
 )
 }
@@ -45,9 +46,14 @@ rows and columns of a matrix are ignored.}
 \item{...}{mixl's settings for its optimiser. \code{iterlim} limits the iterations; \code{tol}, \code{reltol},
 \code{gradtol}, \code{steptol}, \code{print.level}, \code{printLevel} and \code{finalHessian} are ignored.}
 
-\item{method}{The optimiser: \code{"btrda"} (a trust region that adapts the number of draws), \code{"btr"}
-(the same with all draws throughout), \code{"newton"}, \code{"bhhh"}, \code{"bhhh2"}, \code{"steepest"}, \code{"dfp"} or
-\code{"bfgs"}.}
+\item{method}{An optimiser of \code{\link[=estimate]{estimate()}}, or \code{"mixl"}, which takes the steps that mixl takes
+and then confirms the maximum. It is several times slower than \code{"btrda"}, but where the
+simulated likelihood has many maxima close together it finds the one that mixl finds. That is
+common where utilities do not split into coefficients times data, as with a random exponent. So
+\code{"mixl"} is the default for such a script with \code{nDraws} or a matrix, and \code{"btrda"} otherwise.}
+
+\item{estimator}{\code{"msl"} for maximum likelihood, simulated where needed, or \code{"macml"} for the
+composite approximation of \code{\link[=estimator_macml]{estimator_macml()}}.}
 
 \item{control}{Settings from \code{\link[=choice_control]{choice_control()}}.}
 }
