@@ -11,7 +11,10 @@ fit_centred <- function(model, start, nearby = FALSE, ...) {
   default <- with_settings(model, method = "btrda")
   rough <- if (nearby) list(estimate = start) else approach_optimum(default, start)
   default$centres <- rough$centres %||% model$centres
-  settled <- settle(default, rough$estimate, centring_reach / 2, nearby = TRUE, ...)
+  settled <- settle(
+    default, rough$estimate, centring_reach / 2,
+    nearby = TRUE, pilot_draws = rough_draws, ...
+  )
   if (model$method != "btrda") {
     # Another method takes its own path from the start, on the same nodes.
     model$centres <- settled$centres

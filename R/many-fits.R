@@ -1,5 +1,5 @@
 # Many fits of one compiled model, run in parallel by the core. A set of runs is a list with
-# `estimates` (a row per run) and a `table` of their loglik, status, iterations and evaluations.
+# `estimates` (a row per run) and a `table` of their `run_fields`.
 
 #' Maximise from each of many starts
 #'
@@ -7,14 +7,16 @@
 #' @param held For each run the position of a parameter to hold, beside the model's `fixed`, or 0.
 #' @param settings Fields for the core's optimiser.
 #' @param label The first words of the progress line.
+#' @param share The function that makes one worker's runs.
 #' @return A set of runs, with `interrupted`. Those that were not reached are "unfinished".
 #' @noRd
-run_many <- function(model, starts, held = 0L, settings = list(), label = "Fitting") {
+run_many <- function(model, starts, held = 0L, settings = list(), label = "Fitting",
+                     share = run_share) {
   jobs <- Map(list, start = asplit(starts, 1), held = held)
   shown <- model$control$progress
-  model$data <- NULL # the design holds all that a worker needs
+  model["data"] <- list(NULL) # the design holds all that a worker needs
   done <- over_futures(
-    jobs, run_share,
+    jobs, share,
     model = model, settings = c(settings, label = label),
     progress = shown && future_workers() == 0, partial = TRUE, label = if (shown) label
   )
@@ -28,10 +30,13 @@ run_many <- function(model, starts, held = 0L, settings = list(), label = "Fitti
   )
 }
 
-run_fields <- c("loglik", "status", "iterations", "evaluations")
+run_fields <- c("loglik", "status", "iterations", "evaluations", "spread")
 
 unfinished_run <- function(job) {
-  list(estimate = job$start, loglik = NaN, status = "unfinished", iterations = 0L, evaluations = 0L)
+  list(
+    estimate = job$start, loglik = NaN, status = "unfinished", iterations = 0L, evaluations = 0L,
+    spread = NaN
+  )
 }
 
 run_share <- function(jobs, model, settings, progress) {
@@ -46,13 +51,45 @@ run_share <- function(jobs, model, settings, progress) {
   })
 }
 
+# As run_share(), but each run centres the draws for itself.
+run_share_centred <- function(jobs, model, settings, progress) {
+  line <- progress_line()
+  on.exit(line$clear())
+  runs <- lapply(jobs, unfinished_run)
+  model <- with_default_optimiser(model)
+  model$control$progress <- FALSE
+  run_all <- function() {
+    for (i in seq_along(jobs)) {
+      if (progress) line$show(paste0(settings$label, ": ", i, " of ", length(jobs), " fits"))
+      runs[[i]] <<- run_centred(jobs[[i]], model, settings)
+    }
+  }
+  tryCatch(run_all(), interrupt = function(cause) NULL)
+  runs
+}
+
+run_centred <- function(job, model, settings) {
+  start <- stats::setNames(as.double(job$start), parameter_names(model))
+  model$fixed <- c(model$fixed, start[job$held])
+  tryCatch(
+    do.call(settle, c(list(model, start, centring_reach / 2), settings))[c("estimate", run_fields)],
+    gochoice_not_finite = function(cause) replace(unfinished_run(job), "status", "failed")
+  )
+}
+
+with_default_optimiser <- function(model) {
+  model$method <- "btrda"
+  model$control[c("max_iterations", "tolerance", "stop_rule")] <- list(NULL, NULL, "gradient")
+  model
+}
+
 batch_fields <- function(model, starts, settings) {
   c(list(starts = starts, fixed = match(names(model$fixed), parameter_names(model))), settings)
 }
 
 # Seeded random starts around `centre`, a row for each. A parameter's spread is in proportion to
 # what one person's choices leave unknown of it, so it follows the units of the data.
-scattered_starts <- function(model, centre, count, seed, spread = 0.5) {
+scattered_starts <- function(model, centre, count, seed, spread = 0.75) {
   at <- model_call(model, "hessian", list(at = centre))
   unit <- sqrt(at$units / pmax(diag(at$outer), abs(diag(at$hessian))))
   unit[!is.finite(unit) | names(centre) %in% names(model$fixed)] <- 0

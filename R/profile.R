@@ -7,7 +7,8 @@
 #'
 #' The fits run in parallel on the fit's threads, or on the workers of a `future` plan if one is
 #' set, with the same results. A fit that fails is marked and the rest go on. An interrupt returns
-#' the fits that are finished. A simulated model keeps the fit's own draws throughout.
+#' the fits that are finished. A simulated model keeps the fit's own draws, except that centred ones
+#' are centred again at points that they no longer suit.
 #'
 #' @param fitted A fit from [estimate()].
 #' @param which,parm The names or positions of parameters; by default all that are free, or all
@@ -50,7 +51,7 @@ profile.gochoice <- function(fitted, which = NULL, range = 4, points = 51, se = 
       "not_maximum"
     )
   }
-  profiled <- profile_at(fit, grid, errors, "Profiling")
+  profiled <- profile_at(fit, grid, errors, "Profiling", recentre = is_centred(fit$model))
   if (profiled$interrupted) warn_interrupted("profile")
   profiled
 }
@@ -95,7 +96,7 @@ profile_settings <- list(nearby = TRUE, confirm = FALSE, tolerance = 1e-3)
 # A point must gain this much to count as better than the fit.
 least_gain <- 1e-3
 
-profile_at <- function(fit, grid, errors, label) {
+profile_at <- function(fit, grid, errors, label, recentre = FALSE) {
   estimate <- fit$coefficients
   parameter <- rep(grid$which, each = length(grid$shifts))
   shift <- rep(grid$shifts, length(grid$which))
@@ -106,9 +107,12 @@ profile_at <- function(fit, grid, errors, label) {
 
   away <- shift != 0 # the fit itself is the middle of every profile
   runs <- run_many(fit$model, starts[away, , drop = FALSE], held[away], profile_settings, label)
+  if (recentre && !runs$interrupted) {
+    runs <- recentre_stale(fit, runs, held[away])
+  }
   outcome <- data.frame(loglik = fit$loglik, status = "converged", iterations = 0L, evaluations = 0L)
   outcome <- outcome[rep(1, length(held)), ]
-  outcome[away, ] <- runs$table
+  outcome[away, ] <- runs$table[names(outcome)]
   starts[away, ] <- runs$estimates
   drop <- fit$loglik - outcome$loglik
   table <- data.frame(
@@ -124,6 +128,22 @@ profile_at <- function(fit, grid, errors, label) {
     ),
     class = "gochoice_profile"
   )
+}
+
+# Centred draws suit a point less the further it is from the fit. Where the simulation variance has
+# grown by half they are centred again. Elsewhere sharing them keeps the profile smooth.
+recentre_stale <- function(fit, runs, held) {
+  stale <- which(runs$table$spread > 1.5 * fit$optimisation$spread)
+  if (length(stale) > 0) {
+    again <- run_many(
+      fit$model, runs$estimates[stale, , drop = FALSE], held[stale], profile_settings,
+      "Centring the draws again", run_share_centred
+    )
+    runs$estimates[stale, ] <- again$estimates
+    runs$table[stale, ] <- again$table
+    runs$interrupted <- again$interrupted
+  }
+  runs
 }
 
 # The inverse of minus the Hessian over the free parameters. Whatever the estimator, it gives the

@@ -2,7 +2,8 @@
 #'
 #' Latent class and mixed models have many local maxima. This is the search of Hess, Bunch and
 #' Daly: [profile][profile.gochoice] the fit, free every point that beats it, maximise, and profile
-#' each new optimum in turn until nothing improves. Random restarts can add to it or replace it.
+#' each new optimum in turn until nothing improves. The ends of each profile, and points where it
+#' rises again, are freed too. Random restarts can add to the search or replace it.
 #'
 #' Solutions count as one if their log-likelihoods are equal, as they are when only the order of
 #' the classes differs. Flipping the sign of a standard deviation, or centring the draws again,
@@ -111,10 +112,19 @@ follow_profiles <- function(state, grid, follow, max_profiles) {
     stop_if_interrupted(profiled)
     state$optima[[position]]$profiled <- TRUE
     state$profiles <- state$profiles + 1
-    better <- profiled$estimates[profiled$points$better, , drop = FALSE]
-    climb_from(state, optimum$fit, better, optimum$round + 1L, nearby = TRUE)
+    leads <- profiled$estimates[promising_points(profiled$points), , drop = FALSE]
+    climb_from(state, optimum$fit, leads, optimum$round + 1L, nearby = TRUE)
   }
   state$complete <- is.na(position) || max_profiles == 0
+}
+
+# Beside the points that beat the fit, those where the profile rises again or ends may lie on the
+# slope of another maximum.
+promising_points <- function(points) {
+  inner <- seq_len(nrow(points)) - sign(points$shift)
+  rises <- points$loglik > points$loglik[inner] + least_gain
+  ends <- abs(points$shift) == max(points$shift)
+  which(is.finite(points$loglik) & (points$better | rises | ends))
 }
 
 # The highest optimum that is still due a profile, or NA. Beside the user's own fit, only maxima
@@ -158,8 +168,7 @@ climb_from <- function(state, parent, starts, round, nearby) {
 # The whole fit at a maximum found with the draws of `parent`. Centred draws are kept while they
 # suit, so that the log-likelihoods compare exactly.
 fit_at <- function(parent, estimate) {
-  model <- with_settings(parent$model, start = estimate, method = "btrda")
-  model$control[c("max_iterations", "tolerance", "stop_rule")] <- list(NULL, NULL, "gradient")
+  model <- with_default_optimiser(parent$model)
   if (is_centred(model) && !is_near(parent, estimate)) {
     return(fit_from(model, estimate, nearby = TRUE))
   }

@@ -1,6 +1,6 @@
 # The likelihood of a latent class model usually has several maxima, so its fit tries several starts.
 
-starts_per_class <- 10L
+starts_per_class <- 15L
 screening_draws <- 128L
 
 count_starts <- function(model) {

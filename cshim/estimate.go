@@ -32,8 +32,8 @@ func estimate(c *call) error {
 
 // estimateMany runs one fit from each member of the list starts. A fit also
 // holds the parameter that held names for it (0 for none). It returns a column of
-// estimate and an element of loglik, status, iterations and evaluations per fit,
-// even when it is interrupted. The progress line begins with label.
+// estimate and an element of loglik, spread, status, iterations and evaluations per
+// fit, even when it is interrupted. The progress line begins with label.
 func estimateMany(c *call) error {
 	batch := inference.Batch{Starts: startsOf(c), Settings: settingsOf(c)}
 	threads := max(1, c.integer("threads", 1))
@@ -55,6 +55,7 @@ func estimateMany(c *call) error {
 	estimates := collect(results, func(r fit) []float64 { return r.X })
 	c.setMatrix("estimate", len(batch.Starts[0].X), len(results), slices.Concat(estimates...))
 	c.setDoubles("loglik", collect(results, func(r fit) float64 { return r.Value }))
+	c.setDoubles("spread", collect(results, func(r fit) float64 { return r.Spread }))
 	c.setStrings("status", collect(results, func(r fit) string { return string(r.Status) }))
 	c.setInts("iterations", collect(results, func(r fit) int32 { return int32(r.Iterations) }))
 	c.setInts("evaluations", collect(results, func(r fit) int32 { return int32(r.Evaluations) }))

@@ -12,7 +12,8 @@ import (
 // The fields that every operation which runs the optimiser shares.
 
 // settingsOf reads the optimiser's settings, all optional: fixed (indexes),
-// method, max_iterations, tolerance, stop_rule, step, nearby and confirm.
+// method, max_iterations, tolerance, stop_rule, step, nearby, pilot_draws and
+// confirm.
 func settingsOf(c *call) optim.Settings {
 	settings := optim.Settings{
 		Method:        optim.Method(c.text("method", "")),
@@ -21,6 +22,7 @@ func settingsOf(c *call) optim.Settings {
 		MaxIterations: c.integer("max_iterations", 0),
 		Step:          c.double("step", 0),
 		Nearby:        c.flag("nearby", false),
+		PilotSize:     c.integer("pilot_draws", 0),
 		Unconfirmed:   !c.flag("confirm", true),
 	}
 	if c.has("max_iterations") && settings.MaxIterations == 0 {

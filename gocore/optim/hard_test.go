@@ -63,6 +63,8 @@ func TestSeparationIsARunaway(t *testing.T) {
 			if !slices.Equal(result.Runaways, []int{2}) {
 				t.Errorf("%s: the runaways are %v at %v", method, result.Runaways, result.X)
 			}
+			result.X[2] = 1e6 // where the gradient has underflowed
+			mustEnd(t, Runaway, binaryLogit(rows), result.X, Settings{Method: method})
 		}
 	}
 }
@@ -82,4 +84,35 @@ func TestAStallIsNotConvergence(t *testing.T) {
 	}
 	objective, _ := twoGroups()
 	mustEnd(t, Stalled, objective, []float64{0, 0}, Settings{Method: Steepest, StopRule: StopStep, Step: 1e-9})
+}
+
+func TestAMaximumOnAKinkIsConvergence(t *testing.T) {
+	smooth, top := twoGroups()
+	kinked := smooth
+	kink := top[0] + 1e-3
+	kinked.term = func(unit int, x []float64, size int) (float64, []float64, float64) {
+		value, score, _ := smooth.term(unit, x, size)
+		if unit == 0 { // steep enough to hold the first parameter at the kink
+			value -= 0.03 * math.Abs(x[0]-kink)
+			score[0] -= math.Copysign(0.03, x[0]-kink)
+		}
+		return value, score, 0
+	}
+	kinked.widths = []float64{1e-7, 1}
+	for _, method := range []Method{BTRDA, Newton, BFGS} {
+		result := mustEnd(t, Converged, kinked, []float64{0, 0}, Settings{Method: method})
+		checkNear(t, method, result.X, []float64{kink, math.Log(0.25) - kink}, result.Distance)
+	}
+}
+
+func TestAPilotHessianSavesWork(t *testing.T) {
+	objective := mixedLogit(40, 400)
+	start := mustEnd(t, Converged, objective, []float64{0, 0, 1}, Settings{}).X
+	start[1] += 0.1
+	plain := mustEnd(t, Converged, objective, start, Settings{Nearby: true})
+	piloted := mustEnd(t, Converged, objective, start, Settings{Nearby: true, PilotSize: 96})
+	checkNear(t, "estimates", piloted.X, plain.X, 1e-4)
+	if piloted.Iterations >= plain.Iterations {
+		t.Errorf("%d iterations with a pilot, and %d without", piloted.Iterations, plain.Iterations)
+	}
 }

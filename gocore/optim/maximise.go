@@ -73,7 +73,7 @@ type run struct {
 	ctx       context.Context
 	objective Objective
 	free      subspace
-	first, at *point
+	at        *point
 	result    Result
 }
 
@@ -116,7 +116,7 @@ func (r *run) begin(size int, want Want) error {
 		return fault.New(fault.NotFinite,
 			"the log-likelihood or its gradient is not finite at the starting values; try others")
 	}
-	r.first, r.at = p, p
+	r.at = p
 	return nil
 }
 

@@ -8,17 +8,25 @@ import (
 // quadratic is the trust region's model of the function: g's - s'B s / 2. The
 // curvature B is the outer product of the scores at the current point, which
 // comes free with the gradient, or the last exact curvature while that is near.
-// BFGS updates for the latest moves then correct it.
+// BFGS updates for the nearby moves then correct it.
 type quadratic struct {
 	scale     []float64 // the region is |scale * s| <= radius
 	exact     *mat.SymDense
 	exactAt   []float64
-	moves     []secant
+	moves     []placedSecant
 	curvature *mat.SymDense
 }
 
+type placedSecant struct {
+	secant
+	middle []float64
+}
+
 const (
-	rememberedMoves = 12
+	rememberedMoves = 30
+	// moveReach is how far, in standard errors, a move tells of the curvature.
+	// The latest one always counts.
+	moveReach = 2
 	// scaleDecay limits how fast a parameter's scale falls from one point to the
 	// next, so that one that is losing its effect cannot leap (as in NL2SOL).
 	scaleDecay = 0.6
@@ -33,9 +41,15 @@ func (q *quadratic) learn(from, to *point) {
 		return
 	}
 	if move, concave := secantBetween(from, to); concave {
-		q.moves = append(q.moves, move)
+		middle := floats.AddScaledTo(make([]float64, len(move.s)), from.x, 0.5, move.s)
+		q.moves = append(q.moves, placedSecant{move, middle})
 		q.moves = q.moves[max(0, len(q.moves)-rememberedMoves):]
 	}
+}
+
+func (q *quadratic) adoptHessian(p *point) {
+	q.exact, _ = exactCurvature(p)
+	q.exactAt, q.moves = p.x, nil
 }
 
 // centre moves the model to a point.
@@ -46,23 +60,27 @@ func (q *quadratic) centre(at *point) {
 	}
 	q.scale = scale
 	if at.Hessian != nil {
-		q.exact, _ = exactCurvature(at)
-		q.exactAt, q.moves = at.x, nil
+		q.adoptHessian(at)
 	}
 	base := at.Outer
-	if q.exact != nil {
-		away := difference(at.x, q.exactAt)
-		if distance(away, multiply(q.exact, away)) < exactReach {
-			base = q.exact
-		}
+	if q.exact != nil && separation(q.exact, at.x, q.exactAt) < exactReach {
+		base = q.exact
 	}
 	q.curvature = scaledCopy(1, base)
-	for _, move := range q.moves {
-		updateBFGS(q.curvature, move)
+	for i, move := range q.moves {
+		if i == len(q.moves)-1 || separation(base, at.x, move.middle) < moveReach {
+			updateBFGS(q.curvature, move.secant)
+		}
 	}
 	if !finiteMatrix(q.curvature) {
 		q.curvature, q.moves = base, nil
 	}
+}
+
+// separation is the distance between two points in standard errors.
+func separation(curvature *mat.SymDense, a, b []float64) float64 {
+	away := difference(a, b)
+	return distance(away, multiply(curvature, away))
 }
 
 // gain is the rise that the model predicts for a step.

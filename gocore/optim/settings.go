@@ -48,6 +48,9 @@ type Settings struct {
 	// Nearby says that the start is close to the maximum at the full sample
 	// size, so that smaller samples would only lead away from it.
 	Nearby bool
+	// PilotSize is a sample size whose Hessian is about that of the full sample.
+	// A trust region then starts from that curvature, if it comes cheaply.
+	PilotSize int
 	// Unconfirmed accepts the method's own curvature in the stopping test and
 	// so saves the final Hessian. Saddles and runaways then go unnoticed.
 	Unconfirmed bool

@@ -2,13 +2,14 @@ package optim
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
 
-// The gradient also vanishes at a saddle, and on a slope that levels off for
-// ever. This file tells those from a maximum.
+// The gradient also vanishes at a saddle and on a slope that levels off for
+// ever, and it does not vanish at a maximum on a kink. This file tells these apart.
 
 // leaveSaddle looks for a clearly higher point along a direction of upward
 // curvature, one standard error long, and moves there.
@@ -31,6 +32,24 @@ func (r *run) leaveSaddle(upwards []float64) (bool, error) {
 	return false, nil
 }
 
+// stopAtKink ends a run that is stuck within Newton's short step of a maximum.
+// Terms such as max(0, x) leave a simulated function with many small kinks. As
+// long as it is concave, a gradient from either side of one still bounds the
+// distance. A slope that has turned by the end of the step confirms it.
+func (r *run) stopAtKink(step []float64) error {
+	beyond, err := r.evaluate(r.along(step, 2), r.at.size, WantGradient)
+	if err != nil {
+		return err
+	}
+	if !finite(beyond.Value) || floats.Dot(beyond.Gradient, step) > 0 {
+		r.stopIfShort(true)
+		return nil
+	}
+	r.stop(Converged, "within %.1g standard errors of the maximum, where a kink or rounding allows no nearer",
+		r.result.Distance)
+	return nil
+}
+
 // findRunaways returns the parameters that have no finite best value, given the
 // exact curvature and Newton's step at a point where the gradient vanishes.
 func (r *run) findRunaways(curvature *mat.SymDense, step []float64) ([]int, error) {
@@ -39,15 +58,26 @@ func (r *run) findRunaways(curvature *mat.SymDense, step []float64) ([]int, erro
 		return nil, err
 	}
 	var runaways []int
-	before, now := scaleAt(r.first), scaleAt(r.at)
-	for k, x := range r.at.x {
-		// A parameter may already be so far out that it has lost all effect.
-		spent := now[k] < 1e-4*before[k] && now[k]*math.Abs(x) < 1e-2
-		if growing[k] || spent {
+	for k, scale := range scaleAt(r.at) {
+		if !growing[k] && r.at.x[k] != 0 && scale*math.Abs(r.at.x[k]) < 1e-2 {
+			if growing[k], err = r.onPlateau(k); err != nil {
+				return nil, err
+			}
+		}
+		if growing[k] {
 			runaways = append(runaways, r.free.free[k])
 		}
 	}
 	return runaways, nil
+}
+
+// onPlateau examines a parameter that, by the curvature, could be set to zero at
+// no loss. If there is a loss, it is so far out that it has lost all effect.
+func (r *run) onPlateau(k int) (bool, error) {
+	x := slices.Clone(r.at.x)
+	x[k] = 0
+	zero, err := r.evaluate(x, r.at.size, WantValue)
+	return err == nil && zero.Value < r.at.Value-0.01, err
 }
 
 // stillGrowing marks the parameters that Newton's method would keep pushing

@@ -12,6 +12,8 @@ const (
 	// nearEnough is the distance, in standard errors, within which the accuracy
 	// and step rules count as convergence. They can also be met by a crawl.
 	nearEnough = 0.1
+	// kinkDistance is that distance for a maximum at which the gradient jumps.
+	kinkDistance = 0.05
 )
 
 // relativeGradient is max |g| max(|x|, 1) / max(|f|, 1) for the mean f over units.
@@ -82,6 +84,9 @@ func (r *run) conclude(estimate float64, stuck bool) error {
 	step := solve(curvature, r.at.Gradient)
 	r.result.Distance = distance(step, r.at.Gradient)
 	if !(r.result.Distance <= r.allowedDistance()) {
+		if stuck && upwards == nil && r.result.Distance <= kinkDistance {
+			return r.stopAtKink(step)
+		}
 		r.stopIfShort(stuck)
 		return nil
 	}

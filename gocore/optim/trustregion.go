@@ -17,7 +17,7 @@ const (
 type region struct {
 	*run
 	model     quadratic
-	sizes     *sampleSizes
+	fullSize  int
 	radius    float64
 	before    *point  // where the last iteration started, if it moved
 	estimate  float64 // distance to the model's top, in standard errors
@@ -28,8 +28,15 @@ type region struct {
 }
 
 func trustRegion(r *run, dynamic bool) error {
-	t := &region{run: r, sizes: newSampleSizes(r.objective.MaxSize(), dynamic)}
-	if err := r.begin(t.sizes.first(), t.usualLevel()); err != nil {
+	t := &region{run: r, fullSize: r.objective.MaxSize()}
+	size := t.fullSize
+	if dynamic {
+		size = firstSize(t.fullSize)
+	}
+	if err := r.begin(size, t.usualLevel()); err != nil {
+		return err
+	}
+	if err := t.takePilot(); err != nil {
 		return err
 	}
 	t.radius = t.firstRadius()
@@ -40,6 +47,19 @@ func trustRegion(r *run, dynamic bool) error {
 		}
 	}
 	return t.finishAtFullSize()
+}
+
+// takePilot gives the model the Hessian of a small sample.
+func (t *region) takePilot() error {
+	cost := hessianCost(t.objective) * float64(t.PilotSize) / float64(t.at.size)
+	if t.PilotSize < 1 || t.PilotSize >= t.at.size || cost > cheapHessian {
+		return nil
+	}
+	pilot, err := t.evaluate(t.at.x, t.PilotSize, WantHessian)
+	if err == nil && pilot.Hessian != nil {
+		t.model.adoptHessian(pilot)
+	}
+	return err
 }
 
 // firstRadius lets the first step change each unit's term by a few.
@@ -61,16 +81,12 @@ func (t *region) iterate() error {
 	if !(t.model.length(step) <= t.radius) {
 		step = t.model.stepWithin(t.at.Gradient, t.radius)
 	}
-	from := t.at
 	trial, agreement, err := t.try(step)
 	if err != nil {
 		return err
 	}
 	t.moveOrStay(trial, agreement)
 	t.resize(t.model.length(step), agreement)
-	if t.at.size != from.size {
-		t.sizes.noteChange(from.size, t.at, t.accuracy(t.at))
-	}
 	t.record(t.radius)
 	return nil
 }
@@ -83,15 +99,17 @@ func (t *region) topOfModel() []float64 {
 	return step
 }
 
-func (t *region) stuck() bool { return t.failures >= 30 || t.idle >= 8 }
+// stuck reports that the region has collapsed, or that steps gain nothing.
+func (t *region) stuck() bool {
+	return t.failures > 2 && t.radius < min(t.Tolerance, 1e-4) || t.radius < 1e-12 || t.failures >= 30 || t.idle >= 8
+}
 
 // examine deals with what looks like the end. It reports whether the run stopped
 // or its point changed, rather than being due another step from the same model.
 func (t *region) examine(stuck bool) (bool, error) {
 	from := t.at
 	var err error
-	if t.at.size < t.sizes.most {
-		t.sizes.least = t.sizes.most
+	if t.at.size < t.fullSize {
 		err = t.moveToFullSize()
 	} else {
 		err = t.conclude(t.estimate, stuck)
@@ -104,7 +122,7 @@ func (t *region) examine(stuck bool) (bool, error) {
 }
 
 func (t *region) moveToFullSize() error {
-	ok, err := t.reevaluate(t.sizes.most, t.usualLevel())
+	ok, err := t.reevaluate(t.fullSize, t.usualLevel())
 	if !ok && err == nil {
 		t.stop(Stalled, "the log-likelihood is not finite with all the draws at the last point")
 	}
@@ -113,10 +131,10 @@ func (t *region) moveToFullSize() error {
 
 // finishAtFullSize makes a run that ended early report the function itself.
 func (t *region) finishAtFullSize() error {
-	if t.at.size == t.sizes.most {
+	if t.at.size == t.fullSize {
 		return nil
 	}
-	last, err := t.evaluate(t.at.x, t.sizes.most, WantOuter)
+	last, err := t.evaluate(t.at.x, t.fullSize, WantOuter)
 	if err == nil {
 		t.at = last
 	}
@@ -132,7 +150,7 @@ func (t *region) usualLevel() Want {
 
 // trialLevel asks for the Hessian along with a point that is likely to be the last.
 func (t *region) trialLevel(size int) Want {
-	last := size == t.sizes.most && t.at.size == size && t.estimate*min(t.shrinkage, 1) < t.Tolerance/2
+	last := size == t.fullSize && t.at.size == size && t.estimate*min(t.shrinkage, 1) < t.Tolerance/2
 	if last && t.StopRule == StopGradient && !t.Unconfirmed && t.failures+t.idle == 0 {
 		return WantHessian
 	}
@@ -143,7 +161,7 @@ func (t *region) trialLevel(size int) Want {
 // steps are rejected, progress is slow, or there are too few units for an outer
 // product of full rank.
 func (t *region) refreshCurvature() error {
-	patience := 6 + 2*hessianCost(t.objective)
+	patience := 16 + 2*hessianCost(t.objective)
 	if t.at.Units < 2*float64(len(t.at.x)) {
 		patience = 1
 	}
@@ -159,29 +177,20 @@ func (t *region) refreshCurvature() error {
 }
 
 // try evaluates a step, and returns the share of the predicted gain that it
-// achieved. If a change of sample size may be to blame for a failure, it compares
-// again at one size, which may change the size of the current point.
+// achieved. If a larger sample may be to blame for a failure, the current point
+// takes that sample too and the two are compared again.
 func (t *region) try(step []float64) (*point, float64, error) {
-	x, gain := t.along(step, 1), t.model.gain(t.at.Gradient, step)
-	size := t.sizes.candidate(t.at, gain, t.accuracy(t.at))
-	for {
-		trial, err := t.evaluate(x, size, t.trialLevel(size))
-		if err != nil {
-			return nil, 0, err
-		}
-		if agreement := t.agreement(trial, gain); agreement >= acceptable || size == t.at.size {
-			return trial, agreement, nil
-		}
-		if size > t.at.size {
-			_, err := t.reevaluate(size, t.usualLevel())
-			return trial, t.agreement(trial, t.model.gain(t.at.Gradient, step)), err
-		}
-		if unbiased := t.sizes.unbiased(t.at, gain); size < unbiased && unbiased < t.at.size {
-			size = unbiased
-		} else {
-			size = t.at.size
-		}
+	gain := t.model.gain(t.at.Gradient, step)
+	size := nextSize(t.at, t.fullSize, gain, t.accuracy(t.at))
+	trial, err := t.evaluate(t.along(step, 1), size, t.trialLevel(size))
+	if err != nil {
+		return nil, 0, err
 	}
+	if size > t.at.size && !(t.agreement(trial, gain) >= acceptable) {
+		_, err = t.reevaluate(size, t.usualLevel())
+		gain = t.model.gain(t.at.Gradient, step)
+	}
+	return trial, t.agreement(trial, gain), err
 }
 
 // agreement is the actual gain over the predicted one. It tends to 1 where both
@@ -205,7 +214,6 @@ func (t *region) moveOrStay(trial *point, agreement float64) {
 	}
 	t.model.learn(t.at, trial)
 	t.before, t.at, t.failures = t.at, trial, 0
-	t.sizes.successes++
 }
 
 func (t *region) resize(length, agreement float64) {
