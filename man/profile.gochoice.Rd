@@ -56,7 +56,8 @@ there is a better optimum, which \code{\link[=search_optima]{search_optima()}} f
 \details{
 The fits run in parallel on the fit's threads, or on the workers of a \code{future} plan if one is
 set, with the same results. A fit that fails is marked and the rest go on. An interrupt returns
-the fits that are finished. A simulated model keeps the fit's own draws throughout.
+the fits that are finished. A simulated model keeps the fit's own draws, except that centred ones
+are centred again at points that they no longer suit.
 }
 \examples{
 d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")

@@ -55,7 +55,8 @@ and its \code{loglik}. It passes \code{...} to \code{wtp()}.
 \description{
 Latent class and mixed models have many local maxima. This is the search of Hess, Bunch and
 Daly: \link[=profile.gochoice]{profile} the fit, free every point that beats it, maximise, and profile
-each new optimum in turn until nothing improves. Random restarts can add to it or replace it.
+each new optimum in turn until nothing improves. The ends of each profile, and points where it
+rises again, are freed too. Random restarts can add to the search or replace it.
 }
 \details{
 Solutions count as one if their log-likelihoods are equal, as they are when only the order of
