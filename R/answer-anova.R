@@ -128,7 +128,7 @@ wald_test <- function(tested, distance, covariance) {
 
 # For each parameter, the variable that drops out when it and its fellows are zero, or NA.
 tested_variables <- function(model) {
-  if (!is_formula_model(model)) {
+  if (is_written_out(model)) {
     return(parameter_names(model))
   }
   statement <- model$statement

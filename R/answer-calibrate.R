@@ -68,7 +68,7 @@ constant_shifts <- function(model, constants, offered) {
   if (!is.null(constants)) {
     check_names(constants, parameters$name, "parameter in `constants`")
     shifts <- outer(parameters$name, unique(constants), "==")
-  } else if (is_formula_model(model)) {
+  } else if (!is_written_out(model)) {
     statement <- model$statement
     terms <- which(statement$term_columns == 0 & statement$term_alternatives %in% which(offered))
     terms <- utils::tail(terms, sum(offered) - 1) # one too many if the reference is not on offer

@@ -1,10 +1,8 @@
 # A coefficient is what multiplies a variable in the utilities. It is a parameter, or else differs
 # between persons: a random or class-specific term of a formula, or a script's `_RND` variable.
 
-is_formula_model <- function(model) inherits(model, "gochoice_formula_model")
-
 coefficient_names <- function(model) {
-  if (is_formula_model(model)) {
+  if (!is_written_out(model)) {
     return(model$statement$term_names)
   }
   c(model$random, parameter_names(model)[model_call(model, "linear_parameters")$parameters])
@@ -22,14 +20,14 @@ check_coefficients <- function(model, names, arg) {
 
 # The name of the price in a model in WTP space, else NULL.
 wtp_space_price <- function(model) {
-  if (is_formula_model(model) && model$statement$price > 0) {
+  if (!is_written_out(model) && model$statement$price > 0) {
     model$statement$term_names[model$statement$price]
   }
 }
 
 # "" for a coefficient that is not random, and "unknown" for a script's random one.
 distribution_of <- function(model, names) {
-  if (!is_formula_model(model)) {
+  if (is_written_out(model)) {
     return(ifelse(names %in% model$random, "unknown", ""))
   }
   model$statement$term_distributions[match(names, model$statement$term_names)]
@@ -101,7 +99,7 @@ check_price <- function(model, price) {
 # The other terms of a formula in which the price takes part, as in `cost:income` or `I(cost^2)`,
 # or the same column for another alternative.
 terms_sharing_price <- function(model, price) {
-  if (!is_formula_model(model)) {
+  if (is_written_out(model)) {
     return(character())
   }
   recipe <- model$design$recipe

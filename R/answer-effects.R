@@ -170,7 +170,7 @@ losing_alternative <- function(known, lever) {
     shifted <- pull_lever(lever, lever$values[lever$rows] + 1)
     which(colSums(utilities(shifted) != utilities(market_target(lever$market)), na.rm = TRUE) > 0)
   }
-  if (length(moved) != 1 || is_formula_model(lever$market$model)) {
+  if (length(moved) != 1 || !is_written_out(lever$market$model)) {
     abort(
       paste0(
         "Diversion needs a numeric attribute of one alternative, and ", quoted(lever$variable),

@@ -6,10 +6,10 @@
 
 new_market <- function(model, newdata, conditional) {
   design <- if (is.null(newdata)) model$design else design_for(model, newdata)
-  data <- if (!is_formula_model(model)) {
-    frame_of(design$columns)
-  } else if (is.null(newdata)) {
+  data <- if (is.null(newdata)) {
     model$data
+  } else if (is_written_out(model)) {
+    script_frame(newdata, arg = "newdata")
   } else {
     as_new_choice_data(newdata, model$design$recipe$roles)
   }
@@ -22,8 +22,8 @@ market_target <- function(market, design = market$design) {
 
 # The columns of the data that the model reads.
 model_inputs <- function(model) {
-  if (!is_formula_model(model)) {
-    return(names(model$design$columns))
+  if (is_written_out(model)) {
+    return(unique(names(model$design$columns)))
   }
   recipe <- model$design$recipe
   setdiff(unlist(lapply(recipe$variables, `[[`, "inputs")), recipe$roles$alt)
@@ -75,10 +75,6 @@ pull_lever <- function(lever, values) {
     values <- as.character(values)
   }
   column[lever$rows] <- values
-  if (!is_formula_model(market$model)) {
-    design$columns[[lever$variable]] <- column
-    return(market_target(market, design))
-  }
   market$data[[column_position(market$data, lever$variable)]] <- like_column(column, lever)
   design$columns <- tryCatch(
     suppressMessages(design_for(market$model, market$data))$columns,

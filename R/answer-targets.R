@@ -53,7 +53,7 @@ scenario_design <- function(model, data, like) {
 }
 
 check_like <- function(model, like) {
-  if (!is_formula_model(model) || !is.null(model$statement$labels)) {
+  if (is_written_out(model) || !is.null(model$statement$labels)) {
     abort(
       c(
         "`like` works only for logit and nested logit models stated by a formula.",

@@ -61,8 +61,8 @@ augment.gochoice <- function(x, newdata = NULL, conditional = FALSE, ...) {
   market <- new_market(model, newdata, conditional)
   layout <- market$design$layout
   probabilities <- t(predict_at(market_target(market), fit$coefficients))
-  if (!is_formula_model(model)) {
-    data <- as.data.frame(newdata %||% model$data)
+  if (is_written_out(model)) {
+    data <- market$data[setdiff(names(market$data), c(beside_available, beside_weights))]
     tasks <- match(seq_len(nrow(data)), task_rows(layout))
     data[paste0(".fitted_", layout$alternatives)] <- as.data.frame(t(probabilities)[tasks, , drop = FALSE])
     return(data)
