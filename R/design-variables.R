@@ -23,6 +23,9 @@ evaluate_variables <- function(recipe, data, layout) {
     if (recipe$lenient || !is.name(variable$call)) {
       value <- logical_as_factor(value)
     }
+    if (recipe$lenient && is.double(value) && !is.finite(sum(value))) {
+      value[!is.finite(value)] <- NA # mlogit gives a row with log(0) no probability
+    }
     list(values = as_variable(value, variable$categorical, label, data), void = void)
   }, recipe$variables, names(recipe$variables))
 }

@@ -112,8 +112,8 @@ drop_rows <- function(layout, variables, gaps) {
   incomplete <- which(!cell_values(layout, complete))
   layout$rows[incomplete] <- 0L
   layout$dropped$text <- c(layout$dropped$text, paste0(
-    "Dropped ", counted(length(incomplete), "row"), " from the choice sets for missing values in ",
-    quoted(names(gaps)[lengths(gaps) > 0]), "."
+    "Dropped ", counted(length(incomplete), "row"), " from the choice sets for missing or ",
+    "infinite values in ", quoted(names(gaps)[lengths(gaps) > 0]), "."
   ))
   lost <- if (is.null(layout$chosen)) {
     which(colSums(layout$rows) == 0)

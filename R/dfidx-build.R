@@ -77,6 +77,8 @@ dfidx <- function(data, idx = NULL, drop.index = TRUE, as.factor = NULL, pkg = N
     columns[[choice]] <- as_chosen(columns[[choice]], index, choice)
   }
   result <- new_dfidx(columns, index, pkg, choice, name, position)
+  sources <- c(long$first[1], long$second[1])
+  attr(result, "index_columns") <- if (!identical(sources, long$names)) sources
   if (isTRUE(fancy.row.names)) {
     row.names(result) <- paste(idx(index, 1), idx(index, 2), sep = "-")
   }

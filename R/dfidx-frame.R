@@ -43,12 +43,13 @@ model.frame.gochoice_dfidx <- function(formula, data = NULL, ..., subset = NULL,
   arranged_frame(frame, reflevel, balanced)
 }
 
-# The formula's variables for every row of `x`, missing values included.
-indexed_frame <- function(x, formula, weights = NULL, ...) {
+# The formula's variables for every row of `x`, missing values included. The `terms` of an earlier
+# frame repeat its transformations.
+indexed_frame <- function(x, formula, weights = NULL, terms = NULL, ...) {
   formula <- Formula::as.Formula(formula)
   variables <- dfidx_parts(x)$data
   columns <- tryCatch(
-    stats::model.frame(formula, variables, ..., na.action = stats::na.pass),
+    stats::model.frame(terms %||% formula, variables, ..., na.action = stats::na.pass),
     error = function(error) abort_frame(error, formula, variables)
   )
   terms <- attr(columns, "terms")
@@ -64,7 +65,7 @@ indexed_frame <- function(x, formula, weights = NULL, ...) {
     columns[!names(columns) %in% names(index)], index,
     pkg = if (inherits(x, "dfidx_mlogit")) "mlogit", name = names(index_position(x))
   )
-  structure(frame, terms = terms, formula = formula)
+  structure(frame, terms = terms, formula = formula, index_columns = attr(x, "index_columns"))
 }
 
 # Names a variable that is neither in the data nor a value where the formula was written.
@@ -97,7 +98,9 @@ rows_among <- function(frame, alternatives) {
   check_names(alternatives, levels(alternative), "alternative")
   among <- (levels(alternative) %in% alternatives)[alternative]
   task <- idx(frame, 1)
-  among & task %in% task[which(among & as.logical(data_columns(frame)[[1]]))]
+  chosen <- as_yes_no(.subset2(frame, 1), names(frame)[1]) %||%
+    abort("`alt.subset` needs a choice on the left of the formula, such as TRUE/FALSE.", "choice")
+  among & task %in% task[which(among & chosen)]
 }
 
 arranged_frame <- function(frame, reference, balanced) {
@@ -110,12 +113,18 @@ arranged_frame <- function(frame, reference, balanced) {
     return(frame)
   }
   alternatives <- levels(as.factor(idx(frame, 2)))
-  check_names(check_string(reference, "reflevel"), alternatives, "alternative")
-  index <- change_alternatives(index_of(frame), function(x) {
-    codes <- match(alternatives, union(reference, alternatives))[as.factor(x)]
-    structure(codes, levels = union(reference, alternatives), class = "factor")
-  })
+  index <- change_alternatives(index_of(frame), function(x) reference_first(x, reference))
   structure(rebuilt(frame, data_columns(frame), index), alt.ordering = alternatives)
+}
+
+reference_first <- function(x, reference, among = NULL) {
+  x <- without_unused_levels(as.factor(x))
+  if (!is.atomic(reference) || length(reference) != 1) {
+    abort_argument("reflevel", "the name of an alternative", reference)
+  }
+  reference <- check_names(as_label(reference), among %||% levels(x), "alternative in `reflevel`")
+  levels <- union(reference, levels(x))
+  structure(match(levels(x), levels)[x], levels = levels, class = "factor")
 }
 
 # Sorted, with a row for every task and alternative; added rows hold missing values.

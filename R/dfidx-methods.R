@@ -41,7 +41,7 @@ NULL
     index <- index_rows(index, rows)
   }
   if (!missing(j) && drop && length(columns) == 1) {
-    return(with_index(columns[[1]], index))
+    return(with_index(columns[[1]], index, attr(x, "clseries")))
   }
   rebuilt(x, columns, index)
 }
@@ -78,7 +78,7 @@ rebuilt <- function(x, columns, index) {
     return(column)
   }
   index <- index_of(x)
-  with_index(column %||% .subset2(index, i), index)
+  with_index(column %||% .subset2(index, i), index, attr(x, "clseries"))
 }
 
 #' @export
@@ -104,12 +104,13 @@ rebuilt <- function(x, columns, index) {
   x
 }
 
-with_index <- function(column, index) {
+with_index <- function(column, index, classes) {
   if (is.null(column) || !is.null(dim(column))) {
     return(column)
   }
   column <- without_index(column)
-  structure(column, idx = index, class = c("gochoice_series", "xseries", class(column)))
+  classes <- c(setdiff(classes, "xseries"), "gochoice_series", "xseries", class(column))
+  structure(column, idx = index, class = classes)
 }
 
 without_index <- function(column) {

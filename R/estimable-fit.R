@@ -4,7 +4,10 @@
 check_estimates <- function(fit) {
   findings <- find_separation(fit)
   if (length(findings) == 0) {
-    findings <- c(find_wrong_signs(fit), find_nest_problems(fit), find_zero_spreads(fit))
+    findings <- c(
+      find_wrong_signs(fit), find_nest_problems(fit), find_zero_spreads(fit),
+      find_singular_errors(fit)
+    )
     explained <- unlist(lapply(findings, `[[`, "parameters"))
     findings <- c(findings, find_runaways(fit, explained) %||% find_flat_sets(fit, explained))
   }

@@ -57,5 +57,6 @@ model.matrix.gochoice_mformula <- function(object, data, ...) {
 as_mlogit_data <- function(x) {
   x <- as_dfidx(x)
   index <- change_alternatives(index_of(x), as.factor)
-  new_dfidx(data_columns(x), index, "mlogit", attr(x, "choice"), names(index_position(x)))
+  result <- new_dfidx(data_columns(x), index, "mlogit", attr(x, "choice"), names(index_position(x)))
+  structure(result, index_columns = attr(x, "index_columns"))
 }

@@ -73,3 +73,20 @@ with_kernel_start <- function(start, model) {
 
 # A difference of logit errors has the standard deviation pi / sqrt(3); of probit errors, 1.
 utility_unit <- function(model) if (identical(model$statement$kernel, "probit")) sqrt(3) / pi else 1
+
+# A finding for check_estimates(): a probit whose Cholesky factor has a zero on its diagonal.
+find_singular_errors <- function(fit) {
+  labels <- fit$model$statement$labels
+  loadings <- fit$coefficients[fit$model$parameters$role %in% "loading" & is_free(fit)]
+  zero <- names(loadings)[names(loadings) %in% paste0(labels, ".", labels) & abs(loadings) < 0.005]
+  if (length(zero) > 0) {
+    new_finding(
+      "singular_errors", zero,
+      paste0("The covariance of the probit's errors is singular: ", quoted(zero), " is near zero."),
+      paste(
+        "The simulated likelihood is rough there, and standard errors are unreliable.",
+        "Use more draws, or hold that parameter at a value such as 0.1."
+      )
+    )
+  }
+}

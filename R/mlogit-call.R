@@ -1,0 +1,262 @@
+#' Fit a model as the mlogit package does
+#'
+#' `mlogit()` takes the arguments of the function of that name in the mlogit package, and uses its
+#' defaults, draws, starting values and line search, so that an existing script gives the same
+#' numbers. Where that search ends short of a maximum, the trust region of [estimate()] goes on.
+#' New code can call [estimate()] instead.
+#'
+#' A row with a missing value leaves its choice set, and a message says so.
+#'
+#' @param formula `chosen ~ generic | person-level | per-alternative | scale`. Later parts may be
+#'   left out; `0` in the second removes the constants. The fourth part divides all utilities by
+#'   1 plus a linear function of its terms.
+#' @param data Data from [dfidx()], [mlogit.data()], [choice_data()] or the dfidx package; or a
+#'   plain data frame, to be indexed with the arguments in `...`.
+#' @param subset A condition that rows must meet.
+#' @param weights Weights of the tasks, which are scaled to a mean of 1. In a panel, each person's
+#'   first task gives their weight.
+#' @param na.action [stats::na.fail()] refuses missing values.
+#' @param start Starting values, for all the parameters or for those of the utility alone.
+#' @param alt.subset Keep these alternatives only, and the tasks in which one of them was chosen.
+#' @param reflevel The base alternative; by default the first.
+#' @param nests A named list of alternatives, which may overlap; `TRUE` for the groups in the index;
+#'   or `"pcl"` for a nest of each pair, the paired combinatorial logit.
+#' @param un.nest.el Give all nests one parameter?
+#' @param unscaled Leave the utilities within a nest undivided by its parameter?
+#' @param heterosc Give each alternative's error its own scale?
+#' @param rpar The distributions of random coefficients, named by coefficient: `"n"` normal, `"ln"`
+#'   log-normal, `"cn"` and `"tn"` normal censored and truncated at zero, `"u"` uniform, `"t"`
+#'   triangular, and `"zbu"` and `"zbt"` for these two with one end at zero.
+#' @param probit Fit a multinomial probit?
+#' @param R The number of draws, or of quadrature points for `heterosc`.
+#' @param correlation `TRUE` to correlate the random coefficients, or the names of those to.
+#' @param halton `NULL` for pseudo-random draws, `NA` for Halton draws, or a list with their `prime`
+#'   bases and the number of points to `drop` (100 by default).
+#' @param random.nb Your own standard normal draws: a column per random coefficient, and `R` rows
+#'   for each person or for all of them to share.
+#' @param panel Hold random coefficients constant over a person's tasks?
+#' @param estimate `FALSE` returns the model frame.
+#' @param seed The seed of pseudo-random draws. R's own random state is left as it was.
+#' @param hessian Take standard errors from the Hessian? A multinomial logit always does; the other
+#'   models by default use the outer product of scores.
+#' @param param Coefficients at which to return the probabilities, without fitting.
+#' @param ... `constPar`, which holds parameters at given values (a named vector) or at their
+#'   starting values (names); `method`, `iterlim`, `tol`, `ftol`, `steptol` and `print.level`, as in
+#'   [mlogit.optim()]; `control`, from [choice_control()], for threads and memory; and arguments of
+#'   [dfidx()] or [mlogit.data()].
+#' @return A fit of the classes `gochoice` and `mlogit`, with the components:
+#'
+#'   | Component | Holds |
+#'   |---|---|
+#'   | `coefficients` | all parameters; the attribute `fixed` marks those held |
+#'   | `logLik` | the log-likelihood of the `model`, and of the `saturated` and `null` ones |
+#'   | `gradient` | the scores, with a row per task |
+#'   | `hessian` | minus the inverse of [vcov()][vcov.gochoice_mlogit] |
+#'   | `probabilities`, `linpred`, `residuals` | a row per task and a column per alternative |
+#'   | `fitted.values`, `indpar` | see [fitted()][mlogit-methods] |
+#'   | `freq` | how often each alternative was chosen |
+#'   | `est.stat` | the method, the iterations and why they stopped |
+#'   | `rpar`, `nests`, `omega` | random coefficients, nests, and the covariance of the errors |
+#'   | `model`, `formula`, `call` | the model frame and how it was made |
+#'   | `native` | the same fit as [estimate()] would return it |
+#' @seealso [mlogit-methods], [predict.gochoice_mlogit()], [mlogit-tests], [rpar()], [logsum()].
+#' @examples
+#' d <- dfidx(subset(trips, available), idx = list(c("task", "person"), "mode"))
+#' summary(mlogit(chosen ~ cost + time | income, d, reflevel = "car"))
+#' mlogit(chosen ~ cost + time | income, d, rpar = c(time = "n"), panel = TRUE, halton = NA)
+#' @export
+mlogit <- function(formula, data, subset = NULL, weights = NULL, na.action = NULL, start = NULL,
+                   alt.subset = NULL, reflevel = NULL, nests = NULL, un.nest.el = FALSE,
+                   unscaled = FALSE, heterosc = FALSE, rpar = NULL, probit = FALSE, R = 40,
+                   correlation = FALSE, halton = NULL, random.nb = NULL, panel = FALSE,
+                   estimate = TRUE, seed = 10, hessian = NULL, param = NULL, ...) {
+  started <- proc.time()
+  env <- parent.frame()
+  formula <- as_choice_formula(formula, env)
+  call <- match.call()
+  call$formula <- formula_call(formula)
+  extras <- sorted_extras(list(...))
+  data <- indexed_for_fit(data, substitute(subset), env, extras$index, formula)
+  weights <- eval(substitute(weights), dfidx_parts(data)$data, env)
+  frame <- indexed_frame(data, formula, weights)
+  rows_left_by(frame, na.action)
+  if (!check_flag(estimate)) {
+    return(usable_frame(frame, alt.subset, reflevel))
+  }
+
+  options <- list(
+    alt.subset = alt.subset, reflevel = reflevel, nests = nests, un.nest.el = un.nest.el,
+    unscaled = unscaled, heterosc = heterosc, rpar = rpar, probit = probit, R = R,
+    correlation = correlation, halton = halton, random.nb = random.nb, panel = panel, seed = seed
+  )
+  model <- mlogit_model(data, frame, checked_options(options, idx(data)), extras$control)
+  if (!is.null(param)) {
+    model <- with_held(model, extras$constPar, default_kernel_values(model))
+    return(probabilities_at(model, all_parameters(param, model)))
+  }
+  start <- mlogit_start(model, start, extras$constPar)
+  model <- with_held(model, extras$constPar, start)
+  search <- mlogit_search(model, replace(start, names(model$fixed), model$fixed), extras$search)
+  search$report$elaps.time <- proc.time() - started
+  new_mlogit_fit(search, frame, call, !is.null(hessian) && check_flag(hessian))
+}
+
+as_choice_formula <- function(formula, env) {
+  if (is_string(formula)) {
+    formula <- stats::as.formula(formula, env)
+  }
+  if (!inherits(formula, "formula") || length(unclass(formula)) != 3) {
+    abort_argument("formula", "a formula such as `chosen ~ cost + time | income`", formula)
+  }
+  Formula::Formula(structure(formula_call(formula), class = "formula", .Environment = environment(formula)))
+}
+
+older_index_arguments <- c("alt.var", "chid.var", "alt.levels", "id.var", "group.var")
+
+# The arguments in mlogit()'s dots, by who takes them. mlogit ignores those it does not know.
+sorted_extras <- function(extras) {
+  index <- c(names(formals(dfidx)), older_index_arguments, "v.names", "times")
+  search <- names(formals(search_settings))
+  known <- c(index, search, "constPar", "control")
+  given <- names(extras) %||% character(length(extras))
+  unknown <- setdiff(given, known)
+  if (length(unknown) > 0) {
+    warn(
+      c(paste0("mlogit() has no use for ", quoted(unknown), "."), suggestion(unknown[1], c(known, names(formals(mlogit))))),
+      "argument"
+    )
+  }
+  extras <- extras[lengths(extras) > 0]
+  list(
+    index = extras[names(extras) %in% index], search = extras[names(extras) %in% search],
+    constPar = extras[["constPar"]], control = extras[["control"]]
+  )
+}
+
+# The rows of `data` that meet the condition, indexed and sorted.
+indexed_for_fit <- function(data, condition, env, arguments, formula) {
+  if (!is.null(roles_of(data))) {
+    data <- indexed_choice_data(data)
+  }
+  if (is_indexed(data)) {
+    if (any(c("varying", "opposite", "ranked") %in% names(arguments))) {
+      abort("The data are indexed already: give `varying`, `opposite` and `ranked` to dfidx().", "argument")
+    }
+    return(sorted_rows(as_mlogit_data(data), condition, env))
+  }
+  arguments$data <- rows_where(unindexed_frame(data), condition, env)
+  response <- formula_call(formula)[[2]]
+  arguments$choice <- if (is.name(response)) as.character(response) else arguments$choice
+  older <- any(names(arguments) %in% older_index_arguments)
+  if (older && !is.null(arguments[["idx"]])) {
+    abort("Give the index either in `idx` or in `alt.var`, `chid.var` and the like.", "argument")
+  }
+  sorted_rows(as_mlogit_data(do.call(if (older) mlogit.data else dfidx, arguments)), NULL, env)
+}
+
+sorted_rows <- function(data, condition, env) {
+  rows <- selected_rows(dfidx_parts(data)$data, condition, env)
+  if (!is.null(rows)) {
+    data <- data[rows, , drop = FALSE]
+  }
+  if (nrow(data) == 0) {
+    abort_data("The data have no rows, or none that meet `subset`.", "empty")
+  }
+  rows <- index_order(index_of(data))
+  if (is.unsorted(rows)) data[rows, , drop = FALSE] else data
+}
+
+# Choice data as indexed data, without the alternatives that were not available.
+indexed_choice_data <- function(data) {
+  data <- as_choice_data(data)
+  roles <- roles_of(data)
+  if (!is.null(c(roles$weights, roles$frequency))) {
+    abort(
+      c(
+        "mlogit() does not read the weights or frequencies of choice_data().",
+        "Use estimate(), or leave them out of the data and give `weights` here."
+      ),
+      "unsupported"
+    )
+  }
+  layout <- long_layout(data)
+  offered <- layout$rows > 0L
+  task <- col(offered)[offered]
+  first <- stats::setNames(list(layout$tasks[task]), roles$task)
+  if (layout$panel && roles$person != roles$task) {
+    first[[roles$person]] <- layout$persons[person_of_task(layout)[task]]
+  }
+  alternative <- factor(layout$alternatives, layout$alternatives)[row(offered)[offered]]
+  index <- new_index(first, stats::setNames(list(alternative), roles$alt))
+  new_dfidx(frame_rows(data, layout$rows[offered]), index)
+}
+
+# A model frame without its incomplete rows and unwanted alternatives, balanced.
+usable_frame <- function(frame, alternatives, reference) {
+  frame <- frame[rows_left_by(frame, stats::na.omit), , drop = FALSE]
+  arranged_frame(frame[rows_among(frame, alternatives), , drop = FALSE], reference, balanced = TRUE)
+}
+
+# Checks the arguments that state the model, and spells out `nests`.
+checked_options <- function(options, index) {
+  for (name in c("un.nest.el", "unscaled", "heterosc", "probit", "panel")) {
+    check_flag(options[[name]], name)
+  }
+  check_count(options$R, 1, .Machine$integer.max, "R")
+  options["nests"] <- list(if (isTRUE(options$nests)) index_nests(index) else if (!isFALSE(options$nests)) options$nests)
+  options["rpar"] <- list(correlated_as_normal(unlist(options$rpar), options$correlation))
+  asked <- c(
+    nested = !is.null(options$nests), heteroscedastic = options$heterosc,
+    mixed = !is.null(options$rpar), probit = options$probit
+  )
+  if (sum(asked) > 1) {
+    abort(
+      c(
+        "mlogit() takes only one of `nests`, `heterosc`, `rpar` and `probit`.",
+        "estimate() can combine random coefficients with any of the others."
+      ),
+      "argument"
+    )
+  }
+  if (options$panel && (!asked[["mixed"]] || is.null(idx(index, 1, 2)))) {
+    abort(
+      c(
+        "`panel = TRUE` needs random coefficients in `rpar`, and persons in the index.",
+        "Index the data with `idx = list(c(\"task\", \"person\"), \"alt\")`, or with `id.var`."
+      ),
+      "argument"
+    )
+  }
+  c(options, family = c(names(which(asked)), "logit")[1])
+}
+
+# mlogit silently makes a uniform or triangular coefficient normal once it is correlated.
+correlated_as_normal <- function(rpar, correlation) {
+  changed <- rpar %in% c("u", "t") & (isTRUE(correlation) | names(rpar) %in% correlation)
+  if (any(changed)) {
+    warn(
+      c(
+        paste0("As in mlogit, ", quoted(names(rpar)[changed]), " will be normal, being correlated."),
+        "To keep its distribution, name only the others in `correlation`."
+      ),
+      "argument"
+    )
+    rpar[changed] <- "n"
+  }
+  rpar
+}
+
+index_nests <- function(index) {
+  group <- idx(index, 2, 2) %||% abort(
+    c(
+      "`nests = TRUE` needs groups of alternatives in the index.",
+      "Index the data with `idx = list(\"task\", c(\"alt\", \"group\"))`, or with `group.var`."
+    ),
+    "argument"
+  )
+  first <- !duplicated(idx(index, 2))
+  if (!identical(group, group[first][appearance_codes(idx(index, 2))])) {
+    abort("An alternative is in different groups in different tasks, so they are no nests.", "index")
+  }
+  split(as.character(idx(index, 2)[first]), group[first], drop = TRUE)
+}

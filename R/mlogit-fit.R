@@ -1,0 +1,147 @@
+# A fit with the components that mlogit's scripts read. `native` holds the ordinary fit.
+
+new_mlogit_fit <- function(search, frame, call, exact_hessian) {
+  native <- search$fit
+  if (search$estimated) {
+    native <- finish_fit(native, NULL)
+  }
+  native$optimisation$seconds <- search$report$elaps.time[[3]]
+  model <- native$model
+  layout <- model$design$layout
+  parameters <- parameter_names(model)
+  means <- model$parameters$role == "mean"
+  scores <- task_scores(native)
+  colnames(scores) <- parameters
+  freq <- as.table(array(
+    tabulate(layout$chosen, length(layout$alternatives)),
+    dimnames = list(choice = layout$alternatives)
+  ))
+  chosen <- freq[freq > 0]
+
+  fit <- c(
+    list(
+      coefficients = structure(
+        native$coefficients,
+        fixed = stats::setNames(!is_free(native), parameters), sup = parameters[!means]
+      ),
+      logLik = c(model = native$loglik, saturated = 0, null = sum(chosen * log(chosen / sum(freq)))),
+      gradient = scores, hessian = reported_hessian(native, scores, exact_hessian),
+      est.stat = search$report, npar = c(covariates = sum(means), vcov = sum(!means)),
+      df.residual = sum(freq) - sum(is_free(native)), freq = freq
+    ),
+    fitted_components(native), random_components(native),
+    list(
+      omega = error_moments(native), nests = model$arguments$nests, family = model$options$family,
+      notes = fit_notes(native, exact_hessian), est_method = "ml", call = call, native = native
+    )
+  )
+  structure(with_frame(fit, frame), class = c("gochoice_mlogit", "gochoice", "mlogit"))
+}
+
+# The matrix behind mlogit's standard errors. For a plain logit that leaves out the weights.
+reported_hessian <- function(fit, scores, exact) {
+  if (!is_logit(fit$model)) {
+    return(if (exact) fit$hessian else -crossprod(scores))
+  }
+  if (is.null(fit$model$design$layout$weights)) {
+    return(fit$hessian)
+  }
+  loglik_hessian(unweighted(fit$model), fit$coefficients)
+}
+
+fit_notes <- function(fit, exact_hessian) {
+  layout <- fit$model$design$layout
+  ignored <- c(
+    if (layout$panel && !exact_hessian) "that tasks belong to persons",
+    if (!is.null(layout$weights)) "that the weights are sampling weights"
+  )
+  c(
+    fit$model$design$notes, fit$problems,
+    if (length(ignored) > 0) {
+      paste0(
+        "As in mlogit, these standard errors ignore ", listed(ignored),
+        ". vcov(fit, type = \"robust\") does not."
+      )
+    }
+  )
+}
+
+fitted_components <- function(fit) {
+  model <- fit$model
+  layout <- model$design$layout
+  probabilities <- probabilities_at(model, fit$coefficients)
+  chosen <- cbind(seq_along(layout$chosen), layout$chosen)
+  residuals <- -probabilities
+  residuals[chosen] <- residuals[chosen] + 1
+  outcome <- stats::setNames(probabilities[chosen], rownames(probabilities))
+  if (layout$panel) {
+    outcome <- rep(exp(loglik(unweighted(model), fit$coefficients, by_person = TRUE)), layout$person_tasks)
+  }
+  list(
+    value = log(outcome), fitted.values = outcome, probabilities = probabilities,
+    linpred = probabilities_at(model, fit$coefficients, "utility"), residuals = residuals
+  )
+}
+
+random_components <- function(fit) {
+  model <- fit$model
+  if (model$options$family != "mixed") {
+    return(list(indpar = NULL, rpar = NULL))
+  }
+  statement <- model$statement
+  tastes <- posteriors(fit)
+  if (model$design$layout$panel) {
+    tastes <- data.frame(id = model$design$layout$persons, tastes, row.names = NULL)
+  }
+  distributions <- statement$term_distributions[match(names(model$options$rpar), statement$term_names)]
+  codes <- stats::setNames(names(distribution_codes)[match(distributions, distribution_codes)], names(model$options$rpar))
+  correlated <- statement$term_names[statement$term_correlated]
+  list(indpar = tastes, rpar = new_rpar_list(codes, correlated, fit$coefficients))
+}
+
+# The covariance of the errors; for a probit, that of their differences from each alternative's.
+error_moments <- function(fit) {
+  model <- fit$model
+  labels <- model$design$layout$alternatives
+  values <- split(fit$coefficients, model$parameters$role)
+  if (model$options$family == "probit") {
+    return(probit_differences(values$loading, labels))
+  }
+  members <- model$statement$nest_members
+  if (!is.null(values$scale_covariate) || anyDuplicated(members) || identical(model$statement$kernel, "unscaled")) {
+    return(NA)
+  }
+  moments <- diag(c(1, values$error_scale)^2, length(labels))
+  nest <- rep(seq_along(model$statement$nest_sizes), model$statement$nest_sizes)
+  lambda <- fit$coefficients[model$statement$nest_parameters][nest]
+  moments[members, members] <- outer(nest, nest, "==") * (1 - lambda^2) + diag(lambda^2, length(nest))
+  structure(moments * pi^2 / 6, dimnames = list(labels, labels))
+}
+
+probit_differences <- function(entries, labels) {
+  factor <- diag(length(labels) - 1)
+  factor[!upper.tri(factor)] <- entries
+  loadings <- rbind(0, factor)
+  rownames(loadings) <- labels
+  differences <- function(j) tcrossprod(sweep(loadings[-j, , drop = FALSE], 2, loadings[j, ]))
+  stats::setNames(lapply(seq_along(labels), differences), labels)
+}
+
+# Adds the model frame of the rows that were used. It keeps only what the formula needs from the
+# place where it was written.
+with_frame <- function(fit, frame) {
+  design <- fit$native$model$design
+  rows <- design$layout$rows
+  if (length(rows) < nrow(frame) || min(rows) == 0L) {
+    frame <- frame[which(tabulate(rows, nrow(frame)) > 0), , drop = FALSE]
+  }
+  reference <- if (!is.null(fit$native$model$options$reflevel)) design$layout$alternatives[1]
+  frame <- arranged_frame(frame, reference, balanced = TRUE)
+  cells <- cbind(rep(seq_len(ncol(rows)), each = nrow(rows)), as.integer(idx(frame, 2)))
+  frame$probabilities <- fit$probabilities[cells]
+  frame$linpred <- fit$linpred[cells]
+  scope <- list2env(as.list(design$recipe$environment, all.names = TRUE), parent = globalenv())
+  environment(attr(frame, "formula")) <- scope
+  environment(attr(frame, "terms")) <- scope
+  c(fit, list(model = frame, formula = attr(frame, "formula"), terms = attr(frame, "terms")))
+}

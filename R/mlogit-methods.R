@@ -1,0 +1,154 @@
+#' Methods for fits from mlogit()
+#'
+#' These answer as the mlogit package's methods do. Every other method and function of gochoice
+#' works on such a fit too, through its component `native`.
+#'
+#' @param object,x A fit from [mlogit()].
+#' @param subset `"covariates"` for the coefficients of the utility, `"vcov"` for the others.
+#' @param fixed Include the parameters that were held fixed?
+#' @param grep Keep the parameters whose names match this regular expression.
+#' @param type For `fitted()`: `"outcome"` is the probability of each choice (in a panel, of all the
+#'   person's choices), `"probabilities"` and `"linpred"` have a column per alternative, and
+#'   `"parameters"` holds each person's expected random coefficients given their choices. For
+#'   `logLik()`: `"null"` is the model of market shares alone. For `summary()`: whether correlated
+#'   coefficients are shown as their Cholesky factor, covariances or correlations.
+#' @param outcome `TRUE` for the chosen alternative only, `FALSE` for all.
+#' @param new A change to the formula, such as `. ~ . | . + income`.
+#' @param evaluate Fit the changed model, or only return its call?
+#' @param ... For `update()`, arguments of [mlogit()] to change; `NULL` removes one.
+#' @return As for the generic functions. `nobs()` counts choice tasks.
+#' @examples
+#' d <- dfidx(subset(trips, available), idx = c("task", "mode"))
+#' fit <- mlogit(chosen ~ cost + time, d)
+#' summary(update(fit, . ~ . | income))
+#' head(fitted(fit, type = "probabilities"))
+#' @name mlogit-methods
+NULL
+
+#' @rdname mlogit-methods
+#' @importFrom stats coef
+#' @export
+coef.gochoice_mlogit <- function(object, ..., subset = NA, fixed = FALSE, grep = NULL) {
+  object$coefficients[selected_parameters(object, subset, fixed, grep)]
+}
+
+selected_parameters <- function(object, subset = NA, fixed = FALSE, pattern = NULL) {
+  check_flag(fixed)
+  group <- rep(names(object$npar), object$npar)
+  if (anyNA(subset) || "all" %in% subset) {
+    subset <- names(object$npar)
+  }
+  check_names(subset, names(object$npar), "`subset`")
+  parameters <- names(object$coefficients)
+  held <- attr(object$coefficients, "fixed")
+  parameters[group %in% subset & (fixed | !held) & grepl(pattern %||% "", parameters)]
+}
+
+#' @rdname mlogit-methods
+#' @importFrom stats logLik
+#' @export
+logLik.gochoice_mlogit <- function(object, ..., type = c("model", "null", "saturated")) {
+  type <- check_choice(type, c("model", "null", "saturated"))
+  tasks <- sum(object$freq)
+  df <- c(model = length(coef(object)), null = length(object$freq) - 1, saturated = tasks)
+  structure(object$logLik[type], nobs = tasks, df = df[[type]], class = "logLik")
+}
+
+#' @importFrom stats deviance
+#' @export
+deviance.gochoice_mlogit <- function(object, ...) -2 * object$logLik[["model"]]
+
+#' @rdname mlogit-methods
+#' @importFrom stats fitted
+#' @export
+fitted.gochoice_mlogit <- function(object,
+                                   type = c("outcome", "probabilities", "linpred", "parameters"),
+                                   outcome = NULL, ...) {
+  components <- c(
+    outcome = "fitted.values", probabilities = "probabilities", linpred = "linpred",
+    parameters = "indpar"
+  )
+  if (!is.null(outcome)) {
+    type <- if (check_flag(outcome)) "outcome" else "probabilities"
+  }
+  object[[components[[check_choice(completed(type, names(components)), names(components))]]]]
+}
+
+# Scripts abbreviate choices, as match.arg() lets them.
+completed <- function(x, choices) {
+  if (is_string(x) && !is.na(pmatch(x, choices))) choices[pmatch(x, choices)] else x
+}
+
+#' @rdname mlogit-methods
+#' @importFrom stats residuals
+#' @export
+residuals.gochoice_mlogit <- function(object, outcome = TRUE, ...) {
+  if (!check_flag(outcome)) {
+    return(object$residuals)
+  }
+  rowSums(object$residuals * round(object$residuals + object$probabilities))
+}
+
+#' @rdname mlogit-methods
+#' @importFrom stats update
+#' @export
+update.gochoice_mlogit <- function(object, new = NULL, ..., evaluate = TRUE) {
+  changes <- as.list(match.call(expand.dots = FALSE)$...)
+  call <- changed_call(object, changes, new)
+  if (evaluate) eval(call, parent.frame()) else call
+}
+
+changed_call <- function(object, changes, formula = NULL) {
+  arguments <- as.list(object$call)
+  if (!is.null(formula)) {
+    arguments$formula <- formula_call(stats::update(object$formula, formula))
+  }
+  if (length(changes) > 0 && !all(nzchar(names(changes) %||% ""))) {
+    abort("The arguments to change must be named.", "argument")
+  }
+  for (name in names(changes)) {
+    arguments[[name]] <- changes[[name]]
+  }
+  as.call(arguments)
+}
+
+# A formula as code, so that it takes the environment in which it is next evaluated.
+formula_call <- function(formula) {
+  attributes(formula) <- NULL
+  formula
+}
+
+# Fits the model again in `env` with some arguments given other values.
+refit_mlogit <- function(object, changes, env, formula = NULL) {
+  call <- changed_call(object, changes, formula)
+  call[[1]] <- quote(gochoice::mlogit)
+  eval(call, env)
+}
+
+#' @importFrom stats formula
+#' @export
+formula.gochoice_mlogit <- function(x, ...) x$formula
+
+#' @importFrom stats terms
+#' @export
+terms.gochoice_mlogit <- function(x, ...) stats::terms(x$formula, ...)
+
+#' @export
+model.frame.gochoice_mlogit <- function(formula, ...) formula$model
+
+#' @export
+model.matrix.gochoice_mlogit <- function(object, ...) stats::model.matrix(object$model)
+
+#' @importFrom stats confint
+#' @export
+confint.gochoice_mlogit <- function(object, ...) stats::confint.default(object, ...)
+
+#' @export
+print.gochoice_mlogit <- function(x, digits = max(3, getOption("digits") - 2), ...) {
+  print_call(x$call)
+  cat("Coefficients:\n")
+  print(format(coef(x), digits = digits), print.gap = 2, quote = FALSE)
+  invisible(x)
+}
+
+print_call <- function(call) writeLines(c("", "Call:", deparse(call, nlines = 12), ""))

@@ -1,0 +1,148 @@
+# mlogit()'s arguments as one of our formula models. The model keeps them in `options`.
+
+# `data` are indexed and sorted, and `frame` is their model frame, row for row.
+mlogit_model <- function(data, frame, options, control) {
+  variables <- choice_rows(data, options$panel)
+  if (!is.null(options$alt.subset)) {
+    variables <- with_alternatives_among(variables, rows_among(frame, options$alt.subset))
+  }
+  if ("(weights)" %in% names(frame)) {
+    variables <- with_role(variables, "weights", task_minimum(.subset2(frame, "(weights)"), idx(data, 1)))
+  }
+  alt <- roles_of(variables)$alt
+  if (!is.null(options$reflevel)) {
+    variables[[alt]] <- reference_first(variables[[alt]], options$reflevel, options$alt.subset)
+  }
+  lenient_model(stats::formula(attr(frame, "formula")), variables, options, control)
+}
+
+# Indexed data as choice data whose tasks and persons sort as the rows now stand.
+choice_rows <- function(data, panel) {
+  parts <- dfidx_parts(data)
+  roles <- c(task = parts$task, alt = parts$alt, person = if (panel) parts$person)
+  for (name in roles[names(roles) != "alt"]) {
+    id <- parts$data[[name]]
+    if (!is.numeric(id) || isTRUE(is.unsorted(id))) {
+      parts$data[[name]] <- structure(appearance_codes(id), levels = as_label(unique(id)), class = "factor")
+      parts$data[[name]][is.na(id)] <- NA
+    }
+  }
+  new_choice_data(parts$data, as.list(roles))
+}
+
+with_role <- function(data, role, values) {
+  roles <- roles_of(data)
+  roles[[role]] <- paste0("(", role, ")")
+  data[[roles[[role]]]] <- values
+  new_choice_data(data, roles)
+}
+
+# Rows are set aside, not removed, so that a term such as scale(x) sees them all as it does in
+# mlogit: other alternatives become unavailable, and tasks that chose one get a frequency of 0.
+with_alternatives_among <- function(data, kept) {
+  task <- data[[roles_of(data)$task]]
+  counted <- task %in% task[kept]
+  with_role(with_role(data, "available", kept | !counted), "frequency", as.double(counted))
+}
+
+# The smallest value in each task, on all its rows.
+task_minimum <- function(x, task) {
+  task <- appearance_codes(task)
+  sorted <- order(task, x)
+  x[sorted[!duplicated(task[sorted])]][task]
+}
+
+lenient_model <- function(formula, data, options, control = NULL) {
+  design <- formula_design(formula, data, lenient = TRUE)
+  layout <- design$layout
+  layout$frequency <- if (any(layout$frequency != 1)) layout$frequency
+  if (!is.null(layout$weights)) {
+    layout$weights <- rep(by_first_task(layout, layout$weights), layout$person_tasks)
+  }
+  design$layout <- layout
+  arguments <- c(list(formula = formula_call(formula)), kernel_arguments(options, layout$alternatives))
+  model <- formula_model(design, data, arguments, method = "btr", control = control, options = options)
+  class(model) <- c("gochoice_mlogit_model", class(model))
+  with_mlogit_draws(model)
+}
+
+kernel_arguments <- function(options, alternatives) {
+  switch(options$family,
+    logit = list(),
+    mixed = list(random = options$rpar, correlation = options$correlation),
+    heteroscedastic = list(kernel = "heteroscedastic", variant = list(points = options$R)),
+    probit = list(kernel = "probit", variant = list(free_scale = TRUE)),
+    nested = nest_arguments(options, alternatives)
+  )
+}
+
+nest_arguments <- function(options, alternatives) {
+  nests <- options$nests
+  if (identical(nests, "pcl")) {
+    nests <- utils::combn(alternatives, 2, simplify = FALSE)
+    names(nests) <- vapply(nests, paste, "", collapse = ".")
+  } else if (is.list(nests) && !is.null(options$alt.subset)) {
+    nests <- Filter(length, lapply(nests, intersect, alternatives))
+  }
+  parameters <- if (options$un.nest.el) rep("iv", length(nests)) else paste0("iv:", names(nests))
+  list(nests = nests, variant = list(nest_parameters = parameters, unscaled = options$unscaled))
+}
+
+#' @export
+respecify.gochoice_mlogit_model <- function(model, changes) {
+  check_names(names(changes), c("formula", "data"), "argument for the model of a fit from mlogit()")
+  scope <- model$design$recipe$environment
+  formula <- structure(model$arguments$formula, class = "formula", .Environment = scope)
+  data <- as_choice_data(changes[["data"]] %||% model$data)
+  lenient_model(changes[["formula"]] %||% formula, data, model$options, model$control)
+}
+
+# The model with the parameters that `held` names fixed: at its values, or else at those in `start`.
+with_held <- function(model, held, start) {
+  if (is.character(held)) {
+    unknown <- setdiff(held, names(start))
+    if (length(unknown) > 0) {
+      warn(
+        c(
+          paste0("`constPar` names ", quoted(unknown), ", which the model does not have."),
+          paste0("The parameters are ", quoted(names(start), limit = 20), ".")
+        ),
+        "argument"
+      )
+    }
+    held <- start[setdiff(held, unknown)]
+  }
+  held <- as_parameters(held, model, "constPar")
+  automatic <- setdiff(unidentified_parameters(model, held), names(held))
+  with_settings(model, fixed = c(held, start[automatic]))
+}
+
+# A probit's scale, unless the user has fixed something, and the parameter of a nest of one.
+unidentified_parameters <- function(model, held) {
+  statement <- model$statement
+  if (identical(statement$kernel, "probit") && length(held) == 0) {
+    parameter_names(model)[model$parameters$role == "loading"][1]
+  } else if (identical(statement$kernel, "nested")) {
+    setdiff(statement$nest_parameters, statement$nest_parameters[statement$nest_sizes > 1])
+  }
+}
+
+# Every parameter, from values for all of them or for those that are free.
+all_parameters <- function(values, model) {
+  parameters <- parameter_names(model)
+  free <- setdiff(parameters, names(model$fixed))
+  if (is.null(names(values)) && length(values) == length(free)) {
+    names(values) <- free
+  }
+  evaluation_point(model, values, NULL)$at
+}
+
+probabilities_at <- function(model, at, type = "probability") {
+  layout <- model$design$layout
+  values <- predict_at(prediction_target(model), at, type)
+  if (type == "utility" && min(layout$rows) == 0L) {
+    values[t(layout$rows) == 0L] <- NA
+  }
+  dimnames(values) <- list(as_label(layout$tasks), layout$alternatives)
+  values
+}

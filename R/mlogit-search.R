@@ -1,0 +1,154 @@
+# From mlogit's starting values, along its line search, to a maximum.
+
+# Every parameter's starting value. `start` may give all of them, or those of the utility alone.
+mlogit_start <- function(model, start, held) {
+  values <- default_kernel_values(model)
+  means <- model$parameters$role == "mean"
+  if (isTRUE(attr(start, "restricted"))) {
+    return(embed_restricted(start, values))
+  }
+  given <- named_start(start, model)
+  logit <- unweighted(logit_of(model))
+  terms <- names(values)[means]
+  at_zero <- evaluator_of(logit, "hessian")(values[means])
+  information <- structure(-at_zero$hessian, dimnames = list(terms, terms))
+  check_identified(model, information, !terms %in% c(names(held), held))
+  if (!is_logit(model) && !all(terms %in% names(given))) {
+    free <- independent_terms(information, terms %in% c(names(held), held))
+    values[means] <- logit_search(logit, values[means], free, search_settings("nr"))$point$at
+    values[means] <- on_own_scale(values[means], model, !terms %in% c(names(given), names(held)))
+  }
+  values[names(given)] <- given
+  if (!all(names(values) %in% names(given))) {
+    values[means] <- values[means] * utility_unit(model)
+  }
+  values
+}
+
+# mlogit frees every term in its starting logit; we cannot where only holding some identifies it.
+independent_terms <- function(information, held) !held | !anyNA(positive_inverse(information))
+
+default_kernel_values <- function(model) {
+  values <- c(spread = 0.1, scale_covariate = 0.01)[model$parameters$role]
+  values <- stats::setNames(ifelse(is.na(values), 0, values), parameter_names(model))
+  with_kernel_start(values, model)
+}
+
+# Names count if they are all the model's; otherwise values go by position, as they do in mlogit.
+named_start <- function(start, model) {
+  parameters <- parameter_names(model)
+  if (!is.null(names(start)) && all(names(start) %in% parameters)) {
+    return(as_parameters(start, model, "start"))
+  }
+  lengths <- unique(c(sum(model$parameters$role == "mean"), length(parameters)))
+  if (!is.null(start) && (!is.numeric(start) || !length(start) %in% lengths)) {
+    abort_argument(
+      "start", paste(listed(lengths, "or"), "numbers"), start,
+      paste0("The parameters are ", quoted(parameters, limit = 20), ".")
+    )
+  }
+  as_parameters(stats::setNames(c(start, numeric()), parameters[seq_along(start)]), model, "start")
+}
+
+# A log-normal coefficient starts at the logarithm of the logit's.
+on_own_scale <- function(coefficients, model, needed) {
+  sign <- lognormal_sign(model$statement$term_distributions) * needed
+  wrong <- sign != 0 & sign * coefficients <= 0
+  if (any(wrong)) {
+    abort(
+      c(
+        paste0(
+          "A log-normal coefficient is positive, but the plain logit gives ",
+          quoted(names(coefficients)[wrong]), " the other sign."
+        ),
+        "Change the variable's sign with `opposite` in dfidx(), or give `start`."
+      ),
+      "sign"
+    )
+  }
+  ifelse(sign != 0, log(abs(coefficients)), coefficients)
+}
+
+unweighted <- function(model) {
+  model$design$layout$weights <- NULL
+  model
+}
+
+# A function of the parameters that gives a point for line_search().
+evaluator_of <- function(model, operation) {
+  function(at) c(list(at = at), model_call(model, operation, list(at = unname(at))))
+}
+
+logit_search <- function(model, start, free, settings) {
+  line_search(evaluator_of(model, "hessian"), function(point) -point$hessian, start, free, settings)
+}
+
+# Gives the `fit`, and the `report` of the search. A plain logit always takes Newton's steps.
+mlogit_search <- function(model, start, arguments) {
+  settings <- do.call(search_settings, arguments)
+  if (is_logit(model)) {
+    settings$method <- "nr"
+  }
+  free <- !names(start) %in% names(model$fixed)
+  search <- if (settings$method == "nr") {
+    logit_search(model, start, free, settings)
+  } else {
+    products <- function(point) crossprod(task_scores(list(model = model, coefficients = point$at)))
+    line_search(evaluator_of(model, "gradient"), products, start, free, settings)
+  }
+  optimum <- as_optimum(search, model, free, settings)
+  if (optimum$status == "stalled") {
+    optimum <- join_runs(optimum, trust_region_from(model, optimum$estimate))
+    search$report[c("nb.iter", "eps", "code")] <- list(
+      optimum$iterations, optimum$distance^2,
+      stop_codes[[if (optimum$converged) "trust_region" else "stalled"]]
+    )
+  }
+  fit <- new_fit(model, optimum, signs = rep(1, length(start)))
+  fit$optimisation[c("method", "seconds")] <- list(settings$method, NA_real_)
+  list(fit = fit, report = search$report, estimated = settings$iterlim > 0)
+}
+
+# A search that ends this many standard errors from a maximum, or nearer, has converged.
+accepted_distance <- 0.03
+
+# A censored coefficient puts kinks in the likelihood, so this too may stall right at a maximum.
+trust_region_from <- function(model, start) {
+  optimum <- maximise(model, start, nearby = TRUE)
+  if (optimum$status == "stalled" && isTRUE(optimum$distance <= accepted_distance)) {
+    optimum[c("converged", "status")] <- list(TRUE, "converged")
+  }
+  optimum
+}
+
+# The end of a line search as the core's optimiser would report it, judged by the exact Hessian.
+as_optimum <- function(search, model, free, settings) {
+  point <- search$point
+  if (is.null(point[["hessian"]])) {
+    point <- evaluator_of(model, "hessian")(point$at)
+  }
+  distance <- newton_distance(point$hessian[free, free, drop = FALSE], point$gradient[free])
+  status <- if (isTRUE(distance <= max(accepted_distance, 10 * sqrt(settings$tol)))) {
+    "converged"
+  } else if (search$report$code == stop_codes[["iterations"]]) {
+    "iteration_limit"
+  } else {
+    "stalled"
+  }
+  path <- search$path
+  along <- function(field) vapply(path, `[[`, 0, field)
+  estimates <- matrix(vapply(path, `[[`, point$at, "at"), ncol = length(path))
+  evaluations <- cumsum(1 - log2(along("fraction")))
+  list(
+    estimate = unname(point$at), loglik = point$loglik, gradient = point$gradient,
+    spread = point$spread, hessian = point$hessian, converged = status == "converged",
+    status = status, message = stop_reasons[search$report$code], distance = distance,
+    runaways = integer(), iterations = search$report$nb.iter, evaluations = max(evaluations),
+    work = max(evaluations), history_loglik = along("loglik"),
+    history_draws = rep(model$draws$n %||% 1L, length(path)),
+    history_accuracy = numeric(length(path)),
+    history_step = along("step"),
+    history_gradient = along("slope"), history_evaluations = evaluations,
+    history_estimate = estimates
+  )
+}

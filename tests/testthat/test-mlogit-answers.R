@@ -1,0 +1,128 @@
+mixed_trips <- function(...) {
+  mlogit(
+    chosen ~ cost + time, indexed_trips(),
+    rpar = c(cost = "n", time = "n"), panel = TRUE, halton = NA, R = 30, ...
+  )
+}
+
+test_that("every distribution's summaries are those of its density", {
+  for (code in names(distribution_codes)) {
+    one <- new_rpar_list(c(b = code), NULL, c(b = -0.3, sd.b = -0.8))$b
+    one$norm <- 2
+    quantiles <- qrpar(one)((1:20000 - 0.5) / 20000)
+    expect_equal(mean(one), mean(quantiles), tolerance = 2e-3, label = code)
+    expect_equal(stdev(one), stats::sd(quantiles), tolerance = 1e-2, label = code)
+    expect_equal(med(one), stats::median(quantiles), tolerance = 1e-3, label = code)
+    ends <- qrpar(one, y = c(0.7, 0.95))
+    expect_equal(prpar(one, y = ends), c(0.7, 0.95), label = code)
+    expect_equal(stats::integrate(drpar(one), ends[1], ends[2])$value, 0.25, label = code)
+    expect_true(rg(one)[1] <= min(quantiles) && rg(one)[2] >= max(quantiles), label = code)
+  }
+})
+
+test_that("correlated coefficients have the moments and errors of their Cholesky factor", {
+  fit <- suppressWarnings(mixed_trips(correlation = TRUE), classes = "gochoice_zero_sd")
+  l <- unname(coef(fit, grep = "chol"))
+  sd <- c(cost = abs(l[1]), time = sqrt(l[2]^2 + l[3]^2))
+  expect_equal(stdev(fit), sd)
+  expect_equal(cor.mlogit(fit)[1, 2], l[1] * l[2] / prod(sd))
+  expect_equal(mean(rpar(fit, "time", norm = "cost")), coef(fit)[["time"]] / abs(coef(fit)[["cost"]]))
+  expect_equal(dim(rg(fit)), c(2, 2))
+
+  table <- summary(vcov(fit, what = "rpar", type = "cor"))
+  expect_equal(rownames(table), c("sd.cost", "sd.time", "cor.cost:time"))
+  slope <- sign(l[1]) * c(0, l[3]^2, -l[2] * l[3]) / sd[["time"]]^3
+  expect_equal(table[3, 2], sqrt(drop(slope %*% vcov(fit, grep = "chol") %*% slope)), tolerance = 1e-5)
+  expect_output(print(summary(fit, type = "cov")), "var.time.*Random coefficients.*type = \"robust\"")
+  expect_equal(as.matrix(fitted(fit, type = "parameters")[-1]), posteriors(fit), ignore_attr = TRUE)
+
+  withr::local_pdf(NULL)
+  before <- graphics::par("mfrow", "mar")
+  plot(fit, type = "probability")
+  expect_equal(graphics::par("mfrow", "mar"), before)
+})
+
+test_that("effects and slopes of a logit are the closed forms", {
+  fit <- mlogit(chosen ~ log(time) + cost | income, indexed_trips(20))
+  b <- coef(fit)
+  task <- data.frame(time = c(20, 40, 30, 50), cost = c(4, 2, 3, 0), income = 40)
+  p <- predict(fit, task)
+  expect_equal(effects(fit, "time", "rr", task), b[["log(time)"]] * sweep(diag(4), 1, p), ignore_attr = TRUE, tolerance = 1e-6)
+  income <- c(0, coef(fit, grep = "income"))
+  expect_equal(effects(fit, "income", data = task), p * (income - sum(p * income)), tolerance = 1e-6)
+
+  single <- mlogit(chosen ~ cost | 0, indexed_trips(20))
+  p <- as.vector(t(single$probabilities))
+  cost <- ifelse(p > 0, single$model$cost, 0)
+  change <- p * (cost - stats::ave(p * cost, idx(single, 1), FUN = sum))
+  error <- sqrt(drop(vcov(single)))
+  expect_equal(without_index(preds(single)$std.error), abs(change) * error, tolerance = 1e-6)
+  own <- idx(single, 2) == "bus"
+  slopes <- subset(slps(single), term == "cost_bus" & alt == "bus")
+  expect_equal(slopes$estimate, unname(coef(single)) * (p * (1 - p))[own], tolerance = 1e-6)
+  in_coefficient <- p * (1 - p) + coef(single) * (1 - 2 * p) * change
+  expect_equal(slopes$std.error, abs(in_coefficient[own]) * error, tolerance = 1e-4)
+  expect_equal(summary(preds(single))$estimate, unname(colMeans(single$probabilities)))
+  expect_equal(nrow(summary(slps(single))), 16)
+})
+
+test_that("log-sums go by group, follow new data and never overflow", {
+  plain <- transform(offered_trips(20), kind = ifelse(mode %in% c("bus", "train"), "public", "own"))
+  d <- dfidx(plain, list("task", c("mode", "kind")))
+  fit <- mlogit(chosen ~ poly(time, 2) + cost, d)
+  expect_equal(log(rowSums(exp(logsum(fit)))), c(logsum(fit, type = "global")))
+  expect_equal(logsum(fit, data = subset(d, task < 9)), logsum(fit)[1:8, ])
+  richer <- logsum(fit, data = transform(d, cost = cost - 1e5), type = "global")
+  expect_equal(richer, logsum(fit, type = "global") - 1e5 * coef(fit)[["cost"]])
+})
+
+test_that("the three tests give mlogit's statistics", {
+  d <- travel_modes()
+  plain <- mlogit(choice ~ wait + travel + vcost, d)
+  unequal <- update(plain, heterosc = TRUE)
+  expect_equal(lrtest(unequal)$Chisq[2], 5.4203258, tolerance = 1e-5)
+  expect_equal(waldtest(unequal)$statistic[[1]], 39.9441, tolerance = 1e-5)
+  expect_equal(scoretest(plain, heterosc = TRUE)$statistic[[1]], 26.027874, tolerance = 1e-5)
+  expect_equal(scoretest(plain, . ~ . | income)$statistic[[1]], 19.524902, tolerance = 1e-5)
+  expect_equal(hmftest(update(plain, reflevel = "car"), c("car", "bus", "train"))$statistic[[1]], 37.488588, tolerance = 1e-4)
+  expect_equal(waldtest(plain, . ~ . - vcost)$Chisq[2], coef(summary(plain))["vcost", "z-value"]^2)
+  expect_output(gaze(lrtest(plain, unequal)), "^Chisq = [0-9.]+, df: 3, pval = 0.[0-9]{3}$")
+  expect_error(hmftest(plain, c("car", "bus", "train")), "reflevel", class = "gochoice_argument")
+  expect_error(waldtest(plain), "not a restriction", class = "gochoice_argument")
+  expect_s3_class(lrtest(stats::lm(mpg ~ wt, mtcars)), "anova")
+  skip_if_not_installed("car")
+  hypothesis <- car::linearHypothesis(unequal, paste(names(coef(unequal, subset = "vcov")), "= 1"))
+  expect_equal(hypothesis$Chisq[2], waldtest(unequal)$statistic[[1]])
+})
+
+test_that("a score test starts the larger model at the smaller one's likelihood", {
+  fit <- suppressWarnings(mixed_trips(), classes = "gochoice_zero_sd")
+  larger <- mixed_trips(correlation = TRUE, start = restricted_start(fit$coefficients), iterlim = 0)
+  expect_equal(larger$logLik, fit$logLik)
+  expect_equal(logsum(fit), logsum(larger))
+})
+
+test_that("the package's own functions work on a fit from mlogit()", {
+  d <- indexed_trips()
+  fit <- mlogit(chosen ~ cost + time, d, constPar = c("(Intercept):bus" = -0.4))
+  own <- estimate(
+    chosen ~ cost + time, choice_data(offered_trips(), "task", "mode"),
+    fixed = c("(Intercept):bus" = -0.4)
+  )
+  dearer <- transform(offered_trips(), cost = cost + 1)
+  uses <- list(
+    function(x) wtp(x, "cost"), function(x) elasticities(x, "cost"), function(x) AIC(x),
+    function(x) welfare_change(x, dearer, "cost"), function(x) predict(x, dearer, type = "share"),
+    function(x) diagnose(x)$ok, function(x) loglik(x), function(x) simulate(x, seed = 1),
+    function(x) delta_method(x, ~ time / cost), function(x) confint(x, "cost"),
+    function(x) vcov(x, type = "robust", cluster = "person")["cost", "cost"],
+    function(x) confint(profile(x, "cost", points = 9)), function(x) generics::tidy(x),
+    function(x) generics::glance(x)$logLik, function(x) unclass(lmtest::coeftest(x))[, 1:2],
+    function(x) sandwich::sandwich(x), function(x) c(bootstrap(x, 5)$estimates)
+  )
+  skip_if_not_installed("sandwich")
+  for (use in uses) {
+    expect_equal(use(fit), use(own), tolerance = 1e-3, label = deparse1(body(use)))
+  }
+  expect_equal(coef(update(fit$native, . ~ . - time)), c(update(fit, . ~ . - time)$coefficients), tolerance = 1e-4)
+})

@@ -1,0 +1,154 @@
+test_that("every kind of data gives the fit that estimate() gives", {
+  plain <- offered_trips()
+  own <- choice_data(trips[trips$person <= 60, ], "task", "mode", available = "available")
+  formula <- chosen ~ cost | income | time
+  expected <- coef(estimate(formula, own))
+  fits <- list(
+    mlogit(formula, indexed_trips()), mlogit(formula, own),
+    mlogit(formula, plain[rev(seq_len(nrow(plain))), ], idx = c("task", "mode")),
+    mlogit(mFormula(formula), plain, chid.var = "task", alt.var = "mode", id.var = "person"),
+    mlogit(formula, trips, subset = available & person <= 60, idx = c("task", "mode"))
+  )
+  for (fit in fits) {
+    expect_equal(coef(fit), expected, tolerance = 1e-5)
+  }
+})
+
+test_that("a row with a missing value leaves its choice set, and that is announced", {
+  d <- indexed_trips()
+  gaps <- c(which(!d$chosen)[1:2], max(which(d$chosen)))
+  holed <- d
+  holed$cost[gaps] <- NA
+  expect_message(fit <- mlogit(chosen ~ cost, holed), "Dropped 3 rows.*Dropped 1 of 480 tasks")
+  without <- subset(d[-gaps, ], task != 480)
+  expect_equal(coef(fit), coef(mlogit(chosen ~ cost, without)))
+  expect_equal(dim(model.matrix(fit)), c(479 * 4, 4))
+  expect_output(print(summary(fit)), "Dropped 3 rows")
+  expect_error(mlogit(chosen ~ cost, holed, na.action = na.fail), "missing values")
+})
+
+test_that("the components agree with each other, whatever the reference", {
+  fit <- mlogit(chosen ~ scale(cost) + time, indexed_trips(), reflevel = "train", alt.subset = c("car", "bus", "train"))
+  expect_equal(colnames(fit$probabilities), c("train", "car", "bus"))
+  odds <- exp(drop(model.matrix(fit) %*% coef(fit)))
+  totals <- stats::ave(odds, idx(fit, 1), FUN = function(x) sum(x, na.rm = TRUE))
+  expect_equal(without_index(fit$model$probabilities), ifelse(is.na(odds), 0, odds / totals), ignore_attr = TRUE)
+  expect_equal(as.vector(logsum(fit, output = "obs")), log(totals), ignore_attr = TRUE)
+  expect_equal(sum(log(fitted(fit))), as.numeric(logLik(fit)))
+  expect_equal(residuals(fit), 1 - fitted(fit))
+  expect_equal(colSums(fit$probabilities), c(fit$freq), tolerance = 1e-6)
+  expect_equal(solve(-fit$hessian), vcov(fit))
+  expect_equal(vcov(fit, vcov = "opg"), solve(crossprod(fit$gradient)))
+  expect_equal(nobs(fit), sum(fit$freq))
+  expect_equal(predict(fit, indexed_trips()), fit$probabilities)
+  expect_equal(update(fit, param = coef(fit)), fit$probabilities)
+  expect_equal(model.matrix(update(fit, estimate = FALSE)), model.matrix(fit))
+})
+
+test_that("predictions do not depend on the order of rows or on the choice column", {
+  fit <- mlogit(chosen ~ cost + time, indexed_trips(), rpar = c(time = "n"), panel = TRUE, R = 20)
+  plain <- offered_trips()
+  shuffled <- with_seed(1, plain[sample(nrow(plain)), names(plain) != "chosen"])
+  expect_equal(predict(fit, shuffled), fit$probabilities)
+  expect_equal(predict(fit, organize(indexed_trips(), cost)), fit$probabilities)
+
+  renamed <- mlogit(chosen ~ cost + time, plain, chid.var = "task", alt.var = "mode")
+  expect_equal(predict(renamed, shuffled), renamed$probabilities)
+  one <- data.frame(cost = c(1e4, 0, 0, 0), time = c(0, 0, 1e5, 1e5))
+  expect_equal(predict(renamed, one), c(car = 0, bus = 1, train = 0, bike = 0))
+})
+
+test_that("the user's random state is untouched, and draws follow the seed", {
+  d <- indexed_trips(30)
+  fit <- function(...) mlogit(chosen ~ cost + time, d, rpar = c(time = "n"), panel = TRUE, R = 10, ...)
+  with_seed(1, {
+    before <- globalenv()$.Random.seed
+    first <- fit(seed = 4)
+    predict(first, d)
+    mlogit(chosen ~ cost + time, d, probit = TRUE, R = 5, iterlim = 0)
+    expect_identical(globalenv()$.Random.seed, before)
+  })
+  expect_equal(coef(fit(random.nb = with_seed(4, matrix(stats::rnorm(300))))), coef(first))
+  expect_equal(coef(fit(halton = list(prime = 2, drop = 100))), coef(fit(halton = NA)))
+  expect_equal(stats::pnorm(halton_normals(3, 3, 2)), c(2 / 3, 1 / 9, 4 / 9))
+  expect_equal(first_primes(200)[c(1, 19, 200)], c(2, 67, 1223))
+  expect_error(fit(control = list(memory_limit = 1000)), "GB", class = "gochoice_memory")
+})
+
+test_that("a stalled line search goes on to the maximum, but a limit on iterations is kept", {
+  d <- travel_modes()
+  ground <- list(ground = c("train", "bus", "car"), fly = "air")
+  stalled <- mlogit(choice ~ wait + gcost, d, nests = ground, un.nest.el = TRUE, ftol = 1)
+  expect_equal(stalled$est.stat$code, 5)
+  expect_equal(as.numeric(logLik(stalled)), -196.18789032359, tolerance = 1e-9)
+  expect_warning(cut <- update(stalled, ftol = NULL, iterlim = 2), class = "gochoice_convergence")
+  expect_equal(cut$est.stat$nb.iter, 2)
+  for (method in c("nr", "bhhh")) {
+    expect_equal(coef(update(stalled, ftol = NULL, method = method)), coef(stalled), tolerance = 1e-3)
+  }
+  apart <- update(stalled, un.nest.el = FALSE)
+  expect_equal(coef(apart, fixed = TRUE, subset = "vcov"), c("iv:ground" = 0.545, "iv:fly" = 1), tolerance = 1e-3)
+  expect_equal(vcov(apart, what = "errors", type = "cor")["bus", c("air", "car")], c(air = 0, car = 1 - 0.545^2), tolerance = 1e-3)
+})
+
+test_that("weights count in every family as repeated tasks do", {
+  plain <- offered_trips(40)
+  plain$w <- 1 + plain$task %% 2
+  copies <- rbind(plain, transform(plain[plain$w == 2, ], task = task + 1000))
+  at <- function(data, ...) {
+    fit <- mlogit(chosen ~ cost + time | 0, data, idx = c("task", "mode"), start = c(-0.3, -0.05), iterlim = 0, ...)
+    c(logLik(fit), colSums(fit$gradient)) / nobs(fit)
+  }
+  expect_equal(at(plain, weights = w, heterosc = TRUE), at(copies, heterosc = TRUE))
+  expect_equal(at(plain, weights = w, probit = TRUE, R = 400)[1:3], at(copies, probit = TRUE, R = 400)[1:3], tolerance = 0.01)
+})
+
+test_that("a saved fit carries nothing of the place where it was made", {
+  made <- local({
+    ballast <- numeric(1e6)
+    rate <- 2
+    mlogit(chosen ~ I(cost * rate), indexed_trips(20))
+  })
+  saved <- serialize(made, NULL)
+  expect_lt(length(saved), 1e6)
+  expect_equal(predict(unserialize(saved), indexed_trips(20)), made$probabilities)
+})
+
+test_that("mistakes are named", {
+  d <- indexed_trips(20)
+  fit <- function(...) mlogit(chosen ~ cost + time, d, ...)
+  expect_error(fit(heterosc = TRUE, probit = TRUE), "only one of", class = "gochoice_argument")
+  expect_error(fit(panel = TRUE), "needs random coefficients", class = "gochoice_argument")
+  expect_error(fit(nests = TRUE), "groups", class = "gochoice_argument")
+  expect_error(fit(rpar = c(tiem = "n")), "time", class = "gochoice_unknown_name")
+  expect_error(fit(rpar = c(time = "ln")), "opposite", class = "gochoice_sign")
+  expect_error(fit(start = 1:2), "5 numbers", class = "gochoice_argument")
+  expect_error(fit(reflevel = "boat"), "reflevel", class = "gochoice_unknown_name")
+  expect_error(fit(subset = cost < 0), "no rows", class = "gochoice_empty")
+  expect_error(mlogit(chosen ~ income, d), "income", class = "gochoice_unidentified")
+  expect_warning(fit(heterosk = TRUE), "heterosc", class = "gochoice_argument")
+  expect_warning(fit(constPar = "price"), "does not have", class = "gochoice_argument")
+  expect_warning(
+    fit(rpar = c(time = "u", cost = "n"), correlation = TRUE, iterlim = 0), "will be normal"
+  )
+})
+
+test_that("mlogit.optim() finds a known minimum by each method, holding what it is told to", {
+  x <- c(1, 4, 2, 7, 5)
+  normal <- function(param, hessian = FALSE) {
+    z <- (x - param[1]) / exp(param[2])
+    scores <- cbind(-z / exp(param[2]), 1 - z^2)
+    cross <- 2 * sum(z) / exp(param[2])
+    structure(
+      sum(param[2] + z^2 / 2),
+      gradient = colSums(scores), gradi = scores,
+      hessian = if (hessian) matrix(c(5 / exp(2 * param[2]), cross, cross, 2 * sum(z^2)), 2)
+    )
+  }
+  for (method in c("bfgs", "nr", "bhhh")) {
+    found <- mlogit.optim(normal, c(mean = 3.5, log_sd = 0.7), method, tol = 1e-12, ftol = 0)
+    expect_equal(found$coefficients, c(mean = 3.8, log_sd = log(4.56) / 2), tolerance = 1e-5)
+  }
+  held <- mlogit.optim(normal, c(mean = 3, log_sd = 0.7), constPar = "mean")
+  expect_equal(held$coefficients, c(mean = 3, log_sd = log(5.2) / 2), tolerance = 1e-3)
+})
