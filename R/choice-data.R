@@ -29,8 +29,9 @@
 #'   true/false, and may be left for the formula to name. In wide data it is the name of the
 #'   chosen alternative, or its number in the order of `varying`.
 #' @param varying For wide data, the names or positions of the columns that differ between
-#'   alternatives, each named attribute, `sep`, alternative, such as `cost.bus`. For other names,
-#'   a list such as `list(cost = c(bus = "BUS_CO", car = "CAR_CO"))`.
+#'   alternatives, each named attribute, `sep`, alternative, such as `cost.bus`
+#'   (`bus.cost` works if `choice` holds names). For other names, a list such as
+#'   `list(cost = c(bus = "BUS_CO", car = "CAR_CO"))`.
 #' @param sep What separates attribute and alternative in the names of `varying`. Use `""` for
 #'   names such as `cost1`.
 #' @param available The yes/no column that says whether an alternative could be chosen. For wide

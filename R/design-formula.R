@@ -5,7 +5,7 @@
 #   parts        the terms of each part. A term is a vector named by its variables: 1 where a
 #                factor is coded by contrasts, and 2 where by a dummy per level
 #   variables    by label: the `call`, its `inputs` (columns of the data), and once the data have
-#                been seen, a factor's `coding`
+#                been seen, a factor's `coding` and whether the call is `unfrozen`
 #   categories   the columns that were text or factors
 #   absent       by column, the alternatives to which it does not apply
 #   environment  only the user's own functions and constants that the calls need

@@ -40,14 +40,57 @@ freeze_scale <- function(call, value) {
 
 freeze_variables <- function(recipe, data, layout) {
   delayedAssign("used", if (recipe$lenient) seq_len(nrow(data)) else used_rows(layout, nrow(data)))
+  evaluate <- function(call, rows = used) try_call(call, rows, recipe, data)
   lapply(recipe$variables, function(variable) {
-    variable$call <- freeze_call(variable$call, function(call) {
-      inputs <- read_inputs(data, call_inputs(call, data))
-      tryCatch(
-        suppressWarnings(evaluate_complete(call, inputs, used, recipe, data)$value),
-        gochoice_error = function(error) NULL # reported when the whole variable is evaluated
-      )
-    })
+    if (is.call(variable$call)) {
+      variable$call <- freeze_call(variable$call, evaluate)
+      variable$unfrozen <- !recipe$lenient && depends_on_sample(variable$call, evaluate, layout)
+    }
     variable
   })
+}
+
+# The value of a call on the complete ones of `rows`, or NULL. Its errors and warnings are reported
+# later, when the variable is evaluated in earnest.
+try_call <- function(call, rows, recipe, data) {
+  inputs <- read_inputs(data, call_inputs(call, data))
+  rows <- if (handles_missing(call)) rows else rows[has_values(inputs, rows)]
+  tryCatch(
+    suppressWarnings(eval(call, lapply(inputs, take_rows, rows), recipe$environment)),
+    error = function(error) NULL
+  )
+}
+
+# Whether a few persons' values change when others join them, as under rank(x) or a function of the
+# user's own that standardises.
+depends_on_sample <- function(call, evaluate, layout) {
+  if (all(code_names(call)$called %in% arithmetic_calls) || length(layout$persons) < 2) {
+    return(FALSE)
+  }
+  ends <- cumsum(layout$person_tasks)[c(1, 2) * min(25, length(layout$persons) %/% 2)]
+  values <- lapply(ends, function(end) {
+    rows <- layout$rows[, seq_len(end)]
+    evaluate(call, rows[rows > 0L])
+  })
+  if (NROW(values[[1]]) == 0 || NROW(values[[2]]) < NROW(values[[1]])) {
+    return(FALSE)
+  }
+  again <- take_rows(values[[2]], seq_len(NROW(values[[1]])))
+  !isTRUE(all.equal(as.vector(values[[1]]), as.vector(again), check.attributes = FALSE))
+}
+
+warn_unfrozen <- function(recipe) {
+  labels <- names(Filter(function(variable) isTRUE(variable$unfrozen), recipe$variables))
+  if (length(labels) > 0) {
+    warn(
+      c(
+        paste0(
+          "The values of ", quoted(labels), " depend on the other rows, so in new data they need ",
+          "not mean what they did in the fit."
+        ),
+        "Use `scale()`, write the constants into the formula, or make it a column of the data."
+      ),
+      "unfrozen"
+    )
+  }
 }

@@ -11,24 +11,35 @@ learn_codings <- function(recipe, variables, layout) {
       if (!recipe$lenient) {
         check_label_case(levels(x)[occurs], label)
       }
+      check_level_count(levels(x)[occurs], length(x), label)
       variable$coding <- factor_coding(x, occurs, label, recipe$lenient)
     }
     variable
   }, recipe$variables, variables, names(variables))
 }
 
-factor_coding <- function(x, occurs, label, lenient) {
-  levels <- levels(x)[occurs]
-  if (length(levels) < 2) {
+check_level_count <- function(levels, rows, label) {
+  count <- length(levels)
+  if (count < 2) {
     abort(
       paste0(quoted(label), " is always ", quoted(levels), ", so it has no effect. Remove it."),
       "unidentified",
       parameters = label
     )
   }
-  if (as.double(length(levels)) * max(length(x), length(levels)) > 1e9) {
-    abort_data(paste0(quoted(label), " has too many levels: ", length(levels), "."), "size")
+  if (count > 100 && (count > 0.9 * rows || 8 * count * rows > default_memory_limit())) {
+    abort_data(
+      c(
+        paste0(quoted(label), " has ", counted(count, "level"), ", too many for a column each."),
+        "Leave it out if it is an id, convert it if it holds numbers, or merge its levels."
+      ),
+      "size"
+    )
   }
+}
+
+factor_coding <- function(x, occurs, label, lenient) {
+  levels <- levels(x)[occurs]
   own <- attr(x, "contrasts")
   if (is.numeric(own) && !all(occurs)) {
     warn(paste(quoted(label), "has an unused level, so its contrasts are ignored."), "contrasts")

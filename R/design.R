@@ -56,6 +56,7 @@ new_design <- function(recipe, newdata, choice = FALSE) {
     data[[recipe$roles$alt]] <- find_column(data, roles_of(data)$alt)
   }
   check_text_inputs(recipe, data)
+  warn_unfrozen(recipe)
   complete <- complete_variables(recipe, data, layout, freeze = FALSE)
   blocks <- design_blocks(recipe, complete$variables, complete$layout)
   assemble_design(recipe, blocks, complete$layout)

@@ -126,7 +126,7 @@ find_runaways <- function(fit, explained) {
     "runaway", names,
     paste0(
       "The fit did not converge: the log-likelihood has no maximum in ", quoted(names),
-      ", and levels off as they run away."
+      ", but levels off towards infinity."
     ),
     if (length(unchosen) > 0) paste0("Never chosen: ", quoted(unchosen), "."),
     paste(

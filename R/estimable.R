@@ -7,6 +7,7 @@ check_identified <- function(model, information, free) {
   design <- model$design
   strict <- !design$recipe$lenient
   refuse_finding(if (strict) never_chosen(design, which(free)))
+  check_magnitudes(design, information)
   estimated <- !model$parameters$name %in% names(model$fixed)
   term <- model$parameters$term
   check_terms_vary(design, information, intersect(seq_along(free), term[estimated]))
@@ -20,6 +21,20 @@ check_identified <- function(model, information, free) {
 refuse_finding <- function(finding) {
   if (!is.null(finding)) {
     abort(finding$lines, finding$class, parameters = finding$parameters)
+  }
+}
+
+# Information is a sum of squares, which overflows or vanishes long before the values do.
+check_magnitudes <- function(design, information) {
+  extreme <- which(!is.finite(diag(information)) | diag(information) < 1e-280)
+  extreme <- Filter(function(term) term_varies(design, term), extreme)
+  if (length(extreme) > 0) {
+    names <- design$terms$name[extreme]
+    abort(
+      paste0("The values of ", quoted(names), " are too large or too small. Rescale them."),
+      "not_finite",
+      parameters = names
+    )
   }
 }
 

@@ -163,6 +163,8 @@ test_that("wide columns may be named in any way", {
   renamed <- function(...) stats::setNames(wide, sub(".", ..., names(wide), fixed = TRUE))
   expect_same_fit(fit(renamed("_"), varying = 5:16, sep = "_", available = "available"), expected)
   expect_same_fit(fit(renamed(""), varying = 5:16, sep = "", available = "available"), expected)
+  leading <- stats::setNames(wide, sub("(.*)\\.(.*)", "\\2_\\1", names(wide)))
+  expect_same_fit(fit(leading, varying = 5:16, sep = "_", available = "available"), expected)
   by_mode <- function(columns) stats::setNames(names(wide)[columns], levels(clean$mode))
   listed <- fit(
     wide,

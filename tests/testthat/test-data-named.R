@@ -17,6 +17,8 @@ test_that("numbers read as text never become a factor", {
     expect_named_error(fit_trips(data, chosen ~ I(cost > 3)), "text_number", words)
   }
   expect_named_error(fit_trips(changed("cost", 1, "7")), "text_number", "such as \"7\"")
+  ids <- transform(clean, id = paste0("row", seq_along(cost)))
+  expect_named_error(fit_trips(ids, chosen ~ id), "size", c("\"id\"", "levels"))
   minutes <- transform(clean, time = paste(time, "min"))
   expect_named_error(fit_trips(minutes), "text_number", "\"32 min\"")
   wide <- changed("time.bus", 2, "n/a", widen_trips(clean))
@@ -163,11 +165,13 @@ test_that("values that are not finite are named", {
   )
   expect_named_error(fit_trips(changed("time", 6, NaN)), "not_finite", "NaN")
   expect_named_error(fit_trips(clean, chosen ~ log(cost)), "not_finite", c("log(cost)", "-Inf"))
+  expect_named_error(fit_trips(clean, chosen ~ I(time * 1e160)), "not_finite", "Rescale")
+  expect_named_error(fit_trips(clean, chosen ~ I(time / 1e170)), "not_finite", "Rescale")
   expect_named_error(fit_trips(changed("task", 6, NA)), "missing", c("\"task\"", "row 6"))
 })
 
 test_that("a missing value drops its whole task, and says so", {
-  formula <- chosen ~ poly(cost, 2) + scale(time) | income
+  formula <- chosen ~ poly(cost, 2) + I(time / mean(time)) | income
   data <- changed("time", c(6, 10), NA, changed("cost", c(6, 13), NA))
   expect_message(
     fit <- fit_trips(data, formula), "Dropped 3 of 320 tasks for missing values in .*cost.*time",
@@ -196,6 +200,7 @@ test_that("mistakes in `varying` are named", {
   expect_named_error(declare(varying = 5:99), "argument", "16 columns")
   expect_named_error(declare(varying = c("cost.car", "cost.buss")), "unknown_name", "\"cost.bus\"?")
   expect_named_error(declare(varying = 5:12, available = "av"), "unknown_name", "\"av.car\"")
+  expect_named_error(declare(varying = 5:12, alt = "mode"), "argument", "a new name")
   wide$cost <- 1
   expect_named_error(declare(varying = 5:12), "varying", "\"cost\" has the name of another")
 })

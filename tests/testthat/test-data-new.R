@@ -37,6 +37,14 @@ test_that("new data may be wide if the original were", {
   expect_named_error(predict(fit, wide[-6]), "unknown_name", "\"cost.bus\"")
 })
 
+test_that("a transformation that cannot be frozen gets a warning", {
+  standardise <- function(x) (x - mean(x)) / sd(x)
+  own <- fit_trips(clean, chosen ~ standardise(cost))
+  expect_warning(predict(own, clean[1:8, ]), "standardise", class = "gochoice_unfrozen")
+  within_task <- fit_trips(clean, chosen ~ I(cost / ave(time, task)) + splines::bs(time, 4))
+  expect_equal(expect_silent(predict(within_task, clean[1:8, ])), predict(within_task)[1:2, ])
+})
+
 test_that("what the model has not seen is named", {
   expect_named_error(
     predict(fit, transform(clean, place = ifelse(task == 3, "farm", place))), "new_level",

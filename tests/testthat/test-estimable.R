@@ -143,3 +143,31 @@ test_that("ordinary models of real data raise no alarm", {
   expect_silent(estimate(choice ~ pf + cl + loc + wk + tod + seas | 0, power, NULL, random,
                          draws = 64))
 })
+
+test_that("separation is found exactly where a linear programme finds it", {
+  skip_if_not_installed("boot")
+  # The largest sum of margins over directions in a box at which no margin is negative.
+  is_separated <- function(margins) {
+    margins <- unique(margins)
+    box <- diag(2 * ncol(margins))
+    boot::simplex(
+      c(colSums(margins), -colSums(margins)), rbind(cbind(-margins, margins), box),
+      c(1e-10 * runif(nrow(margins)), diag(box)), # unequal bounds keep the simplex from cycling
+      maxi = TRUE, eps = 1e-13, n.iter = 5000
+    )$value > 1e-4
+  }
+  verdicts <- with_seed(1, replicate(40, {
+    data <- expand.grid(alt = 1:3, task = 1:20)
+    data <- transform(data, a = rnorm(60), b = rbinom(60, 1, 0.3), z = task <= 8)
+    utility <- runif(1, 0, 3) * data$a + data$b - log(rexp(60))
+    data$y <- utility == ave(utility, data$task, FUN = max)
+    constants <- outer(data$alt, 2:3, "==")
+    x <- cbind(data$a, data$b, constants, constants * data$z)
+    data$a <- data$a * sample(c(1e-6, 1, 1e9), 1)
+    fit <- tryCatch(estimate(y ~ a + b | z, choice_data(data, "task", "alt")),
+                    gochoice_separation = function(error) NULL)
+    c(found = is.null(fit), true = unname(is_separated(x[which(data$y)[data$task], ] - x)))
+  }))
+  expect_identical(verdicts["found", ], verdicts["true", ])
+  expect_setequal(verdicts["true", ], c(TRUE, FALSE))
+})
