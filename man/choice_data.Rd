@@ -34,8 +34,9 @@ true/false, and may be left for the formula to name. In wide data it is the name
 chosen alternative, or its number in the order of \code{varying}.}
 
 \item{varying}{For wide data, the names or positions of the columns that differ between
-alternatives, each named attribute, \code{sep}, alternative, such as \code{cost.bus}. For other names,
-a list such as \code{list(cost = c(bus = "BUS_CO", car = "CAR_CO"))}.}
+alternatives, each named attribute, \code{sep}, alternative, such as \code{cost.bus}
+(\code{bus.cost} works if \code{choice} holds names). For other names, a list such as
+\code{list(cost = c(bus = "BUS_CO", car = "CAR_CO"))}.}
 
 \item{sep}{What separates attribute and alternative in the names of \code{varying}. Use \code{""} for
 names such as \code{cost1}.}
