@@ -2877,71 +2877,255 @@ loop1:
 	JLT  done4
 
 loop3:
+	CMPQ         R9, $+2
+	JLT          single5
+	MOVLQSX      8(R8), R10
+	MOVLQSX      (R8), R11
+	SUBQ         R11, R10
+	MOVQ         lanes+144(FP), R12
+	IMULQ        R12, R10
+	MOVQ         x_len+128(FP), R13
+	MOVQ         $+2, R14
+	IMULQ        R14, R13
+	CMPQ         R10, R13
+	JLT          single5
 	VBROADCASTSD constants<>+208(SB), Y0
-	MOVQ         base_len+104(FP), R10
-	CMPQ         R10, $+0
-	JEQ          none6
+	MOVQ         base_len+104(FP), R11
+	CMPQ         R11, $+0
+	JEQ          none7
+	MOVQ         R8, R12
+	MOVQ         start_base+24(FP), R14
+	SUBQ         R14, R12
+	SHLQ         $0x01, R12
+	MOVQ         base_base+96(FP), R10
+	ADDQ         R10, R12
+	ADDQ         $+0, R12
+	VBROADCASTSD (R12), Y0
+
+none7:
+	VMOVAPD      Y0, Y1
+	VMOVAPD      Y0, Y2
+	VMOVAPD      Y0, Y3
+	VBROADCASTSD constants<>+208(SB), Y4
+	MOVQ         base_len+104(FP), R13
+	CMPQ         R13, $+0
+	JEQ          none8
 	MOVQ         R8, R11
-	MOVQ         start_base+24(FP), R12
-	SUBQ         R12, R11
+	MOVQ         start_base+24(FP), R14
+	SUBQ         R14, R11
+	SHLQ         $0x01, R11
+	MOVQ         base_base+96(FP), R10
+	ADDQ         R10, R11
+	ADDQ         $+8, R11
+	VBROADCASTSD (R11), Y4
+
+none8:
+	VMOVAPD Y4, Y5
+	VMOVAPD Y4, Y6
+	VMOVAPD Y4, Y7
+	MOVLQSX (R8), R12
+	MOVLQSX 4(R8), R13
+	SUBQ    R12, R13
+	SHLQ    $0x03, R12
+	MOVQ    value_base+72(FP), R14
+	ADDQ    R14, R12
+	MOVQ    R13, R10
+	SHLQ    $0x03, R10
+	MOVQ    CX, R11
+	CMPQ    R13, $+1
+	JLT     done10
+
+loop9:
+	VBROADCASTSD (R12), Y8
+	MOVQ         R12, R14
+	ADDQ         R10, R14
+	VBROADCASTSD (R14), Y9
+	VMOVUPD      (R11), Y10
+	VFMADD231PD  Y10, Y8, Y1
+	VFMADD231PD  Y10, Y9, Y5
+	VMOVUPD      32(R11), Y11
+	VFMADD231PD  Y11, Y8, Y2
+	VFMADD231PD  Y11, Y9, Y6
+	VMOVUPD      64(R11), Y12
+	VFMADD231PD  Y12, Y8, Y3
+	VFMADD231PD  Y12, Y9, Y7
+	VMOVUPD      96(R11), Y13
+	VFMADD231PD  Y13, Y8, Y0
+	VFMADD231PD  Y13, Y9, Y4
+	ADDQ         $+8, R12
+	ADDQ         DX, R11
+	SUBQ         $+1, R13
+	CMPQ         R13, $+1
+	JGE          loop9
+
+done10:
+	MOVQ         DI, R14
+	VMOVUPD      Y1, (R14)
+	VMOVUPD      Y2, 32(R14)
+	VMOVUPD      Y3, 64(R14)
+	VMOVUPD      Y0, 96(R14)
+	MOVQ         DI, R12
+	ADDQ         DX, R12
+	VMOVUPD      Y5, (R12)
+	VMOVUPD      Y6, 32(R12)
+	VMOVUPD      Y7, 64(R12)
+	VMOVUPD      Y4, 96(R12)
+	VBROADCASTSD constants<>+208(SB), Y14
+	MOVQ         base_len+104(FP), R13
+	CMPQ         R13, $+0
+	JEQ          none11
+	MOVQ         R8, R10
+	MOVQ         start_base+24(FP), R11
+	SUBQ         R11, R10
+	SHLQ         $0x01, R10
+	MOVQ         base_base+96(FP), R14
+	ADDQ         R14, R10
+	ADDQ         $+0, R10
+	VBROADCASTSD (R10), Y14
+
+none11:
+	VMOVAPD      Y14, Y10
+	VMOVAPD      Y14, Y11
+	VMOVAPD      Y14, Y12
+	VBROADCASTSD constants<>+208(SB), Y8
+	MOVQ         base_len+104(FP), R12
+	CMPQ         R12, $+0
+	JEQ          none12
+	MOVQ         R8, R13
+	MOVQ         start_base+24(FP), R11
+	SUBQ         R11, R13
+	SHLQ         $0x01, R13
+	MOVQ         base_base+96(FP), R14
+	ADDQ         R14, R13
+	ADDQ         $+8, R13
+	VBROADCASTSD (R13), Y8
+
+none12:
+	VMOVAPD Y8, Y9
+	VMOVAPD Y8, Y13
+	VMOVAPD Y8, Y1
+	MOVLQSX (R8), R10
+	MOVLQSX 4(R8), R12
+	SUBQ    R10, R12
+	SHLQ    $0x03, R10
+	MOVQ    value_base+72(FP), R11
+	ADDQ    R11, R10
+	MOVQ    R12, R14
+	SHLQ    $0x03, R14
+	MOVQ    CX, R13
+	CMPQ    R12, $+1
+	JLT     done14
+
+loop13:
+	VBROADCASTSD (R10), Y2
+	MOVQ         R10, R11
+	ADDQ         R14, R11
+	VBROADCASTSD (R11), Y3
+	VMOVUPD      128(R13), Y0
+	VFMADD231PD  Y0, Y2, Y10
+	VFMADD231PD  Y0, Y3, Y9
+	VMOVUPD      160(R13), Y5
+	VFMADD231PD  Y5, Y2, Y11
+	VFMADD231PD  Y5, Y3, Y13
+	VMOVUPD      192(R13), Y6
+	VFMADD231PD  Y6, Y2, Y12
+	VFMADD231PD  Y6, Y3, Y1
+	VMOVUPD      224(R13), Y7
+	VFMADD231PD  Y7, Y2, Y14
+	VFMADD231PD  Y7, Y3, Y8
+	ADDQ         $+8, R10
+	ADDQ         DX, R13
+	SUBQ         $+1, R12
+	CMPQ         R12, $+1
+	JGE          loop13
+
+done14:
+	MOVQ    DI, R11
+	VMOVUPD Y10, 128(R11)
+	VMOVUPD Y11, 160(R11)
+	VMOVUPD Y12, 192(R11)
+	VMOVUPD Y14, 224(R11)
+	MOVQ    DI, R10
+	ADDQ    DX, R10
+	VMOVUPD Y9, 128(R10)
+	VMOVUPD Y13, 160(R10)
+	VMOVUPD Y1, 192(R10)
+	VMOVUPD Y8, 224(R10)
+	ADDQ    DX, DI
+	ADDQ    DX, DI
+	ADDQ    $+8, R8
+	SUBQ    $+2, R9
+	JMP     done6
+
+single5:
+	MOVLQSX      (R8), R12
+	MOVLQSX      4(R8), R14
+	SUBQ         R12, R14
+	VBROADCASTSD constants<>+208(SB), Y4
+	MOVQ         base_len+104(FP), R13
+	CMPQ         R13, $+0
+	JEQ          none16
+	MOVQ         R8, R11
+	MOVQ         start_base+24(FP), R10
+	SUBQ         R10, R11
 	SHLQ         $0x01, R11
 	MOVQ         base_base+96(FP), R13
 	ADDQ         R13, R11
-	VBROADCASTSD (R11), Y0
+	ADDQ         $+0, R11
+	VBROADCASTSD (R11), Y4
 
-none6:
-	VMOVAPD Y0, Y1
-	VMOVAPD Y0, Y2
-	VMOVAPD Y0, Y3
-	VMOVAPD Y0, Y4
-	VMOVAPD Y0, Y5
-	VMOVAPD Y0, Y6
-	VMOVAPD Y0, Y7
-	MOVLQSX (R8), R14
-	MOVLQSX 4(R8), R10
-	SUBQ    R14, R10
-	MOVQ    index_base+48(FP), R12
-	SHLQ    $0x02, R14
-	ADDQ    R14, R12
-	SHLQ    $0x01, R14
+none16:
+	VMOVAPD Y4, Y0
+	VMOVAPD Y4, Y5
+	VMOVAPD Y4, Y6
+	VMOVAPD Y4, Y2
+	VMOVAPD Y4, Y3
+	VMOVAPD Y4, Y7
+	VMOVAPD Y4, Y10
+	MOVQ    index_base+48(FP), R10
+	SHLQ    $0x02, R12
+	ADDQ    R12, R10
+	SHLQ    $0x01, R12
 	MOVQ    value_base+72(FP), R13
-	ADDQ    R13, R14
-	CMPQ    R10, $+1
-	JLT     done8
+	ADDQ    R13, R12
+	CMPQ    R14, $+1
+	JLT     done18
 
-loop7:
-	VBROADCASTSD (R14), Y8
-	MOVLQSX      (R12), R11
+loop17:
+	VBROADCASTSD (R12), Y11
+	MOVLQSX      (R10), R11
 	IMULQ        DX, R11
 	ADDQ         CX, R11
-	VFMADD231PD  (R11), Y8, Y1
-	VFMADD231PD  32(R11), Y8, Y2
-	VFMADD231PD  64(R11), Y8, Y3
-	VFMADD231PD  96(R11), Y8, Y4
-	VFMADD231PD  128(R11), Y8, Y5
-	VFMADD231PD  160(R11), Y8, Y6
-	VFMADD231PD  192(R11), Y8, Y7
-	VFMADD231PD  224(R11), Y8, Y0
-	ADDQ         $+4, R12
-	ADDQ         $+8, R14
-	SUBQ         $+1, R10
-	CMPQ         R10, $+1
-	JGE          loop7
+	VFMADD231PD  (R11), Y11, Y0
+	VFMADD231PD  32(R11), Y11, Y5
+	VFMADD231PD  64(R11), Y11, Y6
+	VFMADD231PD  96(R11), Y11, Y2
+	VFMADD231PD  128(R11), Y11, Y3
+	VFMADD231PD  160(R11), Y11, Y7
+	VFMADD231PD  192(R11), Y11, Y10
+	VFMADD231PD  224(R11), Y11, Y4
+	ADDQ         $+4, R10
+	ADDQ         $+8, R12
+	SUBQ         $+1, R14
+	CMPQ         R14, $+1
+	JGE          loop17
 
-done8:
-	VMOVUPD Y1, (DI)
-	VMOVUPD Y2, 32(DI)
-	VMOVUPD Y3, 64(DI)
-	VMOVUPD Y4, 96(DI)
-	VMOVUPD Y5, 128(DI)
-	VMOVUPD Y6, 160(DI)
-	VMOVUPD Y7, 192(DI)
-	VMOVUPD Y0, 224(DI)
+done18:
+	VMOVUPD Y0, (DI)
+	VMOVUPD Y5, 32(DI)
+	VMOVUPD Y6, 64(DI)
+	VMOVUPD Y2, 96(DI)
+	VMOVUPD Y3, 128(DI)
+	VMOVUPD Y7, 160(DI)
+	VMOVUPD Y10, 192(DI)
+	VMOVUPD Y4, 224(DI)
 	ADDQ    DX, DI
 	ADDQ    $+4, R8
 	SUBQ    $+1, R9
-	CMPQ    R9, $+1
-	JGE     loop3
+
+done6:
+	CMPQ R9, $+1
+	JGE  loop3
 
 done4:
 	ADDQ $+256, BX
@@ -2952,147 +3136,339 @@ done4:
 
 done2:
 	CMPQ SI, $+128
-	JLT  done10
+	JLT  done20
 
-loop9:
+loop19:
 	MOVQ BX, R13
 	MOVQ start_base+24(FP), R11
-	MOVQ start_len+32(FP), R14
-	SUBQ $+1, R14
-	CMPQ R14, $+1
-	JLT  done12
+	MOVQ start_len+32(FP), R12
+	SUBQ $+1, R12
+	CMPQ R12, $+1
+	JLT  done22
 
-loop11:
-	VBROADCASTSD constants<>+208(SB), Y9
+loop21:
+	CMPQ         R12, $+2
+	JLT          single23
+	MOVLQSX      8(R11), R14
+	MOVLQSX      (R11), R10
+	SUBQ         R10, R14
+	MOVQ         lanes+144(FP), DI
+	IMULQ        DI, R14
+	MOVQ         x_len+128(FP), R8
+	MOVQ         $+2, R9
+	IMULQ        R9, R8
+	CMPQ         R14, R8
+	JLT          single23
+	VBROADCASTSD constants<>+208(SB), Y12
 	MOVQ         base_len+104(FP), R10
 	CMPQ         R10, $+0
-	JEQ          none14
-	MOVQ         R11, R12
-	MOVQ         start_base+24(FP), DI
-	SUBQ         DI, R12
-	SHLQ         $0x01, R12
-	MOVQ         base_base+96(FP), R8
-	ADDQ         R8, R12
-	VBROADCASTSD (R12), Y9
+	JEQ          none25
+	MOVQ         R11, DI
+	MOVQ         start_base+24(FP), R9
+	SUBQ         R9, DI
+	SHLQ         $0x01, DI
+	MOVQ         base_base+96(FP), R14
+	ADDQ         R14, DI
+	ADDQ         $+0, DI
+	VBROADCASTSD (DI), Y12
 
-none14:
-	VMOVAPD Y9, Y10
-	VMOVAPD Y9, Y11
-	VMOVAPD Y9, Y12
-	MOVLQSX (R11), R9
-	MOVLQSX 4(R11), R10
-	SUBQ    R9, R10
-	MOVQ    index_base+48(FP), DI
-	SHLQ    $0x02, R9
+none25:
+	VMOVAPD      Y12, Y14
+	VMOVAPD      Y12, Y9
+	VMOVAPD      Y12, Y13
+	VBROADCASTSD constants<>+208(SB), Y1
+	MOVQ         base_len+104(FP), R8
+	CMPQ         R8, $+0
+	JEQ          none26
+	MOVQ         R11, R10
+	MOVQ         start_base+24(FP), R9
+	SUBQ         R9, R10
+	SHLQ         $0x01, R10
+	MOVQ         base_base+96(FP), R14
+	ADDQ         R14, R10
+	ADDQ         $+8, R10
+	VBROADCASTSD (R10), Y1
+
+none26:
+	VMOVAPD Y1, Y8
+	VMOVAPD Y1, Y11
+	VMOVAPD Y1, Y0
+	MOVLQSX (R11), DI
+	MOVLQSX 4(R11), R8
+	SUBQ    DI, R8
+	SHLQ    $0x03, DI
+	MOVQ    value_base+72(FP), R9
 	ADDQ    R9, DI
-	SHLQ    $0x01, R9
-	MOVQ    value_base+72(FP), R8
-	ADDQ    R8, R9
-	CMPQ    R10, $+1
-	JLT     done16
+	MOVQ    R8, R14
+	SHLQ    $0x03, R14
+	MOVQ    CX, R10
+	CMPQ    R8, $+1
+	JLT     done28
 
-loop15:
-	VBROADCASTSD (R9), Y13
-	MOVLQSX      (DI), R12
-	IMULQ        DX, R12
-	ADDQ         CX, R12
-	VFMADD231PD  (R12), Y13, Y10
-	VFMADD231PD  32(R12), Y13, Y11
-	VFMADD231PD  64(R12), Y13, Y12
-	VFMADD231PD  96(R12), Y13, Y9
+loop27:
+	VBROADCASTSD (DI), Y5
+	MOVQ         DI, R9
+	ADDQ         R14, R9
+	VBROADCASTSD (R9), Y6
+	VMOVUPD      (R10), Y2
+	VFMADD231PD  Y2, Y5, Y14
+	VFMADD231PD  Y2, Y6, Y8
+	VMOVUPD      32(R10), Y3
+	VFMADD231PD  Y3, Y5, Y9
+	VFMADD231PD  Y3, Y6, Y11
+	VMOVUPD      64(R10), Y7
+	VFMADD231PD  Y7, Y5, Y13
+	VFMADD231PD  Y7, Y6, Y0
+	VMOVUPD      96(R10), Y10
+	VFMADD231PD  Y10, Y5, Y12
+	VFMADD231PD  Y10, Y6, Y1
+	ADDQ         $+8, DI
+	ADDQ         DX, R10
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop27
+
+done28:
+	MOVQ    R13, R9
+	VMOVUPD Y14, (R9)
+	VMOVUPD Y9, 32(R9)
+	VMOVUPD Y13, 64(R9)
+	VMOVUPD Y12, 96(R9)
+	MOVQ    R13, DI
+	ADDQ    DX, DI
+	VMOVUPD Y8, (DI)
+	VMOVUPD Y11, 32(DI)
+	VMOVUPD Y0, 64(DI)
+	VMOVUPD Y1, 96(DI)
+	ADDQ    DX, R13
+	ADDQ    DX, R13
+	ADDQ    $+8, R11
+	SUBQ    $+2, R12
+	JMP     done24
+
+single23:
+	MOVLQSX      (R11), R8
+	MOVLQSX      4(R11), R14
+	SUBQ         R8, R14
+	VBROADCASTSD constants<>+208(SB), Y4
+	MOVQ         base_len+104(FP), R10
+	CMPQ         R10, $+0
+	JEQ          none30
+	MOVQ         R11, R9
+	MOVQ         start_base+24(FP), DI
+	SUBQ         DI, R9
+	SHLQ         $0x01, R9
+	MOVQ         base_base+96(FP), R10
+	ADDQ         R10, R9
+	ADDQ         $+0, R9
+	VBROADCASTSD (R9), Y4
+
+none30:
+	VMOVAPD Y4, Y2
+	VMOVAPD Y4, Y3
+	VMOVAPD Y4, Y7
+	MOVQ    index_base+48(FP), DI
+	SHLQ    $0x02, R8
+	ADDQ    R8, DI
+	SHLQ    $0x01, R8
+	MOVQ    value_base+72(FP), R10
+	ADDQ    R10, R8
+	CMPQ    R14, $+1
+	JLT     done32
+
+loop31:
+	VBROADCASTSD (R8), Y5
+	MOVLQSX      (DI), R9
+	IMULQ        DX, R9
+	ADDQ         CX, R9
+	VFMADD231PD  (R9), Y5, Y2
+	VFMADD231PD  32(R9), Y5, Y3
+	VFMADD231PD  64(R9), Y5, Y7
+	VFMADD231PD  96(R9), Y5, Y4
 	ADDQ         $+4, DI
-	ADDQ         $+8, R9
-	SUBQ         $+1, R10
-	CMPQ         R10, $+1
-	JGE          loop15
+	ADDQ         $+8, R8
+	SUBQ         $+1, R14
+	CMPQ         R14, $+1
+	JGE          loop31
 
-done16:
-	VMOVUPD Y10, (R13)
-	VMOVUPD Y11, 32(R13)
-	VMOVUPD Y12, 64(R13)
-	VMOVUPD Y9, 96(R13)
+done32:
+	VMOVUPD Y2, (R13)
+	VMOVUPD Y3, 32(R13)
+	VMOVUPD Y7, 64(R13)
+	VMOVUPD Y4, 96(R13)
 	ADDQ    DX, R13
 	ADDQ    $+4, R11
-	SUBQ    $+1, R14
-	CMPQ    R14, $+1
-	JGE     loop11
+	SUBQ    $+1, R12
 
-done12:
+done24:
+	CMPQ R12, $+1
+	JGE  loop21
+
+done22:
 	ADDQ $+128, BX
 	ADDQ $+128, CX
 	SUBQ $+128, SI
 	CMPQ SI, $+128
-	JGE  loop9
-
-done10:
-	CMPQ SI, $+64
-	JLT  done18
-
-loop17:
-	MOVQ BX, R8
-	MOVQ start_base+24(FP), R12
-	MOVQ start_len+32(FP), R9
-	SUBQ $+1, R9
-	CMPQ R9, $+1
-	JLT  done20
-
-loop19:
-	VBROADCASTSD constants<>+208(SB), Y14
-	MOVQ         base_len+104(FP), R10
-	CMPQ         R10, $+0
-	JEQ          none22
-	MOVQ         R12, DI
-	MOVQ         start_base+24(FP), R13
-	SUBQ         R13, DI
-	SHLQ         $0x01, DI
-	MOVQ         base_base+96(FP), R11
-	ADDQ         R11, DI
-	VBROADCASTSD (DI), Y14
-
-none22:
-	VMOVAPD Y14, Y8
-	MOVLQSX (R12), R14
-	MOVLQSX 4(R12), R10
-	SUBQ    R14, R10
-	MOVQ    index_base+48(FP), R13
-	SHLQ    $0x02, R14
-	ADDQ    R14, R13
-	SHLQ    $0x01, R14
-	MOVQ    value_base+72(FP), R11
-	ADDQ    R11, R14
-	CMPQ    R10, $+1
-	JLT     done24
-
-loop23:
-	VBROADCASTSD (R14), Y1
-	MOVLQSX      (R13), DI
-	IMULQ        DX, DI
-	ADDQ         CX, DI
-	VFMADD231PD  (DI), Y1, Y8
-	VFMADD231PD  32(DI), Y1, Y14
-	ADDQ         $+4, R13
-	ADDQ         $+8, R14
-	SUBQ         $+1, R10
-	CMPQ         R10, $+1
-	JGE          loop23
-
-done24:
-	VMOVUPD Y8, (R8)
-	VMOVUPD Y14, 32(R8)
-	ADDQ    DX, R8
-	ADDQ    $+4, R12
-	SUBQ    $+1, R9
-	CMPQ    R9, $+1
-	JGE     loop19
+	JGE  loop19
 
 done20:
+	CMPQ SI, $+64
+	JLT  done34
+
+loop33:
+	MOVQ BX, R10
+	MOVQ start_base+24(FP), R9
+	MOVQ start_len+32(FP), R8
+	SUBQ $+1, R8
+	CMPQ R8, $+1
+	JLT  done36
+
+loop35:
+	CMPQ         R8, $+2
+	JLT          single37
+	MOVLQSX      8(R9), R14
+	MOVLQSX      (R9), DI
+	SUBQ         DI, R14
+	MOVQ         lanes+144(FP), R13
+	IMULQ        R13, R14
+	MOVQ         x_len+128(FP), R11
+	MOVQ         $+2, R12
+	IMULQ        R12, R11
+	CMPQ         R14, R11
+	JLT          single37
+	VBROADCASTSD constants<>+208(SB), Y6
+	MOVQ         base_len+104(FP), DI
+	CMPQ         DI, $+0
+	JEQ          none39
+	MOVQ         R9, R13
+	MOVQ         start_base+24(FP), R12
+	SUBQ         R12, R13
+	SHLQ         $0x01, R13
+	MOVQ         base_base+96(FP), R14
+	ADDQ         R14, R13
+	ADDQ         $+0, R13
+	VBROADCASTSD (R13), Y6
+
+none39:
+	VMOVAPD      Y6, Y10
+	VBROADCASTSD constants<>+208(SB), Y14
+	MOVQ         base_len+104(FP), R11
+	CMPQ         R11, $+0
+	JEQ          none40
+	MOVQ         R9, DI
+	MOVQ         start_base+24(FP), R12
+	SUBQ         R12, DI
+	SHLQ         $0x01, DI
+	MOVQ         base_base+96(FP), R14
+	ADDQ         R14, DI
+	ADDQ         $+8, DI
+	VBROADCASTSD (DI), Y14
+
+none40:
+	VMOVAPD Y14, Y9
+	MOVLQSX (R9), R13
+	MOVLQSX 4(R9), R11
+	SUBQ    R13, R11
+	SHLQ    $0x03, R13
+	MOVQ    value_base+72(FP), R12
+	ADDQ    R12, R13
+	MOVQ    R11, R14
+	SHLQ    $0x03, R14
+	MOVQ    CX, DI
+	CMPQ    R11, $+1
+	JLT     done42
+
+loop41:
+	VBROADCASTSD (R13), Y13
+	MOVQ         R13, R12
+	ADDQ         R14, R12
+	VBROADCASTSD (R12), Y12
+	VMOVUPD      (DI), Y8
+	VFMADD231PD  Y8, Y13, Y10
+	VFMADD231PD  Y8, Y12, Y9
+	VMOVUPD      32(DI), Y11
+	VFMADD231PD  Y11, Y13, Y6
+	VFMADD231PD  Y11, Y12, Y14
+	ADDQ         $+8, R13
+	ADDQ         DX, DI
+	SUBQ         $+1, R11
+	CMPQ         R11, $+1
+	JGE          loop41
+
+done42:
+	MOVQ    R10, R12
+	VMOVUPD Y10, (R12)
+	VMOVUPD Y6, 32(R12)
+	MOVQ    R10, R13
+	ADDQ    DX, R13
+	VMOVUPD Y9, (R13)
+	VMOVUPD Y14, 32(R13)
+	ADDQ    DX, R10
+	ADDQ    DX, R10
+	ADDQ    $+8, R9
+	SUBQ    $+2, R8
+	JMP     done38
+
+single37:
+	MOVLQSX      (R9), R11
+	MOVLQSX      4(R9), R14
+	SUBQ         R11, R14
+	VBROADCASTSD constants<>+208(SB), Y0
+	MOVQ         base_len+104(FP), DI
+	CMPQ         DI, $+0
+	JEQ          none44
+	MOVQ         R9, R12
+	MOVQ         start_base+24(FP), R13
+	SUBQ         R13, R12
+	SHLQ         $0x01, R12
+	MOVQ         base_base+96(FP), DI
+	ADDQ         DI, R12
+	ADDQ         $+0, R12
+	VBROADCASTSD (R12), Y0
+
+none44:
+	VMOVAPD Y0, Y1
+	MOVQ    index_base+48(FP), R13
+	SHLQ    $0x02, R11
+	ADDQ    R11, R13
+	SHLQ    $0x01, R11
+	MOVQ    value_base+72(FP), DI
+	ADDQ    DI, R11
+	CMPQ    R14, $+1
+	JLT     done46
+
+loop45:
+	VBROADCASTSD (R11), Y5
+	MOVLQSX      (R13), R12
+	IMULQ        DX, R12
+	ADDQ         CX, R12
+	VFMADD231PD  (R12), Y5, Y1
+	VFMADD231PD  32(R12), Y5, Y0
+	ADDQ         $+4, R13
+	ADDQ         $+8, R11
+	SUBQ         $+1, R14
+	CMPQ         R14, $+1
+	JGE          loop45
+
+done46:
+	VMOVUPD Y1, (R10)
+	VMOVUPD Y0, 32(R10)
+	ADDQ    DX, R10
+	ADDQ    $+4, R9
+	SUBQ    $+1, R8
+
+done38:
+	CMPQ R8, $+1
+	JGE  loop35
+
+done36:
 	ADDQ $+64, BX
 	ADDQ $+64, CX
 	SUBQ $+64, SI
 	CMPQ SI, $+64
-	JGE  loop17
+	JGE  loop33
 
-done18:
+done34:
 	VZEROUPPER
 	RET
 
@@ -3116,63 +3492,199 @@ loop1:
 	JLT  done4
 
 loop3:
-	MOVLQSX (R8), R10
-	MOVLQSX 4(R8), R11
-	CMPQ    R10, R11
-	JEQ     next5
-	VMOVUPD (DI), Y0
-	VMOVUPD 32(DI), Y1
-	VMOVUPD 64(DI), Y2
-	VMOVUPD 96(DI), Y3
-	VMOVUPD 128(DI), Y4
-	VMOVUPD 160(DI), Y5
-	VMOVUPD 192(DI), Y6
-	VMOVUPD 224(DI), Y7
+	CMPQ    R9, $+2
+	JLT     single5
+	MOVLQSX 8(R8), R10
+	MOVLQSX (R8), R11
+	SUBQ    R11, R10
+	MOVQ    lanes+120(FP), R12
+	IMULQ   R12, R10
+	MOVQ    x_len+104(FP), R13
+	MOVQ    $+2, R14
+	IMULQ   R14, R13
+	CMPQ    R10, R13
+	JLT     single5
+	MOVQ    DI, R11
+	VMOVUPD (R11), Y0
+	VMOVUPD 32(R11), Y1
+	VMOVUPD 64(R11), Y2
+	VMOVUPD 96(R11), Y3
+	MOVQ    DI, R12
+	ADDQ    DX, R12
+	VMOVUPD (R12), Y4
+	VMOVUPD 32(R12), Y5
+	VMOVUPD 64(R12), Y6
+	VMOVUPD 96(R12), Y7
+	MOVLQSX (R8), R14
+	MOVLQSX 4(R8), R10
+	SUBQ    R14, R10
+	SHLQ    $0x03, R14
+	MOVQ    value_base+72(FP), R13
+	ADDQ    R13, R14
+	MOVQ    R10, R11
+	SHLQ    $0x03, R11
+	MOVQ    CX, R12
+	CMPQ    R10, $+1
+	JLT     done8
+
+loop7:
+	VBROADCASTSD (R14), Y8
+	MOVQ         R14, R13
+	ADDQ         R11, R13
+	VBROADCASTSD (R13), Y9
+	VMOVUPD      (R12), Y10
+	VFMADD231PD  Y10, Y8, Y0
+	VFMADD231PD  Y10, Y9, Y4
+	VMOVUPD      32(R12), Y11
+	VFMADD231PD  Y11, Y8, Y1
+	VFMADD231PD  Y11, Y9, Y5
+	VMOVUPD      64(R12), Y12
+	VFMADD231PD  Y12, Y8, Y2
+	VFMADD231PD  Y12, Y9, Y6
+	VMOVUPD      96(R12), Y13
+	VFMADD231PD  Y13, Y8, Y3
+	VFMADD231PD  Y13, Y9, Y7
+	ADDQ         $+8, R14
+	ADDQ         DX, R12
+	SUBQ         $+1, R10
+	CMPQ         R10, $+1
+	JGE          loop7
+
+done8:
+	MOVQ    DI, R13
+	VMOVUPD Y0, (R13)
+	VMOVUPD Y1, 32(R13)
+	VMOVUPD Y2, 64(R13)
+	VMOVUPD Y3, 96(R13)
+	MOVQ    DI, R14
+	ADDQ    DX, R14
+	VMOVUPD Y4, (R14)
+	VMOVUPD Y5, 32(R14)
+	VMOVUPD Y6, 64(R14)
+	VMOVUPD Y7, 96(R14)
+	MOVQ    DI, R10
+	VMOVUPD 128(R10), Y14
+	VMOVUPD 160(R10), Y10
+	VMOVUPD 192(R10), Y11
+	VMOVUPD 224(R10), Y12
+	MOVQ    DI, R11
+	ADDQ    DX, R11
+	VMOVUPD 128(R11), Y8
+	VMOVUPD 160(R11), Y9
+	VMOVUPD 192(R11), Y13
+	VMOVUPD 224(R11), Y0
 	MOVLQSX (R8), R12
 	MOVLQSX 4(R8), R13
 	SUBQ    R12, R13
-	MOVQ    index_base+48(FP), R14
-	SHLQ    $0x02, R12
-	ADDQ    R12, R14
-	SHLQ    $0x01, R12
-	MOVQ    value_base+72(FP), R10
-	ADDQ    R10, R12
+	SHLQ    $0x03, R12
+	MOVQ    value_base+72(FP), R14
+	ADDQ    R14, R12
+	MOVQ    R13, R10
+	SHLQ    $0x03, R10
+	MOVQ    CX, R11
 	CMPQ    R13, $+1
-	JLT     done7
+	JLT     done10
 
-loop6:
-	VBROADCASTSD (R12), Y8
+loop9:
+	VBROADCASTSD (R12), Y1
+	MOVQ         R12, R14
+	ADDQ         R10, R14
+	VBROADCASTSD (R14), Y2
+	VMOVUPD      128(R11), Y3
+	VFMADD231PD  Y3, Y1, Y14
+	VFMADD231PD  Y3, Y2, Y8
+	VMOVUPD      160(R11), Y4
+	VFMADD231PD  Y4, Y1, Y10
+	VFMADD231PD  Y4, Y2, Y9
+	VMOVUPD      192(R11), Y5
+	VFMADD231PD  Y5, Y1, Y11
+	VFMADD231PD  Y5, Y2, Y13
+	VMOVUPD      224(R11), Y6
+	VFMADD231PD  Y6, Y1, Y12
+	VFMADD231PD  Y6, Y2, Y0
+	ADDQ         $+8, R12
+	ADDQ         DX, R11
+	SUBQ         $+1, R13
+	CMPQ         R13, $+1
+	JGE          loop9
+
+done10:
+	MOVQ    DI, R14
+	VMOVUPD Y14, 128(R14)
+	VMOVUPD Y10, 160(R14)
+	VMOVUPD Y11, 192(R14)
+	VMOVUPD Y12, 224(R14)
+	MOVQ    DI, R12
+	ADDQ    DX, R12
+	VMOVUPD Y8, 128(R12)
+	VMOVUPD Y9, 160(R12)
+	VMOVUPD Y13, 192(R12)
+	VMOVUPD Y0, 224(R12)
+	ADDQ    DX, DI
+	ADDQ    DX, DI
+	ADDQ    $+8, R8
+	SUBQ    $+2, R9
+	JMP     done6
+
+single5:
+	MOVLQSX (R8), R13
+	MOVLQSX 4(R8), R10
+	SUBQ    R13, R10
+	CMPQ    R10, $+0
+	JEQ     empty11
+	MOVQ    DI, R11
+	VMOVUPD (R11), Y7
+	VMOVUPD 32(R11), Y3
+	VMOVUPD 64(R11), Y4
+	VMOVUPD 96(R11), Y5
+	VMOVUPD 128(R11), Y1
+	VMOVUPD 160(R11), Y2
+	VMOVUPD 192(R11), Y6
+	VMOVUPD 224(R11), Y14
+	MOVQ    index_base+48(FP), R14
+	SHLQ    $0x02, R13
+	ADDQ    R13, R14
+	SHLQ    $0x01, R13
+	MOVQ    value_base+72(FP), R12
+	ADDQ    R12, R13
+	CMPQ    R10, $+1
+	JLT     done13
+
+loop12:
+	VBROADCASTSD (R13), Y10
 	MOVLQSX      (R14), R11
 	IMULQ        DX, R11
 	ADDQ         CX, R11
-	VFMADD231PD  (R11), Y8, Y0
-	VFMADD231PD  32(R11), Y8, Y1
-	VFMADD231PD  64(R11), Y8, Y2
-	VFMADD231PD  96(R11), Y8, Y3
-	VFMADD231PD  128(R11), Y8, Y4
-	VFMADD231PD  160(R11), Y8, Y5
-	VFMADD231PD  192(R11), Y8, Y6
-	VFMADD231PD  224(R11), Y8, Y7
+	VFMADD231PD  (R11), Y10, Y7
+	VFMADD231PD  32(R11), Y10, Y3
+	VFMADD231PD  64(R11), Y10, Y4
+	VFMADD231PD  96(R11), Y10, Y5
+	VFMADD231PD  128(R11), Y10, Y1
+	VFMADD231PD  160(R11), Y10, Y2
+	VFMADD231PD  192(R11), Y10, Y6
+	VFMADD231PD  224(R11), Y10, Y14
 	ADDQ         $+4, R14
-	ADDQ         $+8, R12
-	SUBQ         $+1, R13
-	CMPQ         R13, $+1
-	JGE          loop6
+	ADDQ         $+8, R13
+	SUBQ         $+1, R10
+	CMPQ         R10, $+1
+	JGE          loop12
 
-done7:
-	VMOVUPD Y0, (DI)
-	VMOVUPD Y1, 32(DI)
-	VMOVUPD Y2, 64(DI)
-	VMOVUPD Y3, 96(DI)
-	VMOVUPD Y4, 128(DI)
-	VMOVUPD Y5, 160(DI)
+done13:
+	VMOVUPD Y7, (DI)
+	VMOVUPD Y3, 32(DI)
+	VMOVUPD Y4, 64(DI)
+	VMOVUPD Y5, 96(DI)
+	VMOVUPD Y1, 128(DI)
+	VMOVUPD Y2, 160(DI)
 	VMOVUPD Y6, 192(DI)
-	VMOVUPD Y7, 224(DI)
+	VMOVUPD Y14, 224(DI)
 
-next5:
+empty11:
 	ADDQ DX, DI
 	ADDQ $+4, R8
 	SUBQ $+1, R9
+
+done6:
 	CMPQ R9, $+1
 	JGE  loop3
 
@@ -3185,135 +3697,277 @@ done4:
 
 done2:
 	CMPQ SI, $+128
-	JLT  done9
+	JLT  done15
 
-loop8:
-	MOVQ BX, R10
+loop14:
+	MOVQ BX, R12
 	MOVQ start_base+24(FP), R11
-	MOVQ start_len+32(FP), R12
-	SUBQ $+1, R12
-	CMPQ R12, $+1
-	JLT  done11
+	MOVQ start_len+32(FP), R13
+	SUBQ $+1, R13
+	CMPQ R13, $+1
+	JLT  done17
 
-loop10:
-	MOVLQSX (R11), R13
+loop16:
+	CMPQ    R13, $+2
+	JLT     single18
+	MOVLQSX 8(R11), R10
+	MOVLQSX (R11), R14
+	SUBQ    R14, R10
+	MOVQ    lanes+120(FP), DI
+	IMULQ   DI, R10
+	MOVQ    x_len+104(FP), R8
+	MOVQ    $+2, R9
+	IMULQ   R9, R8
+	CMPQ    R10, R8
+	JLT     single18
+	MOVQ    R12, R14
+	VMOVUPD (R14), Y11
+	VMOVUPD 32(R14), Y12
+	VMOVUPD 64(R14), Y8
+	VMOVUPD 96(R14), Y9
+	MOVQ    R12, DI
+	ADDQ    DX, DI
+	VMOVUPD (DI), Y13
+	VMOVUPD 32(DI), Y0
+	VMOVUPD 64(DI), Y10
+	VMOVUPD 96(DI), Y7
+	MOVLQSX (R11), R9
+	MOVLQSX 4(R11), R10
+	SUBQ    R9, R10
+	SHLQ    $0x03, R9
+	MOVQ    value_base+72(FP), R8
+	ADDQ    R8, R9
+	MOVQ    R10, R14
+	SHLQ    $0x03, R14
+	MOVQ    CX, DI
+	CMPQ    R10, $+1
+	JLT     done21
+
+loop20:
+	VBROADCASTSD (R9), Y3
+	MOVQ         R9, R8
+	ADDQ         R14, R8
+	VBROADCASTSD (R8), Y4
+	VMOVUPD      (DI), Y5
+	VFMADD231PD  Y5, Y3, Y11
+	VFMADD231PD  Y5, Y4, Y13
+	VMOVUPD      32(DI), Y1
+	VFMADD231PD  Y1, Y3, Y12
+	VFMADD231PD  Y1, Y4, Y0
+	VMOVUPD      64(DI), Y2
+	VFMADD231PD  Y2, Y3, Y8
+	VFMADD231PD  Y2, Y4, Y10
+	VMOVUPD      96(DI), Y6
+	VFMADD231PD  Y6, Y3, Y9
+	VFMADD231PD  Y6, Y4, Y7
+	ADDQ         $+8, R9
+	ADDQ         DX, DI
+	SUBQ         $+1, R10
+	CMPQ         R10, $+1
+	JGE          loop20
+
+done21:
+	MOVQ    R12, R8
+	VMOVUPD Y11, (R8)
+	VMOVUPD Y12, 32(R8)
+	VMOVUPD Y8, 64(R8)
+	VMOVUPD Y9, 96(R8)
+	MOVQ    R12, R9
+	ADDQ    DX, R9
+	VMOVUPD Y13, (R9)
+	VMOVUPD Y0, 32(R9)
+	VMOVUPD Y10, 64(R9)
+	VMOVUPD Y7, 96(R9)
+	ADDQ    DX, R12
+	ADDQ    DX, R12
+	ADDQ    $+8, R11
+	SUBQ    $+2, R13
+	JMP     done19
+
+single18:
+	MOVLQSX (R11), R10
 	MOVLQSX 4(R11), R14
-	CMPQ    R13, R14
-	JEQ     next12
-	VMOVUPD (R10), Y9
-	VMOVUPD 32(R10), Y10
-	VMOVUPD 64(R10), Y11
-	VMOVUPD 96(R10), Y12
-	MOVLQSX (R11), DI
-	MOVLQSX 4(R11), R8
-	SUBQ    DI, R8
-	MOVQ    index_base+48(FP), R9
-	SHLQ    $0x02, DI
-	ADDQ    DI, R9
-	SHLQ    $0x01, DI
-	MOVQ    value_base+72(FP), R13
-	ADDQ    R13, DI
-	CMPQ    R8, $+1
-	JLT     done14
+	SUBQ    R10, R14
+	CMPQ    R14, $+0
+	JEQ     empty22
+	MOVQ    R12, DI
+	VMOVUPD (DI), Y14
+	VMOVUPD 32(DI), Y5
+	VMOVUPD 64(DI), Y1
+	VMOVUPD 96(DI), Y2
+	MOVQ    index_base+48(FP), R8
+	SHLQ    $0x02, R10
+	ADDQ    R10, R8
+	SHLQ    $0x01, R10
+	MOVQ    value_base+72(FP), R9
+	ADDQ    R9, R10
+	CMPQ    R14, $+1
+	JLT     done24
 
-loop13:
-	VBROADCASTSD (DI), Y13
-	MOVLQSX      (R9), R14
-	IMULQ        DX, R14
-	ADDQ         CX, R14
-	VFMADD231PD  (R14), Y13, Y9
-	VFMADD231PD  32(R14), Y13, Y10
-	VFMADD231PD  64(R14), Y13, Y11
-	VFMADD231PD  96(R14), Y13, Y12
-	ADDQ         $+4, R9
-	ADDQ         $+8, DI
-	SUBQ         $+1, R8
-	CMPQ         R8, $+1
-	JGE          loop13
+loop23:
+	VBROADCASTSD (R10), Y3
+	MOVLQSX      (R8), DI
+	IMULQ        DX, DI
+	ADDQ         CX, DI
+	VFMADD231PD  (DI), Y3, Y14
+	VFMADD231PD  32(DI), Y3, Y5
+	VFMADD231PD  64(DI), Y3, Y1
+	VFMADD231PD  96(DI), Y3, Y2
+	ADDQ         $+4, R8
+	ADDQ         $+8, R10
+	SUBQ         $+1, R14
+	CMPQ         R14, $+1
+	JGE          loop23
 
-done14:
-	VMOVUPD Y9, (R10)
-	VMOVUPD Y10, 32(R10)
-	VMOVUPD Y11, 64(R10)
-	VMOVUPD Y12, 96(R10)
+done24:
+	VMOVUPD Y14, (R12)
+	VMOVUPD Y5, 32(R12)
+	VMOVUPD Y1, 64(R12)
+	VMOVUPD Y2, 96(R12)
 
-next12:
-	ADDQ DX, R10
+empty22:
+	ADDQ DX, R12
 	ADDQ $+4, R11
-	SUBQ $+1, R12
-	CMPQ R12, $+1
-	JGE  loop10
+	SUBQ $+1, R13
 
-done11:
+done19:
+	CMPQ R13, $+1
+	JGE  loop16
+
+done17:
 	ADDQ $+128, BX
 	ADDQ $+128, CX
 	SUBQ $+128, SI
 	CMPQ SI, $+128
-	JGE  loop8
+	JGE  loop14
 
-done9:
+done15:
 	CMPQ SI, $+64
-	JLT  done16
+	JLT  done26
 
-loop15:
-	MOVQ BX, R13
-	MOVQ start_base+24(FP), R14
-	MOVQ start_len+32(FP), DI
-	SUBQ $+1, DI
-	CMPQ DI, $+1
-	JLT  done18
+loop25:
+	MOVQ BX, R9
+	MOVQ start_base+24(FP), DI
+	MOVQ start_len+32(FP), R10
+	SUBQ $+1, R10
+	CMPQ R10, $+1
+	JLT  done28
 
-loop17:
-	MOVLQSX (R14), R8
-	MOVLQSX 4(R14), R9
-	CMPQ    R8, R9
-	JEQ     next19
-	VMOVUPD (R13), Y14
-	VMOVUPD 32(R13), Y8
-	MOVLQSX (R14), R10
-	MOVLQSX 4(R14), R11
-	SUBQ    R10, R11
-	MOVQ    index_base+48(FP), R12
-	SHLQ    $0x02, R10
-	ADDQ    R10, R12
-	SHLQ    $0x01, R10
-	MOVQ    value_base+72(FP), R8
-	ADDQ    R8, R10
-	CMPQ    R11, $+1
-	JLT     done21
+loop27:
+	CMPQ    R10, $+2
+	JLT     single29
+	MOVLQSX 8(DI), R14
+	MOVLQSX (DI), R8
+	SUBQ    R8, R14
+	MOVQ    lanes+120(FP), R12
+	IMULQ   R12, R14
+	MOVQ    x_len+104(FP), R11
+	MOVQ    $+2, R13
+	IMULQ   R13, R11
+	CMPQ    R14, R11
+	JLT     single29
+	MOVQ    R9, R8
+	VMOVUPD (R8), Y4
+	VMOVUPD 32(R8), Y6
+	MOVQ    R9, R12
+	ADDQ    DX, R12
+	VMOVUPD (R12), Y11
+	VMOVUPD 32(R12), Y12
+	MOVLQSX (DI), R13
+	MOVLQSX 4(DI), R14
+	SUBQ    R13, R14
+	SHLQ    $0x03, R13
+	MOVQ    value_base+72(FP), R11
+	ADDQ    R11, R13
+	MOVQ    R14, R8
+	SHLQ    $0x03, R8
+	MOVQ    CX, R12
+	CMPQ    R14, $+1
+	JLT     done32
 
-loop20:
-	VBROADCASTSD (R10), Y0
-	MOVLQSX      (R12), R9
-	IMULQ        DX, R9
-	ADDQ         CX, R9
-	VFMADD231PD  (R9), Y0, Y14
-	VFMADD231PD  32(R9), Y0, Y8
-	ADDQ         $+4, R12
-	ADDQ         $+8, R10
-	SUBQ         $+1, R11
-	CMPQ         R11, $+1
-	JGE          loop20
+loop31:
+	VBROADCASTSD (R13), Y8
+	MOVQ         R13, R11
+	ADDQ         R8, R11
+	VBROADCASTSD (R11), Y9
+	VMOVUPD      (R12), Y13
+	VFMADD231PD  Y13, Y8, Y4
+	VFMADD231PD  Y13, Y9, Y11
+	VMOVUPD      32(R12), Y0
+	VFMADD231PD  Y0, Y8, Y6
+	VFMADD231PD  Y0, Y9, Y12
+	ADDQ         $+8, R13
+	ADDQ         DX, R12
+	SUBQ         $+1, R14
+	CMPQ         R14, $+1
+	JGE          loop31
 
-done21:
-	VMOVUPD Y14, (R13)
-	VMOVUPD Y8, 32(R13)
+done32:
+	MOVQ    R9, R11
+	VMOVUPD Y4, (R11)
+	VMOVUPD Y6, 32(R11)
+	MOVQ    R9, R13
+	ADDQ    DX, R13
+	VMOVUPD Y11, (R13)
+	VMOVUPD Y12, 32(R13)
+	ADDQ    DX, R9
+	ADDQ    DX, R9
+	ADDQ    $+8, DI
+	SUBQ    $+2, R10
+	JMP     done30
 
-next19:
-	ADDQ DX, R13
-	ADDQ $+4, R14
-	SUBQ $+1, DI
-	CMPQ DI, $+1
-	JGE  loop17
+single29:
+	MOVLQSX (DI), R14
+	MOVLQSX 4(DI), R8
+	SUBQ    R14, R8
+	CMPQ    R8, $+0
+	JEQ     empty33
+	MOVQ    R9, R12
+	VMOVUPD (R12), Y10
+	VMOVUPD 32(R12), Y7
+	MOVQ    index_base+48(FP), R11
+	SHLQ    $0x02, R14
+	ADDQ    R14, R11
+	SHLQ    $0x01, R14
+	MOVQ    value_base+72(FP), R13
+	ADDQ    R13, R14
+	CMPQ    R8, $+1
+	JLT     done35
 
-done18:
+loop34:
+	VBROADCASTSD (R14), Y3
+	MOVLQSX      (R11), R12
+	IMULQ        DX, R12
+	ADDQ         CX, R12
+	VFMADD231PD  (R12), Y3, Y10
+	VFMADD231PD  32(R12), Y3, Y7
+	ADDQ         $+4, R11
+	ADDQ         $+8, R14
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop34
+
+done35:
+	VMOVUPD Y10, (R9)
+	VMOVUPD Y7, 32(R9)
+
+empty33:
+	ADDQ DX, R9
+	ADDQ $+4, DI
+	SUBQ $+1, R10
+
+done30:
+	CMPQ R10, $+1
+	JGE  loop27
+
+done28:
 	ADDQ $+64, BX
 	ADDQ $+64, CX
 	SUBQ $+64, SI
 	CMPQ SI, $+64
-	JGE  loop15
+	JGE  loop25
 
-done16:
+done26:
 	VZEROUPPER
 	RET
 

@@ -4268,71 +4268,245 @@ loop1:
 	JLT  done4
 
 loop3:
+	CMPQ         R9, $+3
+	JLT          single5
+	MOVLQSX      12(R8), R10
+	MOVLQSX      (R8), R11
+	SUBQ         R11, R10
+	MOVQ         lanes+144(FP), R12
+	IMULQ        R12, R10
+	MOVQ         x_len+128(FP), R13
+	MOVQ         $+3, R14
+	IMULQ        R14, R13
+	CMPQ         R10, R13
+	JLT          single5
 	VBROADCASTSD constants<>+208(SB), Z0
-	MOVQ         base_len+104(FP), R10
-	CMPQ         R10, $+0
-	JEQ          none6
+	MOVQ         base_len+104(FP), R11
+	CMPQ         R11, $+0
+	JEQ          none7
+	MOVQ         R8, R12
+	MOVQ         start_base+24(FP), R14
+	SUBQ         R14, R12
+	SHLQ         $0x01, R12
+	MOVQ         base_base+96(FP), R10
+	ADDQ         R10, R12
+	ADDQ         $+0, R12
+	VBROADCASTSD (R12), Z0
+
+none7:
+	VMOVAPD      Z0, Z1
+	VMOVAPD      Z0, Z2
+	VMOVAPD      Z0, Z3
+	VMOVAPD      Z0, Z4
+	VMOVAPD      Z0, Z5
+	VMOVAPD      Z0, Z6
+	VMOVAPD      Z0, Z7
+	VBROADCASTSD constants<>+208(SB), Z8
+	MOVQ         base_len+104(FP), R13
+	CMPQ         R13, $+0
+	JEQ          none8
+	MOVQ         R8, R11
+	MOVQ         start_base+24(FP), R14
+	SUBQ         R14, R11
+	SHLQ         $0x01, R11
+	MOVQ         base_base+96(FP), R10
+	ADDQ         R10, R11
+	ADDQ         $+8, R11
+	VBROADCASTSD (R11), Z8
+
+none8:
+	VMOVAPD      Z8, Z9
+	VMOVAPD      Z8, Z10
+	VMOVAPD      Z8, Z11
+	VMOVAPD      Z8, Z12
+	VMOVAPD      Z8, Z13
+	VMOVAPD      Z8, Z14
+	VMOVAPD      Z8, Z15
+	VBROADCASTSD constants<>+208(SB), Z16
+	MOVQ         base_len+104(FP), R12
+	CMPQ         R12, $+0
+	JEQ          none9
+	MOVQ         R8, R13
+	MOVQ         start_base+24(FP), R14
+	SUBQ         R14, R13
+	SHLQ         $0x01, R13
+	MOVQ         base_base+96(FP), R10
+	ADDQ         R10, R13
+	ADDQ         $+16, R13
+	VBROADCASTSD (R13), Z16
+
+none9:
+	VMOVAPD Z16, Z17
+	VMOVAPD Z16, Z18
+	VMOVAPD Z16, Z19
+	VMOVAPD Z16, Z20
+	VMOVAPD Z16, Z21
+	VMOVAPD Z16, Z22
+	VMOVAPD Z16, Z23
+	MOVLQSX (R8), R11
+	MOVLQSX 4(R8), R12
+	SUBQ    R11, R12
+	SHLQ    $0x03, R11
+	MOVQ    value_base+72(FP), R14
+	ADDQ    R14, R11
+	MOVQ    R12, R10
+	SHLQ    $0x03, R10
+	MOVQ    CX, R13
+	CMPQ    R12, $+1
+	JLT     done11
+
+loop10:
+	VBROADCASTSD (R11), Z24
+	MOVQ         R11, R14
+	ADDQ         R10, R14
+	VBROADCASTSD (R14), Z25
+	ADDQ         R10, R14
+	VBROADCASTSD (R14), Z26
+	VMOVUPD      (R13), Z27
+	VFMADD231PD  Z27, Z24, Z1
+	VFMADD231PD  Z27, Z25, Z9
+	VFMADD231PD  Z27, Z26, Z17
+	VMOVUPD      64(R13), Z28
+	VFMADD231PD  Z28, Z24, Z2
+	VFMADD231PD  Z28, Z25, Z10
+	VFMADD231PD  Z28, Z26, Z18
+	VMOVUPD      128(R13), Z29
+	VFMADD231PD  Z29, Z24, Z3
+	VFMADD231PD  Z29, Z25, Z11
+	VFMADD231PD  Z29, Z26, Z19
+	VMOVUPD      192(R13), Z30
+	VFMADD231PD  Z30, Z24, Z4
+	VFMADD231PD  Z30, Z25, Z12
+	VFMADD231PD  Z30, Z26, Z20
+	VMOVUPD      256(R13), Z31
+	VFMADD231PD  Z31, Z24, Z5
+	VFMADD231PD  Z31, Z25, Z13
+	VFMADD231PD  Z31, Z26, Z21
+	VMOVUPD      320(R13), Z27
+	VFMADD231PD  Z27, Z24, Z6
+	VFMADD231PD  Z27, Z25, Z14
+	VFMADD231PD  Z27, Z26, Z22
+	VMOVUPD      384(R13), Z28
+	VFMADD231PD  Z28, Z24, Z7
+	VFMADD231PD  Z28, Z25, Z15
+	VFMADD231PD  Z28, Z26, Z23
+	VMOVUPD      448(R13), Z29
+	VFMADD231PD  Z29, Z24, Z0
+	VFMADD231PD  Z29, Z25, Z8
+	VFMADD231PD  Z29, Z26, Z16
+	ADDQ         $+8, R11
+	ADDQ         DX, R13
+	SUBQ         $+1, R12
+	CMPQ         R12, $+1
+	JGE          loop10
+
+done11:
+	MOVQ    DI, R14
+	VMOVUPD Z1, (R14)
+	VMOVUPD Z2, 64(R14)
+	VMOVUPD Z3, 128(R14)
+	VMOVUPD Z4, 192(R14)
+	VMOVUPD Z5, 256(R14)
+	VMOVUPD Z6, 320(R14)
+	VMOVUPD Z7, 384(R14)
+	VMOVUPD Z0, 448(R14)
+	MOVQ    DI, R11
+	ADDQ    DX, R11
+	VMOVUPD Z9, (R11)
+	VMOVUPD Z10, 64(R11)
+	VMOVUPD Z11, 128(R11)
+	VMOVUPD Z12, 192(R11)
+	VMOVUPD Z13, 256(R11)
+	VMOVUPD Z14, 320(R11)
+	VMOVUPD Z15, 384(R11)
+	VMOVUPD Z8, 448(R11)
+	MOVQ    DI, R12
+	ADDQ    DX, R12
+	ADDQ    DX, R12
+	VMOVUPD Z17, (R12)
+	VMOVUPD Z18, 64(R12)
+	VMOVUPD Z19, 128(R12)
+	VMOVUPD Z20, 192(R12)
+	VMOVUPD Z21, 256(R12)
+	VMOVUPD Z22, 320(R12)
+	VMOVUPD Z23, 384(R12)
+	VMOVUPD Z16, 448(R12)
+	ADDQ    DX, DI
+	ADDQ    DX, DI
+	ADDQ    DX, DI
+	ADDQ    $+12, R8
+	SUBQ    $+3, R9
+	JMP     done6
+
+single5:
+	MOVLQSX      (R8), R10
+	MOVLQSX      4(R8), R13
+	SUBQ         R10, R13
+	VBROADCASTSD constants<>+208(SB), Z30
+	MOVQ         base_len+104(FP), R14
+	CMPQ         R14, $+0
+	JEQ          none13
 	MOVQ         R8, R11
 	MOVQ         start_base+24(FP), R12
 	SUBQ         R12, R11
 	SHLQ         $0x01, R11
-	MOVQ         base_base+96(FP), R13
-	ADDQ         R13, R11
-	VBROADCASTSD (R11), Z0
+	MOVQ         base_base+96(FP), R14
+	ADDQ         R14, R11
+	ADDQ         $+0, R11
+	VBROADCASTSD (R11), Z30
 
-none6:
-	VMOVAPD Z0, Z1
-	VMOVAPD Z0, Z2
-	VMOVAPD Z0, Z3
-	VMOVAPD Z0, Z4
-	VMOVAPD Z0, Z5
-	VMOVAPD Z0, Z6
-	VMOVAPD Z0, Z7
-	MOVLQSX (R8), R14
-	MOVLQSX 4(R8), R10
-	SUBQ    R14, R10
+none13:
+	VMOVAPD Z30, Z31
+	VMOVAPD Z30, Z27
+	VMOVAPD Z30, Z28
+	VMOVAPD Z30, Z24
+	VMOVAPD Z30, Z25
+	VMOVAPD Z30, Z26
+	VMOVAPD Z30, Z29
 	MOVQ    index_base+48(FP), R12
-	SHLQ    $0x02, R14
-	ADDQ    R14, R12
-	SHLQ    $0x01, R14
-	MOVQ    value_base+72(FP), R13
-	ADDQ    R13, R14
-	CMPQ    R10, $+1
-	JLT     done8
+	SHLQ    $0x02, R10
+	ADDQ    R10, R12
+	SHLQ    $0x01, R10
+	MOVQ    value_base+72(FP), R14
+	ADDQ    R14, R10
+	CMPQ    R13, $+1
+	JLT     done15
 
-loop7:
-	VBROADCASTSD (R14), Z8
+loop14:
+	VBROADCASTSD (R10), Z1
 	MOVLQSX      (R12), R11
 	IMULQ        DX, R11
 	ADDQ         CX, R11
-	VFMADD231PD  (R11), Z8, Z1
-	VFMADD231PD  64(R11), Z8, Z2
-	VFMADD231PD  128(R11), Z8, Z3
-	VFMADD231PD  192(R11), Z8, Z4
-	VFMADD231PD  256(R11), Z8, Z5
-	VFMADD231PD  320(R11), Z8, Z6
-	VFMADD231PD  384(R11), Z8, Z7
-	VFMADD231PD  448(R11), Z8, Z0
+	VFMADD231PD  (R11), Z1, Z31
+	VFMADD231PD  64(R11), Z1, Z27
+	VFMADD231PD  128(R11), Z1, Z28
+	VFMADD231PD  192(R11), Z1, Z24
+	VFMADD231PD  256(R11), Z1, Z25
+	VFMADD231PD  320(R11), Z1, Z26
+	VFMADD231PD  384(R11), Z1, Z29
+	VFMADD231PD  448(R11), Z1, Z30
 	ADDQ         $+4, R12
-	ADDQ         $+8, R14
-	SUBQ         $+1, R10
-	CMPQ         R10, $+1
-	JGE          loop7
+	ADDQ         $+8, R10
+	SUBQ         $+1, R13
+	CMPQ         R13, $+1
+	JGE          loop14
 
-done8:
-	VMOVUPD Z1, (DI)
-	VMOVUPD Z2, 64(DI)
-	VMOVUPD Z3, 128(DI)
-	VMOVUPD Z4, 192(DI)
-	VMOVUPD Z5, 256(DI)
-	VMOVUPD Z6, 320(DI)
-	VMOVUPD Z7, 384(DI)
-	VMOVUPD Z0, 448(DI)
+done15:
+	VMOVUPD Z31, (DI)
+	VMOVUPD Z27, 64(DI)
+	VMOVUPD Z28, 128(DI)
+	VMOVUPD Z24, 192(DI)
+	VMOVUPD Z25, 256(DI)
+	VMOVUPD Z26, 320(DI)
+	VMOVUPD Z29, 384(DI)
+	VMOVUPD Z30, 448(DI)
 	ADDQ    DX, DI
 	ADDQ    $+4, R8
 	SUBQ    $+1, R9
-	CMPQ    R9, $+1
-	JGE     loop3
+
+done6:
+	CMPQ R9, $+1
+	JGE  loop3
 
 done4:
 	ADDQ $+512, BX
@@ -4343,212 +4517,564 @@ done4:
 
 done2:
 	CMPQ SI, $+256
-	JLT  done10
+	JLT  done17
 
-loop9:
-	MOVQ BX, R13
+loop16:
+	MOVQ BX, R14
 	MOVQ start_base+24(FP), R11
-	MOVQ start_len+32(FP), R14
-	SUBQ $+1, R14
-	CMPQ R14, $+1
-	JLT  done12
+	MOVQ start_len+32(FP), R10
+	SUBQ $+1, R10
+	CMPQ R10, $+1
+	JLT  done19
 
-loop11:
-	VBROADCASTSD constants<>+208(SB), Z9
-	MOVQ         base_len+104(FP), R10
-	CMPQ         R10, $+0
-	JEQ          none14
+loop18:
+	CMPQ         R10, $+3
+	JLT          single20
+	MOVLQSX      12(R11), R13
+	MOVLQSX      (R11), R12
+	SUBQ         R12, R13
+	MOVQ         lanes+144(FP), DI
+	IMULQ        DI, R13
+	MOVQ         x_len+128(FP), R8
+	MOVQ         $+3, R9
+	IMULQ        R9, R8
+	CMPQ         R13, R8
+	JLT          single20
+	VBROADCASTSD constants<>+208(SB), Z2
+	MOVQ         base_len+104(FP), R12
+	CMPQ         R12, $+0
+	JEQ          none22
+	MOVQ         R11, DI
+	MOVQ         start_base+24(FP), R9
+	SUBQ         R9, DI
+	SHLQ         $0x01, DI
+	MOVQ         base_base+96(FP), R13
+	ADDQ         R13, DI
+	ADDQ         $+0, DI
+	VBROADCASTSD (DI), Z2
+
+none22:
+	VMOVAPD      Z2, Z3
+	VMOVAPD      Z2, Z4
+	VMOVAPD      Z2, Z5
+	VBROADCASTSD constants<>+208(SB), Z6
+	MOVQ         base_len+104(FP), R8
+	CMPQ         R8, $+0
+	JEQ          none23
+	MOVQ         R11, R12
+	MOVQ         start_base+24(FP), R9
+	SUBQ         R9, R12
+	SHLQ         $0x01, R12
+	MOVQ         base_base+96(FP), R13
+	ADDQ         R13, R12
+	ADDQ         $+8, R12
+	VBROADCASTSD (R12), Z6
+
+none23:
+	VMOVAPD      Z6, Z7
+	VMOVAPD      Z6, Z0
+	VMOVAPD      Z6, Z9
+	VBROADCASTSD constants<>+208(SB), Z10
+	MOVQ         base_len+104(FP), DI
+	CMPQ         DI, $+0
+	JEQ          none24
+	MOVQ         R11, R8
+	MOVQ         start_base+24(FP), R9
+	SUBQ         R9, R8
+	SHLQ         $0x01, R8
+	MOVQ         base_base+96(FP), R13
+	ADDQ         R13, R8
+	ADDQ         $+16, R8
+	VBROADCASTSD (R8), Z10
+
+none24:
+	VMOVAPD Z10, Z11
+	VMOVAPD Z10, Z12
+	VMOVAPD Z10, Z13
+	MOVLQSX (R11), R12
+	MOVLQSX 4(R11), DI
+	SUBQ    R12, DI
+	SHLQ    $0x03, R12
+	MOVQ    value_base+72(FP), R9
+	ADDQ    R9, R12
+	MOVQ    DI, R13
+	SHLQ    $0x03, R13
+	MOVQ    CX, R8
+	CMPQ    DI, $+1
+	JLT     done26
+
+loop25:
+	VBROADCASTSD (R12), Z14
+	MOVQ         R12, R9
+	ADDQ         R13, R9
+	VBROADCASTSD (R9), Z15
+	ADDQ         R13, R9
+	VBROADCASTSD (R9), Z8
+	VMOVUPD      (R8), Z17
+	VFMADD231PD  Z17, Z14, Z3
+	VFMADD231PD  Z17, Z15, Z7
+	VFMADD231PD  Z17, Z8, Z11
+	VMOVUPD      64(R8), Z18
+	VFMADD231PD  Z18, Z14, Z4
+	VFMADD231PD  Z18, Z15, Z0
+	VFMADD231PD  Z18, Z8, Z12
+	VMOVUPD      128(R8), Z19
+	VFMADD231PD  Z19, Z14, Z5
+	VFMADD231PD  Z19, Z15, Z9
+	VFMADD231PD  Z19, Z8, Z13
+	VMOVUPD      192(R8), Z20
+	VFMADD231PD  Z20, Z14, Z2
+	VFMADD231PD  Z20, Z15, Z6
+	VFMADD231PD  Z20, Z8, Z10
+	ADDQ         $+8, R12
+	ADDQ         DX, R8
+	SUBQ         $+1, DI
+	CMPQ         DI, $+1
+	JGE          loop25
+
+done26:
+	MOVQ    R14, R9
+	VMOVUPD Z3, (R9)
+	VMOVUPD Z4, 64(R9)
+	VMOVUPD Z5, 128(R9)
+	VMOVUPD Z2, 192(R9)
+	MOVQ    R14, R12
+	ADDQ    DX, R12
+	VMOVUPD Z7, (R12)
+	VMOVUPD Z0, 64(R12)
+	VMOVUPD Z9, 128(R12)
+	VMOVUPD Z6, 192(R12)
+	MOVQ    R14, DI
+	ADDQ    DX, DI
+	ADDQ    DX, DI
+	VMOVUPD Z11, (DI)
+	VMOVUPD Z12, 64(DI)
+	VMOVUPD Z13, 128(DI)
+	VMOVUPD Z10, 192(DI)
+	ADDQ    DX, R14
+	ADDQ    DX, R14
+	ADDQ    DX, R14
+	ADDQ    $+12, R11
+	SUBQ    $+3, R10
+	JMP     done21
+
+single20:
+	MOVLQSX      (R11), R13
+	MOVLQSX      4(R11), R8
+	SUBQ         R13, R8
+	VBROADCASTSD constants<>+208(SB), Z21
+	MOVQ         base_len+104(FP), R9
+	CMPQ         R9, $+0
+	JEQ          none28
 	MOVQ         R11, R12
 	MOVQ         start_base+24(FP), DI
 	SUBQ         DI, R12
 	SHLQ         $0x01, R12
-	MOVQ         base_base+96(FP), R8
-	ADDQ         R8, R12
-	VBROADCASTSD (R12), Z9
+	MOVQ         base_base+96(FP), R9
+	ADDQ         R9, R12
+	ADDQ         $+0, R12
+	VBROADCASTSD (R12), Z21
 
-none14:
-	VMOVAPD Z9, Z10
-	VMOVAPD Z9, Z11
-	VMOVAPD Z9, Z12
-	MOVLQSX (R11), R9
-	MOVLQSX 4(R11), R10
-	SUBQ    R9, R10
+none28:
+	VMOVAPD Z21, Z22
+	VMOVAPD Z21, Z23
+	VMOVAPD Z21, Z16
 	MOVQ    index_base+48(FP), DI
-	SHLQ    $0x02, R9
-	ADDQ    R9, DI
-	SHLQ    $0x01, R9
-	MOVQ    value_base+72(FP), R8
-	ADDQ    R8, R9
-	CMPQ    R10, $+1
-	JLT     done16
+	SHLQ    $0x02, R13
+	ADDQ    R13, DI
+	SHLQ    $0x01, R13
+	MOVQ    value_base+72(FP), R9
+	ADDQ    R9, R13
+	CMPQ    R8, $+1
+	JLT     done30
 
-loop15:
-	VBROADCASTSD (R9), Z13
+loop29:
+	VBROADCASTSD (R13), Z1
 	MOVLQSX      (DI), R12
 	IMULQ        DX, R12
 	ADDQ         CX, R12
-	VFMADD231PD  (R12), Z13, Z10
-	VFMADD231PD  64(R12), Z13, Z11
-	VFMADD231PD  128(R12), Z13, Z12
-	VFMADD231PD  192(R12), Z13, Z9
+	VFMADD231PD  (R12), Z1, Z22
+	VFMADD231PD  64(R12), Z1, Z23
+	VFMADD231PD  128(R12), Z1, Z16
+	VFMADD231PD  192(R12), Z1, Z21
 	ADDQ         $+4, DI
-	ADDQ         $+8, R9
-	SUBQ         $+1, R10
-	CMPQ         R10, $+1
-	JGE          loop15
+	ADDQ         $+8, R13
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop29
 
-done16:
-	VMOVUPD Z10, (R13)
-	VMOVUPD Z11, 64(R13)
-	VMOVUPD Z12, 128(R13)
-	VMOVUPD Z9, 192(R13)
-	ADDQ    DX, R13
+done30:
+	VMOVUPD Z22, (R14)
+	VMOVUPD Z23, 64(R14)
+	VMOVUPD Z16, 128(R14)
+	VMOVUPD Z21, 192(R14)
+	ADDQ    DX, R14
 	ADDQ    $+4, R11
-	SUBQ    $+1, R14
-	CMPQ    R14, $+1
-	JGE     loop11
+	SUBQ    $+1, R10
 
-done12:
+done21:
+	CMPQ R10, $+1
+	JGE  loop18
+
+done19:
 	ADDQ $+256, BX
 	ADDQ $+256, CX
 	SUBQ $+256, SI
 	CMPQ SI, $+256
-	JGE  loop9
+	JGE  loop16
 
-done10:
+done17:
 	CMPQ SI, $+128
-	JLT  done18
+	JLT  done32
 
-loop17:
-	MOVQ BX, R8
+loop31:
+	MOVQ BX, R9
 	MOVQ start_base+24(FP), R12
-	MOVQ start_len+32(FP), R9
-	SUBQ $+1, R9
-	CMPQ R9, $+1
-	JLT  done20
+	MOVQ start_len+32(FP), R13
+	SUBQ $+1, R13
+	CMPQ R13, $+1
+	JLT  done34
 
-loop19:
+loop33:
+	CMPQ         R13, $+3
+	JLT          single35
+	MOVLQSX      12(R12), R8
+	MOVLQSX      (R12), DI
+	SUBQ         DI, R8
+	MOVQ         lanes+144(FP), R14
+	IMULQ        R14, R8
+	MOVQ         x_len+128(FP), R11
+	MOVQ         $+3, R10
+	IMULQ        R10, R11
+	CMPQ         R8, R11
+	JLT          single35
+	VBROADCASTSD constants<>+208(SB), Z31
+	MOVQ         base_len+104(FP), DI
+	CMPQ         DI, $+0
+	JEQ          none37
+	MOVQ         R12, R14
+	MOVQ         start_base+24(FP), R10
+	SUBQ         R10, R14
+	SHLQ         $0x01, R14
+	MOVQ         base_base+96(FP), R8
+	ADDQ         R8, R14
+	ADDQ         $+0, R14
+	VBROADCASTSD (R14), Z31
+
+none37:
+	VMOVAPD      Z31, Z27
+	VBROADCASTSD constants<>+208(SB), Z28
+	MOVQ         base_len+104(FP), R11
+	CMPQ         R11, $+0
+	JEQ          none38
+	MOVQ         R12, DI
+	MOVQ         start_base+24(FP), R10
+	SUBQ         R10, DI
+	SHLQ         $0x01, DI
+	MOVQ         base_base+96(FP), R8
+	ADDQ         R8, DI
+	ADDQ         $+8, DI
+	VBROADCASTSD (DI), Z28
+
+none38:
+	VMOVAPD      Z28, Z24
+	VBROADCASTSD constants<>+208(SB), Z25
+	MOVQ         base_len+104(FP), R14
+	CMPQ         R14, $+0
+	JEQ          none39
+	MOVQ         R12, R11
+	MOVQ         start_base+24(FP), R10
+	SUBQ         R10, R11
+	SHLQ         $0x01, R11
+	MOVQ         base_base+96(FP), R8
+	ADDQ         R8, R11
+	ADDQ         $+16, R11
+	VBROADCASTSD (R11), Z25
+
+none39:
+	VMOVAPD Z25, Z26
+	MOVLQSX (R12), DI
+	MOVLQSX 4(R12), R14
+	SUBQ    DI, R14
+	SHLQ    $0x03, DI
+	MOVQ    value_base+72(FP), R10
+	ADDQ    R10, DI
+	MOVQ    R14, R8
+	SHLQ    $0x03, R8
+	MOVQ    CX, R11
+	CMPQ    R14, $+1
+	JLT     done41
+
+loop40:
+	VBROADCASTSD (DI), Z29
+	MOVQ         DI, R10
+	ADDQ         R8, R10
+	VBROADCASTSD (R10), Z30
+	ADDQ         R8, R10
+	VBROADCASTSD (R10), Z17
+	VMOVUPD      (R11), Z18
+	VFMADD231PD  Z18, Z29, Z27
+	VFMADD231PD  Z18, Z30, Z24
+	VFMADD231PD  Z18, Z17, Z26
+	VMOVUPD      64(R11), Z19
+	VFMADD231PD  Z19, Z29, Z31
+	VFMADD231PD  Z19, Z30, Z28
+	VFMADD231PD  Z19, Z17, Z25
+	ADDQ         $+8, DI
+	ADDQ         DX, R11
+	SUBQ         $+1, R14
+	CMPQ         R14, $+1
+	JGE          loop40
+
+done41:
+	MOVQ    R9, R10
+	VMOVUPD Z27, (R10)
+	VMOVUPD Z31, 64(R10)
+	MOVQ    R9, DI
+	ADDQ    DX, DI
+	VMOVUPD Z24, (DI)
+	VMOVUPD Z28, 64(DI)
+	MOVQ    R9, R14
+	ADDQ    DX, R14
+	ADDQ    DX, R14
+	VMOVUPD Z26, (R14)
+	VMOVUPD Z25, 64(R14)
+	ADDQ    DX, R9
+	ADDQ    DX, R9
+	ADDQ    DX, R9
+	ADDQ    $+12, R12
+	SUBQ    $+3, R13
+	JMP     done36
+
+single35:
+	MOVLQSX      (R12), R8
+	MOVLQSX      4(R12), R11
+	SUBQ         R8, R11
 	VBROADCASTSD constants<>+208(SB), Z14
 	MOVQ         base_len+104(FP), R10
 	CMPQ         R10, $+0
-	JEQ          none22
+	JEQ          none43
 	MOVQ         R12, DI
-	MOVQ         start_base+24(FP), R13
-	SUBQ         R13, DI
+	MOVQ         start_base+24(FP), R14
+	SUBQ         R14, DI
 	SHLQ         $0x01, DI
-	MOVQ         base_base+96(FP), R11
-	ADDQ         R11, DI
+	MOVQ         base_base+96(FP), R10
+	ADDQ         R10, DI
+	ADDQ         $+0, DI
 	VBROADCASTSD (DI), Z14
 
-none22:
+none43:
 	VMOVAPD Z14, Z15
-	MOVLQSX (R12), R14
-	MOVLQSX 4(R12), R10
-	SUBQ    R14, R10
-	MOVQ    index_base+48(FP), R13
-	SHLQ    $0x02, R14
-	ADDQ    R14, R13
-	SHLQ    $0x01, R14
-	MOVQ    value_base+72(FP), R11
-	ADDQ    R11, R14
-	CMPQ    R10, $+1
-	JLT     done24
+	MOVQ    index_base+48(FP), R14
+	SHLQ    $0x02, R8
+	ADDQ    R8, R14
+	SHLQ    $0x01, R8
+	MOVQ    value_base+72(FP), R10
+	ADDQ    R10, R8
+	CMPQ    R11, $+1
+	JLT     done45
 
-loop23:
-	VBROADCASTSD (R14), Z16
-	MOVLQSX      (R13), DI
+loop44:
+	VBROADCASTSD (R8), Z8
+	MOVLQSX      (R14), DI
 	IMULQ        DX, DI
 	ADDQ         CX, DI
-	VFMADD231PD  (DI), Z16, Z15
-	VFMADD231PD  64(DI), Z16, Z14
-	ADDQ         $+4, R13
-	ADDQ         $+8, R14
-	SUBQ         $+1, R10
-	CMPQ         R10, $+1
-	JGE          loop23
+	VFMADD231PD  (DI), Z8, Z15
+	VFMADD231PD  64(DI), Z8, Z14
+	ADDQ         $+4, R14
+	ADDQ         $+8, R8
+	SUBQ         $+1, R11
+	CMPQ         R11, $+1
+	JGE          loop44
 
-done24:
-	VMOVUPD Z15, (R8)
-	VMOVUPD Z14, 64(R8)
-	ADDQ    DX, R8
+done45:
+	VMOVUPD Z15, (R9)
+	VMOVUPD Z14, 64(R9)
+	ADDQ    DX, R9
 	ADDQ    $+4, R12
-	SUBQ    $+1, R9
-	CMPQ    R9, $+1
-	JGE     loop19
+	SUBQ    $+1, R13
 
-done20:
+done36:
+	CMPQ R13, $+1
+	JGE  loop33
+
+done34:
 	ADDQ $+128, BX
 	ADDQ $+128, CX
 	SUBQ $+128, SI
 	CMPQ SI, $+128
-	JGE  loop17
-
-done18:
-	CMPQ SI, $+64
-	JLT  done26
-
-loop25:
-	MOVQ BX, R11
-	MOVQ start_base+24(FP), DI
-	MOVQ start_len+32(FP), R14
-	SUBQ $+1, R14
-	CMPQ R14, $+1
-	JLT  done28
-
-loop27:
-	VBROADCASTSD constants<>+208(SB), Z17
-	MOVQ         base_len+104(FP), R10
-	CMPQ         R10, $+0
-	JEQ          none30
-	MOVQ         DI, R13
-	MOVQ         start_base+24(FP), R8
-	SUBQ         R8, R13
-	SHLQ         $0x01, R13
-	MOVQ         base_base+96(FP), R12
-	ADDQ         R12, R13
-	VBROADCASTSD (R13), Z17
-
-none30:
-	MOVLQSX (DI), R9
-	MOVLQSX 4(DI), R10
-	SUBQ    R9, R10
-	MOVQ    index_base+48(FP), R8
-	SHLQ    $0x02, R9
-	ADDQ    R9, R8
-	SHLQ    $0x01, R9
-	MOVQ    value_base+72(FP), R12
-	ADDQ    R12, R9
-	CMPQ    R10, $+1
-	JLT     done32
-
-loop31:
-	VBROADCASTSD (R9), Z18
-	MOVLQSX      (R8), R13
-	IMULQ        DX, R13
-	ADDQ         CX, R13
-	VFMADD231PD  (R13), Z18, Z17
-	ADDQ         $+4, R8
-	ADDQ         $+8, R9
-	SUBQ         $+1, R10
-	CMPQ         R10, $+1
-	JGE          loop31
+	JGE  loop31
 
 done32:
-	VMOVUPD Z17, (R11)
-	ADDQ    DX, R11
-	ADDQ    $+4, DI
-	SUBQ    $+1, R14
-	CMPQ    R14, $+1
-	JGE     loop27
+	CMPQ SI, $+64
+	JLT  done47
 
-done28:
+loop46:
+	MOVQ BX, R10
+	MOVQ start_base+24(FP), DI
+	MOVQ start_len+32(FP), R8
+	SUBQ $+1, R8
+	CMPQ R8, $+1
+	JLT  done49
+
+loop48:
+	CMPQ         R8, $+3
+	JLT          single50
+	MOVLQSX      12(DI), R11
+	MOVLQSX      (DI), R14
+	SUBQ         R14, R11
+	MOVQ         lanes+144(FP), R9
+	IMULQ        R9, R11
+	MOVQ         x_len+128(FP), R12
+	MOVQ         $+3, R13
+	IMULQ        R13, R12
+	CMPQ         R11, R12
+	JLT          single50
+	VBROADCASTSD constants<>+208(SB), Z20
+	MOVQ         base_len+104(FP), R14
+	CMPQ         R14, $+0
+	JEQ          none52
+	MOVQ         DI, R9
+	MOVQ         start_base+24(FP), R13
+	SUBQ         R13, R9
+	SHLQ         $0x01, R9
+	MOVQ         base_base+96(FP), R11
+	ADDQ         R11, R9
+	ADDQ         $+0, R9
+	VBROADCASTSD (R9), Z20
+
+none52:
+	VBROADCASTSD constants<>+208(SB), Z3
+	MOVQ         base_len+104(FP), R12
+	CMPQ         R12, $+0
+	JEQ          none53
+	MOVQ         DI, R14
+	MOVQ         start_base+24(FP), R13
+	SUBQ         R13, R14
+	SHLQ         $0x01, R14
+	MOVQ         base_base+96(FP), R11
+	ADDQ         R11, R14
+	ADDQ         $+8, R14
+	VBROADCASTSD (R14), Z3
+
+none53:
+	VBROADCASTSD constants<>+208(SB), Z4
+	MOVQ         base_len+104(FP), R9
+	CMPQ         R9, $+0
+	JEQ          none54
+	MOVQ         DI, R12
+	MOVQ         start_base+24(FP), R13
+	SUBQ         R13, R12
+	SHLQ         $0x01, R12
+	MOVQ         base_base+96(FP), R11
+	ADDQ         R11, R12
+	ADDQ         $+16, R12
+	VBROADCASTSD (R12), Z4
+
+none54:
+	MOVLQSX (DI), R14
+	MOVLQSX 4(DI), R9
+	SUBQ    R14, R9
+	SHLQ    $0x03, R14
+	MOVQ    value_base+72(FP), R13
+	ADDQ    R13, R14
+	MOVQ    R9, R11
+	SHLQ    $0x03, R11
+	MOVQ    CX, R12
+	CMPQ    R9, $+1
+	JLT     done56
+
+loop55:
+	VBROADCASTSD (R14), Z5
+	MOVQ         R14, R13
+	ADDQ         R11, R13
+	VBROADCASTSD (R13), Z2
+	ADDQ         R11, R13
+	VBROADCASTSD (R13), Z7
+	VMOVUPD      (R12), Z0
+	VFMADD231PD  Z0, Z5, Z20
+	VFMADD231PD  Z0, Z2, Z3
+	VFMADD231PD  Z0, Z7, Z4
+	ADDQ         $+8, R14
+	ADDQ         DX, R12
+	SUBQ         $+1, R9
+	CMPQ         R9, $+1
+	JGE          loop55
+
+done56:
+	MOVQ    R10, R13
+	VMOVUPD Z20, (R13)
+	MOVQ    R10, R14
+	ADDQ    DX, R14
+	VMOVUPD Z3, (R14)
+	MOVQ    R10, R9
+	ADDQ    DX, R9
+	ADDQ    DX, R9
+	VMOVUPD Z4, (R9)
+	ADDQ    DX, R10
+	ADDQ    DX, R10
+	ADDQ    DX, R10
+	ADDQ    $+12, DI
+	SUBQ    $+3, R8
+	JMP     done51
+
+single50:
+	MOVLQSX      (DI), R11
+	MOVLQSX      4(DI), R12
+	SUBQ         R11, R12
+	VBROADCASTSD constants<>+208(SB), Z9
+	MOVQ         base_len+104(FP), R13
+	CMPQ         R13, $+0
+	JEQ          none58
+	MOVQ         DI, R14
+	MOVQ         start_base+24(FP), R9
+	SUBQ         R9, R14
+	SHLQ         $0x01, R14
+	MOVQ         base_base+96(FP), R13
+	ADDQ         R13, R14
+	ADDQ         $+0, R14
+	VBROADCASTSD (R14), Z9
+
+none58:
+	MOVQ index_base+48(FP), R9
+	SHLQ $0x02, R11
+	ADDQ R11, R9
+	SHLQ $0x01, R11
+	MOVQ value_base+72(FP), R13
+	ADDQ R13, R11
+	CMPQ R12, $+1
+	JLT  done60
+
+loop59:
+	VBROADCASTSD (R11), Z6
+	MOVLQSX      (R9), R14
+	IMULQ        DX, R14
+	ADDQ         CX, R14
+	VFMADD231PD  (R14), Z6, Z9
+	ADDQ         $+4, R9
+	ADDQ         $+8, R11
+	SUBQ         $+1, R12
+	CMPQ         R12, $+1
+	JGE          loop59
+
+done60:
+	VMOVUPD Z9, (R10)
+	ADDQ    DX, R10
+	ADDQ    $+4, DI
+	SUBQ    $+1, R8
+
+done51:
+	CMPQ R8, $+1
+	JGE  loop48
+
+done49:
 	ADDQ $+64, BX
 	ADDQ $+64, CX
 	SUBQ $+64, SI
 	CMPQ SI, $+64
-	JGE  loop25
+	JGE  loop46
 
-done26:
+done47:
 	VZEROUPPER
 	RET
 
@@ -4572,63 +5098,202 @@ loop1:
 	JLT  done4
 
 loop3:
+	CMPQ    R9, $+3
+	JLT     single5
+	MOVLQSX 12(R8), R10
+	MOVLQSX (R8), R11
+	SUBQ    R11, R10
+	MOVQ    lanes+120(FP), R12
+	IMULQ   R12, R10
+	MOVQ    x_len+104(FP), R13
+	MOVQ    $+3, R14
+	IMULQ   R14, R13
+	CMPQ    R10, R13
+	JLT     single5
+	MOVQ    DI, R11
+	VMOVUPD (R11), Z0
+	VMOVUPD 64(R11), Z1
+	VMOVUPD 128(R11), Z2
+	VMOVUPD 192(R11), Z3
+	VMOVUPD 256(R11), Z4
+	VMOVUPD 320(R11), Z5
+	VMOVUPD 384(R11), Z6
+	VMOVUPD 448(R11), Z7
+	MOVQ    DI, R12
+	ADDQ    DX, R12
+	VMOVUPD (R12), Z8
+	VMOVUPD 64(R12), Z9
+	VMOVUPD 128(R12), Z10
+	VMOVUPD 192(R12), Z11
+	VMOVUPD 256(R12), Z12
+	VMOVUPD 320(R12), Z13
+	VMOVUPD 384(R12), Z14
+	VMOVUPD 448(R12), Z15
+	MOVQ    DI, R14
+	ADDQ    DX, R14
+	ADDQ    DX, R14
+	VMOVUPD (R14), Z16
+	VMOVUPD 64(R14), Z17
+	VMOVUPD 128(R14), Z18
+	VMOVUPD 192(R14), Z19
+	VMOVUPD 256(R14), Z20
+	VMOVUPD 320(R14), Z21
+	VMOVUPD 384(R14), Z22
+	VMOVUPD 448(R14), Z23
 	MOVLQSX (R8), R10
-	MOVLQSX 4(R8), R11
-	CMPQ    R10, R11
-	JEQ     next5
-	VMOVUPD (DI), Z0
-	VMOVUPD 64(DI), Z1
-	VMOVUPD 128(DI), Z2
-	VMOVUPD 192(DI), Z3
-	VMOVUPD 256(DI), Z4
-	VMOVUPD 320(DI), Z5
-	VMOVUPD 384(DI), Z6
-	VMOVUPD 448(DI), Z7
-	MOVLQSX (R8), R12
 	MOVLQSX 4(R8), R13
-	SUBQ    R12, R13
-	MOVQ    index_base+48(FP), R14
-	SHLQ    $0x02, R12
-	ADDQ    R12, R14
-	SHLQ    $0x01, R12
-	MOVQ    value_base+72(FP), R10
-	ADDQ    R10, R12
+	SUBQ    R10, R13
+	SHLQ    $0x03, R10
+	MOVQ    value_base+72(FP), R11
+	ADDQ    R11, R10
+	MOVQ    R13, R12
+	SHLQ    $0x03, R12
+	MOVQ    CX, R14
 	CMPQ    R13, $+1
-	JLT     done7
+	JLT     done8
 
-loop6:
-	VBROADCASTSD (R12), Z8
-	MOVLQSX      (R14), R11
-	IMULQ        DX, R11
-	ADDQ         CX, R11
-	VFMADD231PD  (R11), Z8, Z0
-	VFMADD231PD  64(R11), Z8, Z1
-	VFMADD231PD  128(R11), Z8, Z2
-	VFMADD231PD  192(R11), Z8, Z3
-	VFMADD231PD  256(R11), Z8, Z4
-	VFMADD231PD  320(R11), Z8, Z5
-	VFMADD231PD  384(R11), Z8, Z6
-	VFMADD231PD  448(R11), Z8, Z7
-	ADDQ         $+4, R14
-	ADDQ         $+8, R12
+loop7:
+	VBROADCASTSD (R10), Z24
+	MOVQ         R10, R11
+	ADDQ         R12, R11
+	VBROADCASTSD (R11), Z25
+	ADDQ         R12, R11
+	VBROADCASTSD (R11), Z26
+	VMOVUPD      (R14), Z27
+	VFMADD231PD  Z27, Z24, Z0
+	VFMADD231PD  Z27, Z25, Z8
+	VFMADD231PD  Z27, Z26, Z16
+	VMOVUPD      64(R14), Z28
+	VFMADD231PD  Z28, Z24, Z1
+	VFMADD231PD  Z28, Z25, Z9
+	VFMADD231PD  Z28, Z26, Z17
+	VMOVUPD      128(R14), Z29
+	VFMADD231PD  Z29, Z24, Z2
+	VFMADD231PD  Z29, Z25, Z10
+	VFMADD231PD  Z29, Z26, Z18
+	VMOVUPD      192(R14), Z30
+	VFMADD231PD  Z30, Z24, Z3
+	VFMADD231PD  Z30, Z25, Z11
+	VFMADD231PD  Z30, Z26, Z19
+	VMOVUPD      256(R14), Z31
+	VFMADD231PD  Z31, Z24, Z4
+	VFMADD231PD  Z31, Z25, Z12
+	VFMADD231PD  Z31, Z26, Z20
+	VMOVUPD      320(R14), Z27
+	VFMADD231PD  Z27, Z24, Z5
+	VFMADD231PD  Z27, Z25, Z13
+	VFMADD231PD  Z27, Z26, Z21
+	VMOVUPD      384(R14), Z28
+	VFMADD231PD  Z28, Z24, Z6
+	VFMADD231PD  Z28, Z25, Z14
+	VFMADD231PD  Z28, Z26, Z22
+	VMOVUPD      448(R14), Z29
+	VFMADD231PD  Z29, Z24, Z7
+	VFMADD231PD  Z29, Z25, Z15
+	VFMADD231PD  Z29, Z26, Z23
+	ADDQ         $+8, R10
+	ADDQ         DX, R14
 	SUBQ         $+1, R13
 	CMPQ         R13, $+1
-	JGE          loop6
+	JGE          loop7
 
-done7:
-	VMOVUPD Z0, (DI)
-	VMOVUPD Z1, 64(DI)
-	VMOVUPD Z2, 128(DI)
-	VMOVUPD Z3, 192(DI)
-	VMOVUPD Z4, 256(DI)
-	VMOVUPD Z5, 320(DI)
-	VMOVUPD Z6, 384(DI)
-	VMOVUPD Z7, 448(DI)
+done8:
+	MOVQ    DI, R11
+	VMOVUPD Z0, (R11)
+	VMOVUPD Z1, 64(R11)
+	VMOVUPD Z2, 128(R11)
+	VMOVUPD Z3, 192(R11)
+	VMOVUPD Z4, 256(R11)
+	VMOVUPD Z5, 320(R11)
+	VMOVUPD Z6, 384(R11)
+	VMOVUPD Z7, 448(R11)
+	MOVQ    DI, R10
+	ADDQ    DX, R10
+	VMOVUPD Z8, (R10)
+	VMOVUPD Z9, 64(R10)
+	VMOVUPD Z10, 128(R10)
+	VMOVUPD Z11, 192(R10)
+	VMOVUPD Z12, 256(R10)
+	VMOVUPD Z13, 320(R10)
+	VMOVUPD Z14, 384(R10)
+	VMOVUPD Z15, 448(R10)
+	MOVQ    DI, R13
+	ADDQ    DX, R13
+	ADDQ    DX, R13
+	VMOVUPD Z16, (R13)
+	VMOVUPD Z17, 64(R13)
+	VMOVUPD Z18, 128(R13)
+	VMOVUPD Z19, 192(R13)
+	VMOVUPD Z20, 256(R13)
+	VMOVUPD Z21, 320(R13)
+	VMOVUPD Z22, 384(R13)
+	VMOVUPD Z23, 448(R13)
+	ADDQ    DX, DI
+	ADDQ    DX, DI
+	ADDQ    DX, DI
+	ADDQ    $+12, R8
+	SUBQ    $+3, R9
+	JMP     done6
 
-next5:
+single5:
+	MOVLQSX (R8), R12
+	MOVLQSX 4(R8), R14
+	SUBQ    R12, R14
+	CMPQ    R14, $+0
+	JEQ     empty9
+	MOVQ    DI, R11
+	VMOVUPD (R11), Z30
+	VMOVUPD 64(R11), Z31
+	VMOVUPD 128(R11), Z27
+	VMOVUPD 192(R11), Z28
+	VMOVUPD 256(R11), Z24
+	VMOVUPD 320(R11), Z25
+	VMOVUPD 384(R11), Z26
+	VMOVUPD 448(R11), Z29
+	MOVQ    index_base+48(FP), R10
+	SHLQ    $0x02, R12
+	ADDQ    R12, R10
+	SHLQ    $0x01, R12
+	MOVQ    value_base+72(FP), R13
+	ADDQ    R13, R12
+	CMPQ    R14, $+1
+	JLT     done11
+
+loop10:
+	VBROADCASTSD (R12), Z0
+	MOVLQSX      (R10), R11
+	IMULQ        DX, R11
+	ADDQ         CX, R11
+	VFMADD231PD  (R11), Z0, Z30
+	VFMADD231PD  64(R11), Z0, Z31
+	VFMADD231PD  128(R11), Z0, Z27
+	VFMADD231PD  192(R11), Z0, Z28
+	VFMADD231PD  256(R11), Z0, Z24
+	VFMADD231PD  320(R11), Z0, Z25
+	VFMADD231PD  384(R11), Z0, Z26
+	VFMADD231PD  448(R11), Z0, Z29
+	ADDQ         $+4, R10
+	ADDQ         $+8, R12
+	SUBQ         $+1, R14
+	CMPQ         R14, $+1
+	JGE          loop10
+
+done11:
+	VMOVUPD Z30, (DI)
+	VMOVUPD Z31, 64(DI)
+	VMOVUPD Z27, 128(DI)
+	VMOVUPD Z28, 192(DI)
+	VMOVUPD Z24, 256(DI)
+	VMOVUPD Z25, 320(DI)
+	VMOVUPD Z26, 384(DI)
+	VMOVUPD Z29, 448(DI)
+
+empty9:
 	ADDQ DX, DI
 	ADDQ $+4, R8
 	SUBQ $+1, R9
+
+done6:
 	CMPQ R9, $+1
 	JGE  loop3
 
@@ -4641,194 +5306,441 @@ done4:
 
 done2:
 	CMPQ SI, $+256
-	JLT  done9
+	JLT  done13
 
-loop8:
-	MOVQ BX, R10
+loop12:
+	MOVQ BX, R13
 	MOVQ start_base+24(FP), R11
 	MOVQ start_len+32(FP), R12
 	SUBQ $+1, R12
 	CMPQ R12, $+1
-	JLT  done11
+	JLT  done15
 
-loop10:
-	MOVLQSX (R11), R13
-	MOVLQSX 4(R11), R14
-	CMPQ    R13, R14
-	JEQ     next12
-	VMOVUPD (R10), Z9
-	VMOVUPD 64(R10), Z10
-	VMOVUPD 128(R10), Z11
-	VMOVUPD 192(R10), Z12
-	MOVLQSX (R11), DI
+loop14:
+	CMPQ    R12, $+3
+	JLT     single16
+	MOVLQSX 12(R11), R14
+	MOVLQSX (R11), R10
+	SUBQ    R10, R14
+	MOVQ    lanes+120(FP), DI
+	IMULQ   DI, R14
+	MOVQ    x_len+104(FP), R8
+	MOVQ    $+3, R9
+	IMULQ   R9, R8
+	CMPQ    R14, R8
+	JLT     single16
+	MOVQ    R13, R10
+	VMOVUPD (R10), Z1
+	VMOVUPD 64(R10), Z2
+	VMOVUPD 128(R10), Z3
+	VMOVUPD 192(R10), Z4
+	MOVQ    R13, DI
+	ADDQ    DX, DI
+	VMOVUPD (DI), Z5
+	VMOVUPD 64(DI), Z6
+	VMOVUPD 128(DI), Z7
+	VMOVUPD 192(DI), Z8
+	MOVQ    R13, R9
+	ADDQ    DX, R9
+	ADDQ    DX, R9
+	VMOVUPD (R9), Z9
+	VMOVUPD 64(R9), Z10
+	VMOVUPD 128(R9), Z11
+	VMOVUPD 192(R9), Z12
+	MOVLQSX (R11), R14
 	MOVLQSX 4(R11), R8
-	SUBQ    DI, R8
-	MOVQ    index_base+48(FP), R9
-	SHLQ    $0x02, DI
-	ADDQ    DI, R9
-	SHLQ    $0x01, DI
-	MOVQ    value_base+72(FP), R13
-	ADDQ    R13, DI
+	SUBQ    R14, R8
+	SHLQ    $0x03, R14
+	MOVQ    value_base+72(FP), R10
+	ADDQ    R10, R14
+	MOVQ    R8, DI
+	SHLQ    $0x03, DI
+	MOVQ    CX, R9
 	CMPQ    R8, $+1
-	JLT     done14
+	JLT     done19
 
-loop13:
-	VBROADCASTSD (DI), Z13
-	MOVLQSX      (R9), R14
-	IMULQ        DX, R14
-	ADDQ         CX, R14
-	VFMADD231PD  (R14), Z13, Z9
-	VFMADD231PD  64(R14), Z13, Z10
-	VFMADD231PD  128(R14), Z13, Z11
-	VFMADD231PD  192(R14), Z13, Z12
-	ADDQ         $+4, R9
-	ADDQ         $+8, DI
+loop18:
+	VBROADCASTSD (R14), Z13
+	MOVQ         R14, R10
+	ADDQ         DI, R10
+	VBROADCASTSD (R10), Z14
+	ADDQ         DI, R10
+	VBROADCASTSD (R10), Z15
+	VMOVUPD      (R9), Z16
+	VFMADD231PD  Z16, Z13, Z1
+	VFMADD231PD  Z16, Z14, Z5
+	VFMADD231PD  Z16, Z15, Z9
+	VMOVUPD      64(R9), Z17
+	VFMADD231PD  Z17, Z13, Z2
+	VFMADD231PD  Z17, Z14, Z6
+	VFMADD231PD  Z17, Z15, Z10
+	VMOVUPD      128(R9), Z18
+	VFMADD231PD  Z18, Z13, Z3
+	VFMADD231PD  Z18, Z14, Z7
+	VFMADD231PD  Z18, Z15, Z11
+	VMOVUPD      192(R9), Z19
+	VFMADD231PD  Z19, Z13, Z4
+	VFMADD231PD  Z19, Z14, Z8
+	VFMADD231PD  Z19, Z15, Z12
+	ADDQ         $+8, R14
+	ADDQ         DX, R9
 	SUBQ         $+1, R8
 	CMPQ         R8, $+1
-	JGE          loop13
+	JGE          loop18
 
-done14:
-	VMOVUPD Z9, (R10)
-	VMOVUPD Z10, 64(R10)
-	VMOVUPD Z11, 128(R10)
-	VMOVUPD Z12, 192(R10)
+done19:
+	MOVQ    R13, R10
+	VMOVUPD Z1, (R10)
+	VMOVUPD Z2, 64(R10)
+	VMOVUPD Z3, 128(R10)
+	VMOVUPD Z4, 192(R10)
+	MOVQ    R13, R14
+	ADDQ    DX, R14
+	VMOVUPD Z5, (R14)
+	VMOVUPD Z6, 64(R14)
+	VMOVUPD Z7, 128(R14)
+	VMOVUPD Z8, 192(R14)
+	MOVQ    R13, R8
+	ADDQ    DX, R8
+	ADDQ    DX, R8
+	VMOVUPD Z9, (R8)
+	VMOVUPD Z10, 64(R8)
+	VMOVUPD Z11, 128(R8)
+	VMOVUPD Z12, 192(R8)
+	ADDQ    DX, R13
+	ADDQ    DX, R13
+	ADDQ    DX, R13
+	ADDQ    $+12, R11
+	SUBQ    $+3, R12
+	JMP     done17
 
-next12:
-	ADDQ DX, R10
+single16:
+	MOVLQSX (R11), DI
+	MOVLQSX 4(R11), R9
+	SUBQ    DI, R9
+	CMPQ    R9, $+0
+	JEQ     empty20
+	MOVQ    R13, R10
+	VMOVUPD (R10), Z20
+	VMOVUPD 64(R10), Z21
+	VMOVUPD 128(R10), Z22
+	VMOVUPD 192(R10), Z23
+	MOVQ    index_base+48(FP), R14
+	SHLQ    $0x02, DI
+	ADDQ    DI, R14
+	SHLQ    $0x01, DI
+	MOVQ    value_base+72(FP), R8
+	ADDQ    R8, DI
+	CMPQ    R9, $+1
+	JLT     done22
+
+loop21:
+	VBROADCASTSD (DI), Z0
+	MOVLQSX      (R14), R10
+	IMULQ        DX, R10
+	ADDQ         CX, R10
+	VFMADD231PD  (R10), Z0, Z20
+	VFMADD231PD  64(R10), Z0, Z21
+	VFMADD231PD  128(R10), Z0, Z22
+	VFMADD231PD  192(R10), Z0, Z23
+	ADDQ         $+4, R14
+	ADDQ         $+8, DI
+	SUBQ         $+1, R9
+	CMPQ         R9, $+1
+	JGE          loop21
+
+done22:
+	VMOVUPD Z20, (R13)
+	VMOVUPD Z21, 64(R13)
+	VMOVUPD Z22, 128(R13)
+	VMOVUPD Z23, 192(R13)
+
+empty20:
+	ADDQ DX, R13
 	ADDQ $+4, R11
 	SUBQ $+1, R12
-	CMPQ R12, $+1
-	JGE  loop10
 
-done11:
+done17:
+	CMPQ R12, $+1
+	JGE  loop14
+
+done15:
 	ADDQ $+256, BX
 	ADDQ $+256, CX
 	SUBQ $+256, SI
 	CMPQ SI, $+256
-	JGE  loop8
+	JGE  loop12
 
-done9:
+done13:
 	CMPQ SI, $+128
-	JLT  done16
+	JLT  done24
 
-loop15:
-	MOVQ BX, R13
-	MOVQ start_base+24(FP), R14
+loop23:
+	MOVQ BX, R8
+	MOVQ start_base+24(FP), R10
 	MOVQ start_len+32(FP), DI
 	SUBQ $+1, DI
 	CMPQ DI, $+1
-	JLT  done18
+	JLT  done26
 
-loop17:
-	MOVLQSX (R14), R8
-	MOVLQSX 4(R14), R9
-	CMPQ    R8, R9
-	JEQ     next19
-	VMOVUPD (R13), Z14
-	VMOVUPD 64(R13), Z15
-	MOVLQSX (R14), R10
-	MOVLQSX 4(R14), R11
-	SUBQ    R10, R11
-	MOVQ    index_base+48(FP), R12
-	SHLQ    $0x02, R10
-	ADDQ    R10, R12
-	SHLQ    $0x01, R10
-	MOVQ    value_base+72(FP), R8
-	ADDQ    R8, R10
+loop25:
+	CMPQ    DI, $+3
+	JLT     single27
+	MOVLQSX 12(R10), R9
+	MOVLQSX (R10), R14
+	SUBQ    R14, R9
+	MOVQ    lanes+120(FP), R13
+	IMULQ   R13, R9
+	MOVQ    x_len+104(FP), R11
+	MOVQ    $+3, R12
+	IMULQ   R12, R11
+	CMPQ    R9, R11
+	JLT     single27
+	MOVQ    R8, R14
+	VMOVUPD (R14), Z30
+	VMOVUPD 64(R14), Z31
+	MOVQ    R8, R13
+	ADDQ    DX, R13
+	VMOVUPD (R13), Z27
+	VMOVUPD 64(R13), Z28
+	MOVQ    R8, R12
+	ADDQ    DX, R12
+	ADDQ    DX, R12
+	VMOVUPD (R12), Z24
+	VMOVUPD 64(R12), Z25
+	MOVLQSX (R10), R9
+	MOVLQSX 4(R10), R11
+	SUBQ    R9, R11
+	SHLQ    $0x03, R9
+	MOVQ    value_base+72(FP), R14
+	ADDQ    R14, R9
+	MOVQ    R11, R13
+	SHLQ    $0x03, R13
+	MOVQ    CX, R12
 	CMPQ    R11, $+1
-	JLT     done21
+	JLT     done30
 
-loop20:
-	VBROADCASTSD (R10), Z16
-	MOVLQSX      (R12), R9
-	IMULQ        DX, R9
-	ADDQ         CX, R9
-	VFMADD231PD  (R9), Z16, Z14
-	VFMADD231PD  64(R9), Z16, Z15
-	ADDQ         $+4, R12
-	ADDQ         $+8, R10
+loop29:
+	VBROADCASTSD (R9), Z26
+	MOVQ         R9, R14
+	ADDQ         R13, R14
+	VBROADCASTSD (R14), Z29
+	ADDQ         R13, R14
+	VBROADCASTSD (R14), Z16
+	VMOVUPD      (R12), Z17
+	VFMADD231PD  Z17, Z26, Z30
+	VFMADD231PD  Z17, Z29, Z27
+	VFMADD231PD  Z17, Z16, Z24
+	VMOVUPD      64(R12), Z18
+	VFMADD231PD  Z18, Z26, Z31
+	VFMADD231PD  Z18, Z29, Z28
+	VFMADD231PD  Z18, Z16, Z25
+	ADDQ         $+8, R9
+	ADDQ         DX, R12
 	SUBQ         $+1, R11
 	CMPQ         R11, $+1
-	JGE          loop20
+	JGE          loop29
 
-done21:
-	VMOVUPD Z14, (R13)
-	VMOVUPD Z15, 64(R13)
+done30:
+	MOVQ    R8, R14
+	VMOVUPD Z30, (R14)
+	VMOVUPD Z31, 64(R14)
+	MOVQ    R8, R9
+	ADDQ    DX, R9
+	VMOVUPD Z27, (R9)
+	VMOVUPD Z28, 64(R9)
+	MOVQ    R8, R11
+	ADDQ    DX, R11
+	ADDQ    DX, R11
+	VMOVUPD Z24, (R11)
+	VMOVUPD Z25, 64(R11)
+	ADDQ    DX, R8
+	ADDQ    DX, R8
+	ADDQ    DX, R8
+	ADDQ    $+12, R10
+	SUBQ    $+3, DI
+	JMP     done28
 
-next19:
-	ADDQ DX, R13
-	ADDQ $+4, R14
+single27:
+	MOVLQSX (R10), R13
+	MOVLQSX 4(R10), R12
+	SUBQ    R13, R12
+	CMPQ    R12, $+0
+	JEQ     empty31
+	MOVQ    R8, R14
+	VMOVUPD (R14), Z13
+	VMOVUPD 64(R14), Z14
+	MOVQ    index_base+48(FP), R9
+	SHLQ    $0x02, R13
+	ADDQ    R13, R9
+	SHLQ    $0x01, R13
+	MOVQ    value_base+72(FP), R11
+	ADDQ    R11, R13
+	CMPQ    R12, $+1
+	JLT     done33
+
+loop32:
+	VBROADCASTSD (R13), Z15
+	MOVLQSX      (R9), R14
+	IMULQ        DX, R14
+	ADDQ         CX, R14
+	VFMADD231PD  (R14), Z15, Z13
+	VFMADD231PD  64(R14), Z15, Z14
+	ADDQ         $+4, R9
+	ADDQ         $+8, R13
+	SUBQ         $+1, R12
+	CMPQ         R12, $+1
+	JGE          loop32
+
+done33:
+	VMOVUPD Z13, (R8)
+	VMOVUPD Z14, 64(R8)
+
+empty31:
+	ADDQ DX, R8
+	ADDQ $+4, R10
 	SUBQ $+1, DI
-	CMPQ DI, $+1
-	JGE  loop17
 
-done18:
+done28:
+	CMPQ DI, $+1
+	JGE  loop25
+
+done26:
 	ADDQ $+128, BX
 	ADDQ $+128, CX
 	SUBQ $+128, SI
 	CMPQ SI, $+128
-	JGE  loop15
+	JGE  loop23
 
-done16:
+done24:
 	CMPQ SI, $+64
-	JLT  done23
+	JLT  done35
 
-loop22:
-	MOVQ BX, R8
-	MOVQ start_base+24(FP), R9
-	MOVQ start_len+32(FP), R10
-	SUBQ $+1, R10
-	CMPQ R10, $+1
-	JLT  done25
+loop34:
+	MOVQ BX, R11
+	MOVQ start_base+24(FP), R14
+	MOVQ start_len+32(FP), R13
+	SUBQ $+1, R13
+	CMPQ R13, $+1
+	JLT  done37
 
-loop24:
-	MOVLQSX (R9), R11
-	MOVLQSX 4(R9), R12
-	CMPQ    R11, R12
-	JEQ     next26
-	VMOVUPD (R8), Z17
-	MOVLQSX (R9), R13
-	MOVLQSX 4(R9), R14
-	SUBQ    R13, R14
-	MOVQ    index_base+48(FP), DI
-	SHLQ    $0x02, R13
-	ADDQ    R13, DI
-	SHLQ    $0x01, R13
-	MOVQ    value_base+72(FP), R11
-	ADDQ    R11, R13
-	CMPQ    R14, $+1
-	JLT     done28
+loop36:
+	CMPQ    R13, $+3
+	JLT     single38
+	MOVLQSX 12(R14), R12
+	MOVLQSX (R14), R9
+	SUBQ    R9, R12
+	MOVQ    lanes+120(FP), R8
+	IMULQ   R8, R12
+	MOVQ    x_len+104(FP), R10
+	MOVQ    $+3, DI
+	IMULQ   DI, R10
+	CMPQ    R12, R10
+	JLT     single38
+	MOVQ    R11, R9
+	VMOVUPD (R9), Z19
+	MOVQ    R11, R8
+	ADDQ    DX, R8
+	VMOVUPD (R8), Z1
+	MOVQ    R11, DI
+	ADDQ    DX, DI
+	ADDQ    DX, DI
+	VMOVUPD (DI), Z2
+	MOVLQSX (R14), R12
+	MOVLQSX 4(R14), R10
+	SUBQ    R12, R10
+	SHLQ    $0x03, R12
+	MOVQ    value_base+72(FP), R9
+	ADDQ    R9, R12
+	MOVQ    R10, R8
+	SHLQ    $0x03, R8
+	MOVQ    CX, DI
+	CMPQ    R10, $+1
+	JLT     done41
 
-loop27:
-	VBROADCASTSD (R13), Z18
-	MOVLQSX      (DI), R12
-	IMULQ        DX, R12
-	ADDQ         CX, R12
-	VFMADD231PD  (R12), Z18, Z17
-	ADDQ         $+4, DI
-	ADDQ         $+8, R13
-	SUBQ         $+1, R14
-	CMPQ         R14, $+1
-	JGE          loop27
+loop40:
+	VBROADCASTSD (R12), Z3
+	MOVQ         R12, R9
+	ADDQ         R8, R9
+	VBROADCASTSD (R9), Z4
+	ADDQ         R8, R9
+	VBROADCASTSD (R9), Z5
+	VMOVUPD      (DI), Z6
+	VFMADD231PD  Z6, Z3, Z19
+	VFMADD231PD  Z6, Z4, Z1
+	VFMADD231PD  Z6, Z5, Z2
+	ADDQ         $+8, R12
+	ADDQ         DX, DI
+	SUBQ         $+1, R10
+	CMPQ         R10, $+1
+	JGE          loop40
 
-done28:
-	VMOVUPD Z17, (R8)
+done41:
+	MOVQ    R11, R9
+	VMOVUPD Z19, (R9)
+	MOVQ    R11, R12
+	ADDQ    DX, R12
+	VMOVUPD Z1, (R12)
+	MOVQ    R11, R10
+	ADDQ    DX, R10
+	ADDQ    DX, R10
+	VMOVUPD Z2, (R10)
+	ADDQ    DX, R11
+	ADDQ    DX, R11
+	ADDQ    DX, R11
+	ADDQ    $+12, R14
+	SUBQ    $+3, R13
+	JMP     done39
 
-next26:
-	ADDQ DX, R8
-	ADDQ $+4, R9
-	SUBQ $+1, R10
-	CMPQ R10, $+1
-	JGE  loop24
+single38:
+	MOVLQSX (R14), R8
+	MOVLQSX 4(R14), DI
+	SUBQ    R8, DI
+	CMPQ    DI, $+0
+	JEQ     empty42
+	MOVQ    R11, R9
+	VMOVUPD (R9), Z7
+	MOVQ    index_base+48(FP), R12
+	SHLQ    $0x02, R8
+	ADDQ    R8, R12
+	SHLQ    $0x01, R8
+	MOVQ    value_base+72(FP), R10
+	ADDQ    R10, R8
+	CMPQ    DI, $+1
+	JLT     done44
 
-done25:
+loop43:
+	VBROADCASTSD (R8), Z8
+	MOVLQSX      (R12), R9
+	IMULQ        DX, R9
+	ADDQ         CX, R9
+	VFMADD231PD  (R9), Z8, Z7
+	ADDQ         $+4, R12
+	ADDQ         $+8, R8
+	SUBQ         $+1, DI
+	CMPQ         DI, $+1
+	JGE          loop43
+
+done44:
+	VMOVUPD Z7, (R11)
+
+empty42:
+	ADDQ DX, R11
+	ADDQ $+4, R14
+	SUBQ $+1, R13
+
+done39:
+	CMPQ R13, $+1
+	JGE  loop36
+
+done37:
 	ADDQ $+64, BX
 	ADDQ $+64, CX
 	SUBQ $+64, SI
 	CMPQ SI, $+64
-	JGE  loop22
+	JGE  loop34
 
-done23:
+done35:
 	VZEROUPPER
 	RET
 

@@ -2,8 +2,9 @@ package simd
 
 // Sparse is a matrix in compressed rows. Row i holds the entries Start[i] to
 // Start[i+1]-1 of Index and Value, and may be empty. Start[0] need not be 0, so
-// slicing Start selects rows. The kernels trust Start to be in order and Index to
-// be in range.
+// slicing Start selects rows. The kernels trust Start to be in order, and Index to
+// be in range and increasing along each row. Full rows, which have an entry for
+// every row of the block they multiply, are quickest.
 type Sparse struct {
 	Start []int32
 	Index []int32

@@ -7,13 +7,15 @@ import (
 	"testing"
 )
 
-// randomSparse has some empty rows, and a Start that does not begin at 0.
+// randomSparse has empty rows, runs of full ones, and a Start that does not begin at 0.
 func randomSparse(random *rand.Rand, rows, columns int) Sparse {
 	a := Sparse{Start: []int32{2}, Index: []int32{-1, -1}, Value: []float64{fence, fence}}
 	for range rows {
-		for range random.IntN(columns + 1) {
-			a.Index = append(a.Index, int32(random.IntN(columns)))
-			a.Value = append(a.Value, random.NormFloat64())
+		density := []float64{0, 0.5, 0.8, 1, 1, 1, 1}[random.IntN(7)]
+		for column := range columns {
+			if random.Float64() < density {
+				a.Index, a.Value = append(a.Index, int32(column)), append(a.Value, random.NormFloat64())
+			}
 		}
 		a.Start = append(a.Start, int32(len(a.Index)))
 	}
@@ -22,9 +24,9 @@ func randomSparse(random *rand.Rand, rows, columns int) Sparse {
 
 func TestSparseProducts(t *testing.T) {
 	onEachPath(t, func(t *testing.T, random *rand.Rand) {
-		const columns = 5
 		for _, lanes := range someLanes {
-			for _, rows := range []int{0, 1, 13} {
+			for _, rows := range []int{0, 1, 2, 3, 4, 13, 40} {
+				columns := random.IntN(7)
 				a, x, base := randomSparse(random, rows, columns), fenced(t, random, columns*lanes), fenced(t, random, rows)
 				dst := fenced(t, random, rows*lanes)
 				plain, based, added := make([]float64, len(dst)), make([]float64, len(dst)), make([]float64, len(dst))

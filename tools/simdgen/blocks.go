@@ -13,51 +13,6 @@ func blockKernels() []kernel {
 	}
 }
 
-// sparseProduct takes a tile of lanes at a time through every row of the matrix.
-func sparseProduct(size int, accumulate bool) {
-	dst, x, rowBytes := parameter("dst"), parameter("x"), parameter("lanes").inBytes()
-	alongRow(rowBytes.clone(), size, []integer{dst, x}, func(n int) {
-		row, start := dst.clone(), parameter("start")
-		countDown(length("start").decrease(1), func() {
-			var sum tile
-			next := newLabel("next")
-			if accumulate {
-				jumpIf(start.int32At(0), equal, start.int32At(4), next) // an empty row
-				sum = load(row, n)
-			} else {
-				sum = copies(baseOfRow(start), n)
-			}
-			addEntries(sum, start, x, rowBytes)
-			store(row, sum)
-			place(next)
-			row.increase(rowBytes)
-			start.increase(4)
-		})
-	})
-}
-
-// baseOfRow is the base of the row whose start is at the address, or 0 without any.
-func baseOfRow(start integer) tile {
-	base, none := number(0), newLabel("none")
-	jumpIf(length("base"), equal, 0, none)
-	assign(base, spread(start.clone().decrease(parameter("start")).shift(1).increase(parameter("base"))))
-	place(none)
-	return base
-}
-
-// addEntries adds to sum the rows of x that one row of the matrix selects.
-func addEntries(sum tile, start, x, rowBytes integer) {
-	first := start.int32At(0)
-	count := start.int32At(4).decrease(first)
-	index := parameter("index").increase(first.shift(2))
-	value := first.shift(1).increase(parameter("value"))
-	countDown(count, func() {
-		addScaled(sum, spread(value), index.int32At(0).multiply(rowBytes).increase(x), 0)
-		index.increase(4)
-		value.increase(8)
-	})
-}
-
 func addOuter(size int) {
 	dst, x, rowBytes := parameter("dst"), parameter("x"), parameter("lanes").inBytes()
 	groupBytes := parameter("n").multiply(rowBytes)
@@ -102,7 +57,8 @@ func gramSquare(rowsAtOnce int) {
 		b := parameter("b")
 		sums := copies(number(0), rowsAtOnce*side)
 		alongRow(rowBytes.clone(), 1, []integer{a, b}, func(int) {
-			left, right := loadColumn(a, rowBytes, rowsAtOnce), loadColumn(b, rowBytes, side)
+			one := func(address integer) tile { return load(address, 1) }
+			left, right := column(a, rowBytes, rowsAtOnce, one), column(b, rowBytes, side, one)
 			for k := range left {
 				row := sums[k*side:][:side]
 				assign(row, mulAdd(left[k:k+1], right, row))
@@ -115,12 +71,12 @@ func gramSquare(rowsAtOnce int) {
 	}
 }
 
-// loadColumn loads one vector from each of several rows.
-func loadColumn(address, rowBytes integer, rows int) tile {
-	column := load(address, 1)
+// column reads one vector from each of several rows.
+func column(address, rowBytes integer, rows int, read func(integer) tile) tile {
+	vectors := read(address)
 	address = address.clone()
 	for range rows - 1 {
-		column = append(column, load(address.increase(rowBytes), 1)...)
+		vectors = append(vectors, read(address.increase(rowBytes))...)
 	}
-	return column
+	return vectors
 }
