@@ -74,6 +74,10 @@ build() {
   cache=$(native_path "$scratch")
   export CGO_ENABLED=1 GOWORK=off GOPATH="$cache/path"
   export GOCACHE="${GOCACHE:-$cache/build}" GOMODCACHE="${GOMODCACHE:-$cache/modules}"
+  case ${CC:-} in # on Apple silicon, R and Go may have been built for different processors
+  *"-arch arm64"*) export GOARCH=arm64 ;;
+  *"-arch x86_64"*) export GOARCH=amd64 ;;
+  esac
   cd "$source_dir/.."
   "$go" build -buildmode=c-shared -buildvcs=false -modcacherw -trimpath -ldflags=-w \
     -o "src/$1" ./cshim
