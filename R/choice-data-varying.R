@@ -1,4 +1,4 @@
-# The argument `varying`, as a data frame with a row per column: its name, attribute and alternative.
+# The argument `varying`, as a table of each column's name, attribute and alternative.
 
 varying_columns <- function(data, varying, sep, choice) {
   if (is.list(varying)) {

@@ -4,19 +4,22 @@
 # An environment in which `calls` can be evaluated on data; `homes` are where they were written.
 formula_scope <- function(calls, data, homes, lenient) {
   scope <- new_scope()
-  for (call in calls) {
-    inputs <- call_inputs(call, data)
-    if (length(inputs) == 0 && !lenient) {
-      lapply(all.vars(call), find_column, data = data)
-    }
-    for (home in if (is.call(call) || lenient) homes) {
-      capture_names(call, inputs, home, scope, new.env())
+  for (call in Filter(function(call) is.call(call) || lenient, calls)) {
+    for (home in homes) {
+      capture_names(call, call_inputs(call, data), home, scope, new.env())
     }
   }
   if (!lenient) {
     check_no_outside_columns(scope, nrow(data))
+    lapply(calls, check_uses_data, data)
   }
   scope
+}
+
+check_uses_data <- function(call, data) {
+  if (length(call_inputs(call, data)) == 0) {
+    lapply(all.vars(call), find_column, data = data)
+  }
 }
 
 new_scope <- function() new.env(parent = asNamespace("stats"))
@@ -70,7 +73,7 @@ code_names <- function(code, defined = character()) {
   if (!is.call(code) || is_call_to(code, c("::", ":::"))) {
     return(list())
   }
-  found <- if (is.name(code[[1]])) list(called = as.character(code[[1]])) else code_names(code[[1]])
+  found <- head_names(code[[1]])
   defined <- c(defined, if (is_call_to(code, "function")) names(code[[2]]))
   arguments <- evaluated_arguments(code)
   for (i in seq_along(arguments)) {
@@ -81,6 +84,10 @@ code_names <- function(code, defined = character()) {
     }
   }
   found
+}
+
+head_names <- function(head) {
+  if (is.name(head)) list(called = as.character(head)) else code_names(head)
 }
 
 evaluated_arguments <- function(call) {

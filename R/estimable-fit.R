@@ -148,7 +148,7 @@ find_flat_sets <- function(fit, explained) {
       "unidentified", unique(unlist(sets)),
       paste0(
         "Not identified: the log-likelihood is flat in ",
-        ifelse(lengths(sets) > 1, "a combination of ", ""), vapply(sets, quoted, "", limit = 12), "."
+        ifelse(lengths(sets) > 1, "a combination of ", ""), vapply(sets, quoted, ""), "."
       )[seq_len(min(length(sets), 3))],
       "Remove one parameter of a set, or hold it at a value."
     )

@@ -164,8 +164,12 @@ test_that("separation is found exactly where a linear programme finds it", {
     constants <- outer(data$alt, 2:3, "==")
     x <- cbind(data$a, data$b, constants, constants * data$z)
     data$a <- data$a * sample(c(1e-6, 1, 1e9), 1)
-    fit <- tryCatch(estimate(y ~ a + b | z, choice_data(data, "task", "alt")),
-                    gochoice_separation = function(error) NULL)
+    data <- choice_data(data, "task", "alt")
+    # Data that are nearly separated get a warning, which is not what is tested here.
+    fit <- tryCatch(
+      suppressWarnings(estimate(y ~ a + b | z, data), classes = "gochoice_runaway"),
+      gochoice_separation = function(error) NULL
+    )
     c(found = is.null(fit), true = unname(is_separated(x[which(data$y)[data$task], ] - x)))
   }))
   expect_identical(verdicts["found", ], verdicts["true", ])
