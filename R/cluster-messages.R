@@ -1,21 +1,28 @@
 # What passes between a fit and the workers of its cluster, and the workers' side of it.
 
+# R writes to a socket 4 kB at a time, and TCP then holds the second write back for some 40 ms.
+# So messages are kept to one write: calls go by name, and a reply of moderate size is fetched in
+# pieces, which takes a fraction of that.
+piece_bytes <- 3500
+max_pieces <- 20
+
 # Calls one of the workers' functions below on every worker, with `arguments(share)`.
 ask_team <- function(team, name, arguments) {
-  replies <- exchange(team$nodes, function(i) worker_call(name, arguments(team$shares[[i]])))
-  lost <- which(vapply(replies, is.null, NA))
-  if (length(lost) > 0) {
-    abort_lost(team, lost)
+  replies <- vector("list", length(team$nodes))
+  asked <- seq_along(replies)
+  request <- function(i) worker_call("serve", name, arguments(team$shares[[asked[i]]]))
+  while (length(asked) > 0) {
+    pieces <- exchange(team$nodes[asked], request)
+    check_pieces(team, pieces, asked)
+    replies[asked] <- Map(c, replies[asked], lapply(pieces, `[[`, "bytes"))
+    asked <- asked[vapply(pieces, `[[`, NA, "more")]
+    request <- function(i) worker_call("next_piece")
   }
-  for (i in seq_along(replies)) {
-    check_reply(replies[[i]], i, team$shares[[i]])
-  }
-  lapply(replies, `[[`, "value")
+  Map(read_reply, replies, seq_along(replies), team$shares)
 }
 
-# A call by name is a fraction of the size of a function, and one packet is much faster than two.
-worker_call <- function(name, arguments) {
-  as.call(list(call("$", quote(asNamespace("gochoice")), quote(serve)), name, arguments))
+worker_call <- function(name, ...) {
+  as.call(list(call("$", quote(asNamespace("gochoice")), as.name(name)), ...))
 }
 
 # Sends each node the call `request(i)` and returns their replies, NULL where a node is gone.
@@ -39,22 +46,30 @@ exchange <- function(nodes, request) {
   replies
 }
 
-check_reply <- function(reply, worker, share) {
-  if (inherits(reply, "try-error")) {
-    abort(
-      c(paste0("Worker ", worker, " cannot run gochoice: ", trimws(reply)), "Install it on every worker."),
-      "cluster"
-    )
+check_pieces <- function(team, pieces, workers) {
+  lost <- vapply(pieces, is.null, NA)
+  if (any(lost)) {
+    abort_lost(team, workers[lost])
   }
-  if (!is.list(reply) || !inherits(reply, "gochoice_reply")) {
+  failed <- Position(function(piece) inherits(piece, "try-error"), pieces)
+  if (!is.na(failed)) {
+    problem <- paste0("Worker ", workers[failed], " cannot run gochoice: ", trimws(pieces[[failed]]))
+    abort(c(problem, "Install the same version on every worker."), "cluster")
+  }
+  if (!all(vapply(pieces, inherits, NA, "gochoice_piece"))) {
     abort("The cluster still held replies to an earlier call. Start a new one.", "cluster")
   }
-  if (!is.null(reply$error)) {
-    error <- reply$error
+}
+
+# A worker's error is raised here, with its class.
+read_reply <- function(bytes, worker, share) {
+  reply <- unserialize(bytes)
+  if (inherits(reply, "error")) {
     where <- paste0("On worker ", worker, ", whose first person is number ", share$persons[1], ": ")
-    error$message <- paste0(where, conditionMessage(error))
-    stop(error)
+    reply$message <- paste0(where, conditionMessage(reply))
+    stop(reply)
   }
+  reply
 }
 
 abort_lost <- function(team, lost) {
@@ -75,8 +90,15 @@ abort_lost <- function(team, lost) {
 # The rest runs on a worker, which keeps its share in `core_state$share`.
 
 serve <- function(name, arguments) {
-  reply <- tryCatch(list(value = do.call(name, arguments)), error = function(error) list(error = error))
-  structure(reply, class = "gochoice_reply")
+  core_state$reply <- serialize(tryCatch(do.call(name, arguments), error = identity), NULL)
+  next_piece()
+}
+
+next_piece <- function() {
+  bytes <- core_state$reply
+  more <- length(bytes) > piece_bytes && length(bytes) <= max_pieces * piece_bytes
+  core_state$reply <- if (more) bytes[-seq_len(piece_bytes)]
+  structure(list(bytes = if (more) bytes[seq_len(piece_bytes)] else bytes, more = more), class = "gochoice_piece")
 }
 
 accept_share <- function(fields, first_person, first_task, version) {

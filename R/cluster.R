@@ -86,7 +86,7 @@ dismiss_team <- function() {
   team <- core_state$team
   core_state$team <- NULL
   survivors <- team$nodes[setdiff(seq_along(team$nodes), team$lost)]
-  exchange(survivors, function(i) worker_call("drop_share", list()))
+  exchange(survivors, function(i) worker_call("drop_share"))
 }
 
 # The team, if there is one and it can run this operation on this model.

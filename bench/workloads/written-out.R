@@ -96,7 +96,7 @@ written_out_cost <- function(threads, results) {
       at_most = 1.3, threads = threads
     ),
     figure("their log-likelihoods differ by", abs(diff(both("loglik")))[[1]], "",
-      at_most = 1e-6, threads = threads
+      at_most = 1e-9, threads = threads
     )
   )
 }

@@ -84,6 +84,14 @@ test_that("data travel once, and workers keep nothing after a fit", {
   expect_identical(on_workers(cluster, core_state$share), list(NULL, NULL))
 })
 
+test_that("replies of any size arrive whole", {
+  team <- list(nodes = cluster, shares = list(1, 2))
+  for (sizes in list(c(1, 1000), c(3000, 430), c(1e5, 0))) {
+    replies <- ask_team(team, "sqrt", function(share) list(seq_len(sizes[share])))
+    expect_identical(replies, lapply(sizes, function(size) sqrt(seq_len(size))))
+  }
+})
+
 test_that("persons are shared by their tasks, among no more workers than there are persons", {
   persons <- function(...) lapply(share_persons(...), `[[`, "persons")
   expect_identical(persons(c(6, 1, 2, 3), 2), list(1L, 2:4))

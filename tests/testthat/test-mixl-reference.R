@@ -1,3 +1,14 @@
+# mixl differences its Hessian with steps of a tenth of each estimate, which on this rough likelihood
+# puts three of its errors out by 0.2 to 0.3%. The same differences of our likelihood give its
+# figures, and small differences of our gradient give ours.
+expect_errors_as_differenced <- function(fit, case) {
+  errors <- function(hessian) sqrt(diag(solve(-hessian)))
+  theirs <- errors(numDeriv::hessian(function(at) loglik(fit, at), case$coef))
+  expect_lt(max(abs(theirs / case$se - 1)), 1e-5)
+  ours <- errors(numDeriv::jacobian(function(at) loglik_gradient(fit, at), coef(fit)))
+  expect_lt(max(abs(ours / errors_of(fit) - 1)), 1e-6)
+}
+
 for (name in c("train_mnl", "train_shared_draw", "swissmetro_random_power", "optima_hybrid")) {
   test_that(paste(name, "matches mixl"), {
     case <- mixl_case(name)
@@ -10,7 +21,11 @@ for (name in c("train_mnl", "train_shared_draw", "swissmetro_random_power", "opt
     expect_lt(abs(sum(fit$choiceLL) - case$choice_loglik), 1e-3)
     expect_named(coef(fit), names(case$start))
     expect_lt(max(abs(coef(fit) - case$coef) / case$se), 0.01)
-    expect_lt(max(abs(sqrt(diag(vcov(fit))) / case$se - 1)), 1e-3)
+    if (name == "swissmetro_random_power") {
+      expect_errors_as_differenced(fit, case)
+    } else {
+      expect_lt(max(abs(errors_of(fit) / case$se - 1)), 1e-4)
+    }
     if (spec$is_mixed) {
       expected <- do.call(rbind, lapply(case$first_posteriors, unlist))
       expect_identical(colnames(posteriors(fit)), colnames(expected))
