@@ -129,3 +129,9 @@ func (n *normals) Fill(dst []float64, lanes, person, from, count int) {
 
 // wholeVectors rounds count up to a multiple of simd.Width.
 func wholeVectors(count int) int { return (count + simd.Width - 1) / simd.Width * simd.Width }
+
+func divide(vector []float64, by int) {
+	var divisor [simd.Width]float64
+	simd.Fill(divisor[:], float64(by))
+	simd.Div(vector, vector, divisor[:])
+}

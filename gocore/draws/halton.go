@@ -133,7 +133,5 @@ func (h *halton) fill(dst []float64, person, dimension, from int) {
 		}
 		rest = rest[n:]
 	}
-	var cells [simd.Width]float64
-	simd.Fill(cells[:], float64(a.cells))
-	simd.Div(dst, dst, cells[:])
+	divide(dst, a.cells)
 }

@@ -2189,297 +2189,6 @@ done2:
 	VZEROUPPER
 	RET
 
-// func scrambleAVX2(dst []float64, points []uint64, flip uint64, key uint64)
-// Requires: AVX, AVX2
-TEXT ·scrambleAVX2(SB), NOSPLIT, $0-64
-	MOVQ         points_base+24(FP), BX
-	MOVQ         $+8, CX
-	MOVQ         points_len+32(FP), DX
-	SUBQ         DX, CX
-	SHRQ         $0x3f, CX
-	SHLQ         $0x06, CX
-	VBROADCASTSD flip+48(FP), Y0
-	VBROADCASTSD key+56(FP), Y1
-	VPSRLQ       $0x20, Y1, Y2
-	VBROADCASTSD constants<>+1192(SB), Y3
-	VORPD        Y3, Y2, Y3
-	MOVQ         dst_base+0(FP), SI
-	MOVQ         dst_len+8(FP), DI
-	SHLQ         $0x03, DI
-	CMPQ         DI, $+128
-	JLT          done2
-
-loop1:
-	VMOVUPD      (BX), Y4
-	VMOVUPD      32(BX), Y5
-	ADDQ         CX, BX
-	VMOVUPD      (BX), Y6
-	VMOVUPD      32(BX), Y7
-	ADDQ         CX, BX
-	VXORPD       Y0, Y4, Y4
-	VXORPD       Y0, Y5, Y5
-	VXORPD       Y0, Y6, Y6
-	VXORPD       Y0, Y7, Y7
-	VBROADCASTSD constants<>+1200(SB), Y8
-	VPMULUDQ     Y8, Y4, Y9
-	VPMULUDQ     Y8, Y5, Y10
-	VPMULUDQ     Y8, Y6, Y11
-	VPMULUDQ     Y8, Y7, Y8
-	VXORPD       Y9, Y4, Y9
-	VXORPD       Y10, Y5, Y10
-	VXORPD       Y11, Y6, Y11
-	VXORPD       Y8, Y7, Y8
-	VPADDQ       Y1, Y9, Y9
-	VPADDQ       Y1, Y10, Y10
-	VPADDQ       Y1, Y11, Y11
-	VPADDQ       Y1, Y8, Y8
-	VPMULUDQ     Y3, Y9, Y9
-	VPMULUDQ     Y3, Y10, Y10
-	VPMULUDQ     Y3, Y11, Y11
-	VPMULUDQ     Y3, Y8, Y8
-	VBROADCASTSD constants<>+1208(SB), Y12
-	VPMULUDQ     Y12, Y9, Y13
-	VPMULUDQ     Y12, Y10, Y14
-	VPMULUDQ     Y12, Y11, Y2
-	VPMULUDQ     Y12, Y8, Y12
-	VXORPD       Y13, Y9, Y13
-	VXORPD       Y14, Y10, Y14
-	VXORPD       Y2, Y11, Y2
-	VXORPD       Y12, Y8, Y12
-	VBROADCASTSD constants<>+1216(SB), Y4
-	VPMULUDQ     Y4, Y13, Y5
-	VPMULUDQ     Y4, Y14, Y6
-	VPMULUDQ     Y4, Y2, Y7
-	VPMULUDQ     Y4, Y12, Y4
-	VXORPD       Y5, Y13, Y5
-	VXORPD       Y6, Y14, Y6
-	VXORPD       Y7, Y2, Y7
-	VXORPD       Y4, Y12, Y4
-	VBROADCASTSD constants<>+1224(SB), Y9
-	VPSRLQ       $0x01, Y5, Y10
-	VPSRLQ       $0x01, Y6, Y11
-	VPSRLQ       $0x01, Y7, Y8
-	VPSRLQ       $0x01, Y4, Y13
-	VANDPD       Y9, Y10, Y10
-	VANDPD       Y9, Y11, Y11
-	VANDPD       Y9, Y8, Y8
-	VANDPD       Y9, Y13, Y13
-	VANDPD       Y9, Y5, Y5
-	VANDPD       Y9, Y6, Y6
-	VANDPD       Y9, Y7, Y7
-	VANDPD       Y9, Y4, Y9
-	VPSLLQ       $0x01, Y5, Y5
-	VPSLLQ       $0x01, Y6, Y6
-	VPSLLQ       $0x01, Y7, Y7
-	VPSLLQ       $0x01, Y9, Y9
-	VORPD        Y5, Y10, Y5
-	VORPD        Y6, Y11, Y6
-	VORPD        Y7, Y8, Y7
-	VORPD        Y9, Y13, Y9
-	VBROADCASTSD constants<>+1232(SB), Y14
-	VPSRLQ       $0x02, Y5, Y2
-	VPSRLQ       $0x02, Y6, Y12
-	VPSRLQ       $0x02, Y7, Y4
-	VPSRLQ       $0x02, Y9, Y10
-	VANDPD       Y14, Y2, Y2
-	VANDPD       Y14, Y12, Y12
-	VANDPD       Y14, Y4, Y4
-	VANDPD       Y14, Y10, Y10
-	VANDPD       Y14, Y5, Y5
-	VANDPD       Y14, Y6, Y6
-	VANDPD       Y14, Y7, Y7
-	VANDPD       Y14, Y9, Y14
-	VPSLLQ       $0x02, Y5, Y5
-	VPSLLQ       $0x02, Y6, Y6
-	VPSLLQ       $0x02, Y7, Y7
-	VPSLLQ       $0x02, Y14, Y14
-	VORPD        Y5, Y2, Y5
-	VORPD        Y6, Y12, Y6
-	VORPD        Y7, Y4, Y7
-	VORPD        Y14, Y10, Y14
-	VBROADCASTSD constants<>+1240(SB), Y11
-	VPSRLQ       $0x04, Y5, Y8
-	VPSRLQ       $0x04, Y6, Y13
-	VPSRLQ       $0x04, Y7, Y9
-	VPSRLQ       $0x04, Y14, Y2
-	VANDPD       Y11, Y8, Y8
-	VANDPD       Y11, Y13, Y13
-	VANDPD       Y11, Y9, Y9
-	VANDPD       Y11, Y2, Y2
-	VANDPD       Y11, Y5, Y5
-	VANDPD       Y11, Y6, Y6
-	VANDPD       Y11, Y7, Y7
-	VANDPD       Y11, Y14, Y11
-	VPSLLQ       $0x04, Y5, Y5
-	VPSLLQ       $0x04, Y6, Y6
-	VPSLLQ       $0x04, Y7, Y7
-	VPSLLQ       $0x04, Y11, Y11
-	VORPD        Y5, Y8, Y5
-	VORPD        Y6, Y13, Y6
-	VORPD        Y7, Y9, Y7
-	VORPD        Y11, Y2, Y11
-	VBROADCASTSD constants<>+1248(SB), Y12
-	VPSRLQ       $0x08, Y5, Y4
-	VPSRLQ       $0x08, Y6, Y10
-	VPSRLQ       $0x08, Y7, Y14
-	VPSRLQ       $0x08, Y11, Y8
-	VANDPD       Y12, Y4, Y4
-	VANDPD       Y12, Y10, Y10
-	VANDPD       Y12, Y14, Y14
-	VANDPD       Y12, Y8, Y8
-	VANDPD       Y12, Y5, Y5
-	VANDPD       Y12, Y6, Y6
-	VANDPD       Y12, Y7, Y7
-	VANDPD       Y12, Y11, Y12
-	VPSLLQ       $0x08, Y5, Y5
-	VPSLLQ       $0x08, Y6, Y6
-	VPSLLQ       $0x08, Y7, Y7
-	VPSLLQ       $0x08, Y12, Y12
-	VORPD        Y5, Y4, Y5
-	VORPD        Y6, Y10, Y6
-	VORPD        Y7, Y14, Y7
-	VORPD        Y12, Y8, Y12
-	VBROADCASTSD constants<>+1256(SB), Y13
-	VPSRLQ       $0x10, Y5, Y9
-	VPSRLQ       $0x10, Y6, Y2
-	VPSRLQ       $0x10, Y7, Y11
-	VPSRLQ       $0x10, Y12, Y4
-	VANDPD       Y13, Y9, Y9
-	VANDPD       Y13, Y2, Y2
-	VANDPD       Y13, Y11, Y11
-	VANDPD       Y13, Y4, Y4
-	VANDPD       Y13, Y5, Y5
-	VANDPD       Y13, Y6, Y6
-	VANDPD       Y13, Y7, Y7
-	VANDPD       Y13, Y12, Y13
-	VPSLLQ       $0x10, Y5, Y5
-	VPSLLQ       $0x10, Y6, Y6
-	VPSLLQ       $0x10, Y7, Y7
-	VPSLLQ       $0x10, Y13, Y13
-	VORPD        Y5, Y9, Y5
-	VORPD        Y6, Y2, Y6
-	VORPD        Y7, Y11, Y7
-	VORPD        Y13, Y4, Y13
-	VBROADCASTSD constants<>+1264(SB), Y10
-	VORPD        Y10, Y5, Y5
-	VORPD        Y10, Y6, Y6
-	VORPD        Y10, Y7, Y7
-	VORPD        Y10, Y13, Y10
-	VBROADCASTSD constants<>+1272(SB), Y14
-	VSUBPD       Y14, Y5, Y5
-	VSUBPD       Y14, Y6, Y6
-	VSUBPD       Y14, Y7, Y7
-	VSUBPD       Y14, Y10, Y14
-	VMOVUPD      Y5, (SI)
-	VMOVUPD      Y6, 32(SI)
-	VMOVUPD      Y7, 64(SI)
-	VMOVUPD      Y14, 96(SI)
-	ADDQ         $+128, SI
-	SUBQ         $+128, DI
-	CMPQ         DI, $+128
-	JGE          loop1
-
-done2:
-	CMPQ DI, $+64
-	JLT  done4
-
-loop3:
-	VMOVUPD      (BX), Y8
-	VMOVUPD      32(BX), Y12
-	ADDQ         CX, BX
-	VXORPD       Y0, Y8, Y8
-	VXORPD       Y0, Y12, Y12
-	VBROADCASTSD constants<>+1200(SB), Y9
-	VPMULUDQ     Y9, Y8, Y2
-	VPMULUDQ     Y9, Y12, Y9
-	VXORPD       Y2, Y8, Y2
-	VXORPD       Y9, Y12, Y9
-	VPADDQ       Y1, Y2, Y2
-	VPADDQ       Y1, Y9, Y9
-	VPMULUDQ     Y3, Y2, Y2
-	VPMULUDQ     Y3, Y9, Y9
-	VBROADCASTSD constants<>+1208(SB), Y11
-	VPMULUDQ     Y11, Y2, Y4
-	VPMULUDQ     Y11, Y9, Y11
-	VXORPD       Y4, Y2, Y4
-	VXORPD       Y11, Y9, Y11
-	VBROADCASTSD constants<>+1216(SB), Y13
-	VPMULUDQ     Y13, Y4, Y10
-	VPMULUDQ     Y13, Y11, Y13
-	VXORPD       Y10, Y4, Y10
-	VXORPD       Y13, Y11, Y13
-	VBROADCASTSD constants<>+1224(SB), Y5
-	VPSRLQ       $0x01, Y10, Y6
-	VPSRLQ       $0x01, Y13, Y7
-	VANDPD       Y5, Y6, Y6
-	VANDPD       Y5, Y7, Y7
-	VANDPD       Y5, Y10, Y10
-	VANDPD       Y5, Y13, Y5
-	VPSLLQ       $0x01, Y10, Y10
-	VPSLLQ       $0x01, Y5, Y5
-	VORPD        Y10, Y6, Y10
-	VORPD        Y5, Y7, Y5
-	VBROADCASTSD constants<>+1232(SB), Y14
-	VPSRLQ       $0x02, Y10, Y8
-	VPSRLQ       $0x02, Y5, Y12
-	VANDPD       Y14, Y8, Y8
-	VANDPD       Y14, Y12, Y12
-	VANDPD       Y14, Y10, Y10
-	VANDPD       Y14, Y5, Y14
-	VPSLLQ       $0x02, Y10, Y10
-	VPSLLQ       $0x02, Y14, Y14
-	VORPD        Y10, Y8, Y10
-	VORPD        Y14, Y12, Y14
-	VBROADCASTSD constants<>+1240(SB), Y2
-	VPSRLQ       $0x04, Y10, Y9
-	VPSRLQ       $0x04, Y14, Y4
-	VANDPD       Y2, Y9, Y9
-	VANDPD       Y2, Y4, Y4
-	VANDPD       Y2, Y10, Y10
-	VANDPD       Y2, Y14, Y2
-	VPSLLQ       $0x04, Y10, Y10
-	VPSLLQ       $0x04, Y2, Y2
-	VORPD        Y10, Y9, Y10
-	VORPD        Y2, Y4, Y2
-	VBROADCASTSD constants<>+1248(SB), Y11
-	VPSRLQ       $0x08, Y10, Y13
-	VPSRLQ       $0x08, Y2, Y6
-	VANDPD       Y11, Y13, Y13
-	VANDPD       Y11, Y6, Y6
-	VANDPD       Y11, Y10, Y10
-	VANDPD       Y11, Y2, Y11
-	VPSLLQ       $0x08, Y10, Y10
-	VPSLLQ       $0x08, Y11, Y11
-	VORPD        Y10, Y13, Y10
-	VORPD        Y11, Y6, Y11
-	VBROADCASTSD constants<>+1256(SB), Y7
-	VPSRLQ       $0x10, Y10, Y5
-	VPSRLQ       $0x10, Y11, Y8
-	VANDPD       Y7, Y5, Y5
-	VANDPD       Y7, Y8, Y8
-	VANDPD       Y7, Y10, Y10
-	VANDPD       Y7, Y11, Y7
-	VPSLLQ       $0x10, Y10, Y10
-	VPSLLQ       $0x10, Y7, Y7
-	VORPD        Y10, Y5, Y10
-	VORPD        Y7, Y8, Y7
-	VBROADCASTSD constants<>+1264(SB), Y12
-	VORPD        Y12, Y10, Y10
-	VORPD        Y12, Y7, Y12
-	VBROADCASTSD constants<>+1272(SB), Y14
-	VSUBPD       Y14, Y10, Y10
-	VSUBPD       Y14, Y12, Y14
-	VMOVUPD      Y10, (SI)
-	VMOVUPD      Y14, 32(SI)
-	ADDQ         $+64, SI
-	SUBQ         $+64, DI
-	CMPQ         DI, $+64
-	JGE          loop3
-
-done4:
-	VZEROUPPER
-	RET
-
 // func sumAVX2(a []float64) float64
 // Requires: AVX, AVX2
 TEXT ·sumAVX2(SB), NOSPLIT, $0-32
@@ -4400,7 +4109,7 @@ loop5:
 	JGE     loop5
 
 done6:
-	VBROADCASTSD constants<>+1280(SB), Y8
+	VBROADCASTSD constants<>+1192(SB), Y8
 	VBROADCASTSD constants<>+208(SB), Y9
 	VCMPPD       $0x12, Y8, Y1, Y15
 	VMOVMSKPD    Y15, AX
@@ -4528,7 +4237,7 @@ loop15:
 	JGE     loop15
 
 done16:
-	VBROADCASTSD constants<>+1280(SB), Y11
+	VBROADCASTSD constants<>+1192(SB), Y11
 	VBROADCASTSD constants<>+208(SB), Y12
 	VCMPPD       $0x12, Y11, Y5, Y15
 	VMOVMSKPD    Y15, AX
@@ -4620,7 +4329,7 @@ loop1:
 	VMOVUPD      (BX), Y2
 	VMOVUPD      32(BX), Y3
 	ADDQ         CX, BX
-	VBROADCASTSD constants<>+1288(SB), Y4
+	VBROADCASTSD constants<>+1200(SB), Y4
 	VMAXPD       Y0, Y4, Y0
 	VMAXPD       Y1, Y4, Y1
 	VMAXPD       Y2, Y4, Y2
@@ -4643,8 +4352,8 @@ loop1:
 	VFMADD231PD  Y5, Y1, Y12
 	VFMADD231PD  Y5, Y2, Y13
 	VFMADD231PD  Y5, Y4, Y6
-	VBROADCASTSD constants<>+1296(SB), Y14
-	VBROADCASTSD constants<>+1304(SB), Y3
+	VBROADCASTSD constants<>+1208(SB), Y14
+	VBROADCASTSD constants<>+1216(SB), Y3
 	VMOVAPD      Y3, Y0
 	VFMADD231PD  Y11, Y14, Y0
 	VMOVAPD      Y3, Y1
@@ -4652,42 +4361,42 @@ loop1:
 	VMOVAPD      Y3, Y2
 	VFMADD231PD  Y13, Y14, Y2
 	VFMADD231PD  Y6, Y14, Y3
-	VBROADCASTSD constants<>+1312(SB), Y4
+	VBROADCASTSD constants<>+1224(SB), Y4
 	VFMADD213PD  Y4, Y11, Y0
 	VFMADD213PD  Y4, Y12, Y1
 	VFMADD213PD  Y4, Y13, Y2
 	VFMADD231PD  Y6, Y3, Y4
-	VBROADCASTSD constants<>+1320(SB), Y5
+	VBROADCASTSD constants<>+1232(SB), Y5
 	VFMADD213PD  Y5, Y11, Y0
 	VFMADD213PD  Y5, Y12, Y1
 	VFMADD213PD  Y5, Y13, Y2
 	VFMADD231PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1328(SB), Y14
+	VBROADCASTSD constants<>+1240(SB), Y14
 	VFMADD213PD  Y14, Y11, Y0
 	VFMADD213PD  Y14, Y12, Y1
 	VFMADD213PD  Y14, Y13, Y2
 	VFMADD231PD  Y6, Y5, Y14
-	VBROADCASTSD constants<>+1336(SB), Y3
+	VBROADCASTSD constants<>+1248(SB), Y3
 	VFMADD213PD  Y3, Y11, Y0
 	VFMADD213PD  Y3, Y12, Y1
 	VFMADD213PD  Y3, Y13, Y2
 	VFMADD231PD  Y6, Y14, Y3
-	VBROADCASTSD constants<>+1344(SB), Y4
+	VBROADCASTSD constants<>+1256(SB), Y4
 	VFMADD213PD  Y4, Y11, Y0
 	VFMADD213PD  Y4, Y12, Y1
 	VFMADD213PD  Y4, Y13, Y2
 	VFMADD231PD  Y6, Y3, Y4
-	VBROADCASTSD constants<>+1352(SB), Y5
+	VBROADCASTSD constants<>+1264(SB), Y5
 	VFMADD213PD  Y5, Y11, Y0
 	VFMADD213PD  Y5, Y12, Y1
 	VFMADD213PD  Y5, Y13, Y2
 	VFMADD231PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+1360(SB), Y14
+	VBROADCASTSD constants<>+1272(SB), Y14
 	VFMADD213PD  Y14, Y11, Y0
 	VFMADD213PD  Y14, Y12, Y1
 	VFMADD213PD  Y14, Y13, Y2
 	VFMADD231PD  Y6, Y5, Y14
-	VBROADCASTSD constants<>+1368(SB), Y3
+	VBROADCASTSD constants<>+1280(SB), Y3
 	VFMADD213PD  Y3, Y11, Y0
 	VFMADD213PD  Y3, Y12, Y1
 	VFMADD213PD  Y3, Y13, Y2
@@ -4722,7 +4431,7 @@ loop3:
 	VMOVUPD      (BX), Y5
 	VMOVUPD      32(BX), Y14
 	ADDQ         CX, BX
-	VBROADCASTSD constants<>+1288(SB), Y0
+	VBROADCASTSD constants<>+1200(SB), Y0
 	VMAXPD       Y5, Y0, Y5
 	VMAXPD       Y14, Y0, Y0
 	VBROADCASTSD constants<>+24(SB), Y1
@@ -4735,33 +4444,33 @@ loop3:
 	VSUBPD       Y3, Y2, Y2
 	VFMADD231PD  Y1, Y5, Y11
 	VFMADD231PD  Y1, Y0, Y2
-	VBROADCASTSD constants<>+1296(SB), Y12
-	VBROADCASTSD constants<>+1304(SB), Y13
+	VBROADCASTSD constants<>+1208(SB), Y12
+	VBROADCASTSD constants<>+1216(SB), Y13
 	VMOVAPD      Y13, Y4
 	VFMADD231PD  Y11, Y12, Y4
 	VFMADD231PD  Y2, Y12, Y13
-	VBROADCASTSD constants<>+1312(SB), Y7
+	VBROADCASTSD constants<>+1224(SB), Y7
 	VFMADD213PD  Y7, Y11, Y4
 	VFMADD231PD  Y2, Y13, Y7
-	VBROADCASTSD constants<>+1320(SB), Y8
+	VBROADCASTSD constants<>+1232(SB), Y8
 	VFMADD213PD  Y8, Y11, Y4
 	VFMADD231PD  Y2, Y7, Y8
-	VBROADCASTSD constants<>+1328(SB), Y9
+	VBROADCASTSD constants<>+1240(SB), Y9
 	VFMADD213PD  Y9, Y11, Y4
 	VFMADD231PD  Y2, Y8, Y9
-	VBROADCASTSD constants<>+1336(SB), Y10
+	VBROADCASTSD constants<>+1248(SB), Y10
 	VFMADD213PD  Y10, Y11, Y4
 	VFMADD231PD  Y2, Y9, Y10
-	VBROADCASTSD constants<>+1344(SB), Y14
+	VBROADCASTSD constants<>+1256(SB), Y14
 	VFMADD213PD  Y14, Y11, Y4
 	VFMADD231PD  Y2, Y10, Y14
-	VBROADCASTSD constants<>+1352(SB), Y5
+	VBROADCASTSD constants<>+1264(SB), Y5
 	VFMADD213PD  Y5, Y11, Y4
 	VFMADD231PD  Y2, Y14, Y5
-	VBROADCASTSD constants<>+1360(SB), Y0
+	VBROADCASTSD constants<>+1272(SB), Y0
 	VFMADD213PD  Y0, Y11, Y4
 	VFMADD231PD  Y2, Y5, Y0
-	VBROADCASTSD constants<>+1368(SB), Y1
+	VBROADCASTSD constants<>+1280(SB), Y1
 	VFMADD213PD  Y1, Y11, Y4
 	VFMADD231PD  Y2, Y0, Y1
 	VBROADCASTSD constants<>+136(SB), Y12
@@ -5146,6 +4855,700 @@ done10:
 	VZEROUPPER
 	RET
 
+// func scrambleAVX2(dst []float64, points []uint64, flip uint64, key uint64)
+// Requires: AVX, AVX2
+TEXT ·scrambleAVX2(SB), NOSPLIT, $0-64
+	MOVQ         points_base+24(FP), BX
+	MOVQ         $+8, CX
+	MOVQ         points_len+32(FP), DX
+	SUBQ         DX, CX
+	SHRQ         $0x3f, CX
+	SHLQ         $0x06, CX
+	VBROADCASTSD flip+48(FP), Y0
+	VBROADCASTSD key+56(FP), Y1
+	VPSRLQ       $0x20, Y1, Y2
+	VBROADCASTSD constants<>+1288(SB), Y3
+	VORPD        Y3, Y2, Y3
+	MOVQ         dst_base+0(FP), SI
+	MOVQ         dst_len+8(FP), DI
+	SHLQ         $0x03, DI
+	CMPQ         DI, $+128
+	JLT          done2
+
+loop1:
+	VMOVUPD      (BX), Y4
+	VMOVUPD      32(BX), Y5
+	ADDQ         CX, BX
+	VMOVUPD      (BX), Y6
+	VMOVUPD      32(BX), Y7
+	ADDQ         CX, BX
+	VXORPD       Y0, Y4, Y4
+	VXORPD       Y0, Y5, Y5
+	VXORPD       Y0, Y6, Y6
+	VXORPD       Y0, Y7, Y7
+	VBROADCASTSD constants<>+1296(SB), Y8
+	VPMULUDQ     Y8, Y4, Y9
+	VPMULUDQ     Y8, Y5, Y10
+	VPMULUDQ     Y8, Y6, Y11
+	VPMULUDQ     Y8, Y7, Y8
+	VXORPD       Y9, Y4, Y9
+	VXORPD       Y10, Y5, Y10
+	VXORPD       Y11, Y6, Y11
+	VXORPD       Y8, Y7, Y8
+	VPADDQ       Y1, Y9, Y9
+	VPADDQ       Y1, Y10, Y10
+	VPADDQ       Y1, Y11, Y11
+	VPADDQ       Y1, Y8, Y8
+	VPMULUDQ     Y3, Y9, Y9
+	VPMULUDQ     Y3, Y10, Y10
+	VPMULUDQ     Y3, Y11, Y11
+	VPMULUDQ     Y3, Y8, Y8
+	VBROADCASTSD constants<>+1304(SB), Y12
+	VPMULUDQ     Y12, Y9, Y13
+	VPMULUDQ     Y12, Y10, Y14
+	VPMULUDQ     Y12, Y11, Y2
+	VPMULUDQ     Y12, Y8, Y12
+	VXORPD       Y13, Y9, Y13
+	VXORPD       Y14, Y10, Y14
+	VXORPD       Y2, Y11, Y2
+	VXORPD       Y12, Y8, Y12
+	VBROADCASTSD constants<>+1312(SB), Y4
+	VPMULUDQ     Y4, Y13, Y5
+	VPMULUDQ     Y4, Y14, Y6
+	VPMULUDQ     Y4, Y2, Y7
+	VPMULUDQ     Y4, Y12, Y4
+	VXORPD       Y5, Y13, Y5
+	VXORPD       Y6, Y14, Y6
+	VXORPD       Y7, Y2, Y7
+	VXORPD       Y4, Y12, Y4
+	VBROADCASTSD constants<>+1320(SB), Y9
+	VPSRLQ       $0x01, Y5, Y10
+	VPSRLQ       $0x01, Y6, Y11
+	VPSRLQ       $0x01, Y7, Y8
+	VPSRLQ       $0x01, Y4, Y13
+	VANDPD       Y9, Y10, Y10
+	VANDPD       Y9, Y11, Y11
+	VANDPD       Y9, Y8, Y8
+	VANDPD       Y9, Y13, Y13
+	VANDPD       Y9, Y5, Y5
+	VANDPD       Y9, Y6, Y6
+	VANDPD       Y9, Y7, Y7
+	VANDPD       Y9, Y4, Y9
+	VPSLLQ       $0x01, Y5, Y5
+	VPSLLQ       $0x01, Y6, Y6
+	VPSLLQ       $0x01, Y7, Y7
+	VPSLLQ       $0x01, Y9, Y9
+	VORPD        Y5, Y10, Y5
+	VORPD        Y6, Y11, Y6
+	VORPD        Y7, Y8, Y7
+	VORPD        Y9, Y13, Y9
+	VBROADCASTSD constants<>+1328(SB), Y14
+	VPSRLQ       $0x02, Y5, Y2
+	VPSRLQ       $0x02, Y6, Y12
+	VPSRLQ       $0x02, Y7, Y4
+	VPSRLQ       $0x02, Y9, Y10
+	VANDPD       Y14, Y2, Y2
+	VANDPD       Y14, Y12, Y12
+	VANDPD       Y14, Y4, Y4
+	VANDPD       Y14, Y10, Y10
+	VANDPD       Y14, Y5, Y5
+	VANDPD       Y14, Y6, Y6
+	VANDPD       Y14, Y7, Y7
+	VANDPD       Y14, Y9, Y14
+	VPSLLQ       $0x02, Y5, Y5
+	VPSLLQ       $0x02, Y6, Y6
+	VPSLLQ       $0x02, Y7, Y7
+	VPSLLQ       $0x02, Y14, Y14
+	VORPD        Y5, Y2, Y5
+	VORPD        Y6, Y12, Y6
+	VORPD        Y7, Y4, Y7
+	VORPD        Y14, Y10, Y14
+	VBROADCASTSD constants<>+1336(SB), Y11
+	VPSRLQ       $0x04, Y5, Y8
+	VPSRLQ       $0x04, Y6, Y13
+	VPSRLQ       $0x04, Y7, Y9
+	VPSRLQ       $0x04, Y14, Y2
+	VANDPD       Y11, Y8, Y8
+	VANDPD       Y11, Y13, Y13
+	VANDPD       Y11, Y9, Y9
+	VANDPD       Y11, Y2, Y2
+	VANDPD       Y11, Y5, Y5
+	VANDPD       Y11, Y6, Y6
+	VANDPD       Y11, Y7, Y7
+	VANDPD       Y11, Y14, Y11
+	VPSLLQ       $0x04, Y5, Y5
+	VPSLLQ       $0x04, Y6, Y6
+	VPSLLQ       $0x04, Y7, Y7
+	VPSLLQ       $0x04, Y11, Y11
+	VORPD        Y5, Y8, Y5
+	VORPD        Y6, Y13, Y6
+	VORPD        Y7, Y9, Y7
+	VORPD        Y11, Y2, Y11
+	VBROADCASTSD constants<>+1344(SB), Y12
+	VPSRLQ       $0x08, Y5, Y4
+	VPSRLQ       $0x08, Y6, Y10
+	VPSRLQ       $0x08, Y7, Y14
+	VPSRLQ       $0x08, Y11, Y8
+	VANDPD       Y12, Y4, Y4
+	VANDPD       Y12, Y10, Y10
+	VANDPD       Y12, Y14, Y14
+	VANDPD       Y12, Y8, Y8
+	VANDPD       Y12, Y5, Y5
+	VANDPD       Y12, Y6, Y6
+	VANDPD       Y12, Y7, Y7
+	VANDPD       Y12, Y11, Y12
+	VPSLLQ       $0x08, Y5, Y5
+	VPSLLQ       $0x08, Y6, Y6
+	VPSLLQ       $0x08, Y7, Y7
+	VPSLLQ       $0x08, Y12, Y12
+	VORPD        Y5, Y4, Y5
+	VORPD        Y6, Y10, Y6
+	VORPD        Y7, Y14, Y7
+	VORPD        Y12, Y8, Y12
+	VBROADCASTSD constants<>+1352(SB), Y13
+	VPSRLQ       $0x10, Y5, Y9
+	VPSRLQ       $0x10, Y6, Y2
+	VPSRLQ       $0x10, Y7, Y11
+	VPSRLQ       $0x10, Y12, Y4
+	VANDPD       Y13, Y9, Y9
+	VANDPD       Y13, Y2, Y2
+	VANDPD       Y13, Y11, Y11
+	VANDPD       Y13, Y4, Y4
+	VANDPD       Y13, Y5, Y5
+	VANDPD       Y13, Y6, Y6
+	VANDPD       Y13, Y7, Y7
+	VANDPD       Y13, Y12, Y13
+	VPSLLQ       $0x10, Y5, Y5
+	VPSLLQ       $0x10, Y6, Y6
+	VPSLLQ       $0x10, Y7, Y7
+	VPSLLQ       $0x10, Y13, Y13
+	VORPD        Y5, Y9, Y5
+	VORPD        Y6, Y2, Y6
+	VORPD        Y7, Y11, Y7
+	VORPD        Y13, Y4, Y13
+	VBROADCASTSD constants<>+1360(SB), Y10
+	VORPD        Y10, Y5, Y5
+	VORPD        Y10, Y6, Y6
+	VORPD        Y10, Y7, Y7
+	VORPD        Y10, Y13, Y10
+	VBROADCASTSD constants<>+1368(SB), Y14
+	VSUBPD       Y14, Y5, Y5
+	VSUBPD       Y14, Y6, Y6
+	VSUBPD       Y14, Y7, Y7
+	VSUBPD       Y14, Y10, Y14
+	VMOVUPD      Y5, (SI)
+	VMOVUPD      Y6, 32(SI)
+	VMOVUPD      Y7, 64(SI)
+	VMOVUPD      Y14, 96(SI)
+	ADDQ         $+128, SI
+	SUBQ         $+128, DI
+	CMPQ         DI, $+128
+	JGE          loop1
+
+done2:
+	CMPQ DI, $+64
+	JLT  done4
+
+loop3:
+	VMOVUPD      (BX), Y8
+	VMOVUPD      32(BX), Y12
+	ADDQ         CX, BX
+	VXORPD       Y0, Y8, Y8
+	VXORPD       Y0, Y12, Y12
+	VBROADCASTSD constants<>+1296(SB), Y9
+	VPMULUDQ     Y9, Y8, Y2
+	VPMULUDQ     Y9, Y12, Y9
+	VXORPD       Y2, Y8, Y2
+	VXORPD       Y9, Y12, Y9
+	VPADDQ       Y1, Y2, Y2
+	VPADDQ       Y1, Y9, Y9
+	VPMULUDQ     Y3, Y2, Y2
+	VPMULUDQ     Y3, Y9, Y9
+	VBROADCASTSD constants<>+1304(SB), Y11
+	VPMULUDQ     Y11, Y2, Y4
+	VPMULUDQ     Y11, Y9, Y11
+	VXORPD       Y4, Y2, Y4
+	VXORPD       Y11, Y9, Y11
+	VBROADCASTSD constants<>+1312(SB), Y13
+	VPMULUDQ     Y13, Y4, Y10
+	VPMULUDQ     Y13, Y11, Y13
+	VXORPD       Y10, Y4, Y10
+	VXORPD       Y13, Y11, Y13
+	VBROADCASTSD constants<>+1320(SB), Y5
+	VPSRLQ       $0x01, Y10, Y6
+	VPSRLQ       $0x01, Y13, Y7
+	VANDPD       Y5, Y6, Y6
+	VANDPD       Y5, Y7, Y7
+	VANDPD       Y5, Y10, Y10
+	VANDPD       Y5, Y13, Y5
+	VPSLLQ       $0x01, Y10, Y10
+	VPSLLQ       $0x01, Y5, Y5
+	VORPD        Y10, Y6, Y10
+	VORPD        Y5, Y7, Y5
+	VBROADCASTSD constants<>+1328(SB), Y14
+	VPSRLQ       $0x02, Y10, Y8
+	VPSRLQ       $0x02, Y5, Y12
+	VANDPD       Y14, Y8, Y8
+	VANDPD       Y14, Y12, Y12
+	VANDPD       Y14, Y10, Y10
+	VANDPD       Y14, Y5, Y14
+	VPSLLQ       $0x02, Y10, Y10
+	VPSLLQ       $0x02, Y14, Y14
+	VORPD        Y10, Y8, Y10
+	VORPD        Y14, Y12, Y14
+	VBROADCASTSD constants<>+1336(SB), Y2
+	VPSRLQ       $0x04, Y10, Y9
+	VPSRLQ       $0x04, Y14, Y4
+	VANDPD       Y2, Y9, Y9
+	VANDPD       Y2, Y4, Y4
+	VANDPD       Y2, Y10, Y10
+	VANDPD       Y2, Y14, Y2
+	VPSLLQ       $0x04, Y10, Y10
+	VPSLLQ       $0x04, Y2, Y2
+	VORPD        Y10, Y9, Y10
+	VORPD        Y2, Y4, Y2
+	VBROADCASTSD constants<>+1344(SB), Y11
+	VPSRLQ       $0x08, Y10, Y13
+	VPSRLQ       $0x08, Y2, Y6
+	VANDPD       Y11, Y13, Y13
+	VANDPD       Y11, Y6, Y6
+	VANDPD       Y11, Y10, Y10
+	VANDPD       Y11, Y2, Y11
+	VPSLLQ       $0x08, Y10, Y10
+	VPSLLQ       $0x08, Y11, Y11
+	VORPD        Y10, Y13, Y10
+	VORPD        Y11, Y6, Y11
+	VBROADCASTSD constants<>+1352(SB), Y7
+	VPSRLQ       $0x10, Y10, Y5
+	VPSRLQ       $0x10, Y11, Y8
+	VANDPD       Y7, Y5, Y5
+	VANDPD       Y7, Y8, Y8
+	VANDPD       Y7, Y10, Y10
+	VANDPD       Y7, Y11, Y7
+	VPSLLQ       $0x10, Y10, Y10
+	VPSLLQ       $0x10, Y7, Y7
+	VORPD        Y10, Y5, Y10
+	VORPD        Y7, Y8, Y7
+	VBROADCASTSD constants<>+1360(SB), Y12
+	VORPD        Y12, Y10, Y10
+	VORPD        Y12, Y7, Y12
+	VBROADCASTSD constants<>+1368(SB), Y14
+	VSUBPD       Y14, Y10, Y10
+	VSUBPD       Y14, Y12, Y14
+	VMOVUPD      Y10, (SI)
+	VMOVUPD      Y14, 32(SI)
+	ADDQ         $+64, SI
+	SUBQ         $+64, DI
+	CMPQ         DI, $+64
+	JGE          loop3
+
+done4:
+	VZEROUPPER
+	RET
+
+// func shuffleAVX2(dst []float64, keys []uint64, count float64, rows float64, columns float64, turn float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·shuffleAVX2(SB), NOSPLIT, $0-80
+	MOVQ         dst_base+0(FP), BX
+	MOVQ         $+8, CX
+	MOVQ         dst_len+8(FP), DX
+	SUBQ         DX, CX
+	SHRQ         $0x3f, CX
+	SHLQ         $0x06, CX
+	VBROADCASTSD count+48(FP), Y0
+	VBROADCASTSD constants<>+136(SB), Y1
+	VDIVPD       Y0, Y1, Y1
+	VBROADCASTSD rows+56(FP), Y2
+	VBROADCASTSD constants<>+136(SB), Y3
+	VDIVPD       Y2, Y3, Y3
+	VBROADCASTSD columns+64(FP), Y4
+	VBROADCASTSD constants<>+136(SB), Y5
+	VDIVPD       Y4, Y5, Y5
+	MOVQ         dst_base+0(FP), SI
+	MOVQ         dst_len+8(FP), DI
+	SHLQ         $0x03, DI
+	CMPQ         DI, $+64
+	JLT          done2
+
+loop1:
+	VMOVUPD      (BX), Y6
+	VBROADCASTSD constants<>+536(SB), Y7
+	VADDPD       Y7, Y6, Y7
+	VBROADCASTSD constants<>+520(SB), Y8
+	VFMADD231PD  Y5, Y7, Y8
+	VROUNDPD     $0x08, Y8, Y8
+	VBROADCASTSD constants<>+528(SB), Y9
+	VXORPD       Y9, Y4, Y9
+	VFMADD231PD  Y9, Y8, Y6
+	MOVQ         keys_base+24(FP), R8
+	MOVQ         keys_len+32(FP), R9
+	SHRQ         $0x01, R9
+	CMPQ         R9, $+1
+	JLT          done4
+
+loop3:
+	VBROADCASTSD constants<>+1376(SB), Y10
+	VADDPD       Y10, Y6, Y10
+	VBROADCASTSD (R8), Y11
+	VPADDQ       Y11, Y10, Y11
+	VBROADCASTSD constants<>+1384(SB), Y12
+	VPMULUDQ     Y12, Y11, Y12
+	VPSLLQ       $0x20, Y12, Y12
+	VPSRLQ       $0x20, Y12, Y13
+	VPSRLQ       $0x2f, Y12, Y12
+	VXORPD       Y12, Y13, Y12
+	VBROADCASTSD constants<>+1392(SB), Y14
+	VPMULUDQ     Y14, Y12, Y14
+	VPSLLQ       $0x20, Y14, Y14
+	VPSRLQ       $0x0c, Y14, Y14
+	VBROADCASTSD constants<>+136(SB), Y7
+	VORPD        Y7, Y14, Y7
+	VMULPD       Y2, Y7, Y7
+	VROUNDPD     $0x08, Y7, Y7
+	VADDPD       Y7, Y8, Y7
+	VBROADCASTSD constants<>+536(SB), Y9
+	VADDPD       Y9, Y7, Y9
+	VBROADCASTSD constants<>+520(SB), Y10
+	VFMADD231PD  Y3, Y9, Y10
+	VROUNDPD     $0x08, Y10, Y10
+	VBROADCASTSD constants<>+528(SB), Y11
+	VXORPD       Y11, Y2, Y11
+	VMOVAPD      Y7, Y8
+	VFMADD231PD  Y11, Y10, Y8
+	ADDQ         $+8, R8
+	VBROADCASTSD constants<>+1376(SB), Y13
+	VADDPD       Y13, Y8, Y13
+	VBROADCASTSD (R8), Y12
+	VPADDQ       Y12, Y13, Y12
+	VBROADCASTSD constants<>+1384(SB), Y14
+	VPMULUDQ     Y14, Y12, Y14
+	VPSLLQ       $0x20, Y14, Y14
+	VPSRLQ       $0x20, Y14, Y9
+	VPSRLQ       $0x2f, Y14, Y14
+	VXORPD       Y14, Y9, Y14
+	VBROADCASTSD constants<>+1392(SB), Y7
+	VPMULUDQ     Y7, Y14, Y7
+	VPSLLQ       $0x20, Y7, Y7
+	VPSRLQ       $0x0c, Y7, Y7
+	VBROADCASTSD constants<>+136(SB), Y10
+	VORPD        Y10, Y7, Y10
+	VMULPD       Y4, Y10, Y10
+	VROUNDPD     $0x08, Y10, Y10
+	VADDPD       Y10, Y6, Y10
+	VBROADCASTSD constants<>+536(SB), Y11
+	VADDPD       Y11, Y10, Y11
+	VBROADCASTSD constants<>+520(SB), Y13
+	VFMADD231PD  Y5, Y11, Y13
+	VROUNDPD     $0x08, Y13, Y13
+	VBROADCASTSD constants<>+528(SB), Y12
+	VXORPD       Y12, Y4, Y12
+	VMOVAPD      Y10, Y6
+	VFMADD231PD  Y12, Y13, Y6
+	ADDQ         $+8, R8
+	SUBQ         $+1, R9
+	CMPQ         R9, $+1
+	JGE          loop3
+
+done4:
+	VFMADD231PD Y4, Y8, Y6
+
+again5:
+	VCMPPD    $0x11, Y0, Y6, Y15
+	VMOVMSKPD Y15, AX
+	CMPL      AX, $0x0f
+	JNE       rare6
+	JMP       done7
+
+rare6:
+	VBROADCASTSD constants<>+536(SB), Y9
+	VADDPD       Y9, Y6, Y9
+	VBROADCASTSD constants<>+520(SB), Y14
+	VFMADD231PD  Y5, Y9, Y14
+	VROUNDPD     $0x08, Y14, Y14
+	VBROADCASTSD constants<>+528(SB), Y7
+	VXORPD       Y7, Y4, Y7
+	VFMADD213PD  Y6, Y14, Y7
+	MOVQ         keys_base+24(FP), R10
+	MOVQ         keys_len+32(FP), R11
+	SHRQ         $0x01, R11
+	CMPQ         R11, $+1
+	JLT          done9
+
+loop8:
+	VBROADCASTSD constants<>+1376(SB), Y11
+	VADDPD       Y11, Y7, Y11
+	VBROADCASTSD (R10), Y10
+	VPADDQ       Y10, Y11, Y10
+	VBROADCASTSD constants<>+1384(SB), Y13
+	VPMULUDQ     Y13, Y10, Y13
+	VPSLLQ       $0x20, Y13, Y13
+	VPSRLQ       $0x20, Y13, Y12
+	VPSRLQ       $0x2f, Y13, Y13
+	VXORPD       Y13, Y12, Y13
+	VBROADCASTSD constants<>+1392(SB), Y8
+	VPMULUDQ     Y8, Y13, Y8
+	VPSLLQ       $0x20, Y8, Y8
+	VPSRLQ       $0x0c, Y8, Y8
+	VBROADCASTSD constants<>+136(SB), Y9
+	VORPD        Y9, Y8, Y9
+	VMULPD       Y2, Y9, Y9
+	VROUNDPD     $0x08, Y9, Y9
+	VADDPD       Y9, Y14, Y9
+	VBROADCASTSD constants<>+536(SB), Y11
+	VADDPD       Y11, Y9, Y11
+	VBROADCASTSD constants<>+520(SB), Y10
+	VFMADD231PD  Y3, Y11, Y10
+	VROUNDPD     $0x08, Y10, Y10
+	VBROADCASTSD constants<>+528(SB), Y12
+	VXORPD       Y12, Y2, Y12
+	VMOVAPD      Y9, Y14
+	VFMADD231PD  Y12, Y10, Y14
+	ADDQ         $+8, R10
+	VBROADCASTSD constants<>+1376(SB), Y13
+	VADDPD       Y13, Y14, Y13
+	VBROADCASTSD (R10), Y8
+	VPADDQ       Y8, Y13, Y8
+	VBROADCASTSD constants<>+1384(SB), Y11
+	VPMULUDQ     Y11, Y8, Y11
+	VPSLLQ       $0x20, Y11, Y11
+	VPSRLQ       $0x20, Y11, Y9
+	VPSRLQ       $0x2f, Y11, Y11
+	VXORPD       Y11, Y9, Y11
+	VBROADCASTSD constants<>+1392(SB), Y10
+	VPMULUDQ     Y10, Y11, Y10
+	VPSLLQ       $0x20, Y10, Y10
+	VPSRLQ       $0x0c, Y10, Y10
+	VBROADCASTSD constants<>+136(SB), Y12
+	VORPD        Y12, Y10, Y12
+	VMULPD       Y4, Y12, Y12
+	VROUNDPD     $0x08, Y12, Y12
+	VADDPD       Y12, Y7, Y12
+	VBROADCASTSD constants<>+536(SB), Y13
+	VADDPD       Y13, Y12, Y13
+	VBROADCASTSD constants<>+520(SB), Y8
+	VFMADD231PD  Y5, Y13, Y8
+	VROUNDPD     $0x08, Y8, Y8
+	VBROADCASTSD constants<>+528(SB), Y9
+	VXORPD       Y9, Y4, Y9
+	VMOVAPD      Y12, Y7
+	VFMADD231PD  Y9, Y8, Y7
+	ADDQ         $+8, R10
+	SUBQ         $+1, R11
+	CMPQ         R11, $+1
+	JGE          loop8
+
+done9:
+	VFMADD231PD Y4, Y14, Y7
+	VCMPPD      $0x11, Y0, Y6, Y15
+	VBLENDVPD   Y15, Y6, Y7, Y6
+	JMP         again5
+
+done7:
+	VBROADCASTSD turn+72(FP), Y11
+	VADDPD       Y11, Y6, Y11
+	VBROADCASTSD constants<>+536(SB), Y10
+	VADDPD       Y10, Y11, Y10
+	VBROADCASTSD constants<>+520(SB), Y13
+	VFMADD231PD  Y1, Y10, Y13
+	VROUNDPD     $0x08, Y13, Y13
+	VBROADCASTSD constants<>+528(SB), Y12
+	VXORPD       Y12, Y0, Y12
+	VFMADD231PD  Y12, Y13, Y11
+	VMOVUPD      Y11, (SI)
+	VMOVUPD      32(BX), Y8
+	ADDQ         CX, BX
+	VBROADCASTSD constants<>+536(SB), Y9
+	VADDPD       Y9, Y8, Y9
+	VBROADCASTSD constants<>+520(SB), Y14
+	VFMADD231PD  Y5, Y9, Y14
+	VROUNDPD     $0x08, Y14, Y14
+	VBROADCASTSD constants<>+528(SB), Y7
+	VXORPD       Y7, Y4, Y7
+	VFMADD231PD  Y7, Y14, Y8
+	MOVQ         keys_base+24(FP), R12
+	MOVQ         keys_len+32(FP), R13
+	SHRQ         $0x01, R13
+	CMPQ         R13, $+1
+	JLT          done11
+
+loop10:
+	VBROADCASTSD constants<>+1376(SB), Y6
+	VADDPD       Y6, Y8, Y6
+	VBROADCASTSD (R12), Y10
+	VPADDQ       Y10, Y6, Y10
+	VBROADCASTSD constants<>+1384(SB), Y13
+	VPMULUDQ     Y13, Y10, Y13
+	VPSLLQ       $0x20, Y13, Y13
+	VPSRLQ       $0x20, Y13, Y12
+	VPSRLQ       $0x2f, Y13, Y13
+	VXORPD       Y13, Y12, Y13
+	VBROADCASTSD constants<>+1392(SB), Y11
+	VPMULUDQ     Y11, Y13, Y11
+	VPSLLQ       $0x20, Y11, Y11
+	VPSRLQ       $0x0c, Y11, Y11
+	VBROADCASTSD constants<>+136(SB), Y9
+	VORPD        Y9, Y11, Y9
+	VMULPD       Y2, Y9, Y9
+	VROUNDPD     $0x08, Y9, Y9
+	VADDPD       Y9, Y14, Y9
+	VBROADCASTSD constants<>+536(SB), Y7
+	VADDPD       Y7, Y9, Y7
+	VBROADCASTSD constants<>+520(SB), Y6
+	VFMADD231PD  Y3, Y7, Y6
+	VROUNDPD     $0x08, Y6, Y6
+	VBROADCASTSD constants<>+528(SB), Y10
+	VXORPD       Y10, Y2, Y10
+	VMOVAPD      Y9, Y14
+	VFMADD231PD  Y10, Y6, Y14
+	ADDQ         $+8, R12
+	VBROADCASTSD constants<>+1376(SB), Y12
+	VADDPD       Y12, Y14, Y12
+	VBROADCASTSD (R12), Y13
+	VPADDQ       Y13, Y12, Y13
+	VBROADCASTSD constants<>+1384(SB), Y11
+	VPMULUDQ     Y11, Y13, Y11
+	VPSLLQ       $0x20, Y11, Y11
+	VPSRLQ       $0x20, Y11, Y7
+	VPSRLQ       $0x2f, Y11, Y11
+	VXORPD       Y11, Y7, Y11
+	VBROADCASTSD constants<>+1392(SB), Y9
+	VPMULUDQ     Y9, Y11, Y9
+	VPSLLQ       $0x20, Y9, Y9
+	VPSRLQ       $0x0c, Y9, Y9
+	VBROADCASTSD constants<>+136(SB), Y6
+	VORPD        Y6, Y9, Y6
+	VMULPD       Y4, Y6, Y6
+	VROUNDPD     $0x08, Y6, Y6
+	VADDPD       Y6, Y8, Y6
+	VBROADCASTSD constants<>+536(SB), Y10
+	VADDPD       Y10, Y6, Y10
+	VBROADCASTSD constants<>+520(SB), Y12
+	VFMADD231PD  Y5, Y10, Y12
+	VROUNDPD     $0x08, Y12, Y12
+	VBROADCASTSD constants<>+528(SB), Y13
+	VXORPD       Y13, Y4, Y13
+	VMOVAPD      Y6, Y8
+	VFMADD231PD  Y13, Y12, Y8
+	ADDQ         $+8, R12
+	SUBQ         $+1, R13
+	CMPQ         R13, $+1
+	JGE          loop10
+
+done11:
+	VFMADD231PD Y4, Y14, Y8
+
+again12:
+	VCMPPD    $0x11, Y0, Y8, Y15
+	VMOVMSKPD Y15, AX
+	CMPL      AX, $0x0f
+	JNE       rare13
+	JMP       done14
+
+rare13:
+	VBROADCASTSD constants<>+536(SB), Y7
+	VADDPD       Y7, Y8, Y7
+	VBROADCASTSD constants<>+520(SB), Y11
+	VFMADD231PD  Y5, Y7, Y11
+	VROUNDPD     $0x08, Y11, Y11
+	VBROADCASTSD constants<>+528(SB), Y9
+	VXORPD       Y9, Y4, Y9
+	VFMADD213PD  Y8, Y11, Y9
+	MOVQ         keys_base+24(FP), R14
+	MOVQ         keys_len+32(FP), DX
+	SHRQ         $0x01, DX
+	CMPQ         DX, $+1
+	JLT          done16
+
+loop15:
+	VBROADCASTSD constants<>+1376(SB), Y10
+	VADDPD       Y10, Y9, Y10
+	VBROADCASTSD (R14), Y6
+	VPADDQ       Y6, Y10, Y6
+	VBROADCASTSD constants<>+1384(SB), Y12
+	VPMULUDQ     Y12, Y6, Y12
+	VPSLLQ       $0x20, Y12, Y12
+	VPSRLQ       $0x20, Y12, Y13
+	VPSRLQ       $0x2f, Y12, Y12
+	VXORPD       Y12, Y13, Y12
+	VBROADCASTSD constants<>+1392(SB), Y14
+	VPMULUDQ     Y14, Y12, Y14
+	VPSLLQ       $0x20, Y14, Y14
+	VPSRLQ       $0x0c, Y14, Y14
+	VBROADCASTSD constants<>+136(SB), Y7
+	VORPD        Y7, Y14, Y7
+	VMULPD       Y2, Y7, Y7
+	VROUNDPD     $0x08, Y7, Y7
+	VADDPD       Y7, Y11, Y7
+	VBROADCASTSD constants<>+536(SB), Y10
+	VADDPD       Y10, Y7, Y10
+	VBROADCASTSD constants<>+520(SB), Y6
+	VFMADD231PD  Y3, Y10, Y6
+	VROUNDPD     $0x08, Y6, Y6
+	VBROADCASTSD constants<>+528(SB), Y13
+	VXORPD       Y13, Y2, Y13
+	VMOVAPD      Y7, Y11
+	VFMADD231PD  Y13, Y6, Y11
+	ADDQ         $+8, R14
+	VBROADCASTSD constants<>+1376(SB), Y12
+	VADDPD       Y12, Y11, Y12
+	VBROADCASTSD (R14), Y14
+	VPADDQ       Y14, Y12, Y14
+	VBROADCASTSD constants<>+1384(SB), Y10
+	VPMULUDQ     Y10, Y14, Y10
+	VPSLLQ       $0x20, Y10, Y10
+	VPSRLQ       $0x20, Y10, Y7
+	VPSRLQ       $0x2f, Y10, Y10
+	VXORPD       Y10, Y7, Y10
+	VBROADCASTSD constants<>+1392(SB), Y6
+	VPMULUDQ     Y6, Y10, Y6
+	VPSLLQ       $0x20, Y6, Y6
+	VPSRLQ       $0x0c, Y6, Y6
+	VBROADCASTSD constants<>+136(SB), Y13
+	VORPD        Y13, Y6, Y13
+	VMULPD       Y4, Y13, Y13
+	VROUNDPD     $0x08, Y13, Y13
+	VADDPD       Y13, Y9, Y13
+	VBROADCASTSD constants<>+536(SB), Y12
+	VADDPD       Y12, Y13, Y12
+	VBROADCASTSD constants<>+520(SB), Y14
+	VFMADD231PD  Y5, Y12, Y14
+	VROUNDPD     $0x08, Y14, Y14
+	VBROADCASTSD constants<>+528(SB), Y7
+	VXORPD       Y7, Y4, Y7
+	VMOVAPD      Y13, Y9
+	VFMADD231PD  Y7, Y14, Y9
+	ADDQ         $+8, R14
+	SUBQ         $+1, DX
+	CMPQ         DX, $+1
+	JGE          loop15
+
+done16:
+	VFMADD231PD Y4, Y11, Y9
+	VCMPPD      $0x11, Y0, Y8, Y15
+	VBLENDVPD   Y15, Y8, Y9, Y8
+	JMP         again12
+
+done14:
+	VBROADCASTSD turn+72(FP), Y10
+	VADDPD       Y10, Y8, Y10
+	VBROADCASTSD constants<>+536(SB), Y6
+	VADDPD       Y6, Y10, Y6
+	VBROADCASTSD constants<>+520(SB), Y12
+	VFMADD231PD  Y1, Y6, Y12
+	VROUNDPD     $0x08, Y12, Y12
+	VBROADCASTSD constants<>+528(SB), Y13
+	VXORPD       Y13, Y0, Y13
+	VFMADD231PD  Y13, Y12, Y10
+	VMOVUPD      Y10, 32(SI)
+	ADDQ         $+64, SI
+	SUBQ         $+64, DI
+	CMPQ         DI, $+64
+	JGE          loop1
+
+done2:
+	VZEROUPPER
+	RET
+
 DATA constants<>+0(SB)/8, $0x7fffffffffffffff
 DATA constants<>+8(SB)/8, $0xc087500000000000
 DATA constants<>+16(SB)/8, $0x4086300000000000
@@ -5295,27 +5698,30 @@ DATA constants<>+1160(SB)/8, $0x3fd2492492476ccb
 DATA constants<>+1168(SB)/8, $0x3fd9999999999a38
 DATA constants<>+1176(SB)/8, $0x3fe5555555555555
 DATA constants<>+1184(SB)/8, $0x4087500000000000
-DATA constants<>+1192(SB)/8, $0x0000000000000001
-DATA constants<>+1200(SB)/8, $0x000000003d20adea
-DATA constants<>+1208(SB)/8, $0x0000000005526c56
-DATA constants<>+1216(SB)/8, $0x0000000053a22864
-DATA constants<>+1224(SB)/8, $0x0000000055555555
-DATA constants<>+1232(SB)/8, $0x0000000033333333
-DATA constants<>+1240(SB)/8, $0x000000000f0f0f0f
-DATA constants<>+1248(SB)/8, $0x0000000000ff00ff
-DATA constants<>+1256(SB)/8, $0x000000000000ffff
-DATA constants<>+1264(SB)/8, $0x4130000000000000
-DATA constants<>+1272(SB)/8, $0x412fffffffffffff
-DATA constants<>+1280(SB)/8, $0x4042800000000000
-DATA constants<>+1288(SB)/8, $0xc08628b76e3a7b61
-DATA constants<>+1296(SB)/8, $0x3e3e5e9fa0ceecbb
-DATA constants<>+1304(SB)/8, $0x3e7b6571dde5600e
-DATA constants<>+1312(SB)/8, $0x3eb62bfe45eb4a40
-DATA constants<>+1320(SB)/8, $0x3eeffcb76789bad6
-DATA constants<>+1328(SB)/8, $0x3f243091303790e9
-DATA constants<>+1336(SB)/8, $0x3f55d87fe908f880
-DATA constants<>+1344(SB)/8, $0x3f83b2ab6fba385c
-DATA constants<>+1352(SB)/8, $0x3fac6b08d7044119
-DATA constants<>+1360(SB)/8, $0x3fcebfbdff82c590
-DATA constants<>+1368(SB)/8, $0x3fe62e42fefa39f7
-GLOBL constants<>(SB), RODATA|NOPTR, $1376
+DATA constants<>+1192(SB)/8, $0x4042800000000000
+DATA constants<>+1200(SB)/8, $0xc08628b76e3a7b61
+DATA constants<>+1208(SB)/8, $0x3e3e5e9fa0ceecbb
+DATA constants<>+1216(SB)/8, $0x3e7b6571dde5600e
+DATA constants<>+1224(SB)/8, $0x3eb62bfe45eb4a40
+DATA constants<>+1232(SB)/8, $0x3eeffcb76789bad6
+DATA constants<>+1240(SB)/8, $0x3f243091303790e9
+DATA constants<>+1248(SB)/8, $0x3f55d87fe908f880
+DATA constants<>+1256(SB)/8, $0x3f83b2ab6fba385c
+DATA constants<>+1264(SB)/8, $0x3fac6b08d7044119
+DATA constants<>+1272(SB)/8, $0x3fcebfbdff82c590
+DATA constants<>+1280(SB)/8, $0x3fe62e42fefa39f7
+DATA constants<>+1288(SB)/8, $0x0000000000000001
+DATA constants<>+1296(SB)/8, $0x000000003d20adea
+DATA constants<>+1304(SB)/8, $0x0000000005526c56
+DATA constants<>+1312(SB)/8, $0x0000000053a22864
+DATA constants<>+1320(SB)/8, $0x0000000055555555
+DATA constants<>+1328(SB)/8, $0x0000000033333333
+DATA constants<>+1336(SB)/8, $0x000000000f0f0f0f
+DATA constants<>+1344(SB)/8, $0x0000000000ff00ff
+DATA constants<>+1352(SB)/8, $0x000000000000ffff
+DATA constants<>+1360(SB)/8, $0x4130000000000000
+DATA constants<>+1368(SB)/8, $0x412fffffffffffff
+DATA constants<>+1376(SB)/8, $0x4330000000000000
+DATA constants<>+1384(SB)/8, $0x000000007feb352d
+DATA constants<>+1392(SB)/8, $0x00000000846ca68b
+GLOBL constants<>(SB), RODATA|NOPTR, $1400

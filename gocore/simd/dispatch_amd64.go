@@ -442,23 +442,6 @@ func fillAVX512(dst []float64, value float64)
 //go:noescape
 func fillAVX2(dst []float64, value float64)
 
-func scramble(dst []float64, points []uint64, flip, key uint64) {
-	switch active {
-	case avx512:
-		scrambleAVX512(dst, points, flip, key)
-	case avx2:
-		scrambleAVX2(dst, points, flip, key)
-	default:
-		scramblePortable(dst, points, flip, key)
-	}
-}
-
-//go:noescape
-func scrambleAVX512(dst []float64, points []uint64, flip, key uint64)
-
-//go:noescape
-func scrambleAVX2(dst []float64, points []uint64, flip, key uint64)
-
 func sum(a []float64) float64 {
 	if len(a)%Width != 0 {
 		panic(errLength)
@@ -714,3 +697,37 @@ func normaliseAVX512(logP, v []float64, rivals []int32, lanes int)
 
 //go:noescape
 func normaliseAVX2(logP, v []float64, rivals []int32, lanes int)
+
+func scramble(dst []float64, points []uint64, flip, key uint64) {
+	switch active {
+	case avx512:
+		scrambleAVX512(dst, points, flip, key)
+	case avx2:
+		scrambleAVX2(dst, points, flip, key)
+	default:
+		scramblePortable(dst, points, flip, key)
+	}
+}
+
+//go:noescape
+func scrambleAVX512(dst []float64, points []uint64, flip, key uint64)
+
+//go:noescape
+func scrambleAVX2(dst []float64, points []uint64, flip, key uint64)
+
+func shuffle(dst []float64, keys []uint64, count, rows, columns, turn float64) {
+	switch active {
+	case avx512:
+		shuffleAVX512(dst, keys, count, rows, columns, turn)
+	case avx2:
+		shuffleAVX2(dst, keys, count, rows, columns, turn)
+	default:
+		shufflePortable(dst, keys, count, rows, columns, turn)
+	}
+}
+
+//go:noescape
+func shuffleAVX512(dst []float64, keys []uint64, count, rows, columns, turn float64)
+
+//go:noescape
+func shuffleAVX2(dst []float64, keys []uint64, count, rows, columns, turn float64)

@@ -332,18 +332,6 @@ func fill(dst []float64, value float64) {
 //go:noescape
 func fillNEON(dst []float64, value float64)
 
-func scramble(dst []float64, points []uint64, flip, key uint64) {
-	switch active {
-	case neon:
-		scrambleNEON(dst, points, flip, key)
-	default:
-		scramblePortable(dst, points, flip, key)
-	}
-}
-
-//go:noescape
-func scrambleNEON(dst []float64, points []uint64, flip, key uint64)
-
 func sum(a []float64) float64 {
 	if len(a)%Width != 0 {
 		panic(errLength)
@@ -529,3 +517,27 @@ func normalise(logP, v []float64, rivals []int32, lanes int) {
 
 //go:noescape
 func normaliseNEON(logP, v []float64, rivals []int32, lanes int)
+
+func scramble(dst []float64, points []uint64, flip, key uint64) {
+	switch active {
+	case neon:
+		scrambleNEON(dst, points, flip, key)
+	default:
+		scramblePortable(dst, points, flip, key)
+	}
+}
+
+//go:noescape
+func scrambleNEON(dst []float64, points []uint64, flip, key uint64)
+
+func shuffle(dst []float64, keys []uint64, count, rows, columns, turn float64) {
+	switch active {
+	case neon:
+		shuffleNEON(dst, keys, count, rows, columns, turn)
+	default:
+		shufflePortable(dst, keys, count, rows, columns, turn)
+	}
+}
+
+//go:noescape
+func shuffleNEON(dst []float64, keys []uint64, count, rows, columns, turn float64)

@@ -158,10 +158,6 @@ func fill(dst []float64, value float64) {
 	fillPortable(dst, value)
 }
 
-func scramble(dst []float64, points []uint64, flip, key uint64) {
-	scramblePortable(dst, points, flip, key)
-}
-
 func sum(a []float64) float64 {
 	if len(a)%Width != 0 {
 		panic(errLength)
@@ -234,4 +230,12 @@ func expBounded(dst, a []float64) {
 
 func normalise(logP, v []float64, rivals []int32, lanes int) {
 	normalisePortable(logP, v, rivals, lanes)
+}
+
+func scramble(dst []float64, points []uint64, flip, key uint64) {
+	scramblePortable(dst, points, flip, key)
+}
+
+func shuffle(dst []float64, keys []uint64, count, rows, columns, turn float64) {
+	shufflePortable(dst, keys, count, rows, columns, turn)
 }

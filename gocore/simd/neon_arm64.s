@@ -3828,200 +3828,6 @@ loop1:
 done2:
 	RET
 
-// func scrambleNEON(dst []float64, points []uint64, flip, key uint64)
-TEXT ·scrambleNEON(SB), NOSPLIT, $0-64
-	MOVD $constants<>(SB), R19
-	MOVD points_base+24(FP), R0
-	MOVD $8, R1
-	MOVD points_len+32(FP), R2
-	SUB R2, R1
-	LSR $63, R1
-	LSL $6, R1
-	MOVD flip+48(FP), R20
-	VDUP R20, V0.D2
-	MOVD key+56(FP), R20
-	VDUP R20, V1.D2
-	VUSHR $32, V1.D2, V2.D2
-	FMOVQ 2384(R19), F3
-	WORD $0x4ea31c43 // orr v3, v2, v3
-	MOVD dst_base+0(FP), R3
-	MOVD dst_len+8(FP), R4
-	LSL $3, R4
-	CMP $64, R4
-	BLT done2
-
-loop1:
-	FMOVQ 0(R0), F4
-	FMOVQ 16(R0), F5
-	FMOVQ 32(R0), F6
-	FMOVQ 48(R0), F7
-	ADD R1, R0
-	WORD $0x6e201c84 // eor v4, v4, v0
-	WORD $0x6e201ca5 // eor v5, v5, v0
-	WORD $0x6e201cc6 // eor v6, v6, v0
-	WORD $0x6e201ce7 // eor v7, v7, v0
-	FMOVQ 2400(R19), F8
-	WORD $0x4ea89c89 // mul v9, v4, v8
-	WORD $0x4ea89caa // mul v10, v5, v8
-	WORD $0x4ea89ccb // mul v11, v6, v8
-	WORD $0x4ea89ce8 // mul v8, v7, v8
-	WORD $0x6e291c89 // eor v9, v4, v9
-	WORD $0x6e2a1caa // eor v10, v5, v10
-	WORD $0x6e2b1ccb // eor v11, v6, v11
-	WORD $0x6e281ce8 // eor v8, v7, v8
-	WORD $0x4ee18529 // add v9, v9, v1
-	WORD $0x4ee1854a // add v10, v10, v1
-	WORD $0x4ee1856b // add v11, v11, v1
-	WORD $0x4ee18508 // add v8, v8, v1
-	WORD $0x4ea39d29 // mul v9, v9, v3
-	WORD $0x4ea39d4a // mul v10, v10, v3
-	WORD $0x4ea39d6b // mul v11, v11, v3
-	WORD $0x4ea39d08 // mul v8, v8, v3
-	FMOVQ 2416(R19), F12
-	WORD $0x4eac9d2d // mul v13, v9, v12
-	WORD $0x4eac9d4e // mul v14, v10, v12
-	WORD $0x4eac9d6f // mul v15, v11, v12
-	WORD $0x4eac9d0c // mul v12, v8, v12
-	WORD $0x6e2d1d2d // eor v13, v9, v13
-	WORD $0x6e2e1d4e // eor v14, v10, v14
-	WORD $0x6e2f1d6f // eor v15, v11, v15
-	WORD $0x6e2c1d0c // eor v12, v8, v12
-	FMOVQ 2432(R19), F16
-	WORD $0x4eb09db1 // mul v17, v13, v16
-	WORD $0x4eb09dd2 // mul v18, v14, v16
-	WORD $0x4eb09df3 // mul v19, v15, v16
-	WORD $0x4eb09d90 // mul v16, v12, v16
-	WORD $0x6e311db1 // eor v17, v13, v17
-	WORD $0x6e321dd2 // eor v18, v14, v18
-	WORD $0x6e331df3 // eor v19, v15, v19
-	WORD $0x6e301d90 // eor v16, v12, v16
-	FMOVQ 2448(R19), F20
-	VUSHR $1, V17.D2, V21.D2
-	VUSHR $1, V18.D2, V22.D2
-	VUSHR $1, V19.D2, V23.D2
-	VUSHR $1, V16.D2, V24.D2
-	WORD $0x4e341eb5 // and v21, v21, v20
-	WORD $0x4e341ed6 // and v22, v22, v20
-	WORD $0x4e341ef7 // and v23, v23, v20
-	WORD $0x4e341f18 // and v24, v24, v20
-	WORD $0x4e341e31 // and v17, v17, v20
-	WORD $0x4e341e52 // and v18, v18, v20
-	WORD $0x4e341e73 // and v19, v19, v20
-	WORD $0x4e341e14 // and v20, v16, v20
-	VSHL $1, V17.D2, V17.D2
-	VSHL $1, V18.D2, V18.D2
-	VSHL $1, V19.D2, V19.D2
-	VSHL $1, V20.D2, V20.D2
-	WORD $0x4eb11eb1 // orr v17, v21, v17
-	WORD $0x4eb21ed2 // orr v18, v22, v18
-	WORD $0x4eb31ef3 // orr v19, v23, v19
-	WORD $0x4eb41f14 // orr v20, v24, v20
-	FMOVQ 2464(R19), F25
-	VUSHR $2, V17.D2, V26.D2
-	VUSHR $2, V18.D2, V27.D2
-	VUSHR $2, V19.D2, V28.D2
-	VUSHR $2, V20.D2, V29.D2
-	WORD $0x4e391f5a // and v26, v26, v25
-	WORD $0x4e391f7b // and v27, v27, v25
-	WORD $0x4e391f9c // and v28, v28, v25
-	WORD $0x4e391fbd // and v29, v29, v25
-	WORD $0x4e391e31 // and v17, v17, v25
-	WORD $0x4e391e52 // and v18, v18, v25
-	WORD $0x4e391e73 // and v19, v19, v25
-	WORD $0x4e391e99 // and v25, v20, v25
-	VSHL $2, V17.D2, V17.D2
-	VSHL $2, V18.D2, V18.D2
-	VSHL $2, V19.D2, V19.D2
-	VSHL $2, V25.D2, V25.D2
-	WORD $0x4eb11f51 // orr v17, v26, v17
-	WORD $0x4eb21f72 // orr v18, v27, v18
-	WORD $0x4eb31f93 // orr v19, v28, v19
-	WORD $0x4eb91fb9 // orr v25, v29, v25
-	FMOVQ 2480(R19), F30
-	VUSHR $4, V17.D2, V2.D2
-	VUSHR $4, V18.D2, V4.D2
-	VUSHR $4, V19.D2, V5.D2
-	VUSHR $4, V25.D2, V6.D2
-	WORD $0x4e3e1c42 // and v2, v2, v30
-	WORD $0x4e3e1c84 // and v4, v4, v30
-	WORD $0x4e3e1ca5 // and v5, v5, v30
-	WORD $0x4e3e1cc6 // and v6, v6, v30
-	WORD $0x4e3e1e31 // and v17, v17, v30
-	WORD $0x4e3e1e52 // and v18, v18, v30
-	WORD $0x4e3e1e73 // and v19, v19, v30
-	WORD $0x4e3e1f3e // and v30, v25, v30
-	VSHL $4, V17.D2, V17.D2
-	VSHL $4, V18.D2, V18.D2
-	VSHL $4, V19.D2, V19.D2
-	VSHL $4, V30.D2, V30.D2
-	WORD $0x4eb11c51 // orr v17, v2, v17
-	WORD $0x4eb21c92 // orr v18, v4, v18
-	WORD $0x4eb31cb3 // orr v19, v5, v19
-	WORD $0x4ebe1cde // orr v30, v6, v30
-	FMOVQ 2496(R19), F7
-	VUSHR $8, V17.D2, V9.D2
-	VUSHR $8, V18.D2, V10.D2
-	VUSHR $8, V19.D2, V11.D2
-	VUSHR $8, V30.D2, V8.D2
-	WORD $0x4e271d29 // and v9, v9, v7
-	WORD $0x4e271d4a // and v10, v10, v7
-	WORD $0x4e271d6b // and v11, v11, v7
-	WORD $0x4e271d08 // and v8, v8, v7
-	WORD $0x4e271e31 // and v17, v17, v7
-	WORD $0x4e271e52 // and v18, v18, v7
-	WORD $0x4e271e73 // and v19, v19, v7
-	WORD $0x4e271fc7 // and v7, v30, v7
-	VSHL $8, V17.D2, V17.D2
-	VSHL $8, V18.D2, V18.D2
-	VSHL $8, V19.D2, V19.D2
-	VSHL $8, V7.D2, V7.D2
-	WORD $0x4eb11d31 // orr v17, v9, v17
-	WORD $0x4eb21d52 // orr v18, v10, v18
-	WORD $0x4eb31d73 // orr v19, v11, v19
-	WORD $0x4ea71d07 // orr v7, v8, v7
-	FMOVQ 2512(R19), F13
-	VUSHR $16, V17.D2, V14.D2
-	VUSHR $16, V18.D2, V15.D2
-	VUSHR $16, V19.D2, V12.D2
-	VUSHR $16, V7.D2, V16.D2
-	WORD $0x4e2d1dce // and v14, v14, v13
-	WORD $0x4e2d1def // and v15, v15, v13
-	WORD $0x4e2d1d8c // and v12, v12, v13
-	WORD $0x4e2d1e10 // and v16, v16, v13
-	WORD $0x4e2d1e31 // and v17, v17, v13
-	WORD $0x4e2d1e52 // and v18, v18, v13
-	WORD $0x4e2d1e73 // and v19, v19, v13
-	WORD $0x4e2d1ced // and v13, v7, v13
-	VSHL $16, V17.D2, V17.D2
-	VSHL $16, V18.D2, V18.D2
-	VSHL $16, V19.D2, V19.D2
-	VSHL $16, V13.D2, V13.D2
-	WORD $0x4eb11dd1 // orr v17, v14, v17
-	WORD $0x4eb21df2 // orr v18, v15, v18
-	WORD $0x4eb31d93 // orr v19, v12, v19
-	WORD $0x4ead1e0d // orr v13, v16, v13
-	FMOVQ 2528(R19), F21
-	WORD $0x4eb51e31 // orr v17, v17, v21
-	WORD $0x4eb51e52 // orr v18, v18, v21
-	WORD $0x4eb51e73 // orr v19, v19, v21
-	WORD $0x4eb51db5 // orr v21, v13, v21
-	FMOVQ 2544(R19), F22
-	WORD $0x4ef6d631 // fsub v17, v17, v22
-	WORD $0x4ef6d652 // fsub v18, v18, v22
-	WORD $0x4ef6d673 // fsub v19, v19, v22
-	WORD $0x4ef6d6b6 // fsub v22, v21, v22
-	FMOVQ F17, 0(R3)
-	FMOVQ F18, 16(R3)
-	FMOVQ F19, 32(R3)
-	FMOVQ F22, 48(R3)
-	ADD $64, R3
-	SUB $64, R4
-	CMP $64, R4
-	BGE loop1
-
-done2:
-	RET
-
 // func sumNEON(a []float64) float64
 TEXT ·sumNEON(SB), NOSPLIT, $0-32
 	MOVD $constants<>(SB), R19
@@ -5614,7 +5420,7 @@ loop5:
 	BGE loop5
 
 done6:
-	FMOVQ 2560(R19), F8
+	FMOVQ 2384(R19), F8
 	FMOVQ 416(R19), F9
 	WORD $0x6e61e51f // fcmge v31, v8, v1
 	WORD $0x6eb1abff // uminv v31, v31
@@ -5749,7 +5555,7 @@ loop1:
 	FMOVQ 32(R0), F6
 	FMOVQ 48(R0), F7
 	ADD R1, R0
-	FMOVQ 2576(R19), F8
+	FMOVQ 2400(R19), F8
 	WORD $0x4e68f400 // fmax v0, v0, v8
 	WORD $0x4e68f421 // fmax v1, v1, v8
 	WORD $0x4e68f442 // fmax v2, v2, v8
@@ -5792,8 +5598,8 @@ loop1:
 	VFMLA V9.D2, V5.D2, V24.D2
 	VFMLA V9.D2, V6.D2, V25.D2
 	VFMLA V9.D2, V8.D2, V10.D2
-	FMOVQ 2592(R19), F26
-	FMOVQ 2608(R19), F27
+	FMOVQ 2416(R19), F26
+	FMOVQ 2432(R19), F27
 	VMOV V27.B16, V28.B16
 	VFMLA V19.D2, V26.D2, V28.D2
 	VMOV V27.B16, V29.B16
@@ -5809,7 +5615,7 @@ loop1:
 	VMOV V27.B16, V2.B16
 	VFMLA V25.D2, V26.D2, V2.D2
 	VFMLA V10.D2, V26.D2, V27.D2
-	FMOVQ 2624(R19), F3
+	FMOVQ 2448(R19), F3
 	VMOV V3.B16, V4.B16
 	VFMLA V19.D2, V28.D2, V4.D2
 	VMOV V3.B16, V5.B16
@@ -5825,7 +5631,7 @@ loop1:
 	VMOV V3.B16, V28.B16
 	VFMLA V25.D2, V2.D2, V28.D2
 	VFMLA V10.D2, V27.D2, V3.D2
-	FMOVQ 2640(R19), F29
+	FMOVQ 2464(R19), F29
 	VMOV V29.B16, V30.B16
 	VFMLA V19.D2, V4.D2, V30.D2
 	VMOV V29.B16, V7.B16
@@ -5841,7 +5647,7 @@ loop1:
 	VMOV V29.B16, V4.B16
 	VFMLA V25.D2, V28.D2, V4.D2
 	VFMLA V10.D2, V3.D2, V29.D2
-	FMOVQ 2656(R19), F5
+	FMOVQ 2480(R19), F5
 	VMOV V5.B16, V6.B16
 	VFMLA V19.D2, V30.D2, V6.D2
 	VMOV V5.B16, V8.B16
@@ -5857,7 +5663,7 @@ loop1:
 	VMOV V5.B16, V30.B16
 	VFMLA V25.D2, V4.D2, V30.D2
 	VFMLA V10.D2, V29.D2, V5.D2
-	FMOVQ 2672(R19), F7
+	FMOVQ 2496(R19), F7
 	VMOV V7.B16, V0.B16
 	VFMLA V19.D2, V6.D2, V0.D2
 	VMOV V7.B16, V1.B16
@@ -5873,7 +5679,7 @@ loop1:
 	VMOV V7.B16, V6.B16
 	VFMLA V25.D2, V30.D2, V6.D2
 	VFMLA V10.D2, V5.D2, V7.D2
-	FMOVQ 2688(R19), F8
+	FMOVQ 2512(R19), F8
 	VMOV V8.B16, V9.B16
 	VFMLA V19.D2, V0.D2, V9.D2
 	VMOV V8.B16, V26.B16
@@ -5889,7 +5695,7 @@ loop1:
 	VMOV V8.B16, V0.B16
 	VFMLA V25.D2, V6.D2, V0.D2
 	VFMLA V10.D2, V7.D2, V8.D2
-	FMOVQ 2704(R19), F1
+	FMOVQ 2528(R19), F1
 	VMOV V1.B16, V2.B16
 	VFMLA V19.D2, V9.D2, V2.D2
 	VMOV V1.B16, V27.B16
@@ -5905,7 +5711,7 @@ loop1:
 	VMOV V1.B16, V9.B16
 	VFMLA V25.D2, V0.D2, V9.D2
 	VFMLA V10.D2, V8.D2, V1.D2
-	FMOVQ 2720(R19), F26
+	FMOVQ 2544(R19), F26
 	VMOV V26.B16, V28.B16
 	VFMLA V19.D2, V2.D2, V28.D2
 	VMOV V26.B16, V3.B16
@@ -5921,7 +5727,7 @@ loop1:
 	VMOV V26.B16, V2.B16
 	VFMLA V25.D2, V9.D2, V2.D2
 	VFMLA V10.D2, V1.D2, V26.D2
-	FMOVQ 2736(R19), F27
+	FMOVQ 2560(R19), F27
 	VMOV V27.B16, V4.B16
 	VFMLA V19.D2, V28.D2, V4.D2
 	VMOV V27.B16, V29.B16
@@ -5992,7 +5798,7 @@ loop3:
 	FMOVQ 32(R0), F29
 	FMOVQ 48(R0), F21
 	ADD R1, R0
-	FMOVQ 2576(R19), F6
+	FMOVQ 2400(R19), F6
 	WORD $0x4e66f484 // fmax v4, v4, v6
 	WORD $0x4e66f694 // fmax v20, v20, v6
 	WORD $0x4e66f7bd // fmax v29, v29, v6
@@ -6015,8 +5821,8 @@ loop3:
 	VFMLA V22.D2, V20.D2, V28.D2
 	VFMLA V22.D2, V29.D2, V10.D2
 	VFMLA V22.D2, V6.D2, V7.D2
-	FMOVQ 2592(R19), F27
-	FMOVQ 2608(R19), F30
+	FMOVQ 2416(R19), F27
+	FMOVQ 2432(R19), F30
 	VMOV V30.B16, V5.B16
 	VFMLA V25.D2, V27.D2, V5.D2
 	VMOV V30.B16, V0.B16
@@ -6024,7 +5830,7 @@ loop3:
 	VMOV V30.B16, V8.B16
 	VFMLA V10.D2, V27.D2, V8.D2
 	VFMLA V7.D2, V27.D2, V30.D2
-	FMOVQ 2624(R19), F2
+	FMOVQ 2448(R19), F2
 	VMOV V2.B16, V26.B16
 	VFMLA V25.D2, V5.D2, V26.D2
 	VMOV V2.B16, V19.B16
@@ -6032,7 +5838,7 @@ loop3:
 	VMOV V2.B16, V3.B16
 	VFMLA V10.D2, V8.D2, V3.D2
 	VFMLA V7.D2, V30.D2, V2.D2
-	FMOVQ 2640(R19), F11
+	FMOVQ 2464(R19), F11
 	VMOV V11.B16, V12.B16
 	VFMLA V25.D2, V26.D2, V12.D2
 	VMOV V11.B16, V13.B16
@@ -6040,7 +5846,7 @@ loop3:
 	VMOV V11.B16, V14.B16
 	VFMLA V10.D2, V3.D2, V14.D2
 	VFMLA V7.D2, V2.D2, V11.D2
-	FMOVQ 2656(R19), F15
+	FMOVQ 2480(R19), F15
 	VMOV V15.B16, V16.B16
 	VFMLA V25.D2, V12.D2, V16.D2
 	VMOV V15.B16, V17.B16
@@ -6048,7 +5854,7 @@ loop3:
 	VMOV V15.B16, V18.B16
 	VFMLA V10.D2, V14.D2, V18.D2
 	VFMLA V7.D2, V11.D2, V15.D2
-	FMOVQ 2672(R19), F21
+	FMOVQ 2496(R19), F21
 	VMOV V21.B16, V4.B16
 	VFMLA V25.D2, V16.D2, V4.D2
 	VMOV V21.B16, V20.B16
@@ -6056,7 +5862,7 @@ loop3:
 	VMOV V21.B16, V29.B16
 	VFMLA V10.D2, V18.D2, V29.D2
 	VFMLA V7.D2, V15.D2, V21.D2
-	FMOVQ 2688(R19), F6
+	FMOVQ 2512(R19), F6
 	VMOV V6.B16, V22.B16
 	VFMLA V25.D2, V4.D2, V22.D2
 	VMOV V6.B16, V27.B16
@@ -6064,7 +5870,7 @@ loop3:
 	VMOV V6.B16, V5.B16
 	VFMLA V10.D2, V29.D2, V5.D2
 	VFMLA V7.D2, V21.D2, V6.D2
-	FMOVQ 2704(R19), F0
+	FMOVQ 2528(R19), F0
 	VMOV V0.B16, V8.B16
 	VFMLA V25.D2, V22.D2, V8.D2
 	VMOV V0.B16, V30.B16
@@ -6072,7 +5878,7 @@ loop3:
 	VMOV V0.B16, V26.B16
 	VFMLA V10.D2, V5.D2, V26.D2
 	VFMLA V7.D2, V6.D2, V0.D2
-	FMOVQ 2720(R19), F19
+	FMOVQ 2544(R19), F19
 	VMOV V19.B16, V3.B16
 	VFMLA V25.D2, V8.D2, V3.D2
 	VMOV V19.B16, V2.B16
@@ -6080,7 +5886,7 @@ loop3:
 	VMOV V19.B16, V12.B16
 	VFMLA V10.D2, V26.D2, V12.D2
 	VFMLA V7.D2, V0.D2, V19.D2
-	FMOVQ 2736(R19), F13
+	FMOVQ 2560(R19), F13
 	VMOV V13.B16, V14.B16
 	VFMLA V25.D2, V3.D2, V14.D2
 	VMOV V13.B16, V11.B16
@@ -6794,6 +6600,748 @@ done12:
 done10:
 	RET
 
+// func scrambleNEON(dst []float64, points []uint64, flip, key uint64)
+TEXT ·scrambleNEON(SB), NOSPLIT, $0-64
+	MOVD $constants<>(SB), R19
+	MOVD points_base+24(FP), R0
+	MOVD $8, R1
+	MOVD points_len+32(FP), R2
+	SUB R2, R1
+	LSR $63, R1
+	LSL $6, R1
+	MOVD flip+48(FP), R20
+	VDUP R20, V0.D2
+	MOVD key+56(FP), R20
+	VDUP R20, V1.D2
+	VUSHR $32, V1.D2, V2.D2
+	FMOVQ 2576(R19), F3
+	WORD $0x4ea31c43 // orr v3, v2, v3
+	MOVD dst_base+0(FP), R3
+	MOVD dst_len+8(FP), R4
+	LSL $3, R4
+	CMP $64, R4
+	BLT done2
+
+loop1:
+	FMOVQ 0(R0), F4
+	FMOVQ 16(R0), F5
+	FMOVQ 32(R0), F6
+	FMOVQ 48(R0), F7
+	ADD R1, R0
+	WORD $0x6e201c84 // eor v4, v4, v0
+	WORD $0x6e201ca5 // eor v5, v5, v0
+	WORD $0x6e201cc6 // eor v6, v6, v0
+	WORD $0x6e201ce7 // eor v7, v7, v0
+	FMOVQ 2592(R19), F8
+	WORD $0x4ea89c89 // mul v9, v4, v8
+	WORD $0x4ea89caa // mul v10, v5, v8
+	WORD $0x4ea89ccb // mul v11, v6, v8
+	WORD $0x4ea89ce8 // mul v8, v7, v8
+	WORD $0x6e291c89 // eor v9, v4, v9
+	WORD $0x6e2a1caa // eor v10, v5, v10
+	WORD $0x6e2b1ccb // eor v11, v6, v11
+	WORD $0x6e281ce8 // eor v8, v7, v8
+	WORD $0x4ee18529 // add v9, v9, v1
+	WORD $0x4ee1854a // add v10, v10, v1
+	WORD $0x4ee1856b // add v11, v11, v1
+	WORD $0x4ee18508 // add v8, v8, v1
+	WORD $0x4ea39d29 // mul v9, v9, v3
+	WORD $0x4ea39d4a // mul v10, v10, v3
+	WORD $0x4ea39d6b // mul v11, v11, v3
+	WORD $0x4ea39d08 // mul v8, v8, v3
+	FMOVQ 2608(R19), F12
+	WORD $0x4eac9d2d // mul v13, v9, v12
+	WORD $0x4eac9d4e // mul v14, v10, v12
+	WORD $0x4eac9d6f // mul v15, v11, v12
+	WORD $0x4eac9d0c // mul v12, v8, v12
+	WORD $0x6e2d1d2d // eor v13, v9, v13
+	WORD $0x6e2e1d4e // eor v14, v10, v14
+	WORD $0x6e2f1d6f // eor v15, v11, v15
+	WORD $0x6e2c1d0c // eor v12, v8, v12
+	FMOVQ 2624(R19), F16
+	WORD $0x4eb09db1 // mul v17, v13, v16
+	WORD $0x4eb09dd2 // mul v18, v14, v16
+	WORD $0x4eb09df3 // mul v19, v15, v16
+	WORD $0x4eb09d90 // mul v16, v12, v16
+	WORD $0x6e311db1 // eor v17, v13, v17
+	WORD $0x6e321dd2 // eor v18, v14, v18
+	WORD $0x6e331df3 // eor v19, v15, v19
+	WORD $0x6e301d90 // eor v16, v12, v16
+	FMOVQ 2640(R19), F20
+	VUSHR $1, V17.D2, V21.D2
+	VUSHR $1, V18.D2, V22.D2
+	VUSHR $1, V19.D2, V23.D2
+	VUSHR $1, V16.D2, V24.D2
+	WORD $0x4e341eb5 // and v21, v21, v20
+	WORD $0x4e341ed6 // and v22, v22, v20
+	WORD $0x4e341ef7 // and v23, v23, v20
+	WORD $0x4e341f18 // and v24, v24, v20
+	WORD $0x4e341e31 // and v17, v17, v20
+	WORD $0x4e341e52 // and v18, v18, v20
+	WORD $0x4e341e73 // and v19, v19, v20
+	WORD $0x4e341e14 // and v20, v16, v20
+	VSHL $1, V17.D2, V17.D2
+	VSHL $1, V18.D2, V18.D2
+	VSHL $1, V19.D2, V19.D2
+	VSHL $1, V20.D2, V20.D2
+	WORD $0x4eb11eb1 // orr v17, v21, v17
+	WORD $0x4eb21ed2 // orr v18, v22, v18
+	WORD $0x4eb31ef3 // orr v19, v23, v19
+	WORD $0x4eb41f14 // orr v20, v24, v20
+	FMOVQ 2656(R19), F25
+	VUSHR $2, V17.D2, V26.D2
+	VUSHR $2, V18.D2, V27.D2
+	VUSHR $2, V19.D2, V28.D2
+	VUSHR $2, V20.D2, V29.D2
+	WORD $0x4e391f5a // and v26, v26, v25
+	WORD $0x4e391f7b // and v27, v27, v25
+	WORD $0x4e391f9c // and v28, v28, v25
+	WORD $0x4e391fbd // and v29, v29, v25
+	WORD $0x4e391e31 // and v17, v17, v25
+	WORD $0x4e391e52 // and v18, v18, v25
+	WORD $0x4e391e73 // and v19, v19, v25
+	WORD $0x4e391e99 // and v25, v20, v25
+	VSHL $2, V17.D2, V17.D2
+	VSHL $2, V18.D2, V18.D2
+	VSHL $2, V19.D2, V19.D2
+	VSHL $2, V25.D2, V25.D2
+	WORD $0x4eb11f51 // orr v17, v26, v17
+	WORD $0x4eb21f72 // orr v18, v27, v18
+	WORD $0x4eb31f93 // orr v19, v28, v19
+	WORD $0x4eb91fb9 // orr v25, v29, v25
+	FMOVQ 2672(R19), F30
+	VUSHR $4, V17.D2, V2.D2
+	VUSHR $4, V18.D2, V4.D2
+	VUSHR $4, V19.D2, V5.D2
+	VUSHR $4, V25.D2, V6.D2
+	WORD $0x4e3e1c42 // and v2, v2, v30
+	WORD $0x4e3e1c84 // and v4, v4, v30
+	WORD $0x4e3e1ca5 // and v5, v5, v30
+	WORD $0x4e3e1cc6 // and v6, v6, v30
+	WORD $0x4e3e1e31 // and v17, v17, v30
+	WORD $0x4e3e1e52 // and v18, v18, v30
+	WORD $0x4e3e1e73 // and v19, v19, v30
+	WORD $0x4e3e1f3e // and v30, v25, v30
+	VSHL $4, V17.D2, V17.D2
+	VSHL $4, V18.D2, V18.D2
+	VSHL $4, V19.D2, V19.D2
+	VSHL $4, V30.D2, V30.D2
+	WORD $0x4eb11c51 // orr v17, v2, v17
+	WORD $0x4eb21c92 // orr v18, v4, v18
+	WORD $0x4eb31cb3 // orr v19, v5, v19
+	WORD $0x4ebe1cde // orr v30, v6, v30
+	FMOVQ 2688(R19), F7
+	VUSHR $8, V17.D2, V9.D2
+	VUSHR $8, V18.D2, V10.D2
+	VUSHR $8, V19.D2, V11.D2
+	VUSHR $8, V30.D2, V8.D2
+	WORD $0x4e271d29 // and v9, v9, v7
+	WORD $0x4e271d4a // and v10, v10, v7
+	WORD $0x4e271d6b // and v11, v11, v7
+	WORD $0x4e271d08 // and v8, v8, v7
+	WORD $0x4e271e31 // and v17, v17, v7
+	WORD $0x4e271e52 // and v18, v18, v7
+	WORD $0x4e271e73 // and v19, v19, v7
+	WORD $0x4e271fc7 // and v7, v30, v7
+	VSHL $8, V17.D2, V17.D2
+	VSHL $8, V18.D2, V18.D2
+	VSHL $8, V19.D2, V19.D2
+	VSHL $8, V7.D2, V7.D2
+	WORD $0x4eb11d31 // orr v17, v9, v17
+	WORD $0x4eb21d52 // orr v18, v10, v18
+	WORD $0x4eb31d73 // orr v19, v11, v19
+	WORD $0x4ea71d07 // orr v7, v8, v7
+	FMOVQ 2704(R19), F13
+	VUSHR $16, V17.D2, V14.D2
+	VUSHR $16, V18.D2, V15.D2
+	VUSHR $16, V19.D2, V12.D2
+	VUSHR $16, V7.D2, V16.D2
+	WORD $0x4e2d1dce // and v14, v14, v13
+	WORD $0x4e2d1def // and v15, v15, v13
+	WORD $0x4e2d1d8c // and v12, v12, v13
+	WORD $0x4e2d1e10 // and v16, v16, v13
+	WORD $0x4e2d1e31 // and v17, v17, v13
+	WORD $0x4e2d1e52 // and v18, v18, v13
+	WORD $0x4e2d1e73 // and v19, v19, v13
+	WORD $0x4e2d1ced // and v13, v7, v13
+	VSHL $16, V17.D2, V17.D2
+	VSHL $16, V18.D2, V18.D2
+	VSHL $16, V19.D2, V19.D2
+	VSHL $16, V13.D2, V13.D2
+	WORD $0x4eb11dd1 // orr v17, v14, v17
+	WORD $0x4eb21df2 // orr v18, v15, v18
+	WORD $0x4eb31d93 // orr v19, v12, v19
+	WORD $0x4ead1e0d // orr v13, v16, v13
+	FMOVQ 2720(R19), F21
+	WORD $0x4eb51e31 // orr v17, v17, v21
+	WORD $0x4eb51e52 // orr v18, v18, v21
+	WORD $0x4eb51e73 // orr v19, v19, v21
+	WORD $0x4eb51db5 // orr v21, v13, v21
+	FMOVQ 2736(R19), F22
+	WORD $0x4ef6d631 // fsub v17, v17, v22
+	WORD $0x4ef6d652 // fsub v18, v18, v22
+	WORD $0x4ef6d673 // fsub v19, v19, v22
+	WORD $0x4ef6d6b6 // fsub v22, v21, v22
+	FMOVQ F17, 0(R3)
+	FMOVQ F18, 16(R3)
+	FMOVQ F19, 32(R3)
+	FMOVQ F22, 48(R3)
+	ADD $64, R3
+	SUB $64, R4
+	CMP $64, R4
+	BGE loop1
+
+done2:
+	RET
+
+// func shuffleNEON(dst []float64, keys []uint64, count, rows, columns, turn float64)
+TEXT ·shuffleNEON(SB), NOSPLIT, $0-80
+	MOVD $constants<>(SB), R19
+	MOVD dst_base+0(FP), R0
+	MOVD $8, R1
+	MOVD dst_len+8(FP), R2
+	SUB R2, R1
+	LSR $63, R1
+	LSL $6, R1
+	MOVD count+48(FP), R20
+	VDUP R20, V0.D2
+	FMOVQ 272(R19), F1
+	WORD $0x6e60fc21 // fdiv v1, v1, v0
+	MOVD rows+56(FP), R20
+	VDUP R20, V2.D2
+	FMOVQ 272(R19), F3
+	WORD $0x6e62fc63 // fdiv v3, v3, v2
+	MOVD columns+64(FP), R20
+	VDUP R20, V4.D2
+	FMOVQ 272(R19), F5
+	WORD $0x6e64fca5 // fdiv v5, v5, v4
+	MOVD dst_base+0(FP), R3
+	MOVD dst_len+8(FP), R4
+	LSL $3, R4
+	CMP $64, R4
+	BLT done2
+
+loop1:
+	FMOVQ 0(R0), F6
+	FMOVQ 16(R0), F7
+	FMOVQ 32(R0), F8
+	FMOVQ 48(R0), F9
+	ADD R1, R0
+	FMOVQ 1072(R19), F10
+	WORD $0x4e6ad4cb // fadd v11, v6, v10
+	WORD $0x4e6ad4ec // fadd v12, v7, v10
+	WORD $0x4e6ad50d // fadd v13, v8, v10
+	WORD $0x4e6ad52a // fadd v10, v9, v10
+	FMOVQ 1040(R19), F14
+	VMOV V14.B16, V15.B16
+	VFMLA V5.D2, V11.D2, V15.D2
+	VMOV V14.B16, V16.B16
+	VFMLA V5.D2, V12.D2, V16.D2
+	VMOV V14.B16, V17.B16
+	VFMLA V5.D2, V13.D2, V17.D2
+	VFMLA V5.D2, V10.D2, V14.D2
+	WORD $0x4e6189ef // frintn v15, v15
+	WORD $0x4e618a10 // frintn v16, v16
+	WORD $0x4e618a31 // frintn v17, v17
+	WORD $0x4e6189ce // frintn v14, v14
+	FMOVQ 1056(R19), F18
+	WORD $0x6e321c92 // eor v18, v4, v18
+	VFMLA V18.D2, V15.D2, V6.D2
+	VFMLA V18.D2, V16.D2, V7.D2
+	VFMLA V18.D2, V17.D2, V8.D2
+	VFMLA V18.D2, V14.D2, V9.D2
+	MOVD keys_base+24(FP), R5
+	MOVD keys_len+32(FP), R6
+	LSR $1, R6
+	CMP $1, R6
+	BLT done4
+
+loop3:
+	FMOVQ 2752(R19), F19
+	WORD $0x4e73d4d4 // fadd v20, v6, v19
+	WORD $0x4e73d4f5 // fadd v21, v7, v19
+	WORD $0x4e73d516 // fadd v22, v8, v19
+	WORD $0x4e73d533 // fadd v19, v9, v19
+	VLD1R (R5), [V23.D2]
+	WORD $0x4ef78694 // add v20, v20, v23
+	WORD $0x4ef786b5 // add v21, v21, v23
+	WORD $0x4ef786d6 // add v22, v22, v23
+	WORD $0x4ef78677 // add v23, v19, v23
+	FMOVQ 2768(R19), F24
+	WORD $0x4eb89e94 // mul v20, v20, v24
+	WORD $0x4eb89eb5 // mul v21, v21, v24
+	WORD $0x4eb89ed6 // mul v22, v22, v24
+	WORD $0x4eb89ef8 // mul v24, v23, v24
+	VSHL $32, V20.D2, V20.D2
+	VSHL $32, V21.D2, V21.D2
+	VSHL $32, V22.D2, V22.D2
+	VSHL $32, V24.D2, V24.D2
+	VUSHR $32, V20.D2, V25.D2
+	VUSHR $32, V21.D2, V26.D2
+	VUSHR $32, V22.D2, V27.D2
+	VUSHR $32, V24.D2, V28.D2
+	VUSHR $47, V20.D2, V20.D2
+	VUSHR $47, V21.D2, V21.D2
+	VUSHR $47, V22.D2, V22.D2
+	VUSHR $47, V24.D2, V24.D2
+	WORD $0x6e341f34 // eor v20, v25, v20
+	WORD $0x6e351f55 // eor v21, v26, v21
+	WORD $0x6e361f76 // eor v22, v27, v22
+	WORD $0x6e381f98 // eor v24, v28, v24
+	FMOVQ 2784(R19), F29
+	WORD $0x4ebd9e94 // mul v20, v20, v29
+	WORD $0x4ebd9eb5 // mul v21, v21, v29
+	WORD $0x4ebd9ed6 // mul v22, v22, v29
+	WORD $0x4ebd9f1d // mul v29, v24, v29
+	VSHL $32, V20.D2, V20.D2
+	VSHL $32, V21.D2, V21.D2
+	VSHL $32, V22.D2, V22.D2
+	VSHL $32, V29.D2, V29.D2
+	VUSHR $12, V20.D2, V20.D2
+	VUSHR $12, V21.D2, V21.D2
+	VUSHR $12, V22.D2, V22.D2
+	VUSHR $12, V29.D2, V29.D2
+	FMOVQ 272(R19), F30
+	WORD $0x4ebe1e94 // orr v20, v20, v30
+	WORD $0x4ebe1eb5 // orr v21, v21, v30
+	WORD $0x4ebe1ed6 // orr v22, v22, v30
+	WORD $0x4ebe1fbe // orr v30, v29, v30
+	WORD $0x6e62de94 // fmul v20, v20, v2
+	WORD $0x6e62deb5 // fmul v21, v21, v2
+	WORD $0x6e62ded6 // fmul v22, v22, v2
+	WORD $0x6e62dfde // fmul v30, v30, v2
+	WORD $0x4e618a94 // frintn v20, v20
+	WORD $0x4e618ab5 // frintn v21, v21
+	WORD $0x4e618ad6 // frintn v22, v22
+	WORD $0x4e618bde // frintn v30, v30
+	WORD $0x4e74d5f4 // fadd v20, v15, v20
+	WORD $0x4e75d615 // fadd v21, v16, v21
+	WORD $0x4e76d636 // fadd v22, v17, v22
+	WORD $0x4e7ed5de // fadd v30, v14, v30
+	FMOVQ 1072(R19), F11
+	WORD $0x4e6bd68c // fadd v12, v20, v11
+	WORD $0x4e6bd6ad // fadd v13, v21, v11
+	WORD $0x4e6bd6ca // fadd v10, v22, v11
+	WORD $0x4e6bd7cb // fadd v11, v30, v11
+	FMOVQ 1040(R19), F18
+	VMOV V18.B16, V19.B16
+	VFMLA V3.D2, V12.D2, V19.D2
+	VMOV V18.B16, V23.B16
+	VFMLA V3.D2, V13.D2, V23.D2
+	VMOV V18.B16, V25.B16
+	VFMLA V3.D2, V10.D2, V25.D2
+	VFMLA V3.D2, V11.D2, V18.D2
+	WORD $0x4e618a73 // frintn v19, v19
+	WORD $0x4e618af7 // frintn v23, v23
+	WORD $0x4e618b39 // frintn v25, v25
+	WORD $0x4e618a52 // frintn v18, v18
+	FMOVQ 1056(R19), F26
+	WORD $0x6e3a1c5a // eor v26, v2, v26
+	VMOV V20.B16, V15.B16
+	VFMLA V26.D2, V19.D2, V15.D2
+	VMOV V21.B16, V16.B16
+	VFMLA V26.D2, V23.D2, V16.D2
+	VMOV V22.B16, V17.B16
+	VFMLA V26.D2, V25.D2, V17.D2
+	VMOV V30.B16, V14.B16
+	VFMLA V26.D2, V18.D2, V14.D2
+	ADD $8, R5
+	FMOVQ 2752(R19), F27
+	WORD $0x4e7bd5fc // fadd v28, v15, v27
+	WORD $0x4e7bd618 // fadd v24, v16, v27
+	WORD $0x4e7bd63d // fadd v29, v17, v27
+	WORD $0x4e7bd5db // fadd v27, v14, v27
+	VLD1R (R5), [V12.D2]
+	WORD $0x4eec879c // add v28, v28, v12
+	WORD $0x4eec8718 // add v24, v24, v12
+	WORD $0x4eec87bd // add v29, v29, v12
+	WORD $0x4eec876c // add v12, v27, v12
+	FMOVQ 2768(R19), F13
+	WORD $0x4ead9f9c // mul v28, v28, v13
+	WORD $0x4ead9f18 // mul v24, v24, v13
+	WORD $0x4ead9fbd // mul v29, v29, v13
+	WORD $0x4ead9d8d // mul v13, v12, v13
+	VSHL $32, V28.D2, V28.D2
+	VSHL $32, V24.D2, V24.D2
+	VSHL $32, V29.D2, V29.D2
+	VSHL $32, V13.D2, V13.D2
+	VUSHR $32, V28.D2, V10.D2
+	VUSHR $32, V24.D2, V11.D2
+	VUSHR $32, V29.D2, V20.D2
+	VUSHR $32, V13.D2, V19.D2
+	VUSHR $47, V28.D2, V28.D2
+	VUSHR $47, V24.D2, V24.D2
+	VUSHR $47, V29.D2, V29.D2
+	VUSHR $47, V13.D2, V13.D2
+	WORD $0x6e3c1d5c // eor v28, v10, v28
+	WORD $0x6e381d78 // eor v24, v11, v24
+	WORD $0x6e3d1e9d // eor v29, v20, v29
+	WORD $0x6e2d1e6d // eor v13, v19, v13
+	FMOVQ 2784(R19), F21
+	WORD $0x4eb59f9c // mul v28, v28, v21
+	WORD $0x4eb59f18 // mul v24, v24, v21
+	WORD $0x4eb59fbd // mul v29, v29, v21
+	WORD $0x4eb59db5 // mul v21, v13, v21
+	VSHL $32, V28.D2, V28.D2
+	VSHL $32, V24.D2, V24.D2
+	VSHL $32, V29.D2, V29.D2
+	VSHL $32, V21.D2, V21.D2
+	VUSHR $12, V28.D2, V28.D2
+	VUSHR $12, V24.D2, V24.D2
+	VUSHR $12, V29.D2, V29.D2
+	VUSHR $12, V21.D2, V21.D2
+	FMOVQ 272(R19), F23
+	WORD $0x4eb71f9c // orr v28, v28, v23
+	WORD $0x4eb71f18 // orr v24, v24, v23
+	WORD $0x4eb71fbd // orr v29, v29, v23
+	WORD $0x4eb71eb7 // orr v23, v21, v23
+	WORD $0x6e64df9c // fmul v28, v28, v4
+	WORD $0x6e64df18 // fmul v24, v24, v4
+	WORD $0x6e64dfbd // fmul v29, v29, v4
+	WORD $0x6e64def7 // fmul v23, v23, v4
+	WORD $0x4e618b9c // frintn v28, v28
+	WORD $0x4e618b18 // frintn v24, v24
+	WORD $0x4e618bbd // frintn v29, v29
+	WORD $0x4e618af7 // frintn v23, v23
+	WORD $0x4e7cd4dc // fadd v28, v6, v28
+	WORD $0x4e78d4f8 // fadd v24, v7, v24
+	WORD $0x4e7dd51d // fadd v29, v8, v29
+	WORD $0x4e77d537 // fadd v23, v9, v23
+	FMOVQ 1072(R19), F22
+	WORD $0x4e76d799 // fadd v25, v28, v22
+	WORD $0x4e76d71e // fadd v30, v24, v22
+	WORD $0x4e76d7b2 // fadd v18, v29, v22
+	WORD $0x4e76d6f6 // fadd v22, v23, v22
+	FMOVQ 1040(R19), F26
+	VMOV V26.B16, V27.B16
+	VFMLA V5.D2, V25.D2, V27.D2
+	VMOV V26.B16, V12.B16
+	VFMLA V5.D2, V30.D2, V12.D2
+	VMOV V26.B16, V10.B16
+	VFMLA V5.D2, V18.D2, V10.D2
+	VFMLA V5.D2, V22.D2, V26.D2
+	WORD $0x4e618b7b // frintn v27, v27
+	WORD $0x4e61898c // frintn v12, v12
+	WORD $0x4e61894a // frintn v10, v10
+	WORD $0x4e618b5a // frintn v26, v26
+	FMOVQ 1056(R19), F11
+	WORD $0x6e2b1c8b // eor v11, v4, v11
+	VMOV V28.B16, V6.B16
+	VFMLA V11.D2, V27.D2, V6.D2
+	VMOV V24.B16, V7.B16
+	VFMLA V11.D2, V12.D2, V7.D2
+	VMOV V29.B16, V8.B16
+	VFMLA V11.D2, V10.D2, V8.D2
+	VMOV V23.B16, V9.B16
+	VFMLA V11.D2, V26.D2, V9.D2
+	ADD $8, R5
+	SUB $1, R6
+	CMP $1, R6
+	BGE loop3
+
+done4:
+	VFMLA V4.D2, V15.D2, V6.D2
+	VFMLA V4.D2, V16.D2, V7.D2
+	VFMLA V4.D2, V17.D2, V8.D2
+	VFMLA V4.D2, V14.D2, V9.D2
+
+again5:
+	WORD $0x6ee6e41f // fcmgt v31, v0, v6
+	WORD $0x6eb1abff // uminv v31, v31
+	FMOVS F31, R20
+	CBZW R20, rare6
+	WORD $0x6ee7e41f // fcmgt v31, v0, v7
+	WORD $0x6eb1abff // uminv v31, v31
+	FMOVS F31, R20
+	CBZW R20, rare6
+	WORD $0x6ee8e41f // fcmgt v31, v0, v8
+	WORD $0x6eb1abff // uminv v31, v31
+	FMOVS F31, R20
+	CBZW R20, rare6
+	WORD $0x6ee9e41f // fcmgt v31, v0, v9
+	WORD $0x6eb1abff // uminv v31, v31
+	FMOVS F31, R20
+	CBZW R20, rare6
+	B done7
+
+rare6:
+	FMOVQ 1072(R19), F20
+	WORD $0x4e74d4d3 // fadd v19, v6, v20
+	WORD $0x4e74d4ed // fadd v13, v7, v20
+	WORD $0x4e74d515 // fadd v21, v8, v20
+	WORD $0x4e74d534 // fadd v20, v9, v20
+	FMOVQ 1040(R19), F25
+	VMOV V25.B16, V30.B16
+	VFMLA V5.D2, V19.D2, V30.D2
+	VMOV V25.B16, V18.B16
+	VFMLA V5.D2, V13.D2, V18.D2
+	VMOV V25.B16, V22.B16
+	VFMLA V5.D2, V21.D2, V22.D2
+	VFMLA V5.D2, V20.D2, V25.D2
+	WORD $0x4e618bde // frintn v30, v30
+	WORD $0x4e618a52 // frintn v18, v18
+	WORD $0x4e618ad6 // frintn v22, v22
+	WORD $0x4e618b39 // frintn v25, v25
+	FMOVQ 1056(R19), F28
+	WORD $0x6e3c1c9c // eor v28, v4, v28
+	VMOV V6.B16, V27.B16
+	VFMLA V28.D2, V30.D2, V27.D2
+	VMOV V7.B16, V24.B16
+	VFMLA V28.D2, V18.D2, V24.D2
+	VMOV V8.B16, V12.B16
+	VFMLA V28.D2, V22.D2, V12.D2
+	VMOV V9.B16, V29.B16
+	VFMLA V28.D2, V25.D2, V29.D2
+	MOVD keys_base+24(FP), R7
+	MOVD keys_len+32(FP), R8
+	LSR $1, R8
+	CMP $1, R8
+	BLT done9
+
+loop8:
+	FMOVQ 2752(R19), F10
+	WORD $0x4e6ad777 // fadd v23, v27, v10
+	WORD $0x4e6ad71a // fadd v26, v24, v10
+	WORD $0x4e6ad58b // fadd v11, v12, v10
+	WORD $0x4e6ad7aa // fadd v10, v29, v10
+	VLD1R (R7), [V15.D2]
+	WORD $0x4eef86f7 // add v23, v23, v15
+	WORD $0x4eef875a // add v26, v26, v15
+	WORD $0x4eef856b // add v11, v11, v15
+	WORD $0x4eef854f // add v15, v10, v15
+	FMOVQ 2768(R19), F16
+	WORD $0x4eb09ef7 // mul v23, v23, v16
+	WORD $0x4eb09f5a // mul v26, v26, v16
+	WORD $0x4eb09d6b // mul v11, v11, v16
+	WORD $0x4eb09df0 // mul v16, v15, v16
+	VSHL $32, V23.D2, V23.D2
+	VSHL $32, V26.D2, V26.D2
+	VSHL $32, V11.D2, V11.D2
+	VSHL $32, V16.D2, V16.D2
+	VUSHR $32, V23.D2, V17.D2
+	VUSHR $32, V26.D2, V14.D2
+	VUSHR $32, V11.D2, V19.D2
+	VUSHR $32, V16.D2, V13.D2
+	VUSHR $47, V23.D2, V23.D2
+	VUSHR $47, V26.D2, V26.D2
+	VUSHR $47, V11.D2, V11.D2
+	VUSHR $47, V16.D2, V16.D2
+	WORD $0x6e371e37 // eor v23, v17, v23
+	WORD $0x6e3a1dda // eor v26, v14, v26
+	WORD $0x6e2b1e6b // eor v11, v19, v11
+	WORD $0x6e301db0 // eor v16, v13, v16
+	FMOVQ 2784(R19), F21
+	WORD $0x4eb59ef7 // mul v23, v23, v21
+	WORD $0x4eb59f5a // mul v26, v26, v21
+	WORD $0x4eb59d6b // mul v11, v11, v21
+	WORD $0x4eb59e15 // mul v21, v16, v21
+	VSHL $32, V23.D2, V23.D2
+	VSHL $32, V26.D2, V26.D2
+	VSHL $32, V11.D2, V11.D2
+	VSHL $32, V21.D2, V21.D2
+	VUSHR $12, V23.D2, V23.D2
+	VUSHR $12, V26.D2, V26.D2
+	VUSHR $12, V11.D2, V11.D2
+	VUSHR $12, V21.D2, V21.D2
+	FMOVQ 272(R19), F20
+	WORD $0x4eb41ef7 // orr v23, v23, v20
+	WORD $0x4eb41f5a // orr v26, v26, v20
+	WORD $0x4eb41d6b // orr v11, v11, v20
+	WORD $0x4eb41eb4 // orr v20, v21, v20
+	WORD $0x6e62def7 // fmul v23, v23, v2
+	WORD $0x6e62df5a // fmul v26, v26, v2
+	WORD $0x6e62dd6b // fmul v11, v11, v2
+	WORD $0x6e62de94 // fmul v20, v20, v2
+	WORD $0x4e618af7 // frintn v23, v23
+	WORD $0x4e618b5a // frintn v26, v26
+	WORD $0x4e61896b // frintn v11, v11
+	WORD $0x4e618a94 // frintn v20, v20
+	WORD $0x4e77d7d7 // fadd v23, v30, v23
+	WORD $0x4e7ad65a // fadd v26, v18, v26
+	WORD $0x4e6bd6cb // fadd v11, v22, v11
+	WORD $0x4e74d734 // fadd v20, v25, v20
+	FMOVQ 1072(R19), F28
+	WORD $0x4e7cd6ea // fadd v10, v23, v28
+	WORD $0x4e7cd74f // fadd v15, v26, v28
+	WORD $0x4e7cd571 // fadd v17, v11, v28
+	WORD $0x4e7cd69c // fadd v28, v20, v28
+	FMOVQ 1040(R19), F14
+	VMOV V14.B16, V19.B16
+	VFMLA V3.D2, V10.D2, V19.D2
+	VMOV V14.B16, V13.B16
+	VFMLA V3.D2, V15.D2, V13.D2
+	VMOV V14.B16, V16.B16
+	VFMLA V3.D2, V17.D2, V16.D2
+	VFMLA V3.D2, V28.D2, V14.D2
+	WORD $0x4e618a73 // frintn v19, v19
+	WORD $0x4e6189ad // frintn v13, v13
+	WORD $0x4e618a10 // frintn v16, v16
+	WORD $0x4e6189ce // frintn v14, v14
+	FMOVQ 1056(R19), F21
+	WORD $0x6e351c55 // eor v21, v2, v21
+	VMOV V23.B16, V30.B16
+	VFMLA V21.D2, V19.D2, V30.D2
+	VMOV V26.B16, V18.B16
+	VFMLA V21.D2, V13.D2, V18.D2
+	VMOV V11.B16, V22.B16
+	VFMLA V21.D2, V16.D2, V22.D2
+	VMOV V20.B16, V25.B16
+	VFMLA V21.D2, V14.D2, V25.D2
+	ADD $8, R7
+	FMOVQ 2752(R19), F10
+	WORD $0x4e6ad7cf // fadd v15, v30, v10
+	WORD $0x4e6ad651 // fadd v17, v18, v10
+	WORD $0x4e6ad6dc // fadd v28, v22, v10
+	WORD $0x4e6ad72a // fadd v10, v25, v10
+	VLD1R (R7), [V23.D2]
+	WORD $0x4ef785ef // add v15, v15, v23
+	WORD $0x4ef78631 // add v17, v17, v23
+	WORD $0x4ef7879c // add v28, v28, v23
+	WORD $0x4ef78557 // add v23, v10, v23
+	FMOVQ 2768(R19), F19
+	WORD $0x4eb39def // mul v15, v15, v19
+	WORD $0x4eb39e31 // mul v17, v17, v19
+	WORD $0x4eb39f9c // mul v28, v28, v19
+	WORD $0x4eb39ef3 // mul v19, v23, v19
+	VSHL $32, V15.D2, V15.D2
+	VSHL $32, V17.D2, V17.D2
+	VSHL $32, V28.D2, V28.D2
+	VSHL $32, V19.D2, V19.D2
+	VUSHR $32, V15.D2, V26.D2
+	VUSHR $32, V17.D2, V13.D2
+	VUSHR $32, V28.D2, V11.D2
+	VUSHR $32, V19.D2, V16.D2
+	VUSHR $47, V15.D2, V15.D2
+	VUSHR $47, V17.D2, V17.D2
+	VUSHR $47, V28.D2, V28.D2
+	VUSHR $47, V19.D2, V19.D2
+	WORD $0x6e2f1f4f // eor v15, v26, v15
+	WORD $0x6e311db1 // eor v17, v13, v17
+	WORD $0x6e3c1d7c // eor v28, v11, v28
+	WORD $0x6e331e13 // eor v19, v16, v19
+	FMOVQ 2784(R19), F20
+	WORD $0x4eb49def // mul v15, v15, v20
+	WORD $0x4eb49e31 // mul v17, v17, v20
+	WORD $0x4eb49f9c // mul v28, v28, v20
+	WORD $0x4eb49e74 // mul v20, v19, v20
+	VSHL $32, V15.D2, V15.D2
+	VSHL $32, V17.D2, V17.D2
+	VSHL $32, V28.D2, V28.D2
+	VSHL $32, V20.D2, V20.D2
+	VUSHR $12, V15.D2, V15.D2
+	VUSHR $12, V17.D2, V17.D2
+	VUSHR $12, V28.D2, V28.D2
+	VUSHR $12, V20.D2, V20.D2
+	FMOVQ 272(R19), F14
+	WORD $0x4eae1def // orr v15, v15, v14
+	WORD $0x4eae1e31 // orr v17, v17, v14
+	WORD $0x4eae1f9c // orr v28, v28, v14
+	WORD $0x4eae1e8e // orr v14, v20, v14
+	WORD $0x6e64ddef // fmul v15, v15, v4
+	WORD $0x6e64de31 // fmul v17, v17, v4
+	WORD $0x6e64df9c // fmul v28, v28, v4
+	WORD $0x6e64ddce // fmul v14, v14, v4
+	WORD $0x4e6189ef // frintn v15, v15
+	WORD $0x4e618a31 // frintn v17, v17
+	WORD $0x4e618b9c // frintn v28, v28
+	WORD $0x4e6189ce // frintn v14, v14
+	WORD $0x4e6fd76f // fadd v15, v27, v15
+	WORD $0x4e71d711 // fadd v17, v24, v17
+	WORD $0x4e7cd59c // fadd v28, v12, v28
+	WORD $0x4e6ed7ae // fadd v14, v29, v14
+	FMOVQ 1072(R19), F21
+	WORD $0x4e75d5ea // fadd v10, v15, v21
+	WORD $0x4e75d637 // fadd v23, v17, v21
+	WORD $0x4e75d79a // fadd v26, v28, v21
+	WORD $0x4e75d5d5 // fadd v21, v14, v21
+	FMOVQ 1040(R19), F13
+	VMOV V13.B16, V11.B16
+	VFMLA V5.D2, V10.D2, V11.D2
+	VMOV V13.B16, V16.B16
+	VFMLA V5.D2, V23.D2, V16.D2
+	VMOV V13.B16, V19.B16
+	VFMLA V5.D2, V26.D2, V19.D2
+	VFMLA V5.D2, V21.D2, V13.D2
+	WORD $0x4e61896b // frintn v11, v11
+	WORD $0x4e618a10 // frintn v16, v16
+	WORD $0x4e618a73 // frintn v19, v19
+	WORD $0x4e6189ad // frintn v13, v13
+	FMOVQ 1056(R19), F20
+	WORD $0x6e341c94 // eor v20, v4, v20
+	VMOV V15.B16, V27.B16
+	VFMLA V20.D2, V11.D2, V27.D2
+	VMOV V17.B16, V24.B16
+	VFMLA V20.D2, V16.D2, V24.D2
+	VMOV V28.B16, V12.B16
+	VFMLA V20.D2, V19.D2, V12.D2
+	VMOV V14.B16, V29.B16
+	VFMLA V20.D2, V13.D2, V29.D2
+	ADD $8, R7
+	SUB $1, R8
+	CMP $1, R8
+	BGE loop8
+
+done9:
+	VFMLA V4.D2, V30.D2, V27.D2
+	VFMLA V4.D2, V18.D2, V24.D2
+	VFMLA V4.D2, V22.D2, V12.D2
+	VFMLA V4.D2, V25.D2, V29.D2
+	WORD $0x6ee6e41f // fcmgt v31, v0, v6
+	VBSL V27.B16, V6.B16, V31.B16
+	VMOV V31.B16, V6.B16
+	WORD $0x6ee7e41f // fcmgt v31, v0, v7
+	VBSL V24.B16, V7.B16, V31.B16
+	VMOV V31.B16, V7.B16
+	WORD $0x6ee8e41f // fcmgt v31, v0, v8
+	VBSL V12.B16, V8.B16, V31.B16
+	VMOV V31.B16, V8.B16
+	WORD $0x6ee9e41f // fcmgt v31, v0, v9
+	VBSL V29.B16, V9.B16, V31.B16
+	VMOV V31.B16, V9.B16
+	B again5
+
+done7:
+	MOVD turn+72(FP), R20
+	VDUP R20, V10.D2
+	WORD $0x4e6ad4c6 // fadd v6, v6, v10
+	WORD $0x4e6ad4e7 // fadd v7, v7, v10
+	WORD $0x4e6ad508 // fadd v8, v8, v10
+	WORD $0x4e6ad52a // fadd v10, v9, v10
+	FMOVQ 1072(R19), F23
+	WORD $0x4e77d4da // fadd v26, v6, v23
+	WORD $0x4e77d4f5 // fadd v21, v7, v23
+	WORD $0x4e77d50f // fadd v15, v8, v23
+	WORD $0x4e77d557 // fadd v23, v10, v23
+	FMOVQ 1040(R19), F11
+	VMOV V11.B16, V17.B16
+	VFMLA V1.D2, V26.D2, V17.D2
+	VMOV V11.B16, V16.B16
+	VFMLA V1.D2, V21.D2, V16.D2
+	VMOV V11.B16, V28.B16
+	VFMLA V1.D2, V15.D2, V28.D2
+	VFMLA V1.D2, V23.D2, V11.D2
+	WORD $0x4e618a31 // frintn v17, v17
+	WORD $0x4e618a10 // frintn v16, v16
+	WORD $0x4e618b9c // frintn v28, v28
+	WORD $0x4e61896b // frintn v11, v11
+	FMOVQ 1056(R19), F19
+	WORD $0x6e331c13 // eor v19, v0, v19
+	VFMLA V19.D2, V17.D2, V6.D2
+	VFMLA V19.D2, V16.D2, V7.D2
+	VFMLA V19.D2, V28.D2, V8.D2
+	VFMLA V19.D2, V11.D2, V10.D2
+	FMOVQ F6, 0(R3)
+	FMOVQ F7, 16(R3)
+	FMOVQ F8, 32(R3)
+	FMOVQ F10, 48(R3)
+	ADD $64, R3
+	SUB $64, R4
+	CMP $64, R4
+	BGE loop1
+
+done2:
+	RET
+
 DATA constants<>+0(SB)/8, $0x7fffffffffffffff
 DATA constants<>+8(SB)/8, $0x7fffffffffffffff
 DATA constants<>+16(SB)/8, $0xc087500000000000
@@ -7092,50 +7640,56 @@ DATA constants<>+2352(SB)/8, $0x3fe5555555555555
 DATA constants<>+2360(SB)/8, $0x3fe5555555555555
 DATA constants<>+2368(SB)/8, $0x4087500000000000
 DATA constants<>+2376(SB)/8, $0x4087500000000000
-DATA constants<>+2384(SB)/8, $0x0000000000000001
-DATA constants<>+2392(SB)/8, $0x0000000000000001
-DATA constants<>+2400(SB)/8, $0x000000003d20adea
-DATA constants<>+2408(SB)/8, $0x000000003d20adea
-DATA constants<>+2416(SB)/8, $0x0000000005526c56
-DATA constants<>+2424(SB)/8, $0x0000000005526c56
-DATA constants<>+2432(SB)/8, $0x0000000053a22864
-DATA constants<>+2440(SB)/8, $0x0000000053a22864
-DATA constants<>+2448(SB)/8, $0x0000000055555555
-DATA constants<>+2456(SB)/8, $0x0000000055555555
-DATA constants<>+2464(SB)/8, $0x0000000033333333
-DATA constants<>+2472(SB)/8, $0x0000000033333333
-DATA constants<>+2480(SB)/8, $0x000000000f0f0f0f
-DATA constants<>+2488(SB)/8, $0x000000000f0f0f0f
-DATA constants<>+2496(SB)/8, $0x0000000000ff00ff
-DATA constants<>+2504(SB)/8, $0x0000000000ff00ff
-DATA constants<>+2512(SB)/8, $0x000000000000ffff
-DATA constants<>+2520(SB)/8, $0x000000000000ffff
-DATA constants<>+2528(SB)/8, $0x4130000000000000
-DATA constants<>+2536(SB)/8, $0x4130000000000000
-DATA constants<>+2544(SB)/8, $0x412fffffffffffff
-DATA constants<>+2552(SB)/8, $0x412fffffffffffff
-DATA constants<>+2560(SB)/8, $0x4042800000000000
-DATA constants<>+2568(SB)/8, $0x4042800000000000
-DATA constants<>+2576(SB)/8, $0xc08628b76e3a7b61
-DATA constants<>+2584(SB)/8, $0xc08628b76e3a7b61
-DATA constants<>+2592(SB)/8, $0x3e3e5e9fa0ceecbb
-DATA constants<>+2600(SB)/8, $0x3e3e5e9fa0ceecbb
-DATA constants<>+2608(SB)/8, $0x3e7b6571dde5600e
-DATA constants<>+2616(SB)/8, $0x3e7b6571dde5600e
-DATA constants<>+2624(SB)/8, $0x3eb62bfe45eb4a40
-DATA constants<>+2632(SB)/8, $0x3eb62bfe45eb4a40
-DATA constants<>+2640(SB)/8, $0x3eeffcb76789bad6
-DATA constants<>+2648(SB)/8, $0x3eeffcb76789bad6
-DATA constants<>+2656(SB)/8, $0x3f243091303790e9
-DATA constants<>+2664(SB)/8, $0x3f243091303790e9
-DATA constants<>+2672(SB)/8, $0x3f55d87fe908f880
-DATA constants<>+2680(SB)/8, $0x3f55d87fe908f880
-DATA constants<>+2688(SB)/8, $0x3f83b2ab6fba385c
-DATA constants<>+2696(SB)/8, $0x3f83b2ab6fba385c
-DATA constants<>+2704(SB)/8, $0x3fac6b08d7044119
-DATA constants<>+2712(SB)/8, $0x3fac6b08d7044119
-DATA constants<>+2720(SB)/8, $0x3fcebfbdff82c590
-DATA constants<>+2728(SB)/8, $0x3fcebfbdff82c590
-DATA constants<>+2736(SB)/8, $0x3fe62e42fefa39f7
-DATA constants<>+2744(SB)/8, $0x3fe62e42fefa39f7
-GLOBL constants<>(SB), RODATA|NOPTR, $2752
+DATA constants<>+2384(SB)/8, $0x4042800000000000
+DATA constants<>+2392(SB)/8, $0x4042800000000000
+DATA constants<>+2400(SB)/8, $0xc08628b76e3a7b61
+DATA constants<>+2408(SB)/8, $0xc08628b76e3a7b61
+DATA constants<>+2416(SB)/8, $0x3e3e5e9fa0ceecbb
+DATA constants<>+2424(SB)/8, $0x3e3e5e9fa0ceecbb
+DATA constants<>+2432(SB)/8, $0x3e7b6571dde5600e
+DATA constants<>+2440(SB)/8, $0x3e7b6571dde5600e
+DATA constants<>+2448(SB)/8, $0x3eb62bfe45eb4a40
+DATA constants<>+2456(SB)/8, $0x3eb62bfe45eb4a40
+DATA constants<>+2464(SB)/8, $0x3eeffcb76789bad6
+DATA constants<>+2472(SB)/8, $0x3eeffcb76789bad6
+DATA constants<>+2480(SB)/8, $0x3f243091303790e9
+DATA constants<>+2488(SB)/8, $0x3f243091303790e9
+DATA constants<>+2496(SB)/8, $0x3f55d87fe908f880
+DATA constants<>+2504(SB)/8, $0x3f55d87fe908f880
+DATA constants<>+2512(SB)/8, $0x3f83b2ab6fba385c
+DATA constants<>+2520(SB)/8, $0x3f83b2ab6fba385c
+DATA constants<>+2528(SB)/8, $0x3fac6b08d7044119
+DATA constants<>+2536(SB)/8, $0x3fac6b08d7044119
+DATA constants<>+2544(SB)/8, $0x3fcebfbdff82c590
+DATA constants<>+2552(SB)/8, $0x3fcebfbdff82c590
+DATA constants<>+2560(SB)/8, $0x3fe62e42fefa39f7
+DATA constants<>+2568(SB)/8, $0x3fe62e42fefa39f7
+DATA constants<>+2576(SB)/8, $0x0000000000000001
+DATA constants<>+2584(SB)/8, $0x0000000000000001
+DATA constants<>+2592(SB)/8, $0x000000003d20adea
+DATA constants<>+2600(SB)/8, $0x000000003d20adea
+DATA constants<>+2608(SB)/8, $0x0000000005526c56
+DATA constants<>+2616(SB)/8, $0x0000000005526c56
+DATA constants<>+2624(SB)/8, $0x0000000053a22864
+DATA constants<>+2632(SB)/8, $0x0000000053a22864
+DATA constants<>+2640(SB)/8, $0x0000000055555555
+DATA constants<>+2648(SB)/8, $0x0000000055555555
+DATA constants<>+2656(SB)/8, $0x0000000033333333
+DATA constants<>+2664(SB)/8, $0x0000000033333333
+DATA constants<>+2672(SB)/8, $0x000000000f0f0f0f
+DATA constants<>+2680(SB)/8, $0x000000000f0f0f0f
+DATA constants<>+2688(SB)/8, $0x0000000000ff00ff
+DATA constants<>+2696(SB)/8, $0x0000000000ff00ff
+DATA constants<>+2704(SB)/8, $0x000000000000ffff
+DATA constants<>+2712(SB)/8, $0x000000000000ffff
+DATA constants<>+2720(SB)/8, $0x4130000000000000
+DATA constants<>+2728(SB)/8, $0x4130000000000000
+DATA constants<>+2736(SB)/8, $0x412fffffffffffff
+DATA constants<>+2744(SB)/8, $0x412fffffffffffff
+DATA constants<>+2752(SB)/8, $0x4330000000000000
+DATA constants<>+2760(SB)/8, $0x4330000000000000
+DATA constants<>+2768(SB)/8, $0x000000007feb352d
+DATA constants<>+2776(SB)/8, $0x000000007feb352d
+DATA constants<>+2784(SB)/8, $0x00000000846ca68b
+DATA constants<>+2792(SB)/8, $0x00000000846ca68b
+GLOBL constants<>(SB), RODATA|NOPTR, $2800

@@ -89,12 +89,3 @@ func Largest(a []float64) float64 { return largest(a) }
 
 // Prefetch starts to bring a into the cache, and does not wait for it.
 func Prefetch(a []float64) { prefetch(a) }
-
-// Scramble sets dst to a nested scrambling, chosen by key, of the 32-digit binary
-// fractions points xor flip, whose first digits are their lowest bits. Each digit
-// is flipped by a hash of those before it. For a random key, every result is
-// uniform on the centres of 2^32 equal cells of (0, 1).
-func Scramble(dst []float64, points []uint64, flip, key uint64) {
-	need(len(dst)%Width == 0 && len(points) >= len(dst))
-	scramble(dst, points, flip, key)
-}

@@ -1,9 +1,6 @@
 package simd
 
-import (
-	"math"
-	"math/bits"
-)
+import "math"
 
 // The portable kernels are the specification of the others.
 
@@ -143,17 +140,3 @@ func largestPortable(a []float64) float64 {
 }
 
 func prefetchPortable([]float64) {}
-
-// Each step of the hash lets a bit affect only higher ones, the idea of Laine and
-// Karras (2011). The multipliers are Nathan Vegdahl's.
-func scramblePortable(dst []float64, points []uint64, flip, key uint64) {
-	for i, point := range points[:len(dst)] {
-		x := uint32(point ^ flip)
-		x ^= x * 0x3d20adea
-		x += uint32(key)
-		x *= uint32(key>>32) | 1
-		x ^= x * 0x05526c56
-		x ^= x * 0x53a22864
-		dst[i] = (float64(bits.Reverse32(x)) + 0.5) / (1 << 32)
-	}
-}

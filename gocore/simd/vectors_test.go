@@ -204,19 +204,3 @@ func TestReductionsSeeEveryPosition(t *testing.T) {
 		}
 	})
 }
-
-func TestScrambleMatchesItsTwin(t *testing.T) {
-	onEachPath(t, func(t *testing.T, random *rand.Rand) {
-		for _, n := range someLanes {
-			points := make([]uint64, n)
-			for i := range points {
-				points[i] = random.Uint64()
-			}
-			got, want := fenced(t, random, n), make([]float64, n)
-			flip, key := random.Uint64(), random.Uint64()
-			Scramble(got, points, flip, key)
-			scramblePortable(want, points, flip, key)
-			expectClose(t, "Scramble", got, want, 0)
-		}
-	})
-}

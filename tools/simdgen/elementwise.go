@@ -42,7 +42,6 @@ func elementwiseKernels() []kernel {
 		ternary("gateAdd", func(a, b, c tile) tile { return add(gate(a, b), c) }),
 		ternary("choose", func(a, b, c tile) tile { return where(a, equal, number(0), c, unlessNaN(a, b)) }),
 		{name: "fill", signature: "(dst []float64, value float64)", check: check("dst"), widestTile: light, body: fill},
-		{name: "scramble", signature: "(dst []float64, points []uint64, flip, key uint64)", widestTile: heavy, body: scramble},
 	}
 }
 
