@@ -13,7 +13,7 @@ fit_centred <- function(model, start, nearby = FALSE, ...) {
   default$centres <- rough$centres %||% model$centres
   settled <- settle(
     default, rough$estimate, centring_reach / 2,
-    nearby = TRUE, pilot_draws = rough_draws, ...
+    nearby = TRUE, pilot_draws = rough_draws, spread_limit = 4, ...
   )
   if (model$method != "btrda") {
     # Another method takes its own path from the start, on the same nodes.
@@ -45,13 +45,13 @@ settle <- function(model, start, reach, ...) {
     model <- centre_at(model, start)
     run <- maximise(model, start, ...)
     runs <- join_runs(runs, run)
-    settled <- is_settled(run, start, reach)
+    settled <- run$status != "drifted" && is_settled(run, start, reach)
     if (settled || run$status %in% c("iteration_limit", "runaway")) {
       break
     }
     start <- run$estimate
   }
-  if (!settled && runs$converged) {
+  if (!settled && runs$status %in% c("converged", "drifted")) {
     runs[c("converged", "status", "message")] <- list(
       FALSE, "stalled", "the estimates still move each time the draws are centred; use more draws"
     )

@@ -12,8 +12,8 @@ import (
 // The fields that every operation which runs the optimiser shares.
 
 // settingsOf reads the optimiser's settings, all optional: fixed (indexes),
-// method, max_iterations, tolerance, stop_rule, step, nearby, pilot_draws and
-// confirm.
+// method, max_iterations, tolerance, stop_rule, step, nearby, pilot_draws,
+// spread_limit and confirm.
 func settingsOf(c *call) optim.Settings {
 	settings := optim.Settings{
 		Method:        optim.Method(c.text("method", "")),
@@ -23,6 +23,7 @@ func settingsOf(c *call) optim.Settings {
 		Step:          c.double("step", 0),
 		Nearby:        c.flag("nearby", false),
 		PilotSize:     c.integer("pilot_draws", 0),
+		SpreadLimit:   c.double("spread_limit", 0),
 		Unconfirmed:   !c.flag("confirm", true),
 	}
 	if c.has("max_iterations") && settings.MaxIterations == 0 {

@@ -116,3 +116,36 @@ func TestAPilotHessianSavesWork(t *testing.T) {
 		t.Errorf("%d iterations with a pilot, and %d without", piloted.Iterations, plain.Iterations)
 	}
 }
+
+func TestSeparationByACombinationIsARunaway(t *testing.T) {
+	// Choices depend on the sum of the parameters, but for a few that their difference decides.
+	rows := logitRows(seeded(2), 100, []float64{1})
+	for i, row := range rows {
+		rows[i] = []float64{row[0], row[0]}
+	}
+	rows = append(rows, []float64{1, -1}, []float64{2, -2})
+	for _, start := range [][]float64{{0, 0}, {50, -50}} {
+		result := mustEnd(t, Runaway, binaryLogit(rows), start, Settings{})
+		if !slices.Equal(result.Runaways, []int{0, 1}) {
+			t.Errorf("the runaways are %v at %v", result.Runaways, result.X)
+		}
+	}
+}
+
+func TestACurvedRidgeIsNoRunaway(t *testing.T) {
+	linear := binaryLogit(logitRows(seeded(3), 100, []float64{1}))
+	product := terms{units: 100, term: func(unit int, x []float64, size int) (float64, []float64, float64) {
+		value, score, _ := linear.term(unit, []float64{x[0] * x[1]}, size)
+		return value, []float64{score[0] * x[1], score[0] * x[0]}, 0
+	}}
+	want := mustEnd(t, Converged, linear, []float64{0}, Settings{})
+	got := mustEnd(t, Converged, product, []float64{0.1, 3}, Settings{})
+	checkNear(t, "product", []float64{got.X[0] * got.X[1]}, want.X, 1e-4)
+}
+
+func TestASpreadLimitEndsTheRun(t *testing.T) {
+	result := mustEnd(t, Drifted, mixedLogit(60, 64), []float64{0, 0, 0.2}, Settings{SpreadLimit: 2})
+	if result.Iterations == 0 || result.Value <= result.History[0].Value {
+		t.Errorf("got %+v", result)
+	}
+}

@@ -9,6 +9,7 @@ const (
 	IterationLimit Status = "iteration_limit"
 	Stalled        Status = "stalled"     // no step gains, yet the point is no maximum
 	Runaway        Status = "runaway"     // the function levels off as some parameters grow
+	Drifted        Status = "drifted"     // the spread passed its limit
 	Interrupted    Status = "interrupted" // by the context or an error of the objective
 
 	running Status = ""

@@ -51,6 +51,9 @@ type Settings struct {
 	// PilotSize is a sample size whose Hessian is about that of the full sample.
 	// A trust region then starts from that curvature, if it comes cheaply.
 	PilotSize int
+	// SpreadLimit ends a trust-region run once the spread has grown by this
+	// factor. A sample that is fitted to the start has false maxima far from it.
+	SpreadLimit float64
 	// Unconfirmed accepts the method's own curvature in the stopping test and
 	// so saves the final Hessian. Saddles and runaways then go unnoticed.
 	Unconfirmed bool

@@ -2,7 +2,6 @@ package optim
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -57,27 +56,61 @@ func (r *run) findRunaways(curvature *mat.SymDense, step []float64) ([]int, erro
 	if err != nil {
 		return nil, err
 	}
-	var runaways []int
-	for k, scale := range scaleAt(r.at) {
-		if !growing[k] && r.at.x[k] != 0 && scale*math.Abs(r.at.x[k]) < 1e-2 {
-			if growing[k], err = r.onPlateau(k); err != nil {
-				return nil, err
-			}
+	for _, group := range r.weightless(curvature) {
+		far, err := r.onPlateau(group)
+		if err != nil {
+			return nil, err
 		}
-		if growing[k] {
+		for k, x := range r.at.x {
+			growing[k] = growing[k] || far && group[k]/x > 0.5
+		}
+	}
+	var runaways []int
+	for k, runaway := range growing {
+		if runaway {
 			runaways = append(runaways, r.free.free[k])
 		}
 	}
 	return runaways, nil
 }
 
-// onPlateau examines a parameter that, by the curvature, could be set to zero at
-// no loss. If there is a loss, it is so far out that it has lost all effect.
-func (r *run) onPlateau(k int) (bool, error) {
-	x := slices.Clone(r.at.x)
-	x[k] = 0
-	zero, err := r.evaluate(x, r.at.size, WantValue)
-	return err == nil && zero.Value < r.at.Value-0.01, err
+// weightless returns the large parts of the current point that, by the
+// curvature, could be taken away at no loss: single parameters, and the point's
+// projection on the flat directions.
+func (r *run) weightless(curvature *mat.SymDense) [][]float64 {
+	const level = 1e-8 // eigenvalues of the scaled curvature below this are flat
+	scale := scaleAt(r.at)
+	unit, scaled := reciprocals(scale), floats.MulTo(make([]float64, len(scale)), scale, r.at.x)
+	projection := factoriseSingular(rescale(curvature, unit), level).solve(scaled)
+	floats.Scale(level, projection)
+	floats.Mul(projection, unit)
+
+	var parts [][]float64
+	large := false
+	for k, x := range r.at.x {
+		if x != 0 && math.Abs(scaled[k]) < 1e-2 {
+			parts = append(parts, make([]float64, len(scale)))
+			parts[len(parts)-1][k] = x
+		} else if x != 0 && projection[k]/x > 0.5 {
+			large = true
+		}
+	}
+	if large {
+		parts = append(parts, projection)
+	}
+	return parts
+}
+
+// onPlateau reports whether a weightless part is so far out that it has lost all
+// effect: taking it away loses after all, and doubling it does not.
+func (r *run) onPlateau(part []float64) (bool, error) {
+	floor := r.at.Value - 0.01
+	without, err := r.evaluate(r.along(part, -1), r.at.size, WantValue)
+	if err != nil || without.Value > floor {
+		return false, err
+	}
+	doubled, err := r.evaluate(r.along(part, 1), r.at.size, WantValue)
+	return err == nil && (doubled.Value > floor || !finite(doubled.Value)), err
 }
 
 // stillGrowing marks the parameters that Newton's method would keep pushing

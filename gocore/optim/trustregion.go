@@ -10,21 +10,24 @@ const (
 	excellent  = 0.75 // eta2: the share from which the region grows
 	// cheapHessian is the cost up to which every iteration takes the Hessian.
 	cheapHessian = 2
+	// leastSpread is too small a spread for its growth to matter.
+	leastSpread = 1
 )
 
 // region is the trust-region method of Bastin, Cirillo and Toint: BTRDA, or BTR
 // if the sample size is held at its maximum.
 type region struct {
 	*run
-	model     quadratic
-	fullSize  int
-	radius    float64
-	before    *point  // where the last iteration started, if it moved
-	estimate  float64 // distance to the model's top, in standard errors
-	shrinkage float64 // the estimate over the one before it
-	failures  int     // steps in a row that were rejected
-	idle      int     // steps in a row that gained no more than rounding
-	age       int     // iterations since the last Hessian
+	model       quadratic
+	fullSize    int
+	firstSpread float64
+	radius      float64
+	before      *point  // where the last iteration started, if it moved
+	estimate    float64 // distance to the model's top, in standard errors
+	shrinkage   float64 // the estimate over the one before it
+	failures    int     // steps in a row that were rejected
+	idle        int     // steps in a row that gained no more than rounding
+	age         int     // iterations since the last Hessian
 }
 
 func trustRegion(r *run, dynamic bool) error {
@@ -36,6 +39,7 @@ func trustRegion(r *run, dynamic bool) error {
 	if err := r.begin(size, t.usualLevel()); err != nil {
 		return err
 	}
+	t.firstSpread = t.at.Spread
 	if err := t.takePilot(); err != nil {
 		return err
 	}
@@ -88,6 +92,9 @@ func (t *region) iterate() error {
 	t.moveOrStay(trial, agreement)
 	t.resize(t.model.length(step), agreement)
 	t.record(t.radius)
+	if t.SpreadLimit > 0 && t.at.Spread > t.SpreadLimit*max(t.firstSpread, leastSpread) {
+		t.stop(Drifted, "the draws no longer suit the parameters")
+	}
 	return nil
 }
 
@@ -177,8 +184,9 @@ func (t *region) refreshCurvature() error {
 }
 
 // try evaluates a step, and returns the share of the predicted gain that it
-// achieved. If a larger sample may be to blame for a failure, the current point
-// takes that sample too and the two are compared again.
+// achieved. A larger sample may be to blame for a failure. A loss within the
+// sampling error is then let pass, and beyond it the current point takes that
+// sample too and the two are compared again.
 func (t *region) try(step []float64) (*point, float64, error) {
 	gain := t.model.gain(t.at.Gradient, step)
 	size := nextSize(t.at, t.fullSize, gain, t.accuracy(t.at))
@@ -186,11 +194,14 @@ func (t *region) try(step []float64) (*point, float64, error) {
 	if err != nil {
 		return nil, 0, err
 	}
-	if size > t.at.size && !(t.agreement(trial, gain) >= acceptable) {
-		_, err = t.reevaluate(size, t.usualLevel())
-		gain = t.model.gain(t.at.Gradient, step)
+	if size == t.at.size || t.agreement(trial, gain) >= acceptable {
+		return trial, t.agreement(trial, gain), nil
 	}
-	return trial, t.agreement(trial, gain), err
+	if trial.Value > t.at.Value-t.accuracy(t.at) {
+		return trial, acceptable, nil
+	}
+	_, err = t.reevaluate(size, t.usualLevel())
+	return trial, t.agreement(trial, t.model.gain(t.at.Gradient, step)), err
 }
 
 // agreement is the actual gain over the predicted one. It tends to 1 where both
