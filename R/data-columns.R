@@ -27,7 +27,7 @@ as_plain_frame <- function(data, arg = "data") {
 }
 
 frame_of <- function(columns, row_names = .set_row_names(NROW(columns[[1]]))) {
-  structure(columns, row.names = row_names, class = "data.frame")
+  `attributes<-`(columns, list(names = names(columns), row.names = row_names, class = "data.frame"))
 }
 
 # Rows of a column, keeping attributes such as value labels and contrasts.
@@ -44,19 +44,25 @@ take_rows <- function(x, rows) {
 }
 
 empty_rows <- function(data) {
+  if (has_full_column(data)) {
+    return(integer())
+  }
   columns <- Filter(function(x) is.atomic(x) && is.null(dim(x)), unclass(data))
   rows <- if (length(columns) > 0) seq_len(nrow(data))
-  is_text <- vapply(columns, is_text_column, NA)
-  for (x in columns[!is_text]) {
-    if (!anyNA(x)) {
-      return(integer())
-    }
-    rows <- rows[is.na(x)[rows]]
-  }
-  for (x in columns[is_text]) {
-    rows <- rows[!grepl("\\S", x[rows], useBytes = TRUE)]
+  for (x in columns[order(vapply(columns, is_text_column, NA))]) {
+    x <- take_rows(x, rows)
+    rows <- rows[if (is_text_column(x)) !grepl("\\S", x, useBytes = TRUE) else is.na(x)]
   }
   rows
+}
+
+has_full_column <- function(data) {
+  for (x in data) {
+    if ((is.numeric(x) || is.logical(x)) && !anyNA(x)) {
+      return(TRUE)
+    }
+  }
+  FALSE
 }
 
 is_text_column <- function(x) is.character(x) || is.factor(x)

@@ -2,6 +2,20 @@
 
 # Text in UTF-8 without surrounding spaces (no-break ones too); blank becomes NA.
 trim_labels <- function(labels, name) {
+  if (!is_plain_text(labels)) {
+    check_encoding(labels, name)
+    undeclared <- is_undeclared_utf8(labels)
+    labels <- trimws(as_utf8(labels), whitespace = "[\\h\\v\ufeff\u200b]")
+    labels[undeclared] <- iconv(labels[undeclared], "UTF-8", "UTF-8", mark = FALSE)
+  }
+  labels[!nzchar(labels)] <- NA
+  labels
+}
+
+# Printable ASCII without spaces, which needs no cleaning.
+is_plain_text <- function(text) !any(grepl("[^!-~]", text, useBytes = TRUE))
+
+check_encoding <- function(labels, name) {
   invalid <- !validEnc(labels) | Encoding(labels) == "bytes"
   if (any(invalid)) {
     abort_data(
@@ -16,13 +30,6 @@ trim_labels <- function(labels, name) {
       column = name
     )
   }
-  if (any(grepl("^[^!-~]|[^!-~]$", labels, perl = TRUE, useBytes = TRUE))) {
-    undeclared <- is_undeclared_utf8(labels)
-    labels <- trimws(as_utf8(labels), whitespace = "[\\h\\v\ufeff\u200b]")
-    labels[undeclared] <- iconv(labels[undeclared], "UTF-8", "UTF-8", mark = FALSE)
-  }
-  labels[!nzchar(labels)] <- NA
-  labels
 }
 
 # In the C locale, text that was read from a UTF-8 file has no declared encoding.
@@ -126,7 +133,14 @@ check_label_column <- function(x, name) {
 # The first set of labels that differ only by case, spacing, a final stop, or in whether an accent
 # is stored apart from its letter.
 case_variants <- function(labels) {
-  folded <- sub("(?<=\\p{L})\\.$", "", tolower(as_utf8(labels)), perl = TRUE)
+  folded <- if (is_plain_text(labels)) tolower(labels) else fold_text(labels)
+  stopped <- endsWith(folded, ".")
+  folded[stopped] <- substr(folded[stopped], 1, nchar(folded[stopped]) - 1)
+  labels[folded %in% folded[anyDuplicated(folded)]]
+}
+
+fold_text <- function(labels) {
+  folded <- tolower(as_utf8(labels))
   folded <- gsub("[\\h\\v]+", " ", folded, perl = TRUE)
   apart <- grepl("[\u0300-\u036f]", folded, perl = TRUE)
   if (any(apart) && !anyDuplicated(folded)) {
@@ -134,7 +148,7 @@ case_variants <- function(labels) {
     mixed <- shape %in% intersect(shape[apart], shape[!apart])
     folded[mixed] <- shape[mixed]
   }
-  labels[folded %in% folded[anyDuplicated(folded)]]
+  folded
 }
 
 check_label_case <- function(labels, name) {

@@ -2,14 +2,14 @@
 
 # Warns of each finding (see estimable-separation.R), and returns them as sentences for summary().
 check_estimates <- function(fit) {
-  findings <- find_separation(fit)
+  clear <- is_clear_maximum(fit)
+  findings <- if (!clear) find_separation(fit)
   if (length(findings) == 0) {
-    findings <- c(
-      find_wrong_signs(fit), find_nest_problems(fit), find_zero_spreads(fit),
-      find_singular_errors(fit)
-    )
+    findings <- c(find_wrong_signs(fit), find_nest_problems(fit), find_zero_spreads(fit))
     explained <- unlist(lapply(findings, `[[`, "parameters"))
-    findings <- c(findings, find_runaways(fit, explained) %||% find_flat_sets(fit, explained))
+    if (!clear) {
+      findings <- c(findings, find_runaways(fit, explained) %||% find_flat_sets(fit, explained))
+    }
   }
   unsettled <- if (identical(fit$optimisation$status, "runaway")) "convergence"
   for (finding in findings) {
@@ -38,18 +38,23 @@ find_separation <- function(fit) {
   if (length(free) == 0) {
     return(NULL)
   }
-  lenient <- model$design$recipe$lenient
-  finding <- if (lenient) never_chosen(model$design, free) %||% separating_term(model$design, free)
-  if (is.null(finding) && !is_clear_maximum(fit)) {
-    finding <- separating_combination(model)
-  }
-  refuse_finding(if (!lenient) finding)
+  finding <- never_chosen(model$design, free) %||% separating_term(model$design, free) %||%
+    separating_combination(model)
+  refuse_finding(if (!model$design$recipe$lenient) finding)
   if (!is.null(finding)) list(finding)
 }
 
 is_clear_maximum <- function(fit) {
   isTRUE(fit$optimisation$converged) && fit$loglik < -0.1 &&
-    !anyNA(positive_inverse(free_information(fit)))
+    length(flat_sets(fit)) == 0
+}
+
+# The sets of parameters in a combination of which the log-likelihood has no curvature.
+flat_sets <- function(fit) {
+  information <- free_information(fit)
+  if (nrow(information) > 0 && all(is.finite(information))) {
+    lapply(dependent_sets(information, 1e-10), function(set) rownames(information)[set])
+  }
 }
 
 find_wrong_signs <- function(fit) {
@@ -137,11 +142,7 @@ find_runaways <- function(fit, explained) {
 }
 
 find_flat_sets <- function(fit, explained) {
-  information <- free_information(fit)
-  if (!isTRUE(fit$optimisation$converged) || nrow(information) == 0 || anyNA(information)) {
-    return(NULL)
-  }
-  sets <- lapply(dependent_sets(information, 1e-10), function(set) rownames(information)[set])
+  sets <- if (isTRUE(fit$optimisation$converged)) flat_sets(fit)
   sets <- Filter(function(set) !all(set %in% explained), sets)
   if (length(sets) > 0) {
     new_finding(

@@ -73,11 +73,11 @@ never_chosen_alternatives <- function(layout) {
 
 # The reference has no constant of its own: all the others must be free to leave it behind.
 never_chosen <- function(design, terms) {
+  unchosen <- never_chosen_alternatives(design$layout)
   constants <- terms[design$terms$column[terms] == 0]
   own <- design$terms$alternative[constants]
   alternatives <- design$layout$alternatives
-  adjustable <- if (length(own) == length(alternatives) - 1) seq_along(alternatives) else own
-  unchosen <- intersect(never_chosen_alternatives(design$layout), adjustable)
+  unchosen <- unchosen[unchosen %in% own | length(own) == length(alternatives) - 1]
   if (length(unchosen) == 0) {
     return(NULL)
   }

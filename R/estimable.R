@@ -10,12 +10,15 @@ check_identified <- function(model, information, free) {
   check_magnitudes(design, information)
   estimated <- !model$parameters$name %in% names(model$fixed)
   term <- model$parameters$term
-  check_terms_vary(design, information, intersect(seq_along(free), term[estimated]))
+  check_terms_vary(design, information, which(seq_along(free) %in% term[estimated]))
   means <- estimated & model$parameters$role == "mean"
-  for (terms in unique(split(term[means], model$parameters$class[means]))) {
+  class <- model$parameters$class
+  for (terms in unique(lapply(unique(class[means]), function(k) term[means & class == k]))) {
     check_not_collinear(design, information, terms)
   }
-  refuse_finding(if (strict) separating_term(design, which(free)))
+  if (strict && !is_logit(model)) { # a logit is fitted as quickly as it is examined
+    refuse_finding(separating_term(design, which(free)))
+  }
 }
 
 refuse_finding <- function(finding) {
@@ -27,7 +30,7 @@ refuse_finding <- function(finding) {
 # Information is a sum of squares, which overflows or vanishes long before the values do.
 check_magnitudes <- function(design, information) {
   extreme <- which(!is.finite(diag(information)) | diag(information) < 1e-280)
-  extreme <- Filter(function(term) term_varies(design, term), extreme)
+  extreme <- extreme[vapply(extreme, term_varies, NA, design = design)]
   if (length(extreme) > 0) {
     names <- design$terms$name[extreme]
     abort(
@@ -40,7 +43,7 @@ check_magnitudes <- function(design, information) {
 
 check_terms_vary <- function(design, information, terms) {
   flat <- terms[!(diag(information)[terms] > rounding_information(design, terms))]
-  flat <- Filter(function(term) !term_varies(design, term), flat)
+  flat <- flat[!vapply(flat, term_varies, NA, design = design)]
   if (length(flat) == 0) {
     return()
   }
@@ -112,7 +115,7 @@ dependent_sets <- function(x, tolerance = 1e-12) {
   factor <- suppressWarnings(chol(x / tcrossprod(size), pivot = TRUE, tol = tolerance))
   order <- attr(factor, "pivot")
   kept <- seq_len(attr(factor, "rank"))
-  lapply(setdiff(seq_along(order), kept), function(k) {
+  lapply(which(seq_along(order) > length(kept)), function(k) {
     weights <- if (length(kept) > 0) backsolve(factor, factor[kept, k], length(kept))
     sort(order[c(kept[abs(weights %||% 0) > 1e-5], k)])
   })

@@ -72,6 +72,9 @@ fit_logit <- function(model, logit, tolerance = 0.01, max_iterations = 25) {
 # unknown until the scale is, so it counts as 0.
 held_coefficients <- function(model) {
   statement <- model$statement
+  if (length(model$fixed) == 0) {
+    return(rep(NA_real_, length(statement$term_names)))
+  }
   means <- model$parameters[model$parameters$role == "mean", ]
   values <- (model$fixed %||% NA_real_)[means$name]
   values <- as.vector(tapply(unname(values), means$term, mean))
