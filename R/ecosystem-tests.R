@@ -39,7 +39,7 @@ estfun.gochoice <- function(x, ...) {
 bread.gochoice <- function(x, ...) {
   fit <- as_fit(x, "x")
   free <- is_free(fit)
-  inverse <- length(score_units(fit)$rows) * naive_covariance(fit)
+  inverse <- length(score_units(fit)$rows) * free_inverse(fit)
   structure(inverse, dimnames = dimnames(fit$hessian[free, free, drop = FALSE]))
 }
 

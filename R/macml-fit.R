@@ -1,5 +1,5 @@
 # Fitting by MACML. Such a fit also has `guard`: the number of Solow-Joe `factors` at the
-# estimates, and how many of them were `guarded`.
+# estimates, how many of them were `guarded`, and how many events were `remote` in the tail.
 
 # Whether a model, or the model of a fit, is estimated by composite likelihood.
 is_composite <- function(x) {
@@ -33,7 +33,7 @@ check_composite <- function(model) {
 # The draws play no part in the fit, and are centred once for posteriors.
 fit_composite <- function(model, start, ...) {
   fit <- new_fit(model, maximise(model, start, ...))
-  fit$guard <- unlist(model_call(fit$model, "macml_guarded", list(at = fit$coefficients)))
+  fit$guard <- model_call(fit$model, "macml_counts", list(at = fit$coefficients))
   if (is_centred(model)) {
     fit$model <- centre_at(fit$model, fit$coefficients)
   }
@@ -69,25 +69,40 @@ composite_summary <- function(summary, fit) {
   summary
 }
 
-# Beyond this share of guarded factors, the approximation is in doubt.
-doubtful_guard_share <- 0.01
-
 describe_composite <- function(x) {
-  guarded <- x$guard[["guarded"]]
-  factors <- x$guard[["factors"]]
   c(
     sprintf(
       "Composite AIC: %.2f, BIC: %.2f (%.1f effective parameters)",
       x$composite_aic, x$composite_bic, x$effective_parameters
     ),
     paste0("Estimator: ", format(x$estimator), "."),
-    if (factors > 0) {
+    if (x$guard$factors > 0) paste0(describe_guard(x$guard), ".")
+  )
+}
+
+describe_guard <- function(guard) {
+  counts <- paste(big_number(guard$guarded), "of", big_number(guard$factors))
+  paste("Solow-Joe factors held in range:", counts)
+}
+
+# Beyond this share of guarded factors, the approximation is in doubt.
+doubtful_guard_share <- 0.01
+
+# A finding for check_estimates(), if a fit has signs that MACML's approximations do not hold.
+find_rough_approximation <- function(fit) {
+  guard <- fit[["guard"]]
+  doubts <- c(
+    if (isTRUE(guard$guarded > doubtful_guard_share * guard$factors)) {
+      paste0(describe_guard(guard), ", which is many.")
+    },
+    if (isTRUE(guard$remote > 0)) {
       paste0(
-        "Solow-Joe factors held in range: ", big_number(guarded), " of ", big_number(factors), ".",
-        if (guarded > doubtful_guard_share * factors) {
-          " That is many: check the estimates against `estimator = \"msl\"`."
-        }
+        "Chosen alternatives have a chance under 1e-10 against ", counted(guard$remote, "rival"),
+        ". MACML gives such outliers more weight than the logit does."
       )
     }
   )
+  if (length(doubts) > 0) {
+    new_finding("approximation", NULL, doubts, "Check the estimates with `estimator = \"msl\"`.")
+  }
 }

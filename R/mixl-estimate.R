@@ -196,7 +196,7 @@ default_start.gochoice_script_model <- function(model) model$initial
 
 #' @export
 respecify.gochoice_script_model <- function(model, changes) {
-  check_names(names(changes), c("data", "availabilities", "weights"), "argument")
+  check_names(names(changes), c("data", "availabilities", "weights", "estimator"), "argument")
   frame <- script_frame(changes[["data"]] %||% model$data, changes$availabilities, changes$weights)
   if (!"availabilities" %in% names(changes)) {
     frame <- with_fitted_availabilities(model, frame)
@@ -208,5 +208,5 @@ respecify.gochoice_script_model <- function(model, changes) {
   } else if (is.null(frame[[beside_weights]]) && !is.null(model$data[[beside_weights]])) {
     abort("The fit has weights: give `weights` for the new data, or `weights = NULL`.", "argument")
   }
-  script_model(model$spec, model$initial, frame, estimator = model$estimator)
+  script_model(model$spec, model$initial, frame, estimator = changes$estimator %||% model$estimator)
 }

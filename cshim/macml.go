@@ -7,7 +7,7 @@ import (
 
 func init() {
 	register("macml_check", func(c *call) error { _, err := compositeOf(c, 1); return err })
-	register("macml_guarded", countGuarded)
+	register("macml_counts", compositeCounts)
 }
 
 // compositeOf returns the composite likelihood with the call's settings. It takes
@@ -32,16 +32,16 @@ func compositeOf(c *call, threads int) (*macml.Objective, error) {
 	return s.composite.NewObjective(threads), nil
 }
 
-// countGuarded gives the number of Solow-Joe factors at the parameters at, and
-// how many of them the guard changed.
-func countGuarded(c *call) error {
+// compositeCounts says how often the approximations are strained at the parameters at.
+func compositeCounts(c *call) error {
 	objective, err := compositeOf(c, limitsOf(c).Threads)
 	if err != nil {
 		return err
 	}
 	_, err = objective.Evaluate(c.ctx, c.doubles("at"), 1, optim.WantValue)
-	changed, factors := objective.Guarded()
-	c.setDouble("guarded", float64(changed))
-	c.setDouble("factors", float64(factors))
+	counts := objective.Counts()
+	c.setDouble("factors", float64(counts.Factors))
+	c.setDouble("guarded", float64(counts.Guarded))
+	c.setDouble("remote", float64(counts.Remote))
 	return err
 }

@@ -14,6 +14,7 @@ type kernel struct {
 	single     []component // one alternative's error; nil for probit
 	literal    bool
 	slack      float64 // by how much the probabilities of one and two events may disagree
+	tail       float64 // below this probability, the mixture's tail is too light
 }
 
 // leastSlack is well above the error of the series and the quadrature.
@@ -24,7 +25,7 @@ var probitKernel = kernel{difference: []component{{weight: 1}}, slack: leastSlac
 
 func logitKernel(s Settings) kernel {
 	logistic, gumbel := logisticMixtures[s.Components], gumbelMixtures[s.Components]
-	k := kernel{difference: logistic.components, single: gumbel.components, literal: s.Literal}
+	k := kernel{difference: logistic.components, single: gumbel.components, literal: s.Literal, tail: 1e-10}
 	k.slack = max(leastSlack, logistic.worst)
 	if s.Literal {
 		k.slack = gumbel.worst

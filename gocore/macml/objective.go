@@ -94,16 +94,23 @@ func (o *Objective) ByPerson(ctx context.Context, x []float64, withScores bool) 
 	return values, scores, nil
 }
 
-// Guarded returns how many Solow-Joe factors the last evaluation had, and how
-// many of them the guard changed.
-func (o *Objective) Guarded() (changed, factors int) {
+// Counts say how often the approximations were strained.
+type Counts struct {
+	Factors int // of Solow-Joe products, past the two that are exact
+	Guarded int // factors that the guard changed
+	Remote  int // events less likely than the logistic mixture can follow
+}
+
+// Counts returns those of the last evaluation.
+func (o *Objective) Counts() (total Counts) {
 	for _, w := range o.workers {
 		if w != nil {
-			changed += w.composite.guarded + w.composite.reverse.guarded
-			factors += w.composite.factors
+			total.Factors += w.composite.factors
+			total.Guarded += w.composite.guarded + w.composite.reverse.guarded
+			total.Remote += w.composite.remote
 		}
 	}
-	return changed, factors
+	return total
 }
 
 func (o *Objective) weight(person int) float64 { return o.data.Weight(int(o.data.FirstTask[person])) }

@@ -115,14 +115,12 @@ func TestThreadsChangeNothing(t *testing.T) {
 	data := testData(slices.Repeat([]int{7, 1, 12, 3}, 12)...)
 	one := testObjective(t, testSpec(false, nil), data, 1)
 	want := evaluate(t, one, point, optim.WantOuter)
-	wantChanged, _ := one.Guarded()
 	for _, threads := range []int{2, 7} {
 		many := testObjective(t, testSpec(false, nil), data, threads)
 		evaluate(t, many, make([]float64, len(point)), optim.WantValue)
 		got := evaluate(t, many, point, optim.WantOuter)
-		changed, _ := many.Guarded()
 		if got.Value != want.Value || !slices.Equal(got.Gradient, want.Gradient) ||
-			!mat.Equal(got.Outer, want.Outer) || changed != wantChanged {
+			!mat.Equal(got.Outer, want.Outer) || many.Counts() != one.Counts() {
 			t.Errorf("%d threads give %v, one gives %v", threads, got, want)
 		}
 	}

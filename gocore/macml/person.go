@@ -38,7 +38,8 @@ type composite struct {
 	choices []task
 	inside  []link // of every task, by rows of its upper triangle
 	between []link // of the pair of tasks in hand
-	factors int    // counts the regressions that the guard watches
+
+	factors, remote int // as in Counts
 }
 
 func newComposite(settings Settings, k kernel) *composite {
@@ -91,7 +92,9 @@ func (c *composite) startEvents(firstTask int, data advantages, adjoint []float6
 			if adjoint != nil {
 				e.adjoint = adjoint[at : at+data.width]
 			}
-			e.start(&c.kernel)
+			if e.start(&c.kernel); e.probability < c.tail {
+				c.remote++
+			}
 		}
 		first, links = first+count, links+count*(count-1)/2
 	}

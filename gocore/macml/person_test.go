@@ -134,30 +134,45 @@ func TestZeroVarianceIsLogitInAnyPairing(t *testing.T) {
 	}
 }
 
+func checkAdjoint(t *testing.T, c *composite, data advantages) {
+	t.Helper()
+	ctx, adjoint := context.Background(), make([]float64, len(data.rows))
+	c.logLikelihood(ctx, 0, data, adjoint)
+	for at, x := range data.rows {
+		const step = 1e-6
+		data.rows[at] = x + step
+		above := c.logLikelihood(ctx, 0, data, nil)
+		data.rows[at] = x - step
+		below := c.logLikelihood(ctx, 0, data, nil)
+		data.rows[at] = x
+		near(t, "derivative", adjoint[at], (above-below)/(2*step), 1e-6*(1+math.Abs(adjoint[at])))
+	}
+}
+
 func TestAdjointEqualsNumericalDerivatives(t *testing.T) {
 	random := rand.New(rand.NewPCG(13, 14))
-	ctx := context.Background()
-	guarded := 0
 	for i := range 24 {
 		probit := i%2 == 1
-		settings := Settings{Components: 3 + i%8, MaxPairs: i % 5, Literal: i == 0}
-		c := compositeFor(settings, probit)
-		data := randomPerson(random, [][]int{{4, 1, 3, 2}, {5}, {1, 1, 1}}[i%3], 2, []float64{1, 0, 3, 0.3, 1.5}[i%5], probit)
-		adjoint := make([]float64, len(data.rows))
-		c.logLikelihood(ctx, i, data, adjoint)
-		guarded += c.guarded
-		for at, x := range data.rows {
-			const step = 1e-6
-			data.rows[at] = x + step
-			above := c.logLikelihood(ctx, i, data, nil)
-			data.rows[at] = x - step
-			below := c.logLikelihood(ctx, i, data, nil)
-			data.rows[at] = x
-			near(t, "derivative", adjoint[at], (above-below)/(2*step), 1e-6*(1+math.Abs(adjoint[at])))
-		}
+		rivals, spread := [][]int{{4, 1, 0, 3, 2}, {5}, {1, 1, 1}}[i%3], []float64{1, 0, 3, 0.3, 1.5}[i%5]
+		c := compositeFor(Settings{Components: 3 + i%8, MaxPairs: i % 5, Literal: i == 0}, probit)
+		checkAdjoint(t, c, randomPerson(random, rivals, 2, spread, probit))
 	}
-	if guarded == 0 {
-		t.Error("no case reached the guard")
+}
+
+func TestAdjointPassesThroughTheGuard(t *testing.T) {
+	random := rand.New(rand.NewPCG(19, 20))
+	for _, probit := range []bool{false, true} {
+		found := 0
+		for range 60 {
+			c, data := compositeFor(defaults, probit), randomPerson(random, []int{3, 3}, 1, 3, probit)
+			if c.logLikelihood(context.Background(), 0, data, nil); c.guarded > 0 {
+				checkAdjoint(t, c, data)
+				found++
+			}
+		}
+		if found == 0 {
+			t.Error("no case reached the guard")
+		}
 	}
 }
 

@@ -35,7 +35,8 @@ func (m *Model) newWorker() *worker {
 func (w *worker) setParameters(x []float64) {
 	w.machine.BindScalars(parameterLevel, x)
 	w.machine.Run(parameterLevel)
-	w.composite.guarded, w.composite.reverse.guarded, w.composite.factors = 0, 0, 0
+	c := w.composite
+	c.factors, c.guarded, c.reverse.guarded, c.remote = 0, 0, 0, 0
 }
 
 // runBatch sets the batch's persons in terms.
