@@ -28,7 +28,7 @@ type drawLogitWorker struct {
 	*drawLogit
 	chunk
 	random        []float64 // a row per varying coefficient
-	probabilities []float64 // a row per rival
+	probabilities []float64 // a row per rival, and one to spare
 	perRow        []float64 // a scalar per rival
 	moments       momentCache
 	means         []float64 // a row per task and coefficient
@@ -37,23 +37,23 @@ type drawLogitWorker struct {
 func (s *drawLogit) newWorker() stageWorker {
 	return &drawLogitWorker{
 		drawLogit: s, random: simd.Aligned(max(1, s.varying) * drawLanes),
-		probabilities: simd.Aligned(s.maxRows * drawLanes), perRow: make([]float64, s.maxRows),
+		probabilities: simd.Aligned((s.maxRows + 1) * drawLanes), perRow: make([]float64, s.maxRows),
 	}
 }
 
 // evaluate also adds the curvature if the block keeps any, while each chunk's
 // probabilities are at hand.
 func (w *drawLogitWorker) evaluate(b *block, slopes bool) {
+	random := w.random[:w.varying*b.lanes]
 	for k := range w.varying {
-		simd.Copy(b.row(w.random, k), b.coefficient(k))
+		simd.Copy(b.row(random, k), b.coefficient(k))
 	}
 	design := w.byPerson[b.unit]
 	first, end := design.chunksOf(b.unit)
 	for index := first; index < end; index++ {
 		design.view(&w.chunk, index, w.coefficients)
 		p := w.probabilities[:w.rows*b.lanes]
-		simd.Product(p, w.byRow, w.fixedUtilities(b), w.random, b.lanes)
-		simd.Softmax(b.logL, p, w.rivals, b.lanes)
+		simd.Logit(b.logL, w.probabilities, w.byRow, w.fixedUtilities(b), random, w.rivals, b.lanes)
 		if slopes {
 			simd.AddProduct(b.slopes, w.byCoefficient, p, b.lanes)
 		}

@@ -11,10 +11,11 @@ type Sparse struct {
 	Value []float64
 }
 
-// fits reports whether the entries are there, and dst has a row for each of a.
-func (a *Sparse) fits(dst []float64, lanes int) bool {
+// fits reports whether the entries are there, and dst and any base cover the rows.
+func (a *Sparse) fits(dst, base []float64, lanes int) bool {
 	rows := len(a.Start) - 1
-	return rows < 1 || holds(dst, rows, lanes) && int(a.Start[rows]) <= min(len(a.Index), len(a.Value))
+	return rows >= 0 && holds(dst, rows, lanes) && (base == nil || len(base) >= rows) &&
+		int(a.Start[rows]) <= min(len(a.Index), len(a.Value))
 }
 
 func holds(block []float64, rows, lanes int) bool {
@@ -24,13 +25,13 @@ func holds(block []float64, rows, lanes int) bool {
 // Product sets row i of the block dst to base[i] plus row i of a times the block
 // x. A nil base is 0.
 func Product(dst []float64, a Sparse, base, x []float64, lanes int) {
-	need(a.fits(dst, lanes) && (base == nil || len(base) >= len(a.Start)-1))
+	need(a.fits(dst, base, lanes))
 	product(dst, a.Start, a.Index, a.Value, base, x, lanes)
 }
 
 // AddProduct adds a times the block x to the block dst.
 func AddProduct(dst []float64, a Sparse, x []float64, lanes int) {
-	need(a.fits(dst, lanes))
+	need(a.fits(dst, nil, lanes))
 	addProduct(dst, a.Start, a.Index, a.Value, x, lanes)
 }
 

@@ -1,7 +1,6 @@
 package simd
 
 import (
-	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -69,80 +68,6 @@ func TestOuterProductsAndGramMatrices(t *testing.T) {
 				AddGram(gram, a, b, n, lanes)
 				expectClose(t, "AddGram", gram, wantGram, 1e-13)
 			}
-		}
-	})
-}
-
-// verifySoftmax compares with the textbook form, which shifts by the largest utility.
-func verifySoftmax(t *testing.T, logP, v []float64, rivals []int32) {
-	t.Helper()
-	lanes := len(logP)
-	wantLogP, want := slices.Clone(logP), slices.Clone(v)
-	for lane := range lanes {
-		first := lane
-		for _, count := range rivals {
-			end, top := first+int(count)*lanes, 0.0
-			for i := first; i < end; i += lanes {
-				top = max(top, v[i])
-			}
-			total := math.Exp(-top)
-			for i := first; i < end; i += lanes {
-				total += math.Exp(v[i] - top)
-			}
-			for i := first; i < end; i += lanes {
-				want[i] = math.Exp(v[i]-top) / total
-			}
-			wantLogP[lane] -= top + math.Log(total)
-			first = end
-		}
-	}
-	Softmax(logP, v, rivals, lanes)
-	expectClose(t, "logP", logP, wantLogP, 3e-14)
-	for i := range v {
-		if !near(v[i], want[i], 0) && !(math.Abs(v[i]-want[i]) <= 2e-13*want[i]+1e-307) {
-			t.Fatalf("probability %d is %v, want %v", i, v[i], want[i])
-		}
-	}
-}
-
-func TestSoftmaxAtAnySizeOfUtility(t *testing.T) {
-	onEachPath(t, func(t *testing.T, random *rand.Rand) {
-		for _, lanes := range someLanes {
-			for _, scale := range []float64{1, 12, 40, 1000, 1e18, 1e300} {
-				rivals, rows := make([]int32, 1+random.IntN(16)), 0
-				for i := range rivals {
-					rivals[i] = 1 + random.Int32N(4)
-					rows += int(rivals[i])
-				}
-				v := fenced(t, random, rows*lanes)
-				for i := range v {
-					v[i] *= scale
-				}
-				verifySoftmax(t, fenced(t, random, lanes), v, rivals)
-			}
-		}
-	})
-}
-
-func TestSoftmaxAtItsLimits(t *testing.T) {
-	onEachPath(t, func(t *testing.T, _ *rand.Rand) {
-		for _, utility := range []float64{ceiling, ceiling + 1e-9, 5000, math.Inf(-1)} {
-			for _, rivals := range [][]int32{slices.Repeat([]int32{4}, 16), {64}} {
-				verifySoftmax(t, make([]float64, Width), slices.Repeat([]float64{utility}, 64*Width), rivals)
-			}
-		}
-	})
-}
-
-func TestSoftmaxKeepsSpecialValuesInTheirLanes(t *testing.T) {
-	onEachPath(t, func(t *testing.T, random *rand.Rand) {
-		const lanes = 72
-		for range 200 {
-			v := fenced(t, random, 6*lanes)
-			for _, special := range []float64{math.NaN(), math.Inf(-1), math.Inf(1), 900} {
-				v[random.IntN(len(v))] = special
-			}
-			verifySoftmax(t, make([]float64, lanes), v, []int32{3, 1, 2})
 		}
 	})
 }

@@ -576,7 +576,7 @@ func spinAVX512(count int) float64
 //go:noescape
 func spinAVX2(count int) float64
 
-func product(dst []float64, start, index []int32, value []float64, base, x []float64, lanes int) {
+func product(dst []float64, start, index []int32, value, base, x []float64, lanes int) {
 	switch active {
 	case avx512:
 		productAVX512(dst, start, index, value, base, x, lanes)
@@ -588,12 +588,12 @@ func product(dst []float64, start, index []int32, value []float64, base, x []flo
 }
 
 //go:noescape
-func productAVX512(dst []float64, start, index []int32, value []float64, base, x []float64, lanes int)
+func productAVX512(dst []float64, start, index []int32, value, base, x []float64, lanes int)
 
 //go:noescape
-func productAVX2(dst []float64, start, index []int32, value []float64, base, x []float64, lanes int)
+func productAVX2(dst []float64, start, index []int32, value, base, x []float64, lanes int)
 
-func addProduct(dst []float64, start, index []int32, value []float64, x []float64, lanes int) {
+func addProduct(dst []float64, start, index []int32, value, x []float64, lanes int) {
 	switch active {
 	case avx512:
 		addProductAVX512(dst, start, index, value, x, lanes)
@@ -605,10 +605,27 @@ func addProduct(dst []float64, start, index []int32, value []float64, x []float6
 }
 
 //go:noescape
-func addProductAVX512(dst []float64, start, index []int32, value []float64, x []float64, lanes int)
+func addProductAVX512(dst []float64, start, index []int32, value, x []float64, lanes int)
 
 //go:noescape
-func addProductAVX2(dst []float64, start, index []int32, value []float64, x []float64, lanes int)
+func addProductAVX2(dst []float64, start, index []int32, value, x []float64, lanes int)
+
+func expProduct(dst []float64, start, index []int32, value, base, x []float64, lanes int) {
+	switch active {
+	case avx512:
+		expProductAVX512(dst, start, index, value, base, x, lanes)
+	case avx2:
+		expProductAVX2(dst, start, index, value, base, x, lanes)
+	default:
+		expProductPortable(dst, start, index, value, base, x, lanes)
+	}
+}
+
+//go:noescape
+func expProductAVX512(dst []float64, start, index []int32, value, base, x []float64, lanes int)
+
+//go:noescape
+func expProductAVX2(dst []float64, start, index []int32, value, base, x []float64, lanes int)
 
 func addOuter(dst, x []float64, count, n, lanes int) {
 	switch active {
@@ -681,22 +698,22 @@ func expBoundedAVX512(dst, a []float64)
 //go:noescape
 func expBoundedAVX2(dst, a []float64)
 
-func normalise(logP, v []float64, rivals []int32, lanes int) {
+func normalise(logP, v []float64, rivals []int32, lanes int) float64 {
 	switch active {
 	case avx512:
-		normaliseAVX512(logP, v, rivals, lanes)
+		return normaliseAVX512(logP, v, rivals, lanes)
 	case avx2:
-		normaliseAVX2(logP, v, rivals, lanes)
+		return normaliseAVX2(logP, v, rivals, lanes)
 	default:
-		normalisePortable(logP, v, rivals, lanes)
+		return normalisePortable(logP, v, rivals, lanes)
 	}
 }
 
 //go:noescape
-func normaliseAVX512(logP, v []float64, rivals []int32, lanes int)
+func normaliseAVX512(logP, v []float64, rivals []int32, lanes int) float64
 
 //go:noescape
-func normaliseAVX2(logP, v []float64, rivals []int32, lanes int)
+func normaliseAVX2(logP, v []float64, rivals []int32, lanes int) float64
 
 func scramble(dst []float64, points []uint64, flip, key uint64) {
 	switch active {

@@ -431,7 +431,7 @@ func spin(count int) float64 {
 //go:noescape
 func spinNEON(count int) float64
 
-func product(dst []float64, start, index []int32, value []float64, base, x []float64, lanes int) {
+func product(dst []float64, start, index []int32, value, base, x []float64, lanes int) {
 	switch active {
 	case neon:
 		productNEON(dst, start, index, value, base, x, lanes)
@@ -441,9 +441,9 @@ func product(dst []float64, start, index []int32, value []float64, base, x []flo
 }
 
 //go:noescape
-func productNEON(dst []float64, start, index []int32, value []float64, base, x []float64, lanes int)
+func productNEON(dst []float64, start, index []int32, value, base, x []float64, lanes int)
 
-func addProduct(dst []float64, start, index []int32, value []float64, x []float64, lanes int) {
+func addProduct(dst []float64, start, index []int32, value, x []float64, lanes int) {
 	switch active {
 	case neon:
 		addProductNEON(dst, start, index, value, x, lanes)
@@ -453,7 +453,19 @@ func addProduct(dst []float64, start, index []int32, value []float64, x []float6
 }
 
 //go:noescape
-func addProductNEON(dst []float64, start, index []int32, value []float64, x []float64, lanes int)
+func addProductNEON(dst []float64, start, index []int32, value, x []float64, lanes int)
+
+func expProduct(dst []float64, start, index []int32, value, base, x []float64, lanes int) {
+	switch active {
+	case neon:
+		expProductNEON(dst, start, index, value, base, x, lanes)
+	default:
+		expProductPortable(dst, start, index, value, base, x, lanes)
+	}
+}
+
+//go:noescape
+func expProductNEON(dst []float64, start, index []int32, value, base, x []float64, lanes int)
 
 func addOuter(dst, x []float64, count, n, lanes int) {
 	switch active {
@@ -506,17 +518,17 @@ func expBounded(dst, a []float64) {
 //go:noescape
 func expBoundedNEON(dst, a []float64)
 
-func normalise(logP, v []float64, rivals []int32, lanes int) {
+func normalise(logP, v []float64, rivals []int32, lanes int) float64 {
 	switch active {
 	case neon:
-		normaliseNEON(logP, v, rivals, lanes)
+		return normaliseNEON(logP, v, rivals, lanes)
 	default:
-		normalisePortable(logP, v, rivals, lanes)
+		return normalisePortable(logP, v, rivals, lanes)
 	}
 }
 
 //go:noescape
-func normaliseNEON(logP, v []float64, rivals []int32, lanes int)
+func normaliseNEON(logP, v []float64, rivals []int32, lanes int) float64
 
 func scramble(dst []float64, points []uint64, flip, key uint64) {
 	switch active {

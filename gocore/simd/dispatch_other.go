@@ -201,12 +201,16 @@ func spin(count int) float64 {
 	return spinPortable(count)
 }
 
-func product(dst []float64, start, index []int32, value []float64, base, x []float64, lanes int) {
+func product(dst []float64, start, index []int32, value, base, x []float64, lanes int) {
 	productPortable(dst, start, index, value, base, x, lanes)
 }
 
-func addProduct(dst []float64, start, index []int32, value []float64, x []float64, lanes int) {
+func addProduct(dst []float64, start, index []int32, value, x []float64, lanes int) {
 	addProductPortable(dst, start, index, value, x, lanes)
+}
+
+func expProduct(dst []float64, start, index []int32, value, base, x []float64, lanes int) {
+	expProductPortable(dst, start, index, value, base, x, lanes)
 }
 
 func addOuter(dst, x []float64, count, n, lanes int) {
@@ -228,8 +232,8 @@ func expBounded(dst, a []float64) {
 	expBoundedPortable(dst, a)
 }
 
-func normalise(logP, v []float64, rivals []int32, lanes int) {
-	normalisePortable(logP, v, rivals, lanes)
+func normalise(logP, v []float64, rivals []int32, lanes int) float64 {
+	return normalisePortable(logP, v, rivals, lanes)
 }
 
 func scramble(dst []float64, points []uint64, flip, key uint64) {

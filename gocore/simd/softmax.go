@@ -15,10 +15,7 @@ const ceiling = 37
 // logarithm serves the whole call, so it may cover at most 16 tasks, and at most
 // 64 rows unless it is a single task.
 func Softmax(logP, v []float64, rivals []int32, lanes int) {
-	rows := 0
-	for _, count := range rivals {
-		rows += max(int(count), 0)
-	}
+	rows := rowsOf(rivals)
 	need(holds(logP, 1, lanes) && holds(v, rows, lanes))
 	v = v[:rows*lanes]
 	if !(peak(v) <= ceiling) {
@@ -26,6 +23,41 @@ func Softmax(logP, v []float64, rivals []int32, lanes int) {
 	}
 	expBounded(v, v)
 	normalise(logP, v, rivals, lanes)
+}
+
+// Logit is Product(v, a, base, x, lanes) followed by Softmax(logP, v, rivals,
+// lanes), but quicker. It needs a spare row at the end of v.
+func Logit(logP, v []float64, a Sparse, base, x []float64, rivals []int32, lanes int) {
+	rows := rowsOf(rivals)
+	need(a.fits(v, base, lanes) && rows == len(a.Start)-1)
+	logP, before := row(logP, 0, lanes), row(v, rows, lanes)
+	duplicate(before, logP)
+
+	// Nothing overflows unless the choices have a probability below 1e-300 in some
+	// lane. That is rare enough to try first, and to look afterwards.
+	expProduct(v, a.Start, a.Index, a.Value, base, x, lanes)
+	if normalise(logP, v, rivals, lanes) <= 1e300 {
+		return
+	}
+	duplicate(logP, before)
+	Product(v, a, base, x, lanes)
+	Softmax(logP, v, rivals, lanes)
+}
+
+func rowsOf(rivals []int32) (rows int) {
+	for _, count := range rivals {
+		rows += max(int(count), 0)
+	}
+	return rows
+}
+
+// expProduct is product and then expBounded. A result that would overflow is at
+// least 1e307.
+func expProductPortable(dst []float64, start, index []int32, value, base, x []float64, lanes int) {
+	dst = dst[:(len(start)-1)*lanes]
+	productPortable(dst, start, index, value, base, x, lanes)
+	map1(dst, dst, func(x float64) float64 { return min(x, 709) })
+	expBoundedPortable(dst, dst)
 }
 
 // peak is like largest, but is free to pass over a NaN.
@@ -61,7 +93,7 @@ func lowerTasksPortable(logP, v []float64, rivals []int32, lanes int) {
 	}
 }
 
-// expBounded is Exp up to the ceiling, but is free to give 0 below 1e-307.
+// expBounded is Exp up to 709, but is free to give 0 below 1e-307.
 // With x = n log(2) / 256 + r, it is 2^(n/256) times a short series in r.
 func expBoundedPortable(dst, a []float64) {
 	const (
@@ -91,8 +123,8 @@ var rootsOfTwo = func() (roots [256]uint64) {
 }()
 
 // normalise divides each task's rows by 1 plus their sum, and takes the logarithm
-// of the product of those totals from logP.
-func normalisePortable(logP, v []float64, rivals []int32, lanes int) {
+// of the product of those totals from logP. It returns the peak of the products.
+func normalisePortable(logP, v []float64, rivals []int32, lanes int) (peak float64) {
 	for lane := range lanes {
 		product, first := 1.0, lane
 		for _, count := range rivals {
@@ -106,5 +138,7 @@ func normalisePortable(logP, v []float64, rivals []int32, lanes int) {
 			product, first = product*total, end
 		}
 		logP[lane] -= math.Log(product)
+		peak = max(peak, product)
 	}
+	return peak
 }

@@ -51,6 +51,8 @@ func BenchmarkBlocks(b *testing.B) {
 	sums := Aligned(rows * lanes)
 	benchmarkEachPath(b, "Product", func() { Product(v, design, nil, x, lanes) })
 	benchmarkEachPath(b, "Softmax", func() { Softmax(logP, v, rivals, lanes) })
+	spacious := Aligned((rows + 1) * lanes)
+	benchmarkEachPath(b, "Logit", func() { Logit(logP, spacious, design, nil, x, rivals, lanes) })
 	benchmarkEachPath(b, "AddOuter", func() { AddOuter(sums, v, rows/columns, columns, lanes) })
 	benchmarkEachPath(b, "AddGram", func() { AddGram(sums, v, v, 20, lanes) })
 }

@@ -1,13 +1,7 @@
 package main
 
-const sparseMatrix = "start, index []int32, value []float64"
-
 func blockKernels() []kernel {
 	return []kernel{
-		{name: "product", signature: "(dst []float64, " + sparseMatrix + ", base, x []float64, lanes int)",
-			widestTile: 8, body: func(size int) { sparseProduct(size, false) }},
-		{name: "addProduct", signature: "(dst []float64, " + sparseMatrix + ", x []float64, lanes int)",
-			widestTile: 8, body: func(size int) { sparseProduct(size, true) }},
 		{name: "addOuter", signature: "(dst, x []float64, count, n, lanes int)", widestTile: 8, body: addOuter},
 		{name: "gramSquare", signature: "(sums *[16]float64, a, b []float64, lanes int)", widestTile: 4, body: gramSquare},
 	}

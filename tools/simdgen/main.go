@@ -46,7 +46,7 @@ func main() {
 	folder := flag.String("folder", ".", "the folder of package simd")
 	flag.Parse()
 
-	kernels := slices.Concat(elementwiseKernels(), reductionKernels(), blockKernels(), softmaxKernels(), randomKernels())
+	kernels := slices.Concat(elementwiseKernels(), reductionKernels(), productKernels(), blockKernels(), softmaxKernels(), randomKernels())
 	files := map[string][]byte{
 		"avx512_amd64.s":    assembleAMD64(avx512, kernels),
 		"avx2_amd64.s":      assembleAMD64(avx2, kernels),

@@ -1,17 +1,38 @@
 package main
 
+// An outcome is what becomes of a product.
+type outcome int
+
+const (
+	stored outcome = iota
+	accumulated
+	exponentiated
+)
+
+func productKernels() []kernel {
+	const matrix = "(dst []float64, start, index []int32, value, "
+	describe := func(name, rest string, o outcome) kernel {
+		return kernel{name: name, signature: matrix + rest, widestTile: 8, body: func(size int) { sparseProduct(size, o) }}
+	}
+	return []kernel{
+		describe("product", "base, x []float64, lanes int)", stored),
+		describe("addProduct", "x []float64, lanes int)", accumulated),
+		describe("expProduct", "base, x []float64, lanes int)", exponentiated),
+	}
+}
+
 // A sparse takes one tile of lanes through the rows of a matrix.
 type sparse struct {
-	accumulate  bool
+	outcome     outcome
 	n           int     // vectors in the tile
 	x, rowBytes integer // x is at the tile
 	dst, start  integer // at the current row
 }
 
-func sparseProduct(size int, accumulate bool) {
+func sparseProduct(size int, o outcome) {
 	dst, x, rowBytes := parameter("dst"), parameter("x"), parameter("lanes").inBytes()
 	alongRow(rowBytes.clone(), size, []integer{dst, x}, func(n int) {
-		s := sparse{accumulate, n, x, rowBytes, dst.clone(), parameter("start")}
+		s := sparse{o, n, x, rowBytes, dst.clone(), parameter("start")}
 		rows := length("start").decrease(1)
 		whileAtLeast(rows, 1, func() {
 			single, done := newLabel("single"), newLabel("done")
@@ -56,7 +77,7 @@ func (s sparse) jumpUnlessFull(rows int, label string) {
 
 // initial is what the sum for a row starts from: n vectors, from skip on.
 func (s sparse) initial(row, skip, n int) tile {
-	if s.accumulate {
+	if s.outcome == accumulated {
 		return loadAt(s.dstAt(row), skip, n)
 	}
 	base, none := number(0), newLabel("none")
@@ -78,7 +99,7 @@ func (s sparse) dstAt(row int) integer {
 func (s sparse) oneRow() {
 	first, empty := s.start.int32At(0), newLabel("empty")
 	count := s.start.int32At(4).decrease(first)
-	if s.accumulate {
+	if s.outcome == accumulated {
 		jumpIf(count, equal, 0, empty)
 	}
 	sum := s.initial(0, 0, s.n)
@@ -89,7 +110,7 @@ func (s sparse) oneRow() {
 		index.increase(4)
 		value.increase(8)
 	})
-	store(s.dst, sum)
+	s.finish(s.dst, 0, sum, s.n)
 	place(empty)
 }
 
@@ -115,6 +136,20 @@ func (s sparse) fullRows(rows, skip, n int) {
 		x.increase(s.rowBytes)
 	})
 	for row, sum := range sums {
-		storeAt(s.dstAt(row), skip, sum)
+		s.finish(s.dstAt(row), skip, sum, (rows-row)*n)
+	}
+}
+
+// finish stores a sum, which is among the vectors still waiting in registers.
+func (s sparse) finish(address integer, skip int, sum tile, waiting int) {
+	if s.outcome != exponentiated {
+		storeAt(address, skip, sum)
+		return
+	}
+	for len(sum) > 0 {
+		// An exponential needs two more registers, and all share three constants.
+		n := min(len(sum), max(1, (code.vectors-waiting-3)/2))
+		storeAt(address, skip, expBounded(atMost(sum[:n], number(709))))
+		sum, skip, waiting = sum[n:], skip+n, waiting-n
 	}
 }

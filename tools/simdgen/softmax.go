@@ -11,7 +11,7 @@ func softmaxKernels() []kernel {
 	return []kernel{
 		{name: "lowerTasks", signature: signature, widestTile: 4, body: lowerTasks},
 		unary("expBounded", 8, expBounded),
-		{name: "normalise", signature: signature, widestTile: 8, body: normalise},
+		{name: "normalise", signature: signature + " float64", widestTile: 8, body: normalise},
 	}
 }
 
@@ -62,6 +62,7 @@ func lowerTasks(size int) {
 }
 
 func normalise(size int) {
+	top := number(1)
 	eachTile(size, func(t tasks) {
 		product := copies(number(1), t.n)
 		t.each(func(eachRow func(func(integer))) {
@@ -76,9 +77,13 @@ func normalise(size int) {
 				}
 			})
 		})
+		for i := range product {
+			assign(top, atLeast(top, product[i:i+1]))
+		}
 		for i := 0; i < t.n; i += 2 { // in pairs, to spare registers
 			x := product[i:min(i+2, t.n)]
 			storeAt(t.logP, i, sub(unlessNaN(x, loadAt(t.logP, i, len(x))), logNormal(x)))
 		}
 	})
+	returnFirst(foldLanes(top, atLeast))
 }
