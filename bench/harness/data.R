@@ -1,20 +1,20 @@
 # Data for the workloads, all as plain data frames.
 
 # A public data set, from the folder GOCHOICE_DATA or else from the package that ships it.
-bench_data <- function(name, package = "mlogit") {
+bench_data <- function(name, package = "mlogit", stored_as = name) {
   path <- file.path(Sys.getenv("GOCHOICE_DATA"), paste0(name, ".rds"))
   if (file.exists(path)) {
     return(readRDS(path))
   }
   found <- new.env()
   if (nzchar(system.file(package = package))) {
-    suppressWarnings(utils::data(list = name, package = package, envir = found))
+    suppressWarnings(utils::data(list = stored_as, package = package, envir = found))
   }
-  if (is.null(found[[name]])) {
+  if (is.null(found[[stored_as]])) {
     text <- paste("the data set", name, "is not in GOCHOICE_DATA or an installed package")
     stop(errorCondition(text, class = "missing_data"))
   }
-  as.data.frame(found[[name]])
+  as.data.frame(found[[stored_as]])
 }
 
 electricity_attributes <- c("pf", "cl", "loc", "wk", "tod", "seas")
