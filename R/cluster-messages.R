@@ -53,7 +53,9 @@ check_pieces <- function(team, pieces, workers) {
   }
   failed <- Position(function(piece) inherits(piece, "try-error"), pieces)
   if (!is.na(failed)) {
-    problem <- paste0("Worker ", workers[failed], " cannot run gochoice: ", trimws(pieces[[failed]]))
+    problem <- paste0(
+      "Worker ", workers[failed], " cannot run gochoice: ", trimws(pieces[[failed]])
+    )
     abort(c(problem, "Install the same version on every worker."), "cluster")
   }
   if (!all(vapply(pieces, inherits, NA, "gochoice_piece"))) {
@@ -77,10 +79,11 @@ abort_lost <- function(team, lost) {
   last <- if (!is.null(team$stepper)) core_call("stepper_stop", handle = team$stepper)$estimate
   last <- if (length(last) > 0) last else team$iterate
   estimate <- if (!is.null(last)) stats::setNames(last * (team$signs %||% 1), team$parameters)
+  noun <- if (length(lost) > 1) "workers" else "worker"
   abort(
     c(
-      paste0("Lost the connection to ", if (length(lost) > 1) "workers " else "worker ", listed(lost), " of the cluster."),
-      if (!is.null(estimate)) "The error's `estimate` holds the last iterate: start from it, locally or on a new cluster."
+      paste("Lost the connection to", noun, listed(lost), "of the cluster."),
+      if (!is.null(estimate)) "The error's `estimate` holds the last iterate: start again from it."
     ),
     "cluster",
     estimate = estimate, workers = lost
@@ -98,12 +101,14 @@ next_piece <- function() {
   bytes <- core_state$reply
   more <- length(bytes) > piece_bytes && length(bytes) <= max_pieces * piece_bytes
   core_state$reply <- if (more) bytes[-seq_len(piece_bytes)]
-  structure(list(bytes = if (more) bytes[seq_len(piece_bytes)] else bytes, more = more), class = "gochoice_piece")
+  piece <- if (more) bytes[seq_len(piece_bytes)] else bytes
+  structure(list(bytes = piece, more = more), class = "gochoice_piece")
 }
 
 accept_share <- function(fields, first_person, first_task, version) {
-  if (!identical(version, getNamespaceVersion("gochoice"))) {
-    abort(paste0("gochoice is version ", getNamespaceVersion("gochoice"), ", not ", version, "."), "cluster")
+  installed <- getNamespaceVersion("gochoice")
+  if (!identical(version, installed)) {
+    abort(paste0("gochoice is version ", installed, ", not ", version, "."), "cluster")
   }
   drop_share()
   model <- core_call("model", fields)

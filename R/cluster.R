@@ -13,7 +13,7 @@
 #'
 #' @section When a worker dies:
 #' Once the other workers have finished the evaluation in hand, the fit stops with an error of class
-#' `gochoice_cluster`. Its field `estimate` holds the last iterate, to use as the start of a new fit,
+#' `gochoice_cluster`. Its field `estimate` holds the last iterate, from which to start a new fit,
 #' and `workers` says which were lost. The other workers remain usable. A machine that vanishes
 #' without closing its connection is noticed only after the cluster's own `timeout`.
 #'
@@ -128,11 +128,13 @@ run_on_shares <- function(team, operation, settings, omit = NULL) {
   ask_team(team, "run_share_operation", function(share) list(operation, settings, omit))
 }
 
+# What an evaluation reports beside its sums.
+objective_facts <- c("hessian_cost", "max_draws")
+
 sum_over_team <- function(team, operation, settings, ..., omit = NULL) {
   parts <- run_on_shares(team, operation, settings, omit)
-  settled <- c("hessian_cost", "max_draws")
   lapply(stats::setNames(nm = names(parts[[1]])), function(name) {
-    Reduce(if (name %in% settled) max else `+`, lapply(parts, `[[`, name))
+    Reduce(if (name %in% objective_facts) max else `+`, lapply(parts, `[[`, name))
   })
 }
 
@@ -144,7 +146,7 @@ join_over_team <- function(team, operation, settings, ...) {
 # The core's optimiser runs here, and says which evaluation it wants next.
 estimate_on_team <- function(team, operation, settings, progress) {
   facts <- sum_over_team(team, "loglik", c(settings, list(at = settings$start, size = 1)))
-  step <- core_call("stepper_start", c(settings, facts[names(facts) %in% c("hessian_cost", "max_draws")]))
+  step <- core_call("stepper_start", c(settings, facts[names(facts) %in% objective_facts]))
   stepper <- team$stepper <- step$handle
   line <- progress_line()
   on.exit({
@@ -154,7 +156,7 @@ estimate_on_team <- function(team, operation, settings, progress) {
   })
   while (!step$done) {
     sums <- evaluate_step(team, settings, step)
-    if (progress) line$show(sprintf("On %d workers: log-likelihood %.3f", length(team$nodes), sums$loglik))
+    if (progress) line$show(sprintf("On the cluster: log-likelihood %.3f", sums$loglik))
     step <- core_call("stepper_answer", sums, stepper)
   }
   step[!names(step) %in% c("done", "handle")]
@@ -167,14 +169,17 @@ evaluate_step <- function(team, settings, step) {
 }
 
 estimate_many_on_team <- function(team, operation, settings, progress) {
-  runs <- lapply(settings$starts, function(start) {
+  run_from <- function(start) {
+    settings[c("start", "starts")] <- list(start, NULL)
+    failed <- replace(unfinished_run(settings), "status", "failed")
     tryCatch(
-      estimate_on_team(team, "estimate", c(settings[names(settings) != "starts"], list(start = start)), progress),
-      gochoice_not_finite = function(error) replace(unfinished_run(list(start = start)), "status", "failed")
+      estimate_on_team(team, "estimate", settings, progress),
+      gochoice_not_finite = function(error) failed
     )
-  })
-  results <- lapply(stats::setNames(nm = run_fields), function(name) unlist(lapply(runs, `[[`, name)))
-  c(results, list(estimate = do.call(cbind, lapply(runs, `[[`, "estimate"))))
+  }
+  runs <- lapply(settings$starts, run_from)
+  gather <- function(name, bind = c) do.call(bind, lapply(runs, `[[`, name))
+  c(sapply(run_fields, gather, simplify = FALSE), list(estimate = gather("estimate", cbind)))
 }
 
 team_operations <- list(

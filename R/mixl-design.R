@@ -1,6 +1,6 @@
 # The design of a written-out model: data with a row per task, as the script's inputs.
 
-# As in a model frame, what is given beside the data becomes a column of it, and so follows its rows.
+# As in a model frame, what is given beside the data becomes a column, and so follows its rows.
 beside_available <- "(available)"
 beside_weights <- "(weights)"
 
@@ -11,7 +11,10 @@ script_frame <- function(data, availabilities = NULL, weights = NULL, arg = "dat
       expected <- paste("given for each of the", counted(nrow(data), "row"), "of the data")
       abort_argument(arg, expected, values, paste0("It has ", counted(NROW(values), "row"), "."))
     }
-    if (nrow(frame) == nrow(data)) values else take_rows(values, match(rownames(frame), rownames(data)))
+    if (nrow(frame) < nrow(data)) { # wholly empty rows are gone
+      values <- take_rows(values, match(rownames(frame), rownames(data)))
+    }
+    values
   }
   if (is_names(availabilities)) {
     frame[[beside_available]] <- take_columns(frame, availabilities)
@@ -35,7 +38,7 @@ take_columns <- function(data, names) {
 availability_names <- function(frame) {
   given <- frame[[beside_available]]
   names <- colnames(given)
-  same <- function(name) isTRUE(all.equal(as.vector(given[, name, drop = TRUE]), as.vector(frame[[name]])))
+  same <- function(name) isTRUE(all(given[, name, drop = TRUE] == frame[[name]], na.rm = TRUE))
   if (length(names) > 0 && all(names %in% names(frame)) && all(vapply(names, same, NA))) names
 }
 
@@ -62,7 +65,10 @@ script_inputs <- function(script, layout, columns) {
     if (startsWith(form, "missing")) {
       column <- as.double(is.na(column))
     }
-    if (endsWith(form, "mean")) spread_over_tasks(layout, person_means(layout, column), column) else column
+    if (endsWith(form, "mean")) {
+      column <- spread_over_tasks(layout, person_means(layout, column), column)
+    }
+    column
   }
   Map(derive, columns[script$input_columns], script$input_forms)
 }
@@ -138,7 +144,7 @@ with_fitted_availabilities <- function(model, frame) {
   if (is.null(rows)) {
     abort_data(
       c(
-        "Some alternatives were unavailable in the fit, and it is not known which are in the new data.",
+        "The fit had unavailable alternatives, and it is not known which the new data offer.",
         "Give `availabilities`: a matrix with a row per task, or the names of columns."
       ),
       "availability"
@@ -147,8 +153,8 @@ with_fitted_availabilities <- function(model, frame) {
   script_frame(frame, take_rows(fitted, rows))
 }
 
-# The rows of the fit's data that have the new rows' names, if ids and choices bear that out. Part of
-# the data must show both; all of it need only not contradict them.
+# The rows of the fit's data that have the new rows' names, if ids and choices bear that out.
+# Part of the data must show both; all of it need only not contradict them.
 fitted_rows <- function(model, frame) {
   rows <- match(attr(frame, "row.names"), attr(model$data, "row.names"))
   keys <- c(model$spec$id, model$spec$choice)

@@ -70,7 +70,7 @@ estimate.gochoice_spec <- function(model_spec, start_values, data, availabilitie
   model <- with_settings(model, method = method, control = mixl_control(control, num_threads, ...))
   if (!is.null(weights) && is_simulated(model) && any(model$design$layout$weights != 1)) {
     inform(
-      "Weights multiply each person's log-likelihood. mixl uses them otherwise: its results differ.",
+      "Weights multiply each person's log-likelihood. mixl's weighted results differ.",
       "weights"
     )
   }
@@ -114,7 +114,9 @@ without_unused <- function(start, parameters) {
   }
   unused <- setdiff(names(start), parameters)
   if (length(unused) > 0) {
-    text <- paste0("The script does not use the starting values of ", quoted(unused, limit = 20), ".")
+    text <- paste0(
+      "The script does not use the starting values of ", quoted(unused, limit = 20), "."
+    )
     warn(c(text, "They are left out."), "unused", names = unused)
   }
   start[names(start) %in% parameters]
@@ -149,7 +151,9 @@ mixl_draws <- function(draws, count, model) {
     return(if (!is.null(count)) draws_halton(count))
   }
   if (!is.null(count) && count != as_draws(draws, model)$n) {
-    abort("`draws` and `nDraws` give different numbers of draws. Give only one of them.", "argument")
+    abort(
+      "`draws` and `nDraws` give different numbers of draws. Give only one of them.", "argument"
+    )
   }
   draws
 }
@@ -171,7 +175,9 @@ leading_draws <- function(draws, count, model) {
 }
 
 # The settings of mixl's optimiser that have no counterpart: ours stops closer to the optimum.
-ignored_settings <- c("tol", "reltol", "gradtol", "steptol", "print.level", "printLevel", "finalHessian")
+ignored_settings <- c(
+  "tol", "reltol", "gradtol", "steptol", "print.level", "printLevel", "finalHessian"
+)
 
 # mixl passes `...` and `control` alike to its optimiser.
 mixl_control <- function(control, threads, ...) {
@@ -186,7 +192,9 @@ mixl_control <- function(control, threads, ...) {
     control$threads <- check_count(threads, 1, 1024, arg = "num_threads")
   }
   if (!is.null(settings[["iterlim"]])) {
-    control$max_iterations <- check_count(settings$iterlim, 0, .Machine$integer.max, arg = "iterlim")
+    control$max_iterations <- check_count(
+      settings$iterlim, 0, .Machine$integer.max, arg = "iterlim"
+    )
   }
   control
 }

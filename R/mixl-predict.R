@@ -40,7 +40,8 @@ probabilities <- function(model, data = NULL, availabilities = NULL, draws = NUL
   layout <- (design %||% model$design)$layout
   if (!is.null(newdata) && has_column(newdata, model$spec$choice)) {
     choices <- find_column(newdata, model$spec$choice)
-    layout$chosen <- read_chosen_labels(choices, model$spec$choice, layout$alternatives)[layout$tasks]
+    choices <- read_chosen_labels(choices, model$spec$choice, layout$alternatives)
+    layout$chosen <- choices[layout$tasks]
   }
   if (is_simulated(model) && !(is.null(draws) && is.null(nDraws))) {
     model$design <- design %||% model$design # so that the draws are those of the new persons
@@ -60,7 +61,9 @@ probabilities <- function(model, data = NULL, availabilities = NULL, draws = NUL
 #' @export
 utilities <- function(model_spec, beta, data, availabilities = NULL, draws = NULL, nDraws = NULL) {
   spec <- as_spec(model_spec)
-  model <- script_model(spec, beta, script_frame(data, availabilities), draws, nDraws, choice = NULL)
+  model <- script_model(
+    spec, beta, script_frame(data, availabilities), draws, nDraws, choice = NULL
+  )
   layout <- model$design$layout
   count <- model$draws$n %||% 1L
   fields <- list(script = spec$source, at = model$start)

@@ -101,7 +101,8 @@ summary.gochoice_mixl <- function(object, ...) {
   shared <- c("Nindividuals", "choicetasks", "is_mixed", "nDraws", "runtime", "message")
   components <- c(unclass(object)[shared], list(
     coefTable = mixl_table(object$estimate, ifelse(free, errors, NA), sqrt(diag(robust))),
-    metrics = mixl_metrics(object), robvarcov = robust, est = object$estimate, num_params = sum(free)
+    metrics = mixl_metrics(object), robvarcov = robust, est = object$estimate,
+    num_params = sum(free)
   ))
   summary[names(components)] <- components
   structure(summary, class = c("summary.gochoice_mixl", class(summary)))
@@ -120,11 +121,11 @@ mixl_metrics <- function(fit) {
   final <- fit$loglik
   zero <- sum(fit$zeroLL)
   k <- sum(is_free(fit))
+  n <- fit$Nindividuals
   list(
     choiceLL = fit[["choice_loglik"]] %||% final, finalLL = final, zeroLL = zero,
     initLL = sum(fit$initLL), rho2zero = 1 - final / zero, adjrho2zero = 1 - (final - k) / zero,
-    AIC = stats::AIC(fit), AICc = -2 * final + 2 * k * fit$Nindividuals / (fit$Nindividuals - k - 1),
-    BIC = stats::BIC(fit)
+    AIC = stats::AIC(fit), AICc = -2 * final + 2 * k * n / (n - k - 1), BIC = stats::BIC(fit)
   )
 }
 

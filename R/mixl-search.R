@@ -79,7 +79,9 @@ mixl_path <- function(model, start, limit) {
   if (limit == 0 || !any(free) || !is.finite(value(start[free]))) {
     return(NULL)
   }
-  stats::optim(start[free], value, gradient, method = "BFGS", control = list(fnscale = -1, maxit = limit))
+  stats::optim(
+    start[free], value, gradient, method = "BFGS", control = list(fnscale = -1, maxit = limit)
+  )
   path_as_run(iterates, free, model$draws$n %||% 1L, evaluations)
 }
 
@@ -87,8 +89,9 @@ path_as_run <- function(iterates, free, draws, evaluations) {
   column <- function(name) vapply(iterates, `[[`, 0, name)
   points <- do.call(cbind, lapply(iterates, `[[`, "at"))
   list(
-    estimate = points[, ncol(points)], iterations = length(iterates) - 1L, evaluations = evaluations,
-    work = evaluations, history_estimate = points, history_loglik = column("loglik"),
+    estimate = points[, ncol(points)], iterations = length(iterates) - 1L,
+    evaluations = evaluations, work = evaluations,
+    history_estimate = points, history_loglik = column("loglik"),
     history_draws = rep(draws, length(iterates)), history_evaluations = column("evaluations"),
     history_accuracy = stats::qnorm(0.95) * sqrt(column("spread") / draws),
     history_gradient = vapply(iterates, function(point) sqrt(sum(point$gradient[free]^2)), 0),

@@ -86,7 +86,8 @@ model_fields <- function(model, design = model$design) {
 # Runs an operation of the core on a model, with its draws and limits unless `fields` has others.
 model_call <- function(model, operation, fields = list(), ...) {
   limits <- model$control[c("threads", "memory_limit")]
-  settings <- c(draws_fields(model), estimator_fields(model$estimator), list(signs = model$signs), limits)
+  settings <- c(draws_fields(model), estimator_fields(model$estimator), limits)
+  settings$signs <- model$signs
   settings[names(fields)] <- fields
   team <- team_for(model, operation)
   if (!is.null(team)) {

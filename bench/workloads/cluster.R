@@ -67,7 +67,9 @@ workload(
     differ <- abs(result(results, "workers", "loglik") - result(results, "local", "loglik"))
     rbind(
       figure("value and gradient on one core", 1000 * result(results, "local", "evaluation"), "ms"),
-      figure("a message and its reply, on loopback", 1000 * result(results, "workers", "message"), "ms"),
+      figure(
+        "a message and its reply, on loopback", 1000 * result(results, "workers", "message"), "ms"
+      ),
       figure("sending the data", result(results, "workers", "delivery"), "s"),
       figure("fit on one core", result(results, "local"), "s"),
       figure("of which does not spread", result(results, "local", "serial"), "s"),
@@ -75,8 +77,12 @@ workload(
       figure("their log-likelihoods differ by", differ, "", at_most = 1e-9),
       figure("estimate for 2 workers, as a check", estimated_seconds(results, 1, 2), "s"),
       figure("estimate, not measured: 64 cores", estimated_seconds(results, 64), "s"),
-      figure("estimate, not measured: 10 machines of 1 core", estimated_seconds(results, 1, 10), "s"),
-      figure("estimate, not measured: 10 machines of 8 cores", estimated_seconds(results, 8, 10), "s")
+      figure(
+        "estimate, not measured: 10 machines of 1 core", estimated_seconds(results, 1, 10), "s"
+      ),
+      figure(
+        "estimate, not measured: 10 machines of 8 cores", estimated_seconds(results, 8, 10), "s"
+      )
     )
   }
 )

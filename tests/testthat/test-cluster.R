@@ -1,6 +1,8 @@
 # Real worker processes on this machine.
 local_cluster <- function(workers = 2, scope = parent.frame()) {
-  skip_if(nzchar(system.file("src", package = "gochoice")), "Workers need gochoice to be installed.")
+  skip_if(
+    nzchar(system.file("src", package = "gochoice")), "Workers need gochoice to be installed."
+  )
   cluster <- parallel::makePSOCKcluster(workers, master = "127.0.0.1")
   parallel::clusterCall(cluster, eval, call(".libPaths", .libPaths()))
   withr::defer(for (i in seq_along(cluster)) stop_worker(cluster[i]), scope)
@@ -39,17 +41,25 @@ formula_fit <- function(..., data = panel) {
 
 test_that("a formula's fit on two workers equals the local one, with every kind of draws", {
   given <- create_halton_draws(120, 40, 2)
-  kinds <- list(64, draws_sobol(200), draws_halton(50, 10), draws_mlhs(50), draws_random(50), given, "auto")
+  kinds <- list(
+    64, draws_sobol(200), draws_halton(50, 10), draws_mlhs(50), draws_random(50), given, "auto"
+  )
   for (draws in kinds) {
     expect_as_local(formula_fit(random = c(time = "normal", cost = "-lognormal"), draws = draws))
   }
 })
 
 test_that("so do other families, optimisers and estimators", {
-  weighted <- choice_data(unequal, "task", "mode", "person", available = "available", weights = "weight")
+  weighted <- choice_data(
+    unequal, "task", "mode", "person", available = "available", weights = "weight"
+  )
   expect_as_local(formula_fit())
-  expect_as_local(formula_fit(data = weighted, random = c(time = "normal"), draws = 64, fixed = c(cost = -0.4)))
-  expect_as_local(formula_fit(random = c(time = "normal"), draws = draws_sobol(32), method = "bhhh"))
+  expect_as_local(
+    formula_fit(data = weighted, random = c(time = "normal"), draws = 64, fixed = c(cost = -0.4))
+  )
+  expect_as_local(
+    formula_fit(random = c(time = "normal"), draws = draws_sobol(32), method = "bhhh")
+  )
   expect_as_local(formula_fit(nests = list(public = c("bus", "train"), own = c("car", "bike"))))
   expect_as_local(formula_fit(kernel = "independent probit", draws = draws_sobol(16)))
   # The composite Hessian is a finite difference, whose steps each worker picks for its share.
@@ -76,9 +86,12 @@ test_that("data travel once, and workers keep nothing after a fit", {
   sizes <- numeric()
   record <- function(call) sizes <<- c(sizes, length(serialize(call, NULL)))
   tracer <- bquote(.(record)(returnValue()))
-  suppressMessages(trace("worker_call", exit = tracer, print = FALSE, where = asNamespace("gochoice")))
+  suppressMessages(
+    trace("worker_call", exit = tracer, print = FALSE, where = asNamespace("gochoice"))
+  )
   withr::defer(suppressMessages(untrace("worker_call", where = asNamespace("gochoice"))))
-  formula_fit(random = c(time = "normal"), draws = create_halton_draws(120, 40, 1))(list(cluster = cluster))
+  given <- create_halton_draws(120, 40, 1)
+  formula_fit(random = c(time = "normal"), draws = given)(list(cluster = cluster))
   expect_equal(sum(sizes > 2000), 4) # the data and the draws, to each of two workers
   expect_gt(length(sizes), 20)
   expect_identical(on_workers(cluster, core_state$share), list(NULL, NULL))
@@ -100,23 +113,31 @@ test_that("persons are shared by their tasks, among no more workers than there a
 
 test_that("a worker's error keeps its class, and the cluster stays in step", {
   control <- choice_control(cluster = cluster, memory_limit = 1e7)
-  expect_error(formula_fit(random = c(time = "normal"), draws = draws_sobol(1e6))(control), class = "gochoice_memory")
+  expect_error(
+    formula_fit(random = c(time = "normal"), draws = draws_sobol(1e6))(control),
+    class = "gochoice_memory"
+  )
   expect_identical(on_workers(cluster, 1 + 1), list(2, 2))
 })
 
 test_that("a worker that is killed gives an error with the last iterate", {
   doomed <- local_cluster()
   on_workers(doomed[1], {
-    die <- quote(if ((core_state$calls <- max(0, core_state$calls) + 1) == 6) tools::pskill(Sys.getpid(), 9L))
+    die <- quote({
+      core_state$calls <- sum(core_state$calls, 1)
+      if (core_state$calls == 6) tools::pskill(Sys.getpid(), tools::SIGKILL)
+    })
     trace("run_share_operation", die, print = FALSE, where = asNamespace("gochoice"))
   })
-  fit <- function(...) estimate(chosen ~ cost + time, panel, random = c(time = "normal"), draws = draws_sobol(64), ...)
-  local <- fit()
-  error <- expect_error(fit(control = list(cluster = doomed)), "worker 1", class = "gochoice_cluster")
-  path <- local$optimisation$history_estimate
+  from <- function(start) {
+    formula_fit(random = c(time = "normal"), draws = draws_sobol(64), start = start)
+  }
+  error <- expect_error(from(NULL)(list(cluster = doomed)), "worker 1", class = "gochoice_cluster")
+  path <- from(NULL)(list())$optimisation$history_estimate
   step <- which(colSums(abs(abs(path) - abs(error$estimate))) < 1e-9)
   expect_gt(min(step), 1)
   expect_lt(max(step), ncol(path))
-  expect_equal(fit(start = error$estimate, control = list(cluster = doomed[2]))$loglik, local$loglik)
-  expect_error(fit(control = list(cluster = doomed)), "worker 1", class = "gochoice_cluster")
+  restart <- from(error$estimate)
+  expect_equal(restart(list(cluster = doomed[2]))$loglik, restart(list())$loglik)
+  expect_error(restart(list(cluster = doomed)), "worker 1", class = "gochoice_cluster")
 })

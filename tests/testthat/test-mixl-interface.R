@@ -1,5 +1,7 @@
 test_that("a specification lists the script's names", {
-  spec <- specify_model(mixed_trip_script, wide_trips(), model_name = "trips", disable_multicore = TRUE)
+  spec <- specify_model(
+    mixed_trip_script, wide_trips(), model_name = "trips", disable_multicore = TRUE
+  )
   expect_identical(spec$beta_names, c("time", "sd", "cost", "bus", "train", "bike"))
   expect_identical(spec$utility_function_names, paste0("U_", 1:4))
   expect_equal(c(spec$num_utility_functions, spec$draw_dimensions, spec$num_coeffs), c(4, 1, 6))
@@ -12,7 +14,9 @@ test_that("a mistake has its line, column, caret and suggestion", {
     specify_model("U_1 = 0;\nU_2 = @b * $tmie_bus;", wide_trips()), class = "gochoice_script"
   )
   expect_equal(error[c("line", "column")], list(line = 2, column = 12))
-  expect_match(conditionMessage(error), "$tmie_bus;\n             ^\nDid you mean `$time_bus`?", fixed = TRUE)
+  expect_match(
+    conditionMessage(error), "$tmie_bus;\n             ^\nDid you mean `$time_bus`?", fixed = TRUE
+  )
   expect_error(specify_model(strrep("(", 3e6)), "limit of 2000000", class = "gochoice_script")
   expect_error(specify_model("U_1 = '{1 + 1}%s';"), "'{1 + 1}%s'", fixed = TRUE)
 })
@@ -20,10 +24,14 @@ test_that("a mistake has its line, column, caret and suggestion", {
 test_that("starting values that are missing or unused are named", {
   d <- wide_trips(10)
   spec <- specify_model("U_1 = 0; U_2 = @asc; U_3 = @other; U_4 = 0;")
-  expect_error(estimate(spec, c(acs = 0), d), "`asc`, `other`.*mean `@acs`", class = "gochoice_script")
+  expect_error(
+    estimate(spec, c(acs = 0), d), "`asc`, `other`.*mean `@acs`", class = "gochoice_script"
+  )
   expect_error(estimate(spec, c(0, 0), d), "distinct names", class = "gochoice_argument")
   expect_error(estimate(spec, c(asc = NA, other = 0), d), "asc", class = "gochoice_argument")
-  expect_warning(fit <- estimate(spec, c(other = 0, spare = 1, asc = 0), d), "spare", class = "gochoice_unused")
+  expect_warning(
+    fit <- estimate(spec, c(other = 0, spare = 1, asc = 0), d), "spare", class = "gochoice_unused"
+  )
   expect_named(coef(fit), c("other", "asc"))
 
   expect_warning(fit <- fit_script(trip_script("@time", "x = @idle;"), start = c(idle = 2)), "idle")
@@ -49,7 +57,9 @@ test_that("ids may be any labels in any order", {
   rows <- with_seed(1, sample(nrow(d)))
   shuffled <- transform(d[rows, ], who = paste0("p", 7 * ID), ID = NULL)
   spec <- specify_model(mixed_trip_script, shuffled, id = "who")
-  again <- estimate(spec, fit$model$start, shuffled, av_matrix(shuffled, trip_availabilities), nDraws = 30)
+  again <- estimate(
+    spec, fit$model$start, shuffled, av_matrix(shuffled, trip_availabilities), nDraws = 30
+  )
   expect_equal(coef(again), coef(fit), tolerance = 1e-9)
   expect_equal(unname(predict(again)), unname(predict(fit)[rows, ]))
   expect_equal(probabilities(again)[, -1], probabilities(fit)[rows, -1])
@@ -61,8 +71,13 @@ test_that("draws come from nDraws, a matrix or an object", {
   expected <- fit(nDraws = 20)$loglik
   expect_identical(fit(draws = draws_halton(20))$loglik, expected)
   expect_equal(fit(draws = create_halton_draws(60, 20, 1))$loglik, expected, tolerance = 1e-12)
-  expect_equal(fit(draws = create_halton_draws(99, 20, 3), nDraws = 20)$loglik, expected, tolerance = 1e-12)
-  expect_error(fit(draws = create_halton_draws(59, 20, 1), nDraws = 20), "1,200 rows", class = "gochoice_draws")
+  expect_equal(
+    fit(draws = create_halton_draws(99, 20, 3), nDraws = 20)$loglik, expected, tolerance = 1e-12
+  )
+  expect_error(
+    fit(draws = create_halton_draws(59, 20, 1), nDraws = 20), "1,200 rows",
+    class = "gochoice_draws"
+  )
   expect_error(fit(draws = draws_sobol(8), nDraws = 20), "only one", class = "gochoice_argument")
   expect_lt(coef(fit(wide_trips(250), c(sd = -0.02), nDraws = 20))[["sd"]], 0)
   expect_equal(create_halton_draws(3, 1, 2), qnorm(cbind(c(2, 1, 3) / 4, c(3, 6, 1) / 9)))
@@ -106,8 +121,12 @@ test_that("a utility that is not finite names the task and the statement", {
   script <- trip_script("@time", "slow = log($time_bus);")
   # At 1 the utility is minus infinity, which the likelihood alone would bear.
   for (b in 0:1) {
-    error <- expect_error(fit_script(c(script, "U_2 += @b * slow;"), d, c(b = b)), class = "gochoice_not_finite")
-    expect_match(conditionMessage(error), "task 19 of person 3.*Line 1, column 8: `log\\(0\\)` is -Inf")
+    error <- expect_error(
+      fit_script(c(script, "U_2 += @b * slow;"), d, c(b = b)), class = "gochoice_not_finite"
+    )
+    expect_match(
+      conditionMessage(error), "task 19 of person 3.*Line 1, column 8: `log\\(0\\)` is -Inf"
+    )
     expect_equal(error[c("task", "statement")], list(task = 19, statement = "slow"))
   }
   expect_error(
@@ -129,7 +148,9 @@ test_that("missing values drop a task only where they reach an available utility
   expect_message(fit <- fit_script(data = d), "Dropped 1 .*time_train", class = "gochoice_dropped")
   expect_equal(fit$loglik, fit_script(data = d[-row, ])$loglik)
   expect_output(print(summary(fit)), "Dropped 1")
-  guarded <- sub("$time_train", "(is_na($time_train) ? 30 : $time_train)", trip_script(), fixed = TRUE)
+  guarded <- sub(
+    "$time_train", "(is_na($time_train) ? 30 : $time_train)", trip_script(), fixed = TRUE
+  )
   expect_equal(nobs(fit_script(guarded, d)), nrow(d))
 
   d$time_train[row] <- NaN
@@ -138,9 +159,13 @@ test_that("missing values drop a task only where they reach an available utility
 
 test_that("an indicator's columns need one value per person", {
   script <- function(column) trip_script("@time", paste0("P_indic_1 = dnorm(", column, ", @m);"))
-  expect_error(fit_script(script("$task"), start = c(m = 0)), "within person 1", class = "gochoice_varies")
+  expect_error(
+    fit_script(script("$task"), start = c(m = 0)), "within person 1", class = "gochoice_varies"
+  )
   d <- transform(wide_trips(), outdoors = replace(outdoors, ID == 4, NA))
-  expect_error(fit_script(script("$outdoors"), d, c(m = 0)), "person 4.*is_na", class = "gochoice_not_finite")
+  expect_error(
+    fit_script(script("$outdoors"), d, c(m = 0)), "person 4.*is_na", class = "gochoice_not_finite"
+  )
 })
 
 test_that("new data find their availabilities, or are refused", {
@@ -169,7 +194,9 @@ test_that("utilities() and probabilities() have mixl's layout and agree", {
   expect_equal(u$ID, rep(seq_len(nrow(d)) - 1, each = 11))
   task <- d[u$ID + 1, ]
   time <- b[["time"]] + b[["sd"]] * create_halton_draws(20, 11, 1)[(task$ID - 1) * 11 + u$draw + 1]
-  expect_equal(u$U_1, ifelse(task$available_car, b[["cost"]] * task$cost_car + time * task$time_car, 0))
+  expect_equal(
+    u$U_1, ifelse(task$available_car, b[["cost"]] * task$cost_car + time * task$time_car, 0)
+  )
 
   odds <- exp(u[-(1:2)]) * task[trip_availabilities]
   p <- probabilities(fit)

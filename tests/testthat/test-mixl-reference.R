@@ -1,6 +1,6 @@
-# mixl differences its Hessian with steps of a tenth of each estimate, which on this rough likelihood
-# puts three of its errors out by 0.2 to 0.3%. The same differences of our likelihood give its
-# figures, and small differences of our gradient give ours.
+# mixl differences its Hessian with steps of a tenth of each estimate, which on this rough
+# likelihood puts three of its errors out by 0.2 to 0.3%. The same differences of our likelihood
+# give its figures, and small differences of our gradient give ours.
 expect_errors_as_differenced <- function(fit, case) {
   errors <- function(hessian) sqrt(diag(solve(-hessian)))
   theirs <- errors(numDeriv::hessian(function(at) loglik(fit, at), case$coef))
@@ -56,7 +56,9 @@ test_that("the method \"mixl\" is the default only where utilities do not split"
   expect_equal(nrow(history), fit$iterations + 1)
   slopes <- numDeriv::grad(function(at) loglik(fit, at), fit$model$start)
   expect_equal(unname(loglik_gradient(fit, fit$model$start)), slopes, tolerance = 1e-7)
-  expect_warning(short <- update(fit, control = list(max_iterations = 3)), class = "gochoice_convergence")
+  expect_warning(
+    short <- update(fit, control = list(max_iterations = 3)), class = "gochoice_convergence"
+  )
   expect_equal(short$iterations, 3)
 
   expect_identical(fit_script(power, draws = draws_sobol(8))$optimisation$method, "btrda")
@@ -80,7 +82,10 @@ test_that("a model written out equals its formula", {
     expect_equal(unname(predict(written)), unname(predict(formula)), tolerance = 1e-7)
     expect_equal(unname(posteriors(written)), unname(posteriors(formula)), tolerance = 1e-7)
   }
-  expect_lt(abs(fit_script(data = wide_trips(250))$loglik - estimate(chosen ~ cost + time, long)$loglik), 1e-9)
+  expect_lt(
+    abs(fit_script(data = wide_trips(250))$loglik - estimate(chosen ~ cost + time, long)$loglik),
+    1e-9
+  )
 })
 
 test_that("a hybrid likelihood and its posteriors equal a sum over the draws in R", {
@@ -101,8 +106,9 @@ test_that("a hybrid likelihood and its posteriors equal a sum over the draws in 
   green <- b$rich * people$income / 10 + draws
   edges <- c(-Inf, b$t1, -0.3, 0.3, b$t4, Inf)
   density <- dnorm(people$outdoors, b$mean + green, b$s)
-  indicators <- replace(density, is.na(density), 1) *
-    (pnorm(edges[people$climate + 1] - b$load * green) - pnorm(edges[people$climate] - b$load * green))
+  below <- function(k) pnorm(edges[k] - b$load * green)
+  category <- below(people$climate + 1) - below(people$climate)
+  indicators <- replace(density, is.na(density), 1) * category
   by_mode <- function(prefix) as.matrix(d[paste0(prefix, trip_modes)])
   choices <- apply(green[d$ID, ], 2, function(g) {
     v <- b$cost * by_mode("cost_") + b$time * by_mode("time_") +
@@ -115,16 +121,22 @@ test_that("a hybrid likelihood and its posteriors equal a sum over the draws in 
   expect_equal(fit$choiceLL, unname(log(rowMeans(choices))), tolerance = 1e-11)
   expect_equal(summary(fit)$choice_loglik, sum(fit$choiceLL))
   expect_equal(posteriors(fit)[, 1], rowSums(choices * green) / rowSums(choices))
-  expect_equal(unname(posteriors(fit, indicators = TRUE)[, 1]), rowSums(both * green) / rowSums(both))
+  expect_equal(
+    unname(posteriors(fit, indicators = TRUE)[, 1]), rowSums(both * green) / rowSums(both)
+  )
   slopes <- numDeriv::jacobian(function(at) loglik_gradient(fit, at), coef(fit))
   expect_equal(unname(fit$hessian), slopes, tolerance = 1e-7)
 })
 
 test_that("indicators without draws are a model of their own", {
   d <- wide_trips()
-  fit <- fit_script(trip_script("@time", "P_indic_1 = dnorm($outdoors, @m, @s);"), d, c(m = 0, s = 1))
+  fit <- fit_script(
+    trip_script("@time", "P_indic_1 = dnorm($outdoors, @m, @s);"), d, c(m = 0, s = 1)
+  )
   y <- d$outdoors[!duplicated(d$ID)]
-  expect_equal(coef(fit)[c("m", "s")], c(m = mean(y), s = sqrt(mean((y - mean(y))^2))), tolerance = 1e-5)
+  expect_equal(
+    coef(fit)[c("m", "s")], c(m = mean(y), s = sqrt(mean((y - mean(y))^2))), tolerance = 1e-5
+  )
   expect_equal(sum(fit$choiceLL), fit_script()$loglik)
 })
 
