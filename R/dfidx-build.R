@@ -64,8 +64,8 @@ dfidx <- function(data, idx = NULL, drop.index = TRUE, as.factor = NULL, pkg = N
   }
   check_index_unique(index)
   columns <- with_opposites(with_index_variables(long, index, drop.index), opposite)
-  if (sort) {
-    rows <- index_order(index)
+  rows <- if (sort) index_order(index)
+  if (is.unsorted(rows)) {
     columns <- frame_rows(columns, rows)
     index <- index_rows(index, rows)
   }
@@ -251,8 +251,9 @@ as_task_id <- function(x) {
 
 check_index_unique <- function(index) {
   task <- appearance_codes(idx(index, 1))
-  alternative <- appearance_codes(idx(index, 2))
-  row <- anyDuplicated((task - 1) * max(alternative, 0) + alternative)
+  alternative <- as.factor(idx(index, 2))
+  cells <- (task - 1) * nlevels(alternative) + unclass(alternative)
+  row <- if (is.unsorted(cells, strictly = TRUE)) anyDuplicated(cells) else 0
   if (row > 0) {
     abort(
       c(
@@ -289,7 +290,7 @@ as_chosen <- function(x, index, name) {
     return(x)
   }
   x <- without_unused_levels(as.factor(x))
-  once_per_task <- tabulate(x, nlevels(x)) == length(unique(idx(index, 1)))
+  once_per_task <- tabulate(x, nlevels(x)) == max(appearance_codes(idx(index, 1)), 0)
   if (nlevels(x) != 2 || !any(once_per_task)) {
     abort(
       c(

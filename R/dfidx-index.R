@@ -109,13 +109,17 @@ without_unused_levels <- function(x) {
 # Rows go by person, task, group and alternative.
 index_order <- function(index) {
   ids <- attr(index, "ids")
-  keys <- unname(unclass(index))
+  keys <- lapply(unname(unclass(index)), function(x) if (is.factor(x)) unclass(x) else x)
   do.call(order, c(rev(keys[ids == 1]), rev(keys[ids == 2])))
 }
 
 # Numbers distinct values in order of appearance.
 appearance_codes <- function(x) {
   x <- unclass(x)
+  if (length(x) > 0 && is.integer(x) && isFALSE(is.unsorted(x))) {
+    sizes <- diff(c(0L, attr(grouping(x), "ends"))) # much quicker than hashing
+    return(rep.int(seq_along(sizes), sizes))
+  }
   match(x, unique(x))
 }
 

@@ -136,8 +136,8 @@ with_frame <- function(fit, frame) {
     frame <- frame[which(tabulate(rows, nrow(frame)) > 0), , drop = FALSE]
   }
   reference <- if (!is.null(fit$native$model$options$reflevel)) design$layout$alternatives[1]
-  frame <- arranged_frame(frame, reference, balanced = TRUE)
-  cells <- cbind(rep(seq_len(ncol(rows)), each = nrow(rows)), as.integer(idx(frame, 2)))
+  frame <- arranged_frame(frame, reference, balanced = nrow(frame) < length(rows))
+  cells <- as.vector(col(rows)) + ncol(rows) * (as.integer(idx(frame, 2)) - 1L)
   frame$probabilities <- fit$probabilities[cells]
   frame$linpred <- fit$linpred[cells]
   scope <- list2env(as.list(design$recipe$environment, all.names = TRUE), parent = globalenv())

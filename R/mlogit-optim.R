@@ -48,7 +48,7 @@ mlogit.optim <- function(logLik, start, method = c("bfgs", "nr", "bhhh"), iterli
     value <- attr(point$optimum, name) %||% abort_argument(name, "an attribute of the value", NULL)
     if (wanted$hessian) as.matrix(value) else crossprod(value)
   }
-  search <- line_search(evaluate, information, start, !fixed, settings)
+  search <- line_search(evaluate, information, evaluate(start), !fixed, settings)
   list(
     optimum = structure(search$point$optimum, fixed = fixed),
     coefficients = search$point$at,
@@ -75,10 +75,9 @@ stop_reasons <- c(
   "the line search ended short of a maximum, and the trust region went on to one"
 )
 
-# Maximises over the `free` parameters. `evaluate(at)` gives a point, list(at, loglik, gradient),
-# and `information(point)` the negative Hessian or the outer product that stands for it.
-line_search <- function(evaluate, information, start, free, settings) {
-  point <- evaluate(start)
+# Maximises from a `point`, list(at, loglik, gradient), over the `free` parameters. `evaluate(at)`
+# gives another, and `information(point)` the negative Hessian or an outer product of scores.
+line_search <- function(evaluate, information, point, free, settings) {
   if (!is.finite(point$loglik)) {
     abort("The log-likelihood is not finite at the starting values. Try others.", "not_finite")
   }
@@ -92,7 +91,7 @@ line_search <- function(evaluate, information, start, free, settings) {
     if (settings$method != "bfgs" || iterations == 1) {
       inverse <- scaled_inverse(information(point)[free, free, drop = FALSE])
     }
-    direction <- replace(0 * start, free, inverse %*% point$gradient[free])
+    direction <- replace(0 * point$at, free, inverse %*% point$gradient[free])
     trial <- halve_until_no_worse(evaluate, point, direction, settings$steptol)
     if (is.null(trial) || abs(trial$loglik - point$loglik) < settings$ftol) {
       reason <- if (is.null(trial)) "stalled" else "value"

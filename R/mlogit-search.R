@@ -3,20 +3,14 @@
 # Every parameter's starting value. `start` may give all of them, or those of the utility alone.
 mlogit_start <- function(model, start, held) {
   values <- default_kernel_values(model)
-  means <- model$parameters$role == "mean"
   if (isTRUE(attr(start, "restricted"))) {
     return(embed_restricted(start, values))
   }
   given <- named_start(start, model)
-  logit <- unweighted(logit_of(model))
-  terms <- names(values)[means]
-  at_zero <- evaluator_of(logit, "hessian")(values[means])
-  information <- structure(-at_zero$hessian, dimnames = list(terms, terms))
-  check_identified(model, information, !terms %in% c(names(held), held))
-  if (!is_logit(model) && !all(terms %in% names(given))) {
-    free <- independent_terms(information, terms %in% c(names(held), held))
-    values[means] <- logit_search(logit, values[means], free, search_settings("nr"))$point$at
-    values[means] <- on_own_scale(values[means], model, !terms %in% c(names(given), names(held)))
+  means <- model$parameters$role == "mean"
+  if (!is_logit(model) && !all(names(values)[means] %in% names(given))) {
+    logit <- starting_coefficients(model, values[means], c(names(held), held))
+    values[means] <- on_own_scale(logit, model, !names(logit) %in% c(names(given), names(held)))
   }
   values[names(given)] <- given
   if (!all(names(values) %in% names(given))) {
@@ -25,8 +19,23 @@ mlogit_start <- function(model, start, held) {
   values
 }
 
-# mlogit frees every term in its starting logit; we cannot where only holding some identifies it.
-independent_terms <- function(information, held) !held | !anyNA(positive_inverse(information))
+# The plain logit's estimates. mlogit fits it without weights and with nothing held, so we hold
+# terms only where the others cannot be estimated without that.
+starting_coefficients <- function(model, zeros, held) {
+  evaluate <- evaluator_of(unweighted(logit_of(model)), "hessian")
+  point <- evaluate(zeros)
+  free <- !names(zeros) %in% held
+  check_terms_identified(model, point, free)
+  free <- free | !anyNA(positive_inverse(-point$hessian))
+  line_search(evaluate, negative_hessian, point, free, search_settings("nr"))$point$at
+}
+
+check_terms_identified <- function(model, point, free) {
+  terms <- names(point$at)
+  check_identified(model, structure(-point$hessian, dimnames = list(terms, terms)), free)
+}
+
+negative_hessian <- function(point) -point$hessian
 
 default_kernel_values <- function(model) {
   values <- c(spread = 0.1, scale_covariate = 0.01)[model$parameters$role]
@@ -79,8 +88,13 @@ evaluator_of <- function(model, operation) {
   function(at) c(list(at = at), model_call(model, operation, list(at = unname(at))))
 }
 
-logit_search <- function(model, start, free, settings) {
-  line_search(evaluator_of(model, "hessian"), function(point) -point$hessian, start, free, settings)
+# The outer product of the weighted scores by task. The core's own is by person.
+task_products <- function(model) {
+  layout <- model$design$layout
+  if (!layout$panel && is.null(layout$weights)) {
+    return(function(point) point$outer)
+  }
+  function(point) crossprod(task_scores(list(model = model, coefficients = point$at)))
 }
 
 # Gives the `fit`, and the `report` of the search. A plain logit always takes Newton's steps.
@@ -89,13 +103,15 @@ mlogit_search <- function(model, start, arguments) {
   if (is_logit(model)) {
     settings$method <- "nr"
   }
+  newton <- settings$method == "nr"
   free <- !names(start) %in% names(model$fixed)
-  search <- if (settings$method == "nr") {
-    logit_search(model, start, free, settings)
-  } else {
-    products <- function(point) crossprod(task_scores(list(model = model, coefficients = point$at)))
-    line_search(evaluator_of(model, "gradient"), products, start, free, settings)
+  evaluate <- evaluator_of(model, if (newton) "hessian" else "gradient")
+  point <- evaluate(start)
+  if (is_logit(model) && all(start == 0)) {
+    check_terms_identified(model, point, free)
   }
+  information <- if (newton) negative_hessian else task_products(model)
+  search <- line_search(evaluate, information, point, free, settings)
   optimum <- as_optimum(search, model, free, settings)
   if (optimum$status == "stalled") {
     optimum <- join_runs(optimum, trust_region_from(model, optimum$estimate))

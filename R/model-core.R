@@ -107,6 +107,7 @@ compiled <- function(model) {
   known <- Filter(function(entry) core_handle_alive(entry$handle), core_state$models)
   position <- Position(function(entry) identical(entry$fields, fields), known, nomatch = 0L)
   entry <- if (position > 0) known[[position]] else c(core_call("model", fields), list(fields = fields))
+  entry$fields <- fields # the same vectors compare at once, equal copies element by element
   known <- c(list(entry), known[seq_along(known) != position])
   core_state$models <- utils::head(known, kept_models)
   for (old in known[-seq_len(kept_models)]) {

@@ -1,21 +1,25 @@
 # One script per family of models, run as it stands under library(mlogit) and library(gochoice).
 # Each problem is sized to take mlogit between five and ten seconds.
 
-logit_tasks <- function(tasks, alternatives, attributes = 6) {
+# Tasks whose extreme value errors `disturb(errors, long)` changes to suit the family.
+simulated <- function(tasks, alternatives, disturb = function(errors, long) errors, ranked = FALSE) {
   function() {
-    long <- simulate_panel(size(tasks, 500), 1, alternatives, attributes, constants = TRUE)
+    long <- simulate_panel(size(tasks, 300), 1, alternatives, 10)
     long$group <- factor(long$task %% 3)
+    systematic <- as.matrix(long[simulated_attributes(10)]) %*% seq(-0.6, 0.6, length.out = 10)
+    utility <- long$alt / alternatives + systematic + disturb(-log(stats::rexp(nrow(long))), long)
+    rank <- stats::ave(-drop(utility), long$task, FUN = rank)
+    long$choice <- if (ranked) rank else as.integer(rank == 1)
     long
   }
 }
 
-# Rankings of six alternatives by utilities with extreme value errors.
-rankings <- function() {
-  long <- simulate_panel(size(1500, 100), 1, 6, 6)
-  utility <- long$x1 - long$x2 - log(stats::rexp(nrow(long)))
-  long$choice <- stats::ave(-utility, long$task, FUN = rank)
-  long
+# The first four alternatives share part of their error, and so do the others.
+correlated <- function(errors, long) {
+  0.6 * errors + stats::rnorm(2 * max(long$task))[2 * long$task - (long$alt <= 4)]
 }
+unequal <- function(errors, long) errors * c(1, 0.7, 1.3, 1.6)[long$alt]
+by_group <- function(errors, long) errors * c(1, 0.7, 1.5)[long$group]
 
 long_fit <- function(formula, ..., ranked = FALSE) {
   call <- as.call(c(quote(mlogit), formula, quote(indexed), list(...)))
@@ -38,18 +42,18 @@ fit_mixed <- function(data) {
   ))
 }
 
-generic <- choice ~ x1 + x2 + x3 + x4 + x5 + x6
-scaled <- choice ~ x1 + x2 + x3 + x4 + x5 + x6 | 1 | 0 | group
+generic <- choice ~ x1 + x2 + x3 + x4 + x5 + x6 + x7 + x8 + x9 + x10
+scaled <- choice ~ x1 + x2 + x3 + x4 + x5 + x6 + x7 + x8 + x9 + x10 | 1 | 0 | group
 halves <- list(first = as.character(1:4), second = as.character(5:8))
 families <- list(
-  multinomial = list(long_fit(generic), logit_tasks(30000, 8)),
-  "rank-ordered" = list(long_fit(generic, ranked = TRUE), rankings),
-  "scale covariates" = list(long_fit(scaled), logit_tasks(18000, 8)),
-  nested = list(long_fit(generic, nests = halves), logit_tasks(25000, 8)),
+  multinomial = list(long_fit(generic), simulated(25000, 10)),
+  "rank-ordered" = list(long_fit(generic, ranked = TRUE), simulated(1500, 6, ranked = TRUE)),
+  "scale covariates" = list(long_fit(scaled), simulated(12000, 8, by_group)),
+  nested = list(long_fit(generic, nests = halves), simulated(12000, 8, correlated)),
   "paired combinatorial" = list(
-    long_fit(generic, nests = "pcl", un.nest.el = TRUE), logit_tasks(20000, 6)
+    long_fit(generic, nests = "pcl", un.nest.el = TRUE), simulated(12000, 6, correlated)
   ),
-  heteroscedastic = list(long_fit(generic, heterosc = TRUE), logit_tasks(13000, 4)),
+  heteroscedastic = list(long_fit(generic, heterosc = TRUE), simulated(8000, 4, unequal)),
   mixed = list(fit_mixed, electricity_long),
   probit = list(fit_probit, function() bench_data("Mode"))
 )
