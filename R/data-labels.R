@@ -66,8 +66,10 @@ as_categories <- function(x, name) {
     return(if (all(tabulate(x, nlevels(x)) > 0)) x else droplevels(x))
   }
   check_label_column(x, name)
-  if (counts_from_one(x)) {
-    return(new_factor(x, as.character(seq_len(max(x)))))
+  codes <- if (is.numeric(x) && !is.object(x)) as_whole_numbers(x)
+  count <- count_from_one(codes)
+  if (count > 0) {
+    return(new_factor(codes, as.character(seq_len(count))))
   }
   values <- distinct_values(x)
   plain <- plain_values(values, name)
@@ -80,10 +82,23 @@ new_factor <- function(codes, levels) {
   codes
 }
 
-# Whether a column holds each of 1, 2, ..., n and nothing else, and so is its own codes.
-counts_from_one <- function(x) {
-  is.integer(x) && !is.object(x) && isTRUE(min(x) == 1L & max(x) <= length(x)) &&
-    all(tabulate(x) > 0L)
+# Numbers as integers, or NULL if that would change any.
+as_whole_numbers <- function(x) {
+  if (is.integer(x)) {
+    return(x)
+  }
+  whole <- suppressWarnings(as.integer(x))
+  if (isTRUE(all(whole == x))) whole
+}
+
+# n if `x` holds each of 1, 2, ..., n and nothing else, and so is its own codes; else 0.
+count_from_one <- function(x) {
+  last <- max(x, 0L)
+  if (is.na(last) || last == 0 || last > length(x)) {
+    return(0L)
+  }
+  counts <- tabulate(x, last)
+  if (min(counts) > 0 && sum(counts) == length(x)) last else 0L
 }
 
 # As unique(), but with a small hash table where the first rows show that there are few values.
@@ -168,8 +183,7 @@ check_label_case <- function(labels, name) {
   }
 }
 
-# An id column as `values` and as integer `keys` that sort like them. Text sorts by length first,
-# so that "p2" comes before "p10", as 2 does before 10.
+# An id column as `values` and as integer `keys` that sort like them.
 read_ids <- function(data, name) {
   x <- find_column(data, name)
   if (inherits(x, "POSIXlt")) {
@@ -180,23 +194,21 @@ read_ids <- function(data, name) {
     loadNamespace("bit64")
     x <- as.character(x)
   }
-  x <- plain_values(x, name)
+  x <- if (is.character(x)) text_ids(x, name) else plain_values(x, name)
   check_present(x, name)
-  list(values = x, keys = id_keys(x))
+  numbers <- unclass(x)
+  list(values = x, keys = as_whole_numbers(numbers) %||% match(numbers, sort(unique(numbers))))
 }
 
-id_keys <- function(x) {
-  if (is.character(x)) {
-    ids <- unique(x)
-    text <- as_utf8(ids)
-    return(match(x, ids[order(nchar(text, "bytes"), text, method = "radix")]))
-  }
+# Text ids as a factor. They sort by length first, so that "p2" comes before "p10".
+text_ids <- function(x, name) {
   x <- as.vector(unclass(x))
-  if (is.integer(x)) {
-    return(x)
-  }
-  keys <- suppressWarnings(as.integer(x))
-  if (isTRUE(all(keys == x))) keys else match(x, sort(unique(x)))
+  found <- unique(x)
+  trimmed <- trim_labels(found, name)
+  ids <- unique(trimmed[!is.na(trimmed)])
+  text <- as_utf8(ids)
+  ids <- ids[order(nchar(text, "bytes"), text, method = "radix")]
+  new_factor(match(trimmed, ids)[match(x, found)], ids)
 }
 
 check_present <- function(x, name) {

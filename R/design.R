@@ -23,13 +23,12 @@ formula_design <- function(formula, data, reference = NULL, membership = NULL, a
     check_label_case(layout$alternatives, recipe$roles$alt)
     recipe$categories <- recipe$roles$alt
     check_text_inputs(recipe, data)
-    recipe$absent <- find_absent(recipe, data, layout)
   }
   recipe$categories <- names(data)[vapply(data, is_text_column, NA)]
   for (name in also) {
     numeric_column(data, name)
   }
-  complete <- complete_variables(recipe, data, layout, freeze = TRUE)
+  complete <- complete_variables(recipe, data, layout, learn = TRUE)
   recipe <- complete$recipe
   layout <- use_alternatives(complete$layout, offered_alternatives(complete$layout))
   recipe$alternatives <- layout$alternatives
@@ -57,7 +56,7 @@ new_design <- function(recipe, newdata, choice = FALSE) {
   }
   check_text_inputs(recipe, data)
   warn_unfrozen(recipe)
-  complete <- complete_variables(recipe, data, layout, freeze = FALSE)
+  complete <- complete_variables(recipe, data, layout, learn = FALSE)
   blocks <- design_blocks(recipe, complete$variables, complete$layout)
   assemble_design(recipe, blocks, complete$layout)
 }
@@ -85,10 +84,11 @@ response_layout <- function(recipe, data) {
   long_layout(data, choice, deparse1(response))
 }
 
-# Evaluates the variables, dropping tasks until none has a missing value.
-complete_variables <- function(recipe, data, layout, freeze) {
+# Evaluates the variables, dropping tasks until none has a missing value. With `learn`, the recipe
+# learns from these data what to freeze and which attributes do not apply.
+complete_variables <- function(recipe, data, layout, learn) {
   frozen <- recipe
-  if (freeze) {
+  if (learn) {
     frozen$variables <- freeze_variables(recipe, data, layout)
   }
   variables <- evaluate_variables(frozen, data, layout)
@@ -96,8 +96,14 @@ complete_variables <- function(recipe, data, layout, freeze) {
   if (all(lengths(gaps) == 0)) {
     return(list(recipe = frozen, layout = layout, variables = variables))
   }
-  layout <- if (recipe$lenient) drop_rows(layout, variables, gaps) else drop_missing(layout, gaps)
-  complete_variables(recipe, data, layout, freeze)
+  if (recipe$lenient) {
+    layout <- drop_rows(layout, variables, gaps)
+  } else if (learn && is.null(recipe$absent)) {
+    recipe$absent <- find_absent(recipe, data, layout)
+  } else {
+    layout <- drop_missing(layout, gaps)
+  }
+  complete_variables(recipe, data, layout, learn)
 }
 
 variable_gaps <- function(variable, label, layout) {

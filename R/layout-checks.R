@@ -11,7 +11,7 @@ read_long_choice <- function(choice, name, alt, roles, where) {
 }
 
 check_table <- function(table, alt, roles, where) {
-  if (is.null(table$rows)) {
+  if (is.null(table$first)) {
     abort_data(
       c(
         paste0(

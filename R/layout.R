@@ -34,8 +34,7 @@ long_layout <- function(data, choice = NULL, name = NULL) {
   }
   if (!is.null(chosen)) {
     check_one_chosen(layout, table, name, roles)
-    layout$chosen <- table$chosen
-    layout$chosen[table$unknown_choice] <- NA_integer_
+    layout$chosen <- replace(table$chosen, table$unknown_choice, NA_integer_)
     gaps[[name]] <- table$unknown_choice
   }
   counts <- lapply(roles[names(roles) %in% c("weights", "frequency")], function(column) {
@@ -120,8 +119,10 @@ tabulate_rows <- function(task, person, alt, ...) {
 new_layout <- function(alternatives, table, task, person) {
   first <- table$first
   tasks <- ids_at(task, first)
+  size <- c(length(alternatives), length(first))
+  rows <- table$rows %||% `dim<-`(seq_len(prod(size)), size)
   layout <- list(
-    alternatives = alternatives, rows = table$rows, person_tasks = table$person_tasks,
+    alternatives = alternatives, rows = rows, person_tasks = table$person_tasks,
     persons = tasks, tasks = tasks, panel = !is.null(person),
     data_order = if (is.unsorted(first)) order(first) else seq_along(first)
   )

@@ -36,7 +36,9 @@ func tabulateRows(c *call) error {
 	table := long.Tabulate(starts)
 	c.setInts("first", table.First)
 	c.setInts("person_tasks", table.PersonTasks)
-	c.set(field{name: "rows", values: table.Rows, rows: long.Alternatives, columns: tasks})
+	if table.Rows != nil {
+		c.set(field{name: "rows", values: table.Rows, rows: long.Alternatives, columns: tasks})
+	}
 	c.setInts("chosen", table.Chosen)
 	c.setInts("repeated", table.Repeated)
 	c.setInts("several_chosen", table.SeveralChosen)

@@ -29,7 +29,7 @@ type Long struct {
 type Table struct {
 	First       []int32 // each task's first row
 	PersonTasks []int32 // how many tasks each person has
-	Rows        []int32 // [task*Alternatives+j] is a row, or 0 if j is not available
+	Rows        []int32 // [task*Alternatives+j] is a row, or 0 if j is not available; nil for 1, 2, 3, ...
 	Chosen      []int32 // each task's chosen alternative, or 0
 
 	Repeated            []int32 // the first two rows found for the same task and alternative
@@ -84,7 +84,7 @@ func (l *Long) key(row int) int64 {
 // TaskStarts returns the position at which each task starts, then the number of
 // rows. It returns nil if the rows are not sorted.
 func (l *Long) TaskStarts() []int32 {
-	var starts []int32
+	starts := make([]int32, 0, len(l.Task)/l.Alternatives+1)
 	var previous int64
 	for position := range l.Task {
 		key := l.key(l.row(position))
@@ -105,9 +105,9 @@ func (l *Long) Tabulate(starts []int32) *Table {
 	table := &Table{
 		First:       make([]int32, tasks),
 		PersonTasks: make([]int32, 0, tasks),
-		Rows:        make([]int32, tasks*l.Alternatives),
 		Chosen:      make([]int32, tasks),
 	}
+	cells := make([]int32, l.Alternatives)
 	for task := range tasks {
 		first := l.row(int(starts[task]))
 		table.First[task] = int32(first + 1)
@@ -116,7 +116,7 @@ func (l *Long) Tabulate(starts []int32) *Table {
 		}
 		table.PersonTasks[len(table.PersonTasks)-1]++
 
-		cells := table.Rows[task*l.Alternatives:][:l.Alternatives]
+		clear(cells)
 		l.place(table, cells, int(starts[task]), int(starts[task+1]))
 		if l.Chosen != nil {
 			l.findChoice(table, cells, task)
@@ -124,8 +124,34 @@ func (l *Long) Tabulate(starts []int32) *Table {
 		if l.Available != nil {
 			l.removeUnavailable(table, cells, task)
 		}
+		table.store(cells, task)
 	}
 	return table
+}
+
+// store records a task's rows. Rows stays nil for as long as they just count up,
+// as they do to the end in sorted data with full choice sets.
+func (t *Table) store(cells []int32, task int) {
+	offset := task * len(cells)
+	if t.Rows == nil {
+		if countsOn(cells, offset) {
+			return
+		}
+		t.Rows = make([]int32, len(t.First)*len(cells))
+		for cell := range offset {
+			t.Rows[cell] = int32(cell + 1)
+		}
+	}
+	copy(t.Rows[offset:], cells)
+}
+
+func countsOn(cells []int32, last int) bool {
+	for j, row := range cells {
+		if int(row) != last+j+1 {
+			return false
+		}
+	}
+	return true
 }
 
 func (l *Long) place(table *Table, cells []int32, from, to int) {
@@ -176,11 +202,15 @@ func note(tasks *[]int32, task int) {
 
 // AllFinite reports whether a column is free of NaN and infinities.
 func AllFinite(column []float64) bool {
-	const exponent = 0x7ff << 52
-	for _, x := range column {
-		if math.Float64bits(x)&exponent == exponent {
-			return false
-		}
+	// Adding one to the exponent carries into the sign bit only if the exponent is all ones.
+	const exponent, one = 0x7ff << 52, 1 << 52
+	carry := func(x float64) uint64 { return math.Float64bits(x)&exponent + one }
+	var carried uint64
+	for ; len(column) >= 4; column = column[4:] {
+		carried |= carry(column[0]) | carry(column[1]) | carry(column[2]) | carry(column[3])
 	}
-	return true
+	for _, x := range column {
+		carried |= carry(x)
+	}
+	return carried>>63 == 0
 }

@@ -32,6 +32,17 @@ func TestTabulateByHand(t *testing.T) {
 	}
 }
 
+func TestRowsAreStoredOnlyOnceTheyStopCountingUp(t *testing.T) {
+	long := Long{Task: []int32{1, 1, 2, 2}, Alternative: []int32{1, 2, 1, 2}, Alternatives: 2}
+	if rows := long.Tabulate(long.TaskStarts()).Rows; rows != nil {
+		t.Errorf("rows %v, want none", rows)
+	}
+	long.Available = []int32{1, 1, 1, 0}
+	if rows := long.Tabulate(long.TaskStarts()).Rows; !slices.Equal(rows, []int32{1, 2, 3, 0}) {
+		t.Errorf("rows %v, want 1 2 3 0", rows)
+	}
+}
+
 func TestRepeatedRows(t *testing.T) {
 	long := Long{Task: []int32{1, 1, 2, 2, 2}, Alternative: []int32{1, 2, 2, 1, 2}, Alternatives: 2}
 	if got := long.Tabulate(long.TaskStarts()).Repeated; !slices.Equal(got, []int32{3, 5}) {
@@ -89,8 +100,12 @@ func TestAllFinite(t *testing.T) {
 		t.Error("finite values were refused")
 	}
 	for _, x := range []float64{math.NaN(), math.Inf(1), math.Inf(-1)} {
-		if AllFinite([]float64{1, x}) {
-			t.Errorf("%v passed as finite", x)
+		for position := range 7 {
+			column := make([]float64, 7)
+			column[position] = x
+			if AllFinite(column) {
+				t.Errorf("%v at %d passed as finite", x, position)
+			}
 		}
 	}
 }
