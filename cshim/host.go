@@ -10,12 +10,16 @@ func init() { register("host", describeHost) }
 
 // describeHost gives the kernel path in use, why it is not the one asked for if
 // so, the number of handles and, with the flag heap, the bytes of live memory.
+// With the flag rate it measures the vector multiply-adds of one core in a second.
 func describeHost(c *call) error {
 	c.setText("kernel", simd.Kernel())
 	if err := simd.StartupError(); err != nil {
 		c.setText("problem", err.Error())
 	}
 	c.setInteger("objects", handles.size())
+	if c.flag("rate", false) {
+		c.setDouble("rate", simd.MultiplyAddRate())
+	}
 	if c.flag("heap", false) {
 		var memory runtime.MemStats
 		runtime.GC()

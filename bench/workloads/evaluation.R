@@ -1,13 +1,22 @@
 # One evaluation of the gradient (the value comes with it) on the electricity model, at its optimum:
-# what a second thread and each vector kernel give.
+# how near it is to the processor's limit, and what a second thread and each vector kernel give.
 
 model <- list(
   attributes = electricity_attributes, random = electricity_attributes, draws = size(1000, 100)
 )
 
+# The time that 85 vector operations for every 8 task-draws would take at the rate at which this
+# core does multiply-adds.
+limit_seconds <- function(fit) {
+  rate <- asNamespace("gochoice")$core_call("host", list(rate = TRUE))$rate
+  85 / 8 * stats::nobs(fit) * model$draws / rate
+}
+
 evaluation <- function(kernel = NULL, threads = 1) {
   fit <- function(data, threads) fit_gochoice(data, threads, model)
-  describe <- function(fit) list(seconds = median_seconds(function() loglik_gradient(fit), 25))
+  describe <- function(fit) {
+    list(seconds = median_seconds(function() loglik_gradient(fit), 25), limit = limit_seconds(fit))
+  }
   run(fit, electricity_long, describe, threads = threads, env = c(GOCHOICE_KERNEL = kernel))
 }
 
@@ -22,6 +31,8 @@ workload(
     one <- result(results, "default", threads = 1)
     rbind(
       figure("value and gradient", 1000 * one, "ms", threads = 1),
+      figure("time over the limit", one / result(results, "default", "limit", threads = 1),
+             at_most = 2, threads = 1),
       figure("two threads against one", one / result(results, "default", threads = 2),
              at_least = 1.8, threads = 2),
       figure("AVX2's time over AVX-512's", result(results, "avx2") / one, at_most = 2.2,
