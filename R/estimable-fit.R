@@ -47,7 +47,18 @@ find_separation <- function(fit) {
 
 is_clear_maximum <- function(fit) {
   isTRUE(fit$optimisation$converged) && fit$loglik < -0.1 &&
-    length(flat_sets(fit)) == 0
+    length(flat_sets(fit)) == 0 && !stopped_on_slope(fit)
+}
+
+# mlogit's optimiser stops wherever the gain is small. On a slope that levels off, Newton's method
+# would still move some parameter by a fair part of its size.
+stopped_on_slope <- function(fit) {
+  free <- is_free(fit)
+  if (!isTRUE(fit$model$design$recipe$lenient) || !any(free)) {
+    return(FALSE)
+  }
+  step <- positive_inverse(free_information(fit)) %*% fit$gradient[free]
+  any(step / fit$coefficients[free] > 0.01, na.rm = TRUE)
 }
 
 # The sets of parameters in a combination of which the log-likelihood has no curvature.

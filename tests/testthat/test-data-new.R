@@ -59,3 +59,18 @@ test_that("what the model has not seen is named", {
   compared <- fit_trips(clean, chosen ~ I(cost > 3))
   expect_named_error(predict(compared, transform(clean, cost = "10")), "text_number", "\"cost\"")
 })
+
+test_that("a saved fit predicts in a new session with the function and constant it was given", {
+  power <- 0.5
+  box_cox <- function(x) (x^power - 1) / power
+  fit <- fit_trips(clean, chosen ~ I(cost * power) + box_cox(time))
+  elsewhere <- in_new_session(
+    {
+      library(gochoice)
+      power <- 2
+      predict(fit, clean)
+    },
+    fit = fit, clean = clean
+  )
+  expect_equal(elsewhere, predict(fit))
+})
