@@ -19,7 +19,7 @@ is computed from it later runs locally.
 \section{When a worker dies}{
 
 Once the other workers have finished the evaluation in hand, the fit stops with an error of class
-\code{gochoice_cluster}. Its field \code{estimate} holds the last iterate, to use as the start of a new fit,
+\code{gochoice_cluster}. Its field \code{estimate} holds the last iterate, from which to start a new fit,
 and \code{workers} says which were lost. The other workers remain usable. A machine that vanishes
 without closing its connection is noticed only after the cluster's own \code{timeout}.
 }
