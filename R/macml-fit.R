@@ -33,6 +33,7 @@ check_composite <- function(model) {
 # The draws play no part in the fit, and are centred once for posteriors.
 fit_composite <- function(model, start, ...) {
   fit <- new_fit(model, maximise(model, start, ...))
+  fit$model$signs <- NULL # no draws had to be flipped
   fit$guard <- model_call(fit$model, "macml_counts", list(at = fit$coefficients))
   if (is_centred(model)) {
     fit$model <- centre_at(fit$model, fit$coefficients)

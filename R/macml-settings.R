@@ -10,7 +10,11 @@
 #' the sum of the log-probabilities of pairs of a person's tasks, weighted so that every task counts
 #' once.
 #'
-#' The objective is therefore not a likelihood. Standard errors come from the Godambe sandwich,
+#' With more alternatives the approximation pulls a logit's estimates towards zero: means by up to
+#' about 4% with five alternatives and 10% with eight, and standard deviations by about twice that.
+#' For a logit, simulation is usually faster as well. MACML is at its best for a probit.
+#'
+#' The objective is not a likelihood. Standard errors come from the Godambe sandwich,
 #' `AIC()` and `BIC()` give the composite criteria, and `anova()` gives the adjusted composite
 #' likelihood-ratio test. None of them will compare the fit with one by full likelihood.
 #' [predict()][predict.gochoice] and [posteriors()] simulate, with the model's `draws`.
@@ -24,27 +28,28 @@
 #'   is left short of pairs also enters alone.
 #' @param seed A whole number that fixes the order of each task's rivals and the choice of pairs.
 #'   R's random state is neither used nor changed.
-#' @param collapse Whether to reduce the double and triple sums over the mixtures to a series and a
-#'   one-dimensional integral. `FALSE` takes them term by term, as the paper writes them, which is
-#'   far slower and no more accurate.
+#' @param literal Whether to compute a logit's probabilities as the paper writes them, for
+#'   comparison. By default the double and triple sums over the mixtures are reduced to a series and
+#'   a one-dimensional integral, and the dependence between tasks is corrected for a bias of the
+#'   formula. Without that, a fit is tens of times slower and less accurate.
 #' @return An object of class `gochoice_estimator`, for the `estimator` argument of [estimate()].
 #' @references Bhat, C. R. (2011). The MACML estimation of the normally-mixed multinomial logit
 #'   model. Technical paper, The University of Texas at Austin.
 #' @examples
 #' estimator_macml(components = 8, max_pairs = 20)
 #' @export
-estimator_macml <- function(components = 6, max_pairs = NULL, seed = 1, collapse = TRUE) {
+estimator_macml <- function(components = 6, max_pairs = NULL, seed = 1, literal = FALSE) {
   largest <- .Machine$integer.max
   check_count(components, 3, 10)
   if (identical(max_pairs, Inf)) max_pairs <- largest
   if (!is.null(max_pairs)) check_count(max_pairs, 1, largest)
   check_count(seed, -largest, largest)
-  check_flag(collapse)
+  check_flag(literal)
   structure(
     list(
       kind = "macml", components = as.integer(components),
       max_pairs = if (!is.null(max_pairs)) as.integer(max_pairs), seed = as.integer(seed),
-      collapse = isTRUE(collapse)
+      literal = isTRUE(literal)
     ),
     class = "gochoice_estimator"
   )
@@ -67,7 +72,7 @@ estimator_fields <- function(estimator) {
     list(
       estimator = "macml", macml_components = estimator$components,
       macml_pairs = estimator$max_pairs, macml_seed = estimator$seed,
-      macml_literal = !estimator$collapse
+      macml_literal = estimator$literal
     )
   }
 }
@@ -84,7 +89,7 @@ format.gochoice_estimator <- function(x, ...) {
     } else if (!is.null(x$max_pairs)) {
       paste("at most", counted(x$max_pairs, "pair"), "per person")
     },
-    if (!x$collapse) "sums taken term by term",
+    if (x$literal) "the paper's formulas",
     paste("seed", x$seed)
   )
   paste0("MACML (", paste(details, collapse = ", "), ")")

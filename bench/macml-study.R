@@ -3,12 +3,12 @@
 #
 #   Rscript bench/macml-study.R [replications]
 #
-# Replication r has the seed r. The table is printed as Markdown, and the script fails if MACML's
-# mean absolute bias in the means is 5% or more in any design.
+# Replication r has the seed r. A second table shows how the approximation's own bias grows with
+# the number of alternatives. Both are printed as Markdown. The script fails if MACML's mean
+# absolute bias in the means is 5% or more in any design of the first.
 
 library(gochoice)
 
-alternatives <- 5
 means <- c(x1 = 1.5, x2 = -1, x3 = 2, x4 = 1, x5 = -2)
 covariance <- matrix(
   c(
@@ -22,15 +22,17 @@ covariance <- matrix(
 )
 root <- chol(covariance)
 truth <- c(means, root[!lower.tri(root)])
-draws <- 500
+is_mean <- seq_along(truth) <= length(means)
+draws <- 256
 
 designs <- data.frame(
   data = rep(c("cross-section", "panel"), each = 2), persons = rep(c(5000, 500), each = 2),
-  tasks = rep(c(1, 5), each = 2), kernel = c("logit", "independent probit")
+  tasks = rep(c(1, 5), each = 2), alternatives = 5, kernel = c("logit", "independent probit")
 )
 
 simulate_choices <- function(design, seed) {
   set.seed(seed)
+  alternatives <- design$alternatives
   rows <- expand.grid(alt = seq_len(alternatives), task = seq_len(design$persons * design$tasks))
   rows$person <- ceiling(rows$task / design$tasks)
   normals <- function(n) matrix(stats::rnorm(n * length(means)), n, dimnames = list(NULL, names(means)))
@@ -62,15 +64,19 @@ fit_once <- function(data, kernel, estimator) {
   )
 }
 
+# The means and standard deviations that each column of estimates implies.
+natural_scale <- function(estimates) {
+  variances <- rowsum(estimates[!is_mean, , drop = FALSE]^2, col(root)[!lower.tri(root)])
+  list(means = estimates[is_mean, , drop = FALSE], deviations = sqrt(variances))
+}
+
 # Bias and root mean square error are shares of the true value, averaged over the five means or the
 # five standard deviations. Coverage is that of 95% intervals. Every fit counts, converged or not.
 summarise <- function(fits) {
   field <- function(name) sapply(fits, `[[`, name)
   estimates <- field("estimates")
-  is_mean <- seq_along(truth) <= length(means)
-  rows <- col(root)[!lower.tri(root)]
-  in_means <- estimates[is_mean, , drop = FALSE] / means - 1
-  in_deviations <- sqrt(rowsum(estimates[!is_mean, , drop = FALSE]^2, rows) / diag(covariance)) - 1
+  in_means <- natural_scale(estimates)$means / means - 1
+  in_deviations <- natural_scale(estimates)$deviations / sqrt(diag(covariance)) - 1
   covered <- abs(estimates - truth) <= stats::qnorm(0.975) * field("errors")
   covered[is.na(covered)] <- FALSE
   percent <- function(x) round(100 * mean(x), 1)
@@ -95,9 +101,19 @@ study <- function(design, replications) {
   }))
 }
 
+# MACML's estimates as a percentage of those by simulation, in one large logit panel.
+shrinkage <- function(alternatives) {
+  design <- list(persons = 3000, tasks = 2, alternatives = alternatives, kernel = "logit")
+  data <- simulate_choices(design, seed = 1)
+  fits <- lapply(c("macml", "msl"), fit_once, data = data, kernel = "logit")
+  sizes <- lapply(fits, function(fit) natural_scale(as.matrix(fit$estimates)))
+  ratios <- Map(`/`, sizes[[1]], sizes[[2]])
+  c(alternatives, round(100 * vapply(ratios, mean, numeric(1)), 1))
+}
+
 print_row <- function(cells) cat("|", paste(cells, collapse = " | "), "|\n")
 
-replications <- as.integer(c(commandArgs(trailingOnly = TRUE), 40)[1])
+replications <- as.integer(c(commandArgs(trailingOnly = TRUE), 30)[1])
 worst <- 0
 for (i in seq_len(nrow(designs))) {
   lines <- study(designs[i, ], replications)
@@ -105,4 +121,6 @@ for (i in seq_len(nrow(designs))) {
   apply(lines, 1, print_row)
   worst <- max(worst, lines[lines$estimator == "macml", "bias, means"])
 }
+cat("\n| alternatives | means | deviations |\n| --- | --- | --- |\n")
+for (alternatives in c(3, 5, 8)) print_row(shrinkage(alternatives))
 stopifnot(worst < 5)

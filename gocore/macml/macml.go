@@ -7,7 +7,7 @@
 // probability of each event and the covariance of each two (event.go, within.go,
 // across.go). The Solow-Joe approximation turns these into the probability of
 // one task or two (solowjoe.go, mirror.go), and a person's composite log-likelihood is a
-// weighted sum over pairs of tasks (pairs.go, person.go).
+// weighted sum over pairs of tasks (pairs.go, damping.go, person.go).
 package macml
 
 import "gochoice/gocore/fault"
@@ -23,7 +23,7 @@ const (
 // Settings choose the approximation.
 type Settings struct {
 	Components int    // normals in each mixture of a logit kernel
-	Literal    bool   // take the mixture sums term by term, as the paper writes them
+	Literal    bool   // follow the paper: take the mixture sums term by term, and damp nothing
 	MaxPairs   int    // pairs of tasks per person; 0 for pairsPerTask times the tasks
 	Seed       uint64 // of the order of events and the choice of pairs
 	FirstTask  int    // tasks that come before these, in a share of a larger sample

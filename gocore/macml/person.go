@@ -16,7 +16,11 @@ type advantages struct {
 }
 
 // A task is a range of events and the covariances among them.
-type task struct{ events, count, links int }
+type task struct {
+	events, count, links int
+	damping              float64 // of its covariances with other tasks
+	dampingPull          float64 // derivative of the objective in log(damping)
+}
 
 // A link is the covariance of the indicators of two events.
 type link struct {
@@ -31,6 +35,7 @@ type composite struct {
 	sums
 	mirrored
 	pairing
+	damper  damper
 	source  rand.PCG
 	random  *rand.Rand
 	order   []int
@@ -55,6 +60,11 @@ func (c *composite) logLikelihood(ctx context.Context, firstTask int, data advan
 	c.startEvents(firstTask, data, adjoint)
 	c.linkWithinTasks(ctx)
 	c.pairing.reset(len(c.choices), c.MaxPairs, c.random)
+	for i, t := range c.choices {
+		if c.isDamped(t) {
+			c.choices[i].damping = c.damper.damping(c.eventsOf(t))
+		}
+	}
 	sum, done := 0.0, 0
 	for t, weight := range c.terms {
 		if done++; done%64 == 0 && ctx.Err() != nil {
@@ -83,7 +93,7 @@ func (c *composite) startEvents(firstTask int, data advantages, adjoint []float6
 			continue
 		}
 		c.source.Seed(c.Seed, uint64(c.FirstTask+firstTask+t))
-		c.choices = append(c.choices, task{first, count, links})
+		c.choices = append(c.choices, task{events: first, count: count, links: links, damping: 1})
 		c.order = shuffled(resized(c.order, count), c.random)
 		for i, rival := range c.order {
 			e, at := &c.events[first+i], (first+rival)*data.width
@@ -110,6 +120,10 @@ func dot(a, b []float64) float64 {
 }
 
 func (c *composite) eventsOf(t task) []event { return c.events[t.events:][:t.count] }
+
+func (c *composite) isDamped(t task) bool {
+	return c.single != nil && !c.literal && c.pairs > 0 && t.count > 1
+}
 
 func (c *composite) linkWithinTasks(ctx context.Context) {
 	c.inside = c.inside[:0]
@@ -150,7 +164,7 @@ func (c *composite) logTerm(t term, shared int) float64 {
 			l := &c.between[i*second.count+j]
 			l.a, l.b = &c.events[first.events+i], &c.events[second.events+j]
 			l.joint = c.across(l.a, l.b, dot(l.a.loadings[:shared], l.b.loadings))
-			c.covariance[i*n+first.count+j] = l.value
+			c.covariance[i*n+first.count+j] = first.damping * second.damping * l.value
 		}
 	}
 	return c.logProbability(c.slack)
@@ -178,7 +192,9 @@ func (c *composite) pullTerm(t term, weight float64, shared int) {
 	for i := range first.count {
 		for j := range second.count {
 			l := &c.between[i*second.count+j]
-			l.pull = weight * c.covariance[i*c.n+first.count+j]
+			l.pull = weight * first.damping * second.damping * c.covariance[i*c.n+first.count+j]
+			c.choices[t.first].dampingPull += l.pull * l.value
+			c.choices[t.second].dampingPull += l.pull * l.value
 			l.pullEnds(shared)
 		}
 	}
@@ -213,6 +229,12 @@ func (l *link) pullEnds(count int) {
 
 // pullEvents finishes the adjoint once every term has pulled.
 func (c *composite) pullEvents() {
+	for _, t := range c.choices {
+		if c.isDamped(t) {
+			c.damper.damping(c.eventsOf(t))
+			c.damper.pull(t.dampingPull)
+		}
+	}
 	for i := range c.inside {
 		l := &c.inside[i]
 		l.pullEnds(len(l.a.loadings))

@@ -124,6 +124,24 @@ func TestProbabilitiesMatchIntegration(t *testing.T) {
 	}
 }
 
+// With little variance, how far a pair is from independence is what identifies it.
+func TestDampingGetsWeakDependenceRight(t *testing.T) {
+	random, c := rand.New(rand.NewPCG(23, 24)), compositeFor(largest, false)
+	var products, squares float64
+	for range 100 {
+		data := randomPerson(random, []int{4, 4}, 2, 0.1, false)
+		half := len(data.rows) / 2
+		first := advantages{data.rows[:half], data.rivals[:1], data.width, data.shared}
+		second := advantages{data.rows[half:], data.rivals[1:], data.width, data.shared}
+		want := math.Log(integrated(data, false) / integrated(first, false) / integrated(second, false))
+		got := c.logLikelihood(context.Background(), 0, data, nil) -
+			c.logLikelihood(context.Background(), 0, first, nil) - c.logLikelihood(context.Background(), 1, second, nil)
+		products, squares = products+got*want, squares+want*want
+	}
+	t.Logf("slope on the exact dependence %.3f", products/squares)
+	near(t, "slope on the exact dependence", products/squares, 1, 0.1)
+}
+
 func TestZeroVarianceIsLogitInAnyPairing(t *testing.T) {
 	data := randomPerson(rand.New(rand.NewPCG(11, 12)), []int{2, 1, 2, 2, 1, 2, 2}, 2, 0, false)
 	for _, maxPairs := range []int{0, 1, 3, 4, 7, 10, 100} {
@@ -163,7 +181,7 @@ func TestAdjointPassesThroughTheGuard(t *testing.T) {
 	random := rand.New(rand.NewPCG(19, 20))
 	for _, probit := range []bool{false, true} {
 		found := 0
-		for range 60 {
+		for try := 0; try < 2000 && found < 2; try++ {
 			c, data := compositeFor(defaults, probit), randomPerson(random, []int{3, 3}, 1, 3, probit)
 			if c.logLikelihood(context.Background(), 0, data, nil); c.guarded > 0 {
 				checkAdjoint(t, c, data)

@@ -46,17 +46,31 @@ func resized[T any](s []T, n int) []T {
 	return s[:n]
 }
 
-// logProbability eliminates the events in order. Each variance is widened by
-// slack, so that an all but certain event cannot magnify the covariances' errors.
-func (o *orthant) logProbability(slack float64) float64 {
-	n := o.n
+// begin takes up the inputs. Each variance is widened by slack, so that an all but
+// certain event cannot magnify the covariances' errors.
+func (o *orthant) begin(slack float64) {
 	o.covariance, o.eliminated = o.eliminated, o.covariance
-	g := o.eliminated
 	for k, p := range o.probability {
-		o.mean[k], g[k*n+k] = p, p*(1+slack-p)
+		o.mean[k], o.eliminated[k*o.n+k] = p, p*(1+slack-p)
 	}
+}
+
+// lastRegression returns the last factor alone, unguarded.
+func (o *orthant) lastRegression(slack float64) float64 {
+	o.begin(slack)
+	for k := range o.n {
+		o.pull[k], o.ownPull[k] = 0, 0
+		o.eliminate(k)
+	}
+	o.pull[o.n-1] = 1
+	return o.mean[o.n-1]
+}
+
+// logProbability returns the logarithm of the product of the guarded factors.
+func (o *orthant) logProbability(slack float64) float64 {
+	o.begin(slack)
 	logarithm, product := 0.0, 1.0
-	for k := range n {
+	for k := range o.n {
 		factor, byMean, byOwn := o.guard(k)
 		o.pull[k], o.ownPull[k] = byMean/factor, byOwn/factor
 		if product < 1e-100 || factor < 1e-100 {
@@ -90,7 +104,7 @@ func (o *orthant) eliminate(k int) {
 }
 
 // differentiate runs the elimination backwards, and replaces the inputs with the
-// derivatives of the log-probability in them.
+// derivatives in them of the last result.
 func (o *orthant) differentiate(slack float64) {
 	n := o.n
 	for k := n - 1; k >= 0; k-- {
