@@ -4,7 +4,7 @@
 \alias{estimator_macml}
 \title{Estimation without simulation}
 \usage{
-estimator_macml(components = 6, max_pairs = NULL, seed = 1, collapse = TRUE)
+estimator_macml(components = 6, max_pairs = NULL, seed = 1, literal = FALSE)
 }
 \arguments{
 \item{components}{The number of normals in the mixtures that stand in for logit errors, from 3
@@ -19,9 +19,10 @@ is left short of pairs also enters alone.}
 \item{seed}{A whole number that fixes the order of each task's rivals and the choice of pairs.
 R's random state is neither used nor changed.}
 
-\item{collapse}{Whether to reduce the double and triple sums over the mixtures to a series and a
-one-dimensional integral. \code{FALSE} takes them term by term, as the paper writes them, which is
-far slower and no more accurate.}
+\item{literal}{Whether to compute a logit's probabilities as the paper writes them, for
+comparison. By default the double and triple sums over the mixtures are reduced to a series and
+a one-dimensional integral, and the dependence between tasks is corrected for a bias of the
+formula. Without that, a fit is tens of times slower and less accurate.}
 }
 \value{
 An object of class \code{gochoice_estimator}, for the \code{estimator} argument of \code{\link[=estimate]{estimate()}}.
@@ -38,7 +39,11 @@ formula of Solow and Joe. That is exact for up to three alternatives. In a panel
 the sum of the log-probabilities of pairs of a person's tasks, weighted so that every task counts
 once.
 
-The objective is therefore not a likelihood. Standard errors come from the Godambe sandwich,
+With more alternatives the approximation pulls a logit's estimates towards zero: means by up to
+about 4\% with five alternatives and 10\% with eight, and standard deviations by about twice that.
+For a logit, simulation is usually faster as well. MACML is at its best for a probit.
+
+The objective is not a likelihood. Standard errors come from the Godambe sandwich,
 \code{AIC()} and \code{BIC()} give the composite criteria, and \code{anova()} gives the adjusted composite
 likelihood-ratio test. None of them will compare the fit with one by full likelihood.
 \link[=predict.gochoice]{predict()} and \code{\link[=posteriors]{posteriors()}} simulate, with the model's \code{draws}.
