@@ -31,7 +31,7 @@ script_frame <- function(data, availabilities = NULL, weights = NULL, arg = "dat
 is_names <- function(x) is.character(x) && is.null(dim(x))
 
 take_columns <- function(data, names) {
-  frame_of(lapply(stats::setNames(nm = names), find_column, data = data))
+  frame_of(lapply(stats::setNames(nm = names), find_column, data = data), .row_names_info(data, 0L))
 }
 
 # The columns from which the availabilities were taken, if they were.
@@ -42,22 +42,33 @@ availability_names <- function(frame) {
   if (length(names) > 0 && all(names %in% names(frame)) && all(vapply(names, same, NA))) names
 }
 
-# `script` is what the core's operation "script" returns. Without `choice`, as in prediction, a
-# task with a missing value is kept.
+# `script` is from read_script(). The data need no `id` or `choice` column if that is NULL.
 script_design <- function(script, frame, id, choice) {
-  weights <- frame[[beside_weights]]
   layout <- wide_layout(
-    frame, id, choice, script$alternatives, frame[[beside_available]], weights
+    frame, id, choice, script$codes, frame[[beside_available]], frame[[beside_weights]]
   )
+  layout$alternatives <- script$alternatives
   columns <- lapply(stats::setNames(nm = script$columns), numeric_column, data = frame)
+  layout <- without_incomplete_tasks(script, layout, columns)
   if (!is.null(choice)) {
-    layout <- without_incomplete_tasks(script, layout, columns)
-    check_indicator_columns(script, layout, columns)
-  }
-  if (!is.null(weights)) {
-    layout$weights <- numeric_column(frame, beside_weights)[layout$tasks] # not rescaled, as in mixl
+    check_once_per_person(script, layout, columns, frame)
   }
   list(layout = layout, columns = script_inputs(script, layout, columns))
+}
+
+# What stands for each alternative in the choice column: its label, unless the labels are numbers
+# that only some choices match, as when `U_0` to `U_2` are chosen as 1 to 3.
+choice_codes <- function(labels, choices) {
+  places <- as.character(seq_along(labels))
+  chosen <- if (is.numeric(choices)) as_label(unique(choices[!is.na(choices)]))
+  by_place <- all(chosen %in% places) && any(chosen %in% labels) && !all(chosen %in% labels)
+  if (!by_place) {
+    return(labels)
+  }
+  inform(
+    paste0("Reading the choices as ", listed(paste0(places, " = U_", labels)), "."), "numbering"
+  )
+  places
 }
 
 script_inputs <- function(script, layout, columns) {
@@ -105,10 +116,14 @@ without_incomplete_tasks <- function(script, layout, columns) {
   kept
 }
 
-check_indicator_columns <- function(script, layout, columns) {
+check_once_per_person <- function(script, layout, columns, frame) {
   fix <- "Indicators enter once per person, so the columns that they read need one value each."
   for (name in script$indicator_columns) {
     check_constant(layout, columns[[name]], name, "person", fix)
+  }
+  if (!is.null(frame[[beside_weights]]) && length(c(script$draws, script$indicators)) > 0) {
+    fix <- "A mixed or hybrid model needs one weight per person."
+    check_constant(layout, numeric_column(frame, beside_weights), "weights", "person", fix)
   }
 }
 
@@ -121,9 +136,12 @@ design_for.gochoice_script_model <- function(model, newdata, choice = FALSE) {
   script_design(script, frame, id, if (choice) spec$choice)
 }
 
+# What the core's operation "script" returns, with the `source` and the choices' `codes`.
 read_script <- function(spec, frame, parameters = NULL) {
   fields <- list(known_columns = column_names_for_core(frame), known_parameters = parameters)
-  c(script_call("script", spec$source, fields), spec["source"])
+  script <- c(script_call("script", spec$source, fields), spec["source"])
+  script$codes <- spec[["codes"]] %||% script$alternatives
+  script
 }
 
 # New data without availabilities take them from the same columns as the fit did, or else from the

@@ -23,7 +23,8 @@
 #'   `draws_halton(nDraws)`. With neither, `draws` is 1000.
 #' @param fixedparam The parameters to hold at their starting values, by name, position or flag.
 #' @param num_threads The number of threads, in place of that in `control`.
-#' @param weights A weight for each task, or the name of such a column. They are not rescaled.
+#' @param weights A weight for each task, or the name of such a column. They are scaled to a mean
+#'   of 1, which mixl requires of them.
 #' @param ... mixl's settings for its optimiser. `iterlim` limits the iterations; `tol`, `reltol`,
 #'   `gradtol`, `steptol`, `print.level`, `printLevel` and `finalHessian` are ignored.
 #' @param method An optimiser of [estimate()], or `"mixl"`, which takes the steps that mixl takes
@@ -81,6 +82,9 @@ script_model <- function(spec, start_values, frame, draws = NULL, count = NULL, 
                          estimator = "msl", choice = spec$choice) {
   start <- as_start_values(start_values, spec)
   script <- read_script(spec, frame, as_utf8(names(start)))
+  if (!is.null(choice)) {
+    script$codes <- spec$codes <- choice_codes(script$codes, find_column(frame, choice))
+  }
   held <- c(fixed_names(fixedparam, start), script$idle_parameters)
   start <- without_unused(start, script$parameters)
   model <- new_model(

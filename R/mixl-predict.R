@@ -40,7 +40,7 @@ probabilities <- function(model, data = NULL, availabilities = NULL, draws = NUL
   layout <- (design %||% model$design)$layout
   if (!is.null(newdata) && has_column(newdata, model$spec$choice)) {
     choices <- find_column(newdata, model$spec$choice)
-    choices <- read_chosen_labels(choices, model$spec$choice, layout$alternatives)
+    choices <- read_chosen_labels(choices, model$spec$choice, model$spec$codes)
     layout$chosen <- choices[layout$tasks]
   }
   if (is_simulated(model) && !(is.null(draws) && is.null(nDraws))) {

@@ -95,9 +95,11 @@ person_loglik <- function(fit, at) {
 summary.gochoice_mixl <- function(object, ...) {
   summary <- NextMethod()
   free <- is_free(object)
-  robust <- suppressWarnings(stats::vcov(object, "robust")) # the summary has warned already
+  covariance <- function(type) suppressWarnings(stats::vcov(object, type)) # warned of already
+  robust <- covariance("robust")
   robust[!free, ] <- robust[, !free] <- NA
-  errors <- suppressWarnings(sqrt(diag(stats::vcov(object, "hessian"))))
+  classical <- if (is_composite(object)) robust else covariance("hessian")
+  errors <- sqrt(diag(classical))
   shared <- c("Nindividuals", "choicetasks", "is_mixed", "nDraws", "runtime", "message")
   components <- c(unclass(object)[shared], list(
     coefTable = mixl_table(object$estimate, ifelse(free, errors, NA), sqrt(diag(robust))),

@@ -176,7 +176,8 @@ func (q *inquiry) liveOperands(t, lane int) []int {
 
 func (q *inquiry) explainValue(variable Variable, lane int) *Finding {
 	origin := q.origin(variable.term, 0, lane)
-	outcome, hint := shown(q.at(origin, lane)), "Check the data and the starting values, or guard it with `test ? yes : no`."
+	outcome := shown(q.at(origin, lane))
+	hint := "Check the data and the starting values, or guard it with `test ? yes : no`."
 	switch term := q.terms[origin]; {
 	case q.isMissing(origin, lane):
 		outcome = "missing"
@@ -189,8 +190,9 @@ func (q *inquiry) explainValue(variable Variable, lane int) *Finding {
 }
 
 func (q *inquiry) explainIndicator(indicator Variable, lane int) *Finding {
-	problem := fmt.Sprintf("%s is %s, but an indicator must be positive.", quote(indicator.Text), shown(q.at(indicator.term, lane)))
-	return &Finding{Statement: indicator.Text, Mistake: q.mistake(indicator.offset, problem, "Check the response and the starting values.")}
+	problem := quote(indicator.Text) + " is " + shown(q.at(indicator.term, lane)) + ", but an indicator must be positive."
+	mistake := q.mistake(indicator.offset, problem, "Check the response and the starting values.")
+	return &Finding{Statement: indicator.Text, Mistake: mistake}
 }
 
 func (q *inquiry) finding(t int, problem, hint string) *Finding {

@@ -13,7 +13,11 @@ const (
 
 var logRootTwoPi = math.Log(2*math.Pi) / 2
 
-// normalDensity is R's dnorm(x, mean, sd, log).
+var dnorm = &function{
+	arguments: "x, mean, sd, log", required: 1, defaults: []float64{0, 1, 0}, domain: scaleDomain,
+	lower: builder.normalDensity,
+}
+
 func (b builder) normalDensity(x []value) value {
 	z := b.standardise(x)
 	logDensity := b.Sub(b.logNormalDensity(z), b.logarithm(x[2]))
@@ -93,7 +97,8 @@ func ordered(logProbability func(b builder, c category, index expr.Node) expr.No
 		}
 		return b.exponential(logProbability(b, c, x[1].node))
 	}
-	return &function{arguments: "response, index, threshold_1, ...", required: 3, variadic: true, domain: orderedDomain, lower: lower}
+	const arguments = "response, index, threshold_1, ..."
+	return &function{arguments: arguments, required: 3, variadic: true, domain: orderedDomain, lower: lower}
 }
 
 // logLogisticBetween uses F(u) - F(l) = F(u) F(-l) (1 - exp(l - u)), which does not cancel.

@@ -63,7 +63,7 @@ var functions = map[string]*function{
 	"is_na":  missingTest,
 	"boxcox": binary(builder.boxCox).about("x, lambda", "Box-Cox needs a positive `x`, or zero with a positive `lambda`."),
 
-	"dnorm":          {arguments: "x, mean, sd, log", required: 1, defaults: []float64{0, 1, 0}, domain: scaleDomain, lower: builder.normalDensity},
+	"dnorm":          dnorm,
 	"pnorm":          distribution("x, mean, sd, lower, log", builder.normal),
 	"plogis":         distribution("x, location, scale, lower, log", builder.logistic),
 	"ordered_logit":  ordered(builder.logLogisticBetween),

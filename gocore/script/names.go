@@ -66,7 +66,7 @@ func (p *parser) undefinedHint(name string) string {
 			candidates = append(candidates, "$"+t.text)
 		}
 	}
-	if _, label, found := strings.Cut(name, "_"); found && label != "" && didYouMean(name[:len(name)-len(label)], []string{"draw_"}) != "" {
+	if prefix, label, _ := strings.Cut(name, "_"); label != "" && didYouMean(prefix, []string{"draw"}) != "" {
 		candidates = append(candidates, "draw_"+label)
 	}
 	if hint := didYouMean(name, candidates); hint != "" {

@@ -44,6 +44,12 @@ test_that("numbered utilities go by number, and named ones match the choice", {
   expect_warning(fit <- fit_script(rev(trip_script())), class = "gochoice_utility_order")
   expect_equal(coef(fit), expected)
 
+  from_zero <- unlist(Map(sub, "U_.", paste0("U_", 0:3), trip_script()))
+  expect_message(fit <- fit_script(from_zero), "1 = U_0", class = "gochoice_numbering")
+  expect_equal(coef(fit), expected)
+  expect_equal(probabilities(fit, d[2, ])[[1, "choice_index"]], d$CHOICE[2])
+  expect_equal(coef(fit_script(from_zero, transform(d, CHOICE = CHOICE - 1))), expected)
+
   named <- unlist(Map(sub, "U_.", paste0("U_", trip_modes), trip_script()))
   d$CHOICE <- trip_modes[d$CHOICE]
   fit <- fit_script(rev(named), d, availabilities = rev(trip_availabilities))
@@ -103,14 +109,17 @@ test_that("weights equal repeated rows", {
   times <- rep_len(1:3, nrow(d))
   weighted <- fit_script(weights = times)
   repeated <- fit_script(data = d[rep(seq_len(nrow(d)), times), ])
-  expect_equal(weighted$maximum, repeated$maximum)
-  expect_equal(summary(weighted)$coefTable$se, summary(repeated)$coefTable$se, tolerance = 1e-6)
+  expect_equal(weighted$maximum * mean(times), repeated$maximum)
+  expect_equal(coef(weighted), coef(repeated), tolerance = 1e-5)
   expect_equal(weighted$weights, times)
 
   by_person <- d$ID %% 3 + 1
   expect_message(mixed <- fit_script(mixed_trip_script, nDraws = 20, weights = by_person), "mixl")
   plain <- loglik(fit_script(mixed_trip_script, nDraws = 20), coef(mixed), by_person = TRUE)
-  expect_equal(mixed$maximum, sum(plain * (1:60 %% 3 + 1)))
+  expect_equal(mixed$maximum, sum(plain * (1:60 %% 3 + 1)) / 2)
+  expect_error(
+    fit_script(mixed_trip_script, weights = times), "person 1", class = "gochoice_varies"
+  )
   expect_error(update(mixed, data = d[1:80, ]), "weights", class = "gochoice_argument")
 })
 
@@ -148,6 +157,7 @@ test_that("missing values drop a task only where they reach an available utility
   expect_message(fit <- fit_script(data = d), "Dropped 1 .*time_train", class = "gochoice_dropped")
   expect_equal(fit$loglik, fit_script(data = d[-row, ])$loglik)
   expect_output(print(summary(fit)), "Dropped 1")
+  expect_message(expect_equal(predict(fit, d), predict(fit)), class = "gochoice_dropped")
   guarded <- sub(
     "$time_train", "(is_na($time_train) ? 30 : $time_train)", trip_script(), fixed = TRUE
   )
@@ -216,6 +226,12 @@ test_that("posteriors read the persons' means of the data", {
   other <- posteriors(fit, transform(people, time_car = ID)[20:1, ])
   expect_equal(other[, "trip_RND"], means[, "time_RND"] * 1:20)
   expect_error(posteriors(fit, people[-1, ]), "20 persons", class = "gochoice_argument")
+})
+
+test_that("a script can be fitted by its composite likelihood", {
+  fit <- fit_script(mixed_trip_script, wide_trips(20), estimator = "macml")
+  expect_equal(summary(fit)$coefTable$robse, unname(errors_of(fit)))
+  expect_error(update(fit, method = "mixl"), "plain draws", class = "gochoice_argument")
 })
 
 test_that("a fit survives saving, updating and tabulating", {
