@@ -41,7 +41,8 @@ rows and columns of a matrix are ignored.}
 
 \item{num_threads}{The number of threads, in place of that in \code{control}.}
 
-\item{weights}{A weight for each task, or the name of such a column. They are not rescaled.}
+\item{weights}{A weight for each task, or the name of such a column. They are scaled to a mean
+of 1, which mixl requires of them.}
 
 \item{...}{mixl's settings for its optimiser. \code{iterlim} limits the iterations; \code{tol}, \code{reltol},
 \code{gradtol}, \code{steptol}, \code{print.level}, \code{printLevel} and \code{finalHessian} are ignored.}
