@@ -35,8 +35,9 @@ simulate_choices <- function(design, seed) {
   alternatives <- design$alternatives
   rows <- expand.grid(alt = seq_len(alternatives), task = seq_len(design$persons * design$tasks))
   rows$person <- ceiling(rows$task / design$tasks)
-  normals <- function(n) matrix(stats::rnorm(n * length(means)), n, dimnames = list(NULL, names(means)))
+  normals <- function(n) matrix(stats::rnorm(n * length(means)), n)
   x <- normals(nrow(rows))
+  colnames(x) <- names(means)
   tastes <- normals(design$persons) %*% root + rep(means, each = design$persons)
   errors <- switch(design$kernel,
     logit = -log(stats::rexp(nrow(rows))),
@@ -85,7 +86,8 @@ summarise <- function(fits) {
     "bias, deviations" = percent(abs(rowMeans(in_deviations))),
     "RMSE, means" = percent(sqrt(rowMeans(in_means^2))),
     "RMSE, deviations" = percent(sqrt(rowMeans(in_deviations^2))),
-    "coverage, means" = percent(covered[is_mean, ]), "coverage, factor" = percent(covered[!is_mean, ]),
+    "coverage, means" = percent(covered[is_mean, ]),
+    "coverage, factor" = percent(covered[!is_mean, ]),
     converged = sum(field("converged")), seconds = round(stats::median(field("seconds")), 2),
     check.names = FALSE
   )

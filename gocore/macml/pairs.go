@@ -27,9 +27,12 @@ func (p *pairing) reset(tasks, maxPairs int, random *rand.Rand) {
 	}
 	p.pairs = min(maxPairs, tasks*(tasks-1)/2)
 	p.tasks, p.uses = shuffled(resized(p.tasks, tasks), random), resized(p.uses, tasks)
-	clear(p.uses)
-	p.most = 1
-	for i := range p.pairs {
+	rounds := p.pairs / max(1, tasks) // each puts every task in two pairs
+	for task := range p.uses {
+		p.uses[task] = 2 * rounds
+	}
+	p.most = max(1, 2*rounds)
+	for i := rounds * tasks; i < p.pairs; i++ {
 		t := p.pair(i)
 		p.uses[t.first]++
 		p.uses[t.second]++

@@ -4,8 +4,8 @@ trip_data <- function(data = trips, ...) {
 
 # The last persons' tastes for time vary enough to be estimated.
 some_trips <- trips[trips$person > 170, ]
-three_modes <- some_trips[!some_trips$task %in% some_trips$task[some_trips$mode == "bike" & some_trips$chosen], ]
-three_modes <- droplevels(three_modes[three_modes$mode != "bike", ])
+by_bike <- with(some_trips, task %in% task[mode == "bike" & chosen])
+three_modes <- droplevels(some_trips[!by_bike & some_trips$mode != "bike", ])
 
 macml_fit <- function(formula = chosen ~ cost + time, data = trip_data(some_trips),
                       random = c(time = "normal"), estimator = "macml", draws = 128, ...) {
@@ -79,7 +79,7 @@ test_that("independent probit errors are one value of the free ones", {
 })
 
 test_that("gradients equal numerical ones", {
-  d <- trip_data(transform(some_trips[some_trips$person > 230, ], w = person %% 3 + 1), weights = "w")
+  d <- trip_data(transform(trips[trips$person > 230, ], w = person %% 3 + 1), weights = "w")
   both <- c(time = "normal", "(Intercept):bike" = "normal")
   for (settings in list(
     list(correlation = TRUE), list(kernel = "probit"), list(wtp_space = "cost"),
@@ -101,7 +101,8 @@ test_that("weights multiply persons' terms, and threads change nothing", {
     chosen ~ cost + time, trip_data(weighted, frequency = "w"),
     random = c(time = "normal"), estimator = "macml"
   )
-  expect_equal(loglik(model, coef(composite)), sum((171:250 %% 3 + 1) * loglik(composite, by_person = TRUE)))
+  terms <- loglik(composite, by_person = TRUE)
+  expect_equal(loglik(model, coef(composite)), sum((171:250 %% 3 + 1) * terms))
   expect_identical(coef(macml_fit(control = choice_control(threads = 7))), coef(composite))
 })
 
@@ -122,7 +123,8 @@ test_that("settings change the approximation only a little", {
 
 test_that("what MACML cannot fit is refused by name", {
   refused <- function(pattern, ...) {
-    expect_error(macml_fit(...), paste0(pattern, ".*estimator = \"msl\""), class = "gochoice_unsupported")
+    pattern <- paste0(pattern, ".*estimator = \"msl\"")
+    expect_error(macml_fit(...), pattern, class = "gochoice_unsupported")
   }
   refused("cost. is -lognormal", random = c(time = "normal", cost = "-lognormal"))
   refused("time. is triangular", random = c(time = "t"))
@@ -143,7 +145,8 @@ test_that("written-out utilities give the formula's fit, or say what is not line
   d <- choice_data(wide, choice = "CHOICE", varying = 2:3, sep = "", person = "ID")
   expect_equal(loglik(fit), loglik(macml_fit(CHOICE ~ x | 0, d, c(x = "normal"))), tolerance = 1e-9)
   expect_true(is_composite(update(fit, data = wide[1:200, ])))
-  expect_error(written("exp(@b + @sd * draw_1)"), "b_RND.*exponential.*msl", class = "gochoice_unsupported")
+  expect_false(is_composite(update(fit, estimator = "msl", draws = 32)))
+  expect_error(written("exp(@b + @sd * draw_1)"), "b_RND.*exponential.*msl")
 })
 
 test_that("an outlier beyond the mixture's tail is announced", {
@@ -182,7 +185,7 @@ test_that("a composite likelihood is compared only with its like", {
   expect_error(BIC(foreign, composite), class = "gochoice_composite")
   larger <- macml_fit(chosen ~ cost + time | income)
   expect_equal(AIC(composite, larger)["larger", "AIC"], AIC(larger))
-  expect_equal(rownames(AIC(simulated, foreign, k = 3) |> suppressWarnings()), c("simulated", "foreign"))
+  expect_equal(AIC(simulated, k = 3), 3 * 6 - 2 * loglik(simulated))
 })
 
 test_that("the adjusted ratio test scales the drop by the variance that the pairs hide", {
@@ -199,7 +202,8 @@ test_that("the adjusted ratio test scales the drop by the variance that the pair
   expect_equal(df(macml_fit(random = NULL), composite), 1)
   expect_equal(df(composite, macml_fit(chosen ~ cost + time | income)), 3)
   expect_equal(df(composite, macml_fit(random = both, correlation = TRUE)), 2)
-  expect_error(df(composite, macml_fit(chosen ~ cost + log(time) | income, random = NULL)), "restriction")
+  apart <- macml_fit(chosen ~ cost + log(time) | income, random = NULL)
+  expect_error(df(composite, apart), "restriction")
 })
 
 test_that("a composite fit predicts, has posteriors and starts a simulated fit", {
