@@ -30,7 +30,8 @@
 #' plot(runs)
 #' plot(runs, c("cost", "time"))
 #' @export
-compare_methods <- function(model, methods = NULL, steps = NA, tolerances = NA, starts = NULL, ...) {
+compare_methods <- function(model, methods = NULL, steps = NA, tolerances = NA, starts = NULL,
+                            ...) {
   model <- as_model(model, "model")
   model$signs <- NULL
   changes <- list(...)

@@ -28,11 +28,10 @@
 #' @export
 diagnose <- function(fit) {
   fit <- as_fit(fit)
-  free <- is_free(fit)
-  hessian <- fit$hessian[free, free, drop = FALSE]
+  hessian <- free_hessian(fit)
   shape <- hessian_shape(hessian)
   eigenvalues <- eigen_or_missing(hessian, only.values = TRUE)$values
-  gradient <- fit$gradient[free]
+  gradient <- fit$gradient[is_free(fit)]
   structure(
     list(
       ok = fit$optimisation$converged && shape$kind %in% c("strict", "weak"),
@@ -71,8 +70,10 @@ describe_rate <- function(rate) {
   c("(fast)", "(steady)", "(slow)")[findInterval(rate, c(0.3, 0.9)) + 1]
 }
 
+free_hessian <- function(fit) fit$hessian[is_free(fit), is_free(fit), drop = FALSE]
+
 # The verdict in one line.
-verdict <- function(fit, shape = hessian_shape(fit$hessian[is_free(fit), is_free(fit), drop = FALSE])) {
+verdict <- function(fit, shape = hessian_shape(free_hessian(fit))) {
   optimisation <- fit$optimisation
   involved <- quoted(shape$involved)
   several <- length(shape$involved) > 1

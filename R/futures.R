@@ -35,7 +35,9 @@ over_futures <- function(items, work, ..., partial = FALSE, label = NULL) {
     jobs <- lapply(shares, function(share) start_future(work, list(items[share], ...)))
     await_futures(jobs, function(i, value, finished) {
       results[shares[[i]]] <<- value
-      if (!is.null(label)) line$show(paste0(label, ": ", finished, " of ", workers, " workers done"))
+      if (!is.null(label)) {
+        line$show(paste0(label, ": ", finished, " of ", workers, " workers done"))
+      }
     })
     results
   }

@@ -32,6 +32,9 @@ run_many <- function(model, starts, held = 0L, settings = list(), label = "Fitti
 
 run_fields <- c("loglik", "status", "iterations", "evaluations", "spread")
 
+# A run with one of these reached a maximum or, for a runaway, the limit of its log-likelihood.
+ended_statuses <- c("converged", "runaway")
+
 unfinished_run <- function(job) {
   list(
     estimate = job$start, loglik = NaN, status = "unfinished", iterations = 0L, evaluations = 0L,

@@ -27,7 +27,8 @@ plot_draws <- function(fit, ...) {
 # The log-likelihood at each iteration.
 plot_history <- function(fit, ...) {
   history <- iteration_history(fit)
-  plot_frame(history$iteration, history$loglik, list(xlab = "Iteration", ylab = objective_name(fit), las = 0), ...)
+  frame <- list(xlab = "Iteration", ylab = objective_name(fit), las = 0)
+  plot_frame(history$iteration, history$loglik, frame, ...)
   full <- history$draws == max(history$draws)
   graphics::lines(history$iteration, history$loglik, col = path_colours[1])
   graphics::points(
@@ -52,7 +53,7 @@ plot.gochoice_comparison <- function(x, parameters = NULL, ...) {
   }
   x <- x[lengths(paths) > 0, ]
   paths <- paths[lengths(paths) > 0]
-  curves <- if (is.null(parameters)) gap_curves(paths, x$loglik) else plane_curves(paths, parameters)
+  curves <- if (is.null(parameters)) gap_curves(paths) else plane_curves(paths, parameters)
   labels <- run_labels(x)
   colours <- path_colours[match(x$method, optimisers)]
   dashes <- stats::ave(seq_along(paths), x$method, FUN = seq_along)
@@ -75,7 +76,8 @@ plot.gochoice_comparison <- function(x, parameters = NULL, ...) {
 
 # Gaps are drawn down to the size of rounding. Fewer draws give another function, whose values may
 # lie on either side of the best.
-gap_curves <- function(paths, ends) {
+gap_curves <- function(paths) {
+  ends <- vapply(paths, function(path) path$loglik[nrow(path)], 0)
   lines <- lapply(paths, function(path) {
     cbind(path$iteration + 1, pmax(abs(max(ends) - path$loglik), 1e-10))
   })
@@ -150,7 +152,7 @@ plot_one_profile <- function(profiled, name, ...) {
 label_profile_page <- function(profiled) {
   graphics::mtext("Log-likelihood minus the fit's", 2, 0.3, outer = TRUE, cex = 0.9)
   points <- profiled$points
-  shown <- c(TRUE, TRUE, TRUE, any(points$better), !all(points$status %in% c("converged", "runaway")))
+  shown <- c(TRUE, TRUE, TRUE, any(points$better), !all(points$status %in% ended_statuses))
   labels <- c("Profile", "Parabola", "Drop of 1.92", "Beats the fit", "No result")[shown]
   graphics::legend(
     graphics::grconvertX(0.5, "ndc"), graphics::grconvertY(1, "ndc"), labels,

@@ -4,22 +4,25 @@ as.data.frame.gochoice_profile <- function(x, row.names = NULL, optional = FALSE
 
 profiled_names <- function(profiled) unique(profiled$points$parameter)
 
-# The points of one parameter that reached their constrained maximum or, for a runaway, its limit.
 usable_points <- function(profiled, name) {
   points <- profiled$points
-  points[points$parameter == name & points$status %in% c("converged", "runaway"), ]
+  points[points$parameter == name & points$status %in% ended_statuses, ]
 }
 
 # One side of a profile from the estimate outwards: the `distance` in classical standard errors and
 # the `root`, sqrt(2 drop). The two are equal where the profile is a parabola, so it is these that
-# are interpolated.
+# are interpolated. Past zero a standard deviation is `flipped`, and its profile a mirror image.
 profile_side <- function(profiled, name, side) {
   points <- usable_points(profiled, name)
   points <- points[sign(points$shift) == side, ]
   distance <- abs(points$value - profiled$coefficients[[name]]) / profiled$classical_errors[[name]]
   outwards <- order(distance)
   drop <- points$drop[outwards]
-  list(distance = c(0, distance[outwards]), root = c(0, sign(drop) * sqrt(2 * abs(drop))))
+  flipped <- name %in% profiled$spreads & points$value * profiled$coefficients[[name]] < 0
+  list(
+    distance = c(0, distance[outwards]), root = c(0, sign(drop) * sqrt(2 * abs(drop))),
+    flipped = c(FALSE, flipped[outwards])
+  )
 }
 
 drop_at <- function(side, distance) {
@@ -30,9 +33,10 @@ drop_at <- function(side, distance) {
   sign(root) * root^2 / 2
 }
 
-# The distance beyond which no point is inside the interval.
+# The distance beyond which no point is inside the interval, other than in its mirror image.
 last_crossing <- function(side, root) {
-  inside <- max(which(side$root <= root)) + 0:1
+  mirror <- side$flipped & cumsum(side$root > root) > 0
+  inside <- max(which(side$root <= root & !mirror)) + 0:1
   if (inside[2] > length(side$root)) {
     return(NA_real_)
   }
@@ -49,7 +53,8 @@ on_both_sides <- function(profiled, names, measure, at) {
 #' @rdname profile.gochoice
 #' @export
 confint.gochoice_profile <- function(object, parm = NULL, level = 0.95, ...) {
-  parm <- pick_parameters(parm, profiled_names(object), profiled_names(object), "profiled parameter")
+  names <- profiled_names(object)
+  parm <- pick_parameters(parm, names, names, "profiled parameter")
   check_number(level, 0, 1)
   check_ratio_intervals(object)
   tails <- c(1 - level, 1 + level) / 2

@@ -110,8 +110,8 @@ profile_at <- function(fit, grid, errors, label, recentre = FALSE) {
   if (recentre && !runs$interrupted) {
     runs <- recentre_stale(fit, runs, held[away])
   }
-  outcome <- data.frame(loglik = fit$loglik, status = "converged", iterations = 0L, evaluations = 0L)
-  outcome <- outcome[rep(1, length(held)), ]
+  middle <- list(loglik = fit$loglik, status = "converged", iterations = 0L, evaluations = 0L)
+  outcome <- list2DF(lapply(middle, rep, length(held)))
   outcome[away, ] <- runs$table[names(outcome)]
   starts[away, ] <- runs$estimates
   drop <- fit$loglik - outcome$loglik
@@ -123,7 +123,8 @@ profile_at <- function(fit, grid, errors, label, recentre = FALSE) {
   structure(
     list(
       points = table, estimates = starts, coefficients = estimate, loglik = fit$loglik,
-      se = grid$se, classical_errors = sqrt(diag(free_inverse(fit))),
+      se = grid$se, classical_errors = curvature_errors(fit),
+      spreads = possible_spreads(fit$model),
       chi_squared = has_chi_squared_ratios(fit), interrupted = runs$interrupted
     ),
     class = "gochoice_profile"
@@ -146,11 +147,16 @@ recentre_stale <- function(fit, runs, held) {
   runs
 }
 
-# The inverse of minus the Hessian over the free parameters. Whatever the estimator, it gives the
-# parabola that touches the profile.
-free_inverse <- function(fit) {
-  hessian <- fit$hessian[is_free(fit), is_free(fit), drop = FALSE]
-  structure(positive_inverse(-hessian), dimnames = dimnames(hessian))
+# Whatever the estimator, these errors give the parabola that touches the profile.
+curvature_errors <- function(fit) {
+  hessian <- free_hessian(fit)
+  stats::setNames(sqrt(diag(positive_inverse(-hessian))), rownames(hessian))
+}
+
+# The parameters that may multiply a draw. Written-out utilities do not say which do.
+possible_spreads <- function(model) {
+  parameters <- model$parameters
+  parameters$name[is_simulated(model) & (parameters$role %||% "spread") == "spread"]
 }
 
 has_chi_squared_ratios <- function(fit) {

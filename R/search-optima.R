@@ -25,8 +25,8 @@
 #' @return A list of class `gochoice_search`:
 #' * `best`: the fit at the highest proper maximum.
 #' * `optima`: a row per distinct solution, best first, and those that are not proper maxima last.
-#'   It has the `loglik`, its `gain` over `fit`, the `round` in which it was first met (0 for `fit`),
-#'   how many runs it `attracted`, whether it was `profiled`, and the `status`, `ok`,
+#'   It has the `loglik`, its `gain` over `fit`, the `round` in which it was first met (0 for
+#'   `fit`), how many runs it `attracted`, whether it was `profiled`, and the `status`, `ok`,
 #'   `max_eigenvalue` and `rcond` of [diagnose()].
 #' * `fits`: the fit for each row.
 #' * `runs`: the number of fits made, and `complete`: whether the search ran to its end.
@@ -49,7 +49,8 @@ search_optima <- function(fit, follow = c("all", "best"), restarts = 0, seed = 1
   check_count(seed, -.Machine$integer.max, .Machine$integer.max)
   check_count(max_profiles, 0)
   given <- ...names() %||% character(...length())
-  check_names(replace(given, given == "", "(unnamed)"), names(formals(profile_grid))[-1], "argument")
+  given[given == ""] <- "(unnamed)"
+  check_names(given, names(formals(profile_grid))[-1], "argument")
   grid <- profile_grid(fit, ...)
 
   state <- new_search(fit)
@@ -155,12 +156,14 @@ climb_from <- function(state, parent, starts, round, nearby) {
   }
   runs <- run_many(parent$model, starts, 0L, list(nearby = nearby), search_label(state))
   state$runs <- state$runs + sum(runs$table$evaluations > 0)
-  ended <- runs$table$status %in% c("converged", "runaway")
+  ended <- runs$table$status %in% ended_statuses
   solution <- number_optima(ifelse(ended, runs$table$loglik, NA))
   for (number in seq_len(max(0, solution, na.rm = TRUE))) {
     reached <- which(solution == number)
-    fit <- fit_at(parent, runs$estimates[reached[1], ])
-    note_optimum(state, list(fit = fit, round = round, attracted = length(reached), profiled = FALSE))
+    note_optimum(state, list(
+      fit = fit_at(parent, runs$estimates[reached[1], ]), round = round,
+      attracted = length(reached), profiled = FALSE
+    ))
   }
   stop_if_interrupted(runs)
 }

@@ -25,8 +25,7 @@ have_other_draws <- function(a, b) {
 
 # Whether each class of one fit has a match in the other, to within `errors` standard errors.
 are_within <- function(a, b, errors) {
-  free <- is_free(a)
-  allowed <- replace(0 * a$coefficients, free, errors * rough_errors(-a$hessian[free, free, drop = FALSE]))
+  allowed <- replace(0 * a$coefficients, is_free(a), errors * rough_errors(-free_hessian(a)))
   parameters <- a$model$parameters
   if (is.null(parameters$role)) {
     return(isTRUE(all(abs(abs(a$coefficients) - abs(b$coefficients)) <= allowed)))

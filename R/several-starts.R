@@ -1,4 +1,4 @@
-# The likelihood of a latent class model usually has several maxima, so its fit tries several starts.
+# A latent class model usually has several maxima, so its fit tries several starts.
 
 starts_per_class <- 15L
 screening_draws <- 128L
@@ -56,6 +56,9 @@ describe_starts <- function(fit) {
     return(NULL)
   }
   tried <- counted(nrow(starts), "start")
+  if (is_simulated(fit$model)) {
+    tried <- paste(tried, "with", counted(screening_model(fit$model)$draws$n, "draw"))
+  }
   met <- !is.na(starts$optimum)
   if (!any(met)) {
     return(paste0("None of ", tried, " converged."))

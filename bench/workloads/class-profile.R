@@ -54,9 +54,11 @@ apollo_likelihood <- "function(apollo_beta, apollo_inputs, functionality = 'esti
     V[['second']] <- b_tt[[s]] * tt2 + b_tc[[s]] * tc2 + b_hw[[s]] * hw2 + b_ch[[s]] * ch2
     logit$utilities <- V
     P[[paste0('Class_', s)]] <- apollo_mnl(logit, functionality)
-    P[[paste0('Class_', s)]] <- apollo_panelProd(P[[paste0('Class_', s)]], apollo_inputs, functionality)
+    P[[paste0('Class_', s)]] <-
+      apollo_panelProd(P[[paste0('Class_', s)]], apollo_inputs, functionality)
   }
-  P[['model']] <- apollo_lc(list(inClassProb = P, classProb = pi_values), apollo_inputs, functionality)
+  P[['model']] <-
+    apollo_lc(list(inClassProb = P, classProb = pi_values), apollo_inputs, functionality)
   P <- apollo_prepareProb(P, apollo_inputs, functionality)
   return(P)
 }"

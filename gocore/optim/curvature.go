@@ -149,8 +149,12 @@ func distance(step, gradient []float64) float64 {
 // by their sizes where it is not concave. In that case it also returns the
 // direction in which the function bends upwards most.
 func exactCurvature(p *point) (curvature *mat.SymDense, upwards []float64) {
+	return curvatureInScale(p, scaleAt(p))
+}
+
+// curvatureInScale is exactCurvature in a given scale, in which 0 holds a parameter.
+func curvatureInScale(p *point, scale []float64) (curvature *mat.SymDense, upwards []float64) {
 	curvature = scaledCopy(-1, p.Hessian)
-	scale := scaleAt(p)
 	unit := reciprocals(scale)
 	scaled := rescale(curvature, unit)
 	if _, concave := factorise(scaled, convex); concave {

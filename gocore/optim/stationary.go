@@ -13,19 +13,25 @@ import (
 // leaveSaddle looks for a clearly higher point along a direction of upward
 // curvature, one standard error long, and moves there.
 func (r *run) leaveSaddle(upwards []float64) (bool, error) {
-	if floats.Dot(upwards, r.at.Gradient) < 0 {
-		floats.Scale(-1, upwards)
-	}
-	worthwhile := r.at.Value + max(1e-7, 100*r.rounding())
-	for length := 4.0; length > 1e-3; length /= 4 {
-		trial, err := r.evaluate(r.along(upwards, length), r.at.size, WantOuter)
+	worthwhile, scale := r.at.Value+max(1e-7, 100*r.rounding()), scaleAt(r.at)
+	for length := 4.0; length > 1e-3 && upwards != nil; {
+		uphill := math.Copysign(length, floats.Dot(upwards, r.at.Gradient))
+		trial, err := r.evaluate(r.along(upwards, uphill), r.at.size, WantOuter)
 		if err != nil {
 			return false, err
 		}
-		if trial.Value > worthwhile {
+		switch leapt := leaps(r.at, trial); {
+		case len(leapt) > 0:
+			for _, k := range leapt {
+				scale[k] = 0
+			}
+			_, upwards = curvatureInScale(r.at, scale)
+		case trial.Value > worthwhile:
 			r.at = trial
 			r.record(length)
 			return true, nil
+		default:
+			length /= 4
 		}
 	}
 	return false, nil

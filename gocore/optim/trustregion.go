@@ -89,8 +89,12 @@ func (t *region) iterate() error {
 	if err != nil {
 		return err
 	}
-	t.moveOrStay(trial, agreement)
-	t.resize(t.model.length(step), agreement)
+	if leapt := leaps(t.at, trial); len(leapt) > 0 {
+		t.restrain(leapt)
+	} else {
+		t.moveOrStay(trial, agreement)
+		t.resize(t.model.length(step), agreement)
+	}
 	t.record(t.radius)
 	if t.SpreadLimit > 0 && t.at.Spread > t.SpreadLimit*max(t.firstSpread, leastSpread) {
 		t.stop(Drifted, "the draws no longer suit the parameters")
@@ -208,6 +212,15 @@ func (t *region) try(step []float64) (*point, float64, error) {
 // are lost in rounding.
 func (t *region) agreement(trial *point, gain float64) float64 {
 	return (trial.Value - t.at.Value + t.rounding()) / (math.Abs(gain) + t.rounding())
+}
+
+// restrain rejects a step, and narrows the region for the parameters that leapt.
+func (t *region) restrain(leapt []int) {
+	for _, k := range leapt {
+		t.model.scale[k] = t.radius / usualMove(t.at.x[k])
+	}
+	t.before = nil
+	t.failures++
 }
 
 func (t *region) moveOrStay(trial *point, agreement float64) {

@@ -21,7 +21,9 @@ trips_logit <- function(formula = chosen ~ cost + time, ...) {
 }
 
 # Printed output on one line, whatever the width.
-printed_text <- function(x) gsub("\\s+", " ", paste(utils::capture.output(print(x)), collapse = " "))
+printed_text <- function(x) {
+  gsub("\\s+", " ", paste(utils::capture.output(print(x)), collapse = " "))
+}
 
 # Runs a plot, checks that it leaves the layout and margins alone, and returns its value.
 expect_tidy_plot <- function(code) {

@@ -48,7 +48,7 @@ test_that("compare_methods() names a wrong argument", {
   model <- commute_model()
   expect_error(compare_methods(model, "bfsg"), "bfgs", class = "gochoice_unknown_name")
   expect_error(compare_methods(model, steps = -1), "`steps`", class = "gochoice_argument")
-  expect_error(compare_methods(model, tolerances = "a"), "`tolerances`", class = "gochoice_argument")
+  expect_error(compare_methods(model, tolerances = "a"), "tolerances", class = "gochoice_argument")
   expect_error(compare_methods(model, rule = "step"), "rule", class = "gochoice_unknown_name")
   expect_error(plot(compare_methods(model, "btr"), "time"), "two", class = "gochoice_argument")
 })
@@ -61,4 +61,29 @@ test_that("BTRDA's draws grow to the full count, and BTR's stay there", {
   expect_identical(unique(iteration_history(update(fit, method = "btr"))$draws), 400L)
   expect_tidy_plot(plot(fit, "history"))
   expect_error(plot(trips_logit(), "draws"), "no draws", class = "gochoice_unsupported")
+})
+
+test_that("the default ends within 0.01% of a standard error, whatever the units or the start", {
+  plain <- panel_with_tastes(1 + normal_matrix(150, 2), 6)
+  scaled <- transform(plain, x1 = x1 * 1e9, x2 = x2 * 1e-6)
+  mixed <- list(random = c(x1 = "normal", x2 = "normal"), draws = draws_sobol(200))
+  for (kind in list(mixed, list(classes = 2))) {
+    fit_to <- function(data, ...) do.call(estimate, c(list(chosen ~ x1 + x2 | 0, data, ...), kind))
+    tight <- fit_to(plain, control = list(tolerance = 1e-9))
+    expect_within(coef(fit_to(plain)), coef(tight), 1e-4 * errors_of(tight))
+    fit <- fit_to(scaled)
+    expect_within(fit$loglik, tight$loglik, 1e-7)
+    expect_within(coef(fit) / errors_of(fit), coef(tight) / errors_of(tight), 1e-3)
+  }
+})
+
+test_that("the default leaves a saddle: equal classes, or a standard deviation of zero", {
+  data <- panel_with_tastes(1 + normal_matrix(150, 1), 6)
+  fit_with <- function(...) estimate(chosen ~ x1 | 0, data, ...)
+  best <- fit_with(classes = 2)$loglik
+  for (start in list(c(1, 1, 0), c(0, 0, 0), c(1, 1 + 1e-6, 0), c(2, 2, 1))) {
+    expect_within(fit_with(classes = 2, start = start)$loglik, best, 1e-6)
+  }
+  mixed <- fit_with(random = c(x1 = "normal"), draws = draws_sobol(256))
+  expect_within(update(mixed, start = c(0, 0))$loglik, mixed$loglik, 0.1)
 })

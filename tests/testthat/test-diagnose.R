@@ -50,7 +50,8 @@ test_that("the shape of a Hessian tells saddles, ridges and near ridges apart", 
 
 test_that("a fit that did not converge warns, and never prints as if it had", {
   for (limit in 0:1) {
-    expect_warning(fit <- trips_logit(control = list(max_iterations = limit)), class = "gochoice_convergence")
+    control <- list(max_iterations = limit)
+    expect_warning(fit <- trips_logit(control = control), class = "gochoice_convergence")
     expect_false(diagnose(fit)$ok)
     for (shown in list(fit, summary(fit), diagnose(fit))) {
       expect_match(printed_text(shown), "not converged", ignore.case = TRUE)

@@ -39,6 +39,14 @@ test_that("likelihood-ratio intervals are where glm()'s deviance rises by the qu
   expect_match(printed_text(short), "does not reach")
 })
 
+test_that("the interval of a standard deviation leaves out its mirror image", {
+  fit <- trips_logit(random = c(time = "normal"), draws = draws_sobol(64))
+  limits <- function(...) suppressWarnings(confint(profile(fit, "sd.time", se = "hessian", ...)))
+  expect_gt(limits(points = 17)[1], 0)
+  mirror <- ceiling(2 * coef(fit)[["sd.time"]] / errors_of(fit)[["sd.time"]])
+  expect_equal(limits(range = mirror, points = 4 * mirror + 1), limits(points = 17))
+})
+
 test_that("the profile of an inferior optimum shows it, on any number of threads", {
   fit <- swiss_base_fit()
   profiled <- profile(fit)

@@ -19,5 +19,6 @@ test_that("a run that is answered wrongly or stopped early keeps its start", {
   answer <- list(loglik = -1, units = 3, gradient = 1)
   expect_error(core_call("stepper_answer", answer, handle), class = "gochoice_argument")
   stopped <- core_call("stepper_stop", list(), handle)
-  expect_identical(stopped[c("estimate", "status")], list(estimate = c(1, 2), status = "interrupted"))
+  expect_identical(stopped$estimate, c(1, 2))
+  expect_identical(stopped$status, "interrupted")
 })
