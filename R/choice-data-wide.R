@@ -86,8 +86,7 @@ lengthen_like <- function(data, roles) {
   columns <- rbind(columns, added_columns(fresh, columns, shape$sep, roles$available))
   roles$wide$columns <- columns
   roles$wide$numbered <- union(shape$numbered, columns$alternative)
-  optional <- intersect(c("person", "available", "weights", "frequency"), names(roles))
-  roles[optional[!unlist(roles[optional]) %in% c(names(data), columns$attribute)]] <- NULL
+  roles <- roles_within(roles, c(names(data), columns$attribute))
   roles$choice <- NULL # read only if the caller needs it
   lengthen(data, roles)
 }

@@ -156,12 +156,26 @@ as_new_choice_data <- function(newdata, roles) {
   if (!is.null(roles$wide) && any(has_column(newdata, roles$wide$columns$name))) {
     return(lengthen_like(newdata, roles))
   }
-  optional <- intersect(setdiff(column_roles, c("task", "alt")), names(roles))
-  roles[optional[!has_column(newdata, unlist(roles[optional]))]] <- NULL
+  roles <- roles_within(roles, names(newdata))
   if (!has_column(newdata, roles$task) && !anyDuplicated(find_column(newdata, roles$alt))) {
     newdata[[roles$task]] <- 1L
   }
   declare_long(newdata, roles)
+}
+
+# The roles that new data with these columns can fill. A lack that changes results is announced.
+roles_within <- function(roles, columns) {
+  optional <- unlist(roles[setdiff(column_roles, c("task", "alt"))])
+  lacking <- optional[!enc2native(as.character(optional)) %in% enc2native(columns)]
+  meaning <- c(
+    available = "every alternative counts as available", weights = "tasks are not weighted",
+    frequency = "each task counts once"
+  )
+  for (role in intersect(names(meaning), names(lacking))) {
+    column <- quoted(lacking[[role]])
+    inform(paste0("`newdata` has no ", column, ", so ", meaning[[role]], "."), "lacking")
+  }
+  roles[setdiff(names(roles), names(lacking))]
 }
 
 is_indexed <- function(data) inherits(data, c("dfidx", "mlogit.data"))

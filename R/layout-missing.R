@@ -1,13 +1,13 @@
 # Missing values drop whole tasks, so that a choice set never shrinks unnoticed.
 
-# The tasks in which `x` is missing on an available alternative, among those marked in `among`.
+# The tasks in which `x` is missing on an available alternative.
 # An infinite value or NaN there is an error.
-tasks_missing <- function(layout, x, name, among = TRUE) {
+tasks_missing <- function(layout, x, name) {
   if (is_complete(x)) {
     return(integer())
   }
   cells <- cell_values(layout, x)
-  used <- layout$rows > 0L & among
+  used <- layout$rows > 0L
   invalid <- which(used & (is.infinite(cells) | is.nan(cells)))
   if (length(invalid) > 0) {
     abort_data(

@@ -44,10 +44,8 @@ long_layout <- function(data, choice = NULL, name = NULL) {
 }
 
 # The layout of data with a row per task. `id`, `choice` and `weights` name columns or are NULL;
-# `weights` may also be a vector. `available` is a matrix with a column per alternative. `needs`
-# lists, for each alternative, the columns that must have a value wherever it is available.
-wide_layout <- function(data, id, choice, alternatives, available = NULL, weights = NULL,
-                        needs = NULL) {
+# `weights` may also be a vector. `available` is a matrix with a column per alternative.
+wide_layout <- function(data, id, choice, alternatives, available = NULL, weights = NULL) {
   numbers <- seq_len(nrow(data))
   task <- list(values = numbers, keys = numbers)
   person <- if (!is.null(id)) read_ids(data, id)
@@ -64,10 +62,6 @@ wide_layout <- function(data, id, choice, alternatives, available = NULL, weight
   if (!is.null(choice)) {
     layout$chosen <- read_chosen_labels(find_column(data, choice), choice, alternatives)[row]
     gaps[[choice]] <- which(is.na(layout$chosen))
-  }
-  for (name in unique(unlist(needs))) {
-    needing <- vapply(needs, function(columns) name %in% columns, NA)
-    gaps[[name]] <- tasks_missing(layout, numeric_column(data, name), name, needing)
   }
   counts <- if (!is.null(weights)) list(weights = read_wide_weights(weights, data))
   announce_dropped(finish_layout(layout, gaps, counts, "availabilities"))

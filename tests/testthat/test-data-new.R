@@ -15,7 +15,8 @@ test_that("new data may be in any order, have one task or fewer levels, and lack
   town <- transform(town, place = factor(place), mode = as.character(mode))
   expect_equal(predict(fit, town), fitted[unique(town$task), ])
   bare <- clean[4:1, c("mode", "cost", "time", "place")]
-  expect_equal(predict(fit, bare)[1, ], fitted[1, ])
+  expect_message(predicted <- predict(fit, bare), "every alternative counts as available")
+  expect_equal(predicted[1, ], fitted[1, ])
 })
 
 test_that("an alternative left out has no probability, and the rest keep their ratios", {
@@ -29,8 +30,12 @@ test_that("new data may be wide if the original were", {
   fit <- fit_wide_trips(wide, mode ~ cost + scale(time) | 0)
   fitted <- unname(predict(fit))
   expect_equal(unname(predict(fit, wide[9:5, rev(names(wide))])), fitted[9:5, ])
-  expect_equal(unname(predict(fit, wide[1, 5:12])), fitted[1, , drop = FALSE])
+  expect_message(predicted <- predict(fit, wide[1, 5:12]), class = "gochoice_lacking")
+  expect_equal(unname(predicted), fitted[1, , drop = FALSE])
   expect_equal(unname(predict(fit, as.data.frame(declare_wide_trips(wide)))), fitted)
+  design <- fit$model$design
+  again <- new_design(design$recipe, wide, choice = TRUE)
+  expect_identical(again$layout$chosen, design$layout$chosen)
   twin <- predict(fit, transform(wide, cost.tram = cost.bus, time.tram = time.bus))
   expect_equal(twin[, "tram"], twin[, "bus"])
   expect_equal(sum(predict(fit, wide[!grepl("bus", names(wide))])[, "bus"]), 0)
