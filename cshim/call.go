@@ -33,11 +33,9 @@ type call struct {
 	status  atomic.Pointer[string]
 }
 
-// rejection is the panic by which a malformed input ends a call.
-type rejection struct{ err error }
-
+// rejectField ends the call with an error.
 func rejectField(name, expected string) {
-	panic(rejection{fault.New(fault.Argument, "the field %q must be %s", name, expected)})
+	fault.Abort(fault.New(fault.Argument, "the field %q must be %s", name, expected))
 }
 
 // keep makes the call return a handle to object. The call's arrays stay valid

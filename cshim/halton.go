@@ -20,7 +20,10 @@ func haltonMatrix(c *call) error {
 		return err
 	}
 	matrix, block := make([]float64, points*dimensions), make([]float64, chunk*dimensions)
-	for from := 0; from < points && c.ctx.Err() == nil; from += chunk {
+	for from := 0; from < points; from += chunk {
+		if err := c.ctx.Err(); err != nil {
+			return err
+		}
 		count := min(chunk, points-from)
 		lanes := model.PaddedLanes(count)
 		source.Fill(block[:lanes*dimensions], lanes, 0, from, count)
@@ -29,5 +32,5 @@ func haltonMatrix(c *call) error {
 		}
 	}
 	c.setMatrix("draws", points, dimensions, matrix)
-	return c.ctx.Err()
+	return nil
 }

@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"errors"
 	"sync"
 	"time"
 
@@ -102,24 +101,20 @@ func failedJob(err error) *job {
 
 // runOperation turns every way in which an operation can fail into an error with a kind.
 func runOperation(operation func(*call) error, c *call) (err error) {
-	defer fault.Recover(&err)
+	if s, ok := c.object.(*session); ok {
+		s.Lock()
+		defer func() { s.leave(err) }()
+	}
 	defer func() {
-		switch cause := recover().(type) {
-		case nil:
-		case rejection:
-			err = cause.err
-		default:
-			panic(cause)
+		if err != nil && c.ctx.Err() != nil {
+			err = fault.New(cancelledKind, "the call was cancelled")
 		}
 	}()
-	if shared, ok := c.object.(sync.Locker); ok { // calls on one model take turns
-		shared.Lock()
-		defer shared.Unlock()
+	defer fault.Recover(&err)
+	if s, ok := c.object.(*session); ok {
+		s.watchGraph(c)
 	}
-	if err = operation(c); errors.Is(err, context.Canceled) {
-		return fault.New(cancelledKind, "the call was cancelled")
-	}
-	return err
+	return operation(c)
 }
 
 // wait reports whether the job ended within the time given.

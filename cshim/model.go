@@ -85,7 +85,7 @@ func readFormula(c *call, data *model.Data) *formula.Formula {
 		Classes: c.integer("classes", 1), Membership: readTerms(c, "membership", data),
 	}
 	if f.Classes > maxClasses {
-		panic(rejection{fault.New(fault.Argument, "A model can have at most %d classes, not %d.", maxClasses, f.Classes)})
+		fault.Abort(fault.New(fault.Argument, "A model can have at most %d classes, not %d.", maxClasses, f.Classes))
 	}
 	if f.Membership == nil {
 		f.Membership = []formula.Term{{Name: "(Intercept)", Column: formula.None}}

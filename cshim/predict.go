@@ -99,6 +99,7 @@ func expectationOf(c *call) (*likelihood.Expectation, error) {
 	if err != nil {
 		return nil, err
 	}
+	target.watchGraph(c)
 	if !slices.Equal(target.spec.Parameters, fitted.spec.Parameters) || target.spec.Dimensions != fitted.spec.Dimensions ||
 		target.spec.TaskDimensions != fitted.spec.TaskDimensions {
 		return nil, fault.New(fault.Unsupported, "The new data need parameters or draws that the fitted model lacks.")

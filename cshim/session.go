@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"reflect"
 	"slices"
@@ -35,10 +36,31 @@ type session struct {
 	nodes     likelihood.Nodes
 }
 
+// bytesPerNode is what a node takes in a graph and in the tapes made from it.
+const bytesPerNode = 250
+
+// watchGraph lets the call be cancelled, or refused, while it differentiates a large model.
+func (s *session) watchGraph(c *call) {
+	ctx, limits, g := c.ctx, limitsOf(c), s.spec.Graph
+	g.Watch(func() {
+		if err := cmp.Or(ctx.Err(), limits.Allow(bytesPerNode*float64(g.Len()), "the model's derivatives so far")); err != nil {
+			fault.Abort(err)
+		}
+	})
+}
+
+// leave ends a call's turn. A call that failed may have left its plans half made.
+func (s *session) leave(err error) {
+	if err != nil {
+		s.compiled, s.composite = nil, nil
+	}
+	s.Unlock()
+}
+
 func sessionOf(c *call) *session {
 	s, ok := c.object.(*session)
 	if !ok {
-		panic(rejection{fault.New(fault.Argument, "this operation needs the handle of a model")})
+		fault.Abort(fault.New(fault.Argument, "this operation needs the handle of a model"))
 	}
 	return s
 }

@@ -6,6 +6,7 @@ package expr
 import (
 	"math"
 	"slices"
+	"sync/atomic"
 )
 
 // Node identifies an expression in its Graph. A node is always greater than its
@@ -53,6 +54,9 @@ type Graph struct {
 	terms   []Term
 	sources []Source
 	known   map[Term]Node
+
+	watcher func()
+	work    atomic.Int64 // nodes made or visited since the watcher was last called
 }
 
 // NewGraph returns a graph that holds Zero and One.
@@ -61,6 +65,18 @@ func NewGraph() *Graph {
 	g.Constant(0)
 	g.Constant(1)
 	return g
+}
+
+// Watch has watcher called every few milliseconds of work on the graph. It may
+// end that work by panicking, which leaves the graph sound.
+func (g *Graph) Watch(watcher func()) { g.watcher = watcher }
+
+func (g *Graph) worked(nodes int) {
+	const between = 1 << 14
+	if g.watcher != nil && g.work.Add(int64(nodes)) >= between {
+		g.work.Store(0)
+		g.watcher()
+	}
 }
 
 // Len returns the number of nodes.
@@ -125,6 +141,7 @@ func (g *Graph) leaf(op Op, index, alternative int, source Source) Node {
 }
 
 func (g *Graph) intern(term Term, sources Source) Node {
+	g.worked(1)
 	if n, ok := g.known[term]; ok {
 		return n
 	}
@@ -151,6 +168,7 @@ func (g *Graph) Reachable(roots []Node, stop func(Node) bool) []Node {
 			}
 		}
 	}
+	g.worked(len(found))
 	slices.Sort(found)
 	return found
 }

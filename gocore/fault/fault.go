@@ -43,10 +43,21 @@ func KindOf(err error) Kind {
 	return Internal
 }
 
-// Recover turns a panic into an Internal error in *err. Every goroutine defers
-// it, because a panic that escapes one ends the host process.
+type aborted struct{ err error }
+
+// Abort unwinds to the nearest Recover, which reports err as it is. It is for
+// code that has no way to return an error.
+func Abort(err error) { panic(aborted{err}) }
+
+// Recover turns a panic into an error in *err: an Internal one, unless it came
+// from Abort. Every goroutine defers it, because a panic that escapes one ends
+// the host process.
 func Recover(err *error) {
-	if cause := recover(); cause != nil {
+	switch cause := recover().(type) {
+	case nil:
+	case aborted:
+		*err = cause.err
+	default:
 		*err = New(Internal, "internal error: %v\n%s", cause, debug.Stack())
 	}
 }
