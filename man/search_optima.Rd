@@ -42,8 +42,8 @@ A list of class \code{gochoice_search}:
 \itemize{
 \item \code{best}: the fit at the highest proper maximum.
 \item \code{optima}: a row per distinct solution, best first, and those that are not proper maxima last.
-It has the \code{loglik}, its \code{gain} over \code{fit}, the \code{round} in which it was first met (0 for \code{fit}),
-how many runs it \code{attracted}, whether it was \code{profiled}, and the \code{status}, \code{ok},
+It has the \code{loglik}, its \code{gain} over \code{fit}, the \code{round} in which it was first met (0 for
+\code{fit}), how many runs it \code{attracted}, whether it was \code{profiled}, and the \code{status}, \code{ok},
 \code{max_eigenvalue} and \code{rcond} of \code{\link[=diagnose]{diagnose()}}.
 \item \code{fits}: the fit for each row.
 \item \code{runs}: the number of fits made, and \code{complete}: whether the search ran to its end.
