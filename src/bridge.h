@@ -30,6 +30,7 @@ void restore_pipe_handler(void);
 
 /* fields.c: R's lists to fields and back. */
 gochoice_field *fields_from_list(SEXP list);
+void keep_viewed(SEXP list, SEXP owners);
 SEXP list_from_fields(const gochoice_field *fields, int64_t count);
 SEXP utf8_string(const char *text);
 

@@ -108,7 +108,8 @@ SEXP r_call(SEXP operation, SEXP fields, SEXP handle, SEXP report, SEXP partial)
             .handle = handle_id(handle),
             .report = report,
             .partial = Rf_asLogical(partial) == TRUE};
-  c.arrays = PROTECT(Rf_list2(fields, handle_arrays(handle)));
+  c.arrays = PROTECT(Rf_list1(handle_arrays(handle)));
+  keep_viewed(fields, c.arrays);
   SEXP outcome = R_UnwindProtect(run, &c, clean_up, &c, PROTECT(R_MakeUnwindCont()));
   UNPROTECT(2);
   return outcome;

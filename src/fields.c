@@ -58,6 +58,26 @@ gochoice_field *fields_from_list(SEXP list) {
   return fields;
 }
 
+static void add_owners(SEXP object, SEXP owners) {
+  R_CheckStack();
+  SETCDR(owners, Rf_cons(object, CDR(owners)));
+  if (ALTREP(object)) {
+    add_owners(R_altrep_data1(object), owners);
+    add_owners(R_altrep_data2(object), owners);
+  }
+}
+
+/* Puts the owners of the memory that fields_from_list() has viewed after the head of a pairlist.
+ * To keep the list is not enough: a vector may be an ALTREP wrapper, which swaps the vector inside
+ * it for a copy when any C code asks for a pointer that it could write through. */
+void keep_viewed(SEXP list, SEXP owners) {
+  for (R_xlen_t i = 0; i < XLENGTH(list); i++) {
+    SEXP member = VECTOR_ELT(list, i);
+    add_owners(member, owners);
+    if (TYPEOF(member) == VECSXP) keep_viewed(member, owners);
+  }
+}
+
 SEXP utf8_string(const char *text) { return Rf_ScalarString(Rf_mkCharCE(text, CE_UTF8)); }
 
 static SEXP vector_from_field(const gochoice_field *field) {
