@@ -6,11 +6,13 @@ import "time"
 // in a second on the path in use, with nothing else to wait for. It takes the best
 // of many short runs, so that interruptions do not count.
 func MultiplyAddRate() (rate float64) {
-	const count = 96 << 18
-	for begun := time.Now(); time.Since(begun) < 100*time.Millisecond; {
+	const count = 96 << 17
+	for run, begun := 0, time.Now(); run < 100 || time.Since(begun) < 100*time.Millisecond; run++ {
 		start := time.Now()
 		done := spin(count)
-		rate = max(rate, done/Width/time.Since(start).Seconds())
+		if seconds := time.Since(start).Seconds(); seconds > 0 {
+			rate = max(rate, done/Width/seconds)
+		}
 	}
 	return rate
 }

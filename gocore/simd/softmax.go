@@ -93,7 +93,7 @@ func lowerTasksPortable(logP, v []float64, rivals []int32, lanes int) {
 	}
 }
 
-// expBounded is Exp up to 709, but is free to give 0 below 1e-307.
+// expBounded is Exp up to 709, but results below 1e-307 may be any such number.
 // With x = n log(2) / 256 + r, it is 2^(n/256) times a short series in r.
 func expBoundedPortable(dst, a []float64) {
 	const (

@@ -116,3 +116,26 @@ func TestLogitIsAProductAndASoftmax(t *testing.T) {
 		}
 	})
 }
+
+func TestUnavailableRivalsGetExactlyNothing(t *testing.T) {
+	onEachPath(t, func(t *testing.T, _ *rand.Rand) {
+		logP, v := make([]float64, Width), slices.Repeat([]float64{math.Inf(-1)}, 2*Width)
+		Softmax(logP, v, []int32{2}, Width)
+		expectClose(t, "logP and probabilities", slices.Concat(logP, v), make([]float64, 3*Width), 0)
+	})
+}
+
+func TestBoundedExponentialIsAccurate(t *testing.T) {
+	onEachPath(t, func(t *testing.T, _ *rand.Rand) {
+		x, y := make([]float64, 1<<14), make([]float64, 1<<14)
+		for i := range x {
+			x[i] = 706 * math.Pow(float64(2*i)/float64(len(x))-1, 3)
+		}
+		expBounded(y, x)
+		for i := range x {
+			if !near(y[i], math.Exp(x[i]), 6+math.Abs(x[i])/5) {
+				t.Fatalf("exp(%v) is %v, want %v", x[i], y[i], math.Exp(x[i]))
+			}
+		}
+	})
+}

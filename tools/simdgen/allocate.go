@@ -81,10 +81,13 @@ func upTo(n int) []int {
 // A pool holds the constants of one assembly file.
 type pool []int64
 
-// index returns the place of a constant, and adds it if it is new.
-func (p *pool) index(bits int64) int {
-	if !slices.Contains(*p, bits) {
-		*p = append(*p, bits)
+// index returns the place of a run of constants, and adds it if it is new.
+func (p *pool) index(run ...int64) int {
+	for i := 0; i+len(run) <= len(*p); i++ {
+		if slices.Equal((*p)[i:i+len(run)], run) {
+			return i
+		}
 	}
-	return slices.Index(*p, bits)
+	*p = append(*p, run...)
+	return len(*p) - len(run)
 }

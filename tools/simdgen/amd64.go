@@ -31,6 +31,9 @@ type x86 struct {
 
 func assembleAMD64(t target, kernels []kernel) []byte {
 	x := &x86{Context: build.NewContext(), wide: t == avx512}
+	if x.wide {
+		x.constants.index(sixteenthRoots...) // first, so that it starts on a cache line
+	}
 	for _, k := range kernels {
 		x.Function(k.name + t.name)
 		x.Attributes(attr.NOSPLIT)
@@ -132,6 +135,10 @@ func (x *x86) parameter(name string) operand.Mem {
 	return found.Addr
 }
 
+func (x *x86) constant(run ...int64) operand.Mem {
+	return operand.NewDataAddr(operand.NewStaticSymbol("constants"), 8*x.constants.index(run...))
+}
+
 func address(in instruction, operands []reg.Register) operand.Mem {
 	return operand.Mem{Base: operands[0], Disp: int(in.value)}
 }
@@ -140,8 +147,7 @@ func (x *x86) transfer(in instruction, result reg.Register, operands []reg.Regis
 	first := func(r reg.Register) reg.Register { return r.(reg.VecPhysical).AsX() }
 	switch in.op {
 	case opConstant:
-		constants := operand.NewStaticSymbol("constants")
-		x.VBROADCASTSD(operand.NewDataAddr(constants, 8*x.constants.index(in.value)), result)
+		x.VBROADCASTSD(x.constant(in.value), result)
 	case opSpreadParameter:
 		x.VBROADCASTSD(x.parameter(in.name), result)
 	case opSpread:
@@ -191,6 +197,9 @@ func (x *x86) vector(in instruction, result reg.Register, v []reg.Register) {
 		x.VPSLLQ(operand.U8(in.value), v[0], result)
 	case opShiftRight:
 		x.VPSRLQ(operand.U8(in.value), v[0], result)
+	case opLookUp:
+		x.VMOVUPD(x.constant(in.table...), result)
+		x.VPERMT2PD(x.constant(in.table...).Offset(64), v[0], result)
 	default:
 		binary[in.op](v[1], v[0], result)
 	}

@@ -19,6 +19,7 @@ type instruction struct {
 	value    int64     // an immediate, an offset from an address, or a constant's bits
 	name     string    // a label, or a parameter of the function
 	when     condition // of a jump or a selection
+	table    []int64
 }
 
 // A register is virtual until allocate gives it a number.
@@ -79,6 +80,8 @@ const (
 	opMulLow
 	opShiftLeft
 	opShiftRight
+
+	opLookUp // AVX-512 only
 )
 
 // A condition is false when a NaN is compared.

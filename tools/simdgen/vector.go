@@ -152,6 +152,11 @@ func shiftRight(a tile, bits int) tile {
 	return across(instruction{op: opShiftRight, value: int64(bits)}, a)
 }
 
+// lookUp picks from 16 words by the low bits of index, which must be used again later.
+func lookUp(table []int64, index tile) tile {
+	return across(instruction{op: opLookUp, table: table}, index)
+}
+
 const signBit = 1 << 63
 
 func neg(a tile) tile    { return xor(a, word(signBit)) }
