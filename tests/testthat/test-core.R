@@ -59,6 +59,21 @@ test_that("a handle keeps its arrays alive and unchanged, and those of its paren
   expect_identical(echo(handle = child)$doubles, sqrt(1:1e5))
 })
 
+test_that("a handle keeps the vector inside a wrapper that R later copies", {
+  inner <- list(sqrt(1:400), 1:400 + 0L, sqrt(1:400))
+  # Setting an attribute on a shared vector gives such a wrapper.
+  wrappers <- lapply(inner, function(x) .Internal(wrap_meta(x, NA_integer_, 0L)))
+  handle <- echo(doubles = wrappers[[1]], ints = wrappers[[2]], list = wrappers[3], keep = TRUE)
+  for (wrapper in wrappers) rowsum(wrapper, rep(1L, 400)) # asks for a pointer to write through
+  rm(inner)
+  gc()
+  overwriting <- lapply(1:2000, function(i) list(rep(-1, 400), rep(-1L, 400)))
+  back <- echo(handle = handle$handle)
+  expect_identical(back$doubles, sqrt(1:400))
+  expect_identical(back$ints, 1:400)
+  expect_identical(back$matrix[, 1], sqrt(1:400))
+})
+
 test_that("a handle dies when it is released, collected or saved", {
   objects <- function() core_call("host")$objects
   gc()
