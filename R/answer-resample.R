@@ -12,8 +12,8 @@
 #'   intervals.
 #' @param ... Not used.
 #' @return An object of class `gochoice_bootstrap`, with methods for `vcov()` and `confint()`. Its
-#'   `replicates` have a row each, `NA` where the fit did not converge. Pass it as `method` to
-#'   [wtp()] and the like, for percentile [intervals] of any answer.
+#'   `replicates` have a row each, `NA` where the fit reached no single maximum. Pass it as
+#'   `method` to [wtp()] and the like, for percentile [intervals] of any answer.
 #' @examples
 #' d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
 #' fit <- estimate(chosen ~ cost + time | 0, d)
@@ -51,7 +51,12 @@ person_counts <- function(layout) {
 refit_with_counts <- function(fit, counts) {
   model <- with_settings(fit$model, method = "btrda", control = quiet_control(fit$model$control))
   model$design$layout$frequency <- as.double(counts)[person_of_task(model$design$layout)]
-  maximise(model, fit$coefficients, nearby = TRUE)
+  run <- maximise(model, fit$coefficients, nearby = TRUE)
+  # A parameter on which no counted person bears would stay at its start, and look precise.
+  free <- is_free(fit)
+  run$converged <- run$converged &&
+    (!any(free) || !anyNA(positive_inverse(-run$hessian[free, free, drop = FALSE])))
+  run
 }
 
 quiet_control <- function(control) {
@@ -62,7 +67,7 @@ warn_unconverged <- function(failed, what, consequence) {
   if (any(failed)) {
     warn(
       c(
-        paste0(sum(failed), " of ", length(failed), " ", what, " did not converge. ", consequence),
+        paste0(sum(failed), " of ", length(failed), " ", what, " reached no single maximum. ", consequence),
         "A parameter that rests on few persons is the usual cause."
       ),
       "convergence"

@@ -75,7 +75,7 @@ welfare_change <- function(fit, newdata = NULL, price, remove = NULL, like = NUL
   before <- scenario_target(model, baseline, conditional, like = like, tasks = after$layout)
   matching <- match(task_keys(before$layout), task_keys(after$layout))
   direction <- if (is.null(wtp_space_price(model))) -1 else 1
-  fields <- list(price = coefficient_numbers(model, price))
+  fields <- list(divisor = coefficient_numbers(model, price))
   answer_from_targets(uncertainty(fit, ...), list(before, after), function(targets, at) {
     surplus <- lapply(targets, function(target) {
       model_call(target$model, "surplus", c(target$fields, fields, list(at = at)))$values

@@ -38,9 +38,7 @@ estfun.gochoice <- function(x, ...) {
 #' @exportS3Method sandwich::bread
 bread.gochoice <- function(x, ...) {
   fit <- as_fit(x, "x")
-  free <- is_free(fit)
-  inverse <- length(score_units(fit)$rows) * free_inverse(fit)
-  structure(inverse, dimnames = dimnames(fit$hessian[free, free, drop = FALSE]))
+  length(score_units(fit)$rows) * free_inverse(fit)
 }
 
 # The independent units behind estfun(): its `rows`, in which a unit of frequency f comes f times.
@@ -136,7 +134,7 @@ Anova.gochoice <- function(mod, vcov. = NULL, ...) {
 register_texreg <- function(...) {
   home <- new.env(parent = asNamespace("texreg"))
   methods::setPackageName("gochoice", home)
-  for (class in c("gochoice", "gochoice_mlogit")) {
+  for (class in c("gochoice", "gochoice_mlogit", "gochoice_mixl")) {
     methods::setOldClass(class, where = home)
     methods::setMethod(texreg::extract, class, texreg_extract, where = home)
   }

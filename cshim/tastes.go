@@ -116,7 +116,7 @@ func linearParameters(c *call) error {
 	return nil
 }
 
-// surplus gives each task's mean of the log-sum over the coefficient price. It
+// surplus gives each task's mean of the log-sum over the coefficient divisor. It
 // takes its data and draws as predict does.
 func surplus(c *call) error {
 	q, err := expectationOf(c)
@@ -127,7 +127,7 @@ func surplus(c *call) error {
 	if !ok {
 		return fault.New(fault.Unsupported, "Welfare needs a log-sum, which only logit and nested logit models have.")
 	}
-	logSum, price := likelihood.LogSum(q.Spec, q.Data, closed), coefficientOf(q.Spec, c.integer("price", 0))
+	logSum, price := likelihood.LogSum(q.Spec, q.Data, closed), coefficientOf(q.Spec, c.integer("divisor", 0))
 	q.Outputs = func(class int) []expr.Node { return []expr.Node{q.Spec.Graph.Div(logSum(class)[0], price[class])} }
 	values, err := expect(c, q, c.flag("conditional", false))
 	c.setDoubles("values", values)

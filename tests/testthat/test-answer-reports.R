@@ -1,0 +1,123 @@
+d <- declare_trips(trips)
+small <- estimate(chosen ~ cost + time, d)
+large <- update(small, . ~ . | income)
+mixed <- update(small, random = c(time = "normal"), draws = draws_sobol(32))
+income <- grep("^income", names(coef(large)), value = TRUE)
+
+test_that("anova() gives the likelihood ratio in either order, where it is chi-squared", {
+  statistic <- 2 * as.numeric(logLik(large) - logLik(small))
+  expected <- c(3, statistic, pchisq(statistic, 3, lower.tail = FALSE))
+  expect_equal(unlist(anova(small, large)[2, 3:5], use.names = FALSE), expected)
+  expect_equal(unlist(anova(large, small)[2, 3:5], use.names = FALSE), expected)
+  expect_error(anova(small, update(large, data = d[d$person > 1, ])), class = "gochoice_not_comparable")
+  expect_warning(same <- anova(small, update(small, . ~ cost + log(time))), class = "gochoice_not_nested")
+  expect_true(is.na(same[2, 5]))
+  weighted <- update(small, data = declare_trips(d, weights = "income"))
+  expect_named_error(anova(weighted, update(weighted, . ~ cost)), "unsupported", "Wald")
+  expect_error(anova(small, update(large, estimator = "macml")), class = "gochoice_composite")
+})
+
+test_that("broom tidies a fit", {
+  skip_if_not_installed("broom")
+  tidied <- broom::tidy(mixed, conf.int = TRUE, conf.level = 0.9)
+  expect_equal(unname(as.matrix(tidied[2:5])), unname(coef(summary(mixed))))
+  expect_equal(unname(as.matrix(tidied[6:7])), unname(confint(mixed, level = 0.9)))
+  expect_equal(unlist(broom::glance(mixed)[c("BIC", "nobs", "persons")]), c(BIC = BIC(mixed), nobs = 2000, persons = 250))
+
+  shuffled <- shuffle_rows(d)
+  augmented <- broom::augment(update(small, data = shuffled))
+  expected <- predict(small)[cbind(as.character(shuffled$task), as.character(shuffled$mode))]
+  expect_equal(augmented$.fitted, expected)
+  expect_equal(augmented$.resid, shuffled$chosen - expected)
+  gap <- change_trips(d[d$task <= 2, ], "cost", function(x) replace(x, 3, NA))
+  expect_identical(is.na(suppressMessages(broom::augment(small, gap))$.fitted), gap$task == 1)
+})
+
+test_that("sandwich's clustered errors are ours", {
+  skip_if_not_installed("sandwich")
+  clustered <- function(fit, cluster) sandwich::vcovCL(fit, cluster, type = "HC0", cadjust = FALSE)
+  shuffled <- declare_trips(shuffle_rows(d), weights = "income")
+  weighted <- update(large, data = shuffled, fixed = c(cost = -0.4))
+  tasks <- shuffled[!duplicated(shuffled$task), ]
+  free <- names(coef(large)) != "cost"
+  expect_equal(clustered(weighted, tasks$person), vcov(weighted)[free, free])
+  expect_equal(clustered(weighted, tasks$climate), vcov(weighted, cluster = "climate")[free, free])
+
+  expect_equal(sandwich::sandwich(mixed), vcov(mixed, type = "robust"))
+  expect_equal(sandwich::vcovOPG(mixed), vcov(mixed, type = "bhhh"))
+  climate <- d$climate[!duplicated(d$person)]
+  expect_equal(sandwich::vcovCL(mixed, climate), vcov(mixed, cluster = "climate") * 5 / 4)
+
+  counted <- update(mixed, data = declare_trips(d, frequency = "climate"))
+  expect_equal(sandwich::sandwich(counted), vcov(counted, type = "robust"))
+})
+
+test_that("lmtest and car give the same tests as each other and as anova()", {
+  skip_if_not_installed("car")
+  expect_equal(unclass(lmtest::coeftest(large))[, 1:4], coef(summary(large)))
+  expect_equal(lmtest::coefci(large), confint(large))
+  expect_identical(rownames(lmtest::coeftest(update(mixed, fixed = c(cost = -0.4)))), names(coef(mixed))[-4])
+  expect_equal(lmtest::lrtest(small, . ~ . | income), anova(small, large))
+
+  wald <- car::linearHypothesis(large, income)$Chisq[2]
+  expect_equal(lmtest::waldtest(large, small)$Chisq[2], wald)
+  expect_equal(car::Anova(large)["income", "Chisq"], wald)
+  robust <- vcov(large, type = "robust")
+  expect_equal(
+    anova(large, vcov = "robust")["income", "Chisq"],
+    car::linearHypothesis(large, income, vcov. = robust)$Chisq[2]
+  )
+  expect_equal(car::deltaMethod(large, "time / cost")$SE, delta_method(large, "time / cost")$std.error, tolerance = 1e-7)
+
+  nested <- suppressWarnings(update(small, nests = list(public = c("bus", "train"))))
+  expect_equal(lmtest::waldtest(nested, small)$Chisq[2], car::linearHypothesis(nested, "iv:public = 1")$Chisq[2])
+  expect_error(lmtest::waldtest(large, mixed), class = "gochoice_not_comparable")
+})
+
+test_that("texreg extracts a fit", {
+  skip_if_not_installed("texreg")
+  extracted <- texreg::extract(mixed)
+  expect_equal(extracted@se, unname(errors_of(mixed)))
+  expect_identical(extracted@gof.names, c("AIC", "BIC", "Log-likelihood", "Tasks"))
+})
+
+test_that("a table puts each estimate in its fit's column", {
+  lines <- fit_table(small, Mixed = update(mixed, fixed = c(cost = -0.4)), format = "markdown", stars = FALSE)
+  cells <- trimws(do.call(rbind, strsplit(lines[startsWith(lines, "|")], "|", fixed = TRUE))[, -1])
+  expect_identical(cells[1, ], c("", "small", "Mixed"))
+  cost <- which(cells[, 1] == "cost")
+  expect_equal(as.numeric(cells[cost, -1]), signif(c(coef(small)[["cost"]], -0.4), 3))
+  expect_identical(cells[cost + 1, -1], c(sprintf("(%.4f)", errors_of(small)[["cost"]]), "(fixed)"))
+  expect_identical(cells[cells[, 1] == "sd.time", 2], "")
+  expect_output(print(fit_table(list(small, large))), "\\(1\\) +\\(2\\)")
+})
+
+test_that("labels in a table are escaped", {
+  label <- c(cost = "[a_b] 5% {x} $&# \\y <i>|*\n~^")
+  row <- function(format) grep("5", fit_table(`A&B` = small, format = format, labels = label), value = TRUE)
+  expect_match(row("text"), "[a_b] 5% {x} $&# \\y <i>|* ~^", fixed = TRUE, all = FALSE)
+  expect_match(
+    row("markdown"), "\\[a\\_b\\] 5% \\{x\\} \\$\\&\\# \\\\y \\<i\\>\\|\\* \\~\\^",
+    fixed = TRUE, all = FALSE
+  )
+  latex <- paste0(
+    "{[}a\\_b{]} 5\\% \\{x\\} \\$\\&\\# \\textbackslash{}y \\textless{}i\\textgreater{}\\textbar{}{*} ",
+    "\\textasciitilde{}\\textasciicircum{}"
+  )
+  expect_match(row("latex"), latex, fixed = TRUE, all = FALSE)
+  expect_match(fit_table(`A&B` = small, format = "latex")[3], "A\\&B", fixed = TRUE)
+})
+
+test_that("plots return what they drew, and leave the graphical settings alone", {
+  withr::local_pdf(NULL)
+  settings <- c("mfrow", "mar", "oma", "cex", "mex")
+  before <- par(settings)
+  expect_equal(unname(as.matrix(plot(mixed, main = "Title")[4:5])), unname(confint(mixed)))
+  expect_equal(plot(mixed, "tastes")$time$persons, posteriors(mixed)[, "time"])
+  shares <- plot(small, "shares", variable = "cost", alternative = "car", values = c(2, 6))
+  expect_equal(shares$estimate[5:8], unname(shares_of(small, change_trips(d, "cost", function(x) 6, "car"))))
+  groups <- plot(small, "calibration")
+  expect_equal(sum(groups$observed * groups$tasks), 2000)
+  expect_identical(par(settings), before)
+  expect_named_error(plot(small, "shares", variable = "cost"), "argument", "\"car\"")
+})
