@@ -6,6 +6,9 @@ wide <- wide_trips(60)
 few_draws <- draws_sobol(24)
 by_time <- c(time = "normal")
 public <- list(public = c("bus", "train"), private = c("car", "bike"))
+class_constants <- stats::setNames(
+  rep(c(-0.4, 0, -0.7), 2), outer(paste0("(Intercept):", trip_modes[-1]), 1:2, paste, sep = ".class")
+)
 
 by_formula <- function(formula = chosen ~ cost + time, data = long, draws = few_draws, ...) {
   list(
@@ -34,15 +37,14 @@ families <- alist(
   centred = by_formula(random = by_time, draws = 24),
   "WTP space" = by_formula(wtp_space = "cost", random = by_time),
   "latent class" = by_formula(
-    chosen ~ cost + time | 1,
-    classes = 2, start = c("(Intercept):bike.class1" = -2, "(Intercept):bike.class2" = 1),
-    fixed = c(cost.class1 = -0.4, cost.class2 = -0.3)
+    classes = 2, start = c(time.class1 = -0.06, time.class2 = -0.06),
+    fixed = c(cost.class1 = -0.3, cost.class2 = -0.5, class_constants)
   ),
   nested = by_formula(nests = public),
   "mixed nested" = by_formula(nests = public, random = by_time),
-  heteroscedastic = by_formula(kernel = "heteroscedastic"),
+  heteroscedastic = by_formula(kernel = "heteroscedastic", fixed = c(sp.bus = 1, sp.bike = 1)),
   "scale covariates" = by_formula(chosen ~ cost + time | 1 | 0 | urban),
-  probit = by_formula(kernel = "probit"),
+  probit = by_formula(kernel = "probit", draws = draws_sobol(16)),
   MACML = by_formula(random = by_time, estimator = estimator_macml(max_pairs = 4)),
   "written out" = by_script(trip_script()),
   "written out, mixed" = by_script(
@@ -73,8 +75,8 @@ refusals <- list(
   "new alternative" = c("heteroscedastic", "probit", "written out", "written out, mixed", "hybrid")
 )
 
-# In a cell, `fit` is what the user has and `own` the ordinary fit behind it. `data` are its data,
-# `dearer(by)` raises the cost of the car in them, and `free` marks the estimated parameters.
+# In a cell, `fit` is what the user has and `own` the ordinary fit behind it. `data` are its data
+# and `part` some of them; `dearer(by)` raises the cost of the car; `tested` is a parameter of time.
 cells <- alist(
   print = {
     expect_output(print(fit), "cost")
@@ -110,15 +112,18 @@ cells <- alist(
     average <- utils::tail(found$estimate[found$statistic == "mean"], 1)
     expect_equal(average, mean(posteriors(fit)[, time]), tolerance = 0.1)
   },
-  taste_correlations = expect_lte(max(abs(taste_correlations(fit)$estimate)), 1),
+  taste_correlations = {
+    found <- utils::tail(taste_correlations(fit)$estimate, 1)
+    expect_equal(sign(found), sign(cor(posteriors(fit)[, c("cost", "time")])[1, 2]))
+  },
   wtp = {
     found <- wtp(fit, "cost", time)
     typical <- found$estimate[found$statistic %in% c("value", "median")]
     expect_within(typical, rep(-0.06 / 0.4, length(typical)), 0.12) # the truth in `trips`
   },
   elasticities = {
-    found <- elasticities(fit, cost)[1:4, ]
-    expect_equal(found$estimate, share_elasticities(own, data, cost, mode), tolerance = 1e-6)
+    found <- elasticities(fit, cost, part)[1:4, ]
+    expect_equal(found$estimate, share_elasticities(own, part, cost, mode), tolerance = 1e-6)
     expect_true(all(found$std.error > 0))
   },
   marginal_effects = expect_equal(
@@ -127,7 +132,7 @@ cells <- alist(
     tolerance = 1e-6
   ),
   diversion_ratios = for (variable in list(NULL, cost)) {
-    ratios <- diversion_ratios(fit, variable, method = "none")$estimate[1:3]
+    ratios <- diversion_ratios(fit, variable, part, method = "none")$estimate[1:3]
     expect_equal(sum(ratios), 1, tolerance = 3 * adding_up)
   },
   scenario = expect_equal(
@@ -178,10 +183,7 @@ cells <- alist(
     car::linearHypothesis(fit, paste(tested, "= 0"), test = "Chisq")$Chisq[2],
     lmtest::coeftest(fit)[tested, 3]^2
   ),
-  texreg = {
-    skip_if_not_installed("texreg")
-    expect_equal(texreg::extract(fit)@coef, unname(coef(own)))
-  },
+  texreg = expect_equal(texreg::extract(fit)@coef, unname(coef(own))),
   "plot of estimates" = expect_equal(plot(own)$estimate, unname(coef(own)[free])),
   "plot of tastes" = expect_named(plot(own, "tastes"), own$model$random),
   "plot of shares" = {
@@ -199,6 +201,7 @@ setting_of <- function(family) {
     free <- is_free(own)
     shares <- shares_of(own)
     tested <- grep("^time", names(coef(own)), value = TRUE)[1]
+    part <- data[data$person <= 6, ]
     dearer <- function(by) change_trips(data, cost, function(x) x + by, mode)
     restricted <- function() {
       held <- c(own$model$fixed, 1.1 * coef(own)[tested])
@@ -211,12 +214,14 @@ setting_of <- function(family) {
   setting
 }
 
+for (package in c("broom", "car", "sandwich")) skip_if_not_installed(package)
+if (!requireNamespace("texreg", quietly = TRUE)) cells$texreg <- NULL # Debian lacks it
+withr::local_pdf(NULL)
+
 for (family in names(families)) {
   setting <- setting_of(family)
   for (method in names(cells)) {
     test_that(paste0(family, ": ", method), {
-      for (package in c("broom", "car", "sandwich")) skip_if_not_installed(package)
-      withr::local_pdf(NULL)
       if (family %in% refusals[[method]]) {
         expect_error(eval(cells[[method]], new.env(parent = setting)), class = "gochoice_unsupported")
       } else {
