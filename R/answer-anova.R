@@ -36,7 +36,9 @@ ratio_table <- function(fits, what) {
   fits <- lapply(fits, function(fit) answering_fit(as_fit(fit, "...")))
   logliks <- list(LogLik = vapply(fits, `[[`, numeric(1), "loglik"))
   if (composite) {
-    comparison_table("Adjusted composite likelihood-ratio test", fits, composite_ratio_test, logliks)
+    comparison_table(
+      "Adjusted composite likelihood-ratio test", fits, composite_ratio_test, logliks
+    )
   } else {
     comparison_table("Likelihood-ratio test", fits, ratio_test, logliks)
   }
@@ -133,9 +135,8 @@ tested_variables <- function(model) {
   }
   statement <- model$statement
   variables <- c("(Intercept)", names(model$design$columns))[statement$term_columns + 1]
-  vanishes <- !statement$term_distributions %in% c("lognormal", "-lognormal", "censored", "truncated") &
-    seq_along(variables) != statement$price
-  variables[variables %in% variables[!vanishes]] <- NA
+  bent <- statement$term_distributions %in% c("lognormal", "-lognormal", "censored", "truncated")
+  variables[variables %in% variables[c(which(bent), statement$price)]] <- NA
   parameters <- model$parameters
   variables[ifelse(parameters$role %in% c("mean", "spread"), parameters$term, NA_integer_)]
 }

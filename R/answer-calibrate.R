@@ -33,8 +33,9 @@ calibrate <- function(fit, shares, newdata = NULL, constants = NULL) {
   shifts <- constant_shifts(fit$model, constants, offered)
   gaps <- function(at) diff(log(shares_at(target, at)[offered] / shares))
   at <- close_gaps(gaps, fit$coefficients, shifts)
+  map <- calibration_map(fit, gaps, at, shifts)
   structure(
-    list(fit = fit, coefficients = at, shares = shares, map = calibration_map(fit, gaps, at, shifts)),
+    list(fit = fit, coefficients = at, shares = shares, map = map),
     class = "gochoice_calibrated"
   )
 }
@@ -107,13 +108,16 @@ close_gaps <- function(gaps, at, shifts) {
     if (isTRUE(current < 1e-20)) {
       return(at)
     }
-    newton <- tryCatch(solve(directional_slopes(gaps, at, shifts), gaps(at)), error = function(e) NA)
-    step <- drop(shifts %*% rep_len(newton, ncol(shifts)))
-    length <- if (all(is.finite(step))) Find(function(x) isTRUE(size(at - x * step) < current), 2^-(0:20))
-    if (is.null(length)) {
+    slopes <- directional_slopes(gaps, at, shifts)
+    if (!all(is.finite(slopes)) || rcond(slopes) < 1e-12) {
       break
     }
-    at <- at - length * step
+    step <- drop(shifts %*% solve(slopes, gaps(at)))
+    part <- Find(function(part) isTRUE(size(at - part * step) < current), 2^-(0:20))
+    if (is.null(part)) {
+      break
+    }
+    at <- at - part * step
   }
   abort(
     c(

@@ -39,15 +39,14 @@ taste_function <- function(model, operation, names, ...) {
   function(at) model_call(model, operation, c(fields, list(at = at)))$values
 }
 
-# The lowest and highest value of a coefficient in each class, out to some 40 standard deviations
-# of the draws: a matrix with a column per class.
-coefficient_ranges <- function(fit, name) {
+# A coefficient's quantiles, with a column per class.
+class_quantiles <- function(fit, name, probabilities, ...) {
   vapply(seq_len(fit$model$classes), function(class) {
     taste_function(
       fit$model, "taste_quantiles", name,
-      probabilities = c(0, 1), class = class, stretch = 10
+      probabilities = probabilities, class = class, points = 4096, ...
     )(fit$coefficients)
-  }, numeric(2))
+  }, probabilities)
 }
 
 # How many of the mean and the variance exist for a ratio to the price coefficient. That depends on
@@ -61,7 +60,7 @@ ratio_moments <- function(fit, price) {
   if (distribution == "zero-bounded triangular") {
     return(1)
   }
-  ranges <- coefficient_ranges(fit, price)
+  ranges <- class_quantiles(fit, price, c(0, 1), stretch = 10) # out to some 35 deviations
   unbounded <- distribution %in% c("normal", "censored", "truncated") & ranges[1, ] < ranges[2, ]
   if (any(unbounded | sign(ranges[1, ]) * sign(ranges[2, ]) <= 0, na.rm = TRUE)) 0 else 2
 }
@@ -78,20 +77,15 @@ no_mean_words <- function(price, what) {
 
 # Whether in some class the median person gains from a higher price.
 likes_paying <- function(fit, price) {
-  medians <- vapply(seq_len(fit$model$classes), function(class) {
-    median_of <- taste_function(fit$model, "taste_quantiles", price, probabilities = 0.5, class = class)
-    median_of(fit$coefficients)
-  }, numeric(1))
+  medians <- class_quantiles(fit, price, 0.5)
   any(if (is.null(wtp_space_price(fit$model))) medians > 0 else medians < 0, na.rm = TRUE)
 }
 
 check_price <- function(model, price) {
   check_coefficients(model, check_string(price), "price")
-  if (!price %in% (wtp_space_price(model) %||% price)) {
-    abort(
-      paste0("This model is in WTP space, so `price` must be ", quoted(wtp_space_price(model)), "."),
-      "argument"
-    )
+  expected <- wtp_space_price(model) %||% price
+  if (price != expected) {
+    abort(paste0("In this model's WTP space, `price` must be ", quoted(expected), "."), "argument")
   }
   price
 }
@@ -111,7 +105,8 @@ terms_sharing_price <- function(model, price) {
   own <- match(price, labels)
   if (is.na(own)) {
     column <- model$statement$term_columns
-    return(setdiff(coefficient_names(model)[column == column[coefficient_names(model) == price]], price))
+    names <- coefficient_names(model)
+    return(setdiff(names[column == column[names == price]], price))
   }
   setdiff(labels[vapply(inputs, function(used) all(inputs[[own]] %in% used), NA)], price)
 }

@@ -21,9 +21,10 @@ delta_method <- function(fit, expression, ...) {
   fit <- answering_fit(fit)
   known <- uncertainty(fit, ...)
   expression <- tryCatch(expression, error = function(cause) {
-    abort(c(conditionMessage(cause), "Put `expression` in quotes, or write ~ before it."), "argument")
+    abort(c(conditionMessage(cause), "Put `expression` in quotes, or after ~."), "argument")
   })
-  items <- if (is.function(expression) || is.call(expression)) list(expression) else as.list(expression)
+  single <- is.function(expression) || is.call(expression)
+  items <- if (single) list(expression) else as.list(expression)
   if (length(items) == 0) {
     abort_argument("expression", "one or more expressions", expression)
   }

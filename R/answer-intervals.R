@@ -171,7 +171,7 @@ fieller_answer <- function(known, estimate, error, slopes, denominator) {
   z2 <- critical_value(known)^2
   leading <- 1 - z2 * sum(relative * spread)
   if (leading <= 0) {
-    warn("The price coefficient is not significant, so Fieller's interval is unbounded.", "unbounded")
+    warn("Fieller's interval is unbounded: the price coefficient is not significant.", "unbounded")
     return(interval_frame(estimate, error, -Inf, Inf))
   }
   tilt <- z2 * drop(slopes %*% spread)

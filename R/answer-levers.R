@@ -2,7 +2,7 @@
 #
 # A market is the `data` to predict on, with their `design`, the `model` and `conditional`.
 # A lever is a `variable` of a market, for one `alternative` or (NULL) for all. It has the column's
-# `values`, the `rows` that it moves and their `tasks`, and `levels` if the column is not continuous.
+# `values`, the `rows` that it moves and their `tasks`, and `levels` if the column is discrete.
 
 new_market <- function(model, newdata, conditional) {
   design <- if (is.null(newdata)) model$design else design_for(model, newdata)
@@ -39,7 +39,7 @@ levers_of <- function(market, variable) {
     levels = discrete_levels(fitted[setdiff(model$design$layout$rows, 0L)])
   )
   rows <- market$design$layout$rows
-  groups <- if (is_attribute(model$design$layout, fitted)) as.list(seq_len(nrow(rows))) else list(NULL)
+  groups <- if (is_attribute(model$design$layout, fitted)) seq_len(nrow(rows)) else list(NULL)
   levers <- lapply(groups, function(alternative) {
     cells <- rows[alternative %||% TRUE, , drop = FALSE]
     moved <- which(cells > 0L & !duplicated(as.vector(cells)))

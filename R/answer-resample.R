@@ -67,7 +67,8 @@ warn_unconverged <- function(failed, what, consequence) {
   if (any(failed)) {
     warn(
       c(
-        paste0(sum(failed), " of ", length(failed), " ", what, " reached no single maximum. ", consequence),
+        paste0(sum(failed), " of ", length(failed), " ", what, " reached no single maximum."),
+        consequence,
         "A parameter that rests on few persons is the usual cause."
       ),
       "convergence"

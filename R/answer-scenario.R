@@ -12,9 +12,9 @@
 #'   alternative, whose to use: `c(tram = "train")`. It also joins that alternative's nest.
 #' @param baseline The data to compare with; by default the fit's own.
 #' @param conditional Whether to use each person's tastes given their observed choices.
-#' @return A data frame with a row per `alternative`: its `baseline` share; its share in the scenario
-#'   as `estimate`, `std.error`, `conf.low` and `conf.high`; and the difference as `change`,
-#'   `change.std.error`, `change.conf.low` and `change.conf.high`.
+#' @return A data frame with a row per `alternative`: its `baseline` share; its share in the
+#'   scenario as `estimate`, `std.error`, `conf.low` and `conf.high`; and the difference as
+#'   `change`, `change.std.error`, `change.conf.low` and `change.conf.high`.
 #' @seealso [welfare_change()], and [calibrate()] to match known shares first.
 #' @examples
 #' d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
@@ -117,10 +117,12 @@ prediction_intervals <- function(fit, target, type, ...) {
   found <- answer(known, function(at) t(predict_at(target, at, type))[, layout$data_order])
   if (type == "utility") {
     found[as.vector(layout$rows[, layout$data_order]) == 0L, ] <- NA
+  } else {
+    found <- as_probabilities(found, known)
   }
   data.frame(
     task = rep(layout$tasks[layout$data_order], each = length(layout$alternatives)),
-    alternative = layout$alternatives, if (type == "utility") found else as_probabilities(found, known)
+    alternative = layout$alternatives, found
   )
 }
 

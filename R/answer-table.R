@@ -33,7 +33,7 @@ fit_table <- function(..., format = c("text", "markdown", "latex"), labels = NUL
     measure_cells(fits)
   )
   lines <- list(text = text_table, markdown = markdown_table, latex = latex_table)[[format]](blocks)
-  note <- paste0("Standard errors in parentheses.", if (stars) star_note(star_marks[[format]], format))
+  note <- paste0("Standard errors in parentheses.", if (stars) star_note(format))
   structure(c(lines, "", note), class = "gochoice_table")
 }
 
@@ -71,46 +71,54 @@ term_labels <- function(terms, labels) {
 
 star_levels <- c(0.05, 0.01, 0.001)
 star_marks <- list(
-  text = strrep("*", 1:3), markdown = strrep("\\*", 1:3), latex = paste0("$^{", strrep("*", 1:3), "}$")
+  text = strrep("*", 1:3), markdown = strrep("\\*", 1:3),
+  latex = paste0("$^{", strrep("*", 1:3), "}$")
 )
 
-star_note <- function(marks, format) {
-  paste0(" ", marks, if (format == "latex") " $p <$ " else " p < ", star_levels, c(",", ",", "."), collapse = "")
+star_note <- function(format) {
+  below <- if (format == "latex") " $p <$ " else " p < "
+  paste0(" ", star_marks[[format]], below, star_levels, c(",", ",", "."), collapse = "")
 }
 
 # Two cells per term: the estimate, and its error.
 estimate_cells <- function(fit, terms, digits, vcov, marks) {
   table <- coefficient_table(fit, chosen_covariance(fit, vcov))
-  number <- function(x) {
-    plain <- x == 0 | abs(log10(abs(x))) < 6
-    trimws(sub("\\.$", "", ifelse(
-      plain %in% FALSE, formatC(x, digits - 1, format = "e"), formatC(x, digits, format = "fg", flag = "#")
-    )))
-  }
-  marked <- c("", marks %||% character(3))[1 + rowSums(outer(table[, 4], star_levels, "<"), na.rm = TRUE)]
+  stars <- rowSums(outer(table[, 4], star_levels, "<"), na.rm = TRUE)
   cells <- rbind(
-    paste0(number(table[, 1]), marked), paste0("(", ifelse(is_free(fit), number(table[, 2]), "fixed"), ")")
+    paste0(significant(table[, 1], digits), c("", marks %||% character(3))[1 + stars]),
+    paste0("(", ifelse(is_free(fit), significant(table[, 2], digits), "fixed"), ")")
   )
   cells <- c(cells[, match(terms, rownames(table))])
   ifelse(is.na(cells), "", cells)
+}
+
+# With trailing zeros, and an exponent only for very small or large numbers.
+significant <- function(x, digits) {
+  extreme <- is.finite(x) & x != 0 & abs(log10(abs(x))) >= 6
+  plain <- sub("[.]$", "", trimws(formatC(x, digits, format = "fg", flag = "#")))
+  ifelse(extreme, sprintf("%.*e", digits - 1, x), plain)
 }
 
 # Composite and full likelihoods have rows of their own, as they cannot be compared.
 measure_cells <- function(fits) {
   measures <- lapply(fits, function(fit) {
     facts <- fit_facts(fit)
-    values <- sprintf("%.2f", c(facts$logLik, facts$AIC, facts$BIC))
-    criteria <- paste0(if (is_composite(fit)) "Composite ", c("AIC", "BIC"))
+    criteria <- fit_criteria(fit)
     c(
-      Tasks = big_number(facts$nobs), Persons = if (fit$model$design$layout$panel) big_number(facts$persons),
-      Parameters = facts$df, stats::setNames(values, c(objective_name(fit), criteria)),
+      Tasks = big_number(facts$nobs),
+      Persons = if (fit$model$design$layout$panel) big_number(facts$persons),
+      Parameters = facts$df, stats::setNames(sprintf("%.2f", criteria), names(criteria)),
       Converged = if (facts$converged) "yes" else "NO"
     )
   })
-  rows <- unique(c("Tasks", "Persons", unlist(lapply(measures, names))))
-  rows <- intersect(c(setdiff(rows, "Converged"), "Converged"), unlist(lapply(measures, names)))
-  cells <- vapply(measures, function(x) ifelse(rows %in% names(x), x[rows], ""), rows)
-  cbind(rows, cells)
+  present <- unlist(lapply(measures, names))
+  rows <- intersect(c("Tasks", "Persons", setdiff(present, "Converged"), "Converged"), present)
+  cbind(rows, vapply(measures, function(x) ifelse(rows %in% names(x), x[rows], ""), rows))
+}
+
+fit_criteria <- function(fit) {
+  names <- c(objective_name(fit), paste0(if (is_composite(fit)) "Composite ", c("AIC", "BIC")))
+  stats::setNames(c(fit$loglik, stats::AIC(fit), stats::BIC(fit)), names)
 }
 
 # The blocks' rows with their cells padded and joined, as a list with the lines of each block.
@@ -119,7 +127,8 @@ aligned_rows <- function(blocks, separator) {
   widths <- array(nchar(cells, "width"), dim(cells))
   padding <- strrep(" ", apply(widths, 2, max)[col(cells)] - widths)
   cells[] <- ifelse(col(cells) == 1, paste0(cells, padding), paste0(padding, cells))
-  split(apply(cells, 1, paste, collapse = separator), rep(seq_along(blocks), vapply(blocks, nrow, 1L)))
+  lines <- apply(cells, 1, paste, collapse = separator)
+  split(lines, rep(seq_along(blocks), vapply(blocks, nrow, 1L)))
 }
 
 # Stars and parentheses hang to the right of the digits.

@@ -69,7 +69,7 @@ taste_correlations <- function(fit, terms = NULL, ...) {
 #'   coefficient multiplies. For utilities written out in WTP space, use [tastes()].
 #' @param terms The coefficients to value; by default all the others.
 #' @param ... Arguments for the errors and [intervals], such as `method = "fieller"`. Over all
-#'   latent classes together there is no one denominator, and that gives the delta method's interval.
+#'   latent classes together there is no one denominator, so those rows use the delta method.
 #' @return A data frame as from [tastes()].
 #' @examples
 #' d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
@@ -85,7 +85,10 @@ wtp <- function(fit, price, terms = NULL, probs = c(0.05, 0.95), ...) {
   terms <- check_coefficients(model, terms %||% other_coefficients(model, price), "terms")
   warn_about_price(fit, price)
   if (!is.null(wtp_space_price(model))) {
-    return(describe_tastes(model, uncertainty(fit, ..., ratio = TRUE), setdiff(terms, price), probs))
+    if (price %in% terms) {
+      abort("`terms` must not hold the price, whose coefficient is the scale.", "argument")
+    }
+    return(describe_tastes(model, uncertainty(fit, ..., ratio = TRUE), terms, probs))
   }
   known <- uncertainty(fit, ..., ratio = distribution_of(model, price) == "")
   described <- describe_tastes(model, known, terms, probs, price)
@@ -101,7 +104,7 @@ wtp <- function(fit, price, terms = NULL, probs = c(0.05, 0.95), ...) {
 other_coefficients <- function(model, price) {
   others <- setdiff(coefficient_names(model), price)
   if (length(others) == 0) {
-    abort("The model has no coefficient but the price's, so there is nothing to value.", "unsupported")
+    abort("There is nothing to value: the model has no other coefficient.", "unsupported")
   }
   others
 }
@@ -152,7 +155,9 @@ describe_tastes <- function(model, known, terms, probs, price = NULL) {
   )
   stack_frames(Map(function(term, class) {
     rows <- describe_taste(model, known, term, class, unique(c(0.5, probs)), price)
-    labels <- list(term = term, class = if (model$classes > 1) c("all", class_labels(model))[class + 1])
+    labels <- list(
+      term = term, class = if (model$classes > 1) c("all", class_labels(model))[class + 1]
+    )
     data.frame(Filter(length, labels), rows)
   }, groups$term, groups$class))
 }

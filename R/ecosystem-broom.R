@@ -64,7 +64,8 @@ augment.gochoice <- function(x, newdata = NULL, conditional = FALSE, ...) {
   if (is_written_out(model)) {
     data <- market$data[setdiff(names(market$data), c(beside_available, beside_weights))]
     tasks <- match(seq_len(nrow(data)), task_rows(layout))
-    data[paste0(".fitted_", layout$alternatives)] <- as.data.frame(t(probabilities)[tasks, , drop = FALSE])
+    fitted <- t(probabilities)[tasks, , drop = FALSE]
+    data[paste0(".fitted_", layout$alternatives)] <- as.data.frame(fitted)
     return(data)
   }
   data <- market$data

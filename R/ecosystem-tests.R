@@ -23,37 +23,6 @@
 #' @name ecosystem
 NULL
 
-#' @exportS3Method sandwich::estfun
-estfun.gochoice <- function(x, ...) {
-  fit <- as_fit(x, "x")
-  layout <- fit$model$design$layout
-  units <- score_units(fit)
-  scores <- if (units$by_task) task_scores(fit) else person_scores(fit)
-  dimnames(scores) <- list(
-    as_label(if (units$by_task) layout$tasks else layout$persons), names(fit$coefficients)
-  )
-  scores[units$rows, is_free(fit), drop = FALSE] / units$counts[units$rows]
-}
-
-#' @exportS3Method sandwich::bread
-bread.gochoice <- function(x, ...) {
-  fit <- as_fit(x, "x")
-  length(score_units(fit)$rows) * free_inverse(fit)
-}
-
-# The independent units behind estfun(): its `rows`, in which a unit of frequency f comes f times.
-score_units <- function(fit) {
-  model <- fit$model
-  layout <- model$design$layout
-  by_task <- !has_tastes(model) && !model$indicators && !is_composite(model) || !layout$panel
-  counts <- if (by_task) layout$frequency %||% rep(1, length(layout$tasks)) else person_counts(layout)
-  if (any(counts != round(counts))) {
-    abort("sandwich needs whole frequencies. Use `vcov(fit, type = \"robust\")`.", "unsupported")
-  }
-  order <- if (by_task) layout$data_order else seq_along(counts)
-  list(by_task = by_task && layout$panel, rows = rep(order, counts[order]), counts = counts)
-}
-
 # The covariance that `x` itself reports, where it wraps a fit with another default.
 own_covariance <- function(x) if (!is.null(x[["native"]])) stats::vcov(x)
 
@@ -120,34 +89,6 @@ fits_in_turn <- function(object, ...) {
 
 #' @exportS3Method car::Anova
 Anova.gochoice <- function(mod, vcov. = NULL, ...) {
-  wald_table(answering_fit(mod), if (is.function(vcov.)) vcov.(mod) else vcov. %||% own_covariance(mod))
-}
-
-# texreg's extract() is an S4 generic, so its method can be set only once texreg is loaded.
-.onLoad <- function(libname, pkgname) {
-  if (isNamespaceLoaded("texreg")) {
-    register_texreg()
-  }
-  setHook(packageEvent("texreg", "onLoad"), register_texreg)
-}
-
-register_texreg <- function(...) {
-  home <- new.env(parent = asNamespace("texreg"))
-  methods::setPackageName("gochoice", home)
-  for (class in c("gochoice", "gochoice_mlogit", "gochoice_mixl")) {
-    methods::setOldClass(class, where = home)
-    methods::setMethod(texreg::extract, class, texreg_extract, where = home)
-  }
-}
-
-texreg_extract <- function(model, vcov = NULL, ...) {
-  fit <- as_fit(model, "model")
-  tidied <- tidy.gochoice(model, vcov = vcov)
-  facts <- fit_facts(fit)
-  criteria <- paste0(if (is_composite(fit)) "Composite ", c("AIC", "BIC"))
-  texreg::createTexreg(
-    tidied$term, tidied$estimate, tidied$std.error, tidied$p.value,
-    gof.names = c(criteria, objective_name(fit), "Tasks"),
-    gof = c(facts$AIC, facts$BIC, facts$logLik, facts$nobs), gof.decimal = c(TRUE, TRUE, TRUE, FALSE)
-  )
+  covariance <- if (is.function(vcov.)) vcov.(mod) else vcov. %||% own_covariance(mod)
+  wald_table(answering_fit(mod), covariance)
 }

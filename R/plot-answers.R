@@ -2,7 +2,8 @@
 
 plot_estimates <- function(fit, terms = NULL, level = 0.95, vcov = NULL, ...) {
   names <- names(fit$coefficients)
-  terms <- check_names(terms %||% if (any(is_free(fit))) names[is_free(fit)] else names, names, "parameter")
+  terms <- terms %||% if (any(is_free(fit))) names[is_free(fit)] else names
+  check_names(terms, names, "parameter")
   known <- uncertainty(fit, level = level, vcov = vcov)
   drawn <- data.frame(term = terms, answer(known, function(at) at[terms]))
   rows <- rev(seq_along(terms))
@@ -13,7 +14,7 @@ plot_estimates <- function(fit, terms = NULL, level = 0.95, vcov = NULL, ...) {
   graphics::par(mar = c(4.1, 1.5 + widest(labels, size), 2.1, 5.5))
   plot_frame(
     c(0, drawn$estimate, drawn$conf.low, drawn$conf.high), c(0.5, length(terms) + 0.5),
-    list(xlab = paste0("Estimate and ", 100 * level, "% interval"), ylab = "", yaxt = "n", bty = "n"),
+    list(xlab = paste0("Estimate and ", 100 * level, "% interval"), ylab = "", yaxt = "n"),
     ...
   )
   graphics::abline(h = rows, col = "grey92")
@@ -47,7 +48,9 @@ plot_tastes <- function(fit, terms = NULL, ...) {
   graphics::par(mar = c(2.5, 1, 2, 1), oma = c(1.5, 0, 0, 0), cex = max(0.75, graphics::par("cex")))
   drawn <- lapply(terms, function(term) {
     panel <- plot_one_taste(fit, term, persons[, term], ...)
-    graphics::mtext("Bars: persons' posterior means. Line: the population.", 1, outer = TRUE, cex = 0.8)
+    graphics::mtext(
+      "Bars: persons' posterior means. Line: the population.", 1, outer = TRUE, cex = 0.8
+    )
     panel
   })
   invisible(stats::setNames(drawn, terms))
@@ -64,7 +67,8 @@ plot_one_taste <- function(fit, term, persons, ...) {
   curve <- population_curve(population, limits, distribution_of(fit$model, term) == "", max(bars))
   plot_frame(
     limits, c(0, bars, curve$y),
-    list(main = shortened(term, 32), font.main = 1, xlab = "", ylab = "", yaxt = "n", bty = "n"), ...
+    list(main = shortened(term, 32), font.main = 1, xlab = "", ylab = "", yaxt = "n", bty = "n"),
+    ...
   )
   graphics::rect(breaks[-31], 0, breaks[-1], bars, col = "grey80", border = "white")
   graphics::abline(v = 0, col = "grey50", lty = 2)
@@ -134,7 +138,9 @@ chosen_lever <- function(market, variable, alternative) {
 # Beyond a dozen alternatives a legend would hide the plot.
 alternatives_legend <- function(place, alternatives, ...) {
   if (length(alternatives) <= 12) {
-    graphics::legend(place, shortened(alternatives, 16), col = path_colours, bty = "n", cex = 0.85, ...)
+    graphics::legend(
+      place, shortened(alternatives, 16), col = path_colours, bty = "n", cex = 0.85, ...
+    )
   }
 }
 
@@ -145,7 +151,9 @@ plot_calibration <- function(fit, bins = 8, ...) {
   weights <- task_weights(layout) %||% rep(1, nrow(predicted))
   drawn <- stack_frames(lapply(which(rowSums(layout$rows) > 0), function(j) {
     offered <- layout$rows[j, ] > 0L & weights > 0
-    groups <- calibration_groups(predicted[offered, j], layout$chosen[offered] == j, weights[offered], bins)
+    groups <- calibration_groups(
+      predicted[offered, j], layout$chosen[offered] == j, weights[offered], bins
+    )
     data.frame(alternative = layout$alternatives[j], groups)
   }))
   limits <- c(0, drawn$predicted, drawn$observed)

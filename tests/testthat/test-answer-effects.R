@@ -35,13 +35,17 @@ test_that("effects run through transformations, interactions and person-level va
   found <- elasticities(fit, c("time", "cost", "income"), method = "none")
   for (variable in c("time", "cost")) {
     rows <- found$variable == variable & found$changed %in% "bus"
-    expect_equal(found$estimate[rows], share_elasticities(fit, d, variable, "bus"), tolerance = 1e-6)
+    expect_equal(
+      found$estimate[rows], share_elasticities(fit, d, variable, "bus"), tolerance = 1e-6
+    )
   }
   expect_equal(
     found$estimate[is.na(found$changed)], share_elasticities(fit, d, "income"),
     tolerance = 1e-6
   )
-  expect_equal(marginal_effects(fit, "income")$estimate, share_slopes(fit, d, "income"), tolerance = 1e-6)
+  expect_equal(
+    marginal_effects(fit, "income")$estimate, share_slopes(fit, d, "income"), tolerance = 1e-6
+  )
 })
 
 test_that("a column with levels is compared with its first", {
@@ -57,8 +61,12 @@ test_that("a column with levels is compared with its first", {
 })
 
 test_that("a step in the utility or an unused column is refused", {
-  expect_named_error(elasticities(update(logit, . ~ . + I(time > 30)), "time"), "unsupported", "jump")
-  expect_named_error(elasticities(update(logit, . ~ . | factor(climate)), "climate"), "unsupported", "jump")
+  expect_named_error(
+    elasticities(update(logit, . ~ . + I(time > 30)), "time"), "unsupported", "jump"
+  )
+  expect_named_error(
+    elasticities(update(logit, . ~ . | factor(climate)), "climate"), "unsupported", "jump"
+  )
   expect_named_error(elasticities(logit, "urban"), "unknown_name", "\"cost\"")
 })
 
@@ -90,7 +98,9 @@ test_that("intervals of probabilities have the closed-form error and stay within
   p <- unname(predict(fit))
   cost <- ifelse(p > 0, by_task(d$cost), 0)
   found <- predict(fit, interval = TRUE)
-  expect_equal(found$std.error, c(t(p * abs(cost - rowSums(p * cost)))) * errors_of(fit)[[1]], tolerance = 1e-6)
+  expect_equal(
+    found$std.error, c(t(p * abs(cost - rowSums(p * cost)))) * errors_of(fit)[[1]], tolerance = 1e-6
+  )
   wide <- predict(fit, interval = TRUE, vcov = 400 * vcov(fit))
   expect_true(all(wide$conf.low >= 0 & wide$conf.high <= 1))
 })
@@ -117,7 +127,9 @@ test_that("welfare is the change in the log-sum, in money", {
   logsum <- function(data) log(rowSums(exp(predict(logit, data, "utility")), na.rm = TRUE))
   gains <- (logsum(faster) - logsum(d)) / -coef(logit)[["cost"]]
   expect_equal(welfare_change(logit, faster, "cost")$estimate, mean(gains))
-  expect_equal(welfare_change(logit, faster[faster$person == 2, ], "cost")$estimate, mean(gains[9:16]))
+  expect_equal(
+    welfare_change(logit, faster[faster$person == 2, ], "cost")$estimate, mean(gains[9:16])
+  )
   expect_equal(welfare_change(logit, d, "cost", baseline = faster)$estimate, -mean(gains))
   expect_named_error(welfare_change(logit, transform(d, task = -task), "cost"), "task", "baseline")
   expect_named_error(
@@ -136,6 +148,8 @@ test_that("calibrated shares are met, have no error, and move only the constants
   expect_error(logLik(market))
   expect_error(bootstrap(market), class = "gochoice_argument")
   expect_named_error(calibrate(logit, known[-1]), "argument", "\"bike\"")
-  expect_error(calibrate(logit, c(car = 999, bus = 1, train = 1, bike = 1)), class = "gochoice_calibration")
+  expect_error(
+    calibrate(logit, c(car = 999, bus = 1, train = 1, bike = 1)), class = "gochoice_calibration"
+  )
   expect_named_error(calibrate(update(logit, . ~ . | 0), known), "unsupported", "3 constants")
 })

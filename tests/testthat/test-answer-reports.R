@@ -9,8 +9,12 @@ test_that("anova() gives the likelihood ratio in either order, where it is chi-s
   expected <- c(3, statistic, pchisq(statistic, 3, lower.tail = FALSE))
   expect_equal(unlist(anova(small, large)[2, 3:5], use.names = FALSE), expected)
   expect_equal(unlist(anova(large, small)[2, 3:5], use.names = FALSE), expected)
-  expect_error(anova(small, update(large, data = d[d$person > 1, ])), class = "gochoice_not_comparable")
-  expect_warning(same <- anova(small, update(small, . ~ cost + log(time))), class = "gochoice_not_nested")
+  expect_error(
+    anova(small, update(large, data = d[d$person > 1, ])), class = "gochoice_not_comparable"
+  )
+  expect_warning(
+    same <- anova(small, update(small, . ~ cost + log(time))), class = "gochoice_not_nested"
+  )
   expect_true(is.na(same[2, 5]))
   weighted <- update(small, data = declare_trips(d, weights = "income"))
   expect_named_error(anova(weighted, update(weighted, . ~ cost)), "unsupported", "Wald")
@@ -22,7 +26,10 @@ test_that("broom tidies a fit", {
   tidied <- broom::tidy(mixed, conf.int = TRUE, conf.level = 0.9)
   expect_equal(unname(as.matrix(tidied[2:5])), unname(coef(summary(mixed))))
   expect_equal(unname(as.matrix(tidied[6:7])), unname(confint(mixed, level = 0.9)))
-  expect_equal(unlist(broom::glance(mixed)[c("BIC", "nobs", "persons")]), c(BIC = BIC(mixed), nobs = 2000, persons = 250))
+  expect_equal(
+    unlist(broom::glance(mixed)[c("BIC", "nobs", "persons")]),
+    c(BIC = BIC(mixed), nobs = 2000, persons = 250)
+  )
 
   shuffled <- shuffle_rows(d)
   augmented <- broom::augment(update(small, data = shuffled))
@@ -56,7 +63,9 @@ test_that("lmtest and car give the same tests as each other and as anova()", {
   skip_if_not_installed("car")
   expect_equal(unclass(lmtest::coeftest(large))[, 1:4], coef(summary(large)))
   expect_equal(lmtest::coefci(large), confint(large))
-  expect_identical(rownames(lmtest::coeftest(update(mixed, fixed = c(cost = -0.4)))), names(coef(mixed))[-4])
+  expect_identical(
+    rownames(lmtest::coeftest(update(mixed, fixed = c(cost = -0.4)))), names(coef(mixed))[-4]
+  )
   expect_equal(lmtest::lrtest(small, . ~ . | income), anova(small, large))
 
   wald <- car::linearHypothesis(large, income)$Chisq[2]
@@ -67,10 +76,16 @@ test_that("lmtest and car give the same tests as each other and as anova()", {
     anova(large, vcov = "robust")["income", "Chisq"],
     car::linearHypothesis(large, income, vcov. = robust)$Chisq[2]
   )
-  expect_equal(car::deltaMethod(large, "time / cost")$SE, delta_method(large, "time / cost")$std.error, tolerance = 1e-7)
+  expect_equal(
+    car::deltaMethod(large, "time / cost")$SE, delta_method(large, "time / cost")$std.error,
+    tolerance = 1e-7
+  )
 
   nested <- suppressWarnings(update(small, nests = list(public = c("bus", "train"))))
-  expect_equal(lmtest::waldtest(nested, small)$Chisq[2], car::linearHypothesis(nested, "iv:public = 1")$Chisq[2])
+  expect_equal(
+    lmtest::waldtest(nested, small)$Chisq[2],
+    car::linearHypothesis(nested, "iv:public = 1")$Chisq[2]
+  )
   expect_error(lmtest::waldtest(large, mixed), class = "gochoice_not_comparable")
 })
 
@@ -78,11 +93,13 @@ test_that("texreg extracts a fit", {
   skip_if_not_installed("texreg")
   extracted <- texreg::extract(mixed)
   expect_equal(extracted@se, unname(errors_of(mixed)))
-  expect_identical(extracted@gof.names, c("AIC", "BIC", "Log-likelihood", "Tasks"))
+  expect_identical(extracted@gof.names, c("Log-likelihood", "AIC", "BIC", "Tasks"))
 })
 
 test_that("a table puts each estimate in its fit's column", {
-  lines <- fit_table(small, Mixed = update(mixed, fixed = c(cost = -0.4)), format = "markdown", stars = FALSE)
+  lines <- fit_table(
+    small, Mixed = update(mixed, fixed = c(cost = -0.4)), format = "markdown", stars = FALSE
+  )
   cells <- trimws(do.call(rbind, strsplit(lines[startsWith(lines, "|")], "|", fixed = TRUE))[, -1])
   expect_identical(cells[1, ], c("", "small", "Mixed"))
   cost <- which(cells[, 1] == "cost")
@@ -94,15 +111,15 @@ test_that("a table puts each estimate in its fit's column", {
 
 test_that("labels in a table are escaped", {
   label <- c(cost = "[a_b] 5% {x} $&# \\y <i>|*\n~^")
-  row <- function(format) grep("5", fit_table(`A&B` = small, format = format, labels = label), value = TRUE)
+  row <- function(format) fit_table(small, format = format, labels = label)
   expect_match(row("text"), "[a_b] 5% {x} $&# \\y <i>|* ~^", fixed = TRUE, all = FALSE)
   expect_match(
     row("markdown"), "\\[a\\_b\\] 5% \\{x\\} \\$\\&\\# \\\\y \\<i\\>\\|\\* \\~\\^",
     fixed = TRUE, all = FALSE
   )
   latex <- paste0(
-    "{[}a\\_b{]} 5\\% \\{x\\} \\$\\&\\# \\textbackslash{}y \\textless{}i\\textgreater{}\\textbar{}{*} ",
-    "\\textasciitilde{}\\textasciicircum{}"
+    "{[}a\\_b{]} 5\\% \\{x\\} \\$\\&\\# \\textbackslash{}y \\textless{}i\\textgreater{}",
+    "\\textbar{}{*} \\textasciitilde{}\\textasciicircum{}"
   )
   expect_match(row("latex"), latex, fixed = TRUE, all = FALSE)
   expect_match(fit_table(`A&B` = small, format = "latex")[3], "A\\&B", fixed = TRUE)
@@ -115,7 +132,9 @@ test_that("plots return what they drew, and leave the graphical settings alone",
   expect_equal(unname(as.matrix(plot(mixed, main = "Title")[4:5])), unname(confint(mixed)))
   expect_equal(plot(mixed, "tastes")$time$persons, posteriors(mixed)[, "time"])
   shares <- plot(small, "shares", variable = "cost", alternative = "car", values = c(2, 6))
-  expect_equal(shares$estimate[5:8], unname(shares_of(small, change_trips(d, "cost", function(x) 6, "car"))))
+  expect_equal(
+    shares$estimate[5:8], unname(shares_of(small, change_trips(d, "cost", function(x) 6, "car")))
+  )
   groups <- plot(small, "calibration")
   expect_equal(sum(groups$observed * groups$tasks), 2000)
   expect_identical(par(settings), before)

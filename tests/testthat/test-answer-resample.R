@@ -8,7 +8,9 @@ test_that("delta-method errors agree with the bootstrap on a well-identified mod
   expect_within(errors_of(resampled) / errors_of(fit, type = "robust"), rep(1, 4), 0.12)
   ratio <- function(...) wtp(fit, "tc", ...)$std.error
   expect_within(ratio(method = resampled) / ratio(vcov = "robust"), rep(1, 3), 0.12)
-  expect_equal(confint(resampled, "tt")[1, ], quantile(resampled$replicates[, "tt"], c(0.025, 0.975)))
+  expect_equal(
+    confint(resampled, "tt")[1, ], quantile(resampled$replicates[, "tt"], c(0.025, 0.975))
+  )
   expect_named_error(wtp(logit, "cost", method = resampled), "argument", "another fit")
 })
 
@@ -19,7 +21,8 @@ test_that("a replicate is the fit to whole persons drawn with replacement", {
   set.seed(1)
   state <- .Random.seed
   expect_equal(
-    bootstrap(logit, 2, seed = 7)$replicates[1, ], coef(update(logit, data = do.call(rbind, copies))),
+    bootstrap(logit, 2, seed = 7)$replicates[1, ],
+    coef(update(logit, data = do.call(rbind, copies))),
     tolerance = 1e-5
   )
   expect_identical(.Random.seed, state)
@@ -39,7 +42,9 @@ test_that("a fold's score is the log-likelihood of its persons under a fit to th
   held_out <- data[data$half == "a", ]
   expected <- loglik(choice_model(chosen ~ cost + time | 0, held_out), coef(trained))
   expect_equal(found$loglik[1], expected, tolerance = 1e-6)
-  expect_equal(found$hit_rate[1], mean(predict(trained, held_out, "choice") == held_out$mode[held_out$chosen]))
+  expect_equal(
+    found$hit_rate[1], mean(predict(trained, held_out, "choice") == held_out$mode[held_out$chosen])
+  )
   expect_equal(found[c("persons", "tasks")], data.frame(persons = c(15, 25), tasks = c(120, 200)))
   expect_error(cross_validate(logit, "task"), class = "gochoice_data")
   expect_error(cross_validate(logit, 41), class = "gochoice_argument")

@@ -100,7 +100,9 @@ test_that("a price coefficient that reaches zero leaves quantiles but no mean", 
   bounded <- mixed(cost = "zero-bounded triangular")
   expect_warning(found <- wtp(bounded, "cost", "time"), "no standard deviation")
   b <- coef(bounded)
-  expect_equal(found$estimate[1:2], c(-2 * log(2) * b[["time"]] / b[["cost"]], NA), tolerance = 1e-5)
+  expect_equal(
+    found$estimate[1:2], c(-2 * log(2) * b[["time"]] / b[["cost"]], NA), tolerance = 1e-5
+  )
 })
 
 test_that("latent classes mix by their shares over the sample", {
@@ -149,11 +151,11 @@ test_that("delta_method() takes every form of expression, and runs nothing but a
   expect_identical(named$term, c("bus", "2 * `(Intercept):bus`"))
   expect_equal(named$std.error, 1:2 * errors_of(logit)[["(Intercept):bus"]])
 
-  marker <- tempfile()
-  for (text in sprintf(c("file.create('%s')", "cost + base::file.create('%s')"), basename(marker))) {
+  withr::local_dir(withr::local_tempdir())
+  for (text in c("file.create('marker')", "cost + base::file.create('marker')")) {
     expect_named_error(delta_method(logit, text), "argument", "only arithmetic")
   }
-  expect_false(file.exists(basename(marker)))
+  expect_false(file.exists("marker"))
   expect_named_error(delta_method(logit, "tme / cost"), "unknown_name", "\"time\"")
   expect_named_error(delta_method(logit, "cost; time"), "argument", "one expression")
   expect_named_error(delta_method(logit, "cost", levl = 0.9), "unknown_name", "\"level\"")

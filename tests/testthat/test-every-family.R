@@ -7,7 +7,9 @@ few_draws <- draws_sobol(24)
 by_time <- c(time = "normal")
 public <- list(public = c("bus", "train"), private = c("car", "bike"))
 class_constants <- stats::setNames(
-  rep(c(-0.4, 0, -0.7), 2), outer(paste0("(Intercept):", trip_modes[-1]), 1:2, paste, sep = ".class")
+  rep(
+    c(-0.4, 0, -0.7), 2), outer(paste0("(Intercept):", trip_modes[-1]), 1:2, paste, sep = ".class"
+  )
 )
 
 by_formula <- function(formula = chosen ~ cost + time, data = long, draws = few_draws, ...) {
@@ -223,7 +225,9 @@ for (family in names(families)) {
   for (method in names(cells)) {
     test_that(paste0(family, ": ", method), {
       if (family %in% refusals[[method]]) {
-        expect_error(eval(cells[[method]], new.env(parent = setting)), class = "gochoice_unsupported")
+        expect_error(
+          eval(cells[[method]], new.env(parent = setting)), class = "gochoice_unsupported"
+        )
       } else {
         eval(cells[[method]], new.env(parent = setting))
       }
