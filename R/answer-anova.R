@@ -23,7 +23,7 @@
 #' @export
 anova.gochoice <- function(object, ..., vcov = NULL) {
   if (...length() == 0) {
-    return(wald_table(answering_fit(object), vcov))
+    return(wald_table(answering_fit(object), vcov %||% own_covariance(object)))
   }
   if (!is.null(vcov)) {
     abort("`vcov` applies to the Wald tests of one fit, not to a likelihood ratio.", "argument")

@@ -17,7 +17,8 @@
 #' @param ... For `predict()`, arguments of [predict.gochoice()].
 #' @return An object of class `gochoice_calibrated`, with methods for `coef()`, `vcov()` and
 #'   `predict()`. It stands for a fit in [scenario()], [welfare_change()], [elasticities()], [wtp()]
-#'   and their relatives. It maximises no likelihood, so tests and diagnostics refuse it.
+#'   and their relatives. It maximises no likelihood, so tests, diagnostics and conditional
+#'   predictions refuse it.
 #' @examples
 #' d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
 #' fit <- estimate(chosen ~ cost + time, d)

@@ -204,6 +204,7 @@ answering_fit <- function(x) {
   if (calibrated) {
     fit$calibration <- list(fit = fit, map = x$map)
     fit$coefficients <- x$coefficients
+    fit$model$calibrated <- TRUE
   }
   fit
 }

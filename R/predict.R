@@ -47,6 +47,9 @@ predict.gochoice <- function(object, newdata = NULL,
 prediction_target <- function(model, newdata = NULL, conditional = FALSE,
                               design = if (!is.null(newdata)) design_for(model, newdata)) {
   conditional <- conditional && has_tastes(model)
+  if (conditional && isTRUE(model[["calibrated"]])) {
+    abort("A calibrated fit cannot be conditioned on the sample's choices.", "unsupported")
+  }
   fields <- list(conditional = conditional)
   if (!is.null(design)) {
     fields <- c(fields, model_fields(model, design))

@@ -155,6 +155,9 @@ cells <- alist(
     known <- stats::setNames(c(0.4, 0.3, 0.2, 0.1), names(shares))
     market <- calibrate(fit, known, constants = constants)
     expect_equal(shares_of(market), known, tolerance = adding_up)
+    if (has_tastes(own$model)) {
+      expect_error(scenario(market, conditional = TRUE), class = "gochoice_unsupported")
+    }
   },
   bootstrap = {
     replicates <- suppressWarnings(bootstrap(fit, 3))$replicates[, tested]
