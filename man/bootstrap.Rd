@@ -31,8 +31,8 @@ intervals.}
 }
 \value{
 An object of class \code{gochoice_bootstrap}, with methods for \code{vcov()} and \code{confint()}. Its
-\code{replicates} have a row each, \code{NA} where the fit did not converge. Pass it as \code{method} to
-\code{\link[=wtp]{wtp()}} and the like, for percentile \link{intervals} of any answer.
+\code{replicates} have a row each, \code{NA} where the fit reached no single maximum. Pass it as
+\code{method} to \code{\link[=wtp]{wtp()}} and the like, for percentile \link{intervals} of any answer.
 }
 \description{
 Draws persons with replacement, or tasks if there is no \code{person}, and fits the model again from

@@ -33,7 +33,8 @@ only for written-out utilities.}
 \value{
 An object of class \code{gochoice_calibrated}, with methods for \code{coef()}, \code{vcov()} and
 \code{predict()}. It stands for a fit in \code{\link[=scenario]{scenario()}}, \code{\link[=welfare_change]{welfare_change()}}, \code{\link[=elasticities]{elasticities()}}, \code{\link[=wtp]{wtp()}}
-and their relatives. It maximises no likelihood, so tests and diagnostics refuse it.
+and their relatives. It maximises no likelihood, so tests, diagnostics and conditional
+predictions refuse it.
 }
 \description{
 Shifts the alternatives' constants until the predicted shares are those of a known market. The

@@ -32,9 +32,9 @@ alternative, whose to use: \code{c(tram = "train")}. It also joins that alternat
 \item{...}{Arguments for the errors and \link{intervals}.}
 }
 \value{
-A data frame with a row per \code{alternative}: its \code{baseline} share; its share in the scenario
-as \code{estimate}, \code{std.error}, \code{conf.low} and \code{conf.high}; and the difference as \code{change},
-\code{change.std.error}, \code{change.conf.low} and \code{change.conf.high}.
+A data frame with a row per \code{alternative}: its \code{baseline} share; its share in the
+scenario as \code{estimate}, \code{std.error}, \code{conf.low} and \code{conf.high}; and the difference as
+\code{change}, \code{change.std.error}, \code{change.conf.low} and \code{change.conf.high}.
 }
 \description{
 The shares after a change to the attributes or to the alternatives on offer, and how they differ

@@ -17,7 +17,7 @@ coefficient multiplies. For utilities written out in WTP space, use \code{\link[
 \item{probs}{The probabilities of the quantiles to give beside the median.}
 
 \item{...}{Arguments for the errors and \link{intervals}, such as \code{method = "fieller"}. Over all
-latent classes together there is no one denominator, and that gives the delta method's interval.}
+latent classes together there is no one denominator, so those rows use the delta method.}
 }
 \value{
 A data frame as from \code{\link[=tastes]{tastes()}}.
