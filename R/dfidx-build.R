@@ -34,7 +34,7 @@
 #' @return A data frame of class `dfidx`. See [dfidx-methods] for what it can do.
 #' @examples
 #' wide <- data.frame(
-#'   mode = c("car", "bus", "car"), cost.bus = c(2, 3, 4), cost.car = c(5, 4, 3), age = c(30, 41, 52)
+#'   mode = c("car", "bus", "car"), cost.bus = c(2, 3, 4), cost.car = c(5, 4, 3)
 #' )
 #' dfidx(wide, varying = 2:3, choice = "mode")
 #' @export

@@ -165,6 +165,10 @@ model.matrix.gochoice_dfidx <- function(object, ..., lhs = NULL, rhs = 1, dot = 
   } else {
     stats::model.matrix(formula, unfold_idx(object), ..., lhs = lhs, rhs = rhs, dot = dot)
   }
+  printed_briefly(x)
+}
+
+printed_briefly <- function(x) {
   structure(x, class = c("gochoice_matrix", "dfidx_matrix", "matrix", "array"))
 }
 
@@ -175,34 +179,36 @@ print.gochoice_matrix <- function(x, ..., n = NULL) {
   invisible(x)
 }
 
-# The design of a choice model: constants, generic terms, then the second part for each alternative
-# but the first and the third part for each alternative.
+# The design of a choice model: constants, generic terms, the second part for each alternative but
+# the first, and the third part for each alternative. Columns go by degree, as coefficients do.
 utility_matrix <- function(frame) {
   alternative <- as.factor(idx(frame, 2))
   indicators <- diag(nlevels(alternative))[alternative, , drop = FALSE]
   colnames(indicators) <- levels(alternative)
   rivals <- indicators[, -1, drop = FALSE]
-  constant <- matrix(1, nrow(frame), 1, dimnames = list(NULL, "(Intercept)"))
-  x <- cbind(
+  constant <- structure(cbind("(Intercept)" = rep(1, nrow(frame))), degree = -1)
+  blocks <- list(
     if (has_constants(attr(frame, "formula"))) by_alternative(constant, rivals),
     part_matrix(frame, 1),
     by_alternative(part_matrix(frame, 2), rivals),
     by_alternative(part_matrix(frame, 3), indicators)
   )
+  x <- do.call(cbind, blocks)[, order(unlist(lapply(blocks, attr, "degree"))), drop = FALSE]
   rownames(x) <- seq_len(nrow(x))
   x
 }
 
-# The columns of one part of the formula, coded as if it had an intercept.
+# The columns of one part of the formula, coded as if it had an intercept, and the `degree` of each.
 part_matrix <- function(frame, part) {
   formula <- attr(frame, "formula")
   if (part > length(formula)[2]) {
-    return(matrix(0, nrow(frame), 0))
+    return(structure(matrix(0, nrow(frame), 0), degree = integer()))
   }
   variables <- unfold_idx(frame)
   terms <- stats::terms(formula, lhs = 0, rhs = part, data = variables)
   attr(terms, "intercept") <- 1L
-  stats::model.matrix(terms, variables)[, -1, drop = FALSE]
+  x <- stats::model.matrix(terms, variables)
+  structure(x[, -1, drop = FALSE], degree = attr(terms, "order")[attr(x, "assign")[-1]])
 }
 
 by_alternative <- function(x, indicators) {
@@ -210,5 +216,5 @@ by_alternative <- function(x, indicators) {
   alternative <- rep(seq_len(ncol(indicators)), ncol(x))
   product <- x[, variable, drop = FALSE] * indicators[, alternative, drop = FALSE]
   colnames(product) <- paste(colnames(x)[variable], colnames(indicators)[alternative], sep = ":")
-  product
+  structure(product, degree = attr(x, "degree")[variable] + 1)
 }

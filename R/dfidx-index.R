@@ -7,12 +7,14 @@
 #' The index of indexed data
 #'
 #' `idx()` gives the index of data made by [dfidx()], of a column taken from such data, or of a fit
-#' made by [mlogit()]. `idx_name()` gives the names of its variables.
+#' made by [mlogit()]. `idx_name()` gives the names of its variables. `index()` is an older name for
+#' `idx()`; on other objects it is `zoo::index()`.
 #'
 #' @param x Indexed data, one of its columns, its index, or a fit.
 #' @param n 1 for the choice task, 2 for the alternative, `NULL` for the whole index.
 #' @param m 1 (the default) for the variable itself, 2 for the one it is nested in: the person for
 #'   tasks, the group for alternatives.
+#' @param ... Passed on by `index()`.
 #' @return `idx()` gives a data frame, or a vector when `n` is given; `NULL` if there is no such
 #'   variable. `idx_name()` gives a name, or without `n` the named position of the index column.
 #' @examples
@@ -42,11 +44,25 @@ idx_name <- function(x, n = NULL, m = NULL) {
   if (inherits(x, "dfidx")) index_position(x)
 }
 
+#' @rdname idx
+#' @export
+index <- function(x, ...) {
+  if (inherits(x, "mlogit") || is_indexed(x)) idx(x, ...) else zoo::index(x, ...)
+}
+
+#' @exportS3Method zoo::index
+index.gochoice_dfidx <- function(x, ...) idx(x, ...)
+
+#' @exportS3Method zoo::index
+index.gochoice_mlogit <- index.gochoice_dfidx
+
 index_of <- function(x) {
   if (inherits(x, "idx")) {
     x
   } else if (inherits(x, "dfidx")) {
     .subset2(x, index_position(x))
+  } else if (inherits(x, "mlogit.data")) {
+    index_of(as_dfidx(x))
   } else if (inherits(x, "xseries")) {
     attr(x, "idx")
   } else if (inherits(x, "mlogit")) {

@@ -26,6 +26,9 @@ NULL
 #' @rdname dfidx-methods
 #' @export
 `[.gochoice_dfidx` <- function(x, i, j, drop = TRUE) {
+  if (!inherits(x, "dfidx")) { # the dfidx package removes that class to get a plain data frame
+    return(as.data.frame(NextMethod()))
+  }
   columns <- data_columns(x)
   index <- index_of(x)
   indexes <- nargs() - 1 - !missing(drop)

@@ -11,7 +11,9 @@ check_estimates <- function(fit) {
       findings <- c(findings, find_runaways(fit, explained) %||% find_flat_sets(fit, explained))
     }
   }
-  findings <- c(findings, find_rough_approximation(fit))
+  findings <- c(
+    findings, find_rough_approximation(fit), find_singular_errors(fit), find_extreme_scales(fit)
+  )
   unsettled <- if (identical(fit$optimisation$status, "runaway")) "convergence"
   for (finding in findings) {
     warn(finding$lines, c(finding$class, unsettled), parameters = finding$parameters)

@@ -108,7 +108,7 @@ as_choice_formula <- function(formula, env) {
   if (!inherits(formula, "formula") || length(unclass(formula)) != 3) {
     abort_argument("formula", "a formula such as `chosen ~ cost + time | income`", formula)
   }
-  Formula::Formula(structure(formula_call(formula), class = "formula", .Environment = environment(formula)))
+  Formula::Formula(in_environment(formula, environment(formula)))
 }
 
 older_index_arguments <- c("alt.var", "chid.var", "alt.levels", "id.var", "group.var")
@@ -121,10 +121,8 @@ sorted_extras <- function(extras) {
   given <- names(extras) %||% character(length(extras))
   unknown <- setdiff(given, known)
   if (length(unknown) > 0) {
-    warn(
-      c(paste0("mlogit() has no use for ", quoted(unknown), "."), suggestion(unknown[1], c(known, names(formals(mlogit))))),
-      "argument"
-    )
+    hint <- suggestion(unknown[1], c(known, names(formals(mlogit))))
+    warn(c(paste0("mlogit() has no use for ", quoted(unknown), "."), hint), "argument")
   }
   extras <- extras[lengths(extras) > 0]
   list(
@@ -133,77 +131,15 @@ sorted_extras <- function(extras) {
   )
 }
 
-# The rows of `data` that meet the condition, indexed and sorted.
-indexed_for_fit <- function(data, condition, env, arguments, formula) {
-  if (!is.null(roles_of(data))) {
-    data <- indexed_choice_data(data)
-  }
-  if (is_indexed(data)) {
-    if (any(c("varying", "opposite", "ranked") %in% names(arguments))) {
-      abort("The data are indexed already: give `varying`, `opposite` and `ranked` to dfidx().", "argument")
-    }
-    return(sorted_rows(as_mlogit_data(data), condition, env))
-  }
-  arguments$data <- rows_where(unindexed_frame(data), condition, env)
-  response <- formula_call(formula)[[2]]
-  arguments$choice <- if (is.name(response)) as.character(response) else arguments$choice
-  older <- any(names(arguments) %in% older_index_arguments)
-  if (older && !is.null(arguments[["idx"]])) {
-    abort("Give the index either in `idx` or in `alt.var`, `chid.var` and the like.", "argument")
-  }
-  sorted_rows(as_mlogit_data(do.call(if (older) mlogit.data else dfidx, arguments)), NULL, env)
-}
-
-sorted_rows <- function(data, condition, env) {
-  rows <- selected_rows(dfidx_parts(data)$data, condition, env)
-  if (!is.null(rows)) {
-    data <- data[rows, , drop = FALSE]
-  }
-  if (nrow(data) == 0) {
-    abort_data("The data have no rows, or none that meet `subset`.", "empty")
-  }
-  rows <- index_order(index_of(data))
-  if (is.unsorted(rows)) data[rows, , drop = FALSE] else data
-}
-
-# Choice data as indexed data, without the alternatives that were not available.
-indexed_choice_data <- function(data) {
-  data <- as_choice_data(data)
-  roles <- roles_of(data)
-  if (!is.null(c(roles$weights, roles$frequency))) {
-    abort(
-      c(
-        "mlogit() does not read the weights or frequencies of choice_data().",
-        "Use estimate(), or leave them out of the data and give `weights` here."
-      ),
-      "unsupported"
-    )
-  }
-  layout <- long_layout(data)
-  offered <- layout$rows > 0L
-  task <- col(offered)[offered]
-  first <- stats::setNames(list(layout$tasks[task]), roles$task)
-  if (layout$panel && roles$person != roles$task) {
-    first[[roles$person]] <- layout$persons[person_of_task(layout)[task]]
-  }
-  alternative <- factor(layout$alternatives, layout$alternatives)[row(offered)[offered]]
-  index <- new_index(first, stats::setNames(list(alternative), roles$alt))
-  new_dfidx(frame_rows(data, layout$rows[offered]), index)
-}
-
-# A model frame without its incomplete rows and unwanted alternatives, balanced.
-usable_frame <- function(frame, alternatives, reference) {
-  frame <- frame[rows_left_by(frame, stats::na.omit), , drop = FALSE]
-  arranged_frame(frame[rows_among(frame, alternatives), , drop = FALSE], reference, balanced = TRUE)
-}
-
 # Checks the arguments that state the model, and spells out `nests`.
 checked_options <- function(options, index) {
   for (name in c("un.nest.el", "unscaled", "heterosc", "probit", "panel")) {
     check_flag(options[[name]], name)
   }
   check_count(options$R, 1, .Machine$integer.max, "R")
-  options["nests"] <- list(if (isTRUE(options$nests)) index_nests(index) else if (!isFALSE(options$nests)) options$nests)
+  if (is.logical(options$nests)) {
+    options["nests"] <- list(if (check_flag(options$nests, "nests")) index_nests(index))
+  }
   options["rpar"] <- list(correlated_as_normal(unlist(options$rpar), options$correlation))
   asked <- c(
     nested = !is.null(options$nests), heteroscedastic = options$heterosc,
@@ -236,7 +172,7 @@ correlated_as_normal <- function(rpar, correlation) {
   if (any(changed)) {
     warn(
       c(
-        paste0("As in mlogit, ", quoted(names(rpar)[changed]), " will be normal, being correlated."),
+        paste0("As in mlogit, ", quoted(names(rpar)[changed]), " will be normal if correlated."),
         "To keep its distribution, name only the others in `correlation`."
       ),
       "argument"
@@ -256,7 +192,7 @@ index_nests <- function(index) {
   )
   first <- !duplicated(idx(index, 2))
   if (!identical(group, group[first][appearance_codes(idx(index, 2))])) {
-    abort("An alternative is in different groups in different tasks, so they are no nests.", "index")
+    abort("`nests = TRUE` needs each alternative to be in the same group in every task.", "index")
   }
   split(as.character(idx(index, 2)[first]), group[first], drop = TRUE)
 }

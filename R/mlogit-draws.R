@@ -26,10 +26,11 @@ with_mlogit_draws <- function(model) {
 
 check_draws_fit <- function(count, control) {
   limit <- control$memory_limit %||% default_memory_limit()
-  if (16 * count > limit) {
+  bytes <- 16 * count # the matrix, and a copy while it is made
+  if (bytes > limit) {
     abort(
       c(
-        sprintf("Making these draws would take %.1f GB, and the limit is %.1f GB.", 16e-9 * count, limit / 1e9),
+        sprintf("The draws would take %.3g GB, over the limit of %.3g.", bytes / 1e9, limit / 1e9),
         "Lower `R`, or use `halton = NA` or estimate(), whose draws need not be stored."
       ),
       "memory"
@@ -45,13 +46,7 @@ halton_settings <- function(options, dimensions) {
   if (is.null(halton) || options$family == "probit" || !is.null(options$random.nb)) {
     return(NULL)
   }
-  if (!is.list(halton)) {
-    if (length(halton) != 1 || !(is.na(halton) || isTRUE(halton))) {
-      abort_argument("halton", "NULL, NA, or a list with `prime` and `drop`", halton)
-    }
-    halton <- list()
-  }
-  check_names(names(halton) %||% character(length(halton)), c("prime", "drop"), "part of `halton`")
+  halton <- halton_list(halton)
   primes <- first_primes(dimensions + 1)
   if (length(halton) == 0 && !67 %in% primes[seq_len(dimensions)]) {
     return("standard")
@@ -59,15 +54,21 @@ halton_settings <- function(options, dimensions) {
   prime <- halton$prime %||% setdiff(primes, 67)[seq_len(dimensions)] # mlogit's list skips 67
   drop <- halton$drop %||% default_halton_drop
   if (length(prime) != dimensions || !length(drop) %in% c(1, dimensions)) {
-    abort(
-      paste0("`halton` needs a prime for each of the ", counted(dimensions, "random coefficient"), ", and one drop or as many."),
-      "argument"
-    )
+    abort("`halton` needs a prime per random coefficient, and one drop or as many.", "argument")
   }
   list(
     prime = vapply(prime, check_count, 0, min = 2, max = 1e6, arg = "halton$prime"),
     drop = vapply(drop, check_count, 0, min = 1, max = 1e9, arg = "halton$drop")
   )
+}
+
+halton_list <- function(halton) {
+  if (!is.list(halton) && !isTRUE(is.na(halton)) && !isTRUE(halton)) {
+    abort_argument("halton", "NULL, NA, or a list with `prime` and `drop`", halton)
+  }
+  parts <- if (is.list(halton)) halton else list()
+  check_names(names(parts) %||% character(length(parts)), c("prime", "drop"), "part of `halton`")
+  parts
 }
 
 first_primes <- function(count) {
@@ -88,7 +89,7 @@ halton_normals <- function(count, base, drop) {
 own_draws <- function(values, count, persons) {
   values <- as.matrix(values)
   if (!nrow(values) %in% c(count, count * persons)) {
-    expected <- paste("a matrix with", count, "rows (`R`), or as many for each of", counted(persons, "person"))
+    expected <- paste("a matrix with", count, "rows (`R`), or as many for each person")
     abort_argument("random.nb", expected, values)
   }
   values[rep_len(seq_len(nrow(values)), count * persons), , drop = FALSE]

@@ -16,7 +16,7 @@ new_mlogit_fit <- function(search, frame, call, exact_hessian) {
     tabulate(layout$chosen, length(layout$alternatives)),
     dimnames = list(choice = layout$alternatives)
   ))
-  chosen <- freq[freq > 0]
+  null <- sum(freq * log(proportions(freq)), na.rm = TRUE)
 
   fit <- c(
     list(
@@ -24,7 +24,7 @@ new_mlogit_fit <- function(search, frame, call, exact_hessian) {
         native$coefficients,
         fixed = stats::setNames(!is_free(native), parameters), sup = parameters[!means]
       ),
-      logLik = c(model = native$loglik, saturated = 0, null = sum(chosen * log(chosen / sum(freq)))),
+      logLik = c(model = native$loglik, saturated = 0, null = null),
       gradient = scores, hessian = reported_hessian(native, scores, exact_hessian),
       est.stat = search$report, npar = c(covariates = sum(means), vcov = sum(!means)),
       df.residual = sum(freq) - sum(is_free(native)), freq = freq
@@ -75,7 +75,8 @@ fitted_components <- function(fit) {
   residuals[chosen] <- residuals[chosen] + 1
   outcome <- stats::setNames(probabilities[chosen], rownames(probabilities))
   if (layout$panel) {
-    outcome <- rep(exp(loglik(unweighted(model), fit$coefficients, by_person = TRUE)), layout$person_tasks)
+    by_person <- loglik(unweighted(model), fit$coefficients, by_person = TRUE)
+    outcome <- rep(exp(by_person), layout$person_tasks)
   }
   list(
     value = log(outcome), fitted.values = outcome, probabilities = probabilities,
@@ -93,8 +94,8 @@ random_components <- function(fit) {
   if (model$design$layout$panel) {
     tastes <- data.frame(id = model$design$layout$persons, tastes, row.names = NULL)
   }
-  distributions <- statement$term_distributions[match(names(model$options$rpar), statement$term_names)]
-  codes <- stats::setNames(names(distribution_codes)[match(distributions, distribution_codes)], names(model$options$rpar))
+  codes <- names(distribution_codes)[match(statement$term_distributions, distribution_codes)]
+  codes <- stats::setNames(codes, statement$term_names)[names(model$options$rpar)]
   correlated <- statement$term_names[statement$term_correlated]
   list(indpar = tastes, rpar = new_rpar_list(codes, correlated, fit$coefficients))
 }
@@ -108,13 +109,15 @@ error_moments <- function(fit) {
     return(probit_differences(values$loading, labels))
   }
   members <- model$statement$nest_members
-  if (!is.null(values$scale_covariate) || anyDuplicated(members) || identical(model$statement$kernel, "unscaled")) {
+  unscaled <- identical(model$statement$kernel, "unscaled")
+  if (!is.null(values$scale_covariate) || anyDuplicated(members) || unscaled) {
     return(NA)
   }
   moments <- diag(c(1, values$error_scale)^2, length(labels))
   nest <- rep(seq_along(model$statement$nest_sizes), model$statement$nest_sizes)
   lambda <- fit$coefficients[model$statement$nest_parameters][nest]
-  moments[members, members] <- outer(nest, nest, "==") * (1 - lambda^2) + diag(lambda^2, length(nest))
+  shared <- outer(nest, nest, "==") * (1 - lambda^2)
+  moments[members, members] <- shared + diag(lambda^2, length(nest))
   structure(moments * pi^2 / 6, dimnames = list(labels, labels))
 }
 

@@ -21,6 +21,7 @@
 logsum <- function(coef, X = NULL, formula = NULL, data = NULL, type = NULL,
                    output = c("chid", "obs")) {
   output <- check_choice(output, c("chid", "obs"))
+  type <- check_choice(type %||% "group", c("group", "global"), "type")
   rows <- logsum_rows(coef, X, formula, data, parent.frame())
   beta <- if (is.numeric(coef)) coef else coef$coefficients
   shared <- intersect(names(beta), colnames(rows$x))
@@ -29,7 +30,7 @@ logsum <- function(coef, X = NULL, formula = NULL, data = NULL, type = NULL,
   }
   utility <- drop(rows$x[, shared, drop = FALSE] %*% beta[shared])
   cells <- list(idx(rows$index, 1), idx(rows$index, 2, 2))
-  if (check_choice(type %||% "group", c("group", "global"), "type") == "global" || is.null(cells[[2]])) {
+  if (type == "global" || is.null(cells[[2]])) {
     cells <- cells[1]
   }
   cells <- lapply(cells, factor)
@@ -50,7 +51,8 @@ frame_of_new_data <- function(fit, data, env) {
   data <- indexed_like_fit(fit, data, env)
   frame <- usable_frame(indexed_frame(data, fit$formula, terms = terms, xlev = known), NULL, NULL)
   levels <- union(colnames(fit$probabilities), levels(frame))
-  rebuilt(frame, data_columns(frame), change_alternatives(idx(frame), function(x) factor(x, levels)))
+  index <- change_alternatives(idx(frame), function(x) factor(x, levels))
+  rebuilt(frame, data_columns(frame), index)
 }
 
 # The model matrix `x` and its `index`.

@@ -118,6 +118,10 @@ formula_call <- function(formula) {
   formula
 }
 
+in_environment <- function(formula, env) {
+  structure(formula_call(formula), class = "formula", .Environment = env)
+}
+
 # Fits the model again in `env` with some arguments given other values.
 refit_mlogit <- function(object, changes, env, formula = NULL) {
   call <- changed_call(object, changes, formula)
@@ -137,7 +141,10 @@ terms.gochoice_mlogit <- function(x, ...) stats::terms(x$formula, ...)
 model.frame.gochoice_mlogit <- function(formula, ...) formula$model
 
 #' @export
-model.matrix.gochoice_mlogit <- function(object, ...) stats::model.matrix(object$model)
+model.matrix.gochoice_mlogit <- function(object, ...) {
+  terms <- selected_parameters(object, "covariates", fixed = TRUE)
+  printed_briefly(utility_matrix(object$model)[, terms, drop = FALSE])
+}
 
 #' @importFrom stats confint
 #' @export

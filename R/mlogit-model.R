@@ -7,7 +7,8 @@ mlogit_model <- function(data, frame, options, control) {
     variables <- with_alternatives_among(variables, rows_among(frame, options$alt.subset))
   }
   if ("(weights)" %in% names(frame)) {
-    variables <- with_role(variables, "weights", task_minimum(.subset2(frame, "(weights)"), idx(data, 1)))
+    weights <- task_minimum(.subset2(frame, "(weights)"), idx(data, 1))
+    variables <- with_role(variables, "weights", weights)
   }
   alt <- roles_of(variables)$alt
   if (!is.null(options$reflevel)) {
@@ -23,8 +24,8 @@ choice_rows <- function(data, panel) {
   for (name in roles[names(roles) != "alt"]) {
     id <- parts$data[[name]]
     if (!is.numeric(id) || isTRUE(is.unsorted(id))) {
-      parts$data[[name]] <- structure(appearance_codes(id), levels = as_label(unique(id)), class = "factor")
-      parts$data[[name]][is.na(id)] <- NA
+      ids <- unique(id[!is.na(id)])
+      parts$data[[name]] <- structure(match(id, ids), levels = as_label(ids), class = "factor")
     }
   }
   new_choice_data(parts$data, as.list(roles))
@@ -60,9 +61,11 @@ lenient_model <- function(formula, data, options, control = NULL) {
     layout$weights <- rep(by_first_task(layout, layout$weights), layout$person_tasks)
   }
   design$layout <- layout
-  arguments <- c(list(formula = formula_call(formula)), kernel_arguments(options, layout$alternatives))
-  model <- formula_model(design, data, arguments, method = "btr", control = control, options = options)
-  class(model) <- c("gochoice_mlogit_model", class(model))
+  arguments <- kernel_arguments(options, layout$alternatives)
+  arguments$formula <- formula_call(formula)
+  model <- formula_model(design, data, arguments, method = "btr", control = control)
+  model$options <- options
+  class(model) <- c("gochoice_lenient", class(model))
   with_mlogit_draws(model)
 }
 
@@ -89,10 +92,9 @@ nest_arguments <- function(options, alternatives) {
 }
 
 #' @export
-respecify.gochoice_mlogit_model <- function(model, changes) {
+respecify.gochoice_lenient <- function(model, changes) {
   check_names(names(changes), c("formula", "data"), "argument for the model of a fit from mlogit()")
-  scope <- model$design$recipe$environment
-  formula <- structure(model$arguments$formula, class = "formula", .Environment = scope)
+  formula <- in_environment(model$arguments$formula, model$design$recipe$environment)
   data <- as_choice_data(changes[["data"]] %||% model$data)
   lenient_model(changes[["formula"]] %||% formula, data, model$options, model$control)
 }

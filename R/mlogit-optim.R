@@ -93,8 +93,8 @@ line_search <- function(evaluate, information, point, free, settings) {
     }
     direction <- replace(0 * point$at, free, inverse %*% point$gradient[free])
     trial <- halve_until_no_worse(evaluate, point, direction, settings$steptol)
-    if (is.null(trial) || abs(trial$loglik - point$loglik) < settings$ftol) {
-      reason <- if (is.null(trial)) "stalled" else "value"
+    reason <- reason_after(trial, point, settings)
+    if (reason != "iterations") {
       break
     }
     promise <- sum(direction[free] * point$gradient[free])
@@ -113,6 +113,13 @@ line_search <- function(evaluate, information, point, free, settings) {
   )
   class(report) <- c("gochoice_est_stat", "est.stat")
   list(point = point, path = path, report = report)
+}
+
+reason_after <- function(trial, point, settings) {
+  if (is.null(trial)) {
+    return("stalled")
+  }
+  if (abs(trial$loglik - point$loglik) < settings$ftol) "value" else "iterations"
 }
 
 # What a fit's history keeps of a point.

@@ -64,7 +64,8 @@ indexed_like_fit <- function(object, newdata, env) {
   variables <- dfidx_parts(data)$data
   condition <- object$call$subset
   needed <- intersect(all.vars(condition), names(object$native$model$data))
-  data <- sorted_rows(data, if (length(needed) > 0 && all(needed %in% names(variables))) condition, env)
+  applies <- length(needed) > 0 && all(needed %in% names(variables))
+  data <- sorted_rows(data, if (applies) condition, env)
   kept <- object$native$model$options$alt.subset
   if (is.null(kept)) {
     return(data)
@@ -115,7 +116,8 @@ effects.gochoice_mlogit <- function(object, covariate = NULL, type = c("aa", "ar
   alternatives <- colnames(probabilities)
   rows <- match(alternatives, task[[roles_of(task)$alt]])
   slope <- function(alternative) slope_function(object, task, covariate, alternative)()
-  slopes <- if (scopes[[covariate]] == "task") rbind(slope(NULL)) else t(vapply(alternatives, slope, c(probabilities)))
+  moved <- if (scopes[[covariate]] == "task") list(NULL) else alternatives
+  slopes <- t(vapply(moved, slope, c(probabilities)))
   colnames(slopes) <- alternatives
   if (startsWith(type, "r")) {
     slopes <- sweep(slopes, 2, probabilities, "/")
@@ -154,90 +156,3 @@ slope_function <- function(object, data, variable, alternative, choice = FALSE) 
   down <- shifted(-step)
   function(...) as.vector(t(up(...) - down(...))) / (2 * step)
 }
-
-#' Every task's probabilities and marginal effects, with standard errors
-#'
-#' `preds()` gives the probability of each alternative in each task, and `slps()` its derivatives in
-#' each numeric variable. Standard errors come from the delta method.
-#'
-#' `summary()` averages the estimates by alternative. Its `std.error` is the mlogit package's: the
-#' root of the squared errors' sum over the number of rows of the whole table. That is not the error
-#' of the average, for which see [marginal_effects()] and [predict.gochoice()].
-#'
-#' @param object A fit from [mlogit()].
-#' @return A data frame with `estimate` and `std.error`, indexed by task and alternative for
-#'   `preds()`. In `slps()`, the `term` `cost_bus` is the cost of the alternative `bus`.
-#' @examples
-#' d <- dfidx(subset(trips, available & person <= 20), idx = c("task", "mode"))
-#' fit <- mlogit(chosen ~ cost + time | 0, d)
-#' preds(fit)
-#' summary(slps(fit))
-#' @export
-preds <- function(object) {
-  check_own_fit(object)
-  probabilities <- function(at) as.vector(t(probabilities_at(object$native$model, at)))
-  table <- data.frame(
-    cell_ids(object),
-    estimate = probabilities(object$native$coefficients),
-    std.error = delta_errors(object, probabilities)
-  )
-  result <- dfidx(table, idnames = c(idx_name(object, 1), idx_name(object, 2)))
-  class(result) <- c("gochoice_preds", "preds", class(result))
-  result
-}
-
-#' @rdname preds
-#' @export
-slps <- function(object) {
-  check_own_fit(object)
-  scopes <- variable_scopes(object)
-  if (length(scopes) == 0) {
-    abort("The formula has no numeric variable, so there are no slopes.", "unsupported")
-  }
-  slopes <- function(variable, alternative = NULL) {
-    slope <- slope_function(object, object$native$model$data, variable, alternative, choice = TRUE)
-    term <- paste(c(variable, alternative), collapse = "_")
-    data.frame(term, cell_ids(object), estimate = slope(), std.error = delta_errors(object, slope))
-  }
-  tables <- lapply(names(scopes), function(variable) {
-    alternatives <- if (scopes[[variable]] == "task") list(NULL) else colnames(object$probabilities)
-    lapply(alternatives, slopes, variable = variable)
-  })
-  table <- with_tests(do.call(rbind, do.call(c, tables)))
-  table$alt <- as.character(table$alt)
-  structure(table, class = c("gochoice_slps", "slps", "data.frame"))
-}
-
-check_own_fit <- function(object) {
-  if (!inherits(object, "gochoice_mlogit")) {
-    abort_argument("object", "a fit from gochoice's mlogit()", object)
-  }
-}
-
-cell_ids <- function(object) {
-  alternatives <- colnames(object$probabilities)
-  data.frame(id = rep(unique(idx(object, 1)), each = length(alternatives)), alt = factor(alternatives, alternatives))
-}
-
-with_tests <- function(table) {
-  table$statistic <- table$estimate / table$std.error
-  table$p.value <- 2 * stats::pnorm(-abs(table$statistic))
-  table
-}
-
-# The mean estimate and mlogit's pooled error, for each combination of the columns in `groups`.
-pooled <- function(table, groups) {
-  sums <- stats::aggregate(cbind(table$estimate, table$std.error^2, 1), rev(groups), sum)
-  totals <- sums[-seq_along(groups)]
-  data.frame(sums[names(groups)], estimate = totals[[1]] / totals[[3]], std.error = sqrt(totals[[2]] / nrow(table)))
-}
-
-#' @export
-summary.gochoice_preds <- function(object, ...) {
-  result <- pooled(data_columns(object), list(alt = idx(object, 2)))
-  result$alt <- as.character(result$alt)
-  result
-}
-
-#' @export
-summary.gochoice_slps <- function(object, ...) with_tests(pooled(object, unclass(object)[c("term", "alt")]))

@@ -175,7 +175,7 @@ plot.gochoice_mlogit <- function(x, par = NULL, norm = NULL, type = c("density",
 #' @param x A fit from [mlogit()] with correlated random coefficients.
 #' @return A matrix.
 #' @examples
-#' offered <- subset(trips, available & person <= 60)
+#' offered <- subset(trips, available)
 #' d <- dfidx(offered, idx = list(c("task", "person"), "mode"))
 #' fit <- mlogit(chosen ~ cost + time, d,
 #'   rpar = c(cost = "n", time = "n"), correlation = TRUE, panel = TRUE, halton = NA

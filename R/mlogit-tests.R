@@ -51,8 +51,9 @@ lrtest.gochoice_mlogit <- function(object, ...) {
     held <- object$coefficients[attr(object$coefficients, "fixed")]
     held <- held[names(held) %in% selected_parameters(object, "covariates", fixed = TRUE)]
     plain["constPar"] <- list(if (length(held) > 0) held)
-    first_three <- stats::formula(object$formula, rhs = seq_len(min(length(object$formula)[2], 3)))
-    others <- list(refit_mlogit(object, c(plain, formula = formula_call(first_three)), parent.frame()))
+    parts <- seq_len(min(length(object$formula)[2], 3))
+    plain$formula <- formula_call(stats::formula(object$formula, rhs = parts))
+    others <- list(refit_mlogit(object, plain, parent.frame()))
   }
   do.call(lmtest::lrtest.default, fits_to_compare(object, others, parent.frame()))
 }

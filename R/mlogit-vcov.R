@@ -31,9 +31,11 @@ vcov.gochoice_mlogit <- function(object, ..., vcov = NULL,
                                  reflevel = NULL) {
   kinds <- c("coefficient", "errors", "rpar")
   what <- check_choice(completed(what, kinds), kinds, "what")
-  if (what != "coefficient") {
-    type <- check_choice(type, c("cov", "cor", "sd"))
-    return(if (what == "rpar") rpar_covariance(object, type) else error_covariance(object, type, reflevel))
+  if (what == "rpar") {
+    return(rpar_covariance(object, check_choice(type, c("cov", "cor", "sd"))))
+  }
+  if (what == "errors") {
+    return(error_covariance(object, check_choice(type, c("cov", "cor", "sd")), reflevel))
   }
   shown <- selected_parameters(object, subset, fixed, grep)
   clustered <- !is.null(list(...)[["cluster"]])
@@ -79,7 +81,7 @@ error_covariance <- function(object, type, reference) {
   }
   if (!is.matrix(omega)) {
     abort(
-      "The errors have no single covariance with scale covariates, or unscaled or shared nests.",
+      "Errors have no one covariance with scale covariates, or unscaled or overlapping nests.",
       "unsupported"
     )
   }
@@ -135,7 +137,8 @@ summary.gochoice_moments <- function(object, ...) {
     diagonal <- (row(object) == col(object))[upper]
     labels <- paste0(type, ".", pair_names(rownames(object)))
     labels[diagonal] <- paste0(if (type == "cov") "var." else "sd.", rownames(object))
-    table <- z_table(stats::setNames(object[upper], labels), errors)[order(!diagonal), , drop = FALSE]
+    table <- z_table(stats::setNames(object[upper], labels), errors)
+    table <- table[order(!diagonal), , drop = FALSE]
   } else {
     table <- z_table(c(object), errors)
   }

@@ -10,7 +10,7 @@ import (
 func readKernel(c *call, data *model.Data) *formula.Kernel {
 	kernel := &formula.Kernel{
 		Name: c.text("kernel", "logit"), Labels: c.strings("labels"), Reference: c.integer("reference", 1) - 1,
-		Points: c.integer("quadrature_points", 40), FreeScale: c.flag("free_scale", false), Panel: c.flag("panel", false),
+		Points: c.integer("quadrature_points", 0), FreeScale: c.flag("free_scale", false), Panel: c.flag("panel", false),
 		Scale: readTerms(c, "scale", data), Independent: c.flag("independent_errors", false),
 	}
 	members := collect(c.ints("nest_members"), func(j int32) int { return int(j) - 1 })

@@ -2,7 +2,8 @@
 # Each problem is sized to take mlogit between five and ten seconds.
 
 # Tasks whose extreme value errors `disturb(errors, long)` changes to suit the family.
-simulated <- function(tasks, alternatives, disturb = function(errors, long) errors, ranked = FALSE) {
+simulated <- function(tasks, alternatives, disturb = function(errors, long) errors,
+                      ranked = FALSE) {
   function() {
     long <- simulate_panel(size(tasks, 300), 1, alternatives, 10)
     long$group <- factor(long$task %% 3)

@@ -96,7 +96,9 @@ func overlappingNests(_ *expr.Graph, x []expr.Node) Family {
 	return Nested{nestsOf(x, []int{0, 1, 2}, []int{1, 3}, []int{3})}
 }
 
-func heteroscedastic(_ *expr.Graph, x []expr.Node) Family { return Heteroscedastic{x, 120} }
+func heteroscedastic(_ *expr.Graph, x []expr.Node) Family { return Heteroscedastic{x, 0} }
+
+func laguerre(_ *expr.Graph, x []expr.Node) Family { return Heteroscedastic{x, 120} }
 
 func probit(g *expr.Graph, x []expr.Node) Family {
 	loadings := [][]expr.Node{{0, 0, 0}, {x[0], 0, 0}, {x[1], x[2], 0}, {x[3], x[4], x[5]}}
@@ -120,7 +122,7 @@ var (
 		"nested":          {twoNests, []float64{0.5, 0.8}},
 		"unscaled":        {unscaledNests, []float64{0.5, 0.8}},
 		"overlapping":     {overlappingNests, []float64{0.5, 0.8, 0.6}},
-		"heteroscedastic": {heteroscedastic, []float64{1, 1.3, 0.8, 1.1}},
+		"heteroscedastic": {laguerre, []float64{1, 1.3, 0.8, 1.1}},
 		"probit":          {probit, someCholesky},
 		"antithetic":      {antitheticProbit, someCholesky},
 	}
@@ -166,10 +168,11 @@ func TestHeteroscedasticMatchesDirectIntegration(t *testing.T) {
 			}
 			return p
 		}, -10, 40, 400, nil, 0)
-		// The integrand has a fractional power at zero, so the rule converges slowly.
-		expectNear(t, "probability", newTrial(heteroscedastic, someUtilities, scales, chosen).probability(), want, 5e-4)
+		expectNear(t, "probability", newTrial(heteroscedastic, someUtilities, scales, chosen).probability(), want, 1e-9)
+		// The integrand has a fractional power at zero, so this rule converges slowly.
+		expectNear(t, "Laguerre", newTrial(laguerre, someUtilities, scales, chosen).probability(), want, 5e-4)
 	}
-	equal := newTrial(heteroscedastic, []float64{1, absent, 0, absent}, []float64{1, 1, 1, 1}, 0)
+	equal := newTrial(laguerre, []float64{1, absent, 0, absent}, []float64{1, 1, 1, 1}, 0)
 	expectNear(t, "equal scales", equal.probability(), 1/(1+math.Exp(-1)), 1e-13)
 }
 

@@ -13,11 +13,13 @@ import (
 //
 //	P_i = integral over u > 0 of exp(-u) exp(-sum over j != i of exp((V_j - V_i)/theta_j) u^(theta_i/theta_j)).
 //
-// The integral is by Gauss-Laguerre quadrature, so probabilities add up to 1
-// only within its error.
+// Probabilities add up to 1 only within the error of the quadrature.
 type Heteroscedastic struct {
 	Scales []expr.Node // one per alternative
-	Points int         // of the quadrature
+
+	// Points asks for mlogit's Gauss-Laguerre rule, which the fractional power at
+	// zero limits to about three digits. With 0 the rule is evenInLogs.
+	Points int
 }
 
 // hopelessLead is a rival's scaled advantage beyond which the probability is 0
@@ -26,7 +28,10 @@ const hopelessLead = 300
 
 // LogProbability implements Family.
 func (h Heteroscedastic) LogProbability(g *expr.Graph, task Task) expr.Node {
-	points, weights := gaussLaguerre(h.Points)
+	points, weights := evenInLogs()
+	if h.Points > 0 {
+		points, weights = gaussLaguerre(h.Points)
+	}
 	terms := make([]expr.Node, len(points))
 	for r, weight := range weights {
 		terms[r] = g.Constant(math.Log(weight))
@@ -44,7 +49,19 @@ func (h Heteroscedastic) LogProbability(g *expr.Graph, task Task) expr.Node {
 	return g.LogSumExp(terms...)
 }
 
-// gaussLaguerre returns the rule for integrals of exp(-u) f(u) over u > 0, from
+// evenInLogs returns a rule for integrals of exp(-u) f(u) over u > 0: trapezoids
+// in log u, where the integrand is smooth. Its error is about exp(-40 / ratio)
+// for the largest ratio of two scales, and 1e-9 at best.
+func evenInLogs() (points, weights []float64) {
+	const step = 0.25
+	for logU := -21.0; logU <= 3.5; logU += step {
+		u := math.Exp(logU)
+		points, weights = append(points, u), append(weights, step*u*math.Exp(-u))
+	}
+	return points, weights
+}
+
+// gaussLaguerre returns the rule of n points for the same integrals, from
 // the eigenvectors of the Jacobi matrix (Golub and Welsch 1969). Points whose
 // weights cannot change a sum in double precision are left out.
 func gaussLaguerre(n int) (points, weights []float64) {

@@ -27,7 +27,7 @@ type Kernel struct {
 	Reference int      // the alternative whose error is normalised
 
 	Nests  []Nest // an alternative in none stands alone
-	Points int    // of the heteroscedastic model's quadrature
+	Points int    // of the heteroscedastic model's Gauss-Laguerre rule; 0 for a more exact one
 
 	// A probit's first loading is 1, unless FreeScale makes it a parameter. Its
 	// draws are the person's, unless persons have several tasks.
@@ -78,9 +78,9 @@ func (k *Kernel) check(alternatives int) error {
 	case perAlternative && (len(k.Labels) != alternatives || alternatives < 2):
 		return fault.New(fault.Unsupported,
 			"A %s model has error parameters for each alternative, so it cannot take new ones.", k.Name)
-	case k.Name == "heteroscedastic" && (k.Points < 1 || k.Points > maxQuadraturePoints):
+	case k.Name == "heteroscedastic" && (k.Points < 0 || k.Points > maxQuadraturePoints):
 		return fault.New(fault.Argument,
-			"The quadrature needs between 1 and %d points, not %d.", maxQuadraturePoints, k.Points)
+			"The quadrature takes at most %d points, not %d.", maxQuadraturePoints, k.Points)
 	}
 	return nil
 }

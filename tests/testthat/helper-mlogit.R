@@ -7,4 +7,4 @@ indexed_trips <- function(persons = 60) {
   dfidx(offered_trips(persons), list(c("task", "person"), "mode"))
 }
 
-travel_modes <- function() dfidx(read_data("TravelMode"), c("individual", "mode"), choice = "choice")
+travel_modes <- function() dfidx(read_data("TravelMode"), choice = "choice")

@@ -32,7 +32,10 @@ test_that("a missing index variable is made up", {
   expect_equal(cost_of_car(dfidx(bare, 3, levels = modes)), c(5, 6, 7))
   expect_equal(cost_of_car(dfidx(bare, levels = modes)), c(5, 6, 7))
   expect_equal(cost_of_car(mlogit.data(bare, "taken", alt.levels = modes)), c(5, 6, 7))
-  expect_named(idx(mlogit.data(fares, alt.var = "mode", id.var = "person")), c("chid", "person", "alt"))
+  older <- mlogit.data(fares, alt.var = "mode", id.var = "person")
+  expect_named(idx(older), c("chid", "person", "alt"))
+  expect_equal(index(older)$person, c(1, 1, 1, 1, 2, 2))
+  expect_identical(zoo::index(older), index(older))
   expect_error(dfidx(fares[-1, ], list(NA, "mode")), "Cannot cut 5 rows", class = "gochoice_index")
   expect_error(dfidx(fares[c(1, 1:6), ]), "Task \"7\" has .*\"car\"", class = "gochoice_index")
 })
@@ -55,7 +58,7 @@ test_that("wide columns are matched by name, whatever their order", {
 })
 
 test_that("a ranking becomes the choices from what is left", {
-  ranks <- data.frame(who = rep(1:2, each = 3), item = c("a", "b", "c"), rank = c(2, 3, 1, NA, 1, NA))
+  ranks <- data.frame(who = rep(1:2, each = 3), item = letters[1:3], rank = c(2, 3, 1, NA, 1, NA))
   d <- dfidx(ranks, choice = "rank", ranked = TRUE)
   expect_equal(idx(d, 1), c(1, 1, 1, 2, 2, 3, 3, 3))
   expect_equal(idx(d, 1, 2), rep(1:2, c(5, 3)))
@@ -80,6 +83,8 @@ test_that("the index follows the rows and survives changes to the columns", {
   expect_equal(mean(d)$cost, c(5.5, 0))
   expect_equal(fold_idx(unfold_idx(d)), d, ignore_attr = "choice")
   expect_output(print(d, n = 2), "First 2 of 4 rows.*5:bus.*Tasks: trip")
+  stripped <- structure(d, class = setdiff(class(d), "dfidx"))
+  expect_named(stripped[, c("cost", "cheap")], c("cost", "cheap"))
   expect_error(d["fare"], class = "gochoice_unknown_name")
 })
 
@@ -122,6 +127,6 @@ test_that("data in the layouts of the dfidx package and of early mlogit are read
 
 test_that("no method is registered on a class that mlogit or dfidx owns", {
   classes <- getNamespaceInfo("gochoice", "S3methods")[, 2]
-  theirs <- "^(summary[.])?(dfidx|idx|xseries|mlogit|rpar|vcov[.]mlogit|est[.]stat|mFormula|preds|slps)"
+  theirs <- "^(summary.)?(dfidx|idx|xseries|mlogit|rpar|vcov.mlogit|est.stat|mFormula|preds|slps)"
   expect_equal(grep(theirs, classes, value = TRUE), character())
 })

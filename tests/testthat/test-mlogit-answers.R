@@ -26,14 +26,15 @@ test_that("correlated coefficients have the moments and errors of their Cholesky
   sd <- c(cost = abs(l[1]), time = sqrt(l[2]^2 + l[3]^2))
   expect_equal(stdev(fit), sd)
   expect_equal(cor.mlogit(fit)[1, 2], l[1] * l[2] / prod(sd))
-  expect_equal(mean(rpar(fit, "time", norm = "cost")), coef(fit)[["time"]] / abs(coef(fit)[["cost"]]))
+  expect_equal(mean(rpar(fit, "time", norm = "cost")), -coef(fit)[["time"]] / coef(fit)[["cost"]])
   expect_equal(dim(rg(fit)), c(2, 2))
 
   table <- summary(vcov(fit, what = "rpar", type = "cor"))
   expect_equal(rownames(table), c("sd.cost", "sd.time", "cor.cost:time"))
   slope <- sign(l[1]) * c(0, l[3]^2, -l[2] * l[3]) / sd[["time"]]^3
-  expect_equal(table[3, 2], sqrt(drop(slope %*% vcov(fit, grep = "chol") %*% slope)), tolerance = 1e-5)
-  expect_output(print(summary(fit, type = "cov")), "var.time.*Random coefficients.*type = \"robust\"")
+  variance <- drop(slope %*% vcov(fit, grep = "chol") %*% slope)
+  expect_equal(table[3, 2], sqrt(variance), tolerance = 1e-5)
+  expect_output(print(summary(fit, type = "cov")), "var.time.*Random coefficients.*robust")
   expect_equal(as.matrix(fitted(fit, type = "parameters")[-1]), posteriors(fit), ignore_attr = TRUE)
 
   withr::local_pdf(NULL)
@@ -47,9 +48,10 @@ test_that("effects and slopes of a logit are the closed forms", {
   b <- coef(fit)
   task <- data.frame(time = c(20, 40, 30, 50), cost = c(4, 2, 3, 0), income = 40)
   p <- predict(fit, task)
-  expect_equal(effects(fit, "time", "rr", task), b[["log(time)"]] * sweep(diag(4), 1, p), ignore_attr = TRUE, tolerance = 1e-6)
+  elasticities <- b[["log(time)"]] * sweep(diag(4), 1, p)
+  expect_equal(unname(effects(fit, "time", "rr", task)), elasticities, tolerance = 1e-6)
   income <- c(0, coef(fit, grep = "income"))
-  expect_equal(effects(fit, "income", data = task), p * (income - sum(p * income)), tolerance = 1e-6)
+  expect_equal(effects(fit, "income", "aa", task), p * (income - sum(p * income)), tolerance = 1e-6)
 
   single <- mlogit(chosen ~ cost | 0, indexed_trips(20))
   p <- as.vector(t(single$probabilities))
@@ -84,7 +86,8 @@ test_that("the three tests give mlogit's statistics", {
   expect_equal(waldtest(unequal)$statistic[[1]], 39.9441, tolerance = 1e-5)
   expect_equal(scoretest(plain, heterosc = TRUE)$statistic[[1]], 26.027874, tolerance = 1e-5)
   expect_equal(scoretest(plain, . ~ . | income)$statistic[[1]], 19.524902, tolerance = 1e-5)
-  expect_equal(hmftest(update(plain, reflevel = "car"), c("car", "bus", "train"))$statistic[[1]], 37.488588, tolerance = 1e-4)
+  ground <- hmftest(update(plain, reflevel = "car"), c("car", "bus", "train"))
+  expect_equal(ground$statistic[[1]], 37.488588, tolerance = 1e-4)
   expect_equal(waldtest(plain, . ~ . - vcost)$Chisq[2], coef(summary(plain))["vcost", "z-value"]^2)
   expect_output(gaze(lrtest(plain, unequal)), "^Chisq = [0-9.]+, df: 3, pval = 0.[0-9]{3}$")
   expect_error(hmftest(plain, c("car", "bus", "train")), "reflevel", class = "gochoice_argument")
@@ -118,11 +121,12 @@ test_that("the package's own functions work on a fit from mlogit()", {
     function(x) vcov(x, type = "robust", cluster = "person")["cost", "cost"],
     function(x) confint(profile(x, "cost", points = 9)), function(x) generics::tidy(x),
     function(x) generics::glance(x)$logLik, function(x) unclass(lmtest::coeftest(x))[, 1:2],
-    function(x) sandwich::sandwich(x), function(x) c(bootstrap(x, 5)$estimates)
+    function(x) sandwich::sandwich(x), function(x) c(bootstrap(x, 5)$replicates)
   )
   skip_if_not_installed("sandwich")
   for (use in uses) {
-    expect_equal(use(fit), use(own), tolerance = 1e-3, label = deparse1(body(use)))
+    expect_equal(use(fit), use(own) %||% "nothing", tolerance = 1e-3, label = deparse1(body(use)))
   }
-  expect_equal(coef(update(fit$native, . ~ . - time)), c(update(fit, . ~ . - time)$coefficients), tolerance = 1e-4)
+  smaller <- coef(update(fit, . ~ . - time), fixed = TRUE)
+  expect_equal(coef(update(fit$native, . ~ . - time)), smaller, tolerance = 1e-4)
 })

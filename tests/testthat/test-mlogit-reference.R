@@ -17,19 +17,15 @@ train_loglik <- function(train, b) {
   sum(log(rowMeans(exp(rowsum(chosen, person)))))
 }
 
-expected_warnings <- list(
-  paired_combinatorial = "gochoice_nest_parameter",
-  probit = c("gochoice_singular_errors", "gochoice_convergence")
-)
+expected_warnings <- list(paired_combinatorial = "outside (0, 1]", probit = "errors is singular")
 
 for (case in cases) {
   test_that(paste("the reference case", case$name, "runs as written"), {
     read <- read_data
     d <- eval(str2lang(case$data))
-    fit <- suppressWarnings(
-      suppressMessages(eval(str2lang(case$call))),
-      classes = expected_warnings[[case$name]] %||% "none"
-    )
+    run <- evaluate_promise(eval(str2lang(case$call)))
+    fit <- run$result
+    expect_match(c(run$warnings, "none")[1], expected_warnings[[case$name]] %||% "none", fixed = TRUE)
     b <- unlist(case$coef)
     errors <- unlist(case$se)
     by_locale <- case$name == "mnl_ranked" # "PSPortable" and "PlayStation" sort as the locale says
@@ -47,7 +43,7 @@ for (case in cases) {
     expect_lt(max(abs(sqrt(diag(vcov(fit))) / errors - 1)), 0.005)
     shares <- unlist(case$mean_probability)
     if (is.numeric(shares)) {
-      expect_equal(colMeans(fitted(fit, type = "probabilities"))[names(shares)], shares, tolerance = 1e-5)
+      expect_equal(colMeans(fit$probabilities)[names(shares)], shares, tolerance = 1e-5)
     }
   })
 }

@@ -28,11 +28,15 @@ test_that("a row with a missing value leaves its choice set, and that is announc
 })
 
 test_that("the components agree with each other, whatever the reference", {
-  fit <- mlogit(chosen ~ scale(cost) + time, indexed_trips(), reflevel = "train", alt.subset = c("car", "bus", "train"))
+  fit <- mlogit(
+    chosen ~ scale(cost) + time, indexed_trips(),
+    reflevel = "train", alt.subset = c("car", "bus", "train")
+  )
   expect_equal(colnames(fit$probabilities), c("train", "car", "bus"))
   odds <- exp(drop(model.matrix(fit) %*% coef(fit)))
   totals <- stats::ave(odds, idx(fit, 1), FUN = function(x) sum(x, na.rm = TRUE))
-  expect_equal(without_index(fit$model$probabilities), ifelse(is.na(odds), 0, odds / totals), ignore_attr = TRUE)
+  expected <- unname(ifelse(is.na(odds), 0, odds / totals))
+  expect_equal(without_index(fit$model$probabilities), expected)
   expect_equal(as.vector(logsum(fit, output = "obs")), log(totals), ignore_attr = TRUE)
   expect_equal(sum(log(fitted(fit))), as.numeric(logLik(fit)))
   expect_equal(residuals(fit), 1 - fitted(fit))
@@ -45,12 +49,29 @@ test_that("the components agree with each other, whatever the reference", {
   expect_equal(model.matrix(update(fit, estimate = FALSE)), model.matrix(fit))
 })
 
+test_that("the model matrix times the coefficients gives the utilities, for any formula", {
+  d <- transform(indexed_trips(), band = factor(climate > 2, c("unused", "FALSE", "TRUE")))
+  formulas <- c(
+    chosen ~ cost + cost:urban | income * urban | log(time), chosen ~ 0 + time:mode + I(time > 30),
+    chosen ~ time | band - 1 | time, chosen ~ poly(cost, 2) | ordered(climate), chosen ~ 1
+  )
+  for (formula in formulas) {
+    fit <- mlogit(formula, d, reflevel = "bus")
+    utilities <- as.vector(model.matrix(fit) %*% coef(fit))
+    offered <- !is.na(fit$model$chosen)
+    expect_equal(utilities[offered], fit$model$linpred[offered], label = deparse1(formula))
+  }
+  frame <- mlogit(formulas[[1]], d, estimate = FALSE)
+  expect_equal(colnames(model.matrix(frame)), names(coef(mlogit(formulas[[1]], d))))
+})
+
 test_that("predictions do not depend on the order of rows or on the choice column", {
-  fit <- mlogit(chosen ~ cost + time, indexed_trips(), rpar = c(time = "n"), panel = TRUE, R = 20)
-  plain <- offered_trips()
+  d <- indexed_trips(250)
+  fit <- mlogit(chosen ~ cost + time, d, rpar = c(time = "n"), panel = TRUE, R = 20)
+  plain <- offered_trips(250)
   shuffled <- with_seed(1, plain[sample(nrow(plain)), names(plain) != "chosen"])
   expect_equal(predict(fit, shuffled), fit$probabilities)
-  expect_equal(predict(fit, organize(indexed_trips(), cost)), fit$probabilities)
+  expect_equal(predict(fit, organize(d, cost)), fit$probabilities)
 
   renamed <- mlogit(chosen ~ cost + time, plain, chid.var = "task", alt.var = "mode")
   expect_equal(predict(renamed, shuffled), renamed$probabilities)
@@ -59,8 +80,10 @@ test_that("predictions do not depend on the order of rows or on the choice colum
 })
 
 test_that("the user's random state is untouched, and draws follow the seed", {
-  d <- indexed_trips(30)
-  fit <- function(...) mlogit(chosen ~ cost + time, d, rpar = c(time = "n"), panel = TRUE, R = 10, ...)
+  d <- indexed_trips(250)
+  fit <- function(...) {
+    mlogit(chosen ~ cost + time, d, rpar = c(time = "n"), panel = TRUE, R = 10, ...)
+  }
   with_seed(1, {
     before <- globalenv()$.Random.seed
     first <- fit(seed = 4)
@@ -68,7 +91,7 @@ test_that("the user's random state is untouched, and draws follow the seed", {
     mlogit(chosen ~ cost + time, d, probit = TRUE, R = 5, iterlim = 0)
     expect_identical(globalenv()$.Random.seed, before)
   })
-  expect_equal(coef(fit(random.nb = with_seed(4, matrix(stats::rnorm(300))))), coef(first))
+  expect_equal(coef(fit(random.nb = with_seed(4, matrix(stats::rnorm(2500))))), coef(first))
   expect_equal(coef(fit(halton = list(prime = 2, drop = 100))), coef(fit(halton = NA)))
   expect_equal(stats::pnorm(halton_normals(3, 3, 2)), c(2 / 3, 1 / 9, 4 / 9))
   expect_equal(first_primes(200)[c(1, 19, 200)], c(2, 67, 1223))
@@ -84,11 +107,14 @@ test_that("a stalled line search goes on to the maximum, but a limit on iteratio
   expect_warning(cut <- update(stalled, ftol = NULL, iterlim = 2), class = "gochoice_convergence")
   expect_equal(cut$est.stat$nb.iter, 2)
   for (method in c("nr", "bhhh")) {
-    expect_equal(coef(update(stalled, ftol = NULL, method = method)), coef(stalled), tolerance = 1e-3)
+    other <- update(stalled, ftol = NULL, method = method)
+    expect_equal(coef(other), coef(stalled), tolerance = 1e-3)
   }
   apart <- update(stalled, un.nest.el = FALSE)
-  expect_equal(coef(apart, fixed = TRUE, subset = "vcov"), c("iv:ground" = 0.545, "iv:fly" = 1), tolerance = 1e-3)
-  expect_equal(vcov(apart, what = "errors", type = "cor")["bus", c("air", "car")], c(air = 0, car = 1 - 0.545^2), tolerance = 1e-3)
+  lambda <- coef(apart, fixed = TRUE, subset = "vcov")
+  expect_equal(lambda, c("iv:ground" = 0.545, "iv:fly" = 1), tolerance = 1e-3)
+  with_bus <- vcov(apart, what = "errors", type = "cor")["bus", c("air", "car")]
+  expect_equal(with_bus, c(air = 0, car = 1 - lambda[[1]]^2))
 })
 
 test_that("weights count in every family as repeated tasks do", {
@@ -96,11 +122,13 @@ test_that("weights count in every family as repeated tasks do", {
   plain$w <- 1 + plain$task %% 2
   copies <- rbind(plain, transform(plain[plain$w == 2, ], task = task + 1000))
   at <- function(data, ...) {
-    fit <- mlogit(chosen ~ cost + time | 0, data, idx = c("task", "mode"), start = c(-0.3, -0.05), iterlim = 0, ...)
+    data <- dfidx(data, c("task", "mode"))
+    fit <- mlogit(chosen ~ cost + time | 0, data, start = c(-0.3, -0.05), iterlim = 0, ...)
     c(logLik(fit), colSums(fit$gradient)) / nobs(fit)
   }
   expect_equal(at(plain, weights = w, heterosc = TRUE), at(copies, heterosc = TRUE))
-  expect_equal(at(plain, weights = w, probit = TRUE, R = 400)[1:3], at(copies, probit = TRUE, R = 400)[1:3], tolerance = 0.01)
+  probit <- at(plain, weights = w, probit = TRUE, R = 400)
+  expect_equal(probit[1:3], at(copies, probit = TRUE, R = 400)[1:3], tolerance = 0.01)
 })
 
 test_that("a saved fit carries nothing of the place where it was made", {

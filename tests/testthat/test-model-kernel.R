@@ -40,7 +40,7 @@ test_that("nests of one name share a parameter, and one above 1 gets a warning",
 test_that("random coefficients combine with nests", {
   d <- choice_data(trips, "task", "mode", "person", available = "available")
   state <- function(...) {
-    choice_model(chosen ~ cost + time | 0, d, random = c(time = "normal"), draws = draws_sobol(64), ...)
+    choice_model(chosen ~ cost + time | 0, d, random = c(time = "n"), draws = draws_sobol(64), ...)
   }
   nested <- state(nests = list(public = c("bus", "train")))
   at <- c(cost = -0.4, time = -0.06, sd.time = 0.03, "iv:public" = 0.6)
@@ -94,6 +94,8 @@ test_that("error scales by alternative and by covariate are recovered", {
   unequal <- with_seed(7, simulated_choices(gumbel * rep(c(1, 0.7, 1.3), each = 4000)))
   fit <- estimate(chosen ~ x | 0, choice_data(unequal, "task", "alt"), kernel = "heteroscedastic")
   expect_recovered(fit, c(x = -1, sp.b = 0.7, sp.c = 1.3))
+  expect_lt(max(abs(rowSums(predict(fit)) - 1)), 1e-7)
+  expect_warning(update(fit, fixed = c(sp.b = 0.05)), "sp.b", class = "gochoice_error_scale")
 
   noisy <- with_seed(8, simulated_choices(gumbel * (1 + 0.8 * (1:4000 %% 2))))
   noisy$odd <- noisy$task %% 2
@@ -102,7 +104,7 @@ test_that("error scales by alternative and by covariate are recovered", {
 })
 
 test_that("a truncated normal coefficient is the normal given that it is positive", {
-  task <- choice_data(data.frame(task = 1, alt = 1:2, x = 1:0, chosen = c(TRUE, FALSE)), "task", "alt")
+  task <- choice_data(data.frame(task = 1, alt = 1:2, x = 1:0, chosen = 1:0), "task", "alt")
   model <- choice_model(chosen ~ x | 0, task, random = c(x = "tn"), draws = 2^15)
   weighted <- function(b) stats::plogis(b) * stats::dnorm(b, -0.5, 2) / stats::pnorm(-0.25)
   exact <- log(stats::integrate(weighted, 0, Inf)$value)
