@@ -16,6 +16,9 @@ func init() {
 // estimate maximises the model's log-likelihood from start, on threads, with the
 // optimiser's settings. An interrupted run still reports its last iterate.
 func estimate(c *call) error {
+	if err := allowOptimisers(c, 1); err != nil {
+		return err
+	}
 	objective, err := objectiveOf(c, c.integer("threads", 1))
 	if err != nil {
 		return err
@@ -38,6 +41,9 @@ func estimateMany(c *call) error {
 	batch := inference.Batch{Starts: startsOf(c), Settings: settingsOf(c)}
 	threads := max(1, c.integer("threads", 1))
 	lanes := min(threads, len(batch.Starts))
+	if err := allowOptimisers(c, lanes); err != nil {
+		return err
+	}
 	for range lanes {
 		objective, err := objectiveOf(c, threads/lanes)
 		if err != nil {
@@ -60,6 +66,14 @@ func estimateMany(c *call) error {
 	c.setInts("iterations", collect(results, func(r fit) int32 { return int32(r.Iterations) }))
 	c.setInts("evaluations", collect(results, func(r fit) int32 { return int32(r.Evaluations) }))
 	return err
+}
+
+// allowOptimisers refuses a model whose square matrices would not fit: a run
+// holds about a dozen, between curvatures, their factors and its result.
+func allowOptimisers(c *call, runs int) error {
+	parameters := len(sessionOf(c).spec.Parameters)
+	bytes := 12 * 8 * float64(runs) * float64(parameters) * float64(parameters)
+	return limitsOf(c).Allow(bytes, fmt.Sprintf("the optimiser's matrices for %d parameters", parameters))
 }
 
 func startsOf(c *call) []inference.Start {

@@ -64,7 +64,7 @@ test_that("a handle keeps the vector inside a wrapper that R later copies", {
   # Setting an attribute on a shared vector gives such a wrapper.
   wrappers <- lapply(inner, function(x) .Internal(wrap_meta(x, NA_integer_, 0L)))
   handle <- echo(doubles = wrappers[[1]], ints = wrappers[[2]], list = wrappers[3], keep = TRUE)
-  for (wrapper in wrappers) rowsum(wrapper, rep(1L, 400)) # asks for a pointer to write through
+  for (wrapper in wrappers) cumsum(wrapper) # asks for a pointer to write through
   rm(inner)
   gc()
   overwriting <- lapply(1:2000, function(i) list(rep(-1, 400), rep(-1L, 400)))

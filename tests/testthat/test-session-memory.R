@@ -55,3 +55,11 @@ test_that("memory stays flat over 2,000 fits", {
   expect_lt(growth[["r"]], 2e5)
   expect_lt(growth[["resident"]], 1e7)
 })
+
+test_that("too many parameters are refused before the optimiser starts", {
+  expect_error(
+    small_fit(classes = 100, start = c(cost.class1 = -1), control = list(memory_limit = 1e7)),
+    "matrices for [0-9]+ parameters would take [0-9.]+ MB",
+    class = "gochoice_memory"
+  )
+})
