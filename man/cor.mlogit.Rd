@@ -20,7 +20,7 @@ These are of the underlying normal variables. \code{vcov(fit, what = "rpar")} gi
 standard errors.
 }
 \examples{
-offered <- subset(trips, available & person <= 60)
+offered <- subset(trips, available)
 d <- dfidx(offered, idx = list(c("task", "person"), "mode"))
 fit <- mlogit(chosen ~ cost + time, d,
   rpar = c(cost = "n", time = "n"), correlation = TRUE, panel = TRUE, halton = NA

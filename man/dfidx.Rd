@@ -84,7 +84,7 @@ name in the dfidx package. New code can use \code{\link[=choice_data]{choice_dat
 }
 \examples{
 wide <- data.frame(
-  mode = c("car", "bus", "car"), cost.bus = c(2, 3, 4), cost.car = c(5, 4, 3), age = c(30, 41, 52)
+  mode = c("car", "bus", "car"), cost.bus = c(2, 3, 4), cost.car = c(5, 4, 3)
 )
 dfidx(wide, varying = 2:3, choice = "mode")
 }

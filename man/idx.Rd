@@ -3,11 +3,14 @@
 \name{idx}
 \alias{idx}
 \alias{idx_name}
+\alias{index}
 \title{The index of indexed data}
 \usage{
 idx(x, n = NULL, m = NULL)
 
 idx_name(x, n = NULL, m = NULL)
+
+index(x, ...)
 }
 \arguments{
 \item{x}{Indexed data, one of its columns, its index, or a fit.}
@@ -16,6 +19,8 @@ idx_name(x, n = NULL, m = NULL)
 
 \item{m}{1 (the default) for the variable itself, 2 for the one it is nested in: the person for
 tasks, the group for alternatives.}
+
+\item{...}{Passed on by \code{index()}.}
 }
 \value{
 \code{idx()} gives a data frame, or a vector when \code{n} is given; \code{NULL} if there is no such
@@ -23,7 +28,8 @@ variable. \code{idx_name()} gives a name, or without \code{n} the named position
 }
 \description{
 \code{idx()} gives the index of data made by \code{\link[=dfidx]{dfidx()}}, of a column taken from such data, or of a fit
-made by \code{\link[=mlogit]{mlogit()}}. \code{idx_name()} gives the names of its variables.
+made by \code{\link[=mlogit]{mlogit()}}. \code{idx_name()} gives the names of its variables. \code{index()} is an older name for
+\code{idx()}; on other objects it is \code{zoo::index()}.
 }
 \examples{
 fares <- data.frame(trip = c(1, 1, 2, 2), mode = c("bus", "car"), cost = c(2, 5, 3, 4))

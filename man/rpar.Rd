@@ -62,7 +62,7 @@ either the fit or the result of \code{rpar()}: \code{mean()}, the median \code{m
 \code{prpar()} and \code{drpar()}. \code{summary()} gives the quartiles and \code{plot()} draws the distribution.
 }
 \examples{
-offered <- subset(trips, available & person <= 60)
+offered <- subset(trips, available)
 d <- dfidx(offered, idx = list(c("task", "person"), "mode"))
 fit <- mlogit(chosen ~ cost + time, d,
   rpar = c(cost = "n", time = "n"), correlation = TRUE, panel = TRUE, halton = NA
