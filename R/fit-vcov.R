@@ -50,6 +50,12 @@ covariance_type <- function(fit, type = NULL, cluster = NULL) {
   check_composite_covariance(fit, type)
 }
 
+# The inverse of minus the Hessian over the free parameters.
+free_inverse <- function(fit) {
+  hessian <- free_hessian(fit)
+  structure(positive_inverse(-hessian), dimnames = dimnames(hessian))
+}
+
 # The inverse of a positive definite matrix, whatever the scales of its rows; NA if it is not one.
 positive_inverse <- function(x) {
   scale <- 1 / sqrt(pmax(diag(x), 0))

@@ -149,8 +149,7 @@ recentre_stale <- function(fit, runs, held) {
 
 # Whatever the estimator, these errors give the parabola that touches the profile.
 curvature_errors <- function(fit) {
-  hessian <- free_hessian(fit)
-  stats::setNames(sqrt(diag(positive_inverse(-hessian))), rownames(hessian))
+  sqrt(diag(free_inverse(fit)))
 }
 
 # The parameters that may multiply a draw. Written-out utilities do not say which do.
