@@ -8,7 +8,10 @@ small_fit <- function(persons = 30, draws = 32, ...) {
     trips[trips$person <= persons, ],
     task = "task", alt = "mode", person = "person", available = "available"
   )
-  gochoice::estimate(chosen ~ cost + time, data, random = c(time = "normal"), draws = draws, ...)
+  suppressWarnings(
+    gochoice::estimate(chosen ~ cost + time, data, random = c(time = "normal"), draws = draws, ...),
+    classes = "gochoice_zero_sd"
+  )
 }
 environment(small_fit) <- globalenv()
 

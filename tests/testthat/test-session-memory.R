@@ -36,12 +36,12 @@ test_that("memory stays flat over 2,000 fits", {
   skip_on_cran()
   usage <- in_new_session({
     model <- small_fit(10, gochoice::draws_sobol(16))$model
-    start <- coef(gochoice::estimate(model))
+    start <- coef(suppressWarnings(gochoice::estimate(model)))
     cost <- model$design$columns$cost
     after_fits <- function(count) {
       for (i in seq_len(count)) {
         model$design$columns$cost <- cost + stats::runif(1) # new to the core, and the same fit
-        gochoice::estimate(model, start = start)
+        suppressWarnings(gochoice::estimate(model, start = start))
       }
       host <- gochoice:::core_call("host", list(heap = TRUE))
       resident <- as.numeric(sub(" kB", "", gochoice:::status_value("VmRSS"))) * 1024
