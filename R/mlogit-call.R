@@ -5,7 +5,19 @@
 #' numbers. Where that search ends short of a maximum, the trust region of [estimate()] goes on.
 #' New code can call [estimate()] instead.
 #'
-#' A row with a missing value leaves its choice set, and a message says so.
+#' @section Differences from the mlogit package:
+#' - A search that stalls goes on to a higher log-likelihood, and probabilities never overflow.
+#' - R's random state is left alone. Rows with missing or infinite values leave their choice set, as
+#'   in mlogit, and a message says so. A nest parameter outside (0, 1] gets a warning.
+#' - `weights` apply in every model, `random.nb` is used, and `"tn"` works.
+#' - A probit's log-likelihood has no term for unavailable alternatives.
+#' - [nobs()] counts tasks, and degrees of freedom leave out the parameters in `constPar`.
+#' - [stdev()] of uniform and triangular coefficients, the errors of correlations, [slps()], and the
+#'   sign of a mixed logit's `gradient` are corrected.
+#' - `predict()` reads the task and the alternative from a plain data frame's columns.
+#' - mlogit's data sets are not included.
+#'
+#' The page `docs/coming-from-mlogit.md` in the source has the full list.
 #'
 #' @param formula `chosen ~ generic | person-level | per-alternative | scale`. Later parts may be
 #'   left out; `0` in the second removes the constants. The fourth part divides all utilities by

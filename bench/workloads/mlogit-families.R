@@ -48,13 +48,13 @@ scaled <- choice ~ x1 + x2 + x3 + x4 + x5 + x6 + x7 + x8 + x9 + x10 | 1 | 0 | gr
 halves <- list(first = as.character(1:4), second = as.character(5:8))
 families <- list(
   multinomial = list(long_fit(generic), simulated(25000, 10)),
-  "rank-ordered" = list(long_fit(generic, ranked = TRUE), simulated(1500, 6, ranked = TRUE)),
-  "scale covariates" = list(long_fit(scaled), simulated(12000, 8, by_group)),
-  nested = list(long_fit(generic, nests = halves), simulated(12000, 8, correlated)),
+  "rank-ordered" = list(long_fit(generic, ranked = TRUE), simulated(1800, 6, ranked = TRUE)),
+  "scale covariates" = list(long_fit(scaled), simulated(20000, 8, by_group)),
+  nested = list(long_fit(generic, nests = halves), simulated(18000, 8, correlated)),
   "paired combinatorial" = list(
     long_fit(generic, nests = "pcl", un.nest.el = TRUE), simulated(12000, 6, correlated)
   ),
-  heteroscedastic = list(long_fit(generic, heterosc = TRUE), simulated(8000, 4, unequal)),
+  heteroscedastic = list(long_fit(generic, heterosc = TRUE), simulated(14000, 4, unequal)),
   mixed = list(fit_mixed, electricity_long),
   probit = list(fit_probit, function() bench_data("Mode"))
 )

@@ -37,13 +37,16 @@ func (h Heteroscedastic) LogProbability(g *expr.Graph, task Task) expr.Node {
 		terms[r] = g.Constant(math.Log(weight))
 	}
 	utility, scale := task.Pick(g, task.Utilities), task.Pick(g, h.Scales)
-	for j, theta := range h.Scales {
-		rival := g.Sub(task.Available[j], task.Chosen[j])
-		lead := g.Div(g.Select(rival, g.Sub(task.Utilities[j], utility), expr.Zero), theta)
-		odds := g.Gate(rival, g.Exp(g.Min(lead, g.Constant(hopelessLead))))
+	passed := expr.Zero // whether the chosen alternative is among the first k + 1
+	for k := range len(h.Scales) - 1 {
+		passed = g.Add(passed, task.Chosen[k])
+		rival := func(values []expr.Node) expr.Node { return g.Select(passed, values[k+1], values[k]) }
+		theta, offered := rival(h.Scales), rival(task.Available)
+		lead := g.Div(g.Select(offered, g.Sub(rival(task.Utilities), utility), expr.Zero), theta)
+		lead = g.Select(offered, g.Min(lead, g.Constant(hopelessLead)), g.Constant(math.Inf(-1)))
 		power := g.Div(scale, theta)
 		for r, u := range points {
-			terms[r] = g.Sub(terms[r], g.Gate(odds, g.Exp(g.Mul(power, g.Constant(math.Log(u))))))
+			terms[r] = g.Sub(terms[r], g.Exp(g.Add(lead, g.Mul(power, g.Constant(math.Log(u))))))
 		}
 	}
 	return g.LogSumExp(terms...)
