@@ -115,9 +115,24 @@ defaults, draws, starting values and line search, so that an existing script giv
 numbers. Where that search ends short of a maximum, the trust region of \code{\link[=estimate]{estimate()}} goes on.
 New code can call \code{\link[=estimate]{estimate()}} instead.
 }
-\details{
-A row with a missing value leaves its choice set, and a message says so.
+\section{Differences from the mlogit package}{
+
+\itemize{
+\item A search that stalls goes on to a higher log-likelihood, and probabilities never overflow.
+\item R's random state is left alone. Rows with missing or infinite values leave their choice set, as
+in mlogit, and a message says so. A nest parameter outside (0, 1] gets a warning.
+\item \code{weights} apply in every model, \code{random.nb} is used, and \code{"tn"} works.
+\item A probit's log-likelihood has no term for unavailable alternatives.
+\item \code{\link[=nobs]{nobs()}} counts tasks, and degrees of freedom leave out the parameters in \code{constPar}.
+\item \code{\link[=stdev]{stdev()}} of uniform and triangular coefficients, the errors of correlations, \code{\link[=slps]{slps()}}, and the
+sign of a mixed logit's \code{gradient} are corrected.
+\item \code{predict()} reads the task and the alternative from a plain data frame's columns.
+\item mlogit's data sets are not included.
 }
+
+The page \code{docs/coming-from-mlogit.md} in the source has the full list.
+}
+
 \examples{
 d <- dfidx(subset(trips, available), idx = list(c("task", "person"), "mode"))
 summary(mlogit(chosen ~ cost + time | income, d, reflevel = "car"))
