@@ -13,6 +13,7 @@
 #' @param object A fit from [estimate()].
 #' @param ... More fits to the same choices.
 #' @param vcov For Wald tests, the covariance as for other [intervals].
+#' @param test Only `"Chisq"`, or `"LRT"` which means the same.
 #' @return A table of class `anova`.
 #' @examples
 #' d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
@@ -21,7 +22,8 @@
 #' anova(small, large)
 #' anova(large)
 #' @export
-anova.gochoice <- function(object, ..., vcov = NULL) {
+anova.gochoice <- function(object, ..., vcov = NULL, test = "Chisq") {
+  check_choice(test, c("Chisq", "LRT"))
   if (...length() == 0) {
     return(wald_table(answering_fit(object), vcov %||% own_covariance(object)))
   }

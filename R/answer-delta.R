@@ -39,6 +39,9 @@ value_labels <- function(values, label) {
   if (!is.numeric(values) || length(values) == 0) {
     abort(paste0("`expression` must give numbers, not ", described(values), "."), "argument")
   }
+  if (!all(is.finite(values))) {
+    abort("`expression` is not finite at the estimates.", "not_finite")
+  }
   if (length(values) == 1 && nzchar(label)) {
     return(label)
   }
@@ -54,12 +57,15 @@ arithmetic_names <- c(
 # An expression as a function of the parameters, in whose scope there is nothing but arithmetic.
 arithmetic_function <- function(item, parameters) {
   code <- read_expression(item, parameters)
+  if (sum(all.names(code) %in% arithmetic_names) > 300) {
+    abort("`expression` has over 300 operations. Give a function instead.", "argument")
+  }
   check_arithmetic(code, parameters)
   scope <- list2env(mget(c(arithmetic_names, "pi"), asNamespace("stats"), inherits = TRUE),
                     parent = emptyenv())
   label <- if (is.character(item)) item else deparse1(code)
   function(at) {
-    value <- tryCatch(eval(code, as.list(at), scope), error = function(cause) {
+    value <- tryCatch(suppressWarnings(eval(code, as.list(at), scope)), error = function(cause) {
       abort(paste0("Cannot compute ", quoted(label), ": ", conditionMessage(cause)), "argument")
     })
     stats::setNames(value, label)

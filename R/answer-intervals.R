@@ -52,7 +52,8 @@ uncertainty <- function(fit, method = c("delta", "krinsky-robb", "fieller", "non
   }
   known$covariance <- covariance
   if (known$method == "krinsky-robb") {
-    known$replicates <- with_seed(seed, normal_draws(known$at, covariance, check_count(times, 2)))
+    check_count(times, 2, 1e6)
+    known$replicates <- with_seed(seed, normal_draws(known$at, covariance, times))
   }
   known
 }

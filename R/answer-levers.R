@@ -11,7 +11,7 @@ new_market <- function(model, newdata, conditional) {
   } else if (is_written_out(model)) {
     script_frame(newdata, arg = "newdata")
   } else {
-    as_new_choice_data(newdata, model$design$recipe$roles)
+    suppressMessages(as_new_choice_data(newdata, model$design$recipe$roles))
   }
   list(model = model, data = data, design = design, conditional = check_flag(conditional))
 }

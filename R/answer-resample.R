@@ -23,7 +23,7 @@
 #' @export
 bootstrap <- function(fit, times = 200, seed = 1) {
   fit <- answering_fit(as_fit(fit))
-  seeds <- with_seed(seed, sample.int(.Machine$integer.max, check_count(times, 2)))
+  seeds <- with_seed(seed, sample.int(.Machine$integer.max, check_count(times, 2, 1e6)))
   replicates <- do.call(rbind, over_futures(seeds, resampled_estimates, fit))
   colnames(replicates) <- names(fit$coefficients)
   warn_unconverged(is.na(replicates[, 1]), "bootstrap fits", "They are left out of the results.")

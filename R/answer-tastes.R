@@ -182,8 +182,10 @@ describe_taste <- function(model, known, term, class, probs, price) {
   # A long step passes over many sample points, whose own slopes differ.
   quantiles <- answer(
     known, of("taste_quantiles", probabilities = probs),
-    rough = of("taste_quantiles", probabilities = probs, points = 4096), step = 0.1,
-    denominator = denominator
+    rough = if (!is.null(known$replicates)) {
+      of("taste_quantiles", probabilities = probs, points = 4096)
+    },
+    step = 0.25, denominator = denominator
   )
   if (!continuous && is.null(known$replicates)) {
     quantiles[-1] <- NA_real_

@@ -6,7 +6,8 @@
 #' @param x A fit from [estimate()].
 #' @param conf.int,conf.level Whether to add Wald intervals, and their level.
 #' @param vcov The covariance, as for other [intervals].
-#' @param newdata Data to predict on, as for [predict.gochoice()]; by default the fit's own.
+#' @param exponentiate Whether to give estimates and intervals as their exponentials.
+#' @param newdata,data Data to predict on, as for [predict.gochoice()]; by default the fit's own.
 #' @param conditional Whether to use each person's tastes given their observed choices.
 #' @param ... Not used.
 #' @return Data frames. `tidy()` has a row per parameter, with no error for a fixed one. `glance()`
@@ -26,7 +27,8 @@ NULL
 
 #' @rdname tidiers
 #' @exportS3Method generics::tidy
-tidy.gochoice <- function(x, conf.int = FALSE, conf.level = 0.95, vcov = NULL, ...) {
+tidy.gochoice <- function(x, conf.int = FALSE, conf.level = 0.95, vcov = NULL,
+                          exponentiate = FALSE, ...) {
   fit <- as_fit(x, "x")
   table <- coefficient_table(fit, chosen_covariance(fit, vcov %||% own_covariance(x)))
   tidied <- data.frame(rownames(table), unname(table))
@@ -34,6 +36,10 @@ tidy.gochoice <- function(x, conf.int = FALSE, conf.level = 0.95, vcov = NULL, .
   if (check_flag(conf.int)) {
     margin <- critical_value(list(level = check_number(conf.level, 0, 1))) * tidied$std.error
     tidied[c("conf.low", "conf.high")] <- list(tidied$estimate - margin, tidied$estimate + margin)
+  }
+  if (check_flag(exponentiate)) {
+    scaled <- names(tidied) %in% c("estimate", "conf.low", "conf.high")
+    tidied[scaled] <- exp(tidied[scaled])
   }
   tidied
 }
@@ -55,8 +61,9 @@ fit_facts <- function(fit) {
 
 #' @rdname tidiers
 #' @exportS3Method generics::augment
-augment.gochoice <- function(x, newdata = NULL, conditional = FALSE, ...) {
+augment.gochoice <- function(x, data = NULL, newdata = NULL, conditional = FALSE, ...) {
   fit <- as_fit(x, "x")
+  newdata <- newdata %||% data
   model <- fit$model
   market <- new_market(model, newdata, conditional)
   layout <- market$design$layout

@@ -48,9 +48,10 @@ plot_tastes <- function(fit, terms = NULL, ...) {
   graphics::par(mar = c(2.5, 1, 2, 1), oma = c(1.5, 0, 0, 0), cex = max(0.75, graphics::par("cex")))
   drawn <- lapply(terms, function(term) {
     panel <- plot_one_taste(fit, term, persons[, term], ...)
-    graphics::mtext(
-      "Bars: persons' posterior means. Line: the population.", 1, outer = TRUE, cex = 0.8
-    )
+    if (all(graphics::par("mfg")[1:2] == 1)) { # once a page
+      caption <- "Bars: persons' posterior means. Line: the population."
+      graphics::mtext(caption, 1, outer = TRUE, cex = 0.8)
+    }
     panel
   })
   invisible(stats::setNames(drawn, terms))

@@ -30,6 +30,7 @@ test_that("broom tidies a fit", {
     unlist(broom::glance(mixed)[c("BIC", "nobs", "persons")]),
     c(BIC = BIC(mixed), nobs = 2000, persons = 250)
   )
+  expect_equal(broom::tidy(small, exponentiate = TRUE)$estimate, unname(exp(coef(small))))
 
   shuffled <- shuffle_rows(d)
   augmented <- broom::augment(update(small, data = shuffled))

@@ -86,6 +86,12 @@ test_that("the errors of a lognormal's moments and quantiles are those of their 
   expect_equal(tastes(fit, probs = 0.1)[3:4], formulas[2:3], tolerance = 1e-3)
 })
 
+test_that("the quantiles of a ratio of two normals have steady errors", {
+  fit <- estimate(electricity_mixed(draws = draws_sobol(64)))
+  errors <- function(...) suppressWarnings(wtp(fit, "pf", "loc", ...))$std.error[3:5]
+  expect_within(errors() / errors(method = "krinsky-robb", times = 200), rep(1, 3), 0.15)
+})
+
 test_that("a price coefficient that reaches zero leaves quantiles but no mean", {
   fit <- mixed(cost = "normal")
   expect_warning(found <- wtp(fit, "cost", "time"), class = "gochoice_no_mean")
@@ -156,6 +162,8 @@ test_that("delta_method() takes every form of expression, and runs nothing but a
     expect_named_error(delta_method(logit, text), "argument", "only arithmetic")
   }
   expect_false(file.exists("marker"))
+  expect_error(delta_method(logit, "log(time)"), class = "gochoice_not_finite")
+  expect_named_error(delta_method(logit, paste0(strrep("cost + ", 6000), 1)), "argument", "300")
   expect_named_error(delta_method(logit, "tme / cost"), "unknown_name", "\"time\"")
   expect_named_error(delta_method(logit, "cost; time"), "argument", "one expression")
   expect_named_error(delta_method(logit, "cost", levl = 0.9), "unknown_name", "\"level\"")
