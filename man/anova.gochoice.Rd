@@ -4,7 +4,7 @@
 \alias{anova.gochoice}
 \title{Test nested models, or the terms of one}
 \usage{
-\method{anova}{gochoice}(object, ..., vcov = NULL)
+\method{anova}{gochoice}(object, ..., vcov = NULL, test = "Chisq")
 }
 \arguments{
 \item{object}{A fit from \code{\link[=estimate]{estimate()}}.}
@@ -12,6 +12,8 @@
 \item{...}{More fits to the same choices.}
 
 \item{vcov}{For Wald tests, the covariance as for other \link{intervals}.}
+
+\item{test}{Only \code{"Chisq"}, or \code{"LRT"} which means the same.}
 }
 \value{
 A table of class \code{anova}.

@@ -39,7 +39,8 @@ scenario as \code{estimate}, \code{std.error}, \code{conf.low} and \code{conf.hi
 \description{
 The shares after a change to the attributes or to the alternatives on offer, and how they differ
 from those before. A share is the weighted mean probability over the tasks. A person has the same
-draws on both sides, so even small changes are measured well.
+draws on both sides, so even small changes are measured well. In ranked data every stage of a
+ranking is a task: for shares of first choices, give the full choice sets as \code{baseline}.
 }
 \examples{
 d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")

@@ -7,11 +7,18 @@
 \alias{augment.gochoice}
 \title{Tidy a fit}
 \usage{
-tidy.gochoice(x, conf.int = FALSE, conf.level = 0.95, vcov = NULL, ...)
+tidy.gochoice(
+  x,
+  conf.int = FALSE,
+  conf.level = 0.95,
+  vcov = NULL,
+  exponentiate = FALSE,
+  ...
+)
 
 glance.gochoice(x, ...)
 
-augment.gochoice(x, newdata = NULL, conditional = FALSE, ...)
+augment.gochoice(x, data = NULL, newdata = NULL, conditional = FALSE, ...)
 }
 \arguments{
 \item{x}{A fit from \code{\link[=estimate]{estimate()}}.}
@@ -20,9 +27,11 @@ augment.gochoice(x, newdata = NULL, conditional = FALSE, ...)
 
 \item{vcov}{The covariance, as for other \link{intervals}.}
 
+\item{exponentiate}{Whether to give estimates and intervals as their exponentials.}
+
 \item{...}{Not used.}
 
-\item{newdata}{Data to predict on, as for \code{\link[=predict.gochoice]{predict.gochoice()}}; by default the fit's own.}
+\item{newdata, data}{Data to predict on, as for \code{\link[=predict.gochoice]{predict.gochoice()}}; by default the fit's own.}
 
 \item{conditional}{Whether to use each person's tastes given their observed choices.}
 }
