@@ -123,7 +123,7 @@ profile_at <- function(fit, grid, errors, label, recentre = FALSE) {
   structure(
     list(
       points = table, estimates = starts, coefficients = estimate, loglik = fit$loglik,
-      se = grid$se, classical_errors = curvature_errors(fit),
+      se = grid$se, classical_errors = sqrt(diag(free_inverse(fit))),
       spreads = possible_spreads(fit$model),
       chi_squared = has_chi_squared_ratios(fit), interrupted = runs$interrupted
     ),
@@ -145,11 +145,6 @@ recentre_stale <- function(fit, runs, held) {
     runs$interrupted <- again$interrupted
   }
   runs
-}
-
-# Whatever the estimator, these errors give the parabola that touches the profile.
-curvature_errors <- function(fit) {
-  sqrt(diag(free_inverse(fit)))
 }
 
 # The parameters that may multiply a draw. Written-out utilities do not say which do.

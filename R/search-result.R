@@ -84,6 +84,9 @@ print.gochoice_search <- function(x, ...) {
   print_sentences(
     if (nrow(optima) > nrow(shown)) paste("and", nrow(optima) - nrow(shown), "more in `$optima`."),
     "", describe_search(optima),
+    if (is_simulated(x$best$model) && sum(optima$ok) > 1) {
+      "Optima that differ by less than `simulation_error()` may merge with more draws."
+    },
     if (!x$complete) "The search was cut short, by an interrupt or by `max_profiles`."
   )
   invisible(x)
