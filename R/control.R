@@ -18,6 +18,7 @@
 #'   persons: see [clusters].
 #' @param starts How many starts to try when `start` is not given: the default one, and seeded
 #'   random ones around it. The default is 15 per class with latent classes, and otherwise 1.
+#'   For written-out utilities see [estimate.gochoice_spec()].
 #' @return A list of class `choice_control`, for the `control` argument of [estimate()].
 #' @examples
 #' d <- choice_data(trips, task = "task", alt = "mode", available = "available")

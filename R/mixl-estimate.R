@@ -2,10 +2,18 @@
 #'
 #' Estimates a model from [specify_model()], with the arguments of mixl's `estimate()`.
 #'
+#' @section Several maxima:
+#' Where utilities do not split into coefficients times data, as with a random exponent, few draws
+#' can give the simulated likelihood many maxima close together. If the persons' likelihoods have
+#' simulation errors above 10%, a fit by `"btrda"` with plain draws therefore goes on. It returns
+#' each standard deviation to the sign of its starting value and climbs again, and then keeps the
+#' best maximum that it reaches from 8 points a standard error away. `choice_control(starts = 1)`
+#' turns this off. More draws, or centred ones, are the real cure.
+#'
 #' @section Differences from mixl:
 #' * Ids may be any labels in any order, and no `count` column is needed.
 #' * A starting value that the script does not use is left out, with a warning.
-#' * Utilities are not clipped at 700.
+#' * Utilities are not clipped at 700, which can give mixl a false maximum.
 #' * In a mixed or hybrid model a weight multiplies a person's log-likelihood, and so cannot vary
 #'   within a person. mixl raises the probabilities to the weights before it averages over the
 #'   draws, which is a different function unless all weights are 1.
@@ -27,11 +35,6 @@
 #'   of 1, which mixl requires of them.
 #' @param ... mixl's settings for its optimiser. `iterlim` limits the iterations; `tol`, `reltol`,
 #'   `gradtol`, `steptol`, `print.level`, `printLevel` and `finalHessian` are ignored.
-#' @param method An optimiser of [estimate()], or `"mixl"`, which takes the steps that mixl takes
-#'   and then confirms the maximum. It is several times slower than `"btrda"`, but where the
-#'   simulated likelihood has many maxima close together it finds the one that mixl finds. That is
-#'   common where utilities do not split into coefficients times data, as with a random exponent. So
-#'   `"mixl"` is the default for such a script with `nDraws` or a matrix, and `"btrda"` otherwise.
 #' @inheritParams estimate
 #' @return A fit, as from [estimate()], that also has the [components][mixl-results] that mixl
 #'   scripts read.
@@ -58,7 +61,7 @@
 #' @export
 estimate.gochoice_spec <- function(model_spec, start_values, data, availabilities = NULL,
                                    draws = NULL, nDraws = NULL, fixedparam = NULL,
-                                   num_threads = NULL, weights = NULL, ..., method = NULL,
+                                   num_threads = NULL, weights = NULL, ..., method = "btrda",
                                    estimator = "msl", control = choice_control()) {
   if (missing(start_values) || missing(data)) {
     abort("`estimate()` needs `start_values` and `data` after a written-out model.", "argument")
@@ -67,7 +70,6 @@ estimate.gochoice_spec <- function(model_spec, start_values, data, availabilitie
     as_spec(model_spec), start_values, script_frame(data, availabilities, weights), draws, nDraws,
     fixedparam, estimator
   )
-  method <- method %||% default_method(model, !is.null(nDraws) || is.matrix(draws))
   model <- with_settings(model, method = method, control = mixl_control(control, num_threads, ...))
   if (!is.null(weights) && is_simulated(model) && any(model$design$layout$weights != 1)) {
     inform(

@@ -151,9 +151,6 @@ update.gochoice_mixl <- function(object, ...) {
   if (!is.null(changes[["num_threads"]])) {
     changes$control <- mixl_control(changes[["control"]] %||% model$control, changes$num_threads)
   }
-  if (!any(c("method", "draws") %in% names(changes)) || !is.null(changes[["nDraws"]])) {
-    changes$method <- changes[["method"]] %||% object$optimisation$method
-  }
   changes[c("nDraws", "start_values", "fixedparam", "num_threads")] <- NULL
   updated <- do.call(update.gochoice, c(list(object), changes), quote = TRUE)
   call <- object$call

@@ -1,25 +1,21 @@
-# Fitting a written-out model: the check of its start, and the method "mixl".
+# Fitting a written-out model: the check of its start, and the search of a rough likelihood.
 #
-# With a given set of draws, a simulated likelihood can have several maxima within a standard error
-# of each other, above all where a draw enters an exponent. Which one a fit finds depends on its
-# path. To find the one that mixl does, the method "mixl" takes mixl's path, which is that of
-# optim()'s BFGS, and then lets the core's optimiser finish and confirm the maximum.
+# Where a draw enters an exponent, a few draws carry most of a person's likelihood. The simulated
+# likelihood then has a maximum for each sign of each standard deviation, and more within a standard
+# error of each other. So that the result does not hang on the optimiser's path, the fit returns to
+# the signs that it was started with, and takes the best of the maxima nearby.
 
-mixl_iterations <- 200L
-
-# Utilities that split into coefficient times data are fitted as a formula's are.
-default_method <- function(model, mixls_draws) {
-  follow <- mixls_draws && is_simulated(model) && !is_composite(model) &&
-    !model_call(model, "script_splits")$splits
-  if (follow) "mixl" else "btrda"
-}
+# The root mean square relative error of the persons' likelihoods past which a fit is rough.
+rough_error <- 0.1
+nearby_starts <- 9L
+nearby_tolerance <- 0.03 # in standard errors
 
 # One draw is tried before the fit, since the likelihood itself can bear an infinite utility.
 fit_written_out <- function(model) {
   start <- starting_values(model)
   check_script_start(model, start, thorough = FALSE)
   withCallingHandlers(
-    if (model$method == "mixl") fit_as_mixl(model, start) else fit_from(model, start),
+    if (may_be_rough(model)) fit_rough(model, start) else fit_from(model, start),
     gochoice_not_finite = function(condition) check_script_start(model, start, thorough = TRUE)
   )
 }
@@ -40,61 +36,70 @@ check_script_start <- function(model, start, thorough) {
   )
 }
 
-fit_as_mixl <- function(model, start) {
-  if (is_centred(model) || is_composite(model)) {
-    abort("The method \"mixl\" needs a likelihood with plain draws, as from `nDraws`.", "argument")
-  }
-  model$method <- "btrda" # also for later refits, such as a profile's
-  limit <- model$control$max_iterations
-  path <- mixl_path(model, start, limit %||% mixl_iterations)
-  left <- if (!is.null(limit)) max(0, limit - (path$iterations %||% 0))
-  finish <- maximise(model, path$estimate %||% start, nearby = TRUE, max_iterations = left)
-  fit <- new_fit(model, join_runs(path, finish))
-  fit$optimisation$method <- "mixl"
-  fit
+# Utilities that split into coefficients times data are fitted exactly as a formula's are.
+may_be_rough <- function(model) {
+  plain_draws <- is_simulated(model) && !is_centred(model) && !is_composite(model)
+  plain_draws && model$method == "btrda" && count_nearby_starts(model) > 1 &&
+    !model_call(model, "script_splits")$splits
 }
 
-# The path as a run of the core's optimiser would report it, or NULL if it cannot set out.
-mixl_path <- function(model, start, limit) {
-  free <- !names(start) %in% names(model$fixed)
-  evaluations <- 0L
-  iterates <- list()
-  line <- progress_line()
-  on.exit(line$clear())
-  evaluate <- function(x, operation) {
-    evaluations <<- evaluations + 1L
-    at <- replace(unname(start), free, x)
-    c(model_call(model, operation, list(at = at)), list(at = at, evaluations = evaluations))
+count_nearby_starts <- function(model) model$control[["starts"]] %||% nearby_starts
+
+fit_rough <- function(model, start) {
+  run <- maximise(model, start)
+  mean_square_error <- run$spread / model$draws$n / length(model$design$layout$persons)
+  if (!run$converged || mean_square_error < rough_error^2) {
+    return(new_fit(model, run))
   }
-  # optim() asks for the gradient at each point that it moves to, and stops where that is zero.
-  gradient <- function(x) {
-    point <- evaluate(x, "gradient")
-    iterates[[length(iterates) + 1]] <<- point[names(point) != "outer"]
-    if (model$control$progress) {
-      line$show(sprintf("Iteration %d: log-likelihood %.3f", length(iterates) - 1, point$loglik))
-    }
-    if (all(is.finite(point$gradient))) point$gradient[free] else numeric(length(x))
+  climb <- function(from) join_runs(run, maximise(model, from, nearby = TRUE))
+  spreads <- names(start) %in% read_script(model$spec, NULL)$spreads
+  crossed <- spreads & run$estimate * start < 0
+  if (any(crossed)) {
+    run <- climb(ifelse(crossed, -run$estimate, run$estimate))
   }
-  value <- function(x) evaluate(x, "loglik")$loglik
-  if (limit == 0 || !any(free) || !is.finite(value(start[free]))) {
+  nearby <- if (run$converged) nearby_maxima(model, run, spreads)
+  best <- match(1L, nearby$starts$optimum)
+  if (isTRUE(best > 1)) {
+    run <- climb(nearby$estimates[, best])
+  }
+  run$starts <- nearby$starts
+  new_fit(model, run)
+}
+
+# The run's own maximum, and those reached from around it without a change in the spreads' signs.
+nearby_maxima <- function(model, run, spreads) {
+  steps <- restless_directions(run, !parameter_names(model) %in% names(model$fixed))
+  if (is.null(steps)) {
     return(NULL)
   }
-  stats::optim(
-    start[free], value, gradient, method = "BFGS", control = list(fnscale = -1, maxit = limit)
+  starts <- lapply(seq_len(min(count_nearby_starts(model) - 1, 2 * ncol(steps))), function(i) {
+    run$estimate + (-1)^i * steps[, ceiling(i / 2)]
+  })
+  settings <- list(nearby = TRUE, confirm = FALSE, tolerance = nearby_tolerance)
+  runs <- model_call(
+    model, "estimate_many", batch_fields(model, starts, settings), progress = model$control$progress
   )
-  path_as_run(iterates, free, model$draws$n %||% 1L, evaluations)
+  kept <- runs$status == "converged" & colSums(spreads & runs$estimate * run$estimate < 0) == 0
+  loglik <- c(run$loglik, runs$loglik[kept])
+  list(
+    estimates = cbind(run$estimate, runs$estimate[, kept, drop = FALSE]),
+    starts = list2DF(list(
+      loglik = loglik, status = rep("converged", length(loglik)),
+      optimum = number_optima(loglik, 5 * nearby_tolerance^2)
+    ))
+  )
 }
 
-path_as_run <- function(iterates, free, draws, evaluations) {
-  column <- function(name) vapply(iterates, `[[`, 0, name)
-  points <- do.call(cbind, lapply(iterates, `[[`, "at"))
-  list(
-    estimate = points[, ncol(points)], iterations = length(iterates) - 1L,
-    evaluations = evaluations, work = evaluations,
-    history_estimate = points, history_loglik = column("loglik"),
-    history_draws = rep(draws, length(iterates)), history_evaluations = column("evaluations"),
-    history_accuracy = stats::qnorm(0.95) * sqrt(column("spread") / draws),
-    history_gradient = vapply(iterates, function(point) sqrt(sum(point$gradient[free]^2)), 0),
-    history_step = rep(NA_real_, length(iterates))
-  )
+# Steps of one standard error, as columns. The first are those in which persons' scores are largest
+# against the curvature, where a few persons pull the maximum furthest.
+restless_directions <- function(run, free) {
+  covariance <- if (any(free)) positive_inverse(-run$hessian[free, free, drop = FALSE]) else NA
+  if (anyNA(covariance)) {
+    return(NULL)
+  }
+  root <- t(chol(covariance))
+  pull <- crossprod(root, run$outer[free, free, drop = FALSE] %*% root)
+  steps <- matrix(0, length(free), sum(free))
+  steps[free, ] <- root %*% eigen(pull, symmetric = TRUE)$vectors
+  steps
 }

@@ -49,7 +49,7 @@ with_settings <- function(model, start = model$start, fixed = model$fixed, metho
                           control = model$control) {
   model[c("start", "fixed", "method", "control")] <- list(
     as_parameters(start, model, "start"), as_parameters(fixed, model, "fixed"),
-    check_choice(method, c(optimisers, if (is_written_out(model)) "mixl")), as_control(control)
+    check_choice(method, optimisers), as_control(control)
   )
   model
 }

@@ -64,6 +64,7 @@ func describeScript(c *call, s *script.Script) error {
 	}
 	c.setStrings("parameters", script.Texts(s.Parameters))
 	c.setStrings("idle_parameters", s.IdleParameters())
+	c.setStrings("spreads", s.Spreads())
 	c.setStrings("columns", script.Texts(s.Columns))
 	c.setStrings("indicator_columns", s.IndicatorColumns())
 	c.setStrings("draws", script.Texts(s.Draws))

@@ -53,6 +53,16 @@ func TestNumberedUtilitiesFollowTheirNumbers(t *testing.T) {
 	}
 }
 
+func TestSpreadsHaveADrawToThemselves(t *testing.T) {
+	s := mustParse(t, `
+		z = draw_5;
+		U_1 = @a * draw_1 + draw_1 * @a + @b * draw_2 + @c * draw_2 + @d * draw_3 + @d + @e / draw_4 + @f * z + @g * draw_6;
+		U_2 = draw_6;`)
+	if got := s.Spreads(); !slices.Equal(got, []string{"a", "f"}) {
+		t.Errorf("got %v", got)
+	}
+}
+
 func TestSpecFollowsTheCallersParameters(t *testing.T) {
 	s := mustParse(t, "a_RND = @a * $x; U_1 = a_RND; U_2 = @b;")
 	spec, err := s.Spec([]string{"b", "a"})

@@ -157,6 +157,39 @@ func (s *Script) IdleParameters() []string {
 	return marked(s.Parameters, active, false)
 }
 
+// Spreads lists the parameters whose sign means nothing, because each appears
+// only as a product with a draw that appears nowhere else.
+func (s *Script) Spreads() []string {
+	type pair struct{ parameter, draw int }
+	products, parameterUses, drawUses := map[pair]int{}, map[int]int{}, map[int]int{}
+	var results term // uses what enters the likelihood as it is
+	for _, variable := range slices.Concat(s.Utilities, s.Indicators) {
+		results.operands = append(results.operands, variable.term)
+	}
+	for _, t := range append(slices.Clip(s.terms), results) {
+		var met pair
+		var kinds []termKind
+		for _, operand := range t.operands {
+			switch leaf := s.terms[operand]; leaf.kind {
+			case parameterTerm:
+				met.parameter, kinds = leaf.index, append(kinds, leaf.kind)
+				parameterUses[leaf.index]++
+			case drawTerm:
+				met.draw, kinds = leaf.index, append(kinds, leaf.kind)
+				drawUses[leaf.index]++
+			}
+		}
+		if t.function == operators["*"] && len(kinds) == 2 && kinds[0] != kinds[1] {
+			products[met]++
+		}
+	}
+	isSpread := make([]bool, len(s.Parameters))
+	for met, count := range products {
+		isSpread[met.parameter] = count == parameterUses[met.parameter] && count == drawUses[met.draw]
+	}
+	return marked(s.Parameters, isSpread, true)
+}
+
 // marked lists the names that have the given mark.
 func marked(names []Name, marks []bool, mark bool) (texts []string) {
 	for i, name := range names {

@@ -231,7 +231,6 @@ test_that("posteriors read the persons' means of the data", {
 test_that("a script can be fitted by its composite likelihood", {
   fit <- fit_script(mixed_trip_script, wide_trips(20), estimator = "macml")
   expect_equal(summary(fit)$coefTable$robse, unname(errors_of(fit)))
-  expect_error(update(fit, method = "mixl"), "plain draws", class = "gochoice_argument")
 })
 
 test_that("a fit survives saving, updating and tabulating", {

@@ -46,24 +46,26 @@ test_that("the summary has the figures of the mixl paper's example", {
   expect_equal(c(s$Nindividuals, s$choicetasks, s$num_params), c(235, 2929, 5))
 })
 
-test_that("the method \"mixl\" is the default only where utilities do not split", {
+test_that("a rough likelihood's maximum does not hang on the path", {
+  case <- mixl_case("swissmetro_random_power")
+  fit <- function(start, ...) {
+    spec <- specify_model(case$utilities)
+    estimate(spec, start, case$data, case$availability, nDraws = 100, control = list(...))
+  }
+  neighbour <- replace(case$coef, c("asc_train", "asc_car", "lambda"), c(-0.663, 0.288, 0.493))
+  expect_lt(fit(neighbour, starts = 1)$loglik, case$loglik - 0.01)
+  searched <- fit(neighbour)
+  expect_lt(abs(searched$loglik - case$loglik), 1e-4)
+  expect_output(print(summary(searched)), "2 distinct optima")
+  expect_lt(abs(fit(case$start + 0.05)$loglik - case$loglik), 1e-4)
+})
+
+test_that("utilities that do not split have exact derivatives", {
   power <- sub("(\\$time_[a-z]+)", "(\\1 / 30) ^ (1 + @sd * draw_1)", trip_script())
   fit <- fit_script(power, start = c(sd = 0.3), nDraws = 20, fixedparam = "bus")
-  expect_identical(fit$optimisation$method, "mixl")
-  expect_identical(coef(update(fit)), coef(fit))
-  history <- iteration_history(fit)
-  expect_equal(history$loglik[c(1, nrow(history))], c(sum(fit$initLL), fit$maximum))
-  expect_equal(nrow(history), fit$iterations + 1)
-  slopes <- numDeriv::grad(function(at) loglik(fit, at), fit$model$start)
-  expect_equal(unname(loglik_gradient(fit, fit$model$start)), slopes, tolerance = 1e-7)
-  expect_warning(
-    short <- update(fit, control = list(max_iterations = 3)), class = "gochoice_convergence"
-  )
-  expect_equal(short$iterations, 3)
-
-  expect_identical(fit_script(power, draws = draws_sobol(8))$optimisation$method, "btrda")
-  expect_identical(fit_script(mixed_trip_script, nDraws = 8)$optimisation$method, "btrda")
-  expect_equal(fit_script(method = "mixl")$loglik, fit_script()$loglik)
+  start <- fit$model$start
+  slopes <- numDeriv::grad(function(at) loglik(fit, at), start)
+  expect_equal(unname(loglik_gradient(fit, start)), slopes, tolerance = 1e-7)
 })
 
 test_that("a model written out equals its formula", {
