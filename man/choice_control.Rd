@@ -42,7 +42,8 @@ the memory that R may use.}
 persons: see \link{clusters}.}
 
 \item{starts}{How many starts to try when \code{start} is not given: the default one, and seeded
-random ones around it. The default is 15 per class with latent classes, and otherwise 1.}
+random ones around it. The default is 15 per class with latent classes, and otherwise 1.
+For written-out utilities see \code{\link[=estimate.gochoice_spec]{estimate.gochoice_spec()}}.}
 }
 \value{
 A list of class \code{choice_control}, for the \code{control} argument of \code{\link[=estimate]{estimate()}}.

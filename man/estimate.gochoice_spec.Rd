@@ -15,7 +15,7 @@
   num_threads = NULL,
   weights = NULL,
   ...,
-  method = NULL,
+  method = "btrda",
   estimator = "msl",
   control = choice_control()
 )
@@ -47,11 +47,9 @@ of 1, which mixl requires of them.}
 \item{...}{mixl's settings for its optimiser. \code{iterlim} limits the iterations; \code{tol}, \code{reltol},
 \code{gradtol}, \code{steptol}, \code{print.level}, \code{printLevel} and \code{finalHessian} are ignored.}
 
-\item{method}{An optimiser of \code{\link[=estimate]{estimate()}}, or \code{"mixl"}, which takes the steps that mixl takes
-and then confirms the maximum. It is several times slower than \code{"btrda"}, but where the
-simulated likelihood has many maxima close together it finds the one that mixl finds. That is
-common where utilities do not split into coefficients times data, as with a random exponent. So
-\code{"mixl"} is the default for such a script with \code{nDraws} or a matrix, and \code{"btrda"} otherwise.}
+\item{method}{The optimiser: \code{"btrda"} (a trust region that adapts the number of draws), \code{"btr"}
+(the same with all draws throughout), \code{"newton"}, \code{"bhhh"}, \code{"bhhh2"}, \code{"steepest"}, \code{"dfp"} or
+\code{"bfgs"}.}
 
 \item{estimator}{\code{"msl"} for maximum likelihood, simulated where needed, or \code{"macml"} for the
 composite approximation of \code{\link[=estimator_macml]{estimator_macml()}}.}
@@ -65,12 +63,22 @@ scripts read.
 \description{
 Estimates a model from \code{\link[=specify_model]{specify_model()}}, with the arguments of mixl's \code{estimate()}.
 }
+\section{Several maxima}{
+
+Where utilities do not split into coefficients times data, as with a random exponent, few draws
+can give the simulated likelihood many maxima close together. If the persons' likelihoods have
+simulation errors above 10\%, a fit by \code{"btrda"} with plain draws therefore goes on. It returns
+each standard deviation to the sign of its starting value and climbs again, and then keeps the
+best maximum that it reaches from 8 points a standard error away. \code{choice_control(starts = 1)}
+turns this off. More draws, or centred ones, are the real cure.
+}
+
 \section{Differences from mixl}{
 
 \itemize{
 \item Ids may be any labels in any order, and no \code{count} column is needed.
 \item A starting value that the script does not use is left out, with a warning.
-\item Utilities are not clipped at 700.
+\item Utilities are not clipped at 700, which can give mixl a false maximum.
 \item In a mixed or hybrid model a weight multiplies a person's log-likelihood, and so cannot vary
 within a person. mixl raises the probabilities to the weights before it averages over the
 draws, which is a different function unless all weights are 1.
