@@ -223,7 +223,7 @@ typed_index <- function(long, as_factor, levels) {
     check_names(unique(as.character(second[[1]])), as.character(levels), "alternative", "index")
     second[[1]] <- factor(second[[1]], levels)
   }
-  second <- lapply(second, if (as_factor[2]) as.factor else as.vector)
+  second <- lapply(second, if (as_factor[2]) quick_factor else as.vector)
   incomplete <- vapply(c(first[1], second[1]), anyNA, logical(1))
   if (any(incomplete)) {
     abort(
@@ -250,11 +250,8 @@ as_task_id <- function(x) {
 }
 
 check_index_unique <- function(index) {
-  task <- appearance_codes(idx(index, 1))
-  alternative <- as.factor(idx(index, 2))
-  cells <- (task - 1) * nlevels(alternative) + unclass(alternative)
-  row <- if (is.unsorted(cells, strictly = TRUE)) anyDuplicated(cells) else 0
-  if (row > 0) {
+  if (nrow(index) > 0 && attr(groups_of(idx(index, 1), idx(index, 2)), "maxgrpn") > 1) {
+    row <- anyDuplicated(data.frame(idx(index, 1), idx(index, 2)))
     abort(
       c(
         paste0(
@@ -289,8 +286,12 @@ as_chosen <- function(x, index, name) {
   if (is.logical(x)) {
     return(x)
   }
+  tasks <- length(attr(groups_of(idx(index, 1)), "ends"))
+  if (is.integer(x) && isTRUE(min(x, 0L) == 0 && max(x, 1L) == 1 && sum(x) == tasks)) {
+    return(as.logical(x))
+  }
   x <- without_unused_levels(as.factor(x))
-  once_per_task <- tabulate(x, nlevels(x)) == max(appearance_codes(idx(index, 1)), 0)
+  once_per_task <- tabulate(x, nlevels(x)) == tasks
   if (nlevels(x) != 2 || !any(once_per_task)) {
     abort(
       c(

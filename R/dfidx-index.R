@@ -132,11 +132,22 @@ index_order <- function(index) {
 # Numbers distinct values in order of appearance.
 appearance_codes <- function(x) {
   x <- unclass(x)
-  if (length(x) > 0 && is.integer(x) && isFALSE(is.unsorted(x))) {
-    sizes <- diff(c(0L, attr(grouping(x), "ends"))) # much quicker than hashing
-    return(rep.int(seq_along(sizes), sizes))
-  }
   match(x, unique(x))
+}
+
+# grouping() of index variables. It sorts, which is much quicker than hashing, but rounds doubles.
+groups_of <- function(...) {
+  as_integers <- function(x) if (typeof(x) == "integer") unclass(x) else appearance_codes(x)
+  do.call(grouping, lapply(list(...), as_integers))
+}
+
+# as.factor(), without hashing where the values are small whole numbers.
+quick_factor <- function(x) {
+  if (!is.integer(x) || is.object(x) || !isTRUE(min(x, 1L) == 1 && max(x, 1L) <= length(x))) {
+    return(as.factor(x))
+  }
+  occurs <- tabulate(x) > 0
+  structure(cumsum(occurs)[x], levels = as.character(which(occurs)), class = "factor")
 }
 
 # A data frame of named columns, without any other attribute that their list had.

@@ -89,7 +89,8 @@ person_scores <- function(fit) {
 # The persons' weighted scores, split between their tasks.
 task_scores <- function(fit) {
   scores <- model_call(fit$model, "task_scores", list(at = fit$coefficients))$scores
-  scores * (task_weights(fit$model$design$layout) %||% 1)
+  weights <- task_weights(fit$model$design$layout)
+  if (is.null(weights)) scores else scores * weights
 }
 
 cluster_scores <- function(fit, cluster) {

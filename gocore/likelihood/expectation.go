@@ -119,7 +119,7 @@ func (q *Expectation) prepare(x []float64, nodes Nodes, limits Limits, weigh fun
 	if err := limits.Allow(8*float64(run.rows)*float64(run.columns), "the result"); err != nil {
 		return nil, err
 	}
-	run.result = make([]float64, run.rows*run.columns)
+	run.result = simd.Aligned(run.rows * run.columns)
 	return run, nil
 }
 

@@ -28,6 +28,7 @@ const Width = 8
 func Aligned(n int) []float64 {
 	const line = 8 * Width
 	buffer := make([]float64, n+Width)
+	preferHugePages(buffer)
 	past := uintptr(unsafe.Pointer(&buffer[0])) % line
 	skip := int((line - past) % line / 8)
 	return buffer[skip : skip+n : skip+n]

@@ -23,6 +23,16 @@ test_that("long data are sorted by person, task and alternative", {
   expect_equal(idx_name(nested), c(idx = 3))
 })
 
+test_that("the quick ways with whole numbers agree with the plain ones", {
+  for (x in list(c(3L, 1L, 3L), c(0L, 1L), c(2L, NA), c(1L, 99L), integer())) {
+    expect_identical(quick_factor(x), as.factor(x))
+  }
+  flags <- transform(fares, taken = as.integer(taken == "yes"), trip = trip + 2^52)
+  expect_equal(which(dfidx(flags, choice = "taken")$taken), c(2, 3, 5))
+  flags$taken[1] <- 1L
+  expect_error(dfidx(flags, choice = "taken"), "once per task", class = "gochoice_choice")
+})
+
 test_that("a missing index variable is made up", {
   cost_of_car <- function(d) plain(d$cost[idx(d, 2) == "car"])
   bare <- fares[c("cost", "taken")]
