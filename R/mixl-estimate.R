@@ -7,7 +7,7 @@
 #' can give the simulated likelihood many maxima close together. If the persons' likelihoods have
 #' simulation errors above 10%, a fit by `"btrda"` with plain draws therefore goes on. It returns
 #' each standard deviation to the sign of its starting value and climbs again, and then keeps the
-#' best maximum that it reaches from 8 points a standard error away. `choice_control(starts = 1)`
+#' best maximum that it reaches from 6 points a standard error away. `choice_control(starts = 1)`
 #' turns this off. More draws, or centred ones, are the real cure.
 #'
 #' @section Differences from mixl:

@@ -7,7 +7,7 @@
 
 # The root mean square relative error of the persons' likelihoods past which a fit is rough.
 rough_error <- 0.1
-nearby_starts <- 9L
+nearby_starts <- 7L
 nearby_tolerance <- 0.03 # in standard errors
 
 # One draw is tried before the fit, since the likelihood itself can bear an infinite utility.
@@ -46,18 +46,16 @@ may_be_rough <- function(model) {
 count_nearby_starts <- function(model) model$control[["starts"]] %||% nearby_starts
 
 fit_rough <- function(model, start) {
-  run <- maximise(model, start)
-  mean_square_error <- run$spread / model$draws$n / length(model$design$layout$persons)
-  if (!run$converged || mean_square_error < rough_error^2) {
+  run <- maximise(model, start, stop_rule = "gradient", tolerance = 0.5, confirm = FALSE)
+  if (run$status %in% c("iteration_limit", "runaway")) {
     return(new_fit(model, run))
   }
   climb <- function(from) join_runs(run, maximise(model, from, nearby = TRUE))
+  rough <- run$spread / model$draws$n / length(model$design$layout$persons) > rough_error^2
   spreads <- names(start) %in% read_script(model$spec, NULL)$spreads
-  crossed <- spreads & run$estimate * start < 0
-  if (any(crossed)) {
-    run <- climb(ifelse(crossed, -run$estimate, run$estimate))
-  }
-  nearby <- if (run$converged) nearby_maxima(model, run, spreads)
+  crossed <- rough & spreads & run$estimate * start < 0
+  run <- climb(ifelse(crossed, -run$estimate, run$estimate))
+  nearby <- if (rough && run$converged) nearby_maxima(model, run, spreads)
   best <- match(1L, nearby$starts$optimum)
   if (isTRUE(best > 1)) {
     run <- climb(nearby$estimates[, best])
