@@ -69,7 +69,7 @@ Where utilities do not split into coefficients times data, as with a random expo
 can give the simulated likelihood many maxima close together. If the persons' likelihoods have
 simulation errors above 10\%, a fit by \code{"btrda"} with plain draws therefore goes on. It returns
 each standard deviation to the sign of its starting value and climbs again, and then keeps the
-best maximum that it reaches from 8 points a standard error away. \code{choice_control(starts = 1)}
+best maximum that it reaches from 6 points a standard error away. \code{choice_control(starts = 1)}
 turns this off. More draws, or centred ones, are the real cure.
 }
 
