@@ -13,7 +13,7 @@
 #' @section Differences from mixl:
 #' * Ids may be any labels in any order, and no `count` column is needed.
 #' * A starting value that the script does not use is left out, with a warning.
-#' * Utilities are not clipped at 700, which can give mixl a false maximum.
+#' * Utilities are not clipped at 700.
 #' * In a mixed or hybrid model a weight multiplies a person's log-likelihood, and so cannot vary
 #'   within a person. mixl raises the probabilities to the weights before it averages over the
 #'   draws, which is a different function unless all weights are 1.
