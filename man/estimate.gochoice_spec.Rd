@@ -78,7 +78,7 @@ turns this off. More draws, or centred ones, are the real cure.
 \itemize{
 \item Ids may be any labels in any order, and no \code{count} column is needed.
 \item A starting value that the script does not use is left out, with a warning.
-\item Utilities are not clipped at 700, which can give mixl a false maximum.
+\item Utilities are not clipped at 700.
 \item In a mixed or hybrid model a weight multiplies a person's log-likelihood, and so cannot vary
 within a person. mixl raises the probabilities to the weights before it averages over the
 draws, which is a different function unless all weights are 1.
