@@ -39,9 +39,10 @@ formula of Solow and Joe. That is exact for up to three alternatives. In a panel
 the sum of the log-probabilities of pairs of a person's tasks, weighted so that every task counts
 once.
 
-With more alternatives the approximation pulls a logit's estimates towards zero: means by up to
-about 4\% with five alternatives and 10\% with eight, and standard deviations by about twice that.
-For a logit, simulation is usually faster as well. MACML is at its best for a probit.
+Beyond that the approximation pulls a logit's estimates towards zero, however large the sample:
+the means by a few percent with five alternatives and by about a tenth with eight, and standard
+deviations by more. For a logit, simulation is also faster. MACML is at its best for a probit,
+where it is the faster of the two and has no simulation error.
 
 The objective is not a likelihood. Standard errors come from the Godambe sandwich,
 \code{AIC()} and \code{BIC()} give the composite criteria, and \code{anova()} gives the adjusted composite
