@@ -39,14 +39,21 @@ NULL
     columns <- columns[kept_columns(x, j)]
   }
   if (!missing(i)) {
-    rows <- if (is.character(i)) match(i, row.names(x)) else seq_len(nrow(x))[without_index(i)]
+    rows <- kept_rows(x, i)
     columns <- frame_rows(columns, rows)
     index <- index_rows(index, rows)
   }
-  if (!missing(j) && drop && length(columns) == 1) {
+  if (all(!missing(j), drop, length(columns) == 1)) {
     return(with_index(columns[[1]], index, attr(x, "clseries")))
   }
   rebuilt(x, columns, index)
+}
+
+kept_rows <- function(x, selection) {
+  if (is.character(selection)) {
+    return(match(selection, row.names(x)))
+  }
+  seq_len(nrow(x))[without_index(selection)]
 }
 
 # The names of the ordinary columns that `selection` picks.

@@ -177,7 +177,8 @@ portable_call <- function(call) {
     return(NULL)
   }
   arguments <- lapply(as.list(call)[-1], function(argument) {
-    brief <- is.language(argument) || is.null(argument) || (is.atomic(argument) && length(argument) <= 100)
+    brief <- is.language(argument) || is.null(argument) ||
+      (is.atomic(argument) && length(argument) <= 100)
     if (brief) without_environment(argument) else as.name(paste0("<", class(argument)[1], ">"))
   })
   as.call(c(quote(estimate), arguments))

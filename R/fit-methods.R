@@ -110,7 +110,9 @@ formula.gochoice <- function(x, ...) {
   if (is.null(model$arguments$formula)) {
     abort("This model was not stated by a formula.", "unsupported")
   }
-  structure(model$arguments$formula, class = "formula", .Environment = model$design$recipe$environment)
+  structure(
+    model$arguments$formula, class = "formula", .Environment = model$design$recipe$environment
+  )
 }
 
 #' @rdname gochoice-methods

@@ -7,7 +7,8 @@
 #' * `"tastes"`: the population's distribution of each coefficient that differs between persons,
 #'   over a histogram of the persons' [posteriors()]. `terms` picks some.
 #' * `"shares"`: the predicted shares, with 95% bands, as the column `variable` takes the given
-#'   `values` (by default, over its range) in every task. For an attribute, `alternative` says whose.
+#'   `values` (by default, over its range) in every task. For an attribute, `alternative` says
+#'   whose.
 #' * `"calibration"`: how often alternatives were chosen, against their predicted probability, in
 #'   `bins` groups of equal size for each. A good model lies on the diagonal.
 #' * `"history"`: the log-likelihood at each iteration.

@@ -79,7 +79,9 @@ describe_goodness <- function(x) {
   c(
     paste0(
       loglik, " (",
-      if (!is.null(x$choice_loglik)) paste0("choices alone: ", format_loglik(x$choice_loglik), ", "),
+      if (!is.null(x$choice_loglik)) paste0(
+        "choices alone: ", format_loglik(x$choice_loglik), ", "
+      ),
       "null: ", format_loglik(x$null_loglik), ")"
     ),
     sprintf(
@@ -125,7 +127,9 @@ model_heading <- function(model) {
       counted(count_tasks(layout), "task"),
       if (layout$panel) paste(" of", counted(persons, "person")), ", ",
       counted(length(layout$alternatives), "alternative"),
-      if (is_simulated(model) && model$estimator$kind == "msl") paste0("; ", describe_draws(model$draws))
+      if (is_simulated(model) && model$estimator$kind == "msl") {
+        paste0("; ", describe_draws(model$draws))
+      }
     )
   )
 }

@@ -43,7 +43,9 @@ vcov.gochoice <- function(object, type = c("hessian", "robust", "bhhh"), cluster
 
 covariance_type <- function(fit, type = NULL, cluster = NULL) {
   robust <- is_composite(fit) || !is.null(cluster) || !is.null(fit$model$design$layout$weights)
-  type <- check_choice(type %||% if (robust) "robust" else "hessian", c("hessian", "robust", "bhhh"))
+  type <- check_choice(
+    type %||% if (robust) "robust" else "hessian", c("hessian", "robust", "bhhh")
+  )
   if (!is.null(cluster) && type != "robust") {
     abort("`cluster` applies only to `type = \"robust\"`.", "argument")
   }

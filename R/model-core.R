@@ -106,7 +106,11 @@ compiled <- function(model) {
   fields <- model_fields(model)
   known <- Filter(function(entry) core_handle_alive(entry$handle), core_state$models)
   position <- Position(function(entry) identical(entry$fields, fields), known, nomatch = 0L)
-  entry <- if (position > 0) known[[position]] else c(core_call("model", fields), list(fields = fields))
+  entry <- if (position > 0) {
+    known[[position]]
+  } else {
+    c(core_call("model", fields), list(fields = fields))
+  }
   entry$fields <- fields # the same vectors compare at once, equal copies element by element
   known <- c(list(entry), known[seq_along(known) != position])
   core_state$models <- utils::head(known, kept_models)
@@ -160,11 +164,16 @@ as_parameters <- function(values, model, arg) {
   }
   if (!is.numeric(values) || is.null(names(values)) || anyDuplicated(names(values))) {
     expected <- paste("a numeric vector with distinct names, or of length", length(known))
-    abort_argument(arg, expected, values, paste0("The parameters are ", quoted(known, limit = 20), "."))
+    abort_argument(
+      arg, expected, values, paste0("The parameters are ", quoted(known, limit = 20), ".")
+    )
   }
   check_names(names(values), known, paste0("parameter in `", arg, "`"))
   if (!all(is.finite(values))) {
-    abort(paste0("`", arg, "` is not finite for ", quoted(names(values)[!is.finite(values)]), "."), "argument")
+    abort(
+      paste0("`", arg, "` is not finite for ", quoted(names(values)[!is.finite(values)]), "."),
+      "argument"
+    )
   }
   stats::setNames(as.double(values), names(values))
 }

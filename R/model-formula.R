@@ -19,7 +19,9 @@ choice_model <- function(formula, data, reference = NULL, random = NULL, correla
   check_count(classes)
   if (!is.null(wtp_space)) check_string(wtp_space)
   if (!is.null(membership) && classes == 1) {
-    abort("`membership` gives the shares of latent classes: set `classes` to 2 or more.", "argument")
+    abort(
+      "`membership` gives the shares of latent classes: set `classes` to 2 or more.", "argument"
+    )
   }
   data <- as_choice_data(data)
   design <- formula_design(formula, data, reference, membership, also = wtp_space)
@@ -62,7 +64,10 @@ with_price_term <- function(design, price) {
   }
   column <- which(names(design$columns) == price)
   if (any(terms$column %in% column & terms$alternative > 0)) {
-    abort(paste0("In WTP space the price ", quoted(price), " must be in the formula's first part."), "formula")
+    abort(
+      paste0("In WTP space the price ", quoted(price), " must be in the formula's first part."),
+      "formula"
+    )
   }
   if (price %in% terms$name) {
     return(terms)

@@ -34,7 +34,9 @@ posteriors <- function(fit = model, type = c("mean", "sd", "class"), code_output
     abort("This model has no latent classes.", "unsupported")
   }
   if (length(model$random) == 0) {
-    abort("This model has no random coefficients or latent classes, so no posteriors.", "unsupported")
+    abort(
+      "This model has no random coefficients or latent classes, so no posteriors.", "unsupported"
+    )
   }
   moments <- if (!check_flag(indicators) && model$indicators) {
     call_on_choices(fit, "posteriors")

@@ -31,7 +31,9 @@ predict.gochoice <- function(object, newdata = NULL,
     return(prediction_intervals(fit, target, type, ...))
   }
   check_no_more(..., known = names(formals(predict.gochoice)))
-  values <- predict_at(target, fit$coefficients, if (type == "utility") "utility" else "probability")
+  values <- predict_at(
+    target, fit$coefficients, if (type == "utility") "utility" else "probability"
+  )
   layout <- target$layout
   if (type == "share") {
     return(stats::setNames(mean_over_tasks(layout, values), layout$alternatives))
@@ -70,12 +72,18 @@ predict_at <- function(target, at, type = "probability", ...) {
 fitted_persons <- function(fitted, new, conditional) {
   persons <- match(as_label(new$persons), as_label(fitted$persons))
   if (conditional && new$panel != fitted$panel) {
-    abort_data("To condition on their choices, `newdata` must identify persons as the fit's data did.", "person")
+    abort_data(
+      "To condition on their choices, `newdata` must identify persons as the fit's data did.",
+      "person"
+    )
   }
   if (conditional && anyNA(persons)) {
     abort_data(
       c(
-        paste0("`newdata` has ", person_words(new, which(is.na(persons))[1]), ", whom the fit has not seen."),
+        paste0(
+          "`newdata` has ", person_words(new, which(is.na(persons))[1]),
+          ", whom the fit has not seen."
+        ),
         "Only the fit's own persons have choices to condition on. Use `conditional = FALSE`."
       ),
       "person"

@@ -80,7 +80,8 @@ replicate_noise <- function(fit, times) {
   list(
     variance = sum(deviations^2) / (times - 1),
     bias = -sum(weights * (largest + log(rowMeans(ratios)))) * times / (times - 1),
-    score_variance = Reduce(`+`, lapply(scores, function(s) crossprod(s - mean_scores))) / (times - 1),
+    score_variance = Reduce(`+`, lapply(scores, function(s) crossprod(s - mean_scores))) /
+      (times - 1),
     score_bias = colSums(mean_scores - pooled_scores) * times / (times - 1)
   )
 }
@@ -121,8 +122,12 @@ describe_simulation_error <- function(error) {
   worst <- which.max(error$estimates)
   c(
     paste0(
-      sprintf("Simulation error: log-likelihood +/- %.3f (90%%), bias %.3f", error$radius, error$bias),
-      if (length(worst) > 0) sprintf("; estimates up to %.2f standard errors", error$estimates[worst]),
+      sprintf(
+        "Simulation error: log-likelihood +/- %.3f (90%%), bias %.3f", error$radius, error$bias
+      ),
+      if (length(worst) > 0) sprintf(
+        "; estimates up to %.2f standard errors", error$estimates[worst]
+      ),
       "."
     ),
     if (isTRUE(error$enough > error$draws)) {

@@ -58,11 +58,19 @@ workload(
     ladder("logitr", size(4^(4:7), 32), peer)
   ),
   report = function(results) {
-    times <- lapply(c(centred = "centred", plain = "plain", logitr = "logitr"), time_to_accuracy, results = results)
+    times <- lapply(
+      c(centred = "centred", plain = "plain", logitr = "logitr"), time_to_accuracy,
+      results = results
+    )
     ratio <- function(tool, ...) {
-      figure(paste("centred against", tool), times[[tool]]$seconds / times$centred$seconds, threads = 2, ...)
+      figure(
+        paste("centred against", tool), times[[tool]]$seconds / times$centred$seconds, threads = 2,
+        ...
+      )
     }
-    seconds <- lapply(unname(times), function(time) figure(time$label, time$seconds, " s", threads = 2))
+    seconds <- lapply(
+      unname(times), function(time) figure(time$label, time$seconds, " s", threads = 2)
+    )
     bind_rows(c(seconds, list(ratio("plain", at_least = 5), ratio("logitr"))))
   },
   plot = function(results) {

@@ -1,4 +1,4 @@
-# Public data as choice data, the models of theirs that have published figures, and simulated panels.
+# Public data as choice data, their models that have published figures, and simulated panels.
 
 electricity_terms <- c("pf", "cl", "loc", "wk", "tod", "seas")
 

@@ -42,7 +42,9 @@ test_that("default fits with different seeds agree", {
 test_that("a model's centred log-likelihood is smooth, with an exact gradient", {
   model <- electricity_mixed(draws = 32)
   at <- replace(electricity_point, 2, 0)
-  numerical <- numDeriv::grad(function(x) loglik(model, x), at, method.args = list(r = 2, d = 1e-6, eps = 1e-6))
+  numerical <- numDeriv::grad(
+    function(x) loglik(model, x), at, method.args = list(r = 2, d = 1e-6, eps = 1e-6)
+  )
   expect_equal(unname(loglik_gradient(model, at)), numerical, tolerance = 1e-6)
 })
 

@@ -32,7 +32,9 @@ test_that("the logit on TravelMode equals mlogit's", {
   data <- choice_data(read_data("TravelMode"), task = "individual", alt = "mode")
   fit <- estimate(choice ~ wait + gcost | income, data, reference = "car")
   others <- c("air", "train", "bus")
-  expect_named(coef(fit), c(paste0("(Intercept):", others), "wait", "gcost", paste0("income:", others)))
+  expect_named(
+    coef(fit), c(paste0("(Intercept):", others), "wait", "gcost", paste0("income:", others))
+  )
   expect_published(
     fit, -189.525152582058,
     c(
@@ -62,7 +64,9 @@ test_that("with mlogit's Halton draws as a matrix, the log-likelihoods are mlogi
   expect_within(loglik(model, at), -3952.4877325451, 1e-6)
   expect_within(loglik(model, at, draws_halton(100, drop = 99)), -3952.4877325451, 1e-6)
 
-  train <- choice_data(read_data("Train"), choice = "choice", varying = 4:11, sep = "_", person = "id")
+  train <- choice_data(
+    read_data("Train"), choice = "choice", varying = 4:11, sep = "_", person = "id"
+  )
   train <- transform(train, price = price / 1000, time = -time / 60, change = -change)
   model <- choice_model(
     choice ~ price + time + change + comfort | 0, train,
@@ -109,7 +113,9 @@ test_that("a partial correlation is recovered, beside a fixed parameter", {
     random = all_normal(c("x1", "x2", "x3")), correlation = c("x1", "x3"), fixed = c(x3 = 0),
     draws = draws_sobol(256)
   )
-  truth <- c(x1 = 1, x2 = -0.5, sd.x2 = 0.5, "chol.x1:x1" = 0.8, "chol.x1:x3" = -0.6, "chol.x3:x3" = 0.4)
+  truth <- c(
+    x1 = 1, x2 = -0.5, sd.x2 = 0.5, "chol.x1:x1" = 0.8, "chol.x1:x3" = -0.6, "chol.x3:x3" = 0.4
+  )
   expect_within(coef(fit)[names(truth)], truth, 3 * errors_of(fit)[names(truth)])
   expect_identical(coef(fit)[["x3"]], 0)
   expect_identical(attr(logLik(fit), "df"), 6L)

@@ -6,14 +6,18 @@ test_that("the three covariances are what their formulas say", {
   expect_equal(loglik_gradient(fit, by_person = TRUE), scores, tolerance = 1e-6, ignore_attr = TRUE)
   expect_equal(vcov(fit), bread, tolerance = 1e-6, ignore_attr = TRUE)
   expect_equal(vcov(fit, "bhhh"), solve(crossprod(scores)), tolerance = 1e-6, ignore_attr = TRUE)
-  expect_equal(vcov(fit, "robust"), bread %*% crossprod(scores) %*% bread, tolerance = 1e-6, ignore_attr = TRUE)
+  expect_equal(
+    vcov(fit, "robust"), bread %*% crossprod(scores) %*% bread, tolerance = 1e-6, ignore_attr = TRUE
+  )
   expect_equal(vcov(fit, cluster = "person"), vcov(fit, "robust"))
   expect_named_error(vcov(fit, cluster = "task"), "data", "one cluster")
 })
 
 test_that("a logit clusters on any column, and weights make its errors robust", {
   data <- transform(few_trips(), weight = 1 + person %% 3)
-  apart <- estimate(chosen ~ cost + time, choice_data(data, "task", "mode", available = "available"))
+  apart <- estimate(
+    chosen ~ cost + time, choice_data(data, "task", "mode", available = "available")
+  )
   panel <- estimate(chosen ~ cost + time, declare_trips(data))
   expect_equal(vcov(apart, cluster = "person"), vcov(panel, "robust"))
   expect_equal(vcov(panel, cluster = "task"), vcov(apart, "robust"))
@@ -31,7 +35,10 @@ test_that("a summary's statistics are what their formulas say", {
   expect_equal(summary$adjusted_rho_squared, 1 - (fit$loglik - 7) / null)
   expect_equal(c(summary$aic, summary$bic), -2 * fit$loglik + 7 * c(2, log(320)))
   expect_identical(unname(coef(summary)["cost", ]), c(-0.4, NA, NA, NA))
-  expect_within(confint(fit, "time", 0.9), coef(fit)["time"] + c(-1, 1) * 1.644854 * errors_of(fit)["time"], 1e-8)
+  expect_within(
+    confint(fit, "time", 0.9), coef(fit)["time"] + c(-1, 1) * 1.644854 * errors_of(fit)["time"],
+    1e-8
+  )
   expect_output(print(summary), "Held fixed: cost")
 })
 

@@ -25,7 +25,9 @@ for (case in cases) {
     d <- eval(str2lang(case$data))
     run <- evaluate_promise(eval(str2lang(case$call)))
     fit <- run$result
-    expect_match(c(run$warnings, "none")[1], expected_warnings[[case$name]] %||% "none", fixed = TRUE)
+    expect_match(
+      c(run$warnings, "none")[1], expected_warnings[[case$name]] %||% "none", fixed = TRUE
+    )
     b <- unlist(case$coef)
     errors <- unlist(case$se)
     by_locale <- case$name == "mnl_ranked" # "PSPortable" and "PlayStation" sort as the locale says

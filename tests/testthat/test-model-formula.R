@@ -11,7 +11,9 @@ test_that("the price need not be in the formula, and must deter", {
   expect_equal(coef(fit_trips(formula = chosen ~ time, wtp_space = "cost")), coef(listed))
   rebate <- transform(few_trips(), cost = -cost)
   expect_named_error(fit_trips(rebate, wtp_space = "cost"), "sign", "\"cost\"")
-  expect_named_error(fit_trips(wtp_space = "cost", random = c(cost = "-lognormal")), "argument", "positive")
+  expect_named_error(
+    fit_trips(wtp_space = "cost", random = c(cost = "-lognormal")), "argument", "positive"
+  )
 })
 
 test_that("correlated lognormals in WTP space have the known likelihood, and fit unaided", {
@@ -37,13 +39,17 @@ test_that("two classes on swiss_route reach the base and the best optimum from n
     expect_within(fit$loglik, optimum[[1]], 1e-4)
     expect_within(coef(fit), optimum[[2]], 1e-3 * errors_of(fit))
   }
-  expect_identical(names(coef(fit))[c(1, 5, 9)], c("tt.class1", "tt.class2", "membership.class2:(Intercept)"))
+  expect_identical(
+    names(coef(fit))[c(1, 5, 9)], c("tt.class1", "tt.class2", "membership.class2:(Intercept)")
+  )
 })
 
 test_that("classes with covariates and random coefficients are recovered", {
   z <- normal_matrix(600, 3)
   second <- pnorm(z[, 3]) < plogis(-0.3 + z[, 2])
-  data <- panel_with_tastes(cbind(ifelse(second, 1, -1) + 0.6 * z[, 1], ifelse(second, -1.5, 0.5)), 10)
+  data <- panel_with_tastes(
+    cbind(ifelse(second, 1, -1) + 0.6 * z[, 1], ifelse(second, -1.5, 0.5)), 10
+  )
   data$age <- z[data$person, 2]
   fit <- estimate(
     chosen ~ x1 + x2 | 0, data,

@@ -1,6 +1,8 @@
 # A panel with one normal coefficient, small enough to integrate directly.
 integrable <- panel_with_tastes(cbind(0.5 + normal_matrix(40, 1), -1), 6)
-integrable_fit <- estimate(chosen ~ x1 + x2 | 0, integrable, random = c(x1 = "normal"), draws = 16384)
+integrable_fit <- estimate(
+  chosen ~ x1 + x2 | 0, integrable, random = c(x1 = "normal"), draws = 16384
+)
 
 # On a grid of x1's coefficient: its weights, and every row's probability.
 on_grid <- function(data, parameters = coef(integrable_fit)) {
@@ -14,7 +16,8 @@ on_grid <- function(data, parameters = coef(integrable_fit)) {
 grid_posterior <- function() {
   grid <- on_grid(integrable)
   chosen <- integrable$chosen
-  joint <- exp(rowsum(log(grid$probability[chosen, ]), integrable$person[chosen])) %*% diag(grid$prior)
+  joint <- exp(rowsum(log(grid$probability[chosen, ]), integrable$person[chosen])) %*%
+    diag(grid$prior)
   list(weights = joint / rowSums(joint), loglik = log(rowSums(joint)), taste = grid$taste)
 }
 
@@ -23,7 +26,9 @@ test_that("likelihoods, posteriors and predictions equal direct integration", {
   expect_within(loglik(integrable_fit, by_person = TRUE), exact$loglik, 1e-3)
   means <- exact$weights %*% exact$taste
   expect_within(posteriors(integrable_fit), means, 2e-3)
-  expect_within(posteriors(integrable_fit, "sd"), sqrt(exact$weights %*% exact$taste^2 - means^2), 2e-3)
+  expect_within(
+    posteriors(integrable_fit, "sd"), sqrt(exact$weights %*% exact$taste^2 - means^2), 2e-3
+  )
 
   grid <- on_grid(integrable)
   expect_within(t(predict(integrable_fit)), grid$probability %*% grid$prior, 1e-3)
@@ -37,7 +42,9 @@ test_that("conditional predictions on new tasks use each person's own posterior"
   expect_within(t(predict(integrable_fit, scenario, conditional = TRUE)), expected, 1e-3)
 
   strangers <- transform(scenario, person = person + 1000)
-  expect_named_error(predict(integrable_fit, strangers, conditional = TRUE), "person", "person 1007")
+  expect_named_error(
+    predict(integrable_fit, strangers, conditional = TRUE), "person", "person 1007"
+  )
   expect_within(predict(integrable_fit, strangers), predict(integrable_fit, scenario), 1e-3)
 })
 
@@ -48,13 +55,17 @@ test_that("class posteriors and conditional predictions follow Bayes' rule", {
   odds <- exp(as.matrix(integrable[c("x1", "x2")]) %*% matrix(start[1:4], 2))
   probability <- odds / rowsum(odds, integrable$task)[integrable$task, ]
   chosen <- integrable$chosen
-  joint <- exp(rowsum(log(probability[chosen, ]), integrable$person[chosen])) %*% diag(plogis(c(-0.4, 0.4)))
+  joint <- exp(rowsum(log(probability[chosen, ]), integrable$person[chosen])) %*%
+    diag(plogis(c(-0.4, 0.4)))
   posterior <- joint / rowSums(joint)
   expect_within(fit$loglik, sum(log(rowSums(joint))), 1e-10)
   expect_within(posteriors(fit, "class"), posterior, 1e-12)
   expect_within(posteriors(fit)[, "x1"], posterior %*% c(0, 1.5), 1e-12)
   expect_within(t(predict(fit)), probability %*% plogis(c(-0.4, 0.4)), 1e-12)
-  expect_within(t(predict(fit, conditional = TRUE)), rowSums(probability * posterior[integrable$person, ]), 1e-12)
+  expect_within(
+    t(predict(fit, conditional = TRUE)), rowSums(probability * posterior[integrable$person, ]),
+    1e-12
+  )
 })
 
 test_that("predictions follow the data's order and availability", {
