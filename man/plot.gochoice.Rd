@@ -16,7 +16,8 @@
 \item \code{"tastes"}: the population's distribution of each coefficient that differs between persons,
 over a histogram of the persons' \code{\link[=posteriors]{posteriors()}}. \code{terms} picks some.
 \item \code{"shares"}: the predicted shares, with 95\% bands, as the column \code{variable} takes the given
-\code{values} (by default, over its range) in every task. For an attribute, \code{alternative} says whose.
+\code{values} (by default, over its range) in every task. For an attribute, \code{alternative} says
+whose.
 \item \code{"calibration"}: how often alternatives were chosen, against their predicted probability, in
 \code{bins} groups of equal size for each. A good model lies on the diagonal.
 \item \code{"history"}: the log-likelihood at each iteration.
