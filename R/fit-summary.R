@@ -79,9 +79,9 @@ describe_goodness <- function(x) {
   c(
     paste0(
       loglik, " (",
-      if (!is.null(x$choice_loglik)) paste0(
-        "choices alone: ", format_loglik(x$choice_loglik), ", "
-      ),
+      if (!is.null(x$choice_loglik)) {
+        paste0("choices alone: ", format_loglik(x$choice_loglik), ", ")
+      },
       "null: ", format_loglik(x$null_loglik), ")"
     ),
     sprintf(

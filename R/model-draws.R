@@ -47,9 +47,8 @@ matrix_draws <- function(values, model) {
         ),
         paste0(
           "It needs standard normal draws in ", counted(model$dimensions, "column"), ", one per ",
-          "random term, and the same number of rows for each of the ", counted(
-            persons, "person"
-          ), "."
+          "random term, and the same number of rows for each of the ",
+          counted(persons, "person"), "."
         )
       ),
       c("draws", "argument")

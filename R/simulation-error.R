@@ -125,9 +125,9 @@ describe_simulation_error <- function(error) {
       sprintf(
         "Simulation error: log-likelihood +/- %.3f (90%%), bias %.3f", error$radius, error$bias
       ),
-      if (length(worst) > 0) sprintf(
-        "; estimates up to %.2f standard errors", error$estimates[worst]
-      ),
+      if (length(worst) > 0) {
+        sprintf("; estimates up to %.2f standard errors", error$estimates[worst])
+      },
       "."
     ),
     if (isTRUE(error$enough > error$draws)) {

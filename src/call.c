@@ -59,8 +59,8 @@ static void finish(call *c) {
 }
 
 static SEXP describe_outcome(call *c) {
-  static const gochoice_result no_room = {
-      .error = "memory", .message = "there is not enough memory for the result"};
+  static const gochoice_result no_room = {.error = "memory",
+                                          .message = "there is not enough memory for the result"};
   const gochoice_result *result = c->result ? c->result : &no_room;
   const char *names[] = {"fields", "error", "message", "interrupted", "handle", ""};
   SEXP outcome = PROTECT(Rf_mkNamed(VECSXP, names));

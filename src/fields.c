@@ -92,7 +92,8 @@ static SEXP vector_from_field(const gochoice_field *field) {
                             : Rf_allocVector(type, length));
   if (type == STRSXP) {
     const char *const *strings = field->data;
-    for (R_xlen_t i = 0; i < length; i++) SET_STRING_ELT(vector, i, Rf_mkCharCE(strings[i], CE_UTF8));
+    for (R_xlen_t i = 0; i < length; i++)
+      SET_STRING_ELT(vector, i, Rf_mkCharCE(strings[i], CE_UTF8));
   } else if (length > 0 && type == REALSXP) {
     memcpy(REAL(vector), field->data, length * sizeof(double));
   } else if (length > 0) {

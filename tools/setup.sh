@@ -13,8 +13,8 @@ declared() {
     sed 's/([^)]*)//g' | tr -s ', ' '\n' | grep -vxE "$not_in_debian|" | tr '\n' ' '
 }
 
-# Programs are written as command=Debian package.
-programs='Rscript=r-base-core make=make gcc=gcc'
+# Programs are written as command=Debian packages.
+programs='Rscript=r-base-core make=make gcc=gcc,libc6-dev'
 packages=$(declared Imports)
 for job in "$@"; do
   case $job in
