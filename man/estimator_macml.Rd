@@ -35,14 +35,14 @@ likelihood, which needs no draws. \code{estimator_macml()} gives the same with o
 The model is a logit or probit whose utilities are linear in normal random terms: independent or
 correlated coefficients and error components, from a formula or from written-out utilities. The
 probability of a choice is built from the probabilities that one or two rivals lose, by the
-formula of Solow and Joe. That is exact for up to three alternatives. In a panel the objective is
-the sum of the log-probabilities of pairs of a person's tasks, weighted so that every task counts
-once.
+formula of Solow and Joe. In a panel the objective is the sum of the log-probabilities of pairs
+of a person's tasks, weighted so that every task counts once.
 
-Beyond that the approximation pulls a logit's estimates towards zero, however large the sample:
-the means by a few percent with five alternatives and by about a tenth with eight, and standard
-deviations by more. For a logit, simulation is also faster. MACML is at its best for a probit,
-where it is the faster of the two and has no simulation error.
+The formula is exact for three alternatives, or two in a panel. Beyond that it pulls a logit's
+estimates towards zero, however large the sample: the means by a few percent with five
+alternatives and by about a tenth with eight, and standard deviations by more. For a logit,
+simulation is also faster. MACML is at its best for a probit, where it is the faster of the two
+and has no simulation error.
 
 The objective is not a likelihood. Standard errors come from the Godambe sandwich,
 \code{AIC()} and \code{BIC()} give the composite criteria, and \code{anova()} gives the adjusted composite
