@@ -16,8 +16,9 @@
 #' * a result of [bootstrap()]: as for Krinsky and Robb, with its replicates as the draws.
 #' @param level The confidence level.
 #' @param vcov The covariance of the parameters: a `type` of [vcov.gochoice()], or a matrix such as
-#'   `vcov(fit, cluster = "town")`. The default is that of `vcov(fit)`; for a fit from [mlogit()],
-#'   that of the same model from [estimate()].
+#'   `vcov(fit, cluster = "town")`. The default is that of `vcov(fit)`. For a fit from [mlogit()],
+#'   whose own errors ignore panels and weights, it is that of the same model from [estimate()];
+#'   give `vcov = vcov(fit)` for mlogit's.
 #' @param times,seed The number of Krinsky and Robb's draws, and their seed.
 #' @examples
 #' d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")

@@ -8,7 +8,7 @@
 #' @param labels Labels to show for parameters, named by parameter.
 #' @param digits The significant digits of estimates and errors.
 #' @param stars Whether to mark p values below 0.05, 0.01 and 0.001.
-#' @param vcov The `type` of [vcov.gochoice()] for every fit; by default each one's own.
+#' @param vcov The `type` of [vcov.gochoice()] for every fit; by default that of its summary.
 #' @return The table's lines, which print as they are. Save them with [writeLines()].
 #' @examples
 #' d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
@@ -22,11 +22,12 @@ fit_table <- function(..., format = c("text", "markdown", "latex"), labels = NUL
   format <- check_choice(format, c("text", "markdown", "latex"))
   check_count(digits, 1, 15)
   check_flag(stars)
-  fits <- titled_fits(list(...), as.list(substitute(list(...)))[-1])
+  given <- titled_fits(list(...), as.list(substitute(list(...)))[-1])
+  fits <- lapply(given, as_fit, "...")
   terms <- unique(unlist(lapply(fits, function(fit) names(fit$coefficients))))
   escape <- list(text = identity, markdown = escape_markdown, latex = escape_latex)[[format]]
   clean <- function(text) escape(gsub("[[:cntrl:]]+", " ", text))
-  columns <- lapply(fits, estimate_cells, terms, digits, vcov, if (stars) star_marks[[format]])
+  columns <- lapply(given, estimate_cells, terms, digits, vcov, if (stars) star_marks[[format]])
   blocks <- list(
     rbind(c("", clean(names(fits)))),
     cbind(c(rbind(clean(term_labels(terms, labels)), "")), do.call(cbind, columns)),
@@ -56,7 +57,7 @@ titled_fits <- function(fits, expressions) {
   variables <- vapply(expressions, function(x) if (is.name(x)) as.character(x) else "", "")
   titles <- ifelse(nzchar(titles), titles, variables)
   titles <- ifelse(nzchar(titles), titles, paste0("(", seq_along(fits), ")"))
-  stats::setNames(lapply(fits, as_fit, "..."), titles)
+  stats::setNames(fits, titles)
 }
 
 term_labels <- function(terms, labels) {
@@ -81,8 +82,9 @@ star_note <- function(format) {
 }
 
 # Two cells per term: the estimate, and its error.
-estimate_cells <- function(fit, terms, digits, vcov, marks) {
-  table <- coefficient_table(fit, chosen_covariance(fit, vcov))
+estimate_cells <- function(x, terms, digits, vcov, marks) {
+  fit <- as_fit(x)
+  table <- coefficient_table(fit, chosen_covariance(fit, vcov %||% own_covariance(x)))
   stars <- rowSums(outer(table[, 4], star_levels, "<"), na.rm = TRUE)
   cells <- rbind(
     paste0(significant(table[, 1], digits), c("", marks %||% character(3))[1 + stars]),

@@ -169,7 +169,10 @@ cells <- alist(
     inside <- sum(choice_logliks(own$model, coef(own)))
     expect_within(sum(scores$loglik), inside - 20, 21)
   },
-  fit_table = expect_match(fit_table(fit), sprintf("%.2f", own$loglik), fixed = TRUE, all = FALSE),
+  fit_table = {
+    error <- paste0("(", significant(errors_of(fit)[[tested]], 5), ")")
+    expect_match(fit_table(fit, digits = 5), error, fixed = TRUE, all = FALSE)
+  },
   broom = {
     expect_equal(broom::tidy(fit)$estimate, unname(coef(own)))
     expect_equal(broom::glance(fit)$logLik, own$loglik)
