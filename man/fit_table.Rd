@@ -24,7 +24,7 @@ fit_table(
 
 \item{stars}{Whether to mark p values below 0.05, 0.01 and 0.001.}
 
-\item{vcov}{The \code{type} of \code{\link[=vcov.gochoice]{vcov.gochoice()}} for every fit; by default each one's own.}
+\item{vcov}{The \code{type} of \code{\link[=vcov.gochoice]{vcov.gochoice()}} for every fit; by default that of its summary.}
 }
 \value{
 The table's lines, which print as they are. Save them with \code{\link[=writeLines]{writeLines()}}.

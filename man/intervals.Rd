@@ -18,8 +18,9 @@ random. It is unbounded when that coefficient is not significant.
 \item{level}{The confidence level.}
 
 \item{vcov}{The covariance of the parameters: a \code{type} of \code{\link[=vcov.gochoice]{vcov.gochoice()}}, or a matrix such as
-\code{vcov(fit, cluster = "town")}. The default is that of \code{vcov(fit)}; for a fit from \code{\link[=mlogit]{mlogit()}},
-that of the same model from \code{\link[=estimate]{estimate()}}.}
+\code{vcov(fit, cluster = "town")}. The default is that of \code{vcov(fit)}. For a fit from \code{\link[=mlogit]{mlogit()}},
+whose own errors ignore panels and weights, it is that of the same model from \code{\link[=estimate]{estimate()}};
+give \code{vcov = vcov(fit)} for mlogit's.}
 
 \item{times, seed}{The number of Krinsky and Robb's draws, and their seed.}
 }
