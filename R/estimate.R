@@ -99,8 +99,11 @@ estimate.formula <- function(formula, data, reference = NULL, random = NULL, cor
 estimate.choice_model <- function(model, draws = NULL, start = model$start, fixed = model$fixed,
                                   method = model$method, control = model$control, ...) {
   check_no_more(..., known = names(formals(estimate.choice_model)))
-  model <- with_settings(as_model(model, "model"), start, fixed, method, control)
-  fit_model(if (is.null(draws)) model else with_draws(model, draws), match.call())
+  model <- as_model(model, "model")
+  if (!is.null(draws)) {
+    model <- with_draws(model, draws)
+  }
+  fit_model(with_settings(model, start, fixed, method, control), match.call())
 }
 
 #' @export

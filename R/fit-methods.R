@@ -119,10 +119,13 @@ formula.gochoice <- function(x, ...) {
 #' @export
 update.gochoice <- function(object, formula., ..., evaluate = TRUE) {
   fit <- as_fit(object)
-  changes <- list(...)
-  if (sum(nzchar(names(changes))) < length(changes)) {
+  if (sum(nzchar(...names())) < ...length()) {
     abort("The arguments that `update()` changes must be named.", "argument")
   }
+  if ("subset" %in% ...names()) {
+    abort("There is no `subset` here: give `data = subset(...)`.", "argument")
+  }
+  changes <- list(...)
   call <- as.list(fit$call %||% quote(estimate()))
   call[names(changes)] <- match.call(expand.dots = FALSE)$...
   if (!missing(formula.)) {
@@ -143,8 +146,9 @@ updated_formula <- function(old, new) {
   updated
 }
 
-# Starting and fixed values carry over for the parameters that remain.
+# Starting and fixed values carry over for the parameters that remain, and so do flipped draws.
 updated_model <- function(model, changes) {
+  original <- model
   settings <- model[c("draws", "start", "fixed", "method", "control")]
   restated <- changes[!names(changes) %in% names(settings)]
   if (length(restated) > 0) {
@@ -157,6 +161,6 @@ updated_model <- function(model, changes) {
   changed <- intersect(names(changes), names(settings))
   settings[changed] <- changes[changed]
   model$signs <- NULL
-  model <- with_draws(model, settings$draws)
+  model <- with_flips_of(with_draws(model, settings$draws), original)
   with_settings(model, settings$start, settings$fixed, settings$method, settings$control)
 }

@@ -9,7 +9,8 @@
 #'   [MACML][estimator_macml], and otherwise `"hessian"`.
 #' @param cluster The name of a column on which to cluster robust errors in place of the person.
 #'   Where a model ties a person's tasks together, they must lie in one cluster.
-#' @param ... Not used.
+#' @param complete Ignored. Other packages pass it, but a fit has no aliased coefficients.
+#' @param ... Must be empty.
 #' @return A matrix over all parameters, with zeros for fixed ones. It is `NA`, with a warning, if
 #'   the fit is not at a strict maximum.
 #' @examples
@@ -19,8 +20,10 @@
 #' vcov(fit, type = "robust")
 #' vcov(fit, cluster = "income")
 #' @export
-vcov.gochoice <- function(object, type = c("hessian", "robust", "bhhh"), cluster = NULL, ...) {
+vcov.gochoice <- function(object, type = c("hessian", "robust", "bhhh"), cluster = NULL,
+                          complete = TRUE, ...) {
   fit <- as_fit(object)
+  check_no_more(..., known = c("type", "cluster"))
   type <- covariance_type(fit, if (!missing(type)) type, cluster)
   free <- is_free(fit)
   covariance <- array(0, dim(fit$hessian), dimnames(fit$hessian))

@@ -35,6 +35,9 @@ new_model <- function(subclass, design, data, statement, draws = NULL, estimator
   facts <- c("random", "dimensions", "task_dimensions", "classes", "indicators")
   model[facts] <- described[facts]
   check_distinct_parameters(model$parameters$name)
+  if (is_simulated(model) || model$classes > 1 || model$indicators) {
+    check_person_weights(design$layout, roles_of(data)$weights %||% "weights")
+  }
   check_composite(with_settings(with_draws(model, draws), start, fixed, method, control))
 }
 
@@ -45,8 +48,26 @@ check_distinct_parameters <- function(names) {
   }
 }
 
+check_person_weights <- function(layout, name) {
+  persons <- person_of_task(layout)
+  task <- which(layout$weights != by_first_task(layout, layout$weights)[persons])[1]
+  if (!is.na(task)) {
+    abort_data(
+      c(
+        paste0(quoted(name), " varies within ", person_words(layout, persons[task]), "."),
+        "This model ties a person's tasks together, so give each person one weight."
+      ),
+      "varies",
+      column = name
+    )
+  }
+}
+
 with_settings <- function(model, start = model$start, fixed = model$fixed, method = model$method,
                           control = model$control) {
+  if (inherits(start, "gochoice")) {
+    model <- with_flips_of(model, as_model(start))
+  }
   model[c("start", "fixed", "method", "control")] <- list(
     as_parameters(start, model, "start"), as_parameters(fixed, model, "fixed"),
     check_choice(method, optimisers), as_control(control)

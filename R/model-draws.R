@@ -54,6 +54,13 @@ matrix_draws <- function(values, model) {
       c("draws", "argument")
     )
   }
+  some <- unique(values[seq_len(min(length(values), 1000))])
+  if (length(some) >= 30 && isTRUE(all(some >= 0 & some <= 1))) {
+    abort(
+      c("`draws` looks uniform: its values lie in [0, 1].", "Make it normal with `qnorm()`."),
+      c("draws", "argument")
+    )
+  }
   draws <- new_draws("matrix", nrow(values) / persons, 1)
   draws$values <- values
   draws

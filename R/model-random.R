@@ -56,12 +56,31 @@ term_correlated <- function(correlation, terms, distributions) {
 positive_signs <- function(model, estimate) {
   parameters <- model$parameters
   signs <- rep(1, length(estimate))
-  spreads <- which(parameters$role %in% "spread")
   held <- parameters$name %in% names(model$fixed) & estimate != 0
-  for (column in split(spreads, paste(parameters$class, parameters$dimension)[spreads])) {
+  for (column in spread_columns(parameters)) {
     if (estimate[column[1]] < 0 && !any(held[column])) {
       signs[column] <- -1
     }
   }
   signs
+}
+
+# The sets of parameters that multiply one draw each, led by the standard deviation or diagonal.
+spread_columns <- function(parameters) {
+  spreads <- which(parameters$role %in% "spread")
+  split(spreads, paste(parameters$class, parameters$dimension)[spreads])
+}
+
+# A model with the same draws as another flips them as that does, so that the two likelihoods are
+# equal at equal parameters.
+with_flips_of <- function(model, other) {
+  if (is.null(other$signs) || !identical(model$draws, other$draws)) {
+    return(model)
+  }
+  flipped <- parameter_names(model) %in% parameter_names(other)[other$signs < 0]
+  model$signs <- rep(1, length(flipped))
+  for (column in spread_columns(model$parameters)) {
+    model$signs[column] <- if (flipped[column[1]]) -1 else 1
+  }
+  model
 }

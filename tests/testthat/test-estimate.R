@@ -142,6 +142,8 @@ test_that("a negative standard deviation is reported positive, with the same lik
   expect_equal(loglik(model, coef(fit) * c(1, 1, -1, -1, 1)), fit$loglik)
   expect_equal(loglik(fit), fit$loglik)
   expect_equal(loglik(fit, draws = draws_random(30)), fit$loglik)
+  expect_equal(update(fit, fixed = coef(fit))$loglik, fit$loglik)
+  expect_equal(coef(estimate(model, start = fit)), coef(fit), tolerance = 1e-4)
   expect_equal(loglik_hessian(fit), fit$hessian)
   expect_within(loglik_gradient(fit), numeric(5), 1e-2)
 })
@@ -181,5 +183,11 @@ test_that("mistakes in the arguments are named", {
   expect_named_error(fit_trips(random = random, draws = matrix(0, 40, 2)), "draws", "1 column")
   expect_error(fit_trips(random = random, draws = matrix(NaN, 40, 1)), class = "gochoice_error")
   expect_named_error(fit_trips(random = random, draws = 1e9), "memory", "GB")
+  uniform <- matrix((1:80) / 81)
+  expect_named_error(fit_trips(random = random, draws = uniform), "draws", "`qnorm()`")
+  by_task <- declare_trips(transform(few_trips(), share = task), weights = "share")
+  expect_named_error(
+    estimate(chosen ~ time, by_task, random = random), "varies", "\"share\" varies within person 1"
+  )
   expect_named_error(estimate("chosen ~ cost", trips), "argument", "a formula")
 })

@@ -64,3 +64,10 @@ test_that("a model needs every parameter, and a fit supplies those left out", {
   expect_named_error(loglik(model, c(time = 0)), "argument", "\"cost\"")
   expect_named_error(loglik(model, 1:3), "argument", "of length 2")
 })
+
+test_that("a misspelt request for other errors is refused, not ignored", {
+  fit <- fit_trips()
+  expect_named_error(vcov(fit, clusters = "person"), "unknown_name", "Did you mean \"cluster\"")
+  expect_named_error(confint(fit, vcov = "robust"), "unknown_name", "\"type\"")
+  expect_named_error(update(fit, subset = person < 20), "argument", "`data = subset(...)`")
+})
