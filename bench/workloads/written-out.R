@@ -107,7 +107,7 @@ workload(
     power = script_run("gochoice", random_power, swissmetro),
     mixl_hybrid = script_run("mixl", hybrid, optima),
     # With its default, larger, first steps mixl stops 96 short of the optimum.
-    mixl_power = script_run("mixl", random_power, swissmetro, parscale = rep(0.05, 7)),
+    mixl_power = script_run("mixl", random_power, swissmetro, parscale = rep(0.03, 7)),
     formula = run(fit_as_formula, electricity),
     script = run(fit_written_out, electricity)
   ),
