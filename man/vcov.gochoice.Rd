@@ -4,7 +4,13 @@
 \alias{vcov.gochoice}
 \title{Covariance of the estimates}
 \usage{
-\method{vcov}{gochoice}(object, type = c("hessian", "robust", "bhhh"), cluster = NULL, ...)
+\method{vcov}{gochoice}(
+  object,
+  type = c("hessian", "robust", "bhhh"),
+  cluster = NULL,
+  complete = TRUE,
+  ...
+)
 }
 \arguments{
 \item{object}{A fit from \code{\link[=estimate]{estimate()}}.}
@@ -15,7 +21,9 @@
 \item{cluster}{The name of a column on which to cluster robust errors in place of the person.
 Where a model ties a person's tasks together, they must lie in one cluster.}
 
-\item{...}{Not used.}
+\item{complete}{Ignored. Other packages pass it, but a fit has no aliased coefficients.}
+
+\item{...}{Must be empty.}
 }
 \value{
 A matrix over all parameters, with zeros for fixed ones. It is \code{NA}, with a warning, if
