@@ -151,6 +151,8 @@ as_new_choice_data <- function(newdata, roles) {
   if (is_indexed(newdata) || !is.null(roles_of(newdata))) {
     newdata <- as_choice_data(newdata, "newdata")
     roles <- roles_of(newdata)
+  } else if (!is.null(roles$index) && is.data.frame(newdata)) {
+    check_plain_newdata(newdata, roles$alt, roles$index$opposite)
   }
   newdata <- as_plain_frame(newdata, "newdata")
   if (!is.null(roles$wide) && any(has_column(newdata, roles$wide$columns$name))) {
@@ -183,7 +185,7 @@ is_indexed <- function(data) inherits(data, c("dfidx", "mlogit.data"))
 # The index of a dfidx or mlogit.data object as columns with roles.
 unfold_index <- function(data) {
   parts <- dfidx_parts(data)
-  roles <- parts[c("task", "alt", "person", "choice")]
+  roles <- c(parts[c("task", "alt", "person", "choice")], list(index = parts["opposite"]))
   if (!isTRUE(has_column(parts$data, roles$choice))) {
     roles$choice <- NULL
   }

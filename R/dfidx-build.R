@@ -72,11 +72,12 @@ dfidx <- function(data, idx = NULL, drop.index = TRUE, as.factor = NULL, pkg = N
   if (!is.null(choice)) {
     check_names(check_string(choice), names(columns), "column")
     if (ranked) {
-      return(explode_ranks(columns, index, choice))
+      return(structure(explode_ranks(columns, index, choice), opposite = opposite))
     }
     columns[[choice]] <- as_chosen(columns[[choice]], index, choice)
   }
   result <- new_dfidx(columns, index, pkg, choice, name, position)
+  attr(result, "opposite") <- opposite
   sources <- c(long$first[1], long$second[1])
   attr(result, "index_columns") <- if (!identical(sources, long$names)) sources
   if (isTRUE(fancy.row.names)) {

@@ -178,7 +178,7 @@ dfidx_parts <- function(x) {
     data = bare_frame(columns, nrow(x)),
     task = index_variable(index, 1), person = index_variable(index, 1, 2),
     alt = index_variable(index, 2), group = index_variable(index, 2, 2),
-    choice = attr(x, "choice")
+    choice = attr(x, "choice"), opposite = attr(x, "opposite")
   )
 }
 
@@ -227,6 +227,22 @@ fold_idx <- function(x, pkg = NULL, sort = FALSE) {
     x, attr(x, "idx_vector"),
     pkg = pkg, name = names(position), position = unname(position), sort = sort
   )
+}
+
+# Plain new data can stand for indexed data if they are long, with the columns `needed`, and if
+# dfidx() changed no signs: nothing shows whether those of plain data have been changed.
+check_plain_newdata <- function(newdata, needed, opposite) {
+  lacking <- setdiff(needed, names(newdata))
+  negated <- intersect(opposite, names(newdata))
+  problem <- if (length(lacking) > 0) {
+    paste0("`newdata` has no column ", quoted(lacking, "or"), ", so it may be in wide shape.")
+  } else if (length(negated) > 0) {
+    paste0("The fit's data had the sign of ", quoted(negated), " changed by `opposite`.")
+  }
+  if (!is.null(problem)) {
+    fix <- "Index `newdata` with dfidx(), with the same arguments as the fit's data."
+    abort_data(c(problem, fix), c("index", if (length(lacking) > 0) "unknown_name"))
+  }
 }
 
 check_indexed <- function(x, arg = deparse1(substitute(x))) {

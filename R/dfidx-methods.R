@@ -56,11 +56,6 @@ kept_rows <- function(x, selection) {
   seq_len(nrow(x))[without_index(selection)]
 }
 
-row_numbers <- function(x, selection) {
-  selection <- without_index(selection)
-  if (is.character(selection)) match(selection, row.names(x)) else seq_len(nrow(x))[selection]
-}
-
 # The names of the ordinary columns that `selection` picks.
 kept_columns <- function(x, selection) {
   if (is.character(selection)) {

@@ -32,7 +32,8 @@ new_mlogit_fit <- function(search, frame, call, exact_hessian) {
     fitted_components(native), random_components(native),
     list(
       omega = error_moments(native), nests = model$arguments$nests, family = model$options$family,
-      notes = fit_notes(native, exact_hessian), est_method = "ml", call = call, native = native
+      notes = c(fit_notes(native, exact_hessian), unused_persons_note(native, frame)),
+      est_method = "ml", call = call, native = native
     )
   )
   structure(with_frame(fit, frame), class = c("gochoice_mlogit", "gochoice", "mlogit"))
@@ -52,7 +53,7 @@ reported_hessian <- function(fit, scores, exact) {
 fit_notes <- function(fit, exact_hessian) {
   layout <- fit$model$design$layout
   ignored <- c(
-    if (layout$panel && !exact_hessian) "that tasks belong to persons",
+    if (layout$panel && !(exact_hessian && fit$model$options$panel)) "that tasks belong to persons",
     if (!is.null(layout$weights)) "that the weights are sampling weights"
   )
   c(
@@ -60,10 +61,20 @@ fit_notes <- function(fit, exact_hessian) {
     if (length(ignored) > 0) {
       paste0(
         "As in mlogit, these standard errors ignore ", listed(ignored),
-        ". vcov(fit, type = \"robust\") does not."
+        ". summary(fit, type = \"robust\") does not."
       )
     }
   )
+}
+
+unused_persons_note <- function(fit, frame) {
+  person <- idx_name(frame, 1, 2)
+  if (!is.null(person) && !fit$model$design$layout$panel) {
+    paste0(
+      "This model takes tasks as independent, in robust errors and resampling too. For errors by ",
+      "person, use vcov(fit, cluster = ", quoted(person), ")."
+    )
+  }
 }
 
 fitted_components <- function(fit) {
@@ -74,7 +85,7 @@ fitted_components <- function(fit) {
   residuals <- -probabilities
   residuals[chosen] <- residuals[chosen] + 1
   outcome <- stats::setNames(probabilities[chosen], rownames(probabilities))
-  if (layout$panel) {
+  if (model$options$panel) {
     by_person <- loglik(unweighted(model), fit$coefficients, by_person = TRUE)
     outcome <- rep(exp(by_person), layout$person_tasks)
   }

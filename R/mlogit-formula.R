@@ -58,5 +58,5 @@ as_mlogit_data <- function(x) {
   x <- as_dfidx(x)
   index <- change_alternatives(index_of(x), as.factor)
   result <- new_dfidx(data_columns(x), index, "mlogit", attr(x, "choice"), names(index_position(x)))
-  structure(result, index_columns = attr(x, "index_columns"))
+  structure(result, index_columns = attr(x, "index_columns"), opposite = attr(x, "opposite"))
 }

@@ -11,11 +11,13 @@
 #'   person's choices), `"probabilities"` and `"linpred"` have a column per alternative, and
 #'   `"parameters"` holds each person's expected random coefficients given their choices. For
 #'   `logLik()`: `"null"` is the model of market shares alone. For `summary()`: whether correlated
-#'   coefficients are shown as their Cholesky factor, covariances or correlations.
+#'   coefficients are shown as their Cholesky factor, covariances or correlations; or `"robust"`,
+#'   `"hessian"` or `"bhhh"` for other standard errors, as in [vcov()][vcov.gochoice_mlogit].
 #' @param outcome `TRUE` for the chosen alternative only, `FALSE` for all.
 #' @param new A change to the formula, such as `. ~ . | . + income`.
 #' @param evaluate Fit the changed model, or only return its call?
-#' @param ... For `update()`, arguments of [mlogit()] to change; `NULL` removes one.
+#' @param ... For `update()`, arguments of [mlogit()] to change; `NULL` removes one. For
+#'   `summary()`, `cluster` or `vcov`.
 #' @return As for the generic functions. `nobs()` counts choice tasks.
 #' @examples
 #' d <- dfidx(subset(trips, available), idx = c("task", "mode"))
@@ -148,7 +150,15 @@ model.matrix.gochoice_mlogit <- function(object, ...) {
 
 #' @importFrom stats confint
 #' @export
-confint.gochoice_mlogit <- function(object, ...) stats::confint.default(object, ...)
+confint.gochoice_mlogit <- function(object, parm = names(coef(object)), level = 0.95, ...) {
+  estimates <- coef(object)
+  parm <- if (is.numeric(parm)) names(estimates)[parm] else parm
+  check_names(parm, names(estimates), "parameter")
+  limits <- stats::confint.default(object, parm, check_number(level, 0, 1))
+  errors <- sqrt(diag(stats::vcov(object, ...)))[parm]
+  limits[] <- estimates[parm] + outer(errors, stats::qnorm(c(1 - level, 1 + level) / 2))
+  limits
+}
 
 #' @export
 print.gochoice_mlogit <- function(x, digits = max(3, getOption("digits") - 2), ...) {

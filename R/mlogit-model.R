@@ -2,7 +2,10 @@
 
 # `data` are indexed and sorted, and `frame` is their model frame, row for row.
 mlogit_model <- function(data, frame, options, control) {
-  variables <- choice_rows(data, options$panel)
+  # Persons serve robust errors and resampling too, but draws by task need each task to be one.
+  persons <- idx(data, 1, 2)
+  by_task <- options$family %in% c("mixed", "probit") || is.null(persons) || anyNA(persons)
+  variables <- choice_rows(data, options$panel || !by_task)
   if (!is.null(options$alt.subset)) {
     variables <- with_alternatives_among(variables, rows_among(frame, options$alt.subset))
   }
@@ -28,7 +31,7 @@ choice_rows <- function(data, panel) {
       parts$data[[name]] <- structure(match(id, ids), levels = as_label(ids), class = "factor")
     }
   }
-  new_choice_data(parts$data, as.list(roles))
+  new_choice_data(parts$data, c(as.list(roles), list(index = parts["opposite"])))
 }
 
 with_role <- function(data, role, values) {
@@ -43,6 +46,13 @@ with_role <- function(data, role, values) {
 with_alternatives_among <- function(data, kept) {
   task <- data[[roles_of(data)$task]]
   counted <- task %in% task[kept]
+  person <- roles_of(data)$person
+  if (!is.null(person)) { # a frequency belongs to a person, so those tasks get one of their own
+    id <- data[[person]]
+    spare <- if (is.factor(id)) make.unique(c(levels(id), "-"))[nlevels(id) + 1] else max(id) + 1L
+    if (is.factor(id)) levels(id) <- c(levels(id), spare)
+    data[[person]] <- replace(id, !counted, spare)
+  }
   with_role(with_role(data, "available", kept | !counted), "frequency", as.double(counted))
 }
 
@@ -57,7 +67,7 @@ lenient_model <- function(formula, data, options, control = NULL) {
   design <- formula_design(formula, data, lenient = TRUE)
   layout <- design$layout
   layout$frequency <- if (any(layout$frequency != 1)) layout$frequency
-  if (!is.null(layout$weights)) {
+  if (options$panel && !is.null(layout$weights)) {
     layout$weights <- rep(by_first_task(layout, layout$weights), layout$person_tasks)
   }
   design$layout <- layout

@@ -7,7 +7,8 @@
 #' @param newdata Indexed data, or a plain data frame with a row per alternative. In a plain one the
 #'   task and the alternative are read from their columns if it has them; otherwise each task must
 #'   list the alternatives in the order of the fit's probabilities. As in the fit, `subset` and
-#'   `alt.subset` apply.
+#'   `alt.subset` apply. After `opposite`, plain data with a task column are refused, and those
+#'   without one must hold the values with their signs already changed.
 #' @param returnData Attach the data as the attribute `data`?
 #' @param ... `type`, `conditional` or `interval` hand over to [predict.gochoice()].
 #' @param covariate The name of a variable.
@@ -52,7 +53,7 @@ predictor <- function(object, data, choice = FALSE) {
 rows_to_predict <- function(object, newdata, env) {
   data <- indexed_like_fit(object, newdata, env)
   parts <- dfidx_parts(data)
-  choice_rows(data, object$native$model$options$panel && !is.null(parts$person))
+  choice_rows(data, object$native$model$design$layout$panel && !is.null(parts$person))
 }
 
 # New data, indexed and sorted, without the rows that the fit would have left out.
@@ -85,17 +86,25 @@ index_plain_rows <- function(object, data) {
     names <- c(idx_name(object, n, m), if (m == 1) attr(object$model, "index_columns")[n])
     c(intersect(names, names(data)), NA)[1]
   }
+  model <- object$native$model
+  # Without a task column, values are as they enter the model, like those of the average task.
+  opposite <- if (!is.na(column(1))) roles_of(model$data)$index$opposite
+  check_plain_newdata(data, formula_inputs(model), opposite)
   first <- c(column(1), stats::na.omit(column(1, 2)))
   dfidx(data, list(first, column(2)), levels = if (is.na(column(2))) alternatives)
+}
+
+# The columns that the formula reads, but for the alternative.
+formula_inputs <- function(model) {
+  inputs <- unlist(lapply(model$design$recipe$variables, `[[`, "inputs"), use.names = FALSE)
+  setdiff(inputs, roles_of(model$data)$alt)
 }
 
 # The formula's variables, averaged by alternative over the rows that the fit used.
 average_task <- function(object) {
   model <- object$native$model
   rows <- model$design$layout$rows
-  roles <- unlist(roles_of(model$data))
-  inputs <- unlist(lapply(model$design$recipe$variables, `[[`, "inputs"), use.names = FALSE)
-  columns <- frame_rows(.subset(model$data, setdiff(inputs, roles["alt"])), rows[rows > 0L])
+  columns <- frame_rows(.subset(model$data, formula_inputs(model)), rows[rows > 0L])
   alternative <- factor(row(rows)[rows > 0L], seq_len(nrow(rows)))
   bare_frame(lapply(columns, typical_values, alternative), nrow(rows))
 }

@@ -1,9 +1,19 @@
 #' @rdname mlogit-methods
 #' @export
 summary.gochoice_mlogit <- function(object, ..., type = c("chol", "cov", "cor")) {
-  type <- check_choice(type, c("chol", "cov", "cor"))
-  table <- z_table(coef(object), sqrt(diag(stats::vcov(object))))
-  if (type != "chol") {
+  kinds <- c("hessian", "robust", "bhhh")
+  type <- if (missing(type)) "chol" else check_choice(type, c("chol", "cov", "cor", kinds))
+  check_dot_names(list(...), c("cluster", "vcov", "digits"))
+  asked <- c(if (type %in% kinds) list(type = type), list(...)[...names() != "digits"])
+  table <- z_table(coef(object), sqrt(diag(do.call(stats::vcov, c(list(object), asked)))))
+  if (length(asked) > 0) {
+    errors <- paste0("Standard errors: ", listed(paste(names(asked), "=", unlist(asked))), ".")
+    object$notes <- c(object$notes[!startsWith(as.character(object$notes), "As in mlogit")], errors)
+  }
+  if (type %in% c("cov", "cor")) {
+    if (length(asked) > 0) {
+      abort("Covariances and correlations have only mlogit's errors. See tastes().", "argument")
+    }
     cov.mlogit(object)
     moments <- unclass(summary(stats::vcov(object, what = "rpar", type = type)))
     table <- rbind(table[!startsWith(rownames(table), "chol."), , drop = FALSE], moments)

@@ -37,10 +37,11 @@ vcov.gochoice_mlogit <- function(object, ..., vcov = NULL,
   if (what == "errors") {
     return(error_covariance(object, check_choice(type, c("cov", "cor", "sd")), reflevel))
   }
+  check_dot_names(list(...), c("cluster", "complete", "invert")) # car and old scripts pass these
   shown <- selected_parameters(object, subset, fixed, grep)
-  clustered <- !is.null(list(...)[["cluster"]])
-  covariance <- if (clustered || !all(type %in% c("cov", "cor", "sd"))) {
-    stats::vcov(object$native, type = if (missing(type)) "robust" else type, ...)
+  cluster <- list(...)[["cluster"]]
+  covariance <- if (!is.null(cluster) || !all(type %in% c("cov", "cor", "sd"))) {
+    stats::vcov(object$native, type = if (missing(type)) "robust" else type, cluster = cluster)
   } else {
     estimate_covariance(object, vcov)
   }
@@ -48,6 +49,10 @@ vcov.gochoice_mlogit <- function(object, ..., vcov = NULL,
   full <- matrix(0, length(parameters), length(parameters), dimnames = list(parameters, parameters))
   full[rownames(covariance), colnames(covariance)] <- covariance
   full[shown, shown, drop = FALSE]
+}
+
+check_dot_names <- function(dots, known) {
+  check_names(names(dots) %||% character(length(dots)), known, "argument")
 }
 
 estimate_covariance <- function(object, kind) {

@@ -109,7 +109,7 @@ test_that("the package's own functions work on a fit from mlogit()", {
   d <- indexed_trips()
   fit <- mlogit(chosen ~ cost + time, d, constPar = c("(Intercept):bus" = -0.4))
   own <- estimate(
-    chosen ~ cost + time, choice_data(offered_trips(), "task", "mode"),
+    chosen ~ cost + time, choice_data(offered_trips(), "task", "mode", "person"),
     fixed = c("(Intercept):bus" = -0.4)
   )
   dearer <- transform(offered_trips(), cost = cost + 1)

@@ -180,3 +180,48 @@ test_that("mlogit.optim() finds a known minimum by each method, holding what it 
   held <- mlogit.optim(normal, c(mean = 3, log_sd = 0.7), constPar = "mean")
   expect_equal(held$coefficients, c(mean = 3, log_sd = log(5.2) / 2), tolerance = 1e-3)
 })
+
+test_that("robust errors allow for the index's persons, wherever they are asked for", {
+  d <- transform(indexed_trips(), w = 1 + task %% 3)
+  fit <- mlogit(chosen ~ cost + time, d, weights = w)
+  own <- estimate(chosen ~ cost + time, choice_data(d, weights = "w"))
+  errors <- sqrt(diag(vcov(own, type = "robust")))
+  expect_equal(coef(summary(fit, type = "robust"))[, 2], errors, tolerance = 1e-4)
+  expect_equal(coef(summary(fit, cluster = "person"))[, 2], errors, tolerance = 1e-4)
+  expect_equal(confint(fit, type = "robust"), confint(own), tolerance = 1e-4)
+  expect_equal(confint(fit, 4, cluster = "person"), confint(own, 4), tolerance = 1e-4)
+  expect_equal(wtp(fit, "cost"), wtp(own, "cost"), tolerance = 1e-3)
+  expect_equal(confint(fit), stats::confint.default(fit))
+  expect_error(confint(fit, clutser = "person"), "cluster", class = "gochoice_unknown_name")
+  expect_error(summary(fit, robust = TRUE), class = "gochoice_unknown_name")
+  by_task <- mlogit(chosen ~ cost + time, d, probit = TRUE, R = 5, iterlim = 0)
+  expect_match(by_task$notes, "cluster = \"person\"")
+})
+
+test_that("plain new data are refused where indexing would have changed them", {
+  plain <- offered_trips(20)
+  d <- dfidx(plain, c("task", "mode"), opposite = "cost")
+  fit <- mlogit(chosen ~ cost, plain, idx = c("task", "mode"), opposite = "cost")
+  expect_equal(predict(fit, d), fit$probabilities)
+  expect_error(predict(fit, plain), "opposite", class = "gochoice_index")
+  expect_error(scenario(fit, plain), "opposite", class = "gochoice_index")
+  expect_error(predict(estimate(chosen ~ cost, d), plain), "opposite", class = "gochoice_index")
+
+  wide <- data.frame(y = c("a", "b", "a", "b"), x.a = c(1, 2, 4, 3), x.b = c(2, 1, 3, 5))
+  d <- dfidx(wide, varying = 2:3, choice = "y")
+  for (fit in list(mlogit(y ~ x | 0, d), estimate(y ~ x | 0, d))) {
+    expect_error(predict(fit, wide), "wide shape.*dfidx", class = "gochoice_index")
+  }
+})
+
+test_that("alt.subset in a panel equals removing the rows first", {
+  plain <- transform(offered_trips(), person = sprintf("p%02d", person))
+  kept <- subset(plain, mode != "bike" & !task %in% task[chosen & mode == "bike"])
+  at_start <- function(data, ...) {
+    mlogit(
+      chosen ~ cost + time, data, idx = list(c("task", "person"), "mode"),
+      rpar = c(time = "n"), panel = TRUE, R = 10, iterlim = 0, ...
+    )[c("logLik", "indpar")]
+  }
+  expect_equal(at_start(plain, alt.subset = c("car", "bus", "train")), at_start(kept))
+})
