@@ -30,7 +30,8 @@
 \arguments{
 \item{object, x}{A fit from \code{\link[=mlogit]{mlogit()}}.}
 
-\item{...}{For \code{update()}, arguments of \code{\link[=mlogit]{mlogit()}} to change; \code{NULL} removes one.}
+\item{...}{For \code{update()}, arguments of \code{\link[=mlogit]{mlogit()}} to change; \code{NULL} removes one. For
+\code{summary()}, \code{cluster} or \code{vcov}.}
 
 \item{subset}{\code{"covariates"} for the coefficients of the utility, \code{"vcov"} for the others.}
 
@@ -42,7 +43,8 @@
 person's choices), \code{"probabilities"} and \code{"linpred"} have a column per alternative, and
 \code{"parameters"} holds each person's expected random coefficients given their choices. For
 \code{logLik()}: \code{"null"} is the model of market shares alone. For \code{summary()}: whether correlated
-coefficients are shown as their Cholesky factor, covariances or correlations.}
+coefficients are shown as their Cholesky factor, covariances or correlations; or \code{"robust"},
+\code{"hessian"} or \code{"bhhh"} for other standard errors, as in \link[=vcov.gochoice_mlogit]{vcov()}.}
 
 \item{outcome}{\code{TRUE} for the chosen alternative only, \code{FALSE} for all.}
 
