@@ -25,7 +25,7 @@
 anova.gochoice <- function(object, ..., vcov = NULL, test = "Chisq") {
   check_choice(test, c("Chisq", "LRT"))
   if (...length() == 0) {
-    return(wald_table(answering_fit(object), vcov %||% own_covariance(object)))
+    return(wald_table(answering_fit(object), vcov))
   }
   if (!is.null(vcov)) {
     abort("`vcov` applies to the Wald tests of one fit, not to a likelihood ratio.", "argument")

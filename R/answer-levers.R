@@ -5,14 +5,8 @@
 # `values`, the `rows` that it moves and their `tasks`, and `levels` if the column is discrete.
 
 new_market <- function(model, newdata, conditional) {
-  design <- if (is.null(newdata)) model$design else design_for(model, newdata)
-  data <- if (is.null(newdata)) {
-    model$data
-  } else if (is_written_out(model)) {
-    script_frame(newdata, arg = "newdata")
-  } else {
-    suppressMessages(as_new_choice_data(newdata, model$design$recipe$roles))
-  }
+  design <- if (is.null(newdata)) model$design else matched_design(model, newdata)
+  data <- if (is.null(newdata)) model$data else new_frame(model, newdata)
   list(model = model, data = data, design = design, conditional = check_flag(conditional))
 }
 

@@ -32,6 +32,7 @@ scenario <- function(fit, newdata = NULL, remove = NULL, like = NULL, baseline =
   known <- uncertainty(fit, ...)
   before <- scenario_target(fit$model, baseline, conditional, like = like)
   after <- scenario_target(fit$model, newdata %||% baseline, conditional, remove, like)
+  check_alike_weighted(before$layout, after$layout)
   alternatives <- union(before$layout$alternatives, after$layout$alternatives)
   found <- answer_from_targets(known, list(before, after), function(targets, at) {
     shares <- lapply(targets, function(target) {
@@ -59,7 +60,7 @@ scenario <- function(fit, newdata = NULL, remove = NULL, like = NULL, baseline =
 #' @inheritParams scenario
 #' @inheritParams wtp
 #' @param newdata The scenario's data. Each of its tasks is compared with the baseline's task of the
-#'   same id.
+#'   same id. Data without task ids must have the baseline's rows, in order.
 #' @return A data frame with one row: `estimate`, `std.error`, `conf.low` and `conf.high`.
 #' @examples
 #' d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")

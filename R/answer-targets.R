@@ -49,7 +49,7 @@ scenario_design <- function(model, data, like) {
     check_like(model, like)
     model$design$recipe$tables$terms$alternative <- 0L # lets new alternatives in
   }
-  design_for(model, data)
+  matched_design(model, data)
 }
 
 check_like <- function(model, like) {
@@ -108,13 +108,13 @@ withdraw <- function(layout, remove) {
   layout
 }
 
-# The same for a task whether or not its number restarts for each person in this part of the data.
-task_keys <- function(layout) {
-  persons <- if (layout$panel) as_label(layout$persons)[person_of_task(layout)]
-  paste(persons, as_label(layout$task_ids %||% layout$tasks), sep = "\r")
-}
-
 keep_same_tasks <- function(layout, other) {
+  if (isTRUE(other[["by_position"]])) {
+    fits_own <- is.null(layout[["by_position"]])
+    if (if (fits_own) other$renumbered else count_positions(layout) != count_positions(other)) {
+      abort_renumbered("give the same rows before the change as `baseline`")
+    }
+  }
   unknown <- which(!task_keys(other) %in% task_keys(layout))
   if (length(unknown) > 0) {
     abort_data(
@@ -126,4 +126,18 @@ keep_same_tasks <- function(layout, other) {
     )
   }
   keep_tasks(layout, task_keys(layout) %in% task_keys(other))
+}
+
+# Shares under different weights would differ with no change at all.
+check_alike_weighted <- function(before, after) {
+  kinds <- function(layout) lengths(list(layout$weights, layout$frequency)) > 0
+  if (any(kinds(before) != kinds(after))) {
+    abort_data(
+      c(
+        "Only one of `newdata` and the baseline has weights or frequencies.",
+        "Give both the same column for them, or give `baseline` as data like `newdata`."
+      ),
+      "weights"
+    )
+  }
 }

@@ -175,7 +175,8 @@ roles_within <- function(roles, columns) {
   )
   for (role in intersect(names(meaning), names(lacking))) {
     column <- quoted(lacking[[role]])
-    inform(paste0("`newdata` has no ", column, ", so ", meaning[[role]], "."), "lacking")
+    text <- paste0("`newdata` has no ", column, ", so ", meaning[[role]], ".")
+    inform(text, "lacking", role = role)
   }
   roles[setdiff(names(roles), names(lacking))]
 }

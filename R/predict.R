@@ -47,7 +47,7 @@ predict.gochoice <- function(object, newdata = NULL,
 
 # What predict_at() needs to predict on the data, which it may then do at many parameters.
 prediction_target <- function(model, newdata = NULL, conditional = FALSE,
-                              design = if (!is.null(newdata)) design_for(model, newdata)) {
+                              design = if (!is.null(newdata)) matched_design(model, newdata)) {
   conditional <- conditional && has_tastes(model)
   if (conditional && isTRUE(model[["calibrated"]])) {
     abort("A calibrated fit cannot be conditioned on the sample's choices.", "unsupported")
@@ -76,6 +76,9 @@ fitted_persons <- function(fitted, new, conditional) {
       "To condition on their choices, `newdata` must identify persons as the fit's data did.",
       "person"
     )
+  }
+  if (conditional && !new$panel && isTRUE(new[["renumbered"]])) {
+    abort_renumbered("give both data sets a `task` or `person` column")
   }
   if (conditional && anyNA(persons)) {
     abort_data(

@@ -1,0 +1,90 @@
+# How new data relate to the fit's: which tasks are the same, and what they weigh.
+
+# The design of new data, with the fit's weights and frequencies where it has none of its own. Its
+# layout is marked `renumbered` if its task ids cannot be trusted to be the fit's.
+matched_design <- function(model, newdata) {
+  design <- withCallingHandlers(design_for(model, newdata), gochoice_lacking = function(lack) {
+    if (lack$role != "available") invokeRestart("muffleMessage")
+  })
+  design$layout$by_position <- ids_are_positions(model, newdata, design$layout)
+  resized <- count_positions(design$layout) != count_positions(model$design$layout)
+  design$layout$renumbered <- design$layout$by_position && (resized || is_reordered(model, newdata))
+  for (role in c("weights", "frequency")) {
+    if (is.null(design$layout[[role]]) && !is.null(model$design$layout[[role]])) {
+      design$layout[[role]] <- inherited_counts(model, newdata, design$layout, role)
+    }
+  }
+  design
+}
+
+# The data frame to whose rows the layout of new data refers.
+new_frame <- function(model, newdata) {
+  if (is_written_out(model)) {
+    return(script_frame(newdata, arg = "newdata"))
+  }
+  suppressMessages(as_new_choice_data(newdata, model$design$recipe$roles))
+}
+
+# Written-out utilities always number their tasks by row. Wide and indexed data do without ids.
+ids_are_positions <- function(model, newdata, layout) {
+  if (is_written_out(model)) {
+    return(TRUE)
+  }
+  roles <- roles_of(newdata) %||% model$design$recipe$roles
+  unnamed <- is_indexed(newdata) || !is.null(roles$wide) && !roles$task %in% roles$wide$others
+  ids <- layout$task_ids %||% layout$tasks
+  unnamed && setequal(as_label(ids), as_label(seq_along(ids)))
+}
+
+count_positions <- function(layout) length(layout$tasks) + (layout$dropped$count %||% 0)
+
+# Sorting a plain data frame leaves its old row numbers as names.
+is_reordered <- function(model, newdata) {
+  numbers <- attr(newdata, "row.names")
+  is.null(roles_of(newdata)) && !is_indexed(newdata) && is.integer(numbers) &&
+    is.unsorted(numbers) && !identical(numbers, attr(model$data, "row.names"))
+}
+
+abort_renumbered <- function(fix) {
+  abort_data(
+    c(
+      "The tasks of `newdata` are known only by position, and are not the same rows as before.",
+      paste0("Keep all rows in their order, or ", fix, ".")
+    ),
+    "task"
+  )
+}
+
+# From the column that held the fit's, else from the fit's own tasks, else NULL.
+inherited_counts <- function(model, newdata, layout, role) {
+  frame <- new_frame(model, newdata)
+  name <- Find(function(name) has_column(frame, name), count_columns(model, role))
+  values <- if (!is.null(name)) numeric_column(frame, name)[task_rows(layout)]
+  if (!is.null(values) && all(is.finite(values) & values >= 0) && any(values > 0)) {
+    return(values)
+  }
+  fitted <- model$design$layout
+  tasks <- match(task_keys(layout), task_keys(fitted))
+  known <- !anyNA(tasks) && !layout$renumbered
+  outcome <- if (known) "its tasks take the fit's" else "its tasks count equally"
+  inform(paste0("`newdata` has no usable ", role, ", so ", outcome, "."), "lacking", role = role)
+  if (known) fitted[[role]][tasks]
+}
+
+# The declared column and, for weights given as a vector, any that holds the same numbers.
+count_columns <- function(model, role) {
+  data <- model$data
+  name <- if (is_written_out(model)) beside_weights else model$design$recipe$roles[[role]]
+  if (!identical(name, beside_weights) || !has_column(data, name)) {
+    return(name)
+  }
+  held <- as.double(data[[name]])
+  same <- vapply(data, function(x) is.numeric(x) && identical(as.double(x), held), NA)
+  c(name, if (length(unique(held)) > 1) names(data)[same])
+}
+
+# The same for a task whether or not its number restarts for each person in this part of the data.
+task_keys <- function(layout) {
+  persons <- if (layout$panel) as_label(layout$persons)[person_of_task(layout)]
+  paste(persons, as_label(layout$task_ids %||% layout$tasks), sep = "\r")
+}
