@@ -19,7 +19,7 @@ welfare_change(
 \item{fit}{A fit from \code{\link[=estimate]{estimate()}}, or one from \code{\link[=calibrate]{calibrate()}}.}
 
 \item{newdata}{The scenario's data. Each of its tasks is compared with the baseline's task of the
-same id.}
+same id. Data without task ids must have the baseline's rows, in order.}
 
 \item{price}{The name of the price's coefficient. The result is in the units of whatever that
 coefficient multiplies. For utilities written out in WTP space, use \code{\link[=tastes]{tastes()}}.}
