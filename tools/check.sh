@@ -26,7 +26,7 @@ echo "options(repos = c(CRAN = $url, BioCsoft = $url, BioCann = $url, BioCexp = 
 R_PROFILE_USER="$repository/Rprofile" \
   R CMD check --as-cran --no-manual --output="$output" "$@" "$tarball"
 
-explained='CRAN incoming feasibility|package dependencies|installed package size|top-level files'
+explained='package dependencies|installed package size|top-level files'
 if grep -E '(WARNING|NOTE)$' "$output/gochoice.Rcheck/00check.log" |
   grep -vE "^Status|checking ($explained) .*NOTE$"; then
   exit 1
