@@ -1,7 +1,7 @@
 # A simulation study of MACML beside simulated likelihood: 5 alternatives and 5 correlated normal
 # coefficients; cross-section and panel; logit and probit.
 #
-#   Rscript bench/macml-study.R [replications]
+#   Rscript bench/studies/macml.R [replications]
 #
 # Replication r has the seed r. A second table shows how the approximation's own bias grows with
 # the number of alternatives. Both are printed as Markdown. The script fails if MACML's mean
