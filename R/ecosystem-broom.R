@@ -16,7 +16,7 @@
 #'   `augment()` gives the data with predictions. Long data get each row's probability as `.fitted`,
 #'   and on the fit's own data the choice less that as `.resid`. Data for written-out utilities get
 #'   `.fitted_` and each alternative's name. Rows of dropped tasks have `NA`.
-#' @examples
+#' @examplesIf requireNamespace("generics", quietly = TRUE)
 #' d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
 #' fit <- estimate(chosen ~ cost + time, d)
 #' generics::tidy(fit, conf.int = TRUE)

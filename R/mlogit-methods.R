@@ -3,7 +3,7 @@
 #' These answer as the mlogit package's methods do. Every other method and function of gochoice
 #' works on such a fit too, through its component `native`.
 #'
-#' @param object,x A fit from [mlogit()].
+#' @param object A fit from [mlogit()].
 #' @param subset `"covariates"` for the coefficients of the utility, `"vcov"` for the others.
 #' @param fixed Include the parameters that were held fixed?
 #' @param grep Keep the parameters whose names match this regular expression.

@@ -12,6 +12,7 @@
 #'   correlated coefficients have their standard deviations on the diagonal, and `summary()` of the
 #'   result gives standard errors. For the estimates: `"hessian"`, `"robust"` or `"bhhh"`, as for a
 #'   fit from [estimate()].
+#' @param object A fit from [mlogit()].
 #' @param reflevel The alternative from which a probit's errors are differenced.
 #' @param ... `cluster`, for `type = "robust"`.
 #' @return A matrix, or a vector for `type = "sd"`.
