@@ -28,7 +28,7 @@
 \method{summary}{gochoice_mlogit}(object, ..., type = c("chol", "cov", "cor"))
 }
 \arguments{
-\item{object, x}{A fit from \code{\link[=mlogit]{mlogit()}}.}
+\item{object}{A fit from \code{\link[=mlogit]{mlogit()}}.}
 
 \item{...}{For \code{update()}, arguments of \code{\link[=mlogit]{mlogit()}} to change; \code{NULL} removes one. For
 \code{summary()}, \code{cluster} or \code{vcov}.}

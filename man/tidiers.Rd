@@ -48,9 +48,11 @@ Methods for the generics of the broom and generics packages. They also serve pac
 on those, such as modelsummary.
 }
 \examples{
+\dontshow{if (requireNamespace("generics", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
 fit <- estimate(chosen ~ cost + time, d)
 generics::tidy(fit, conf.int = TRUE)
 generics::glance(fit)
 head(generics::augment(fit))
+\dontshow{\}) # examplesIf}
 }

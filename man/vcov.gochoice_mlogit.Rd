@@ -17,6 +17,8 @@
 )
 }
 \arguments{
+\item{object}{A fit from \code{\link[=mlogit]{mlogit()}}.}
+
 \item{...}{\code{cluster}, for \code{type = "robust"}.}
 
 \item{vcov}{\code{"hessian"} or \code{"opg"} (outer product of scores), to override the default.}
