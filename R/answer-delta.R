@@ -28,7 +28,7 @@ delta_method <- function(fit, expression, ...) {
   if (length(items) == 0) {
     abort_argument("expression", "one or more expressions", expression)
   }
-  labels <- names(items) %||% character(length(items))
+  labels <- names_or_blanks(items)
   stack_frames(Map(function(item, label) {
     value <- if (is.function(item)) item else arithmetic_function(item, names(known$at))
     data.frame(term = value_labels(value(known$at), label), answer(known, value))

@@ -53,7 +53,7 @@ titled_fits <- function(fits, expressions) {
   if (length(fits) == 0) {
     abort("`fit_table()` needs one or more fits.", "argument")
   }
-  titles <- names(fits) %||% character(length(fits))
+  titles <- names_or_blanks(fits)
   variables <- vapply(expressions, function(x) if (is.name(x)) as.character(x) else "", "")
   titles <- ifelse(nzchar(titles), titles, variables)
   titles <- ifelse(nzchar(titles), titles, paste0("(", seq_along(fits), ")"))

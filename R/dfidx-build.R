@@ -101,9 +101,7 @@ new_dfidx <- function(columns, index, pkg = NULL, choice = NULL, name = "idx", p
 }
 
 unindexed_frame <- function(data) {
-  if (!is.data.frame(data)) {
-    abort_argument("data", "a data frame", data)
-  }
+  check_data_frame(data)
   if (inherits(data, "dfidx")) {
     return(dfidx_parts(data)$data)
   }

@@ -130,7 +130,7 @@ sorted_extras <- function(extras) {
   index <- c(names(formals(dfidx)), older_index_arguments, "v.names", "times")
   search <- names(formals(search_settings))
   known <- c(index, search, "constPar", "control")
-  given <- names(extras) %||% character(length(extras))
+  given <- names_or_blanks(extras)
   unknown <- setdiff(given, known)
   if (length(unknown) > 0) {
     hint <- suggestion(unknown[1], c(known, names(formals(mlogit))))

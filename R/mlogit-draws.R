@@ -67,7 +67,7 @@ halton_list <- function(halton) {
     abort_argument("halton", "NULL, NA, or a list with `prime` and `drop`", halton)
   }
   parts <- if (is.list(halton)) halton else list()
-  check_names(names(parts) %||% character(length(parts)), c("prime", "drop"), "part of `halton`")
+  check_names(names_or_blanks(parts), c("prime", "drop"), "part of `halton`")
   parts
 }
 

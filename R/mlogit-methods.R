@@ -105,7 +105,7 @@ changed_call <- function(object, changes, formula = NULL) {
   if (!is.null(formula)) {
     arguments$formula <- formula_call(stats::update(object$formula, formula))
   }
-  if (length(changes) > 0 && !all(nzchar(names(changes) %||% ""))) {
+  if (any(names_or_blanks(changes) == "")) {
     abort("The arguments to change must be named.", "argument")
   }
   for (name in names(changes)) {

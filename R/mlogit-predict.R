@@ -89,22 +89,16 @@ index_plain_rows <- function(object, data) {
   model <- object$native$model
   # Without a task column, values are as they enter the model, like those of the average task.
   opposite <- if (!is.na(column(1))) roles_of(model$data)$index$opposite
-  check_plain_newdata(data, formula_inputs(model), opposite)
+  check_plain_newdata(data, model_inputs(model), opposite)
   first <- c(column(1), stats::na.omit(column(1, 2)))
   dfidx(data, list(first, column(2)), levels = if (is.na(column(2))) alternatives)
-}
-
-# The columns that the formula reads, but for the alternative.
-formula_inputs <- function(model) {
-  inputs <- unlist(lapply(model$design$recipe$variables, `[[`, "inputs"), use.names = FALSE)
-  setdiff(inputs, roles_of(model$data)$alt)
 }
 
 # The formula's variables, averaged by alternative over the rows that the fit used.
 average_task <- function(object) {
   model <- object$native$model
   rows <- model$design$layout$rows
-  columns <- frame_rows(.subset(model$data, formula_inputs(model)), rows[rows > 0L])
+  columns <- frame_rows(.subset(model$data, model_inputs(model)), rows[rows > 0L])
   alternative <- factor(row(rows)[rows > 0L], seq_len(nrow(rows)))
   bare_frame(lapply(columns, typical_values, alternative), nrow(rows))
 }

@@ -83,7 +83,7 @@ check_extends_logit <- function(object) {
 #' @exportS3Method lmtest::waldtest
 waldtest.gochoice_mlogit <- function(object, ...) {
   arguments <- list(...)
-  if (any((names(arguments) %||% character(length(arguments))) == "")) {
+  if (any(names_or_blanks(arguments) == "")) {
     return(do.call(lmtest::waldtest.default, fits_to_compare(object, arguments, parent.frame())))
   }
   check_names(names(arguments), model_arguments, "argument")
@@ -125,7 +125,7 @@ scoretest <- function(object, ..., vcov = c("hessian", "opg")) {
     formula <- stats::formula(changes[[1]])
     changes <- list()
   }
-  check_names(names(changes) %||% character(length(changes)), model_arguments, "argument")
+  check_dot_names(changes, model_arguments)
   at_null <- list(start = restricted_start(object$coefficients), iterlim = 0, print.level = 0)
   larger <- refit_mlogit(object, c(changes, at_null), parent.frame(), formula)
   free <- selected_parameters(larger)

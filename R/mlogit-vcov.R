@@ -52,9 +52,9 @@ vcov.gochoice_mlogit <- function(object, ..., vcov = NULL,
   full[shown, shown, drop = FALSE]
 }
 
-check_dot_names <- function(dots, known) {
-  check_names(names(dots) %||% character(length(dots)), known, "argument")
-}
+check_dot_names <- function(dots, known) check_names(names_or_blanks(dots), known, "argument")
+
+names_or_blanks <- function(x) names(x) %||% character(length(x))
 
 estimate_covariance <- function(object, kind) {
   information <- switch(check_choice(kind %||% "default", c("default", "hessian", "opg"), "vcov"),
