@@ -29,7 +29,7 @@ func evaluate(c *call, want optim.Want) error {
 	if simulated, ok := objective.(*likelihood.Evaluator); ok {
 		c.setDouble("bias", simulated.Bias())
 	}
-	if costed, ok := objective.(interface{ HessianCost() float64 }); ok {
+	if costed, ok := objective.(optim.Priced); ok {
 		c.setDouble("hessian_cost", costed.HessianCost())
 	}
 	c.setInteger("max_draws", objective.MaxSize())

@@ -2,7 +2,7 @@ package main
 
 import (
 	"gochoice/gocore/draws"
-	"gochoice/gocore/model"
+	"gochoice/gocore/simd"
 )
 
 func init() { register("halton", haltonMatrix) }
@@ -25,7 +25,7 @@ func haltonMatrix(c *call) error {
 			return err
 		}
 		count := min(chunk, points-from)
-		lanes := model.PaddedLanes(count)
+		lanes := simd.Padded(count)
 		source.Fill(block[:lanes*dimensions], lanes, 0, from, count)
 		for d := range dimensions {
 			copy(matrix[d*points+from:], block[d*lanes:][:count])

@@ -25,7 +25,7 @@ func compositeOf(c *call, threads int) (*macml.Objective, error) {
 		}
 		s.composite = compiled
 	}
-	threads = max(1, min(maxThreads, threads))
+	threads = usableThreads(threads)
 	if err := limitsOf(c).Allow(s.composite.Bytes(threads), "the composite likelihood"); err != nil {
 		return nil, err
 	}

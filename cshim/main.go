@@ -2,8 +2,8 @@
 // and documented in gochoice.h. It converts and delegates.
 //
 // The machinery is in abi.go (the exported functions), convert.go (C memory),
-// job.go (running a call) and call.go (what an operation sees). The other files
-// register operations.
+// job.go (running a call) and call.go (what an operation sees). session.go is what a
+// model's handle keeps. The other files register operations and read their fields.
 package main
 
 func main() {}

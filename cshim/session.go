@@ -65,9 +65,11 @@ func sessionOf(c *call) *session {
 	return s
 }
 
+func usableThreads(asked int) int { return max(1, min(maxThreads, asked)) }
+
 func limitsOf(c *call) likelihood.Limits {
 	return likelihood.Limits{
-		Threads: max(1, min(maxThreads, c.integer("threads", 1))),
+		Threads: usableThreads(c.integer("threads", 1)),
 		Memory:  c.double("memory_limit", defaultMemoryLimit),
 	}
 }
@@ -118,7 +120,7 @@ func evaluatorWith(c *call, nodes likelihood.Nodes, threads int) (e *likelihood.
 			return nil, err
 		}
 	}
-	e = s.compiled.NewEvaluator(nodes, likelihood.Limits{Threads: max(1, min(maxThreads, threads)), Memory: limitsOf(c).Memory})
+	e = s.compiled.NewEvaluator(nodes, likelihood.Limits{Threads: usableThreads(threads), Memory: limitsOf(c).Memory})
 	e.Signs, e.ChoicesOnly = signsOf(c), c.flag("choices_only", false)
 	return e, nil
 }

@@ -116,7 +116,7 @@ type normals struct {
 func (n *normals) Dimensions() int { return n.dimensions }
 
 func (n *normals) Fill(dst []float64, lanes, person, from, count int) {
-	used := wholeVectors(count)
+	used := simd.Padded(count)
 	for d := range n.dimensions {
 		row := dst[d*lanes:][:lanes]
 		if used > 0 {
@@ -126,9 +126,6 @@ func (n *normals) Fill(dst []float64, lanes, person, from, count int) {
 		clear(row[count:])
 	}
 }
-
-// wholeVectors rounds count up to a multiple of simd.Width.
-func wholeVectors(count int) int { return (count + simd.Width - 1) / simd.Width * simd.Width }
 
 func divide(vector []float64, by int) {
 	var divisor [simd.Width]float64

@@ -25,7 +25,7 @@ func mustNew(t testing.TB, s Settings) Source {
 
 // drawsOf returns a person's draws from..from+count-1, a row per dimension.
 func drawsOf(source Source, person, from, count int) [][]float64 {
-	lanes := wholeVectors(count)
+	lanes := simd.Padded(count)
 	block := make([]float64, source.Dimensions()*lanes)
 	source.Fill(block, lanes, person, from, count)
 	rows := make([][]float64, source.Dimensions())
@@ -64,7 +64,7 @@ func verifyAnyCut(t *testing.T, source Source, want [][]float64, person int) {
 	for range 100 {
 		from := random.IntN(len(want[0])) &^ (simd.Width - 1)
 		count := 1 + random.IntN(len(want[0])-from)
-		lanes := wholeVectors(count) + simd.Width*random.IntN(3)
+		lanes := simd.Padded(count) + simd.Width*random.IntN(3)
 		block := slices.Repeat([]float64{math.NaN()}, len(want)*lanes)
 		source.Fill(block, lanes, person, from, count)
 		for d, row := range want {

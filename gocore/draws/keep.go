@@ -14,7 +14,7 @@ func Keep(source Source, persons, count int) Source {
 	if _, stored := source.(*matrix); stored {
 		return source
 	}
-	lanes := wholeVectors(count)
+	lanes := simd.Padded(count)
 	return &kept{
 		Source: source,
 		count:  count,

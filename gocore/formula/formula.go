@@ -57,8 +57,8 @@ type Model struct {
 	TermDraws []int // the draw of each term, or None
 }
 
-// AddParameter appends a parameter and returns its node.
-func (m *Model) AddParameter(name string, role Parameter) expr.Node {
+// addParameter appends a parameter and returns its node.
+func (m *Model) addParameter(name string, role Parameter) expr.Node {
 	m.Parameters, m.Roles = append(m.Parameters, name), append(m.Roles, role)
 	return m.Graph.Parameter(len(m.Parameters) - 1)
 }
@@ -128,7 +128,7 @@ func (f *Formula) coefficients(m *Model, class int) []expr.Node {
 	}
 	coefficients := make([]expr.Node, len(f.Terms))
 	for k, term := range f.Terms {
-		coefficients[k] = m.AddParameter(term.Name+suffix, Parameter{Mean, k, None, class})
+		coefficients[k] = m.addParameter(term.Name+suffix, Parameter{Mean, k, None, class})
 	}
 	for k, term := range f.Terms {
 		if term.Distribution == "" || term.Correlated {
@@ -136,7 +136,7 @@ func (f *Formula) coefficients(m *Model, class int) []expr.Node {
 		}
 		d, spread, z := distributions[term.Distribution], coefficients[k], g.Draw(m.TermDraws[k])
 		if !d.tied {
-			spread = m.AddParameter("sd."+term.Name+suffix, Parameter{Spread, k, m.TermDraws[k], class})
+			spread = m.addParameter("sd."+term.Name+suffix, Parameter{Spread, k, m.TermDraws[k], class})
 		}
 		if d.shape != nil {
 			z = d.shape(g, z)
@@ -149,7 +149,7 @@ func (f *Formula) coefficients(m *Model, class int) []expr.Node {
 	for k, row := range f.Terms {
 		for l, column := range f.Terms[:k+1] {
 			if row.Correlated && column.Correlated {
-				entry := m.AddParameter("chol."+column.Name+":"+row.Name+suffix, Parameter{Spread, k, m.TermDraws[l], class})
+				entry := m.addParameter("chol."+column.Name+":"+row.Name+suffix, Parameter{Spread, k, m.TermDraws[l], class})
 				coefficients[k] = g.Add(coefficients[k], g.Mul(entry, g.Draw(m.TermDraws[l])))
 			}
 		}
@@ -197,7 +197,7 @@ func (f *Formula) addShares(m *Model) {
 	for class := 1; class < f.Classes; class++ {
 		for k, term := range f.Membership {
 			name := fmt.Sprintf("membership.class%d:%s", class+1, term.Name)
-			parameter := m.AddParameter(name, Parameter{Membership, k, None, class})
+			parameter := m.addParameter(name, Parameter{Membership, k, None, class})
 			scores[class] = g.Add(scores[class], g.Mul(parameter, term.Factor(g, expr.AnyAlternative)))
 		}
 	}

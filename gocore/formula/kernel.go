@@ -86,7 +86,7 @@ func (k *Kernel) check(alternatives int) error {
 }
 
 func (m *Model) addShared(name string, role Role) expr.Node {
-	return m.AddParameter(name, Parameter{role, None, None, None})
+	return m.addParameter(name, Parameter{role, None, None, None})
 }
 
 func (k *Kernel) nests(m *Model, alternatives int) (nests []family.Nest) {

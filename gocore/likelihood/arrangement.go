@@ -6,6 +6,7 @@ import (
 
 	"gochoice/gocore/fault"
 	"gochoice/gocore/model"
+	"gochoice/gocore/simd"
 )
 
 const (
@@ -47,8 +48,8 @@ func arrange(spec *model.Spec, data *model.Data) (*arrangement, error) {
 	}
 	if a.acrossDraws {
 		a.lanes, a.firstSlot = drawLanes, data.FirstTask
-		for _, task := range data.FirstTask[:data.Persons()] {
-			a.weights = append(a.weights, data.Weight(int(task)))
+		for person := range data.Persons() {
+			a.weights = append(a.weights, data.PersonWeight(person))
 		}
 	} else {
 		a.groupPersons()
@@ -61,7 +62,7 @@ func arrange(spec *model.Spec, data *model.Data) (*arrangement, error) {
 func (a *arrangement) groupPersons() {
 	data, persons := a.sample, a.sample.Persons()
 	tasks := func(person int32) int32 { return data.FirstTask[person+1] - data.FirstTask[person] }
-	a.lanes = min(model.ReadLanes, model.PaddedLanes(persons))
+	a.lanes = min(model.ReadLanes, simd.Padded(persons))
 	a.members = make([]int32, persons)
 	for i := range a.members {
 		a.members[i] = int32(i)
@@ -75,7 +76,7 @@ func (a *arrangement) groupPersons() {
 	}
 	a.weights = make([]float64, a.units()*a.lanes)
 	for i, person := range a.members {
-		a.weights[i] = data.Weight(int(data.FirstTask[person]))
+		a.weights[i] = data.PersonWeight(int(person))
 	}
 }
 

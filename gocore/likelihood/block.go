@@ -3,7 +3,6 @@ package likelihood
 import (
 	"context"
 
-	"gochoice/gocore/model"
 	"gochoice/gocore/simd"
 	"gochoice/gocore/tape"
 )
@@ -63,7 +62,7 @@ func (b *block) enter(unit int) {
 // the number of lanes.
 func (b *block) evaluate(from, count int, scores bool) {
 	e := b.evaluator
-	b.from, b.count, b.lanes = from, count, model.PaddedLanes(count)
+	b.from, b.count, b.lanes = from, count, simd.Padded(count)
 	b.logL, b.weights = b.logL[:b.lanes], b.weights[:b.lanes]
 	logWeights := e.Nodes.fill(b.draws, b.lanes, b.unit, b.index, from, count)
 	b.machine.BindBlock(drawLevel, 0, b.draws[:e.Spec.Dimensions*b.lanes], b.lanes)

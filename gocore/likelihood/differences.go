@@ -109,12 +109,7 @@ func (p *packer) pack(work batch) *differences {
 }
 
 func (p *packer) addTask(task, lane int) {
-	chosen, rivals := p.data.Choice(task), -1
-	for j := range p.data.Alternatives {
-		if p.data.Available(task, j) {
-			rivals++
-		}
-	}
+	chosen, rivals := p.data.Choice(task), p.data.Rivals(task)
 	if rivals == 0 {
 		return
 	}

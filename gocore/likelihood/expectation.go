@@ -43,7 +43,7 @@ func (q *Expectation) OverPopulation(ctx context.Context, x []float64, nodes Nod
 		return run.acrossTasks(ctx, func(person, class int) float64 { return 1 })
 	}
 	return run.acrossDraws(ctx, func(_ int, w *expectationWorker, person, class, from, count int) (z, weights []float64) {
-		lanes := model.PaddedLanes(count)
+		lanes := simd.Padded(count)
 		nodes.fill(w.draws, lanes, person, class, from, count)
 		simd.Fill(w.weights[:lanes], 1/float64(nodes.Count))
 		clear(w.weights[count:])

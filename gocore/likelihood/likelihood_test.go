@@ -22,7 +22,7 @@ import (
 // plainLogLikelihood is the mixed logit of sampleFormula("normal", ""), in loops.
 func plainLogLikelihood(f fixture) (total float64) {
 	d, x, count := f.Data, f.at, f.MaxSize()
-	z := make([]float64, 2*model.PaddedLanes(count))
+	z := make([]float64, 2*simd.Padded(count))
 	for person := range d.Persons() {
 		f.Nodes.fill(z, len(z)/2, person, 0, 0, count)
 		from, to := d.TasksOf(person)

@@ -55,7 +55,7 @@ func NewNodes(spec *model.Spec, sampling Sampling, limits Limits) (nodes Nodes, 
 		return nodes, err
 	}
 	blocks := sampling.Persons * max(1, nodes.classes)
-	if 8*float64(blocks)*float64(nodes.source.Dimensions()*model.PaddedLanes(nodes.Count)) <= min(maxKeptBytes, limits.Memory/4) {
+	if 8*float64(blocks)*float64(nodes.source.Dimensions()*simd.Padded(nodes.Count)) <= min(maxKeptBytes, limits.Memory/4) {
 		nodes.source = draws.Keep(nodes.source, blocks, nodes.Count)
 	}
 	return nodes, nil
@@ -110,7 +110,7 @@ func (n *Nodes) fill(dst []float64, lanes, person, class, from, count int) (logW
 // bindTaskDraws makes a task's own draws the inputs of a machine's level, from the first-th on.
 func (n *Nodes) bindTaskDraws(machine *tape.Machine, level, first int, storage []float64, task, from, count int) {
 	if n.perTask != nil {
-		lanes := model.PaddedLanes(count)
+		lanes := simd.Padded(count)
 		storage = storage[:n.perTask.Dimensions()*lanes]
 		n.perTask.Fill(storage, lanes, task, from, count)
 		machine.BindBlock(level, first, storage, lanes)

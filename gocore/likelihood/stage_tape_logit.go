@@ -64,16 +64,12 @@ func (w *tapeLogitWorker) evaluate(b *block, slopes bool) {
 	})
 }
 
-func (w *tapeLogitWorker) isRival(task, j int) bool {
-	return j != w.Data.Choice(task) && w.Data.Available(task, j)
-}
-
 // difference fills the rows with each rival's utility minus the chosen one's.
 func (w *tapeLogitWorker) difference(b *block, machine *tape.Machine, task int) {
 	chosen := machine.Output(w.Data.Choice(task))
 	w.rivals[0] = 0
 	for j := range w.Data.Alternatives {
-		if w.isRival(task, j) {
+		if w.Data.IsRival(task, j) {
 			simd.Sub(b.row(w.rows, int(w.rivals[0])), machine.Output(j), chosen)
 			w.rivals[0]++
 		}
@@ -85,7 +81,7 @@ func (w *tapeLogitWorker) addSlopes(b *block, machine *tape.Machine, task int) {
 	chosen, sum, rival := b.row(w.rows, int(w.rivals[0])), noughts, 0
 	for j := range w.Data.Alternatives {
 		residual := noughts
-		if w.isRival(task, j) {
+		if w.Data.IsRival(task, j) {
 			residual = b.row(w.rows, rival)
 			simd.Sub(chosen, sum, residual)
 			sum, rival = chosen, rival+1

@@ -99,7 +99,7 @@ func (t *table) storeLanes(reader *model.Reader, slot int, tasks []int32, paddin
 	reader.Read(tasks)
 	for i := range t.rows {
 		row := t.slot(slot)[i*t.width:][:t.width]
-		simd.Copy(row[:model.PaddedLanes(len(tasks))], reader.Vector(i))
+		simd.Copy(row[:simd.Padded(len(tasks))], reader.Vector(i))
 		for lane := len(tasks); lane < t.width; lane++ {
 			if row[lane] = row[0]; padding != nil {
 				row[lane] = padding[i]

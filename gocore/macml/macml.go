@@ -6,8 +6,9 @@
 // logit errors, is normal. Writing those errors as normal mixtures gives the
 // probability of each event and the covariance of each two (event.go, within.go,
 // across.go). The Solow-Joe approximation turns these into the probability of
-// one task or two (solowjoe.go, mirror.go), and a person's composite log-likelihood is a
-// weighted sum over pairs of tasks (pairs.go, damping.go, person.go).
+// one task or two (solowjoe.go, mirror.go), and a person's composite
+// log-likelihood is a weighted sum over pairs of tasks (pairs.go, damping.go,
+// person.go).
 package macml
 
 import "gochoice/gocore/fault"
@@ -16,8 +17,8 @@ import "gochoice/gocore/fault"
 
 // The sizes of mixture that there are tables for.
 const (
-	MinComponents = 3
-	MaxComponents = 10
+	minComponents = 3
+	maxComponents = 10
 )
 
 // Settings choose the approximation.
@@ -30,9 +31,9 @@ type Settings struct {
 }
 
 func (s Settings) validate() error {
-	if s.Components < MinComponents || s.Components > MaxComponents {
+	if s.Components < minComponents || s.Components > maxComponents {
 		return fault.New(fault.Argument, "MACML takes %d to %d mixture components, not %d",
-			MinComponents, MaxComponents, s.Components)
+			minComponents, maxComponents, s.Components)
 	}
 	if s.MaxPairs < 0 {
 		return fault.New(fault.Argument, "the cap on pairs per person cannot be %d", s.MaxPairs)

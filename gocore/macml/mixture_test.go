@@ -20,10 +20,10 @@ func (m mixture) largestError(cdf func(float64) float64) float64 {
 func TestMixturesMatchTheirDistributions(t *testing.T) {
 	logistic := func(x float64) float64 { return 1 / (1 + math.Exp(-x)) }
 	gumbel := func(x float64) float64 { return math.Exp(-math.Exp(-x)) }
-	for n := MinComponents; n <= MaxComponents; n++ {
+	for n := minComponents; n <= maxComponents; n++ {
 		near(t, "logistic", logisticMixtures[n].largestError(logistic), 0, logisticMixtures[n].worst)
 		near(t, "Gumbel", gumbelMixtures[n].largestError(gumbel), 0, gumbelMixtures[n].worst)
 	}
-	near(t, "largest logistic", logisticMixtures[MaxComponents].largestError(logistic), 0, 1e-5)
-	near(t, "largest Gumbel", gumbelMixtures[MaxComponents].largestError(gumbel), 0, 2e-4)
+	near(t, "largest logistic", logisticMixtures[maxComponents].largestError(logistic), 0, 1e-5)
+	near(t, "largest Gumbel", gumbelMixtures[maxComponents].largestError(gumbel), 0, 2e-4)
 }

@@ -103,13 +103,7 @@ func (m *Model) Bytes(threads int) float64 {
 
 func (m *Model) mostRivals() (most int) {
 	for task := range m.data.Tasks() {
-		offered := 0
-		for j := range m.data.Alternatives {
-			if m.data.Available(task, j) {
-				offered++
-			}
-		}
-		most = max(most, offered-1)
+		most = max(most, m.data.Rivals(task))
 	}
 	return most
 }

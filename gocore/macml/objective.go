@@ -54,8 +54,8 @@ func (o *Objective) Evaluate(ctx context.Context, x []float64, _ int, want optim
 	}
 	var result optim.Evaluation
 	for person, value := range o.last.values {
-		result.Value += o.weight(person) * value
-		result.Units += o.weight(person)
+		result.Value += o.data.PersonWeight(person) * value
+		result.Units += o.data.PersonWeight(person)
 	}
 	if want >= optim.WantGradient {
 		result.Gradient = o.gradient()
@@ -86,9 +86,9 @@ func (o *Objective) ByPerson(ctx context.Context, x []float64, withScores bool) 
 		if o.data.FirstTask[person] == o.whole.FirstTask[owner+1] {
 			owner++
 		}
-		values[owner] += o.weight(person) * value
+		values[owner] += o.data.PersonWeight(person) * value
 		for k := 0; withScores && k < o.parameters; k++ {
-			scores[k*persons+owner] += o.weight(person) * o.last.score(person)[k]
+			scores[k*persons+owner] += o.data.PersonWeight(person) * o.last.score(person)[k]
 		}
 	}
 	return values, scores, nil
@@ -112,8 +112,6 @@ func (o *Objective) Counts() (total Counts) {
 	}
 	return total
 }
-
-func (o *Objective) weight(person int) float64 { return o.data.Weight(int(o.data.FirstTask[person])) }
 
 // run fills o.last, unless it holds what is asked for already.
 func (o *Objective) run(ctx context.Context, x []float64, withScores bool) error {
@@ -151,7 +149,7 @@ func (o *Objective) run(ctx context.Context, x []float64, withScores bool) error
 func (o *Objective) gradient() []float64 {
 	gradient := make([]float64, o.parameters)
 	for person := range o.last.values {
-		floats.AddScaled(gradient, o.weight(person), o.last.score(person))
+		floats.AddScaled(gradient, o.data.PersonWeight(person), o.last.score(person))
 	}
 	return gradient
 }
@@ -160,7 +158,7 @@ func (o *Objective) outer() *mat.SymDense {
 	outer := mat.NewSymDense(o.parameters, nil)
 	for person := range o.last.values {
 		score := blas64.Vector{N: o.parameters, Inc: 1, Data: o.last.score(person)}
-		blas64.Syr(o.weight(person), score, outer.RawSymmetric())
+		blas64.Syr(o.data.PersonWeight(person), score, outer.RawSymmetric())
 	}
 	return outer
 }

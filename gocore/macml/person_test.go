@@ -94,7 +94,7 @@ func compositeFor(settings Settings, probit bool) *composite {
 }
 
 func TestProbabilitiesMatchIntegration(t *testing.T) {
-	literal := Settings{Components: MaxComponents, Literal: true}
+	literal := Settings{Components: maxComponents, Literal: true}
 	for _, test := range []struct {
 		rivals      []int
 		worst, mean float64

@@ -9,7 +9,7 @@ import (
 // blocksPerComponent bounds a series at about the cost of the sum it replaces.
 const (
 	blocksPerComponent = 8
-	maxTerms           = blocksPerComponent * MaxComponents * simd.Width
+	maxTerms           = blocksPerComponent * maxComponents * simd.Width
 )
 
 // roots[n] is sqrt(n), and inverseRoots[n] its inverse.

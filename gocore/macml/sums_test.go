@@ -8,7 +8,7 @@ import (
 
 var (
 	defaults = Settings{Components: 6, Seed: 1}
-	largest  = Settings{Components: MaxComponents, Seed: 1}
+	largest  = Settings{Components: maxComponents, Seed: 1}
 )
 
 // randomEvents returns two events with deviations of up to spread, and their

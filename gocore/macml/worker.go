@@ -104,27 +104,16 @@ func (w *worker) loadTasks(from, to int) {
 	w.machine.Run(taskLevel)
 }
 
-// output reads one lane of an output, which may be short for being the same in all.
-func (w *worker) output(i, lane int) float64 {
-	vector := w.machine.Output(i)
-	return vector[min(lane, len(vector)-1)]
-}
-
-// isRival reports whether an alternative was offered and not chosen.
-func (w *worker) isRival(task, alternative int) bool {
-	return w.data.Available(task, alternative) && alternative != w.data.Choice(task)
-}
-
 // appendRows turns the loaded tasks' utilities into advantages.
 func (w *worker) appendRows(from, to int) {
 	for task := from; task < to; task++ {
 		chosen, lane := w.data.Choice(task), task-from
 		for j := range w.data.Alternatives {
-			if !w.isRival(task, j) {
+			if !w.data.IsRival(task, j) {
 				continue
 			}
 			for k := range w.width {
-				w.rows = append(w.rows, w.output(chosen*w.width+k, lane)-w.output(j*w.width+k, lane))
+				w.rows = append(w.rows, w.machine.At(chosen*w.width+k, lane)-w.machine.At(j*w.width+k, lane))
 			}
 		}
 		w.starts = append(w.starts, len(w.rows))
@@ -137,7 +126,7 @@ func (w *worker) pullTasks(from, to int) {
 	for task := from; task < to; task++ {
 		chosen, lane, adjoint := w.data.Choice(task), task-from, w.adjoint[w.starts[task-w.first]:]
 		for j := range w.data.Alternatives {
-			if !w.isRival(task, j) {
+			if !w.data.IsRival(task, j) {
 				continue
 			}
 			for k, pull := range adjoint[:w.width] {
@@ -152,6 +141,6 @@ func (w *worker) pullTasks(from, to int) {
 
 func (w *worker) addScore(score []float64, lane int) {
 	for k := range score {
-		score[k] += w.output(len(w.nodes)+k, lane)
+		score[k] += w.machine.At(len(w.nodes)+k, lane)
 	}
 }

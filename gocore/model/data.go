@@ -39,6 +39,25 @@ func (d *Data) Available(task, alternative int) bool {
 // Choice returns the alternative chosen in a task, counted from 0.
 func (d *Data) Choice(task int) int { return int(d.Chosen[task]) - 1 }
 
+// IsRival reports whether an alternative was offered in a task and not chosen.
+func (d *Data) IsRival(task, alternative int) bool {
+	return alternative != d.Choice(task) && d.Available(task, alternative)
+}
+
+// Rivals returns how many alternatives a task offers beside the chosen one.
+func (d *Data) Rivals(task int) int {
+	rivals := -1
+	for j := range d.Alternatives {
+		if d.Available(task, j) {
+			rivals++
+		}
+	}
+	return rivals
+}
+
+// PersonWeight returns the weight of a person's first task.
+func (d *Data) PersonWeight(person int) float64 { return d.Weight(int(d.FirstTask[person])) }
+
 // Weight returns a task's weight.
 func (d *Data) Weight(task int) float64 {
 	if d.Weights == nil {

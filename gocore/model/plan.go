@@ -112,7 +112,7 @@ func (p *planner) powerOfData(n expr.Node) expr.Node {
 	term := g.Term(n)
 	base, power := term.Args[0], term.Args[1]
 	if term.Op != expr.OpPow || !g.DependsOnlyOn(base, expr.Data) || g.DependsOnlyOn(power, expr.Data) ||
-		p.data.Any(g, base, func(x float64) bool { return x <= 0 }) {
+		p.data.inSomeTask(g, base, func(x float64) bool { return x <= 0 }) {
 		return n
 	}
 	return g.Exp(g.Mul(power, g.Log(base)))

@@ -52,7 +52,7 @@ func (p *Projection) NewReader(x []float64) *Reader {
 
 // Read computes the nodes for up to ReadLanes tasks.
 func (r *Reader) Read(tasks []int32) {
-	lanes := PaddedLanes(len(tasks))
+	lanes := simd.Padded(len(tasks))
 	for i, leaf := range r.leaves {
 		vector := r.gathered[i*lanes:][:lanes]
 		r.data.gather(vector, leaf, tasks)
@@ -77,16 +77,7 @@ func (r *Reader) ReadRange(from, to int) {
 func (r *Reader) Vector(i int) []float64 { return r.machine.Output(i) }
 
 // At returns the i-th node for one of the tasks last read.
-func (r *Reader) At(i, lane int) float64 {
-	vector := r.machine.Output(i)
-	if lane >= len(vector) { // the same in every lane
-		lane = 0
-	}
-	return vector[lane]
-}
-
-// PaddedLanes rounds a count up to a whole number of vectors.
-func PaddedLanes(count int) int { return (count + simd.Width - 1) / simd.Width * simd.Width }
+func (r *Reader) At(i, lane int) float64 { return r.machine.At(i, lane) }
 
 func (d *Data) gather(dst []float64, leaf expr.Term, tasks []int32) {
 	if leaf.Op != expr.OpColumn || leaf.Alternative == expr.AnyAlternative {
@@ -105,8 +96,8 @@ func (d *Data) gather(dst []float64, leaf expr.Term, tasks []int32) {
 	}
 }
 
-// Any reports whether test holds in some task for a node that depends on data alone.
-func (d *Data) Any(g *expr.Graph, n expr.Node, test func(float64) bool) bool {
+// inSomeTask reports whether test ever holds for a node that depends on data alone.
+func (d *Data) inSomeTask(g *expr.Graph, n expr.Node, test func(float64) bool) bool {
 	reader := d.Project(g, []expr.Node{n}, nil).NewReader(nil)
 	for from := 0; from < d.Tasks(); from += ReadLanes {
 		to := min(from+ReadLanes, d.Tasks())

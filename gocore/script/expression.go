@@ -33,8 +33,8 @@ func (p *parser) expression() int {
 
 // nested applies a rule one level deeper. Every recursion passes through here.
 func (p *parser) nested(rule func() int) int {
-	if p.depth == MaxNesting {
-		p.stop(p.pastLimit(p.peek().offset, MaxNesting, "levels of nesting"))
+	if p.depth == maxNesting {
+		p.stop(p.pastLimit(p.peek().offset, maxNesting, "levels of nesting"))
 		return 0
 	}
 	p.depth++

@@ -56,8 +56,8 @@ func (s *Script) tokenise() ([]token, *Mistake) {
 		if start == len(s.source) {
 			return append(tokens, token{kind: endToken, offset: offset, end: offset}), nil
 		}
-		if len(tokens) == MaxTokens {
-			return nil, s.pastLimit(start, MaxTokens, "names, numbers and operators")
+		if len(tokens) == maxTokens {
+			return nil, s.pastLimit(start, maxTokens, "names, numbers and operators")
 		}
 		next, mistake := s.tokenAt(start)
 		if mistake != nil {

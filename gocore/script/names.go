@@ -29,11 +29,11 @@ func (p *parser) leaf(kind termKind, list *[]Name, t token) int {
 		p.leaves[leafName{kind, t.text}] = index
 		*list = append(*list, Name{t.text, t.offset})
 	}
-	if len(p.Parameters) > MaxParameters {
-		p.stop(p.pastLimit(t.offset, MaxParameters, "parameters"))
+	if len(p.Parameters) > maxParameters {
+		p.stop(p.pastLimit(t.offset, maxParameters, "parameters"))
 	}
-	if len(p.Draws) > MaxDraws {
-		p.stop(p.pastLimit(t.offset, MaxDraws, "draws"))
+	if len(p.Draws) > maxDraws {
+		p.stop(p.pastLimit(t.offset, maxDraws, "draws"))
 	}
 	return p.add(term{kind: kind, offset: t.offset, index: index})
 }

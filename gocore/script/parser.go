@@ -10,9 +10,9 @@ import (
 // only improve suggestions. An error is a *Mistake.
 func Parse(source string, columns []string) (*Script, error) {
 	s := &Script{source: source}
-	if len(source) > MaxBytes {
+	if len(source) > maxBytes {
 		s.source = source[:100]
-		return nil, s.pastLimit(0, MaxBytes, "bytes")
+		return nil, s.pastLimit(0, maxBytes, "bytes")
 	}
 	tokens, mistake := s.tokenise()
 	if mistake == nil {
@@ -52,8 +52,8 @@ func (p *parser) script() *Mistake {
 		p.fail(p.peek().offset, fmt.Sprintf("a choice needs at least 2 utilities, and the script has %d.", len(p.Utilities)),
 			"Define one for each alternative, as in `U_1 = ...; U_2 = ...;`.")
 	}
-	if len(p.Utilities) > MaxUtilities {
-		p.stop(p.pastLimit(p.Utilities[MaxUtilities].offset, MaxUtilities, "utilities"))
+	if len(p.Utilities) > maxUtilities {
+		p.stop(p.pastLimit(p.Utilities[maxUtilities].offset, maxUtilities, "utilities"))
 	}
 	return p.failure
 }

@@ -172,16 +172,16 @@ func TestLimits(t *testing.T) {
 		limit int
 		text  func(size int) string
 	}{
-		{MaxBytes, func(n int) string { return strings.Repeat(" ", n-len(utilities)) }},
-		{MaxTokens, func(n int) string { return strings.Repeat(";", n-8) }},
-		{MaxNesting, around("(", ")")},
-		{MaxNesting, around("exp(", ")")},
-		{MaxNesting, around("-", "")},
-		{MaxNesting, around("1^", "")},
-		{MaxNesting, around("1?1:", "")},
-		{MaxParameters, func(n int) string { return "x = 0" + numbered("+@b%d", n) + ";" }},
-		{MaxDraws, func(n int) string { return "x = 0" + numbered("+draw_%d", n) + ";" }},
-		{MaxUtilities, func(n int) string { return numbered("U_%d = 0;", n-2) }},
+		{maxBytes, func(n int) string { return strings.Repeat(" ", n-len(utilities)) }},
+		{maxTokens, func(n int) string { return strings.Repeat(";", n-8) }},
+		{maxNesting, around("(", ")")},
+		{maxNesting, around("exp(", ")")},
+		{maxNesting, around("-", "")},
+		{maxNesting, around("1^", "")},
+		{maxNesting, around("1?1:", "")},
+		{maxParameters, func(n int) string { return "x = 0" + numbered("+@b%d", n) + ";" }},
+		{maxDraws, func(n int) string { return "x = 0" + numbered("+draw_%d", n) + ";" }},
+		{maxUtilities, func(n int) string { return numbered("U_%d = 0;", n-2) }},
 	} {
 		mustParse(t, utilities+c.text(c.limit))
 		if _, err := Parse(utilities+c.text(c.limit+1), nil); !strings.Contains(fmt.Sprint(err), fmt.Sprint("limit of ", c.limit)) {

@@ -138,11 +138,5 @@ func (p *probe) flush(yield func(lane, task int) bool) bool {
 	return true
 }
 
-// at returns an output in one lane. One that is alike in all lanes has only simd.Width.
-func (p *probe) at(output, lane int) float64 {
-	vector := p.machine.Output(output)
-	if len(vector) == simd.Width {
-		return vector[0]
-	}
-	return vector[lane]
-}
+// at returns an output in one lane.
+func (p *probe) at(output, lane int) float64 { return p.machine.At(output, lane) }

@@ -16,12 +16,12 @@ import (
 
 // Limits on a script, far above what a real model needs.
 const (
-	MaxBytes      = 2_000_000
-	MaxTokens     = 500_000
-	MaxNesting    = 200
-	MaxParameters = 2_000
-	MaxDraws      = 1_000
-	MaxUtilities  = 10_000
+	maxBytes      = 2_000_000
+	maxTokens     = 500_000
+	maxNesting    = 200
+	maxParameters = 2_000
+	maxDraws      = 1_000
+	maxUtilities  = 10_000
 )
 
 // The parts of a variable's name that give it a role.

@@ -23,6 +23,9 @@ import (
 // Width is the number of elements that a kernel handles as a unit.
 const Width = 8
 
+// Padded rounds a count up to a multiple of Width.
+func Padded(count int) int { return (count + Width - 1) / Width * Width }
+
 // Aligned returns n zeros that start on a cache line, so that no vector of them
 // straddles two.
 func Aligned(n int) []float64 {

@@ -79,3 +79,12 @@ func (m *Machine) Run(level int) {
 
 // Output returns the i-th output, which is valid until its level runs again.
 func (m *Machine) Output(i int) []float64 { return m.values[m.program.outputs[i]] }
+
+// At returns one lane of the i-th output.
+func (m *Machine) At(i, lane int) float64 {
+	vector := m.Output(i)
+	if lane >= len(vector) { // the same in every lane
+		lane = 0
+	}
+	return vector[lane]
+}

@@ -72,9 +72,8 @@ func (p *Population) run(program *tape.Program, outputs int, basis [][]float64, 
 		machine.BindBlock(1, 0, block, lanes)
 		machine.Run(1)
 		for i := range values {
-			output := machine.Output(i)
 			for lane := range count {
-				values[i] = append(values[i], output[lane%len(output)])
+				values[i] = append(values[i], machine.At(i, lane))
 			}
 		}
 	}
@@ -158,7 +157,7 @@ func sample(dimensions, count int) (points, error) {
 	if err != nil {
 		return at, err
 	}
-	lanes := model.PaddedLanes(count / 2)
+	lanes := simd.Padded(count / 2)
 	block := make([]float64, dimensions*lanes)
 	source.Fill(block, lanes, 0, 0, count/2)
 	for row := range slices.Chunk(block, lanes) {
@@ -180,7 +179,7 @@ func (p *Population) sampleByPerson(dimensions int) (points, error) {
 	at, err := sample(dimensions, persons*each)
 	for i := range at.weights {
 		at.persons = append(at.persons, i/each)
-		at.weights[i] = p.Data.Weight(int(p.Data.FirstTask[i/each]))
+		at.weights[i] = p.Data.PersonWeight(i / each)
 	}
 	return at, err
 }
