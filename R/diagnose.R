@@ -79,8 +79,7 @@ verdict <- function(fit, shape = hessian_shape(free_hessian(fit))) {
   several <- length(shape$involved) > 1
   along <- if (several) paste("a combination of", involved) else involved
   if (optimisation$status == "runaway") {
-    runaways <- quoted(names(fit$coefficients)[optimisation$runaways])
-    return(paste0("No maximum: the data set no limit to ", runaways, "."))
+    return(paste0("No maximum: the data set no limit to ", quoted(runaway_names(fit)), "."))
   }
   if (!optimisation$converged) {
     flat <- if (shape$kind %in% c("flat", "weak")) paste(" The log-likelihood is flat along", along)

@@ -29,11 +29,6 @@ is_formula_fit <- function(fit) inherits(fit$model, "gochoice_formula_model")
 
 runaway_names <- function(fit) names(fit$coefficients)[fit$optimisation$runaways]
 
-free_information <- function(fit) {
-  free <- is_free(fit)
-  -fit$hessian[free, free, drop = FALSE]
-}
-
 # Separation is an error, except where mlogit would have given estimates.
 find_separation <- function(fit) {
   model <- fit$model
@@ -59,13 +54,13 @@ stopped_on_slope <- function(fit) {
   if (!isTRUE(fit$model$design$recipe$lenient) || !any(free)) {
     return(FALSE)
   }
-  step <- positive_inverse(free_information(fit)) %*% fit$gradient[free]
+  step <- free_inverse(fit) %*% fit$gradient[free]
   any(step / fit$coefficients[free] > 0.01, na.rm = TRUE)
 }
 
 # The sets of parameters in a combination of which the log-likelihood has no curvature.
 flat_sets <- function(fit) {
-  information <- free_information(fit)
+  information <- -free_hessian(fit)
   if (nrow(information) > 0 && all(is.finite(information))) {
     lapply(dependent_sets(information, 1e-10), function(set) rownames(information)[set])
   }
@@ -92,7 +87,7 @@ find_zero_spreads <- function(fit) {
     return(NULL)
   }
   errors <- numeric(nrow(parameters))
-  errors[is_free(fit)] <- sqrt(diag(positive_inverse(free_information(fit))))
+  errors[is_free(fit)] <- sqrt(diag(free_inverse(fit)))
   small <- abs(fit$coefficients) < 0.3 * errors
   rows <- split(spreads, paste(parameters$class, parameters$term)[spreads])
   zero <- sort(unlist(Filter(function(row) isTRUE(all(small[row])), rows), use.names = FALSE))

@@ -136,8 +136,7 @@ check_signs <- function(model, logit, coefficients) {
 # The sign that each estimated term's distribution imposes, or 0. In WTP space the price's
 # distribution is that of the scale.
 imposed_signs <- function(model) {
-  distributions <- model$statement$term_distributions
-  signs <- lognormal_sign(distributions) + distributions %in% c("censored", "truncated")
+  signs <- distribution_sign(model$statement$term_distributions)
   signs * is.na(held_coefficients(model)) * (seq_along(signs) != model$statement$price)
 }
 

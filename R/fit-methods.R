@@ -77,9 +77,11 @@ confint.gochoice <- function(object, parm, level = 0.95, ...) {
   tails <- c(1 - level, 1 + level) / 2
   errors <- sqrt(diag(stats::vcov(fit, ...)))[parm]
   limits <- fit$coefficients[parm] + outer(errors, stats::qnorm(tails))
-  dimnames(limits) <- list(parm, paste(format(100 * tails, trim = TRUE, digits = 3), "%"))
+  dimnames(limits) <- list(parm, percent_labels(tails))
   limits
 }
+
+percent_labels <- function(shares) paste(format(100 * shares, trim = TRUE, digits = 3), "%")
 
 #' @rdname gochoice-methods
 #' @export

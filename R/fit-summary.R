@@ -27,7 +27,7 @@ summary.gochoice <- function(object, type = c("hessian", "robust", "bhhh"), clus
     starts = describe_starts(fit), verdict = verdict(fit),
     notes = c(model$design$notes %||% model$design$layout$dropped$text, fit$problems)
   )
-  if (model$estimator$kind == "msl") {
+  if (!is_composite(model)) {
     summary <- c(summary, goodness_of_fit(fit))
     summary$simulation_error <- if (is_simulated(model)) simulation_error(fit)
   } else {
@@ -60,14 +60,13 @@ goodness_of_fit <- function(fit) {
 print.summary.gochoice <- function(x, digits = max(3, getOption("digits") - 3), ...) {
   cat(x$heading, if (!x$converged) "NOT CONVERGED: do not rely on these numbers.", "", sep = "\n")
   stats::printCoefmat(x$coefficients, digits = digits, na.print = "", ...)
-  sentences <- c(
+  print_sentences(
     paste0("Standard errors: ", x$errors, "."),
     if (length(x$fixed) > 0) paste0("Held fixed: ", toString(x$fixed), "."),
     "", describe_goodness(x),
     if (!is.null(x$simulation_error)) describe_simulation_error(x$simulation_error),
     x$stopped, x$starts, x$verdict, x$notes
   )
-  cat(strwrap(sentences, getOption("width"), exdent = 2), sep = "\n")
   invisible(x)
 }
 
@@ -114,7 +113,7 @@ describe_stop <- function(optimisation) {
 format_loglik <- function(x) sprintf("%.3f", x)
 
 objective_name <- function(fit) {
-  if (fit$model$estimator$kind == "msl") "Log-likelihood" else "Composite log-likelihood"
+  if (is_composite(fit$model)) "Composite log-likelihood" else "Log-likelihood"
 }
 
 # What the model is, what it is fitted to, and its draws.
@@ -127,7 +126,7 @@ model_heading <- function(model) {
       counted(count_tasks(layout), "task"),
       if (layout$panel) paste(" of", counted(persons, "person")), ", ",
       counted(length(layout$alternatives), "alternative"),
-      if (is_simulated(model) && model$estimator$kind == "msl") {
+      if (is_simulated(model) && !is_composite(model)) {
         paste0("; ", describe_draws(model$draws))
       }
     )

@@ -110,7 +110,7 @@ cluster_scores <- function(fit, cluster) {
       "cluster"
     )
   }
-  if (!has_tastes(model) && !model$indicators && model$estimator$kind == "msl") {
+  if (!has_tastes(model) && !model$indicators && !is_composite(model)) {
     check_constant(layout, ids, cluster, "task", "A task lies in one cluster.")
     return(rowsum(task_scores(fit), by_task))
   }

@@ -160,8 +160,7 @@ read_task_counts <- function(layout, values, name, role) {
 check_constant <- function(layout, x, name, within, fix) {
   rows <- task_rows(layout)
   if (within == "person") {
-    firsts <- cumsum(layout$person_tasks) - layout$person_tasks + 1L
-    rows <- rep.int(rows[firsts], layout$person_tasks)
+    rows <- rep.int(by_first_task(layout, rows), layout$person_tasks)
   }
   differs <- which(cell_values(layout, x) != rep(.subset(x, rows), each = nrow(layout$rows)))
   if (length(differs) > 0) {

@@ -69,7 +69,7 @@ confint.gochoice_profile <- function(object, parm = NULL, level = 0.95, ...) {
       "profile_range"
     )
   }
-  dimnames(limits) <- list(parm, paste(format(100 * tails, trim = TRUE, digits = 3), "%"))
+  dimnames(limits) <- list(parm, percent_labels(tails))
   limits
 }
 

@@ -154,5 +154,5 @@ possible_spreads <- function(model) {
 }
 
 has_chi_squared_ratios <- function(fit) {
-  fit$model$estimator$kind == "msl" && is.null(fit$model$design$layout$weights)
+  !is_composite(fit$model) && is.null(fit$model$design$layout$weights)
 }

@@ -48,9 +48,7 @@ search_optima <- function(fit, follow = c("all", "best"), restarts = 0, seed = 1
   check_count(restarts, 0, 1e6)
   check_count(seed, -.Machine$integer.max, .Machine$integer.max)
   check_count(max_profiles, 0)
-  given <- ...names() %||% character(...length())
-  given[given == ""] <- "(unnamed)"
-  check_names(given, names(formals(profile_grid))[-1], "argument")
+  check_no_more(..., known = names(formals(profile_grid))[-1])
   grid <- profile_grid(fit, ...)
 
   state <- new_search(fit)

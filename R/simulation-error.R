@@ -28,14 +28,14 @@ simulation_error <- function(fit, times = 8) {
   fit <- as_fit(fit)
   check_count(times, 2, 1000)
   model <- fit$model
-  if (model$estimator$kind != "msl") {
+  if (is_composite(model)) {
     abort("A composite likelihood uses no draws, so it has no simulation error.", "unsupported")
   }
   free <- is_free(fit)
   error <- list(bias = 0, radius = 0, estimates = 0 * fit$coefficients[free], draws = 0, enough = 0)
   if (is_simulated(model)) {
     noise <- replicate_noise(fit, times)
-    inverse <- positive_inverse(-fit$hessian[free, free, drop = FALSE])
+    inverse <- free_inverse(fit)
     variance <- diag(inverse %*% noise$score_variance[free, free, drop = FALSE] %*% inverse)
     bias <- drop(inverse %*% noise$score_bias[free])
     error$estimates[] <- sqrt((variance + bias^2) / diag(inverse))
@@ -141,7 +141,7 @@ describe_simulation_error <- function(error) {
 
 #' @export
 print.gochoice_simulation_error <- function(x, ...) {
-  cat(strwrap(describe_simulation_error(x), getOption("width"), exdent = 2), sep = "\n")
+  print_sentences(describe_simulation_error(x))
   cat("\nAs a share of each standard error:\n")
   print(round(x$estimates, 3))
   invisible(x)

@@ -76,7 +76,7 @@ held_coefficients <- function(model) {
     return(rep(NA_real_, length(statement$term_names)))
   }
   means <- model$parameters[model$parameters$role == "mean", ]
-  values <- (model$fixed %||% NA_real_)[means$name]
+  values <- model$fixed[means$name]
   values <- as.vector(tapply(unname(values), means$term, mean))
   sign <- lognormal_sign(statement$term_distributions)
   values <- ifelse(sign == 0, values, sign * exp(values))
@@ -90,6 +90,11 @@ lognormal_sign <- function(distributions) {
   (distributions == "lognormal") - (distributions == "-lognormal")
 }
 
+# The sign to which each distribution confines its coefficient, or 0.
+distribution_sign <- function(distributions) {
+  lognormal_sign(distributions) + (distributions %in% c("censored", "truncated"))
+}
+
 # Each term's starting `mean` and `spread`, and a `step` that changes its mean markedly.
 term_starts <- function(model, logit) {
   statement <- model$statement
@@ -101,7 +106,7 @@ term_starts <- function(model, logit) {
     coefficient <- replace(coefficient / scale, statement$price, scale)
     unit <- replace(unit / scale, statement$price, scale / 2)
   }
-  sign <- lognormal_sign(distributions) + (distributions %in% c("censored", "truncated"))
+  sign <- distribution_sign(distributions)
   # A coefficient of the wrong sign starts small.
   coefficient <- ifelse(sign == 0, coefficient, sign * pmax(sign * coefficient, unit / 20))
   width <- c(uniform = sqrt(3), triangular = sqrt(6))[distributions]
