@@ -64,7 +64,9 @@ try_call <- function(call, rows, recipe, data) {
 # Whether a few persons' values change when others join them, as under rank(x) or a function of the
 # user's own that standardises.
 depends_on_sample <- function(call, evaluate, layout) {
-  if (all(code_names(call)$called %in% arithmetic_calls) || length(layout$persons) < 2) {
+  qualified <- any(c("::", ":::") %in% all.names(call)) # code_names() leaves these out
+  arithmetic <- !qualified && all(code_names(call)$called %in% arithmetic_calls)
+  if (arithmetic || length(layout$persons) < 2) {
     return(FALSE)
   }
   ends <- cumsum(layout$person_tasks)[c(1, 2) * min(25, length(layout$persons) %/% 2)]

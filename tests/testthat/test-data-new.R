@@ -46,6 +46,8 @@ test_that("a transformation that cannot be frozen gets a warning", {
   standardise <- function(x) (x - mean(x)) / sd(x)
   own <- fit_trips(clean, chosen ~ standardise(cost))
   expect_warning(predict(own, clean[1:8, ]), "standardise", class = "gochoice_unfrozen")
+  qualified <- fit_trips(clean, chosen ~ base::rank(cost))
+  expect_warning(predict(qualified, clean[1:8, ]), "rank", class = "gochoice_unfrozen")
   within_task <- fit_trips(clean, chosen ~ I(cost / ave(time, task)) + splines::bs(time, 4))
   expect_equal(expect_silent(predict(within_task, clean[1:8, ])), predict(within_task)[1:2, ])
 })
