@@ -5,10 +5,11 @@
 #' [specify_model()].
 #'
 #' @section The formula:
-#' It has up to three parts, `chosen ~ generic | person-level | per-alternative`. A variable in the
+#' It has three main parts, `chosen ~ generic | person-level | per-alternative`. A variable in the
 #' first part has one coefficient. One in the second is the same for all alternatives of a task,
 #' and has a coefficient for each but the reference. One in the third has a coefficient for every
-#' alternative. Constants are included unless the second part has `0` or `-1`.
+#' alternative. Constants are included unless the second part has `0` or `-1`. A fourth part
+#' holds task-level variables z that set the scale: all utilities are divided by 1 + sig'z.
 #'
 #' @section Parameter names:
 #' `cost`, `(Intercept):bus` and `income:bus` are coefficients, or the means of random ones.
@@ -16,7 +17,7 @@
 #' lower Cholesky factor. Both are reported positive on the diagonal, by flipping the matching
 #' draws. Latent classes have `cost.class1`, `cost.class2` and `membership.class2:(Intercept)`.
 #'
-#' @param formula A formula in up to three parts.
+#' @param formula A formula in up to four parts: see [estimate()].
 #' @param data Choice data from [choice_data()], or a `dfidx` or `mlogit.data` object.
 #' @param reference The base alternative; by default the first.
 #' @param random The distributions of the random coefficients, named by coefficient. With z standard

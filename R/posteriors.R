@@ -1,7 +1,8 @@
 #' Each person's tastes, given their choices
 #'
-#' For written-out utilities these are the `_RND` variables. Where one reads a column that varies
-#' between a person's tasks, it gets the person's mean of that column.
+#' Summarises the distribution of each person's coefficients, or class, given what they chose. For
+#' written-out utilities the coefficients are the `_RND` variables. Where one reads a column that
+#' varies between a person's tasks, it gets the person's mean of that column.
 #'
 #' @param fit,model A fit with random coefficients or latent classes; `model` is mixl's name.
 #' @param type The posterior `"mean"` or standard deviation (`"sd"`) of each coefficient that

@@ -7,6 +7,7 @@
 #' @param nsim The number of simulated samples.
 #' @param seed A whole number, which leaves R's random state untouched; or `NULL` to draw from
 #'   R's random number stream and advance it.
+#' @param ... Must be empty.
 #' @return A data frame with a row per task, in the data's order, and a factor of chosen
 #'   alternatives for each sample.
 #' @examples
