@@ -24,7 +24,7 @@ choice_model(
 )
 }
 \arguments{
-\item{formula}{A formula in up to three parts.}
+\item{formula}{A formula in up to four parts: see \code{\link[=estimate]{estimate()}}.}
 
 \item{data}{Choice data from \code{\link[=choice_data]{choice_data()}}, or a \code{dfidx} or \code{mlogit.data} object.}
 

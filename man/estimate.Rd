@@ -41,7 +41,7 @@ estimate(...)
 \arguments{
 \item{...}{The arguments of the method.}
 
-\item{formula}{A formula in up to three parts.}
+\item{formula}{A formula in up to four parts: see \code{\link[=estimate]{estimate()}}.}
 
 \item{data}{Choice data from \code{\link[=choice_data]{choice_data()}}, or a \code{dfidx} or \code{mlogit.data} object.}
 
@@ -107,10 +107,11 @@ simulated where the model has random terms. For utilities that a formula cannot 
 }
 \section{The formula}{
 
-It has up to three parts, \code{chosen ~ generic | person-level | per-alternative}. A variable in the
+It has three main parts, \code{chosen ~ generic | person-level | per-alternative}. A variable in the
 first part has one coefficient. One in the second is the same for all alternatives of a task,
 and has a coefficient for each but the reference. One in the third has a coefficient for every
-alternative. Constants are included unless the second part has \code{0} or \code{-1}.
+alternative. Constants are included unless the second part has \code{0} or \code{-1}. A fourth part
+holds task-level variables z that set the scale: all utilities are divided by 1 + sig'z.
 }
 
 \section{Parameter names}{

@@ -31,8 +31,9 @@ the choices. That says much more about a latent variable; \code{FALSE} gives mix
 A matrix with a row per person, in the order of their ids and named by them.
 }
 \description{
-For written-out utilities these are the \verb{_RND} variables. Where one reads a column that varies
-between a person's tasks, it gets the person's mean of that column.
+Summarises the distribution of each person's coefficients, or class, given what they chose. For
+written-out utilities the coefficients are the \verb{_RND} variables. Where one reads a column that
+varies between a person's tasks, it gets the person's mean of that column.
 }
 \examples{
 d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")

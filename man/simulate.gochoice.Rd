@@ -17,7 +17,7 @@ R's random number stream and advance it.}
 \item{newdata}{Choice data, or a plain data frame shaped like the original; by default the
 fit's own data. It needs no choice column.}
 
-\item{...}{With \code{interval = TRUE}, arguments for the \link{intervals}.}
+\item{...}{Must be empty.}
 }
 \value{
 A data frame with a row per task, in the data's order, and a factor of chosen
