@@ -45,6 +45,9 @@ call_instead <- function(callee, call, env) {
 #' @exportS3Method lmtest::lrtest
 lrtest.gochoice_mlogit <- function(object, ...) {
   others <- list(...)
+  if (!is.null(as_model(object)$design$layout$weights)) {
+    warn("With sampling weights the likelihood ratio is not chi-squared.", "weights")
+  }
   if (length(others) == 0) {
     check_extends_logit(object)
     plain <- list(heterosc = NULL, rpar = NULL, nests = NULL, panel = NULL, start = NULL)

@@ -114,7 +114,9 @@ raise_draws <- function(fit) {
     }
     model <- fit$model
     model$draws$n <- as.integer(min(2^ceiling(log2(error$enough)), 8 * error$draws, max_auto_draws))
+    starts <- fit$optimisation[["starts"]]
     fit <- fit_from(model, fit$coefficients, nearby = TRUE)
+    fit$optimisation$starts <- starts
   }
 }
 

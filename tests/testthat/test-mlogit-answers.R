@@ -130,3 +130,8 @@ test_that("the package's own functions work on a fit from mlogit()", {
   smaller <- coef(update(fit, . ~ . - time), fixed = TRUE)
   expect_equal(coef(update(fit$native, . ~ . - time)), smaller, tolerance = 1e-4)
 })
+
+test_that("a likelihood-ratio test of weighted fits warns that it does not hold", {
+  fit <- mlogit(chosen ~ cost + time, indexed_trips(), weights = income)
+  expect_warning(lrtest(fit, . ~ . - time), class = "gochoice_weights")
+})
