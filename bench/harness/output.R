@@ -7,6 +7,7 @@ write_summary <- function(output) {
   utils::write.csv(lines, file.path(output, "summary.csv"), row.names = FALSE)
   writeLines(c(machine_line(), "", table_lines(lines)), file.path(output, "summary.md"))
   pairs <- lines[!is.na(lines$peer) & !is.na(lines$value) & !lines$as_good %in% FALSE, ]
+  pairs <- pairs[!grepl("against our ", pairs$measure), ] # gochoice is not its own peer
   if (nrow(pairs) > 0) {
     pairs <- pairs[order(pairs$workload, pairs$measure, -pairs$threads), ]
     pairs <- pairs[!duplicated(pairs[c("workload", "measure")]), ]
@@ -68,7 +69,7 @@ plot_peers <- function(pairs) {
   labels <- paste0(pairs$workload, ": ", pairs$measure, ", ", threads_label(pairs$threads))
   colours <- c(gochoice = "#0072B2", peer = "#D55E00")
   graphics::par(cex = 0.8, las = 1)
-  graphics::par(mai = c(0.7, max(graphics::strwidth(labels, "inches")) + 0.3, 0.4, 0.6))
+  graphics::par(mai = c(0.7, max(graphics::strwidth(labels, "inches")) + 0.3, 0.4, 0.8))
   graphics::plot(
     range(pairs$seconds, pairs$peer_seconds), range(rows) + c(-0.5, 0.5), type = "n", log = "x",
     axes = FALSE, xlab = "Seconds (log scale)", ylab = ""

@@ -77,21 +77,22 @@ workload(
     colours <- c(centred = "#0072B2", plain = "#009E73", logitr = "#D55E00")
     plot(
       results$seconds, results$error,
-      type = "n", log = "xy", las = 1, main = "Time to accuracy on Electricity",
+      type = "n", log = "xy", yaxt = "n", main = "Time to accuracy on Electricity",
       xlim = range(results$seconds, na.rm = TRUE) * c(0.7, 1.5),
       ylim = range(results$error, na.rm = TRUE) * c(1, 1.5),
       xlab = "Seconds for a whole fit, on 2 threads", ylab = "Error of the log-likelihood"
     )
+    axis(2, axTicks(2), axTicks(2), las = 1)
     abline(h = 1, lty = 2, col = "grey50")
     for (tool in names(colours)) {
       steps <- rungs(results, tool)
       if (nrow(steps) == 0) next
       lines(steps$seconds, steps$error, type = "o", pch = 19, lwd = 2, col = colours[[tool]])
-      text(steps$seconds, steps$error, steps$draws, pos = 3, cex = 0.75, col = colours[[tool]])
+      text(steps$seconds, steps$error, steps$draws, pos = 4, cex = 0.75, col = colours[[tool]])
     }
     legend(
       "bottomright", c("gochoice, centred draws", "gochoice, Sobol draws", "logitr, Sobol draws"),
-      col = colours, lwd = 2, pch = 19, bty = "n", title = "Labels are draws per person"
+      col = colours, lwd = 2, pch = 19, bty = "n", cex = 0.85, title = "Labels are draws per person"
     )
   }
 )
