@@ -19,6 +19,7 @@ type block struct {
 
 	unit, from, count int // the unit, and which of its draws
 	lanes             int
+	fresh             bool // until the unit's first block has been evaluated
 
 	draws   []float64 // a row per dimension, and one for the log-weights of centred draws
 	logL    []float64
@@ -52,7 +53,7 @@ func (b *block) moveTo(ctx context.Context, x []float64) {
 
 // enter sets the unit.
 func (b *block) enter(unit int) {
-	b.unit = unit
+	b.unit, b.fresh = unit, true
 	b.chain.persons.bind(b.machine, personLevel, unit)
 	b.machine.Run(personLevel)
 }
@@ -61,10 +62,24 @@ func (b *block) enter(unit int) {
 // for count draws of the unit, and the scores if asked. Across persons count is
 // the number of lanes.
 func (b *block) evaluate(from, count int, scores bool) {
-	e := b.evaluator
-	b.from, b.count, b.lanes = from, count, simd.Padded(count)
+	b.run(b.fill(from, count), scores)
+}
+
+// fill takes count draws of the unit, and returns their log-weights.
+func (b *block) fill(from, count int) []float64 {
+	b.from = from
+	b.resize(count)
+	return b.evaluator.Nodes.fill(b.draws, b.lanes, b.unit, b.index, from, count)
+}
+
+func (b *block) resize(count int) {
+	b.count, b.lanes = count, simd.Padded(count)
 	b.logL, b.weights = b.logL[:b.lanes], b.weights[:b.lanes]
-	logWeights := e.Nodes.fill(b.draws, b.lanes, b.unit, b.index, from, count)
+}
+
+// run is evaluate for the draws that the block holds.
+func (b *block) run(logWeights []float64, scores bool) {
+	e := b.evaluator
 	b.machine.BindBlock(drawLevel, 0, b.draws[:e.Spec.Dimensions*b.lanes], b.lanes)
 	b.machine.Run(drawLevel)
 
@@ -80,7 +95,8 @@ func (b *block) evaluate(from, count int, scores bool) {
 		clear(b.curvature)
 	}
 	b.worker.evaluate(b, scores)
-	for lane := count; lane < b.lanes; lane++ {
+	b.fresh = false
+	for lane := b.count; lane < b.lanes; lane++ {
 		b.logL[lane] = minusInfinity
 	}
 	if scores {

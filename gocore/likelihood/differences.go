@@ -24,7 +24,8 @@ type differences struct {
 	byRow         simd.Sparse // negated, and only the coefficients that vary over draws
 	byCoefficient simd.Sparse // for each chunk, a row per coefficient that indexes the chunk's rows
 	chunks        []chunkStart
-	firstChunk    []int32 // by person
+	firstChunk    []int32     // by person
+	patterns      []*patterns // by person; nil if few rows repeat
 	firstPerson   int
 }
 
@@ -33,7 +34,7 @@ type chunkStart struct{ task, row int32 }
 // chunk is a view of one chunk.
 type chunk struct {
 	rivals               []int32
-	rows                 int
+	firstRow, rows       int
 	byRow, byCoefficient simd.Sparse
 }
 
@@ -41,11 +42,16 @@ func (d *differences) chunksOf(person int) (from, to int) {
 	return int(d.firstChunk[person-d.firstPerson]), int(d.firstChunk[person-d.firstPerson+1])
 }
 
+// rowsOf returns the range of a person's rows.
+func (d *differences) rowsOf(person int) (from, to int) {
+	first, end := d.chunksOf(person)
+	return int(d.chunks[first].row), int(d.chunks[end].row)
+}
+
 func (d *differences) view(c *chunk, index, coefficients int) {
 	from, to := d.chunks[index], d.chunks[index+1]
-	c.rivals, c.rows = d.rivals[from.task:to.task], int(to.row-from.row)
-	c.byRow = d.byRow
-	c.byCoefficient = d.byCoefficient
+	c.rivals, c.firstRow, c.rows = d.rivals[from.task:to.task], int(from.row), int(to.row-from.row)
+	c.byRow, c.byCoefficient = d.byRow, d.byCoefficient
 	c.byRow.Start = d.byRow.Start[from.row : to.row+1]
 	c.byCoefficient.Start = d.byCoefficient.Start[index*coefficients:][:coefficients+1]
 }
@@ -61,16 +67,21 @@ func packDifferences(ctx context.Context, m *Model, plan *model.Plan) ([]*differ
 	for i, entry := range plan.Entries {
 		factors[i] = entry.Factor
 	}
-	byPerson := make([]*differences, m.units())
-	return byPerson, m.readBatches(ctx, factors, func(reader *model.Reader, index int) {
-		p := packer{Plan: plan, data: m.Data, reader: reader, firstEntry: firstEntry, columns: make([][]cell, len(plan.Coefficients))}
-		packed := p.pack(m.batches[index])
+	byPerson, packers := make([]*differences, m.units()), make([]*packer, m.limits.Threads)
+	return byPerson, m.readBatches(ctx, factors, func(reader *model.Reader, thread, index int) {
+		if packers[thread] == nil {
+			packers[thread] = &packer{
+				Plan: plan, data: m.Data, reader: reader, firstEntry: firstEntry, columns: make([][]cell, len(plan.Coefficients)),
+			}
+		}
+		packed := packers[thread].pack(m.batches[index])
 		for person := m.batches[index].from; person < m.batches[index].to; person++ {
 			byPerson[person] = packed
 		}
 	})
 }
 
+// packer reuses its storage from batch to batch, so that packing leaves no garbage.
 type packer struct {
 	*model.Plan
 	differences
@@ -87,8 +98,9 @@ type cell struct {
 }
 
 func (p *packer) pack(work batch) *differences {
-	p.firstPerson, p.chunks, p.firstChunk = work.from, []chunkStart{{}}, []int32{0}
-	p.byRow.Start, p.byCoefficient.Start = []int32{0}, []int32{0}
+	p.rivals, p.chunks, p.firstChunk = p.rivals[:0], append(p.chunks[:0], chunkStart{}), append(p.firstChunk[:0], 0)
+	p.byRow.Reset()
+	p.byCoefficient.Reset()
 	first, end := int(p.data.FirstTask[work.from]), int(p.data.FirstTask[work.to])
 	for task, person := first, work.from; task < end; task++ {
 		lane := (task - first) % model.ReadLanes
@@ -101,11 +113,16 @@ func (p *packer) pack(work batch) *differences {
 			person++
 		}
 	}
-	packed := p.differences
-	for _, sparse := range []*simd.Sparse{&packed.byRow, &packed.byCoefficient} { // give back spare capacity
-		sparse.Index, sparse.Value = slices.Clone(sparse.Index), slices.Clone(sparse.Value)
+	packed := &differences{
+		rivals: slices.Clone(p.rivals), byRow: p.byRow.Clone(), byCoefficient: p.byCoefficient.Clone(),
+		chunks: slices.Clone(p.chunks), firstChunk: slices.Clone(p.firstChunk), firstPerson: work.from,
 	}
-	return &packed
+	packed.patterns = make([]*patterns, work.to-work.from)
+	for i := range packed.patterns {
+		from, to := packed.rowsOf(work.from + i)
+		packed.patterns[i] = findPatterns(packed.byRow.Rows(from, to))
+	}
+	return packed
 }
 
 func (p *packer) addTask(task, lane int) {

@@ -29,7 +29,10 @@ type drawLogitWorker struct {
 	chunk
 	random        []float64 // a row per varying coefficient
 	probabilities []float64 // a row per rival, and one to spare
-	perRow        []float64 // a scalar per rival
+	offsets       []float64 // by row of the person: the utility from the fixed coefficients
+	patterns      *patterns // the person's, if they can be used
+	factors       []float64 // with patterns: the exponentials of the offsets
+	shared        []float64 // and a row of exponentials per pattern
 	moments       momentCache
 	means         []float64 // a row per task and coefficient
 }
@@ -37,7 +40,7 @@ type drawLogitWorker struct {
 func (s *drawLogit) newWorker() stageWorker {
 	return &drawLogitWorker{
 		drawLogit: s, random: simd.Aligned(max(1, s.varying) * drawLanes),
-		probabilities: simd.Aligned((s.maxRows + 1) * drawLanes), perRow: make([]float64, s.maxRows),
+		probabilities: simd.Aligned((s.maxRows + 1) * drawLanes),
 	}
 }
 
@@ -49,11 +52,20 @@ func (w *drawLogitWorker) evaluate(b *block, slopes bool) {
 		simd.Copy(b.row(random, k), b.coefficient(k))
 	}
 	design := w.byPerson[b.unit]
+	if b.fresh {
+		w.enter(b, design)
+	}
+	if w.patterns != nil {
+		simd.ExpProduct(w.shared, w.patterns.distinct, random, b.lanes)
+	}
 	first, end := design.chunksOf(b.unit)
-	for index := first; index < end; index++ {
+	for index, row := first, 0; index < end; index, row = index+1, row+w.rows {
 		design.view(&w.chunk, index, w.coefficients)
 		p := w.probabilities[:w.rows*b.lanes]
-		simd.Logit(b.logL, w.probabilities, w.byRow, w.fixedUtilities(b), random, w.rivals, b.lanes)
+		if w.patterns == nil ||
+			!simd.SharedLogit(b.logL, w.probabilities, w.shared, w.patterns.ofRow[row:], w.factors[row:], w.rivals, b.lanes) {
+			simd.Logit(b.logL, w.probabilities, w.byRow, w.offsets[row:], random, w.rivals, b.lanes)
+		}
 		if slopes {
 			simd.AddProduct(b.slopes, w.byCoefficient, p, b.lanes)
 		}
@@ -65,20 +77,33 @@ func (w *drawLogitWorker) evaluate(b *block, slopes bool) {
 
 func (w *drawLogitWorker) curve(*block) {} // evaluate has done it
 
-// fixedUtilities returns the part of each row's utility that is the same for all draws.
-func (w *drawLogitWorker) fixedUtilities(b *block) []float64 {
-	if w.varying == w.coefficients {
-		return nil
-	}
-	utilities, columns := w.perRow[:w.rows], &w.byCoefficient
-	clear(utilities)
-	for k := w.varying; k < w.coefficients; k++ {
-		coefficient := b.coefficient(k)[0]
-		for i := columns.Start[k]; i < columns.Start[k+1]; i++ {
-			utilities[columns.Index[i]] -= coefficient * columns.Value[i]
+// enter computes what all of a person's draws have in common.
+func (w *drawLogitWorker) enter(b *block, design *differences) {
+	from, to := design.rowsOf(b.unit)
+	w.offsets = zeros(w.offsets, simd.Padded(to-from+1))
+	first, end := design.chunksOf(b.unit)
+	for index := first; index < end && w.varying < w.coefficients; index++ {
+		design.view(&w.chunk, index, w.coefficients)
+		for k := w.varying; k < w.coefficients; k++ {
+			offsets, coefficient := w.offsets[w.firstRow-from:], b.coefficient(k)[0]
+			rows, values := w.byCoefficient.Row(k)
+			for i, row := range rows {
+				offsets[row] -= coefficient * values[i]
+			}
 		}
 	}
-	return utilities
+	w.patterns = design.patterns[b.unit-design.firstPerson]
+	if w.patterns == nil {
+		return
+	}
+	w.factors = zeros(w.factors, len(w.offsets))
+	if simd.Abs(w.factors, w.offsets); !(simd.Largest(w.factors) <= simd.MaxOffset) {
+		w.patterns = nil
+	}
+	simd.Exp(w.factors, w.offsets)
+	if w.shared == nil {
+		w.shared = simd.Aligned(maxPatterns * drawLanes)
+	}
 }
 
 // addCurvature adds, for each task, m m' - sum of p d d' over its rows d, where m = sum of p d.

@@ -47,7 +47,7 @@ func (m *Model) fillTable(ctx context.Context, nodes []expr.Node, padding []floa
 		return nil, err
 	}
 	t.values = simd.Aligned(size)
-	return t, m.readBatches(ctx, nodes, func(reader *model.Reader, index int) {
+	return t, m.readBatches(ctx, nodes, func(reader *model.Reader, _, index int) {
 		b, tasks := m.batches[index], make([]int32, 0, model.ReadLanes)
 		for unit := b.from; unit < b.to; unit++ {
 			for slot := firstSlot(unit); slot < firstSlot(unit+1); slot++ {
@@ -67,7 +67,7 @@ func (m *Model) fillTable(ctx context.Context, nodes []expr.Node, padding []floa
 }
 
 // readBatches calls read once for each range of units, with a reader of the nodes.
-func (m *Model) readBatches(ctx context.Context, nodes []expr.Node, read func(reader *model.Reader, batch int)) error {
+func (m *Model) readBatches(ctx context.Context, nodes []expr.Node, read func(reader *model.Reader, thread, batch int)) error {
 	projection := m.Data.Project(m.Spec.Graph, nodes, nil)
 	readers := make([]*model.Reader, m.limits.Threads)
 	return parallel.For(ctx, len(readers), len(m.batches), func(thread, index int) error {
@@ -75,7 +75,7 @@ func (m *Model) readBatches(ctx context.Context, nodes []expr.Node, read func(re
 			readers[thread] = projection.NewReader(nil)
 		}
 		if m.batches[index].piece == 0 {
-			read(readers[thread], index)
+			read(readers[thread], thread, index)
 		}
 		return nil
 	})

@@ -6282,6 +6282,181 @@ done2:
 	VZEROUPPER
 	RET
 
+// func normaliseSharedAVX2(logP []float64, v []float64, shared []float64, pattern []int32, factor []float64, rivals []int32, lanes int) float64
+// Requires: AVX, AVX2, FMA3
+TEXT ·normaliseSharedAVX2(SB), NOSPLIT, $0-160
+	VBROADCASTSD constants<>+136(SB), Y0
+	MOVQ         logP_base+0(FP), BX
+	MOVQ         v_base+24(FP), CX
+	MOVQ         lanes+144(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         DX, SI
+	CMPQ         SI, $+64
+	JLT          done2
+
+loop1:
+	MOVQ         CX, DI
+	VBROADCASTSD constants<>+136(SB), Y1
+	VMOVAPD      Y1, Y2
+	MOVQ         BX, R8
+	MOVQ         logP_base+0(FP), R9
+	SUBQ         R9, R8
+	MOVQ         shared_base+48(FP), R10
+	ADDQ         R10, R8
+	MOVQ         rivals_base+120(FP), R11
+	MOVQ         pattern_base+72(FP), R12
+	MOVQ         factor_base+96(FP), R13
+	MOVQ         rivals_len+128(FP), R14
+	CMPQ         R14, $+1
+	JLT          done4
+
+loop3:
+	VBROADCASTSD constants<>+136(SB), Y3
+	VMOVAPD      Y3, Y4
+	MOVLQSX      (R11), R9
+	CMPQ         R9, $+1
+	JLT          done6
+
+loop5:
+	VBROADCASTSD (R13), Y5
+	MOVLQSX      (R12), R10
+	IMULQ        DX, R10
+	ADDQ         R8, R10
+	VFMADD231PD  (R10), Y5, Y4
+	VFMADD231PD  32(R10), Y5, Y3
+	ADDQ         $+4, R12
+	ADDQ         $+8, R13
+	SUBQ         $+1, R9
+	CMPQ         R9, $+1
+	JGE          loop5
+
+done6:
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y3, Y1, Y1
+	VBROADCASTSD constants<>+136(SB), Y6
+	VDIVPD       Y4, Y6, Y4
+	VDIVPD       Y3, Y6, Y3
+	MOVLQSX      (R11), R10
+	SHLQ         $0x02, R10
+	SUBQ         R10, R12
+	MOVLQSX      (R11), R9
+	SHLQ         $0x03, R9
+	SUBQ         R9, R13
+	MOVLQSX      (R11), R10
+	CMPQ         R10, $+1
+	JLT          done8
+
+loop7:
+	VBROADCASTSD (R13), Y7
+	MOVLQSX      (R12), R9
+	IMULQ        DX, R9
+	ADDQ         R8, R9
+	VMOVUPD      (R9), Y8
+	VMULPD       Y7, Y8, Y8
+	VMULPD       Y4, Y8, Y8
+	VMOVUPD      Y8, (DI)
+	VMOVUPD      32(R9), Y9
+	VMULPD       Y7, Y9, Y7
+	VMULPD       Y3, Y7, Y7
+	VMOVUPD      Y7, 32(DI)
+	ADDQ         DX, DI
+	ADDQ         $+4, R12
+	ADDQ         $+8, R13
+	SUBQ         $+1, R10
+	CMPQ         R10, $+1
+	JGE          loop7
+
+done8:
+	ADDQ $+4, R11
+	SUBQ $+1, R14
+	CMPQ R14, $+1
+	JGE  loop3
+
+done4:
+	VMAXPD       Y0, Y2, Y0
+	VMAXPD       Y0, Y1, Y0
+	VMOVUPD      (BX), Y10
+	VMOVUPD      32(BX), Y11
+	VCMPPD       $0x00, Y2, Y2, Y15
+	VBLENDVPD    Y15, Y10, Y2, Y10
+	VCMPPD       $0x00, Y1, Y1, Y15
+	VBLENDVPD    Y15, Y11, Y1, Y11
+	VBROADCASTSD constants<>+160(SB), Y12
+	VPADDQ       Y12, Y2, Y2
+	VPADDQ       Y12, Y1, Y12
+	VPSRLQ       $0x34, Y2, Y13
+	VPSRLQ       $0x34, Y12, Y14
+	VBROADCASTSD constants<>+168(SB), Y5
+	VORPD        Y5, Y13, Y13
+	VORPD        Y5, Y14, Y5
+	VBROADCASTSD constants<>+176(SB), Y6
+	VSUBPD       Y6, Y13, Y13
+	VSUBPD       Y6, Y5, Y6
+	VBROADCASTSD constants<>+184(SB), Y8
+	VANDPD       Y8, Y2, Y2
+	VANDPD       Y8, Y12, Y8
+	VBROADCASTSD constants<>+192(SB), Y9
+	VPADDQ       Y9, Y2, Y2
+	VPADDQ       Y9, Y8, Y9
+	VBROADCASTSD constants<>+136(SB), Y7
+	VSUBPD       Y7, Y2, Y2
+	VSUBPD       Y7, Y9, Y7
+	VBROADCASTSD constants<>+216(SB), Y4
+	VSUBPD       Y2, Y4, Y3
+	VSUBPD       Y7, Y4, Y4
+	VDIVPD       Y3, Y2, Y3
+	VDIVPD       Y4, Y7, Y4
+	VMULPD       Y3, Y3, Y1
+	VMULPD       Y4, Y4, Y14
+	VBROADCASTSD constants<>+224(SB), Y5
+	VBROADCASTSD constants<>+232(SB), Y12
+	VMOVAPD      Y12, Y8
+	VFMADD231PD  Y1, Y5, Y8
+	VFMADD231PD  Y14, Y5, Y12
+	VBROADCASTSD constants<>+240(SB), Y9
+	VFMADD213PD  Y9, Y1, Y8
+	VFMADD231PD  Y14, Y12, Y9
+	VBROADCASTSD constants<>+248(SB), Y5
+	VFMADD213PD  Y5, Y1, Y8
+	VFMADD231PD  Y14, Y9, Y5
+	VBROADCASTSD constants<>+256(SB), Y12
+	VFMADD213PD  Y12, Y1, Y8
+	VFMADD231PD  Y14, Y5, Y12
+	VBROADCASTSD constants<>+264(SB), Y9
+	VFMADD213PD  Y9, Y1, Y8
+	VFMADD231PD  Y14, Y12, Y9
+	VBROADCASTSD constants<>+272(SB), Y5
+	VFMADD213PD  Y5, Y1, Y8
+	VFMADD231PD  Y14, Y9, Y5
+	VFMADD213PD  Y2, Y1, Y8
+	VFMADD213PD  Y7, Y14, Y5
+	VFMADD231PD  Y8, Y3, Y2
+	VFMADD231PD  Y5, Y4, Y7
+	VBROADCASTSD constants<>+280(SB), Y12
+	VBROADCASTSD constants<>+288(SB), Y9
+	VFMADD231PD  Y9, Y13, Y2
+	VFMADD231PD  Y9, Y6, Y7
+	VFMADD231PD  Y12, Y13, Y2
+	VFMADD231PD  Y12, Y6, Y7
+	VSUBPD       Y2, Y10, Y2
+	VSUBPD       Y7, Y11, Y7
+	VMOVUPD      Y2, (BX)
+	VMOVUPD      Y7, 32(BX)
+	ADDQ         $+64, BX
+	ADDQ         $+64, CX
+	SUBQ         $+64, SI
+	CMPQ         SI, $+64
+	JGE          loop1
+
+done2:
+	VPERMPD   $0x4e, Y0, Y1
+	VMAXPD    Y0, Y1, Y1
+	VPERMILPD $0x55, Y1, Y14
+	VMAXPD    Y1, Y14, Y14
+	VMOVSD    X14, ret+152(FP)
+	VZEROUPPER
+	RET
+
 // func scrambleAVX2(dst []float64, points []uint64, flip uint64, key uint64)
 // Requires: AVX, AVX2
 TEXT ·scrambleAVX2(SB), NOSPLIT, $0-64

@@ -9444,6 +9444,969 @@ done26:
 	VZEROUPPER
 	RET
 
+// func normaliseSharedAVX512(logP []float64, v []float64, shared []float64, pattern []int32, factor []float64, rivals []int32, lanes int) float64
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·normaliseSharedAVX512(SB), NOSPLIT, $0-160
+	VBROADCASTSD constants<>+264(SB), Z0
+	MOVQ         logP_base+0(FP), BX
+	MOVQ         v_base+24(FP), CX
+	MOVQ         lanes+144(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         DX, SI
+	CMPQ         SI, $+512
+	JLT          done2
+
+loop1:
+	MOVQ         CX, DI
+	VBROADCASTSD constants<>+264(SB), Z1
+	VMOVAPD      Z1, Z2
+	VMOVAPD      Z1, Z3
+	VMOVAPD      Z1, Z4
+	VMOVAPD      Z1, Z5
+	VMOVAPD      Z1, Z6
+	VMOVAPD      Z1, Z7
+	VMOVAPD      Z1, Z8
+	MOVQ         BX, R8
+	MOVQ         logP_base+0(FP), R9
+	SUBQ         R9, R8
+	MOVQ         shared_base+48(FP), R10
+	ADDQ         R10, R8
+	MOVQ         rivals_base+120(FP), R11
+	MOVQ         pattern_base+72(FP), R12
+	MOVQ         factor_base+96(FP), R13
+	MOVQ         rivals_len+128(FP), R14
+	CMPQ         R14, $+1
+	JLT          done4
+
+loop3:
+	VBROADCASTSD constants<>+264(SB), Z9
+	VMOVAPD      Z9, Z10
+	VMOVAPD      Z9, Z11
+	VMOVAPD      Z9, Z12
+	VMOVAPD      Z9, Z13
+	VMOVAPD      Z9, Z14
+	VMOVAPD      Z9, Z15
+	VMOVAPD      Z9, Z16
+	MOVLQSX      (R11), R9
+	CMPQ         R9, $+1
+	JLT          done6
+
+loop5:
+	VBROADCASTSD (R13), Z17
+	MOVLQSX      (R12), R10
+	IMULQ        DX, R10
+	ADDQ         R8, R10
+	VFMADD231PD  (R10), Z17, Z10
+	VFMADD231PD  64(R10), Z17, Z11
+	VFMADD231PD  128(R10), Z17, Z12
+	VFMADD231PD  192(R10), Z17, Z13
+	VFMADD231PD  256(R10), Z17, Z14
+	VFMADD231PD  320(R10), Z17, Z15
+	VFMADD231PD  384(R10), Z17, Z16
+	VFMADD231PD  448(R10), Z17, Z9
+	ADDQ         $+4, R12
+	ADDQ         $+8, R13
+	SUBQ         $+1, R9
+	CMPQ         R9, $+1
+	JGE          loop5
+
+done6:
+	VMULPD       Z10, Z2, Z2
+	VMULPD       Z11, Z3, Z3
+	VMULPD       Z12, Z4, Z4
+	VMULPD       Z13, Z5, Z5
+	VMULPD       Z14, Z6, Z6
+	VMULPD       Z15, Z7, Z7
+	VMULPD       Z16, Z8, Z8
+	VMULPD       Z9, Z1, Z1
+	VBROADCASTSD constants<>+264(SB), Z18
+	VDIVPD       Z10, Z18, Z10
+	VDIVPD       Z11, Z18, Z11
+	VDIVPD       Z12, Z18, Z12
+	VDIVPD       Z13, Z18, Z13
+	VDIVPD       Z14, Z18, Z14
+	VDIVPD       Z15, Z18, Z15
+	VDIVPD       Z16, Z18, Z16
+	VDIVPD       Z9, Z18, Z9
+	MOVLQSX      (R11), R10
+	SHLQ         $0x02, R10
+	SUBQ         R10, R12
+	MOVLQSX      (R11), R9
+	SHLQ         $0x03, R9
+	SUBQ         R9, R13
+	MOVLQSX      (R11), R10
+	CMPQ         R10, $+1
+	JLT          done8
+
+loop7:
+	VBROADCASTSD (R13), Z19
+	MOVLQSX      (R12), R9
+	IMULQ        DX, R9
+	ADDQ         R8, R9
+	VMOVUPD      (R9), Z20
+	VMULPD       Z19, Z20, Z20
+	VMULPD       Z10, Z20, Z20
+	VMOVUPD      Z20, (DI)
+	VMOVUPD      64(R9), Z21
+	VMULPD       Z19, Z21, Z21
+	VMULPD       Z11, Z21, Z21
+	VMOVUPD      Z21, 64(DI)
+	VMOVUPD      128(R9), Z22
+	VMULPD       Z19, Z22, Z22
+	VMULPD       Z12, Z22, Z22
+	VMOVUPD      Z22, 128(DI)
+	VMOVUPD      192(R9), Z23
+	VMULPD       Z19, Z23, Z23
+	VMULPD       Z13, Z23, Z23
+	VMOVUPD      Z23, 192(DI)
+	VMOVUPD      256(R9), Z24
+	VMULPD       Z19, Z24, Z24
+	VMULPD       Z14, Z24, Z24
+	VMOVUPD      Z24, 256(DI)
+	VMOVUPD      320(R9), Z25
+	VMULPD       Z19, Z25, Z25
+	VMULPD       Z15, Z25, Z25
+	VMOVUPD      Z25, 320(DI)
+	VMOVUPD      384(R9), Z26
+	VMULPD       Z19, Z26, Z26
+	VMULPD       Z16, Z26, Z26
+	VMOVUPD      Z26, 384(DI)
+	VMOVUPD      448(R9), Z27
+	VMULPD       Z19, Z27, Z19
+	VMULPD       Z9, Z19, Z19
+	VMOVUPD      Z19, 448(DI)
+	ADDQ         DX, DI
+	ADDQ         $+4, R12
+	ADDQ         $+8, R13
+	SUBQ         $+1, R10
+	CMPQ         R10, $+1
+	JGE          loop7
+
+done8:
+	ADDQ $+4, R11
+	SUBQ $+1, R14
+	CMPQ R14, $+1
+	JGE  loop3
+
+done4:
+	VMAXPD       Z0, Z2, Z0
+	VMAXPD       Z0, Z3, Z0
+	VMAXPD       Z0, Z4, Z0
+	VMAXPD       Z0, Z5, Z0
+	VMAXPD       Z0, Z6, Z0
+	VMAXPD       Z0, Z7, Z0
+	VMAXPD       Z0, Z8, Z0
+	VMAXPD       Z0, Z1, Z0
+	VMOVUPD      (BX), Z28
+	VMOVUPD      64(BX), Z29
+	VCMPPD       $0x00, Z2, Z2, K1
+	VBLENDMPD    Z28, Z2, K1, Z28
+	VCMPPD       $0x00, Z3, Z3, K1
+	VBLENDMPD    Z29, Z3, K1, Z29
+	VBROADCASTSD constants<>+288(SB), Z30
+	VPADDQ       Z30, Z2, Z2
+	VPADDQ       Z30, Z3, Z30
+	VPSRLQ       $0x34, Z2, Z31
+	VPSRLQ       $0x34, Z30, Z17
+	VBROADCASTSD constants<>+296(SB), Z18
+	VORPD        Z18, Z31, Z31
+	VORPD        Z18, Z17, Z18
+	VBROADCASTSD constants<>+304(SB), Z20
+	VSUBPD       Z20, Z31, Z31
+	VSUBPD       Z20, Z18, Z20
+	VBROADCASTSD constants<>+312(SB), Z21
+	VANDPD       Z21, Z2, Z2
+	VANDPD       Z21, Z30, Z21
+	VBROADCASTSD constants<>+320(SB), Z22
+	VPADDQ       Z22, Z2, Z2
+	VPADDQ       Z22, Z21, Z22
+	VBROADCASTSD constants<>+264(SB), Z23
+	VSUBPD       Z23, Z2, Z2
+	VSUBPD       Z23, Z22, Z23
+	VBROADCASTSD constants<>+336(SB), Z24
+	VSUBPD       Z2, Z24, Z25
+	VSUBPD       Z23, Z24, Z24
+	VDIVPD       Z25, Z2, Z25
+	VDIVPD       Z24, Z23, Z24
+	VMULPD       Z25, Z25, Z26
+	VMULPD       Z24, Z24, Z27
+	VBROADCASTSD constants<>+344(SB), Z19
+	VBROADCASTSD constants<>+352(SB), Z10
+	VMOVAPD      Z10, Z11
+	VFMADD231PD  Z26, Z19, Z11
+	VFMADD231PD  Z27, Z19, Z10
+	VBROADCASTSD constants<>+360(SB), Z12
+	VFMADD213PD  Z12, Z26, Z11
+	VFMADD231PD  Z27, Z10, Z12
+	VBROADCASTSD constants<>+368(SB), Z13
+	VFMADD213PD  Z13, Z26, Z11
+	VFMADD231PD  Z27, Z12, Z13
+	VBROADCASTSD constants<>+376(SB), Z14
+	VFMADD213PD  Z14, Z26, Z11
+	VFMADD231PD  Z27, Z13, Z14
+	VBROADCASTSD constants<>+384(SB), Z15
+	VFMADD213PD  Z15, Z26, Z11
+	VFMADD231PD  Z27, Z14, Z15
+	VBROADCASTSD constants<>+392(SB), Z16
+	VFMADD213PD  Z16, Z26, Z11
+	VFMADD231PD  Z27, Z15, Z16
+	VFMADD213PD  Z2, Z26, Z11
+	VFMADD213PD  Z23, Z27, Z16
+	VFMADD231PD  Z11, Z25, Z2
+	VFMADD231PD  Z16, Z24, Z23
+	VBROADCASTSD constants<>+400(SB), Z9
+	VBROADCASTSD constants<>+408(SB), Z3
+	VFMADD231PD  Z3, Z31, Z2
+	VFMADD231PD  Z3, Z20, Z23
+	VFMADD231PD  Z9, Z31, Z2
+	VFMADD231PD  Z9, Z20, Z23
+	VSUBPD       Z2, Z28, Z2
+	VSUBPD       Z23, Z29, Z23
+	VMOVUPD      Z2, (BX)
+	VMOVUPD      Z23, 64(BX)
+	VMOVUPD      128(BX), Z17
+	VMOVUPD      192(BX), Z18
+	VCMPPD       $0x00, Z4, Z4, K1
+	VBLENDMPD    Z17, Z4, K1, Z17
+	VCMPPD       $0x00, Z5, Z5, K1
+	VBLENDMPD    Z18, Z5, K1, Z18
+	VBROADCASTSD constants<>+288(SB), Z30
+	VPADDQ       Z30, Z4, Z4
+	VPADDQ       Z30, Z5, Z30
+	VPSRLQ       $0x34, Z4, Z21
+	VPSRLQ       $0x34, Z30, Z22
+	VBROADCASTSD constants<>+296(SB), Z19
+	VORPD        Z19, Z21, Z21
+	VORPD        Z19, Z22, Z19
+	VBROADCASTSD constants<>+304(SB), Z10
+	VSUBPD       Z10, Z21, Z21
+	VSUBPD       Z10, Z19, Z10
+	VBROADCASTSD constants<>+312(SB), Z12
+	VANDPD       Z12, Z4, Z4
+	VANDPD       Z12, Z30, Z12
+	VBROADCASTSD constants<>+320(SB), Z13
+	VPADDQ       Z13, Z4, Z4
+	VPADDQ       Z13, Z12, Z13
+	VBROADCASTSD constants<>+264(SB), Z14
+	VSUBPD       Z14, Z4, Z4
+	VSUBPD       Z14, Z13, Z14
+	VBROADCASTSD constants<>+336(SB), Z15
+	VSUBPD       Z4, Z15, Z26
+	VSUBPD       Z14, Z15, Z15
+	VDIVPD       Z26, Z4, Z26
+	VDIVPD       Z15, Z14, Z15
+	VMULPD       Z26, Z26, Z27
+	VMULPD       Z15, Z15, Z25
+	VBROADCASTSD constants<>+344(SB), Z11
+	VBROADCASTSD constants<>+352(SB), Z24
+	VMOVAPD      Z24, Z16
+	VFMADD231PD  Z27, Z11, Z16
+	VFMADD231PD  Z25, Z11, Z24
+	VBROADCASTSD constants<>+360(SB), Z3
+	VFMADD213PD  Z3, Z27, Z16
+	VFMADD231PD  Z25, Z24, Z3
+	VBROADCASTSD constants<>+368(SB), Z31
+	VFMADD213PD  Z31, Z27, Z16
+	VFMADD231PD  Z25, Z3, Z31
+	VBROADCASTSD constants<>+376(SB), Z20
+	VFMADD213PD  Z20, Z27, Z16
+	VFMADD231PD  Z25, Z31, Z20
+	VBROADCASTSD constants<>+384(SB), Z9
+	VFMADD213PD  Z9, Z27, Z16
+	VFMADD231PD  Z25, Z20, Z9
+	VBROADCASTSD constants<>+392(SB), Z28
+	VFMADD213PD  Z28, Z27, Z16
+	VFMADD231PD  Z25, Z9, Z28
+	VFMADD213PD  Z4, Z27, Z16
+	VFMADD213PD  Z14, Z25, Z28
+	VFMADD231PD  Z16, Z26, Z4
+	VFMADD231PD  Z28, Z15, Z14
+	VBROADCASTSD constants<>+400(SB), Z29
+	VBROADCASTSD constants<>+408(SB), Z2
+	VFMADD231PD  Z2, Z21, Z4
+	VFMADD231PD  Z2, Z10, Z14
+	VFMADD231PD  Z29, Z21, Z4
+	VFMADD231PD  Z29, Z10, Z14
+	VSUBPD       Z4, Z17, Z4
+	VSUBPD       Z14, Z18, Z14
+	VMOVUPD      Z4, 128(BX)
+	VMOVUPD      Z14, 192(BX)
+	VMOVUPD      256(BX), Z23
+	VMOVUPD      320(BX), Z5
+	VCMPPD       $0x00, Z6, Z6, K1
+	VBLENDMPD    Z23, Z6, K1, Z23
+	VCMPPD       $0x00, Z7, Z7, K1
+	VBLENDMPD    Z5, Z7, K1, Z5
+	VBROADCASTSD constants<>+288(SB), Z22
+	VPADDQ       Z22, Z6, Z6
+	VPADDQ       Z22, Z7, Z22
+	VPSRLQ       $0x34, Z6, Z19
+	VPSRLQ       $0x34, Z22, Z30
+	VBROADCASTSD constants<>+296(SB), Z12
+	VORPD        Z12, Z19, Z19
+	VORPD        Z12, Z30, Z12
+	VBROADCASTSD constants<>+304(SB), Z13
+	VSUBPD       Z13, Z19, Z19
+	VSUBPD       Z13, Z12, Z13
+	VBROADCASTSD constants<>+312(SB), Z11
+	VANDPD       Z11, Z6, Z6
+	VANDPD       Z11, Z22, Z11
+	VBROADCASTSD constants<>+320(SB), Z24
+	VPADDQ       Z24, Z6, Z6
+	VPADDQ       Z24, Z11, Z24
+	VBROADCASTSD constants<>+264(SB), Z3
+	VSUBPD       Z3, Z6, Z6
+	VSUBPD       Z3, Z24, Z3
+	VBROADCASTSD constants<>+336(SB), Z31
+	VSUBPD       Z6, Z31, Z20
+	VSUBPD       Z3, Z31, Z31
+	VDIVPD       Z20, Z6, Z20
+	VDIVPD       Z31, Z3, Z31
+	VMULPD       Z20, Z20, Z9
+	VMULPD       Z31, Z31, Z27
+	VBROADCASTSD constants<>+344(SB), Z25
+	VBROADCASTSD constants<>+352(SB), Z26
+	VMOVAPD      Z26, Z16
+	VFMADD231PD  Z9, Z25, Z16
+	VFMADD231PD  Z27, Z25, Z26
+	VBROADCASTSD constants<>+360(SB), Z15
+	VFMADD213PD  Z15, Z9, Z16
+	VFMADD231PD  Z27, Z26, Z15
+	VBROADCASTSD constants<>+368(SB), Z28
+	VFMADD213PD  Z28, Z9, Z16
+	VFMADD231PD  Z27, Z15, Z28
+	VBROADCASTSD constants<>+376(SB), Z2
+	VFMADD213PD  Z2, Z9, Z16
+	VFMADD231PD  Z27, Z28, Z2
+	VBROADCASTSD constants<>+384(SB), Z21
+	VFMADD213PD  Z21, Z9, Z16
+	VFMADD231PD  Z27, Z2, Z21
+	VBROADCASTSD constants<>+392(SB), Z10
+	VFMADD213PD  Z10, Z9, Z16
+	VFMADD231PD  Z27, Z21, Z10
+	VFMADD213PD  Z6, Z9, Z16
+	VFMADD213PD  Z3, Z27, Z10
+	VFMADD231PD  Z16, Z20, Z6
+	VFMADD231PD  Z10, Z31, Z3
+	VBROADCASTSD constants<>+400(SB), Z29
+	VBROADCASTSD constants<>+408(SB), Z17
+	VFMADD231PD  Z17, Z19, Z6
+	VFMADD231PD  Z17, Z13, Z3
+	VFMADD231PD  Z29, Z19, Z6
+	VFMADD231PD  Z29, Z13, Z3
+	VSUBPD       Z6, Z23, Z6
+	VSUBPD       Z3, Z5, Z3
+	VMOVUPD      Z6, 256(BX)
+	VMOVUPD      Z3, 320(BX)
+	VMOVUPD      384(BX), Z18
+	VMOVUPD      448(BX), Z4
+	VCMPPD       $0x00, Z8, Z8, K1
+	VBLENDMPD    Z18, Z8, K1, Z18
+	VCMPPD       $0x00, Z1, Z1, K1
+	VBLENDMPD    Z4, Z1, K1, Z4
+	VBROADCASTSD constants<>+288(SB), Z14
+	VPADDQ       Z14, Z8, Z8
+	VPADDQ       Z14, Z1, Z14
+	VPSRLQ       $0x34, Z8, Z7
+	VPSRLQ       $0x34, Z14, Z30
+	VBROADCASTSD constants<>+296(SB), Z12
+	VORPD        Z12, Z7, Z7
+	VORPD        Z12, Z30, Z12
+	VBROADCASTSD constants<>+304(SB), Z22
+	VSUBPD       Z22, Z7, Z7
+	VSUBPD       Z22, Z12, Z22
+	VBROADCASTSD constants<>+312(SB), Z11
+	VANDPD       Z11, Z8, Z8
+	VANDPD       Z11, Z14, Z11
+	VBROADCASTSD constants<>+320(SB), Z24
+	VPADDQ       Z24, Z8, Z8
+	VPADDQ       Z24, Z11, Z24
+	VBROADCASTSD constants<>+264(SB), Z25
+	VSUBPD       Z25, Z8, Z8
+	VSUBPD       Z25, Z24, Z25
+	VBROADCASTSD constants<>+336(SB), Z26
+	VSUBPD       Z8, Z26, Z15
+	VSUBPD       Z25, Z26, Z26
+	VDIVPD       Z15, Z8, Z15
+	VDIVPD       Z26, Z25, Z26
+	VMULPD       Z15, Z15, Z28
+	VMULPD       Z26, Z26, Z2
+	VBROADCASTSD constants<>+344(SB), Z21
+	VBROADCASTSD constants<>+352(SB), Z9
+	VMOVAPD      Z9, Z27
+	VFMADD231PD  Z28, Z21, Z27
+	VFMADD231PD  Z2, Z21, Z9
+	VBROADCASTSD constants<>+360(SB), Z20
+	VFMADD213PD  Z20, Z28, Z27
+	VFMADD231PD  Z2, Z9, Z20
+	VBROADCASTSD constants<>+368(SB), Z16
+	VFMADD213PD  Z16, Z28, Z27
+	VFMADD231PD  Z2, Z20, Z16
+	VBROADCASTSD constants<>+376(SB), Z31
+	VFMADD213PD  Z31, Z28, Z27
+	VFMADD231PD  Z2, Z16, Z31
+	VBROADCASTSD constants<>+384(SB), Z10
+	VFMADD213PD  Z10, Z28, Z27
+	VFMADD231PD  Z2, Z31, Z10
+	VBROADCASTSD constants<>+392(SB), Z17
+	VFMADD213PD  Z17, Z28, Z27
+	VFMADD231PD  Z2, Z10, Z17
+	VFMADD213PD  Z8, Z28, Z27
+	VFMADD213PD  Z25, Z2, Z17
+	VFMADD231PD  Z27, Z15, Z8
+	VFMADD231PD  Z17, Z26, Z25
+	VBROADCASTSD constants<>+400(SB), Z19
+	VBROADCASTSD constants<>+408(SB), Z13
+	VFMADD231PD  Z13, Z7, Z8
+	VFMADD231PD  Z13, Z22, Z25
+	VFMADD231PD  Z19, Z7, Z8
+	VFMADD231PD  Z19, Z22, Z25
+	VSUBPD       Z8, Z18, Z8
+	VSUBPD       Z25, Z4, Z25
+	VMOVUPD      Z8, 384(BX)
+	VMOVUPD      Z25, 448(BX)
+	ADDQ         $+512, BX
+	ADDQ         $+512, CX
+	SUBQ         $+512, SI
+	CMPQ         SI, $+512
+	JGE          loop1
+
+done2:
+	CMPQ SI, $+256
+	JLT  done10
+
+loop9:
+	MOVQ         CX, R9
+	VBROADCASTSD constants<>+264(SB), Z29
+	VMOVAPD      Z29, Z23
+	VMOVAPD      Z29, Z5
+	VMOVAPD      Z29, Z6
+	MOVQ         BX, R10
+	MOVQ         logP_base+0(FP), DI
+	SUBQ         DI, R10
+	MOVQ         shared_base+48(FP), R8
+	ADDQ         R8, R10
+	MOVQ         rivals_base+120(FP), R11
+	MOVQ         pattern_base+72(FP), R12
+	MOVQ         factor_base+96(FP), R13
+	MOVQ         rivals_len+128(FP), R14
+	CMPQ         R14, $+1
+	JLT          done12
+
+loop11:
+	VBROADCASTSD constants<>+264(SB), Z3
+	VMOVAPD      Z3, Z1
+	VMOVAPD      Z3, Z30
+	VMOVAPD      Z3, Z12
+	MOVLQSX      (R11), DI
+	CMPQ         DI, $+1
+	JLT          done14
+
+loop13:
+	VBROADCASTSD (R13), Z14
+	MOVLQSX      (R12), R8
+	IMULQ        DX, R8
+	ADDQ         R10, R8
+	VFMADD231PD  (R8), Z14, Z1
+	VFMADD231PD  64(R8), Z14, Z30
+	VFMADD231PD  128(R8), Z14, Z12
+	VFMADD231PD  192(R8), Z14, Z3
+	ADDQ         $+4, R12
+	ADDQ         $+8, R13
+	SUBQ         $+1, DI
+	CMPQ         DI, $+1
+	JGE          loop13
+
+done14:
+	VMULPD       Z1, Z23, Z23
+	VMULPD       Z30, Z5, Z5
+	VMULPD       Z12, Z6, Z6
+	VMULPD       Z3, Z29, Z29
+	VBROADCASTSD constants<>+264(SB), Z11
+	VDIVPD       Z1, Z11, Z1
+	VDIVPD       Z30, Z11, Z30
+	VDIVPD       Z12, Z11, Z12
+	VDIVPD       Z3, Z11, Z3
+	MOVLQSX      (R11), R8
+	SHLQ         $0x02, R8
+	SUBQ         R8, R12
+	MOVLQSX      (R11), DI
+	SHLQ         $0x03, DI
+	SUBQ         DI, R13
+	MOVLQSX      (R11), R8
+	CMPQ         R8, $+1
+	JLT          done16
+
+loop15:
+	VBROADCASTSD (R13), Z24
+	MOVLQSX      (R12), DI
+	IMULQ        DX, DI
+	ADDQ         R10, DI
+	VMOVUPD      (DI), Z21
+	VMULPD       Z24, Z21, Z21
+	VMULPD       Z1, Z21, Z21
+	VMOVUPD      Z21, (R9)
+	VMOVUPD      64(DI), Z9
+	VMULPD       Z24, Z9, Z9
+	VMULPD       Z30, Z9, Z9
+	VMOVUPD      Z9, 64(R9)
+	VMOVUPD      128(DI), Z20
+	VMULPD       Z24, Z20, Z20
+	VMULPD       Z12, Z20, Z20
+	VMOVUPD      Z20, 128(R9)
+	VMOVUPD      192(DI), Z16
+	VMULPD       Z24, Z16, Z24
+	VMULPD       Z3, Z24, Z24
+	VMOVUPD      Z24, 192(R9)
+	ADDQ         DX, R9
+	ADDQ         $+4, R12
+	ADDQ         $+8, R13
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop15
+
+done16:
+	ADDQ $+4, R11
+	SUBQ $+1, R14
+	CMPQ R14, $+1
+	JGE  loop11
+
+done12:
+	VMAXPD       Z0, Z23, Z0
+	VMAXPD       Z0, Z5, Z0
+	VMAXPD       Z0, Z6, Z0
+	VMAXPD       Z0, Z29, Z0
+	VMOVUPD      (BX), Z31
+	VMOVUPD      64(BX), Z10
+	VCMPPD       $0x00, Z23, Z23, K1
+	VBLENDMPD    Z31, Z23, K1, Z31
+	VCMPPD       $0x00, Z5, Z5, K1
+	VBLENDMPD    Z10, Z5, K1, Z10
+	VBROADCASTSD constants<>+288(SB), Z28
+	VPADDQ       Z28, Z23, Z23
+	VPADDQ       Z28, Z5, Z28
+	VPSRLQ       $0x34, Z23, Z2
+	VPSRLQ       $0x34, Z28, Z15
+	VBROADCASTSD constants<>+296(SB), Z27
+	VORPD        Z27, Z2, Z2
+	VORPD        Z27, Z15, Z27
+	VBROADCASTSD constants<>+304(SB), Z26
+	VSUBPD       Z26, Z2, Z2
+	VSUBPD       Z26, Z27, Z26
+	VBROADCASTSD constants<>+312(SB), Z17
+	VANDPD       Z17, Z23, Z23
+	VANDPD       Z17, Z28, Z17
+	VBROADCASTSD constants<>+320(SB), Z13
+	VPADDQ       Z13, Z23, Z23
+	VPADDQ       Z13, Z17, Z13
+	VBROADCASTSD constants<>+264(SB), Z7
+	VSUBPD       Z7, Z23, Z23
+	VSUBPD       Z7, Z13, Z7
+	VBROADCASTSD constants<>+336(SB), Z22
+	VSUBPD       Z23, Z22, Z19
+	VSUBPD       Z7, Z22, Z22
+	VDIVPD       Z19, Z23, Z19
+	VDIVPD       Z22, Z7, Z22
+	VMULPD       Z19, Z19, Z18
+	VMULPD       Z22, Z22, Z4
+	VBROADCASTSD constants<>+344(SB), Z8
+	VBROADCASTSD constants<>+352(SB), Z25
+	VMOVAPD      Z25, Z14
+	VFMADD231PD  Z18, Z8, Z14
+	VFMADD231PD  Z4, Z8, Z25
+	VBROADCASTSD constants<>+360(SB), Z11
+	VFMADD213PD  Z11, Z18, Z14
+	VFMADD231PD  Z4, Z25, Z11
+	VBROADCASTSD constants<>+368(SB), Z21
+	VFMADD213PD  Z21, Z18, Z14
+	VFMADD231PD  Z4, Z11, Z21
+	VBROADCASTSD constants<>+376(SB), Z9
+	VFMADD213PD  Z9, Z18, Z14
+	VFMADD231PD  Z4, Z21, Z9
+	VBROADCASTSD constants<>+384(SB), Z20
+	VFMADD213PD  Z20, Z18, Z14
+	VFMADD231PD  Z4, Z9, Z20
+	VBROADCASTSD constants<>+392(SB), Z16
+	VFMADD213PD  Z16, Z18, Z14
+	VFMADD231PD  Z4, Z20, Z16
+	VFMADD213PD  Z23, Z18, Z14
+	VFMADD213PD  Z7, Z4, Z16
+	VFMADD231PD  Z14, Z19, Z23
+	VFMADD231PD  Z16, Z22, Z7
+	VBROADCASTSD constants<>+400(SB), Z24
+	VBROADCASTSD constants<>+408(SB), Z1
+	VFMADD231PD  Z1, Z2, Z23
+	VFMADD231PD  Z1, Z26, Z7
+	VFMADD231PD  Z24, Z2, Z23
+	VFMADD231PD  Z24, Z26, Z7
+	VSUBPD       Z23, Z31, Z23
+	VSUBPD       Z7, Z10, Z7
+	VMOVUPD      Z23, (BX)
+	VMOVUPD      Z7, 64(BX)
+	VMOVUPD      128(BX), Z30
+	VMOVUPD      192(BX), Z12
+	VCMPPD       $0x00, Z6, Z6, K1
+	VBLENDMPD    Z30, Z6, K1, Z30
+	VCMPPD       $0x00, Z29, Z29, K1
+	VBLENDMPD    Z12, Z29, K1, Z12
+	VBROADCASTSD constants<>+288(SB), Z3
+	VPADDQ       Z3, Z6, Z6
+	VPADDQ       Z3, Z29, Z3
+	VPSRLQ       $0x34, Z6, Z5
+	VPSRLQ       $0x34, Z3, Z15
+	VBROADCASTSD constants<>+296(SB), Z27
+	VORPD        Z27, Z5, Z5
+	VORPD        Z27, Z15, Z27
+	VBROADCASTSD constants<>+304(SB), Z28
+	VSUBPD       Z28, Z5, Z5
+	VSUBPD       Z28, Z27, Z28
+	VBROADCASTSD constants<>+312(SB), Z17
+	VANDPD       Z17, Z6, Z6
+	VANDPD       Z17, Z3, Z17
+	VBROADCASTSD constants<>+320(SB), Z13
+	VPADDQ       Z13, Z6, Z6
+	VPADDQ       Z13, Z17, Z13
+	VBROADCASTSD constants<>+264(SB), Z8
+	VSUBPD       Z8, Z6, Z6
+	VSUBPD       Z8, Z13, Z8
+	VBROADCASTSD constants<>+336(SB), Z25
+	VSUBPD       Z6, Z25, Z11
+	VSUBPD       Z8, Z25, Z25
+	VDIVPD       Z11, Z6, Z11
+	VDIVPD       Z25, Z8, Z25
+	VMULPD       Z11, Z11, Z21
+	VMULPD       Z25, Z25, Z9
+	VBROADCASTSD constants<>+344(SB), Z20
+	VBROADCASTSD constants<>+352(SB), Z18
+	VMOVAPD      Z18, Z4
+	VFMADD231PD  Z21, Z20, Z4
+	VFMADD231PD  Z9, Z20, Z18
+	VBROADCASTSD constants<>+360(SB), Z19
+	VFMADD213PD  Z19, Z21, Z4
+	VFMADD231PD  Z9, Z18, Z19
+	VBROADCASTSD constants<>+368(SB), Z14
+	VFMADD213PD  Z14, Z21, Z4
+	VFMADD231PD  Z9, Z19, Z14
+	VBROADCASTSD constants<>+376(SB), Z22
+	VFMADD213PD  Z22, Z21, Z4
+	VFMADD231PD  Z9, Z14, Z22
+	VBROADCASTSD constants<>+384(SB), Z16
+	VFMADD213PD  Z16, Z21, Z4
+	VFMADD231PD  Z9, Z22, Z16
+	VBROADCASTSD constants<>+392(SB), Z1
+	VFMADD213PD  Z1, Z21, Z4
+	VFMADD231PD  Z9, Z16, Z1
+	VFMADD213PD  Z6, Z21, Z4
+	VFMADD213PD  Z8, Z9, Z1
+	VFMADD231PD  Z4, Z11, Z6
+	VFMADD231PD  Z1, Z25, Z8
+	VBROADCASTSD constants<>+400(SB), Z2
+	VBROADCASTSD constants<>+408(SB), Z26
+	VFMADD231PD  Z26, Z5, Z6
+	VFMADD231PD  Z26, Z28, Z8
+	VFMADD231PD  Z2, Z5, Z6
+	VFMADD231PD  Z2, Z28, Z8
+	VSUBPD       Z6, Z30, Z6
+	VSUBPD       Z8, Z12, Z8
+	VMOVUPD      Z6, 128(BX)
+	VMOVUPD      Z8, 192(BX)
+	ADDQ         $+256, BX
+	ADDQ         $+256, CX
+	SUBQ         $+256, SI
+	CMPQ         SI, $+256
+	JGE          loop9
+
+done10:
+	CMPQ SI, $+128
+	JLT  done18
+
+loop17:
+	MOVQ         CX, DI
+	VBROADCASTSD constants<>+264(SB), Z24
+	VMOVAPD      Z24, Z31
+	MOVQ         BX, R8
+	MOVQ         logP_base+0(FP), R9
+	SUBQ         R9, R8
+	MOVQ         shared_base+48(FP), R10
+	ADDQ         R10, R8
+	MOVQ         rivals_base+120(FP), R11
+	MOVQ         pattern_base+72(FP), R12
+	MOVQ         factor_base+96(FP), R13
+	MOVQ         rivals_len+128(FP), R14
+	CMPQ         R14, $+1
+	JLT          done20
+
+loop19:
+	VBROADCASTSD constants<>+264(SB), Z10
+	VMOVAPD      Z10, Z23
+	MOVLQSX      (R11), R9
+	CMPQ         R9, $+1
+	JLT          done22
+
+loop21:
+	VBROADCASTSD (R13), Z7
+	MOVLQSX      (R12), R10
+	IMULQ        DX, R10
+	ADDQ         R8, R10
+	VFMADD231PD  (R10), Z7, Z23
+	VFMADD231PD  64(R10), Z7, Z10
+	ADDQ         $+4, R12
+	ADDQ         $+8, R13
+	SUBQ         $+1, R9
+	CMPQ         R9, $+1
+	JGE          loop21
+
+done22:
+	VMULPD       Z23, Z31, Z31
+	VMULPD       Z10, Z24, Z24
+	VBROADCASTSD constants<>+264(SB), Z29
+	VDIVPD       Z23, Z29, Z23
+	VDIVPD       Z10, Z29, Z10
+	MOVLQSX      (R11), R10
+	SHLQ         $0x02, R10
+	SUBQ         R10, R12
+	MOVLQSX      (R11), R9
+	SHLQ         $0x03, R9
+	SUBQ         R9, R13
+	MOVLQSX      (R11), R10
+	CMPQ         R10, $+1
+	JLT          done24
+
+loop23:
+	VBROADCASTSD (R13), Z15
+	MOVLQSX      (R12), R9
+	IMULQ        DX, R9
+	ADDQ         R8, R9
+	VMOVUPD      (R9), Z27
+	VMULPD       Z15, Z27, Z27
+	VMULPD       Z23, Z27, Z27
+	VMOVUPD      Z27, (DI)
+	VMOVUPD      64(R9), Z3
+	VMULPD       Z15, Z3, Z15
+	VMULPD       Z10, Z15, Z15
+	VMOVUPD      Z15, 64(DI)
+	ADDQ         DX, DI
+	ADDQ         $+4, R12
+	ADDQ         $+8, R13
+	SUBQ         $+1, R10
+	CMPQ         R10, $+1
+	JGE          loop23
+
+done24:
+	ADDQ $+4, R11
+	SUBQ $+1, R14
+	CMPQ R14, $+1
+	JGE  loop19
+
+done20:
+	VMAXPD       Z0, Z31, Z0
+	VMAXPD       Z0, Z24, Z0
+	VMOVUPD      (BX), Z17
+	VMOVUPD      64(BX), Z13
+	VCMPPD       $0x00, Z31, Z31, K1
+	VBLENDMPD    Z17, Z31, K1, Z17
+	VCMPPD       $0x00, Z24, Z24, K1
+	VBLENDMPD    Z13, Z24, K1, Z13
+	VBROADCASTSD constants<>+288(SB), Z20
+	VPADDQ       Z20, Z31, Z31
+	VPADDQ       Z20, Z24, Z20
+	VPSRLQ       $0x34, Z31, Z18
+	VPSRLQ       $0x34, Z20, Z19
+	VBROADCASTSD constants<>+296(SB), Z14
+	VORPD        Z14, Z18, Z18
+	VORPD        Z14, Z19, Z14
+	VBROADCASTSD constants<>+304(SB), Z22
+	VSUBPD       Z22, Z18, Z18
+	VSUBPD       Z22, Z14, Z22
+	VBROADCASTSD constants<>+312(SB), Z16
+	VANDPD       Z16, Z31, Z31
+	VANDPD       Z16, Z20, Z16
+	VBROADCASTSD constants<>+320(SB), Z21
+	VPADDQ       Z21, Z31, Z31
+	VPADDQ       Z21, Z16, Z21
+	VBROADCASTSD constants<>+264(SB), Z9
+	VSUBPD       Z9, Z31, Z31
+	VSUBPD       Z9, Z21, Z9
+	VBROADCASTSD constants<>+336(SB), Z11
+	VSUBPD       Z31, Z11, Z4
+	VSUBPD       Z9, Z11, Z11
+	VDIVPD       Z4, Z31, Z4
+	VDIVPD       Z11, Z9, Z11
+	VMULPD       Z4, Z4, Z25
+	VMULPD       Z11, Z11, Z1
+	VBROADCASTSD constants<>+344(SB), Z26
+	VBROADCASTSD constants<>+352(SB), Z5
+	VMOVAPD      Z5, Z28
+	VFMADD231PD  Z25, Z26, Z28
+	VFMADD231PD  Z1, Z26, Z5
+	VBROADCASTSD constants<>+360(SB), Z2
+	VFMADD213PD  Z2, Z25, Z28
+	VFMADD231PD  Z1, Z5, Z2
+	VBROADCASTSD constants<>+368(SB), Z30
+	VFMADD213PD  Z30, Z25, Z28
+	VFMADD231PD  Z1, Z2, Z30
+	VBROADCASTSD constants<>+376(SB), Z12
+	VFMADD213PD  Z12, Z25, Z28
+	VFMADD231PD  Z1, Z30, Z12
+	VBROADCASTSD constants<>+384(SB), Z6
+	VFMADD213PD  Z6, Z25, Z28
+	VFMADD231PD  Z1, Z12, Z6
+	VBROADCASTSD constants<>+392(SB), Z8
+	VFMADD213PD  Z8, Z25, Z28
+	VFMADD231PD  Z1, Z6, Z8
+	VFMADD213PD  Z31, Z25, Z28
+	VFMADD213PD  Z9, Z1, Z8
+	VFMADD231PD  Z28, Z4, Z31
+	VFMADD231PD  Z8, Z11, Z9
+	VBROADCASTSD constants<>+400(SB), Z7
+	VBROADCASTSD constants<>+408(SB), Z29
+	VFMADD231PD  Z29, Z18, Z31
+	VFMADD231PD  Z29, Z22, Z9
+	VFMADD231PD  Z7, Z18, Z31
+	VFMADD231PD  Z7, Z22, Z9
+	VSUBPD       Z31, Z17, Z31
+	VSUBPD       Z9, Z13, Z9
+	VMOVUPD      Z31, (BX)
+	VMOVUPD      Z9, 64(BX)
+	ADDQ         $+128, BX
+	ADDQ         $+128, CX
+	SUBQ         $+128, SI
+	CMPQ         SI, $+128
+	JGE          loop17
+
+done18:
+	CMPQ SI, $+64
+	JLT  done26
+
+loop25:
+	MOVQ         CX, R9
+	VBROADCASTSD constants<>+264(SB), Z27
+	MOVQ         BX, R10
+	MOVQ         logP_base+0(FP), DI
+	SUBQ         DI, R10
+	MOVQ         shared_base+48(FP), R8
+	ADDQ         R8, R10
+	MOVQ         rivals_base+120(FP), R11
+	MOVQ         pattern_base+72(FP), R12
+	MOVQ         factor_base+96(FP), R13
+	MOVQ         rivals_len+128(FP), R14
+	CMPQ         R14, $+1
+	JLT          done28
+
+loop27:
+	VBROADCASTSD constants<>+264(SB), Z3
+	MOVLQSX      (R11), DI
+	CMPQ         DI, $+1
+	JLT          done30
+
+loop29:
+	VBROADCASTSD (R13), Z15
+	MOVLQSX      (R12), R8
+	IMULQ        DX, R8
+	ADDQ         R10, R8
+	VFMADD231PD  (R8), Z15, Z3
+	ADDQ         $+4, R12
+	ADDQ         $+8, R13
+	SUBQ         $+1, DI
+	CMPQ         DI, $+1
+	JGE          loop29
+
+done30:
+	VMULPD       Z3, Z27, Z27
+	VBROADCASTSD constants<>+264(SB), Z23
+	VDIVPD       Z3, Z23, Z3
+	MOVLQSX      (R11), R8
+	SHLQ         $0x02, R8
+	SUBQ         R8, R12
+	MOVLQSX      (R11), DI
+	SHLQ         $0x03, DI
+	SUBQ         DI, R13
+	MOVLQSX      (R11), R8
+	CMPQ         R8, $+1
+	JLT          done32
+
+loop31:
+	VBROADCASTSD (R13), Z10
+	MOVLQSX      (R12), DI
+	IMULQ        DX, DI
+	ADDQ         R10, DI
+	VMOVUPD      (DI), Z24
+	VMULPD       Z10, Z24, Z10
+	VMULPD       Z3, Z10, Z10
+	VMOVUPD      Z10, (R9)
+	ADDQ         DX, R9
+	ADDQ         $+4, R12
+	ADDQ         $+8, R13
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop31
+
+done32:
+	ADDQ $+4, R11
+	SUBQ $+1, R14
+	CMPQ R14, $+1
+	JGE  loop27
+
+done28:
+	VMAXPD       Z0, Z27, Z0
+	VMOVUPD      (BX), Z19
+	VCMPPD       $0x00, Z27, Z27, K1
+	VBLENDMPD    Z19, Z27, K1, Z19
+	VBROADCASTSD constants<>+288(SB), Z14
+	VPADDQ       Z14, Z27, Z14
+	VPSRLQ       $0x34, Z14, Z20
+	VBROADCASTSD constants<>+296(SB), Z16
+	VORPD        Z16, Z20, Z16
+	VBROADCASTSD constants<>+304(SB), Z21
+	VSUBPD       Z21, Z16, Z21
+	VBROADCASTSD constants<>+312(SB), Z26
+	VANDPD       Z26, Z14, Z26
+	VBROADCASTSD constants<>+320(SB), Z5
+	VPADDQ       Z5, Z26, Z5
+	VBROADCASTSD constants<>+264(SB), Z2
+	VSUBPD       Z2, Z5, Z2
+	VBROADCASTSD constants<>+336(SB), Z30
+	VSUBPD       Z2, Z30, Z30
+	VDIVPD       Z30, Z2, Z30
+	VMULPD       Z30, Z30, Z12
+	VBROADCASTSD constants<>+344(SB), Z6
+	VBROADCASTSD constants<>+352(SB), Z25
+	VFMADD231PD  Z12, Z6, Z25
+	VBROADCASTSD constants<>+360(SB), Z1
+	VFMADD231PD  Z12, Z25, Z1
+	VBROADCASTSD constants<>+368(SB), Z4
+	VFMADD231PD  Z12, Z1, Z4
+	VBROADCASTSD constants<>+376(SB), Z28
+	VFMADD231PD  Z12, Z4, Z28
+	VBROADCASTSD constants<>+384(SB), Z11
+	VFMADD231PD  Z12, Z28, Z11
+	VBROADCASTSD constants<>+392(SB), Z8
+	VFMADD231PD  Z12, Z11, Z8
+	VFMADD213PD  Z2, Z12, Z8
+	VFMADD231PD  Z8, Z30, Z2
+	VBROADCASTSD constants<>+400(SB), Z29
+	VBROADCASTSD constants<>+408(SB), Z18
+	VFMADD231PD  Z18, Z21, Z2
+	VFMADD231PD  Z29, Z21, Z2
+	VSUBPD       Z2, Z19, Z2
+	VMOVUPD      Z2, (BX)
+	ADDQ         $+64, BX
+	ADDQ         $+64, CX
+	SUBQ         $+64, SI
+	CMPQ         SI, $+64
+	JGE          loop25
+
+done26:
+	VSHUFF64X2 $0x4e, Z0, Z0, Z22
+	VMAXPD     Z0, Z22, Z22
+	VPERMPD    $0x4e, Z22, Z7
+	VMAXPD     Z22, Z7, Z7
+	VPERMILPD  $0x55, Z7, Z17
+	VMAXPD     Z7, Z17, Z17
+	VMOVSD     X17, ret+152(FP)
+	VZEROUPPER
+	RET
+
 // func scrambleAVX512(dst []float64, points []uint64, flip uint64, key uint64)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·scrambleAVX512(SB), NOSPLIT, $0-64

@@ -1,5 +1,7 @@
 package simd
 
+import "slices"
+
 // Sparse is a matrix in compressed rows. Row i holds the entries Start[i] to
 // Start[i+1]-1 of Index and Value, and may be empty. Start[0] need not be 0, so
 // slicing Start selects rows. The kernels trust Start to be in order, and Index to
@@ -9,6 +11,23 @@ type Sparse struct {
 	Start []int32
 	Index []int32
 	Value []float64
+}
+
+// Row returns the entries of row i.
+func (a *Sparse) Row(i int) (index []int32, value []float64) {
+	from, to := a.Start[i], a.Start[i+1]
+	return a.Index[from:to], a.Value[from:to]
+}
+
+// Rows returns the rows from..to, which share a's storage.
+func (a *Sparse) Rows(from, to int) Sparse { return Sparse{a.Start[from : to+1], a.Index, a.Value} }
+
+// Reset leaves no rows, and keeps the storage.
+func (a *Sparse) Reset() { *a = Sparse{append(a.Start[:0], 0), a.Index[:0], a.Value[:0]} }
+
+// Clone returns a copy with storage of its own.
+func (a *Sparse) Clone() Sparse {
+	return Sparse{slices.Clone(a.Start), slices.Clone(a.Index), slices.Clone(a.Value)}
 }
 
 // fits reports whether the entries are there, and dst and any base cover the rows.

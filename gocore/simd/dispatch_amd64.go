@@ -715,6 +715,23 @@ func normaliseAVX512(logP, v []float64, rivals []int32, lanes int) float64
 //go:noescape
 func normaliseAVX2(logP, v []float64, rivals []int32, lanes int) float64
 
+func normaliseShared(logP, v, shared []float64, pattern []int32, factor []float64, rivals []int32, lanes int) float64 {
+	switch active {
+	case avx512:
+		return normaliseSharedAVX512(logP, v, shared, pattern, factor, rivals, lanes)
+	case avx2:
+		return normaliseSharedAVX2(logP, v, shared, pattern, factor, rivals, lanes)
+	default:
+		return normaliseSharedPortable(logP, v, shared, pattern, factor, rivals, lanes)
+	}
+}
+
+//go:noescape
+func normaliseSharedAVX512(logP, v, shared []float64, pattern []int32, factor []float64, rivals []int32, lanes int) float64
+
+//go:noescape
+func normaliseSharedAVX2(logP, v, shared []float64, pattern []int32, factor []float64, rivals []int32, lanes int) float64
+
 func scramble(dst []float64, points []uint64, flip, key uint64) {
 	switch active {
 	case avx512:

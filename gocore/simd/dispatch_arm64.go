@@ -530,6 +530,18 @@ func normalise(logP, v []float64, rivals []int32, lanes int) float64 {
 //go:noescape
 func normaliseNEON(logP, v []float64, rivals []int32, lanes int) float64
 
+func normaliseShared(logP, v, shared []float64, pattern []int32, factor []float64, rivals []int32, lanes int) float64 {
+	switch active {
+	case neon:
+		return normaliseSharedNEON(logP, v, shared, pattern, factor, rivals, lanes)
+	default:
+		return normaliseSharedPortable(logP, v, shared, pattern, factor, rivals, lanes)
+	}
+}
+
+//go:noescape
+func normaliseSharedNEON(logP, v, shared []float64, pattern []int32, factor []float64, rivals []int32, lanes int) float64
+
 func scramble(dst []float64, points []uint64, flip, key uint64) {
 	switch active {
 	case neon:

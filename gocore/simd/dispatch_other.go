@@ -236,6 +236,10 @@ func normalise(logP, v []float64, rivals []int32, lanes int) float64 {
 	return normalisePortable(logP, v, rivals, lanes)
 }
 
+func normaliseShared(logP, v, shared []float64, pattern []int32, factor []float64, rivals []int32, lanes int) float64 {
+	return normaliseSharedPortable(logP, v, shared, pattern, factor, rivals, lanes)
+}
+
 func scramble(dst []float64, points []uint64, flip, key uint64) {
 	scramblePortable(dst, points, flip, key)
 }

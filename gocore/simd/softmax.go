@@ -44,6 +44,32 @@ func Logit(logP, v []float64, a Sparse, base, x []float64, rivals []int32, lanes
 	Softmax(logP, v, rivals, lanes)
 }
 
+// MaxOffset bounds the size of the offsets that SharedLogit can take.
+const MaxOffset = 100
+
+// ExpProduct sets the block dst to the exponentials of a times x, for SharedLogit.
+func ExpProduct(dst []float64, a Sparse, x []float64, lanes int) {
+	need(a.fits(dst, nil, lanes))
+	expProduct(dst, a.Start, a.Index, a.Value, nil, x, lanes)
+}
+
+// SharedLogit is Logit where the exponential of row i's utility is factor[i], which
+// is exp(offset), times row pattern[i] of the block shared. It trusts pattern to be
+// in range. If it reports that the utilities were too large, logP is as before.
+func SharedLogit(logP, v, shared []float64, pattern []int32, factor []float64, rivals []int32, lanes int) bool {
+	rows := rowsOf(rivals)
+	need(len(pattern) >= rows && len(factor) >= rows && lanes%Width == 0)
+	logP, before := row(logP, 0, lanes), row(v, rows, lanes)
+	duplicate(before, logP)
+
+	// A shared row that overflowed is at least 1e307, and exp(-MaxOffset) is 4e-44.
+	if normaliseShared(logP, v, shared, pattern, factor, rivals, lanes) <= 1e260 {
+		return true
+	}
+	duplicate(logP, before)
+	return false
+}
+
 func rowsOf(rivals []int32) (rows int) {
 	for _, count := range rivals {
 		rows += max(int(count), 0)
@@ -141,4 +167,15 @@ func normalisePortable(logP, v []float64, rivals []int32, lanes int) (peak float
 		peak = max(peak, product)
 	}
 	return peak
+}
+
+// normaliseShared is normalise for the rows factor[i] times row pattern[i] of shared.
+func normaliseSharedPortable(logP, v, shared []float64, pattern []int32, factor []float64, rivals []int32, lanes int) float64 {
+	for i := range rowsOf(rivals) {
+		dst := row(v, i, lanes)
+		for lane, x := range row(shared, int(pattern[i]), lanes) {
+			dst[lane] = factor[i] * x
+		}
+	}
+	return normalisePortable(logP, v, rivals, lanes)
 }

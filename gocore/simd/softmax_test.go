@@ -117,6 +117,38 @@ func TestLogitIsAProductAndASoftmax(t *testing.T) {
 	})
 }
 
+func TestSharedLogitIsASoftmaxOfPatternsPlusOffsets(t *testing.T) {
+	onEachPath(t, func(t *testing.T, random *rand.Rand) {
+		const rows, patterns, columns = 29, 5, 4
+		rivals := []int32{3, 1, 14, 2, 9}
+		for _, lanes := range someLanes {
+			a, x := randomSparse(random, patterns, columns), fenced(t, random, columns*lanes)
+			shared, utilities := fenced(t, random, patterns*lanes), fenced(t, random, patterns*lanes)
+			ExpProduct(shared, a, x, lanes)
+			Product(utilities, a, nil, x, lanes)
+			logP, v := fenced(t, random, lanes), fenced(t, random, (rows+1)*lanes)
+			pattern, factor := make([]int32, rows), fenced(t, random, rows)
+			for i, offset := range factor {
+				pattern[i], factor[i] = random.Int32N(patterns), math.Exp(offset)
+				for lane, utility := range row(utilities, int(pattern[i]), lanes) {
+					v[i*lanes+lane] = offset + utility
+				}
+			}
+			wantLogP, want := textbookSoftmax(logP, v[:rows*lanes], rivals)
+			if !SharedLogit(logP, v, shared, pattern, factor, rivals, lanes) {
+				t.Fatal("ordinary utilities were refused")
+			}
+			expectProbabilities(t, logP, v, wantLogP, want)
+
+			before := slices.Clone(logP)
+			shared[int(pattern[3])*lanes+lanes-1], factor[3] = 1e307, math.Exp(-MaxOffset)
+			if SharedLogit(logP, v, shared, pattern, factor, rivals, lanes) || !slices.Equal(logP, before) {
+				t.Fatal("an overflow was not refused cleanly")
+			}
+		}
+	})
+}
+
 func TestUnavailableRivalsGetExactlyNothing(t *testing.T) {
 	onEachPath(t, func(t *testing.T, _ *rand.Rand) {
 		logP, v := make([]float64, Width), slices.Repeat([]float64{math.Inf(-1)}, 2*Width)

@@ -7,11 +7,15 @@ import "math"
 const ceiling = 37
 
 func softmaxKernels() []kernel {
-	const signature = "(logP, v []float64, rivals []int32, lanes int)"
+	const (
+		signature = "(logP, v []float64, rivals []int32, lanes int)"
+		shared    = "(logP, v, shared []float64, pattern []int32, factor []float64, rivals []int32, lanes int)"
+	)
 	return []kernel{
 		{name: "lowerTasks", signature: signature, widestTile: 4, body: lowerTasks},
 		unary("expBounded", 8, expBounded),
 		{name: "normalise", signature: signature + " float64", widestTile: 8, body: normalise},
+		{name: "normaliseShared", signature: shared + " float64", widestTile: 8, body: normaliseShared},
 	}
 }
 
@@ -77,13 +81,53 @@ func normalise(size int) {
 				}
 			})
 		})
-		for i := range product {
-			assign(top, atLeast(top, product[i:i+1]))
-		}
-		for i := 0; i < t.n; i += 2 { // in pairs, to spare registers
-			x := product[i:min(i+2, t.n)]
-			storeAt(t.logP, i, sub(unlessNaN(x, loadAt(t.logP, i, len(x))), logNormal(x)))
-		}
+		t.charge(product, top)
 	})
 	returnFirst(foldLanes(top, atLeast))
+}
+
+func normaliseShared(size int) {
+	top := number(1)
+	eachTile(size, func(t tasks) {
+		product := copies(number(1), t.n)
+		shared := t.logP.clone().decrease(parameter("logP")).increase(parameter("shared"))
+		rivals, pattern, factor := parameter("rivals"), parameter("pattern"), parameter("factor")
+		// visit gets each of the task's rows as its factor and its pattern's address.
+		eachRow := func(visit func(factor tile, address integer)) {
+			countDown(rivals.int32At(0), func() {
+				visit(spread(factor), pattern.int32At(0).multiply(t.rowBytes).increase(shared))
+				pattern.increase(4)
+				factor.increase(8)
+			})
+		}
+		countDown(length("rivals"), func() {
+			total := copies(number(1), t.n)
+			eachRow(func(factor tile, address integer) { addScaled(total, factor, address, 0) })
+			assign(product, mul(product, total))
+			share := div(number(1), total)
+			pattern.decrease(rivals.int32At(0).shift(2))
+			factor.decrease(rivals.int32At(0).inBytes())
+			eachRow(func(factor tile, address integer) {
+				for i := range share {
+					storeAt(t.row, i, mul(mul(loadAt(address, i, 1), factor), share[i:i+1]))
+				}
+				t.row.increase(t.rowBytes)
+			})
+			rivals.increase(4)
+		})
+		t.charge(product, top)
+	})
+	returnFirst(foldLanes(top, atLeast))
+}
+
+// charge takes the logarithm of the product of the tasks' totals from logP, and
+// raises top to that product.
+func (t tasks) charge(product, top tile) {
+	for i := range product {
+		assign(top, atLeast(top, product[i:i+1]))
+	}
+	for i := 0; i < t.n; i += 2 { // in pairs, to spare registers
+		x := product[i:min(i+2, t.n)]
+		storeAt(t.logP, i, sub(unlessNaN(x, loadAt(t.logP, i, len(x))), logNormal(x)))
+	}
 }
