@@ -164,7 +164,7 @@ estimate_on_team <- function(team, operation, settings, progress) {
 
 evaluate_step <- function(team, settings, step) {
   operation <- c("loglik", "gradient", "gradient", "hessian")[step$level + 1]
-  settings[c("at", "size", "start")] <- list(step$at, step$draws, NULL)
+  settings[c("at", "size", "sketch", "start")] <- list(step$at, step$draws, step$sketch, NULL)
   sum_over_team(team, operation, settings, omit = if (step$level < 2) "outer")
 }
 

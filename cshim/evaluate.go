@@ -8,9 +8,17 @@ import (
 func init() {
 	register("loglik", func(c *call) error { return evaluate(c, optim.WantValue) })
 	register("gradient", func(c *call) error { return evaluate(c, optim.WantOuter) })
-	register("hessian", func(c *call) error { return evaluate(c, optim.WantHessian) })
+	register("hessian", hessian)
 	register("by_person", byPerson)
 	register("centre", centre)
+}
+
+// hessian is exact unless the flag sketch allows an error of a few percent.
+func hessian(c *call) error {
+	if c.flag("sketch", false) {
+		return evaluate(c, optim.WantSketch)
+	}
+	return evaluate(c, optim.WantHessian)
 }
 
 // evaluate computes the objective at the parameters at, from the first size draws.

@@ -14,8 +14,12 @@ import (
 // The optimiser by reverse communication, for a host that evaluates the
 // log-likelihood itself, say on a cluster. Each operation returns done. While it
 // is false they also return the evaluation wanted next: at, draws and level (0 the
-// value, 1 with the gradient, 2 with the outer product, 3 with the Hessian). Once
-// it is true they return what "estimate" does.
+// value, 1 with the gradient, 2 with the outer product, 3 with the Hessian), and
+// sketch if a rough Hessian would do. Once it is true they return what "estimate" does.
+
+var levels = map[optim.Want]int{
+	optim.WantValue: 0, optim.WantGradient: 1, optim.WantOuter: 2, optim.WantSketch: 3, optim.WantHessian: 3,
+}
 
 func init() {
 	register("stepper_start", startStepper)
@@ -81,7 +85,8 @@ func reportStepper(c *call, stepper *optim.Stepper) error {
 	c.setFlag("done", false)
 	c.setDoubles("at", request.X)
 	c.setInteger("draws", request.Size)
-	c.setInteger("level", int(request.Want))
+	c.setInteger("level", levels[request.Want])
+	c.setFlag("sketch", request.Want == optim.WantSketch)
 	return nil
 }
 

@@ -16,14 +16,15 @@ type tally struct {
 	classes []float64 // the sum of each class's likelihoods
 	squares float64
 	scores  []float64 // the sum of likelihood * score
+	second  []float64 // the sum of likelihood * (score score' + Hessian), if wanted
 }
 
 func (e *Evaluator) newTally() *tally {
 	return &tally{classes: make([]float64, len(e.classes)), scores: make([]float64, len(e.x))}
 }
 
-func (t *tally) reset() {
-	t.peak, t.squares = minusInfinity, 0
+func (t *tally) reset(secondSize int) {
+	t.peak, t.squares, t.second = minusInfinity, 0, zeros(t.second, secondSize)
 	clear(t.classes)
 	clear(t.scores)
 }
@@ -37,6 +38,7 @@ func (t *tally) raise(peak float64) {
 		factor := math.Exp(t.peak - peak)
 		floats.Scale(factor, t.classes)
 		floats.Scale(factor, t.scores)
+		floats.Scale(factor, t.second)
 		t.squares *= factor * factor
 	}
 	t.peak = max(t.peak, peak)
@@ -61,6 +63,7 @@ func (t *tally) addTally(other *tally) {
 	other.raise(t.peak)
 	floats.Add(t.classes, other.classes)
 	floats.Add(t.scores, other.scores)
+	floats.Add(t.second, other.second)
 	t.squares += other.squares
 }
 
@@ -74,9 +77,19 @@ func (e *Evaluator) sumAcrossDraws(w *worker, work batch, total *sums) {
 	}
 	from, to := work.draws(e.size)
 	for person := work.from; person < work.to; person++ {
-		t.reset()
+		curved := len(total.second) > 0 && e.weights[person] != 0
+		t.reset(len(total.second))
 		for _, b := range w.first {
-			b.eachBlock(person, from, to, scores, func() { t.addBlock(b, scores) })
+			nodes := &w.thinners[b.index]
+			nodes.logL = nodes.logL[:0]
+			b.eachBlock(person, from, to, scores, func() {
+				if t.addBlock(b, scores); curved {
+					nodes.logL = append(nodes.logL, b.logL...)
+				}
+			})
+		}
+		if curved && t.peak > minusInfinity && !w.first[0].cancelled() {
+			e.curveAcrossDraws(w, from, to, t)
 		}
 		if work.pieces == 1 {
 			e.finishPerson(person, t, total)
@@ -128,6 +141,7 @@ func (e *Evaluator) finishPerson(person int, t *tally, total *sums) {
 	if len(total.gradient) == 0 {
 		return
 	}
+	floats.AddScaled(total.second, weight/sum, t.second)
 	floats.Scale(1/sum, t.scores)
 	floats.AddScaled(total.gradient, weight, t.scores)
 	for p, score := range t.scores {

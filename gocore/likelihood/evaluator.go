@@ -56,7 +56,16 @@ func (e *Evaluator) MaxSize() int { return e.Nodes.Count }
 
 // Evaluate implements optim.Objective.
 func (e *Evaluator) Evaluate(ctx context.Context, x []float64, size int, want optim.Want) (optim.Evaluation, error) {
-	if err := e.sumPersons(ctx, x, size, min(want, optim.WantOuter)); err != nil {
+	firstPass := min(want, optim.WantOuter)
+	if want >= optim.WantSketch {
+		if err := e.limits.Allow(e.hessianBytes(), "the Hessian"); err != nil {
+			return optim.Evaluation{}, err
+		}
+		if e.prepareCurvature(); e.acrossDraws {
+			firstPass = want
+		}
+	}
+	if err := e.sumPersons(ctx, x, size, firstPass); err != nil {
 		return optim.Evaluation{}, err
 	}
 	result := optim.Evaluation{Value: e.total.value, Spread: e.total.spread, Units: floats.Sum(e.weights)}
@@ -66,7 +75,7 @@ func (e *Evaluator) Evaluate(ctx context.Context, x []float64, size int, want op
 	if want >= optim.WantOuter {
 		result.Outer = e.symmetric(e.total.outer)
 	}
-	if want >= optim.WantHessian {
+	if want >= optim.WantSketch {
 		hessian, err := e.hessian(ctx)
 		if err != nil {
 			return optim.Evaluation{}, err
@@ -131,7 +140,7 @@ func (e *Evaluator) sumPersons(ctx context.Context, x []float64, size int, want 
 		return err
 	}
 	x, size = Signed(x, e.Signs), e.Nodes.usable(size)
-	if e.x != nil && slices.Equal(x, e.x) && size == e.size && want <= e.want {
+	if e.x != nil && slices.Equal(x, e.x) && size == e.size && e.holds(want) {
 		return nil
 	}
 	e.x, e.size, e.want = x, size, want
@@ -157,6 +166,11 @@ func (e *Evaluator) sumPersons(ctx context.Context, x []float64, size int, want 
 		e.total.add(&e.partials[index])
 	}
 	return nil
+}
+
+// holds reports whether the last evaluation gives all that a level asks for.
+func (e *Evaluator) holds(want optim.Want) bool {
+	return want == e.want || want <= min(e.want, optim.WantOuter)
 }
 
 // forBatches runs work on every batch, with a worker that stands at e.x.

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"gochoice/gocore/optim"
 	"gochoice/gocore/simd"
 )
 
@@ -14,20 +15,15 @@ import (
 //
 //	sum of h (s s' + the Hessian of the node's logL) - (sum of h s) (sum of h s)'.
 func (e *Evaluator) hessian(ctx context.Context) ([]float64, error) {
-	n := len(e.x)
-	if err := e.limits.Allow(e.hessianBytes(), "the Hessian"); err != nil {
-		return nil, err
+	if e.acrossDraws {
+		return floats.SubTo(make([]float64, len(e.total.second)), e.total.second, e.total.outer), nil
 	}
-	e.prepareCurvature()
+	n := len(e.x)
 	partials := make([][]float64, len(e.batches))
 	err := e.forBatches(ctx, func(w *worker, index int) {
 		partials[index] = make([]float64, n*n)
 		for class := range e.classes {
-			if b := e.curvatureBlock(ctx, w, class); e.acrossDraws {
-				e.curveAcrossDraws(w, b, e.batches[index], partials[index])
-			} else {
-				e.curveAcrossPersons(w, b, e.batches[index], partials[index])
-			}
+			e.curveAcrossPersons(w, e.curvatureBlock(ctx, w, class), e.batches[index], partials[index])
 		}
 	})
 	if err != nil {
@@ -55,7 +51,7 @@ func (e *Evaluator) curvatureSize(c *class) int {
 }
 
 func (e *Evaluator) hessianBytes() float64 {
-	numbers := math.Pow(float64(len(e.x)), 2) * float64(len(e.batches)+2)
+	numbers := math.Pow(float64(len(e.Spec.Parameters)), 2) * float64(len(e.batches)+e.limits.Threads+2)
 	for _, c := range e.classes {
 		numbers += float64(e.limits.Threads) * float64(e.curvatureSize(c))
 	}
@@ -71,17 +67,22 @@ func (e *Evaluator) curvatureBlock(ctx context.Context, w *worker, class int) *b
 	return w.second[class]
 }
 
-func (e *Evaluator) curveAcrossDraws(w *worker, b *block, work batch, hessian []float64) {
-	from, to := work.draws(e.size)
-	for person := work.from; person < work.to; person++ {
-		if e.weights[person] == 0 {
-			continue
-		}
-		b.eachBlock(person, from, to, true, func() {
-			b.relativeTo(e.logL[person] + math.Log(float64(e.size)/e.weights[person]))
+// curveAcrossDraws fills in t.second, for the person whose draws from..to were just summed.
+func (e *Evaluator) curveAcrossDraws(w *worker, from, to int, t *tally) {
+	grain := hessianGrain * floats.Sum(t.classes)
+	if e.Spec.TaskDimensions > 0 { // a task's draws come in whole blocks only
+		grain = 0
+	} else if e.want == optim.WantSketch {
+		grain = sketchGrain * floats.Sum(t.classes)
+	}
+	for class, first := range w.first {
+		b, nodes := e.curvatureBlock(first.ctx, w, class), &w.thinners[class]
+		b.enter(first.unit)
+		nodes.thin(b, to-from, t.peak, grain)
+		nodes.eachBlock(b, first, from, to, func() {
 			b.worker.curve(b)
-			e.addLaneCurvature(w, b, hessian)
-			e.addChainTerms(w, b, hessian)
+			e.addLaneCurvature(w, b, t.second)
+			e.addChainTerms(w, b, t.second)
 		})
 	}
 }

@@ -13,17 +13,21 @@ import (
 type sums struct {
 	value, spread, bias float64
 	gradient, outer     []float64
-	piece               *tally // for a batch that is a piece of one person
+	second              []float64 // across draws: the Hessian plus outer
+	piece               *tally    // for a batch that is a piece of one person
 }
 
 func (s *sums) reset(parameters int, want optim.Want) {
 	s.value, s.spread, s.bias = 0, 0, 0
-	s.gradient, s.outer = s.gradient[:0], s.outer[:0]
+	s.gradient, s.outer, s.second = s.gradient[:0], s.outer[:0], s.second[:0]
 	if want >= optim.WantGradient {
 		s.gradient = zeros(s.gradient, parameters)
 	}
 	if want >= optim.WantOuter {
 		s.outer = zeros(s.outer, parameters*parameters)
+	}
+	if want >= optim.WantSketch {
+		s.second = zeros(s.second, parameters*parameters)
 	}
 }
 
@@ -33,6 +37,7 @@ func (s *sums) add(other *sums) {
 	s.bias += other.bias
 	floats.Add(s.gradient, other.gradient)
 	floats.Add(s.outer, other.outer)
+	floats.Add(s.second, other.second)
 }
 
 // zeros returns n zeros, in storage if that is large enough.
@@ -47,16 +52,18 @@ type worker struct {
 	first, second []*block // by class, for gradients and for Hessians
 	at            []float64
 	tally         *tally
+	thinners      []thinner // by class
 	rows          []float64 // scratch: a row per parameter
 	a, b          []float64 // scratch: one row each
 }
 
 func (e *Evaluator) newWorker() *worker {
 	w := &worker{
-		tally: e.newTally(),
-		rows:  simd.Aligned(max(1, len(e.x)) * e.lanes),
-		a:     simd.Aligned(e.lanes),
-		b:     simd.Aligned(e.lanes),
+		tally:    e.newTally(),
+		thinners: make([]thinner, len(e.classes)),
+		rows:     simd.Aligned(max(1, len(e.x)) * e.lanes),
+		a:        simd.Aligned(e.lanes),
+		b:        simd.Aligned(e.lanes),
 	}
 	for index, c := range e.classes {
 		w.first = append(w.first, newBlock(e, index, c.chain.first))

@@ -64,7 +64,7 @@ func (o *Objective) Evaluate(ctx context.Context, x []float64, _ int, want optim
 		result.Outer = o.outer()
 	}
 	var err error
-	if want >= optim.WantHessian {
+	if want >= optim.WantSketch {
 		result.Hessian, err = o.hessian(ctx, x, result)
 	}
 	return result, err

@@ -29,7 +29,7 @@ func (o terms) Evaluate(ctx context.Context, x []float64, size int, want Want) (
 		floats.Add(e.Gradient, score)
 		addOuter(e.Outer, 1, score)
 	}
-	if want == WantHessian {
+	if want >= WantSketch {
 		e.Hessian = mat.NewSymDense(n, nil)
 		for k := range n {
 			h := 1e-5

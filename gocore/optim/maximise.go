@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"gochoice/gocore/fault"
 )
@@ -64,7 +65,8 @@ type point struct {
 	x    []float64
 	size int
 	Evaluation
-	whole Evaluation
+	whole  Evaluation
+	sketch *mat.SymDense // kept apart from the Hessian, as it confirms nothing
 }
 
 // run is the state that all algorithms share.
@@ -92,6 +94,12 @@ func (r *run) evaluate(x []float64, size int, want Want) (*point, error) {
 	}
 	r.result.Evaluations++
 	r.result.Work += float64(size) / float64(r.objective.MaxSize())
+	if want == WantSketch {
+		sketch := r.free.restrictMatrix(whole.Hessian)
+		if whole.Hessian = nil; finiteMatrix(sketch) {
+			p.sketch = sketch
+		}
+	}
 	p.whole = whole
 	if !finite(whole.Value) {
 		return p, nil

@@ -26,6 +26,7 @@ const (
 	WantValue Want = iota
 	WantGradient
 	WantOuter
+	WantSketch // a Hessian that may be a few percent off, if that is quicker
 	WantHessian
 )
 

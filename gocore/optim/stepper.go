@@ -94,7 +94,7 @@ func (e *Evaluation) covers(request Request) bool {
 	n := len(request.X)
 	return (request.Want < WantGradient || len(e.Gradient) == n) &&
 		(request.Want < WantOuter || e.Outer != nil && e.Outer.SymmetricDim() == n) &&
-		(request.Want < WantHessian || e.Hessian != nil && e.Hessian.SymmetricDim() == n)
+		(request.Want < WantSketch || e.Hessian != nil && e.Hessian.SymmetricDim() == n)
 }
 
 // Finish returns what Maximise does. It cancels a run that has not ended.

@@ -27,7 +27,7 @@ type region struct {
 	shrinkage   float64 // the estimate over the one before it
 	failures    int     // steps in a row that were rejected
 	idle        int     // steps in a row that gained no more than rounding
-	age         int     // iterations since the last Hessian
+	age         int     // iterations since the last Hessian or sketch
 }
 
 func trustRegion(r *run, dynamic bool) error {
@@ -159,11 +159,15 @@ func (t *region) usualLevel() Want {
 	return WantOuter
 }
 
-// trialLevel asks for the Hessian along with a point that is likely to be the last.
+// trialLevel asks for the Hessian along with a point that is likely to be the last,
+// and for a sketch where that would bring the last one nearer.
 func (t *region) trialLevel(size int) Want {
 	last := size == t.fullSize && t.at.size == size && t.estimate*min(t.shrinkage, 1) < t.Tolerance/2
 	if last && t.StopRule == StopGradient && !t.Unconfirmed && t.failures+t.idle == 0 {
 		return WantHessian
+	}
+	if size == t.fullSize && size > 1 && t.usualLevel() < WantSketch && t.sketchPays() {
+		return WantSketch
 	}
 	return t.usualLevel()
 }
@@ -237,6 +241,7 @@ func (t *region) moveOrStay(trial *point, agreement float64) {
 		t.idle = 0
 	}
 	t.model.learn(t.at, trial)
+	t.adoptSketch(*trial)
 	t.before, t.at, t.failures = t.at, trial, 0
 }
 
