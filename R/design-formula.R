@@ -61,7 +61,7 @@ split_formula <- function(side) {
     abort(
       c(
         paste("The formula has", length(parts), "parts."),
-        "Expected `chosen ~ generic | person-level | per-alternative`."
+        "Expected at most four: `chosen ~ generic | person-level | per-alternative | scale`."
       ),
       "formula"
     )

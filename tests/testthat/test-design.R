@@ -125,7 +125,7 @@ test_that("a formula that cannot be used is explained", {
   expect_named_error(design(chosen ~ I(time * outside)), "formula", "Add it to the data")
   expect_named_error(design(chosen ~ (cost | income) + time), "formula", "inside brackets")
   expect_named_error(design(chosen ~ cost + offset(time)), "formula", "`fixed`")
-  expect_named_error(design(chosen ~ 1 | 1 | 1 | 1 | 1), "formula", "5 parts")
+  expect_named_error(design(chosen ~ 1 | 1 | 1 | 1 | 1), "formula", c("5 parts", "| scale`"))
   expect_named_error(design(chosen ~ 1 | income | income), "formula", "\"income:bus\"")
   expect_named_error(design(chosen ~ cost, reference = "Bus"), "unknown_name", "mean \"bus\"?")
   expect_named_error(design(chosen ~ cost, membership = y ~ urban), "argument", "one-sided")
