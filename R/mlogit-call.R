@@ -45,7 +45,7 @@
 #' @param halton `NULL` for pseudo-random draws, `NA` for Halton draws, or a list with their `prime`
 #'   bases and the number of points to `drop` (100 by default).
 #' @param random.nb Your own standard normal draws: a column per random coefficient, and `R` rows
-#'   for each person or for all of them to share.
+#'   for each person or for all of them to share. Persons keep their own in predictions.
 #' @param panel Hold random coefficients constant over a person's tasks?
 #' @param estimate `FALSE` returns the model frame.
 #' @param seed The seed of pseudo-random draws. R's own random state is left as it was.

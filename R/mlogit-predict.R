@@ -42,9 +42,12 @@ predict.gochoice_mlogit <- function(object, newdata = NULL, returnData = FALSE, 
 # A function of the parameters that gives the probabilities in choice data, with mlogit's draws.
 predictor <- function(object, data, choice = FALSE) {
   model <- object$native$model
-  model$design <- new_design(model$design$recipe, data, choice)
-  if (!is.null(model$options$random.nb)) {
-    model$options$random.nb <- model$draws$values[seq_len(model$draws$n), , drop = FALSE]
+  fitted <- model$design$layout
+  model$design <- design_for(model, data, choice)
+  if (!is.null(model$options$random.nb) && model$options$family == "mixed") {
+    lenders <- fitted_persons(fitted, model$design$layout, conditional = FALSE)
+    rows <- outer(seq_len(model$draws$n), (lenders - 1) * model$draws$n, "+")
+    model$options$random.nb <- model$draws$values[as.vector(rows), , drop = FALSE]
   }
   model <- with_mlogit_draws(model)
   function(at = object$native$coefficients) probabilities_at(model, at)

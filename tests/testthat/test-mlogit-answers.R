@@ -135,3 +135,22 @@ test_that("a likelihood-ratio test of weighted fits warns that it does not hold"
   fit <- mlogit(chosen ~ cost + time, indexed_trips(), weights = income)
   expect_warning(lrtest(fit, . ~ . - time), class = "gochoice_weights")
 })
+
+test_that("each person keeps their own rows of random.nb in predictions", {
+  rows <- subset(few_trips(), available)
+  index <- function(rows) dfidx(rows, idx = list(c("task", "person"), "mode"))
+  z <- with_seed(1, matrix(stats::rnorm(40 * 5)))
+  fit <- mlogit(
+    chosen ~ cost + time | 0, index(rows), rpar = c(time = "n"), panel = TRUE, R = 5,
+    random.nb = z, start = c(cost = -0.3, time = -0.06, sd.time = 0.05), iterlim = 0
+  )
+  some <- rows[rows$person %in% c(7, 31), ]
+  by_draw <- vapply(1:5, function(r) {
+    odds <- exp(-0.3 * some$cost + (-0.06 + 0.05 * z[5 * (some$person - 1) + r]) * some$time)
+    odds / ave(odds, some$task, FUN = sum)
+  }, some$cost)
+  cells <- cbind(as.character(some$task), as.character(some$mode))
+  expect_equal(predict(fit, index(some))[cells], rowMeans(by_draw))
+  plain <- mlogit(chosen ~ cost + time | 0, index(rows), R = 5, random.nb = z)
+  expect_equal(predict(plain, index(rows)), plain$probabilities)
+})
