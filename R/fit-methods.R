@@ -159,7 +159,9 @@ updated_model <- function(model, changes) {
   for (name in c("start", "fixed")) {
     settings[name] <- list(settings[[name]][names(settings[[name]]) %in% parameter_names(model)])
   }
-  settings["draws"] <- list(settings$draws$values %||% settings$draws)
+  settings["draws"] <- list(
+    settings$draws$values %||% settings$draws %||% original[["unused_draws"]]
+  )
   changed <- intersect(names(changes), names(settings))
   settings[changed] <- changes[changed]
   model$signs <- NULL

@@ -1,5 +1,6 @@
 # A model's draws are a `gochoice_draws`. A user's matrix is one of the kind "matrix", with the
-# matrix in `values`. With `auto`, the count rises until the estimates are accurate.
+# matrix in `values`. With `auto`, the count rises until the estimates are accurate. A model that
+# needs no draws keeps any that it was given in `unused_draws`, for update().
 
 default_draws <- 1000L
 first_auto_draws <- 256L
@@ -10,6 +11,8 @@ min_tasks_to_centre <- 4
 with_draws <- function(model, draws) {
   model["draws"] <- list(as_draws(draws %||% default_draws, model))
   model$centres <- NULL
+  is_default <- is_number(draws) && draws == default_draws
+  model$unused_draws <- if (!is_simulated(model) && !is_default) draws
   model
 }
 

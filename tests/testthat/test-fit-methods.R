@@ -71,3 +71,13 @@ test_that("a misspelt request for other errors is refused, not ignored", {
   expect_named_error(confint(fit, vcov = "robust"), "unknown_name", "\"type\"")
   expect_named_error(update(fit, subset = person < 20), "argument", "`data = subset(...)`")
 })
+
+test_that("update() to a mixed model uses the draws of a call that had no need of them", {
+  random <- c(time = "normal")
+  for (draws in list(16, draws_mlhs(20), with_seed(1, matrix(stats::rnorm(400))))) {
+    direct <- fit_trips(random = random, draws = draws)
+    plain <- update(fit_trips(draws = draws), method = "btrda")
+    expect_equal(update(plain, random = random)$loglik, direct$loglik)
+    expect_equal(update(update(direct, random = NULL), random = random)$loglik, direct$loglik)
+  }
+})
