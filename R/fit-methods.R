@@ -8,7 +8,8 @@
 #' @param level The confidence level of the Wald intervals. For likelihood-ratio intervals, see
 #'   [profile.gochoice()].
 #' @param outcome `TRUE` for the chosen alternative only, `FALSE` for all.
-#' @param formula. Changes to the formula, as for [update.formula()] but part by part.
+#' @param formula. Changes to the formula, as for [update.formula()] but part by part. Constants and
+#'   functions that it names have their present values; those of kept terms have the fit's.
 #' @param evaluate Whether to fit the updated model, or only return its call.
 #' @param digits The significant digits to print.
 #' @param ... For `confint()`, arguments of [vcov.gochoice()]. For `update()`, arguments of
@@ -130,6 +131,8 @@ update.gochoice <- function(object, formula., ..., evaluate = TRUE) {
   changes <- list(...)
   call <- as.list(fit$call %||% quote(estimate()))
   call[names(changes)] <- match.call(expand.dots = FALSE)$...
+  written <- list(formula = if (!missing(formula.)) formula., membership = changes[["membership"]])
+  fit$model <- with_current_values(fit$model, written, names(changes))
   if (!missing(formula.)) {
     call$formula <- changes$formula <- updated_formula(stats::formula(fit), formula.)
   }
@@ -146,6 +149,50 @@ updated_formula <- function(old, new) {
   updated <- stats::formula(stats::update(Formula::as.Formula(old), new))
   environment(updated) <- list2env(as.list(environment(old), TRUE), parent = environment(new))
   updated
+}
+
+# A constant or function named in a formula just `written` has its present value, not the fit's.
+with_current_values <- function(model, written, changed) {
+  scope <- model$design$recipe$environment
+  written <- Filter(function(x) inherits(x, "formula"), written)
+  current <- if (!is.null(scope)) do.call(c, unname(lapply(written, changed_values, scope)))
+  if (length(current) == 0) {
+    return(model)
+  }
+  both <- intersect(names(current), names_in_kept_terms(model, written$formula, changed))
+  if (length(both) > 0) {
+    abort(
+      c(
+        paste0(quoted(both), " has changed since the fit, and terms that are kept use it too."),
+        "Write the whole formula out, or give the new value another name."
+      ),
+      "formula"
+    )
+  }
+  model$design$recipe$environment <- list2env(current, list2env(as.list(scope, TRUE), new_scope()))
+  model
+}
+
+changed_values <- function(formula, scope) {
+  now <- new_scope()
+  home <- environment(formula) %||% globalenv()
+  capture_names(without_environment(formula), NULL, home, now, new.env())
+  differs <- function(name) {
+    is.function(now[[name]]) == is.function(scope[[name]]) &&
+      !isTRUE(all.equal(now[[name]], scope[[name]], tolerance = 0))
+  }
+  mget(Filter(differs, intersect(names(now), names(scope))), now)
+}
+
+names_in_kept_terms <- function(model, new, changed) {
+  variables <- function(formula) {
+    terms <- stats::terms(Formula::as.Formula(formula), allowDotAsName = TRUE)
+    as.list(attr(terms, "variables"))[-1]
+  }
+  old <- in_environment(model$arguments$formula, emptyenv())
+  kept <- variables(if (is.null(new)) old else updated_formula(old, new))
+  kept <- kept[!kept %in% if (!is.null(new)) variables(new)]
+  unlist(lapply(c(kept, if (!"membership" %in% changed) model$arguments$membership), all.names))
 }
 
 # Starting and fixed values carry over for the parameters that remain, and so do flipped draws.

@@ -81,3 +81,24 @@ test_that("update() to a mixed model uses the draws of a call that had no need o
     expect_equal(update(update(direct, random = NULL), random = random)$loglik, direct$loglik)
   }
 })
+
+test_that("update() takes the present value of a constant that its formula names", {
+  knot <- 20
+  over <- function(x) pmax(x - knot, 0)
+  fit <- fit_trips(formula = chosen ~ cost + pmax(time - knot, 0))
+  through <- fit_trips(formula = chosen ~ cost + over(time))
+  expect_equal(update(through, . ~ . + over(10 * cost))$loglik, fit_trips(
+    formula = chosen ~ cost + pmax(time - 20, 0) + pmax(10 * cost - 20, 0)
+  )$loglik)
+  classes <- suppressWarnings(update(
+    fit, . ~ cost | 0, classes = 2, membership = ~ I(income > 2 * knot), control = list(starts = 1)
+  ))
+  knot <- 30
+  expected <- fit_trips(formula = chosen ~ cost + pmax(time - 30, 0))$loglik
+  expect_equal(update(fit, . ~ cost + pmax(time - knot, 0))$loglik, expected)
+  expect_equal(update(through, . ~ cost + over(time))$loglik, expected)
+  expect_equal(update(fit, . ~ .)$loglik, fit$loglik)
+  expect_named_error(update(fit, . ~ . + I(10 * cost > knot)), "formula", "\"knot\"")
+  shares <- function(formula) suppressWarnings(update(classes, membership = formula))$loglik
+  expect_equal(shares(~ I(income > 2 * knot)), shares(~ I(income > 60)))
+})
