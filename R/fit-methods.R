@@ -211,7 +211,23 @@ updated_model <- function(model, changes) {
   )
   changed <- intersect(names(changes), names(settings))
   settings[changed] <- changes[changed]
+  if (!"fixed" %in% changed) {
+    announce_released(setdiff(names(original$fixed), names(settings$fixed)))
+  }
   model$signs <- NULL
   model <- with_flips_of(with_draws(model, settings$draws), original)
   with_settings(model, settings$start, settings$fixed, settings$method, settings$control)
+}
+
+# With classes or another reference, the same coefficient returns under a new name, and is free.
+announce_released <- function(names) {
+  if (length(names) > 0) {
+    inform(
+      c(
+        paste0("The fit held ", quoted(names), " fixed, which the new model does not have."),
+        "To hold any parameter that takes its place, give `fixed` again."
+      ),
+      "released"
+    )
+  }
 }

@@ -102,3 +102,9 @@ test_that("update() takes the present value of a constant that its formula names
   shares <- function(formula) suppressWarnings(update(classes, membership = formula))$loglik
   expect_equal(shares(~ I(income > 2 * knot)), shares(~ I(income > 60)))
 })
+
+test_that("update() says when a fixed value no longer applies", {
+  fit <- fit_trips(fixed = c("income:bus" = 0))
+  expect_message(update(fit, reference = "bus"), "income:bus", class = "gochoice_released")
+  expect_silent(update(fit, reference = "bus", fixed = NULL))
+})
