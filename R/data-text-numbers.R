@@ -5,18 +5,41 @@ arithmetic_calls <- c(
   "log2", "pmax", "pmin", "poly", "scale", "sqrt"
 )
 
+# These give a factor's codes, not the numbers that its labels show.
+code_calls <- c("as.numeric", "as.double", "as.integer", "unclass")
+
 # Checks the text columns that a formula uses alone or in arithmetic. Any other call, such as
 # factor() or `==`, shows that the user knows them to be text.
 check_text_inputs <- function(recipe, data) {
   for (variable in recipe$variables) {
     for (name in setdiff(variable$inputs, recipe$categories)) {
       x <- find_column(data, name)
-      calls <- c(arithmetic_calls, if (is.factor(x)) "as.numeric")
-      if (is_text_column(x) && all(code_names(variable$call)$called %in% calls)) {
+      calls <- c(arithmetic_calls, "bs", "ns", if (is.factor(x)) code_calls)
+      if (is_text_column(x) && is_read_as_number(variable$call, name, calls)) {
         check_not_numbers(plain_values(x, name), name, data)
       }
     }
   }
+}
+
+# Whether the column `name` is the value of `code`, if a number is `wanted` there, or is an argument
+# of one of `calls` with no text beside it.
+is_read_as_number <- function(code, name, calls, wanted = TRUE) {
+  if (!is.call(code)) {
+    return(wanted && identical(code, as.name(name)))
+  }
+  arguments <- as.list(code)[-1]
+  called <- called_name(code)
+  passes_on <- called %in% c("(", "I", "ifelse", "if_else")
+  wanted <- (if (passes_on) wanted else called %in% calls) &&
+    !any(vapply(arguments, is.character, NA))
+  any(vapply(arguments, is_read_as_number, NA, name, calls, wanted))
+}
+
+# The name of the function that a call runs, without its package; "" if it has none.
+called_name <- function(call) {
+  head <- if (is_call_to(call[[1]], c("::", ":::"))) call[[1]][[3]] else call[[1]]
+  if (is.name(head)) as.character(head) else ""
 }
 
 # Text is suspect if half its values look like numbers. But a factor was made on purpose if it is
