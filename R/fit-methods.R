@@ -186,8 +186,8 @@ changed_values <- function(formula, scope) {
 
 names_in_kept_terms <- function(model, new, changed) {
   variables <- function(formula) {
-    terms <- stats::terms(Formula::as.Formula(formula), allowDotAsName = TRUE)
-    as.list(attr(terms, "variables"))[-1]
+    parts <- lapply(split_formula(rev(as.list(formula_call(formula)))[[1]]), read_part, ".", lenient = FALSE)
+    do.call(c, lapply(parts, `[[`, "variables"))
   }
   old <- in_environment(model$arguments$formula, emptyenv())
   kept <- variables(if (is.null(new)) old else updated_formula(old, new))

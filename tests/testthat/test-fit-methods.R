@@ -73,7 +73,7 @@ test_that("a misspelt request for other errors is refused, not ignored", {
 })
 
 test_that("update() to a mixed model uses the draws of a call that had no need of them", {
-  random <- c(time = "normal")
+  random <- c("(Intercept):bike" = "normal")
   for (draws in list(16, draws_mlhs(20), with_seed(1, matrix(stats::rnorm(400))))) {
     direct <- fit_trips(random = random, draws = draws)
     plain <- update(fit_trips(draws = draws), method = "btrda")
