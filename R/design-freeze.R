@@ -15,8 +15,11 @@ freeze_call <- function(call, evaluate) {
       call[[i]] <- freeze_call(call[[i]], evaluate)
     }
   }
-  if (is_call_to(call, summary_calls)) {
+  if (called_name(call) %in% summary_calls) {
     return(evaluate(call) %||% call)
+  }
+  if (called_name(call) %in% code_calls && length(call) == 2 && is.call(call[[2]])) {
+    return(freeze_codes(call, evaluate(call[[2]])))
   }
   if (is_call_to(call, setdiff(arithmetic_calls, c("poly", "scale")))) {
     return(call)
@@ -35,6 +38,14 @@ freeze_scale <- function(call, value) {
   call <- match.call(scale, call)
   call$center <- attr(value, "scaled:center") %||% FALSE
   call$scale <- attr(value, "scaled:scale") %||% FALSE
+  call
+}
+
+# The codes in as.numeric(factor(x)) would depend on which values new data have.
+freeze_codes <- function(call, value) {
+  if (is.factor(value) && !anyNA(levels(value))) {
+    call[[2]] <- call("factor", call[[2]], levels = levels(value))
+  }
   call
 }
 

@@ -44,8 +44,8 @@ formula_design <- function(formula, data, reference = NULL, membership = NULL, a
 }
 
 # The design of new data under a fitted model's recipe. Its alternatives are the recipe's, whether
-# or not they are offered, followed by any new ones.
-new_design <- function(recipe, newdata, choice = FALSE) {
+# or not they are offered, followed by any new ones. `fitted` are the data of the fit.
+new_design <- function(recipe, newdata, choice = FALSE, fitted = data.frame()) {
   data <- as_new_choice_data(newdata, recipe$roles)
   layout <- if (choice) response_layout(recipe, data) else long_layout(data)
   added <- setdiff(offered_alternatives(layout), recipe$alternatives)
@@ -56,6 +56,8 @@ new_design <- function(recipe, newdata, choice = FALSE) {
   }
   check_text_inputs(recipe, data)
   warn_unfrozen(recipe)
+  data <- with_fitted_types(recipe, data, fitted)
+  check_new_codes(recipe, data, fitted, layout)
   complete <- complete_variables(recipe, data, layout, learn = FALSE)
   blocks <- design_blocks(recipe, complete$variables, complete$layout)
   assemble_design(recipe, blocks, complete$layout)

@@ -49,10 +49,24 @@ frame_of_new_data <- function(fit, data, env) {
   known <- stats::.getXlevels(terms, unfold_idx(fit$model))
   known <- known[!names(known) %in% names(idx(fit))]
   data <- indexed_like_fit(fit, data, env)
+  model <- fit$native$model
+  attr(terms, "predvars") <- frozen_calls(terms, model$design$recipe)
+  rows <- choice_rows(data, panel = FALSE)
+  typed <- with_fitted_types(model$design$recipe, rows, model$data)
+  check_new_codes(model$design$recipe, typed, model$data, long_layout(rows))
+  warn_unfrozen(model$design$recipe)
+  data <- rebuilt(data, typed[names(data_columns(data))], index_of(data))
   frame <- usable_frame(indexed_frame(data, fit$formula, terms = terms, xlev = known), NULL, NULL)
   levels <- union(colnames(fit$probabilities), levels(frame))
   index <- change_alternatives(idx(frame), function(x) factor(x, levels))
   rebuilt(frame, data_columns(frame), index)
+}
+
+# The variables of `terms` as predict() evaluates them: model frames freeze only the outermost call.
+frozen_calls <- function(terms, recipe) {
+  as.call(lapply(attr(terms, "variables"), function(call) {
+    if (is.call(call)) recipe$variables[[deparse1(call, backtick = TRUE)]]$call %||% call else call
+  }))
 }
 
 # The model matrix `x` and its `index`.

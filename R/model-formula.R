@@ -88,7 +88,7 @@ without_environment <- function(formula) {
 
 #' @export
 design_for.gochoice_formula_model <- function(model, newdata, choice = FALSE) {
-  new_design(model$design$recipe, newdata, choice)
+  new_design(model$design$recipe, newdata, choice, model$data)
 }
 
 #' @export

@@ -81,3 +81,60 @@ test_that("a saved fit predicts in a new session with the function and constant 
   )
   expect_equal(elsewhere, predict(fit))
 })
+
+sizes <- c("small", "medium", "large")
+sized <- transform(clean, code = 1 + (time > 25) + (time > 45))
+sized <- transform(
+  sized,
+  size = factor(sizes[code], sizes), grade = ordered(sizes[code], sizes), word = letters[code],
+  amount = factor(c(5, 10, 20)[code])
+)
+
+test_that("a factor keeps the fit's codes, however new data store it", {
+  long <- sized[sized$task %in% sized$task[ave(sized$code, sized$task, FUN = min) > 1], ]
+  variants <- list(
+    droplevels(long),
+    transform(long, size = as.character(size), grade = ordered(as.character(grade))),
+    transform(long, size = factor(size, rev(sizes)), amount = c(5, 10, 20)[code]),
+    transform(long, code = factor(code), word = factor(word), grade = as.character(grade))
+  )
+  expected <- predict(fit_trips(sized, chosen ~ code:cost), long)
+  for (term in expression(
+    as.numeric(size), as.integer(amount), c(1, 2, 3)[size], as.numeric(factor(word)),
+    base::as.integer(as.factor(word)), as.numeric(code), I(1 + (grade > "small") + (code > 2))
+  )) {
+    coded <- fit_trips(sized, eval(bquote(chosen ~ .(term):cost)))
+    for (newdata in variants[if (is_call_to(term, "I")) 1:3 else 1:4]) {
+      expect_equal(predict(coded, newdata), expected, label = deparse1(term))
+    }
+  }
+})
+
+test_that("a new level is refused only where its code is needed", {
+  huge <- transform(sized, size = replace(as.character(size), 2, "huge"))
+  huge$word[2] <- "z"
+  for (formula in c(chosen ~ as.numeric(size), chosen ~ as.numeric(factor(word)))) {
+    expect_named_error(predict(fit_trips(sized, formula), huge), "new_level", "order")
+  }
+  small <- fit_trips(sized, chosen ~ I(size == "small"))
+  expect_equal(predict(small, huge), predict(small))
+})
+
+test_that("the levels of a numbered factor have different effects", {
+  effects <- function(formula, name) marginal_effects(fit_trips(sized, formula), name)$estimate
+  expect_equal(
+    effects(chosen ~ as.numeric(factor(word)), "word"), effects(chosen ~ as.numeric(size), "size")
+  )
+})
+
+test_that("a summary is frozen with its package's name too, and in logsum()", {
+  qualified <- fit_trips(clean, chosen ~ I(cost / stats::sd(cost)))
+  expect_equal(expect_silent(predict(qualified, clean[1:8, ])), predict(qualified)[1:2, ])
+
+  rows <- sized[sized$available, ]
+  index <- function(rows) dfidx(rows, idx = c("task", "mode"))
+  fit <- mlogit(chosen ~ I(cost / mean(cost)) + as.numeric(size) | 0, index(rows))
+  dearer <- transform(rows, cost = 2 * cost, size = factor(size, rev(sizes)))
+  odds <- exp(coef(fit)[[1]] * dearer$cost / mean(rows$cost) + coef(fit)[[2]] * rows$code)
+  expect_equal(logsum(fit, data = index(dearer)), log(tapply(odds, rows$task, sum)))
+})
