@@ -55,7 +55,7 @@ freeze_variables <- function(recipe, data, layout) {
   lapply(recipe$variables, function(variable) {
     if (is.call(variable$call)) {
       variable$call <- freeze_call(variable$call, evaluate)
-      variable$unfrozen <- !recipe$lenient && depends_on_sample(variable$call, evaluate, layout)
+      variable$unfrozen <- depends_on_sample(variable$call, evaluate, layout)
     }
     variable
   })

@@ -55,6 +55,7 @@ frame_of_new_data <- function(fit, data, env) {
   typed <- with_fitted_types(model$design$recipe, rows, model$data)
   check_new_codes(model$design$recipe, typed, model$data, long_layout(rows))
   warn_unfrozen(model$design$recipe)
+  warn_about_newdata(model, rows)
   data <- rebuilt(data, typed[names(data_columns(data))], index_of(data))
   frame <- usable_frame(indexed_frame(data, fit$formula, terms = terms, xlev = known), NULL, NULL)
   levels <- union(colnames(fit$probabilities), levels(frame))

@@ -8,7 +8,8 @@
 #'   task and the alternative are read from their columns if it has them; otherwise each task must
 #'   list the alternatives in the order of the fit's probabilities. As in the fit, `subset` and
 #'   `alt.subset` apply. After `opposite`, plain data with a task column are refused, and those
-#'   without one must hold the values with their signs already changed.
+#'   without one must hold the values with their signs already changed. A column whose signs
+#'   mirror the fit's gets a warning.
 #' @param returnData Attach the data as the attribute `data`?
 #' @param ... `type`, `conditional` or `interval` hand over to [predict.gochoice()].
 #' @param covariate The name of a variable.
@@ -32,7 +33,9 @@ predict.gochoice_mlogit <- function(object, newdata = NULL, returnData = FALSE, 
     return(stats::predict(object$native, rows, ...))
   }
   newdata <- newdata %||% average_task(object)
-  result <- predictor(object, rows_to_predict(object, newdata, parent.frame()))()
+  rows <- rows_to_predict(object, newdata, parent.frame())
+  result <- predictor(object, rows)()
+  warn_about_newdata(object$native$model, rows)
   if (nrow(result) == 1) {
     result <- result[1, ]
   }
@@ -116,6 +119,7 @@ effects.gochoice_mlogit <- function(object, covariate = NULL, type = c("aa", "ar
   check_names(check_string(covariate), names(scopes), "numeric variable of the formula")
   task <- rows_to_predict(object, data %||% average_task(object), parent.frame())
   probabilities <- predictor(object, task)()
+  warn_about_newdata(object$native$model, task)
   if (nrow(probabilities) != 1) {
     abort("`data` must be one task, with a row per alternative.", "argument")
   }

@@ -6,6 +6,7 @@ matched_design <- function(model, newdata) {
   design <- withCallingHandlers(design_for(model, newdata), gochoice_lacking = function(lack) {
     if (lack$role != "available") invokeRestart("muffleMessage")
   })
+  warn_about_newdata(model, new_frame(model, newdata))
   design$layout$by_position <- ids_are_positions(model, newdata, design$layout)
   resized <- count_positions(design$layout) != count_positions(model$design$layout)
   design$layout$renumbered <- design$layout$by_position && (resized || is_reordered(model, newdata))
@@ -15,6 +16,60 @@ matched_design <- function(model, newdata) {
     }
   }
   design
+}
+
+# What mlogit's scripts can get wrong in new data without any error.
+warn_about_newdata <- function(model, data) {
+  if (!is_written_out(model) && !is.null(model$design$recipe$roles$index)) {
+    warn_mirrored(model, data)
+    warn_outside_rows(model)
+  }
+}
+
+# The dfidx package keeps no record of `opposite`, so only the values can show that it is missing.
+warn_mirrored <- function(model, data) {
+  mirrored <- Filter(function(name) {
+    is_mirrored(column_of(list(data = data), name), column_of(model, name))
+  }, intersect(model_inputs(model), names(data)))
+  if (length(mirrored) > 0) {
+    warn(
+      c(
+        paste0("In the new data, ", quoted(mirrored), " has the opposite sign to that in the fit."),
+        "If the fit's data were indexed with `opposite`, index the new data in the same way."
+      ),
+      "opposite"
+    )
+  }
+}
+
+is_mirrored <- function(new, old) {
+  if (!is.numeric(new) || !is.numeric(old)) {
+    return(FALSE)
+  }
+  side <- function(x) sum(sign(range(x, 0, na.rm = TRUE)))
+  if (side(old) != 0) {
+    return(side(new) == -side(old))
+  }
+  new <- unique(utils::head(new, 1000))
+  length(new) >= 5 && all(-new %in% old) && !all(new %in% old)
+}
+
+warn_outside_rows <- function(model) {
+  outside <- names(outside_rows(model$design$recipe$environment, nrow(model$data)))
+  if (length(outside) > 0) {
+    warn(
+      c(
+        paste0("The formula reads ", quoted(outside), " from outside the data, not from new data."),
+        "Fit the model with the names of columns alone in its formula."
+      ),
+      "unfrozen"
+    )
+  }
+}
+
+# The objects in a scope that have a value for each of so many rows.
+outside_rows <- function(scope, rows) {
+  Filter(function(x) !is.function(x) && NROW(x) == rows, as.list(scope, all.names = TRUE))
 }
 
 # The data frame to whose rows the layout of new data refers.

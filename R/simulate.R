@@ -24,6 +24,7 @@ simulate.gochoice <- function(object, nsim = 1, seed = 1, newdata = NULL, ...) {
   model <- with_population_draws(fit$model)
   if (!is.null(newdata)) {
     model$design <- design_for(model, newdata)
+    warn_about_newdata(model, new_frame(model, newdata))
     model <- with_draws(model, draws_sobol(model$draws$n %||% 1))
   }
   shared <- if (!has_tastes(model)) predict_at(prediction_target(model), fit$coefficients)

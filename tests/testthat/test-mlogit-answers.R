@@ -154,3 +154,29 @@ test_that("each person keeps their own rows of random.nb in predictions", {
   plain <- mlogit(chosen ~ cost + time | 0, index(rows), R = 5, random.nb = z)
   expect_equal(predict(plain, index(rows)), plain$probabilities)
 })
+
+test_that("new data that lack the fit's change of sign get a warning, recorded or not", {
+  rows <- transform(subset(few_trips(), available), late = time - 30)
+  index <- function(rows, ...) dfidx(rows, idx = c("task", "mode"), ...)
+  for (name in c("cost", "late")) {
+    negated <- index(rows, opposite = name)
+    attr(negated, "opposite") <- NULL # as the dfidx package leaves it
+    fit <- mlogit(chosen ~ cost + late, negated)
+    native <- estimate(chosen ~ cost + late, negated)
+    expect_warning(predict(fit, rows), name, class = "gochoice_opposite")
+    expect_warning(logsum(fit, data = index(rows)), name, class = "gochoice_opposite")
+    expect_warning(predict(native, rows), name, class = "gochoice_opposite")
+    expect_warning(scenario(native, index(rows)), name, class = "gochoice_opposite")
+    expect_silent(predict(fit, transform(negated, cost = 0, late = late + 5)))
+    expect_silent(effects(fit, name))
+  }
+})
+
+test_that("a term that cannot follow new data gets a warning", {
+  d <- dfidx(subset(few_trips(), available), idx = c("task", "mode"))
+  standardise <- function(x) (x - mean(x)) / sd(x)
+  for (formula in c(chosen ~ d$cost + time, chosen ~ standardise(cost) + time)) {
+    dearer <- transform(d, cost = 2 * cost)
+    expect_warning(predict(mlogit(formula, d), dearer), class = "gochoice_unfrozen")
+  }
+})
