@@ -88,7 +88,12 @@ mlogit <- function(formula, data, subset = NULL, weights = NULL, na.action = NUL
   call <- match.call()
   call$formula <- formula_call(formula)
   extras <- sorted_extras(list(...))
-  data <- indexed_for_fit(data, substitute(subset), env, extras$index, formula)
+  condition <- substitute(subset)
+  index_rows_of <- function(data) indexed_for_fit(data, condition, env, extras$index, formula)
+  given <- data
+  data <- index_rows_of(given)
+  check_outside_order(substitute(weights), env, given, data, index_rows_of)
+  check_outside_order(formula_call(formula), environment(formula), given, data, index_rows_of)
   weights <- eval(substitute(weights), dfidx_parts(data)$data, env)
   frame <- indexed_frame(data, formula, weights)
   rows_left_by(frame, na.action)

@@ -21,6 +21,47 @@ indexed_for_fit <- function(data, condition, env, arguments, formula) {
   sorted_rows(as_mlogit_data(do.call(if (older) mlogit.data else dfidx, arguments)), NULL, env)
 }
 
+# A vector from outside the data does not follow their rows when `indexed(given)` sorts them into
+# `data`. `code` is a formula or the weights.
+check_outside_order <- function(code, env, given, data, indexed) {
+  if (is.null(code) || is.language(code) && all(all.vars(code) %in% names(data))) {
+    return()
+  }
+  columns <- dfidx_parts(data)$data
+  vectors <- Filter(function(x) NROW(x) == nrow(given), outside_values(code, names(columns), env))
+  if (length(vectors) == 0 || nrow(given) != nrow(data)) {
+    return()
+  }
+  given[["(row)"]] <- seq_len(nrow(given))
+  rows <- .subset2(indexed(given), "(row)")
+  moved <- Filter(function(x) !identical(as.vector(take_rows(x, rows)), as.vector(x)), vectors)
+  if (length(moved) > 0) {
+    abort(
+      c(
+        paste0(
+          quoted(names(moved)[1]), " has a value per row but is not a column, so it does not ",
+          "follow the rows when they are sorted by the index."
+        ),
+        "Add it to the data, and name the column alone."
+      ),
+      "formula"
+    )
+  }
+}
+
+# By their code, the vectors such as `w` or `d$w` that `code` reads from outside the `columns`.
+outside_values <- function(code, columns, env) {
+  extracts <- is_call_to(code, c("$", "[[", "[")) && !any(code_names(code)$read %in% columns)
+  if (is.call(code) && !extracts) {
+    return(do.call(c, lapply(evaluated_arguments(code), outside_values, columns, env)))
+  }
+  label <- if (is.language(code)) deparse1(code) else "weights"
+  value <- if (!label %in% columns || !is.name(code)) {
+    tryCatch(eval(code, env), error = function(error) NULL)
+  }
+  if (is.atomic(value) && length(value) > 1) stats::setNames(list(without_index(value)), label)
+}
+
 sorted_rows <- function(data, condition, env) {
   rows <- selected_rows(dfidx_parts(data)$data, condition, env)
   if (!is.null(rows)) {
