@@ -107,6 +107,9 @@ mlogit <- function(formula, data, subset = NULL, weights = NULL, na.action = NUL
     correlation = correlation, halton = halton, random.nb = random.nb, panel = panel, seed = seed
   )
   model <- mlogit_model(data, frame, checked_options(options, idx(data)), extras$control)
+  if (!is.null(condition)) { # for predictions, by when its constants may have changed
+    model$subset_scope <- formula_scope(list(condition), model$data, list(env), lenient = TRUE)
+  }
   if (!is.null(param)) {
     model <- with_held(model, extras$constPar, default_kernel_values(model))
     return(probabilities_at(model, all_parameters(param, model)))

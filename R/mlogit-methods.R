@@ -128,7 +128,32 @@ in_environment <- function(formula, env) {
 refit_mlogit <- function(object, changes, env, formula = NULL) {
   call <- changed_call(object, changes, formula)
   call[[1]] <- quote(gochoice::mlogit)
-  eval(call, env)
+  refit <- eval(call, env)
+  if (inherits(object, "gochoice_mlogit")) {
+    check_same_data(object$native$model, refit$native$model)
+  }
+  refit
+}
+
+# The call names its data and constants, which may have been changed since the fit.
+check_same_data <- function(model, again) {
+  recipe <- model$design$recipe
+  columns <- c(model_inputs(model), all.vars(recipe$response), recipe$roles$weights)
+  columns <- Reduce(intersect, list(columns, names(model$data), names(again$data)))
+  shared <- intersect(names(recipe$environment), names(again$design$recipe$environment))
+  facts <- function(model) {
+    constants <- mget(shared, model$design$recipe$environment)
+    list(lapply(.subset(model$data, columns), as.vector), constants)
+  }
+  if (!isTRUE(all.equal(facts(model), facts(again), tolerance = 0))) {
+    abort(
+      c(
+        "The data or constants in the fit's call have changed since it was made.",
+        "Fit the model again, or give the test two fits."
+      ),
+      "not_comparable"
+    )
+  }
 }
 
 #' @importFrom stats formula

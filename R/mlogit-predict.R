@@ -72,7 +72,8 @@ indexed_like_fit <- function(object, newdata, env) {
   condition <- object$call$subset
   needed <- intersect(all.vars(condition), names(object$native$model$data))
   applies <- length(needed) > 0 && all(needed %in% names(variables))
-  data <- sorted_rows(data, if (applies) condition, env)
+  scope <- object$native$model[["subset_scope"]] %||% env
+  data <- sorted_rows(data, if (applies) condition, scope)
   kept <- object$native$model$options$alt.subset
   if (is.null(kept)) {
     return(data)

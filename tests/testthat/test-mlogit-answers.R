@@ -180,3 +180,16 @@ test_that("a term that cannot follow new data gets a warning", {
     expect_warning(predict(mlogit(formula, d), dearer), class = "gochoice_unfrozen")
   }
 })
+
+test_that("a fit made in a loop keeps its subset, and is not tested against other data", {
+  d <- dfidx(subset(few_trips(), available), idx = c("task", "mode"))
+  fits <- list()
+  for (place in 0:1) {
+    fits[[place + 1]] <- mlogit(chosen ~ cost + time | 0, d, subset = urban == place)
+  }
+  expect_equal(predict(fits[[1]], d), fits[[1]]$probabilities)
+  expect_error(scoretest(fits[[1]], heterosc = TRUE), class = "gochoice_not_comparable")
+  d$time <- log(d$time)
+  expect_error(hmftest(fits[[2]], c("car", "bus", "train")), class = "gochoice_not_comparable")
+  expect_error(lrtest(fits[[2]], . ~ . - cost), class = "gochoice_not_comparable")
+})
