@@ -10,7 +10,8 @@
 #'   an alternative by adding its rows.
 #' @param remove The names of alternatives to withdraw.
 #' @param like For a new alternative in a formula's model with constants or other coefficients per
-#'   alternative, whose to use: `c(tram = "train")`. It also joins that alternative's nest.
+#'   alternative, whose to use: `c(tram = "train")`. It also joins that alternative's nest, and
+#'   goes by its name in terms such as `I(time * (mode == "train"))`.
 #' @param baseline The data to compare with; by default the fit's own.
 #' @param conditional Whether to use each person's tastes given their observed choices.
 #' @return A data frame with a row per `alternative`: its `baseline` share; its share in the

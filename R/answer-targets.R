@@ -48,6 +48,10 @@ scenario_design <- function(model, data, like) {
   if (!is.null(like)) {
     check_like(model, like)
     model$design$recipe$tables$terms$alternative <- 0L # lets new alternatives in
+    model$design$recipe$like <- like
+    model$design$recipe$absent <- lapply(model$design$recipe$absent, function(absent) {
+      c(absent, names(like)[like %in% absent])
+    })
   }
   matched_design(model, data)
 }

@@ -54,6 +54,7 @@ new_design <- function(recipe, newdata, choice = FALSE, fitted = data.frame()) {
   if (!has_column(data, recipe$roles$alt)) {
     data[[recipe$roles$alt]] <- find_column(data, roles_of(data)$alt)
   }
+  data <- with_like_labels(data, recipe$roles$alt, recipe[["like"]])
   check_text_inputs(recipe, data)
   warn_unfrozen(recipe)
   data <- with_fitted_types(recipe, data, fitted)
@@ -61,6 +62,17 @@ new_design <- function(recipe, newdata, choice = FALSE, fitted = data.frame()) {
   complete <- complete_variables(recipe, data, layout, learn = FALSE)
   blocks <- design_blocks(recipe, complete$variables, complete$layout)
   assemble_design(recipe, blocks, complete$layout)
+}
+
+# In a term such as I(time * (mode == "train")), a new alternative goes by the one it is `like`.
+with_like_labels <- function(data, name, like) {
+  if (!is.null(like)) {
+    labels <- as_categories(find_column(data, name), name)
+    new <- levels(labels) %in% names(like)
+    levels(labels)[new] <- like[levels(labels)[new]]
+    data[[column_position(data, name)]] <- labels
+  }
+  data
 }
 
 assemble_design <- function(recipe, blocks, layout, notes = NULL) {

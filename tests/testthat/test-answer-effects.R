@@ -153,3 +153,15 @@ test_that("calibrated shares are met, have no error, and move only the constants
   )
   expect_named_error(calibrate(update(logit, . ~ . | 0), known), "unsupported", "3 constants")
 })
+
+test_that("a copy of an alternative is like it in terms that name it, or do not apply to it", {
+  data <- declare_trips(transform(few_trips(), fare = ifelse(mode == "train", NA, cost)))
+  both <- rbind(data, transform(subset(data, mode == "train"), mode = "tram"))
+  formulas <- c(chosen ~ time + I(time * (mode == "train")), chosen ~ time:mode, chosen ~ fare)
+  for (formula in formulas) {
+    fit <- suppressMessages(estimate(formula, data))
+    p <- predict(fit)
+    expected <- colMeans(cbind(p, p[, "train"]) / (1 + p[, "train"]))
+    expect_equal(scenario(fit, both, like = c(tram = "train"))$estimate, unname(expected))
+  }
+})
