@@ -156,6 +156,7 @@ withdrawal <- function(known, market, from) {
   without <- market$design
   without$layout$rows[from, colSums(without$layout$rows > 0L) > 1] <- 0L
   without$layout$chosen <- NULL
+  warn_relative_terms(market$design, market$data, without$layout)
   targets <- list(market_target(market), market_target(market, without))
   answer_from_targets(known, targets, function(targets, at) {
     gains <- shares_at(targets[[2]], at) - shares_at(targets[[1]], at)

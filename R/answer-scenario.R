@@ -8,7 +8,8 @@
 #' @inheritParams delta_method
 #' @param newdata The scenario's data, as for [predict.gochoice()]; by default the `baseline`. Add
 #'   an alternative by adding its rows.
-#' @param remove The names of alternatives to withdraw.
+#' @param remove The names of alternatives to withdraw. Terms keep their values, with a warning for
+#'   one that compares a task's alternatives.
 #' @param like For a new alternative in a formula's model with constants or other coefficients per
 #'   alternative, whose to use: `c(tram = "train")`. It also joins that alternative's nest, and
 #'   goes by its name in terms such as `I(time * (mode == "train"))`.

@@ -30,7 +30,10 @@ scenario_target <- function(model, data, conditional, remove = NULL, like = NULL
   check_flag(conditional)
   design <- if (is.null(data)) model$design else scenario_design(model, data, like)
   if (!is.null(remove)) {
-    design$layout <- withdraw(design$layout, remove)
+    remaining <- withdraw(design$layout, remove)
+    frame <- if (is.null(data)) model$data else new_frame(model, data)
+    warn_relative_terms(design, frame, remaining)
+    design$layout <- remaining
   }
   if (!is.null(tasks)) {
     design$layout <- keep_same_tasks(design$layout, tasks)
@@ -110,6 +113,32 @@ withdraw <- function(layout, remove) {
     )
   }
   layout
+}
+
+# A withdrawal leaves the other rows' values as they were, even in time / ave(time, task).
+warn_relative_terms <- function(design, data, remaining) {
+  recipe <- design$recipe
+  relative <- Filter(function(variable) {
+    if (!is.call(variable$call) || isTRUE(variable$unfrozen)) {
+      return(FALSE)
+    }
+    kept <- used_rows(remaining, nrow(data))
+    kept <- kept[has_values(read_inputs(data, variable$inputs), kept)]
+    others <- setdiff(used_rows(design$layout, nrow(data)), kept)
+    before <- try_call(variable$call, c(kept, others), recipe, data)
+    after <- try_call(variable$call, kept, recipe, data)
+    !is.null(after) && !is.null(before) &&
+      !isTRUE(all.equal(as.vector(take_rows(before, seq_along(kept))), as.vector(after)))
+  }, recipe$variables)
+  if (length(relative) > 0) {
+    warn(
+      c(
+        paste0(quoted(names(relative)), " still counts the withdrawn alternative's values."),
+        "To compute it without them, give `scenario()` data that lack that alternative."
+      ),
+      "unfrozen"
+    )
+  }
 }
 
 keep_same_tasks <- function(layout, other) {

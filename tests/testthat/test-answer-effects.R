@@ -165,3 +165,10 @@ test_that("a copy of an alternative is like it in terms that name it, or do not 
     expect_equal(scenario(fit, both, like = c(tram = "train"))$estimate, unname(expected))
   }
 })
+
+test_that("withdrawing an alternative warns of a term that was computed from it", {
+  relative <- fit_trips(formula = chosen ~ cost + I(time / ave(time, task)))
+  expect_warning(scenario(relative, remove = "train"), "ave", class = "gochoice_unfrozen")
+  own <- fit_trips(formula = chosen ~ poly(cost, 2) + scale(time) + factor(time > 30))
+  expect_silent(diversion_ratios(own))
+})
