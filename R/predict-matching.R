@@ -48,7 +48,8 @@ is_mirrored <- function(new, old) {
   }
   side <- function(x) sum(sign(range(x, 0, na.rm = TRUE)))
   if (side(old) != 0) {
-    return(side(new) == -side(old))
+    overlap <- min(abs(new), Inf, na.rm = TRUE) <= max(abs(old), na.rm = TRUE)
+    return(side(new) == -side(old) && overlap)
   }
   new <- unique(utils::head(new, 1000))
   length(new) >= 5 && all(-new %in% old) && !all(new %in% old)
