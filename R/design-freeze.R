@@ -54,11 +54,35 @@ freeze_variables <- function(recipe, data, layout) {
   evaluate <- function(call, rows = used) try_call(call, rows, recipe, data)
   lapply(recipe$variables, function(variable) {
     if (is.call(variable$call)) {
-      variable$call <- freeze_call(variable$call, evaluate)
+      frozen <- freeze_call(variable$call, evaluate)
+      if (!is.null(layout$frequency) && !recipe$lenient && !identical(frozen, variable$call)) {
+        rows <- repeated_rows(layout, variable$call) %||% used
+        frozen <- freeze_call(variable$call, function(call) evaluate(call, rows))
+      }
+      variable$call <- frozen
       variable$unfrozen <- depends_on_sample(variable$call, evaluate, layout)
     }
     variable
   })
+}
+
+max_repeated_rows <- 1e7
+
+# Each row as often as its frequency says, for `call` to learn from; NULL if that is too many.
+repeated_rows <- function(layout, call) {
+  offered <- layout$rows > 0L
+  times <- layout$frequency[col(offered)[offered]]
+  if (sum(times) <= max_repeated_rows) {
+    return(rep(layout$rows[offered], times))
+  }
+  inform(
+    paste0(
+      quoted(deparse1(call)), " counts each row once, as the frequencies stand for over ",
+      big_number(max_repeated_rows), " rows."
+    ),
+    "frequency"
+  )
+  NULL
 }
 
 # The value of a call on the complete ones of `rows`, or NULL. Its errors and warnings are reported

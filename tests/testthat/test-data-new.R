@@ -138,3 +138,17 @@ test_that("a summary is frozen with its package's name too, and in logsum()", {
   odds <- exp(coef(fit)[[1]] * dearer$cost / mean(rows$cost) + coef(fit)[[2]] * rows$code)
   expect_equal(logsum(fit, data = index(dearer)), log(tapply(odds, rows$task, sum)))
 })
+
+test_that("a transformation learns from frequencies as from repeated rows", {
+  counted <- transform(clean, times = ifelse(income > 45, 3, 1))
+  copies <- lapply(1:3, function(i) {
+    transform(counted[counted$times >= i, ], person = person + 100 * i)
+  })
+  formula <- chosen ~ poly(cost, 2) + scale(time) | I(income > median(income))
+  expect_same_fit(
+    estimate(formula, declare_trips(counted, frequency = "times")),
+    fit_trips(do.call(rbind, copies), formula)
+  )
+  census <- declare_trips(transform(counted, times = times * 1e5), frequency = "times")
+  expect_message(estimate(chosen ~ scale(time), census), class = "gochoice_frequency")
+})
