@@ -108,7 +108,8 @@ mlogit <- function(formula, data, subset = NULL, weights = NULL, na.action = NUL
   )
   model <- mlogit_model(data, frame, checked_options(options, idx(data)), extras$control)
   if (!is.null(condition)) { # for predictions, by when its constants may have changed
-    model$subset_scope <- formula_scope(list(condition), model$data, list(env), lenient = TRUE)
+    scope <- formula_scope(list(condition), model$data, list(env), lenient = TRUE)
+    model$subset <- list(condition = condition, scope = scope)
   }
   if (!is.null(param)) {
     model <- with_held(model, extras$constPar, default_kernel_values(model))

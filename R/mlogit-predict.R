@@ -59,7 +59,52 @@ predictor <- function(object, data, choice = FALSE) {
 rows_to_predict <- function(object, newdata, env) {
   data <- indexed_like_fit(object, newdata, env)
   parts <- dfidx_parts(data)
-  choice_rows(data, object$native$model$design$layout$panel && !is.null(parts$person))
+  rows <- choice_rows(data, object$native$model$design$layout$panel && !is.null(parts$person))
+  structure(rows, selected = TRUE)
+}
+
+# New data for scenario() and its relatives, cut as mlogit() cut the fit's, and with each task a
+# person if it was so in the fit. Other models take new data as they come.
+selected_like_fit <- function(model, newdata) {
+  if (!inherits(model, "gochoice_lenient") || isTRUE(attr(newdata, "selected"))) {
+    return(newdata)
+  }
+  by_task <- !model$design$layout$panel && is_indexed(newdata) && !is.null(idx_name(newdata, 1, 2))
+  if (is.null(c(model[["subset"]], model$options$alt.subset)) && !by_task) {
+    return(newdata)
+  }
+  data <- suppressMessages(as_new_choice_data(newdata, model$design$recipe$roles))
+  roles <- roles_of(data)
+  if (by_task) {
+    roles$person <- NULL
+  }
+  data <- rows_in_subset(model, without_roles(data))
+  new_choice_data(rows_in_alt_subset(model, data, roles), roles)
+}
+
+rows_in_subset <- function(model, data) {
+  condition <- model[["subset"]]$condition
+  needed <- intersect(all.vars(condition), names(model$data))
+  keep <- if (length(needed) > 0 && all(needed %in% names(data))) {
+    without_index(eval(condition, data, model$subset$scope))
+  }
+  if (is.logical(keep) && length(keep) == nrow(data)) frame_rows(data, which(keep)) else data
+}
+
+# An alternative that the fit's data never had is new, not left out.
+rows_in_alt_subset <- function(model, data, roles) {
+  if (is.null(model$options$alt.subset)) {
+    return(data)
+  }
+  recipe <- model$design$recipe
+  others <- setdiff(as_label(unique(model$data[[recipe$roles$alt]])), model$options$alt.subset)
+  out <- as_label(column_of(list(data = data), roles$alt)) %in% others
+  ids <- lapply(c(roles$person, roles$task), find_column, data = data)
+  task <- do.call(paste, c(ids, sep = "\r"))
+  chosen <- if (all(all.vars(recipe$response) %in% names(data))) {
+    as_yes_no(eval(recipe$response, data, recipe$environment), "choice")
+  }
+  frame_rows(data, which(!out & !task %in% task[which(chosen & out)]))
 }
 
 # New data, indexed and sorted, without the rows that the fit would have left out.
@@ -72,7 +117,7 @@ indexed_like_fit <- function(object, newdata, env) {
   condition <- object$call$subset
   needed <- intersect(all.vars(condition), names(object$native$model$data))
   applies <- length(needed) > 0 && all(needed %in% names(variables))
-  scope <- object$native$model[["subset_scope"]] %||% env
+  scope <- object$native$model[["subset"]]$scope %||% env
   data <- sorted_rows(data, if (applies) condition, scope)
   kept <- object$native$model$options$alt.subset
   if (is.null(kept)) {

@@ -3,7 +3,8 @@
 # The design of new data, with the fit's weights and frequencies where it has none of its own. Its
 # layout is marked `renumbered` if its task ids cannot be trusted to be the fit's.
 matched_design <- function(model, newdata) {
-  design <- withCallingHandlers(design_for(model, newdata), gochoice_lacking = function(lack) {
+  rows <- selected_like_fit(model, newdata)
+  design <- withCallingHandlers(design_for(model, rows), gochoice_lacking = function(lack) {
     if (lack$role != "available") invokeRestart("muffleMessage")
   })
   warn_about_newdata(model, new_frame(model, newdata))
@@ -78,7 +79,7 @@ new_frame <- function(model, newdata) {
   if (is_written_out(model)) {
     return(script_frame(newdata, arg = "newdata"))
   }
-  suppressMessages(as_new_choice_data(newdata, model$design$recipe$roles))
+  suppressMessages(as_new_choice_data(selected_like_fit(model, newdata), model$design$recipe$roles))
 }
 
 # Written-out utilities always number their tasks by row. Wide and indexed data do without ids.

@@ -193,3 +193,24 @@ test_that("a fit made in a loop keeps its subset, and is not tested against othe
   expect_error(hmftest(fits[[2]], c("car", "bus", "train")), class = "gochoice_not_comparable")
   expect_error(lrtest(fits[[2]], . ~ . - cost), class = "gochoice_not_comparable")
 })
+
+test_that("answers cut new data as the fit's were cut, so no change has no effect", {
+  rows <- shuffle_rows(subset(few_trips(), available))
+  d <- dfidx(rows, idx = list(c("task", "person"), "mode"))
+  f <- chosen ~ cost + time | 0
+  motor <- c("car", "bus", "train")
+  fits <- list(
+    mlogit(f, d, subset = income > 45), mlogit(f, d, alt.subset = motor),
+    suppressWarnings(mlogit(f, d, rpar = c(time = "n"), R = 10))
+  )
+  for (fit in fits) {
+    for (newdata in list(d, rows)) {
+      expect_equal(max(abs(expect_silent(scenario(fit, newdata))$change)), 0)
+      expect_equal(elasticities(fit, "time", newdata), elasticities(fit, "time"))
+    }
+    expect_equal(welfare_change(fit, transform(d, cost = cost + 1), "cost")$estimate, -1)
+  }
+  tram <- transform(subset(rows, mode == "train"), mode = "tram", chosen = FALSE)
+  p <- fits[[2]]$probabilities[, "train"]
+  expect_equal(scenario(fits[[2]], rbind(rows, tram))$estimate[4], mean(p / (1 + p)))
+})
