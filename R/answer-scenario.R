@@ -13,7 +13,8 @@
 #' @param like For a new alternative in a formula's model with constants or other coefficients per
 #'   alternative, whose to use: `c(tram = "train")`. It also joins that alternative's nest, and
 #'   goes by its name in terms such as `I(time * (mode == "train"))`.
-#' @param baseline The data to compare with; by default the fit's own.
+#' @param baseline The data to compare with; by default the fit's own, with a warning in
+#'   `scenario()` if `newdata` has another number of tasks.
 #' @param conditional Whether to use each person's tastes given their observed choices.
 #' @return A data frame with a row per `alternative`: its `baseline` share; its share in the
 #'   scenario as `estimate`, `std.error`, `conf.low` and `conf.high`; and the difference as
@@ -35,6 +36,9 @@ scenario <- function(fit, newdata = NULL, remove = NULL, like = NULL, baseline =
   before <- scenario_target(fit$model, baseline, conditional, like = like)
   after <- scenario_target(fit$model, newdata %||% baseline, conditional, remove, like)
   check_alike_weighted(before$layout, after$layout)
+  if (is.null(baseline)) {
+    warn_other_sample(before$layout, after$layout)
+  }
   alternatives <- union(before$layout$alternatives, after$layout$alternatives)
   found <- answer_from_targets(known, list(before, after), function(targets, at) {
     shares <- lapply(targets, function(target) {

@@ -174,3 +174,19 @@ check_alike_weighted <- function(before, after) {
     )
   }
 }
+
+# As when the fit dropped tasks without a choice, which new data keep.
+warn_other_sample <- function(before, after) {
+  if (length(before$tasks) != length(after$tasks)) {
+    warn(
+      c(
+        paste0(
+          "`newdata` has ", counted(length(after$tasks), "task"), " and the fit has ",
+          big_number(length(before$tasks)), ", so the change includes that of the sample."
+        ),
+        "Give the data before the change as `baseline`."
+      ),
+      "baseline"
+    )
+  }
+}

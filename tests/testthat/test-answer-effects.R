@@ -172,3 +172,10 @@ test_that("withdrawing an alternative warns of a term that was computed from it"
   own <- fit_trips(formula = chosen ~ poly(cost, 2) + scale(time) + factor(time > 30))
   expect_silent(diversion_ratios(own))
 })
+
+test_that("a scenario on other tasks than the fit's asks for a baseline", {
+  unanswered <- transform(few_trips(), chosen = ifelse(person <= 10, NA, chosen))
+  fit <- suppressMessages(fit_trips(unanswered))
+  expect_warning(scenario(fit, unanswered), "320 tasks.* 240", class = "gochoice_baseline")
+  expect_equal(expect_silent(scenario(fit, unanswered, baseline = unanswered))$change, numeric(4))
+})
