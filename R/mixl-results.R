@@ -147,6 +147,9 @@ update.gochoice_mixl <- function(object, ...) {
     start[names(model$start)] <- model$start
     start[names(changes[["start"]])] <- changes[["start"]]
     changes$fixed <- start[fixed_names(changes$fixedparam, start)]
+  } else if (!is.null(changes[["start_values"]]) && !"fixed" %in% names(changes)) {
+    moved <- intersect(names(model$fixed), names(changes$start)) # they are held at their start
+    changes$fixed <- replace(model$fixed, moved, changes$start[moved])
   }
   if (!is.null(changes[["num_threads"]])) {
     changes$control <- mixl_control(changes[["control"]] %||% model$control, changes$num_threads)

@@ -96,6 +96,8 @@ test_that("fixed parameters and the optimiser's settings work", {
   expect_equal(coef(fit_script(fixedparam = 1)), coef(fit))
   expect_equal(coef(fit_script(fixedparam = "cost", method = "bfgs")), coef(fit), tolerance = 1e-4)
   expect_equal(coef(update(fit_script(), fixedparam = "cost")), coef(fit))
+  moved <- update(fit, start_values = replace(coef(fit), "cost", -0.7))
+  expect_identical(coef(moved)[["cost"]], -0.7)
   expect_true(all(is.na(summary(fit)$coefTable["cost", -1])))
   expect_error(fit_script(fixedparam = "cots"), "cost", class = "gochoice_unknown_name")
   expect_error(fit_script(fixedparam = c(time = 1)), class = "gochoice_argument")
