@@ -82,13 +82,15 @@ selected_like_fit <- function(model, newdata) {
   new_choice_data(rows_in_alt_subset(model, data, roles), roles)
 }
 
+# Data with no row in the subset are another sample, such as one held out, and stay whole.
 rows_in_subset <- function(model, data) {
   condition <- model[["subset"]]$condition
   needed <- intersect(all.vars(condition), names(model$data))
   keep <- if (length(needed) > 0 && all(needed %in% names(data))) {
     without_index(eval(condition, data, model$subset$scope))
   }
-  if (is.logical(keep) && length(keep) == nrow(data)) frame_rows(data, which(keep)) else data
+  applies <- is.logical(keep) && length(keep) == nrow(data) && any(keep, na.rm = TRUE)
+  if (applies) frame_rows(data, which(keep)) else data
 }
 
 # An alternative that the fit's data never had is new, not left out.

@@ -210,6 +210,8 @@ test_that("answers cut new data as the fit's were cut, so no change has no effec
     }
     expect_equal(welfare_change(fit, transform(d, cost = cost + 1), "cost")$estimate, -1)
   }
+  held_out <- subset(rows, income <= 45)
+  expect_identical(nrow(predict(fits[[1]]$native, held_out)), sum(held_out$chosen))
   tram <- transform(subset(rows, mode == "train"), mode = "tram", chosen = FALSE)
   p <- fits[[2]]$probabilities[, "train"]
   expect_equal(scenario(fits[[2]], rbind(rows, tram))$estimate[4], mean(p / (1 + p)))
