@@ -46,7 +46,8 @@
 
 \item{outcome}{\code{TRUE} for the chosen alternative only, \code{FALSE} for all.}
 
-\item{formula.}{Changes to the formula, as for \code{\link[=update.formula]{update.formula()}} but part by part.}
+\item{formula.}{Changes to the formula, as for \code{\link[=update.formula]{update.formula()}} but part by part. Constants and
+functions that it names have their present values; those of kept terms have the fit's.}
 
 \item{evaluate}{Whether to fit the updated model, or only return its call.}
 }

@@ -75,7 +75,7 @@ triangular, and \code{"zbu"} and \code{"zbt"} for these two with one end at zero
 bases and the number of points to \code{drop} (100 by default).}
 
 \item{random.nb}{Your own standard normal draws: a column per random coefficient, and \code{R} rows
-for each person or for all of them to share.}
+for each person or for all of them to share. Persons keep their own in predictions.}
 
 \item{panel}{Hold random coefficients constant over a person's tasks?}
 

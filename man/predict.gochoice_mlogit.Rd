@@ -22,7 +22,8 @@
 task and the alternative are read from their columns if it has them; otherwise each task must
 list the alternatives in the order of the fit's probabilities. As in the fit, \code{subset} and
 \code{alt.subset} apply. After \code{opposite}, plain data with a task column are refused, and those
-without one must hold the values with their signs already changed.}
+without one must hold the values with their signs already changed. A column whose signs
+mirror the fit's gets a warning.}
 
 \item{returnData}{Attach the data as the attribute \code{data}?}
 

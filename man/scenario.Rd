@@ -20,12 +20,15 @@ scenario(
 \item{newdata}{The scenario's data, as for \code{\link[=predict.gochoice]{predict.gochoice()}}; by default the \code{baseline}. Add
 an alternative by adding its rows.}
 
-\item{remove}{The names of alternatives to withdraw.}
+\item{remove}{The names of alternatives to withdraw. Terms keep their values, with a warning for
+one that compares a task's alternatives.}
 
 \item{like}{For a new alternative in a formula's model with constants or other coefficients per
-alternative, whose to use: \code{c(tram = "train")}. It also joins that alternative's nest.}
+alternative, whose to use: \code{c(tram = "train")}. It also joins that alternative's nest, and
+goes by its name in terms such as \code{I(time * (mode == "train"))}.}
 
-\item{baseline}{The data to compare with; by default the fit's own.}
+\item{baseline}{The data to compare with; by default the fit's own, with a warning in
+\code{scenario()} if \code{newdata} has another number of tasks.}
 
 \item{conditional}{Whether to use each person's tastes given their observed choices.}
 

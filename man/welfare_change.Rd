@@ -24,12 +24,15 @@ same id. Data without task ids must have the baseline's rows, in order.}
 \item{price}{The name of the price's coefficient. The result is in the units of whatever that
 coefficient multiplies. For utilities written out in WTP space, use \code{\link[=tastes]{tastes()}}.}
 
-\item{remove}{The names of alternatives to withdraw.}
+\item{remove}{The names of alternatives to withdraw. Terms keep their values, with a warning for
+one that compares a task's alternatives.}
 
 \item{like}{For a new alternative in a formula's model with constants or other coefficients per
-alternative, whose to use: \code{c(tram = "train")}. It also joins that alternative's nest.}
+alternative, whose to use: \code{c(tram = "train")}. It also joins that alternative's nest, and
+goes by its name in terms such as \code{I(time * (mode == "train"))}.}
 
-\item{baseline}{The data to compare with; by default the fit's own.}
+\item{baseline}{The data to compare with; by default the fit's own, with a warning in
+\code{scenario()} if \code{newdata} has another number of tasks.}
 
 \item{conditional}{Whether to use each person's tastes given their observed choices.}
 
