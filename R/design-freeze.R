@@ -15,11 +15,15 @@ freeze_call <- function(call, evaluate) {
       call[[i]] <- freeze_call(call[[i]], evaluate)
     }
   }
+  freeze_outermost(call, evaluate)
+}
+
+freeze_outermost <- function(call, evaluate) {
   if (called_name(call) %in% summary_calls) {
     return(evaluate(call) %||% call)
   }
-  if (called_name(call) %in% code_calls && length(call) == 2 && is.call(call[[2]])) {
-    return(freeze_codes(call, evaluate(call[[2]])))
+  if (called_name(call) %in% code_calls && length(call) == 2) {
+    return(freeze_codes(call, evaluate))
   }
   if (is_call_to(call, setdiff(arithmetic_calls, c("poly", "scale")))) {
     return(call)
@@ -42,7 +46,8 @@ freeze_scale <- function(call, value) {
 }
 
 # The codes in as.numeric(factor(x)) would depend on which values new data have.
-freeze_codes <- function(call, value) {
+freeze_codes <- function(call, evaluate) {
+  value <- if (is.call(call[[2]])) evaluate(call[[2]])
   if (is.factor(value) && !anyNA(levels(value))) {
     call[[2]] <- call("factor", call[[2]], levels = levels(value))
   }

@@ -4,13 +4,12 @@
 # `data` with the columns that calls read stored as they were in `fitted`.
 with_fitted_types <- function(recipe, data, fitted) {
   calls <- Filter(function(variable) is.call(variable$call), recipe$variables)
-  for (name in unique(unlist(lapply(calls, `[[`, "inputs")))) {
-    if (has_column(data, name) && has_column(fitted, name)) {
-      x <- find_column(data, name)
-      old <- find_column(fitted, name)
-      if (is.factor(x) || is.factor(old) || is.character(x) != is.character(old)) {
-        data[[column_position(data, name)]] <- stored_like(x, old, name)
-      }
+  names <- unique(unlist(lapply(calls, `[[`, "inputs")))
+  for (name in names[has_column(data, names) & has_column(fitted, names)]) {
+    x <- find_column(data, name)
+    old <- find_column(fitted, name)
+    if (is.factor(x) || is.factor(old) || is.character(x) != is.character(old)) {
+      data[[column_position(data, name)]] <- stored_like(x, old, name)
     }
   }
   data

@@ -186,7 +186,8 @@ changed_values <- function(formula, scope) {
 
 names_in_kept_terms <- function(model, new, changed) {
   variables <- function(formula) {
-    parts <- lapply(split_formula(rev(as.list(formula_call(formula)))[[1]]), read_part, ".", lenient = FALSE)
+    sides <- formula_call(formula)
+    parts <- lapply(split_formula(sides[[length(sides)]]), read_part, ".", lenient = FALSE)
     do.call(c, lapply(parts, `[[`, "variables"))
   }
   old <- in_environment(model$arguments$formula, emptyenv())
