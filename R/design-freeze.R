@@ -15,8 +15,15 @@ freeze_call <- function(call, evaluate) {
       call[[i]] <- freeze_call(call[[i]], evaluate)
     }
   }
-  if (is_call_to(call, summary_calls)) {
+  freeze_outermost(call, evaluate)
+}
+
+freeze_outermost <- function(call, evaluate) {
+  if (called_name(call) %in% summary_calls) {
     return(evaluate(call) %||% call)
+  }
+  if (called_name(call) %in% code_calls && length(call) == 2) {
+    return(freeze_codes(call, evaluate))
   }
   if (is_call_to(call, setdiff(arithmetic_calls, c("poly", "scale")))) {
     return(call)
@@ -38,16 +45,49 @@ freeze_scale <- function(call, value) {
   call
 }
 
+# The codes in as.numeric(factor(x)) would depend on which values new data have.
+freeze_codes <- function(call, evaluate) {
+  value <- if (is.call(call[[2]])) evaluate(call[[2]])
+  if (is.factor(value) && !anyNA(levels(value))) {
+    call[[2]] <- call("factor", call[[2]], levels = levels(value))
+  }
+  call
+}
+
 freeze_variables <- function(recipe, data, layout) {
   delayedAssign("used", if (recipe$lenient) seq_len(nrow(data)) else used_rows(layout, nrow(data)))
   evaluate <- function(call, rows = used) try_call(call, rows, recipe, data)
   lapply(recipe$variables, function(variable) {
     if (is.call(variable$call)) {
-      variable$call <- freeze_call(variable$call, evaluate)
-      variable$unfrozen <- !recipe$lenient && depends_on_sample(variable$call, evaluate, layout)
+      frozen <- freeze_call(variable$call, evaluate)
+      if (!is.null(layout$frequency) && !recipe$lenient && !identical(frozen, variable$call)) {
+        rows <- repeated_rows(layout, variable$call) %||% used
+        frozen <- freeze_call(variable$call, function(call) evaluate(call, rows))
+      }
+      variable$call <- frozen
+      variable$unfrozen <- depends_on_sample(variable$call, evaluate, layout)
     }
     variable
   })
+}
+
+max_repeated_rows <- 1e7
+
+# Each row as often as its frequency says, for `call` to learn from; NULL if that is too many.
+repeated_rows <- function(layout, call) {
+  offered <- layout$rows > 0L
+  times <- layout$frequency[col(offered)[offered]]
+  if (sum(times) <= max_repeated_rows) {
+    return(rep(layout$rows[offered], times))
+  }
+  inform(
+    paste0(
+      quoted(deparse1(call)), " counts each row once, as the frequencies stand for over ",
+      big_number(max_repeated_rows), " rows."
+    ),
+    "frequency"
+  )
+  NULL
 }
 
 # The value of a call on the complete ones of `rows`, or NULL. Its errors and warnings are reported

@@ -45,7 +45,7 @@
 #' @param halton `NULL` for pseudo-random draws, `NA` for Halton draws, or a list with their `prime`
 #'   bases and the number of points to `drop` (100 by default).
 #' @param random.nb Your own standard normal draws: a column per random coefficient, and `R` rows
-#'   for each person or for all of them to share.
+#'   for each person or for all of them to share. Persons keep their own in predictions.
 #' @param panel Hold random coefficients constant over a person's tasks?
 #' @param estimate `FALSE` returns the model frame.
 #' @param seed The seed of pseudo-random draws. R's own random state is left as it was.
@@ -88,7 +88,12 @@ mlogit <- function(formula, data, subset = NULL, weights = NULL, na.action = NUL
   call <- match.call()
   call$formula <- formula_call(formula)
   extras <- sorted_extras(list(...))
-  data <- indexed_for_fit(data, substitute(subset), env, extras$index, formula)
+  condition <- substitute(subset)
+  index_rows_of <- function(data) indexed_for_fit(data, condition, env, extras$index, formula)
+  given <- data
+  data <- index_rows_of(given)
+  check_outside_order(substitute(weights), env, given, data, index_rows_of)
+  check_outside_order(formula_call(formula), environment(formula), given, data, index_rows_of)
   weights <- eval(substitute(weights), dfidx_parts(data)$data, env)
   frame <- indexed_frame(data, formula, weights)
   rows_left_by(frame, na.action)
@@ -102,6 +107,10 @@ mlogit <- function(formula, data, subset = NULL, weights = NULL, na.action = NUL
     correlation = correlation, halton = halton, random.nb = random.nb, panel = panel, seed = seed
   )
   model <- mlogit_model(data, frame, checked_options(options, idx(data)), extras$control)
+  if (!is.null(condition)) { # for predictions, by when its constants may have changed
+    scope <- formula_scope(list(condition), model$data, list(env), lenient = TRUE)
+    model$subset <- list(condition = condition, scope = scope)
+  }
   if (!is.null(param)) {
     model <- with_held(model, extras$constPar, default_kernel_values(model))
     return(probabilities_at(model, all_parameters(param, model)))

@@ -8,7 +8,8 @@
 #'   task and the alternative are read from their columns if it has them; otherwise each task must
 #'   list the alternatives in the order of the fit's probabilities. As in the fit, `subset` and
 #'   `alt.subset` apply. After `opposite`, plain data with a task column are refused, and those
-#'   without one must hold the values with their signs already changed.
+#'   without one must hold the values with their signs already changed. A column whose signs
+#'   mirror the fit's gets a warning.
 #' @param returnData Attach the data as the attribute `data`?
 #' @param ... `type`, `conditional` or `interval` hand over to [predict.gochoice()].
 #' @param covariate The name of a variable.
@@ -32,7 +33,9 @@ predict.gochoice_mlogit <- function(object, newdata = NULL, returnData = FALSE, 
     return(stats::predict(object$native, rows, ...))
   }
   newdata <- newdata %||% average_task(object)
-  result <- predictor(object, rows_to_predict(object, newdata, parent.frame()))()
+  rows <- rows_to_predict(object, newdata, parent.frame())
+  result <- predictor(object, rows)()
+  warn_about_newdata(object$native$model, rows)
   if (nrow(result) == 1) {
     result <- result[1, ]
   }
@@ -42,9 +45,12 @@ predict.gochoice_mlogit <- function(object, newdata = NULL, returnData = FALSE, 
 # A function of the parameters that gives the probabilities in choice data, with mlogit's draws.
 predictor <- function(object, data, choice = FALSE) {
   model <- object$native$model
-  model$design <- new_design(model$design$recipe, data, choice)
-  if (!is.null(model$options$random.nb)) {
-    model$options$random.nb <- model$draws$values[seq_len(model$draws$n), , drop = FALSE]
+  fitted <- model$design$layout
+  model$design <- design_for(model, data, choice)
+  if (!is.null(model$options$random.nb) && model$options$family == "mixed") {
+    lenders <- fitted_persons(fitted, model$design$layout, conditional = FALSE)
+    rows <- outer(seq_len(model$draws$n), (lenders - 1) * model$draws$n, "+")
+    model$options$random.nb <- model$draws$values[as.vector(rows), , drop = FALSE]
   }
   model <- with_mlogit_draws(model)
   function(at = object$native$coefficients) probabilities_at(model, at)
@@ -53,7 +59,54 @@ predictor <- function(object, data, choice = FALSE) {
 rows_to_predict <- function(object, newdata, env) {
   data <- indexed_like_fit(object, newdata, env)
   parts <- dfidx_parts(data)
-  choice_rows(data, object$native$model$design$layout$panel && !is.null(parts$person))
+  rows <- choice_rows(data, object$native$model$design$layout$panel && !is.null(parts$person))
+  structure(rows, selected = TRUE)
+}
+
+# New data for scenario() and its relatives, cut as mlogit() cut the fit's, and with each task a
+# person if it was so in the fit. Other models take new data as they come.
+selected_like_fit <- function(model, newdata) {
+  if (!inherits(model, "gochoice_lenient") || isTRUE(attr(newdata, "selected"))) {
+    return(newdata)
+  }
+  by_task <- !model$design$layout$panel && is_indexed(newdata) && !is.null(idx_name(newdata, 1, 2))
+  if (is.null(c(model[["subset"]], model$options$alt.subset)) && !by_task) {
+    return(newdata)
+  }
+  data <- suppressMessages(as_new_choice_data(newdata, model$design$recipe$roles))
+  roles <- roles_of(data)
+  if (by_task) {
+    roles$person <- NULL
+  }
+  data <- rows_in_subset(model, without_roles(data))
+  new_choice_data(rows_in_alt_subset(model, data, roles), roles)
+}
+
+# Data with no row in the subset are another sample, such as one held out, and stay whole.
+rows_in_subset <- function(model, data) {
+  condition <- model[["subset"]]$condition
+  needed <- intersect(all.vars(condition), names(model$data))
+  keep <- if (length(needed) > 0 && all(needed %in% names(data))) {
+    without_index(eval(condition, data, model$subset$scope))
+  }
+  applies <- is.logical(keep) && length(keep) == nrow(data) && any(keep, na.rm = TRUE)
+  if (applies) frame_rows(data, which(keep)) else data
+}
+
+# An alternative that the fit's data never had is new, not left out.
+rows_in_alt_subset <- function(model, data, roles) {
+  if (is.null(model$options$alt.subset)) {
+    return(data)
+  }
+  recipe <- model$design$recipe
+  others <- setdiff(as_label(unique(model$data[[recipe$roles$alt]])), model$options$alt.subset)
+  out <- as_label(column_of(list(data = data), roles$alt)) %in% others
+  ids <- lapply(c(roles$person, roles$task), find_column, data = data)
+  task <- do.call(paste, c(ids, sep = "\r"))
+  chosen <- if (all(all.vars(recipe$response) %in% names(data))) {
+    as_yes_no(eval(recipe$response, data, recipe$environment), "choice")
+  }
+  frame_rows(data, which(!out & !task %in% task[which(chosen & out)]))
 }
 
 # New data, indexed and sorted, without the rows that the fit would have left out.
@@ -66,7 +119,8 @@ indexed_like_fit <- function(object, newdata, env) {
   condition <- object$call$subset
   needed <- intersect(all.vars(condition), names(object$native$model$data))
   applies <- length(needed) > 0 && all(needed %in% names(variables))
-  data <- sorted_rows(data, if (applies) condition, env)
+  scope <- object$native$model[["subset"]]$scope %||% env
+  data <- sorted_rows(data, if (applies) condition, scope)
   kept <- object$native$model$options$alt.subset
   if (is.null(kept)) {
     return(data)
@@ -113,6 +167,7 @@ effects.gochoice_mlogit <- function(object, covariate = NULL, type = c("aa", "ar
   check_names(check_string(covariate), names(scopes), "numeric variable of the formula")
   task <- rows_to_predict(object, data %||% average_task(object), parent.frame())
   probabilities <- predictor(object, task)()
+  warn_about_newdata(object$native$model, task)
   if (nrow(probabilities) != 1) {
     abort("`data` must be one task, with a row per alternative.", "argument")
   }

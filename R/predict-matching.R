@@ -3,9 +3,11 @@
 # The design of new data, with the fit's weights and frequencies where it has none of its own. Its
 # layout is marked `renumbered` if its task ids cannot be trusted to be the fit's.
 matched_design <- function(model, newdata) {
-  design <- withCallingHandlers(design_for(model, newdata), gochoice_lacking = function(lack) {
+  rows <- selected_like_fit(model, newdata)
+  design <- withCallingHandlers(design_for(model, rows), gochoice_lacking = function(lack) {
     if (lack$role != "available") invokeRestart("muffleMessage")
   })
+  warn_about_newdata(model, new_frame(model, newdata))
   design$layout$by_position <- ids_are_positions(model, newdata, design$layout)
   resized <- count_positions(design$layout) != count_positions(model$design$layout)
   design$layout$renumbered <- design$layout$by_position && (resized || is_reordered(model, newdata))
@@ -17,12 +19,67 @@ matched_design <- function(model, newdata) {
   design
 }
 
+# What mlogit's scripts can get wrong in new data without any error.
+warn_about_newdata <- function(model, data) {
+  if (!is_written_out(model) && !is.null(model$design$recipe$roles$index)) {
+    warn_mirrored(model, data)
+    warn_outside_rows(model)
+  }
+}
+
+# The dfidx package keeps no record of `opposite`, so only the values can show that it is missing.
+warn_mirrored <- function(model, data) {
+  mirrored <- Filter(function(name) {
+    is_mirrored(column_of(list(data = data), name), column_of(model, name))
+  }, intersect(model_inputs(model), names(data)))
+  if (length(mirrored) > 0) {
+    warn(
+      c(
+        paste0("In the new data, ", quoted(mirrored), " has the opposite sign to that in the fit."),
+        "If the fit's data were indexed with `opposite`, index the new data in the same way."
+      ),
+      "opposite"
+    )
+  }
+}
+
+is_mirrored <- function(new, old) {
+  if (!is.numeric(new) || !is.numeric(old)) {
+    return(FALSE)
+  }
+  side <- function(x) sum(sign(range(x, 0, na.rm = TRUE)))
+  if (side(old) != 0) {
+    overlap <- min(abs(new), Inf, na.rm = TRUE) <= max(abs(old), na.rm = TRUE)
+    return(side(new) == -side(old) && overlap)
+  }
+  new <- unique(utils::head(new, 1000))
+  length(new) >= 5 && all(-new %in% old) && !all(new %in% old)
+}
+
+warn_outside_rows <- function(model) {
+  outside <- names(outside_rows(model$design$recipe$environment, nrow(model$data)))
+  if (length(outside) > 0) {
+    warn(
+      c(
+        paste0("The formula reads ", quoted(outside), " from outside the data, not from new data."),
+        "Fit the model with the names of columns alone in its formula."
+      ),
+      "unfrozen"
+    )
+  }
+}
+
+# The objects in a scope that have a value for each of so many rows.
+outside_rows <- function(scope, rows) {
+  Filter(function(x) !is.function(x) && NROW(x) == rows, as.list(scope, all.names = TRUE))
+}
+
 # The data frame to whose rows the layout of new data refers.
 new_frame <- function(model, newdata) {
   if (is_written_out(model)) {
     return(script_frame(newdata, arg = "newdata"))
   }
-  suppressMessages(as_new_choice_data(newdata, model$design$recipe$roles))
+  suppressMessages(as_new_choice_data(selected_like_fit(model, newdata), model$design$recipe$roles))
 }
 
 # Written-out utilities always number their tasks by row. Wide and indexed data do without ids.

@@ -153,3 +153,29 @@ test_that("calibrated shares are met, have no error, and move only the constants
   )
   expect_named_error(calibrate(update(logit, . ~ . | 0), known), "unsupported", "3 constants")
 })
+
+test_that("a copy of an alternative is like it in terms that name it, or do not apply to it", {
+  data <- declare_trips(transform(few_trips(), fare = ifelse(mode == "train", NA, cost)))
+  both <- rbind(data, transform(subset(data, mode == "train"), mode = "tram"))
+  formulas <- c(chosen ~ time + I(time * (mode == "train")), chosen ~ time:mode, chosen ~ fare)
+  for (formula in formulas) {
+    fit <- suppressMessages(estimate(formula, data))
+    p <- predict(fit)
+    expected <- colMeans(cbind(p, p[, "train"]) / (1 + p[, "train"]))
+    expect_equal(scenario(fit, both, like = c(tram = "train"))$estimate, unname(expected))
+  }
+})
+
+test_that("withdrawing an alternative warns of a term that was computed from it", {
+  relative <- fit_trips(formula = chosen ~ cost + I(time / ave(time, task)))
+  expect_warning(scenario(relative, remove = "train"), "ave", class = "gochoice_unfrozen")
+  own <- fit_trips(formula = chosen ~ poly(cost, 2) + scale(time) + factor(time > 30))
+  expect_silent(diversion_ratios(own))
+})
+
+test_that("a scenario on other tasks than the fit's asks for a baseline", {
+  unanswered <- transform(few_trips(), chosen = ifelse(person <= 10, NA, chosen))
+  fit <- suppressMessages(fit_trips(unanswered))
+  expect_warning(scenario(fit, unanswered), "320 tasks.* 240", class = "gochoice_baseline")
+  expect_equal(expect_silent(scenario(fit, unanswered, baseline = unanswered))$change, numeric(4))
+})

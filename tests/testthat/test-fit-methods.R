@@ -71,3 +71,40 @@ test_that("a misspelt request for other errors is refused, not ignored", {
   expect_named_error(confint(fit, vcov = "robust"), "unknown_name", "\"type\"")
   expect_named_error(update(fit, subset = person < 20), "argument", "`data = subset(...)`")
 })
+
+test_that("update() to a mixed model uses the draws of a call that had no need of them", {
+  random <- c("(Intercept):bike" = "normal")
+  for (draws in list(16, draws_mlhs(20), with_seed(1, matrix(stats::rnorm(400))))) {
+    direct <- fit_trips(random = random, draws = draws)
+    plain <- update(fit_trips(draws = draws), method = "btrda")
+    expect_equal(update(plain, random = random)$loglik, direct$loglik)
+    expect_equal(update(update(direct, random = NULL), random = random)$loglik, direct$loglik)
+  }
+})
+
+test_that("update() takes the present value of a constant that its formula names", {
+  knot <- 20
+  over <- function(x) pmax(x - knot, 0)
+  fit <- fit_trips(formula = chosen ~ cost + pmax(time - knot, 0))
+  through <- fit_trips(formula = chosen ~ cost + over(time))
+  expect_equal(update(through, . ~ . + over(10 * cost))$loglik, fit_trips(
+    formula = chosen ~ cost + pmax(time - 20, 0) + pmax(10 * cost - 20, 0)
+  )$loglik)
+  classes <- suppressWarnings(update(
+    fit, . ~ cost | 0, classes = 2, membership = ~ I(income > 2 * knot), control = list(starts = 1)
+  ))
+  knot <- 30
+  expected <- fit_trips(formula = chosen ~ cost + pmax(time - 30, 0))$loglik
+  expect_equal(update(fit, . ~ cost + pmax(time - knot, 0))$loglik, expected)
+  expect_equal(update(through, . ~ cost + over(time))$loglik, expected)
+  expect_equal(update(fit, . ~ .)$loglik, fit$loglik)
+  expect_named_error(update(fit, . ~ . + I(10 * cost > knot)), "formula", "\"knot\"")
+  shares <- function(formula) suppressWarnings(update(classes, membership = formula))$loglik
+  expect_equal(shares(~ I(income > 2 * knot)), shares(~ I(income > 60)))
+})
+
+test_that("update() says when a fixed value no longer applies", {
+  fit <- fit_trips(fixed = c("income:bus" = 0))
+  expect_message(update(fit, reference = "bus"), "income:bus", class = "gochoice_released")
+  expect_silent(update(fit, reference = "bus", fixed = NULL))
+})

@@ -135,3 +135,84 @@ test_that("a likelihood-ratio test of weighted fits warns that it does not hold"
   fit <- mlogit(chosen ~ cost + time, indexed_trips(), weights = income)
   expect_warning(lrtest(fit, . ~ . - time), class = "gochoice_weights")
 })
+
+test_that("each person keeps their own rows of random.nb in predictions", {
+  rows <- subset(few_trips(), available)
+  index <- function(rows) dfidx(rows, idx = list(c("task", "person"), "mode"))
+  z <- with_seed(1, matrix(stats::rnorm(40 * 5)))
+  fit <- mlogit(
+    chosen ~ cost + time | 0, index(rows), rpar = c(time = "n"), panel = TRUE, R = 5,
+    random.nb = z, start = c(cost = -0.3, time = -0.06, sd.time = 0.05), iterlim = 0
+  )
+  some <- rows[rows$person %in% c(7, 31), ]
+  by_draw <- vapply(1:5, function(r) {
+    odds <- exp(-0.3 * some$cost + (-0.06 + 0.05 * z[5 * (some$person - 1) + r]) * some$time)
+    odds / ave(odds, some$task, FUN = sum)
+  }, some$cost)
+  cells <- cbind(as.character(some$task), as.character(some$mode))
+  expect_equal(predict(fit, index(some))[cells], rowMeans(by_draw))
+  plain <- mlogit(chosen ~ cost + time | 0, index(rows), R = 5, random.nb = z)
+  expect_equal(predict(plain, index(rows)), plain$probabilities)
+})
+
+test_that("new data that lack the fit's change of sign get a warning, recorded or not", {
+  rows <- transform(subset(few_trips(), available), late = time - 30)
+  index <- function(rows, ...) dfidx(rows, idx = c("task", "mode"), ...)
+  for (name in c("cost", "late")) {
+    negated <- index(rows, opposite = name)
+    attr(negated, "opposite") <- NULL # as the dfidx package leaves it
+    fit <- mlogit(chosen ~ cost + late, negated)
+    native <- estimate(chosen ~ cost + late, negated)
+    expect_warning(predict(fit, rows), name, class = "gochoice_opposite")
+    expect_warning(logsum(fit, data = index(rows)), name, class = "gochoice_opposite")
+    expect_warning(predict(native, rows), name, class = "gochoice_opposite")
+    expect_warning(scenario(native, index(rows)), name, class = "gochoice_opposite")
+    expect_silent(predict(fit, transform(negated, cost = 0, late = late + 5)))
+    expect_silent(effects(fit, name))
+  }
+})
+
+test_that("a term that cannot follow new data gets a warning", {
+  d <- dfidx(subset(few_trips(), available), idx = c("task", "mode"))
+  standardise <- function(x) (x - mean(x)) / sd(x)
+  for (formula in c(chosen ~ d$cost + time, chosen ~ standardise(cost) + time)) {
+    dearer <- transform(d, cost = 2 * cost)
+    expect_warning(predict(mlogit(formula, d), dearer), class = "gochoice_unfrozen")
+  }
+})
+
+test_that("a fit made in a loop keeps its subset, and is not tested against other data", {
+  d <- dfidx(subset(few_trips(), available), idx = c("task", "mode"))
+  fits <- list()
+  for (place in 0:1) {
+    fits[[place + 1]] <- mlogit(chosen ~ cost + time | 0, d, subset = urban == place)
+  }
+  expect_equal(predict(fits[[1]], d), fits[[1]]$probabilities)
+  expect_error(scoretest(fits[[1]], heterosc = TRUE), class = "gochoice_not_comparable")
+  d$time <- log(d$time)
+  expect_error(hmftest(fits[[2]], c("car", "bus", "train")), class = "gochoice_not_comparable")
+  expect_error(lrtest(fits[[2]], . ~ . - cost), class = "gochoice_not_comparable")
+})
+
+test_that("answers cut new data as the fit's were cut, so no change has no effect", {
+  rows <- shuffle_rows(subset(few_trips(), available))
+  d <- dfidx(rows, idx = list(c("task", "person"), "mode"))
+  f <- chosen ~ cost + time | 0
+  motor <- c("car", "bus", "train")
+  fits <- list(
+    mlogit(f, d, subset = income > 45), mlogit(f, d, alt.subset = motor),
+    suppressWarnings(mlogit(f, d, rpar = c(time = "n"), R = 10))
+  )
+  for (fit in fits) {
+    for (newdata in list(d, rows)) {
+      expect_equal(max(abs(expect_silent(scenario(fit, newdata))$change)), 0)
+      expect_equal(elasticities(fit, "time", newdata), elasticities(fit, "time"))
+    }
+    expect_equal(welfare_change(fit, transform(d, cost = cost + 1), "cost")$estimate, -1)
+  }
+  held_out <- subset(rows, income <= 45)
+  expect_identical(nrow(predict(fits[[1]]$native, held_out)), sum(held_out$chosen))
+  tram <- transform(subset(rows, mode == "train"), mode = "tram", chosen = FALSE)
+  p <- fits[[2]]$probabilities[, "train"]
+  expect_equal(scenario(fits[[2]], rbind(rows, tram))$estimate[4], mean(p / (1 + p)))
+})
