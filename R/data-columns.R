@@ -182,7 +182,7 @@ numeric_column <- function(data, name) {
 
 as_numbers <- function(x, name, data = NULL) {
   if (is_text_column(x) && !all(is.na(x))) {
-    abort_text_numbers(x, name, data, categories = FALSE)
+    abort_data(text_number_lines(x, name, data, categories = FALSE), "text_number", column = name)
   }
   if (!is_simple_column(x)) {
     abort_data(

@@ -9,16 +9,24 @@ arithmetic_calls <- c(
 code_calls <- c("as.numeric", "as.double", "as.integer", "unclass")
 
 # Checks the text columns that a formula uses alone or in arithmetic. Any other call, such as
-# factor() or `==`, shows that the user knows them to be text.
+# factor() or `==`, shows that the user knows them to be text. Where the call mixes the two, or asks
+# for a factor's codes as integers, that may be meant, and is only a warning.
 check_text_inputs <- function(recipe, data) {
   for (variable in recipe$variables) {
     for (name in setdiff(variable$inputs, recipe$categories)) {
       x <- find_column(data, name)
-      calls <- c(arithmetic_calls, "bs", "ns", if (is.factor(x)) code_calls)
-      if (is_text_column(x) && is_read_as_number(variable$call, name, calls)) {
-        check_not_numbers(plain_values(x, name), name, data)
-      }
+      if (is_text_column(x)) check_text_input(variable$call, x, name, data)
     }
+  }
+}
+
+check_text_input <- function(call, x, name, data) {
+  numeric_calls <- c(arithmetic_calls, "bs", "ns", if (is.factor(x)) code_calls)
+  if (is_read_as_number(call, name, numeric_calls) && holds_numbers(plain_values(x, name), name)) {
+    sure <- all(code_names(call)$called %in% c(arithmetic_calls, if (is.factor(x)) "as.numeric"))
+    lines <- text_number_lines(plain_values(x, name), name, data, categories = TRUE)
+    if (sure) abort_data(lines, "text_number", column = name)
+    warn(lines, "text_number", column = name)
   }
 }
 
@@ -44,7 +52,7 @@ called_name <- function(call) {
 
 # Text is suspect if half its values look like numbers. But a factor was made on purpose if it is
 # ordered, or has a few levels that are all proper numbers or ranges such as "3+".
-check_not_numbers <- function(x, name, data) {
+holds_numbers <- function(x, name) {
   labels <- as_utf8(levels(if (is.factor(x)) x else as_categories(x, name)))
   words <- labels[!grepl(missing_value_pattern, labels, ignore.case = TRUE, perl = TRUE)]
   few <- length(words) <= 20
@@ -52,9 +60,7 @@ check_not_numbers <- function(x, name, data) {
     (!few & grepl(number_with_unit_pattern, words, perl = TRUE))
   proper <- !is.na(parse_numbers(labels)) | grepl(range_pattern, labels, perl = TRUE)
   deliberate <- is.ordered(x) || (is.factor(x) && few && all(proper))
-  if (!deliberate && isTRUE(mean(numbers) >= 0.5)) {
-    abort_text_numbers(x, name, data, categories = TRUE)
-  }
+  !deliberate && isTRUE(mean(numbers) >= 0.5)
 }
 
 missing_value_pattern <- "^(n/?a|n\\.a\\.?|nan|null|missing|#.+|[.?\u2013\u2014-]+)$"
@@ -71,7 +77,7 @@ range_pattern <- "^([<>]=? ?[0-9.]+|[0-9.]+ ?(\\+|or more|[-\u2013] ?[0-9.]+))$"
 
 parse_numbers <- function(text) suppressWarnings(as.numeric(text))
 
-abort_text_numbers <- function(x, name, data, categories) {
+text_number_lines <- function(x, name, data, categories) {
   text <- as.character(x)
   unreadable <- which(!is.na(text) & is.na(parse_numbers(text)))
   found <- if (length(unreadable) > 0) {
@@ -82,14 +88,10 @@ abort_text_numbers <- function(x, name, data, categories) {
   } else {
     paste0(", such as ", quoted(text[!is.na(text)][1]), ".")
   }
-  abort_data(
-    c(
-      paste0("Column ", quoted(name), " holds text where numbers are expected", found),
-      "Convert it to numbers, or read the file again with the right `dec` and `na.strings`.",
-      if (categories) "If the values are categories, wrap the column in `factor()` in the formula."
-    ),
-    "text_number",
-    column = name
+  c(
+    paste0("Column ", quoted(name), " holds text where numbers are expected", found),
+    "Convert it to numbers, or read the file again with the right `dec` and `na.strings`.",
+    if (categories) "If the values are categories, wrap the column in `factor()` in the formula."
   )
 }
 

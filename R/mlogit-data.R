@@ -36,13 +36,13 @@ check_outside_order <- function(code, env, given, data, indexed) {
   rows <- .subset2(indexed(given), "(row)")
   moved <- Filter(function(x) !identical(as.vector(take_rows(x, rows)), as.vector(x)), vectors)
   if (length(moved) > 0) {
-    abort(
+    warn(
       c(
         paste0(
           quoted(names(moved)[1]), " has a value per row but is not a column, so it does not ",
           "follow the rows when they are sorted by the index."
         ),
-        "Add it to the data, and name the column alone."
+        "Unless it is in that order already, add it to the data and name the column alone."
       ),
       "formula"
     )
@@ -51,7 +51,9 @@ check_outside_order <- function(code, env, given, data, indexed) {
 
 # By their code, the vectors such as `w` or `d$w` that `code` reads from outside the `columns`.
 outside_values <- function(code, columns, env) {
-  extracts <- is_call_to(code, c("$", "[[", "[")) && !any(code_names(code)$read %in% columns)
+  names <- code_names(code)
+  # Any other call might draw random numbers, so it must not run a second time.
+  extracts <- all(names$called %in% c("$", "[[", "[")) && !any(names$read %in% columns)
   if (is.call(code) && !extracts) {
     return(do.call(c, lapply(evaluated_arguments(code), outside_values, columns, env)))
   }

@@ -209,10 +209,13 @@ test_that("numbers read as text are found inside any call, and with a package's 
   text <- transform(clean, minutes = as.character(time), coded = factor(time))
   text$band <- as.character(1 + (text$time > 30))
   for (term in expression(
-    ifelse(minutes > 9, 1, 0), base::ifelse(cost > 3, minutes, 0), base::log(minutes),
-    splines::ns(minutes, 2), as.integer(coded), base::as.double(coded)
+    base::ifelse(cost > 3, minutes, 0), base::log(minutes), splines::ns(minutes, 2),
+    base::as.double(coded)
   )) {
     expect_named_error(fit_trips(text, eval(bquote(chosen ~ .(term)))), "text_number", "text")
+  }
+  for (term in expression(ifelse(minutes > 40, 1, 0), as.integer(coded))) {
+    expect_warning(fit_trips(text, eval(bquote(chosen ~ .(term)))), class = "gochoice_text_number")
   }
   expected <- fit_trips(formula = chosen ~ I(time > 30))$loglik
   for (term in expression(base::factor(band), base::as.numeric(band), ifelse(band > "1", 1, 0))) {

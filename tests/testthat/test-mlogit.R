@@ -226,7 +226,7 @@ test_that("alt.subset in a panel equals removing the rows first", {
   expect_equal(at_start(plain, alt.subset = c("car", "bus", "train")), at_start(kept))
 })
 
-test_that("a vector from outside the data is refused if sorting would part it from its rows", {
+test_that("a vector from outside the data gets a warning if sorting parts it from its rows", {
   rows <- transform(subset(few_trips(), available), mode = as.character(mode))
   shuffled <- shuffle_rows(rows)
   index <- c("task", "mode")
@@ -235,14 +235,14 @@ test_that("a vector from outside the data is refused if sorting would part it fr
     coef(mlogit(f, rows, idx = index, weights = rows$income)),
     coef(mlogit(f, shuffled, idx = index, weights = income))
   )
-  expect_named_error(
-    mlogit(f, shuffled, idx = index, weights = shuffled$income), "formula", "shuffled$income"
-  )
-  expect_named_error(
-    do.call(mlogit, list(f, shuffled, idx = index, weights = shuffled$income)), "formula", "weights"
-  )
+  expect_parted <- function(code, name) {
+    expect_warning(code, name, fixed = TRUE, class = "gochoice_formula")
+  }
+  expect_parted(mlogit(f, shuffled, idx = index, weights = shuffled$income), "shuffled$income")
+  weights <- ave(shuffled$income, shuffled$task)
+  expect_parted(do.call(mlogit, list(f, shuffled, idx = index, weights = weights)), "weights")
   by_cost <- organize(dfidx(rows, index), cost)
-  expect_named_error(mlogit(f, by_cost, weights = by_cost[["income"]]), "formula", "by_cost")
+  expect_parted(mlogit(f, by_cost, weights = by_cost[["income"]]), "by_cost")
   minutes <- rows$time
-  expect_named_error(mlogit(chosen ~ cost + log(minutes), rows, idx = index), "formula", "minutes")
+  expect_parted(mlogit(chosen ~ cost + log(minutes), rows, idx = index), "minutes")
 })

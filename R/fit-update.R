@@ -1,0 +1,116 @@
+# update(): the model of a fit again, with some of its terms or settings changed.
+
+#' @rdname gochoice-methods
+#' @export
+update.gochoice <- function(object, formula., ..., evaluate = TRUE) {
+  fit <- as_fit(object)
+  if (sum(nzchar(...names())) < ...length()) {
+    abort("The arguments that `update()` changes must be named.", "argument")
+  }
+  if ("subset" %in% ...names()) {
+    abort("There is no `subset` here: give `data = subset(...)`.", "argument")
+  }
+  changes <- list(...)
+  call <- as.list(fit$call %||% quote(estimate()))
+  call[names(changes)] <- match.call(expand.dots = FALSE)$...
+  written <- list(formula = if (!missing(formula.)) formula., membership = changes[["membership"]])
+  fit$model <- with_current_values(fit$model, written, names(changes))
+  if (!missing(formula.)) {
+    call$formula <- changes$formula <- updated_formula(stats::formula(fit), formula.)
+  }
+  if (!check_flag(evaluate)) {
+    return(as.call(call))
+  }
+  fit_model(updated_model(fit$model, changes), as.call(call))
+}
+
+updated_formula <- function(old, new) {
+  if (!inherits(new, "formula")) {
+    abort_argument("formula.", "a formula", new)
+  }
+  updated <- stats::formula(stats::update(Formula::as.Formula(old), new))
+  environment(updated) <- list2env(as.list(environment(old), TRUE), parent = environment(new))
+  updated
+}
+
+# A constant or function named in a formula just `written` has its present value, not the fit's.
+with_current_values <- function(model, written, changed) {
+  scope <- model$design$recipe$environment
+  written <- Filter(function(x) inherits(x, "formula"), written)
+  current <- if (!is.null(scope)) do.call(c, unname(lapply(written, changed_values, scope)))
+  if (length(current) == 0) {
+    return(model)
+  }
+  both <- intersect(names(current), names_in_kept_terms(model, written$formula, changed))
+  if (length(both) > 0) {
+    abort(
+      c(
+        paste0(quoted(both), " has changed since the fit, and terms that are kept use it too."),
+        "Write the whole formula out, or give the new value another name."
+      ),
+      "formula"
+    )
+  }
+  model$design$recipe$environment <- list2env(current, list2env(as.list(scope, TRUE), new_scope()))
+  model
+}
+
+changed_values <- function(formula, scope) {
+  now <- new_scope()
+  home <- environment(formula) %||% globalenv()
+  capture_names(without_environment(formula), NULL, home, now, new.env())
+  differs <- function(name) {
+    is.function(now[[name]]) == is.function(scope[[name]]) &&
+      !isTRUE(all.equal(now[[name]], scope[[name]], tolerance = 0))
+  }
+  mget(Filter(differs, intersect(names(now), names(scope))), now)
+}
+
+names_in_kept_terms <- function(model, new, changed) {
+  variables <- function(formula) {
+    sides <- formula_call(formula)
+    parts <- lapply(split_formula(sides[[length(sides)]]), read_part, ".", lenient = FALSE)
+    do.call(c, lapply(parts, `[[`, "variables"))
+  }
+  old <- in_environment(model$arguments$formula, emptyenv())
+  kept <- variables(if (is.null(new)) old else updated_formula(old, new))
+  kept <- kept[!kept %in% if (!is.null(new)) variables(new)]
+  unlist(lapply(c(kept, if (!"membership" %in% changed) model$arguments$membership), all.names))
+}
+
+# Starting and fixed values carry over for the parameters that remain, and so do flipped draws.
+updated_model <- function(model, changes) {
+  original <- model
+  settings <- model[c("draws", "start", "fixed", "method", "control")]
+  restated <- changes[!names(changes) %in% names(settings)]
+  if (length(restated) > 0) {
+    model <- respecify(model, restated)
+  }
+  for (name in c("start", "fixed")) {
+    settings[name] <- list(settings[[name]][names(settings[[name]]) %in% parameter_names(model)])
+  }
+  settings["draws"] <- list(
+    settings$draws$values %||% settings$draws %||% original[["unused_draws"]]
+  )
+  changed <- intersect(names(changes), names(settings))
+  settings[changed] <- changes[changed]
+  if (!"fixed" %in% changed) {
+    announce_released(setdiff(names(original$fixed), names(settings$fixed)))
+  }
+  model$signs <- NULL
+  model <- with_flips_of(with_draws(model, settings$draws), original)
+  with_settings(model, settings$start, settings$fixed, settings$method, settings$control)
+}
+
+# With classes or another reference, the same coefficient returns under a new name, and is free.
+announce_released <- function(names) {
+  if (length(names) > 0) {
+    inform(
+      c(
+        paste0("The fit held ", quoted(names), " fixed, which the new model does not have."),
+        "To hold any parameter that takes its place, give `fixed` again."
+      ),
+      "released"
+    )
+  }
+}
