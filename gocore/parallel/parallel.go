@@ -4,6 +4,7 @@ package parallel
 import (
 	"cmp"
 	"context"
+	"runtime"
 	"sync"
 	"sync/atomic"
 
@@ -32,14 +33,19 @@ func For(ctx context.Context, threads, count int, work func(thread, item int) er
 		}
 	}
 	var others sync.WaitGroup
+	var finished atomic.Int64
+	done := func() {
+		others.Done()
+		finished.Add(1)
+	}
+	ownCores := len(errs) > 1 && len(errs) <= runtime.GOMAXPROCS(0) // else spinning would delay work
 	for thread := 1; thread < len(errs); thread++ {
 		others.Add(1)
-		go func() {
-			defer others.Done()
-			run(thread)
-		}()
+		spawn(&share{func() { run(thread) }, done, ownCores})
 	}
-	run(0)
+	if run(0); ownCores {
+		spinUntil(func() bool { return int(finished.Load()) == len(errs)-1 })
+	}
 	others.Wait()
 	return cmp.Or(errs...)
 }
