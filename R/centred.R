@@ -67,7 +67,7 @@ is_settled <- function(run, start, reach) {
 # Standard errors where there are any, and otherwise those given the other parameters.
 rough_errors <- function(information) {
   errors <- sqrt(diag(positive_inverse(information)))
-  if (anyNA(errors)) 1 / sqrt(pmax(diag(information), 0)) else errors
+  if (anyNA(errors)) 1 / root_diagonal(information) else errors
 }
 
 centre_at <- function(model, at) {

@@ -84,8 +84,9 @@ load_core <- function() {
   if (!is.null(problem)) {
     abort(c("The core of gochoice did not load.", problem, "Install gochoice again."), "install")
   }
-  problem <- core_call("host")$problem
-  if (!is.null(problem)) warn(problem, "kernel")
+  host <- core_call("host", list(limits = TRUE, brief = TRUE))
+  note_limits(host)
+  if (!is.null(host$problem)) warn(host$problem, "kernel")
 }
 
 # Under pkgload::load_all() the core is still in src/.

@@ -110,7 +110,7 @@ check_not_collinear <- function(design, information, terms) {
 # scales. A pivoted Cholesky factor [R S] writes each row past its rank as the combination R^-1 S
 # of those before.
 dependent_sets <- function(x, tolerance = 1e-12) {
-  size <- sqrt(pmax(diag(x), 0))
+  size <- root_diagonal(x)
   size[size == 0] <- 1
   factor <- suppressWarnings(chol(x / tcrossprod(size), pivot = TRUE, tol = tolerance))
   order <- attr(factor, "pivot")

@@ -61,9 +61,12 @@ free_inverse <- function(fit) {
   structure(positive_inverse(-hessian), dimnames = dimnames(hessian))
 }
 
+# The square roots of a matrix's diagonal, with 0 for a negative entry.
+root_diagonal <- function(x) sqrt(pmax.int(diag(x, names = FALSE), 0))
+
 # The inverse of a positive definite matrix, whatever the scales of its rows; NA if it is not one.
 positive_inverse <- function(x) {
-  scale <- 1 / sqrt(pmax(diag(x), 0))
+  scale <- 1 / root_diagonal(x)
   scaled <- x * tcrossprod(scale)
   factor <- if (all(is.finite(scaled))) tryCatch(chol(scaled), error = function(e) NULL)
   if (is.null(factor) || min(diag(factor)) < 1e-7) {

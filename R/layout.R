@@ -100,7 +100,7 @@ read_wide_weights <- function(weights, data) {
 tabulate_rows <- function(task, person, alt, ...) {
   fields <- list(
     task = task$keys, person = person$keys, alternative = unclass(alt), alternatives = nlevels(alt),
-    max_cells = max(1e8, 50 * length(alt)), ...
+    max_cells = max(1e8, 50 * length(alt)), brief = TRUE, ...
   )
   table <- core_call("layout", fields)
   if (is.null(table$tasks)) {
@@ -170,6 +170,9 @@ person_of_task <- function(layout) {
 task_rows <- function(layout) {
   rows <- layout$rows[1, ]
   later <- which(rows == 0L)
+  if (length(later) == 0) {
+    return(rows)
+  }
   first <- max.col(t(layout$rows[, later, drop = FALSE] > 0L), "first")
   rows[later] <- layout$rows[cbind(first, later)]
   rows

@@ -116,7 +116,21 @@ model_call <- function(model, operation, fields = list(), ...) {
   }
   settings$threads <- settings[["threads"]] %||% default_threads()
   settings$memory_limit <- settings[["memory_limit"]] %||% default_memory_limit()
-  core_call(operation, settings, compiled(model)$handle, ...)
+  entry <- compiled(model)
+  settings$brief <- if (entry$small && is_quick(operation, settings)) TRUE
+  core_call(operation, settings, entry$handle, ...)
+}
+
+# On a small logit these operations end before an interrupt could be noticed.
+is_quick <- function(operation, settings) {
+  operation %in% c("loglik", "gradient", "hessian", "estimate") &&
+    is.null(settings[["estimator"]]) && (settings[["method"]] %||% "btrda") == "btrda"
+}
+
+is_small_logit <- function(entry) {
+  terms <- length(entry$fields$term_names)
+  terms > 0 && length(entry$parameters) == terms &&
+    entry$dimensions + entry$task_dimensions == 0 && length(entry$fields$rows) * terms^2 <= 1e6
 }
 
 # The models used last keep their packed data and draws. Two suffice for a fit and the logit that
@@ -125,19 +139,27 @@ kept_models <- 2L
 
 compiled <- function(model) {
   fields <- model_fields(model)
-  known <- Filter(function(entry) core_handle_alive(entry$handle), core_state$models)
-  position <- Position(function(entry) identical(entry$fields, fields), known, nomatch = 0L)
-  entry <- if (position > 0) {
-    known[[position]]
-  } else {
-    c(core_call("model", fields), list(fields = fields))
+  known <- core_state$models
+  position <- 0L
+  for (i in seq_along(known)) {
+    if (core_handle_alive(known[[i]]$handle) && identical(known[[i]]$fields, fields)) {
+      position <- i
+      break
+    }
   }
+  entry <- if (position > 0) known[[position]] else new_entry(fields)
   entry$fields <- fields # the same vectors compare at once, equal copies element by element
   known <- c(list(entry), known[seq_along(known) != position])
-  core_state$models <- utils::head(known, kept_models)
+  core_state$models <- known[seq_along(known) <= kept_models]
   for (old in known[-seq_len(kept_models)]) {
     core_release(old$handle)
   }
+  entry
+}
+
+new_entry <- function(fields) {
+  entry <- c(core_call("model", c(fields, brief = TRUE)), list(fields = fields))
+  entry$small <- is_small_logit(entry)
   entry
 }
 

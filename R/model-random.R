@@ -68,7 +68,7 @@ positive_signs <- function(model, estimate) {
 # The sets of parameters that multiply one draw each, led by the standard deviation or diagonal.
 spread_columns <- function(parameters) {
   spreads <- which(parameters$role %in% "spread")
-  split(spreads, paste(parameters$class, parameters$dimension)[spreads])
+  if (length(spreads) > 0) split(spreads, paste(parameters$class, parameters$dimension)[spreads])
 }
 
 # A model with the same draws as another flips them as that does, so that the two likelihoods are

@@ -1,8 +1,10 @@
 package main
 
 import (
+	"os"
 	"runtime"
 
+	"gochoice/gocore/machine"
 	"gochoice/gocore/simd"
 )
 
@@ -10,6 +12,7 @@ func init() { register("host", describeHost) }
 
 // describeHost gives the kernel path in use, why it is not the one asked for if
 // so, the number of handles and, with the flag heap, the bytes of live memory.
+// With the flag limits it gives the cores and the memory that the process may use.
 // With the flag rate it measures the vector multiply-adds of one core in a second.
 func describeHost(c *call) error {
 	c.setText("kernel", simd.Kernel())
@@ -17,6 +20,10 @@ func describeHost(c *call) error {
 		c.setText("problem", err.Error())
 	}
 	c.setInteger("objects", handles.size())
+	if c.flag("limits", false) {
+		c.setInteger("cores", machine.Cores(os.DirFS("/")))
+		c.setDouble("memory", machine.Memory(os.DirFS("/")))
+	}
 	if c.flag("rate", false) {
 		c.setDouble("rate", simd.MultiplyAddRate())
 	}

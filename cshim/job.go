@@ -74,7 +74,8 @@ type job struct {
 	err    error
 }
 
-// startJob runs an operation in the background.
+// startJob runs an operation in the background. With the field brief it runs it at
+// once instead, which saves waking two threads but cannot be cancelled.
 func startJob(name string, handle int64, inputs map[string]any) *job {
 	operation, object := operations[name], handles.get(handle)
 	if operation == nil {
@@ -85,10 +86,15 @@ func startJob(name string, handle int64, inputs map[string]any) *job {
 	}
 	ctx, cancel := context.WithCancel(context.Background())
 	j := &job{call: call{ctx: ctx, object: object, inputs: inputs}, cancel: cancel, done: make(chan struct{})}
-	go func() {
+	run := func() {
 		defer close(j.done)
 		j.err = runOperation(operation, &j.call)
-	}()
+	}
+	if j.has("brief") {
+		run()
+	} else {
+		go run()
+	}
 	return j
 }
 
@@ -119,6 +125,11 @@ func runOperation(operation func(*call) error, c *call) (err error) {
 
 // wait reports whether the job ended within the time given.
 func (j *job) wait(limit time.Duration) bool {
+	select {
+	case <-j.done:
+		return true
+	default:
+	}
 	timer := time.NewTimer(limit)
 	defer timer.Stop()
 	select {

@@ -44,7 +44,8 @@ test_that("memory stays flat over 2,000 fits", {
         suppressWarnings(gochoice::estimate(model, start = start))
       }
       host <- gochoice:::core_call("host", list(heap = TRUE))
-      resident <- as.numeric(sub(" kB", "", gochoice:::status_value("VmRSS"))) * 1024
+      status <- readLines("/proc/self/status")
+      resident <- 1024 * as.numeric(gsub("[^0-9]", "", grep("^VmRSS", status, value = TRUE)))
       c(objects = host$objects, go = host$heap, r = sum(gc()[, 1] * c(56, 8)), resident = resident)
     }
     rbind(after_fits(300), after_fits(1700))
