@@ -7,13 +7,16 @@ import (
 
 const hugePage = 2 << 20
 
-// preferHugePages asks the system to back the whole huge pages inside a large
-// buffer as such. Touching fresh memory 4 kB at a time can cost more than
-// filling it, most of all in a virtual machine.
-func preferHugePages(buffer []float64) {
-	bytes := unsafe.Slice((*byte)(unsafe.Pointer(&buffer[0])), 8*len(buffer))
-	skip := int(-uintptr(unsafe.Pointer(&buffer[0])) % hugePage)
-	if whole := (len(bytes) - skip) / hugePage * hugePage; whole > 0 {
-		_ = syscall.Madvise(bytes[skip:skip+whole], syscall.MADV_HUGEPAGE) // only advice: a refusal changes nothing
+// onHugePages returns n zeros that the system is asked to back with huge pages, or
+// nil if they would not half fill one. Touching fresh memory 4 kB at a time can
+// cost more than filling it, most of all in a virtual machine.
+func onHugePages(n int) []float64 {
+	if 8*n < hugePage/2 {
+		return nil
 	}
+	size := (8*n + hugePage - 1) / hugePage * hugePage
+	buffer := alignedTo(hugePage, size/8)
+	bytes := unsafe.Slice((*byte)(unsafe.Pointer(&buffer[0])), size)
+	_ = syscall.Madvise(bytes, syscall.MADV_HUGEPAGE) // only advice: a refusal changes nothing
+	return buffer[:n:n]
 }

@@ -2,4 +2,4 @@
 
 package simd
 
-func preferHugePages([]float64) {}
+func onHugePages(int) []float64 { return nil }

@@ -29,11 +29,16 @@ func Padded(count int) int { return (count + Width - 1) / Width * Width }
 // Aligned returns n zeros that start on a cache line, so that no vector of them
 // straddles two.
 func Aligned(n int) []float64 {
-	const line = 8 * Width
-	buffer := make([]float64, n+Width)
-	preferHugePages(buffer)
-	past := uintptr(unsafe.Pointer(&buffer[0])) % line
-	skip := int((line - past) % line / 8)
+	if buffer := onHugePages(n); buffer != nil {
+		return buffer
+	}
+	return alignedTo(8*Width, n)
+}
+
+// alignedTo returns n zeros that start at a multiple of so many bytes.
+func alignedTo(bytes uintptr, n int) []float64 {
+	buffer := make([]float64, n+int(bytes/8))
+	skip := int(-uintptr(unsafe.Pointer(&buffer[0])) % bytes / 8)
 	return buffer[skip : skip+n : skip+n]
 }
 
