@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"slices"
 	"sync"
+	"weak"
 
 	"gochoice/gocore/draws"
 	"gochoice/gocore/fault"
@@ -34,6 +35,9 @@ type session struct {
 	composite *macml.Model
 	sampling  *likelihood.Sampling // of the nodes
 	nodes     likelihood.Nodes
+
+	lent  *likelihood.Evaluator              // to the call under way
+	spare weak.Pointer[likelihood.Evaluator] // of the last call, for its workspace
 }
 
 // bytesPerNode is what a node takes in a graph and in the tapes made from it.
@@ -52,8 +56,9 @@ func (s *session) watchGraph(c *call) {
 // leave ends a call's turn. A call that failed may have left its plans half made.
 func (s *session) leave(err error) {
 	if err != nil {
-		s.compiled, s.composite = nil, nil
+		s.compiled, s.composite, s.lent = nil, nil, nil
 	}
+	s.spare, s.lent = weak.Make(s.lent), nil
 	s.Unlock()
 }
 
@@ -120,7 +125,8 @@ func evaluatorWith(c *call, nodes likelihood.Nodes, threads int) (e *likelihood.
 			return nil, err
 		}
 	}
-	e = s.compiled.NewEvaluator(nodes, likelihood.Limits{Threads: usableThreads(threads), Memory: limitsOf(c).Memory})
+	e = s.compiled.Renew(s.spare.Value(), nodes, likelihood.Limits{Threads: usableThreads(threads), Memory: limitsOf(c).Memory})
+	s.lent, s.spare = e, weak.Pointer[likelihood.Evaluator]{}
 	e.Signs, e.ChoicesOnly = signsOf(c), c.flag("choices_only", false)
 	return e, nil
 }

@@ -51,6 +51,20 @@ func (m *Model) NewEvaluator(nodes Nodes, limits Limits) *Evaluator {
 	}
 }
 
+// Renew is NewEvaluator, but takes over the workspace of an evaluator that is no
+// longer in use, which may be nil. Fresh memory can cost a tenth of an evaluation.
+func (m *Model) Renew(old *Evaluator, nodes Nodes, limits Limits) *Evaluator {
+	if old == nil || old.Model != m || old.limits.Threads != limits.Threads {
+		return m.NewEvaluator(nodes, limits)
+	}
+	nodes.Count = max(1, nodes.Count)
+	*old = Evaluator{
+		Model: m, Nodes: nodes, limits: limits,
+		workers: old.workers, partials: old.partials, logL: old.logL, posteriors: old.posteriors,
+	}
+	return old
+}
+
 // MaxSize implements optim.Objective.
 func (e *Evaluator) MaxSize() int { return e.Nodes.Count }
 
