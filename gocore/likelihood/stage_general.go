@@ -26,7 +26,11 @@ type generalStage struct {
 	tasks        *table
 
 	value, gradient *tape.Program
-	hessian         *tape.Program // the slopes' derivatives in a direction
+
+	// hessian gives the slopes' derivatives: their packed lower triangle if it is
+	// unrolled, and else those in one direction at a time.
+	hessian  *tape.Program
+	unrolled bool
 }
 
 func newGeneralStage(ctx context.Context, m *Model, plan *model.Plan) (stage, error) {
@@ -58,12 +62,25 @@ func newGeneralStage(ctx context.Context, m *Model, plan *model.Plan) (stage, er
 	return s, err
 }
 
+// maxUnrolledNodes bounds a program that is written out for every direction. That
+// spares the work on zeros and on the upper triangle, but grows with the coefficients.
+var maxUnrolledNodes = 20_000
+
 func (s *generalStage) prepareCurvature(g *expr.Graph) {
-	if s.hessian == nil {
-		direction := expr.Leaves(s.coefficients, func(k int) expr.Node { return g.Input(s.coefficients + k) })
-		tangents := g.Tangent(s.outputs[1:], s.inputs[coefficientLevel], direction)
-		s.hessian = tape.Compile(g, tangents, s.inputs[coefficientLevel], s.inputs[taskLevel], direction)
+	if s.hessian != nil {
+		return
 	}
+	slopes, coefficients := s.outputs[1:], s.inputs[coefficientLevel]
+	if s.unrolled = s.coefficients*s.gradient.Len() <= maxUnrolledNodes; !s.unrolled {
+		direction := expr.Leaves(s.coefficients, func(k int) expr.Node { return g.Input(s.coefficients + k) })
+		s.hessian = tape.Compile(g, g.Tangent(slopes, coefficients, direction), coefficients, s.inputs[taskLevel], direction)
+		return
+	}
+	var triangle []expr.Node
+	for k := range coefficients {
+		triangle = append(triangle, g.Tangent(slopes[:k+1], coefficients[k:k+1], []expr.Node{expr.One})...)
+	}
+	s.hessian = tape.Compile(g, triangle, s.inputs...)
 }
 
 type generalWorker struct {
@@ -110,21 +127,32 @@ func (w *generalWorker) evaluate(b *block, slopes bool) {
 
 func (w *generalWorker) curve(b *block) {
 	w.eachTask(b, w.hessian, func(machine *tape.Machine, _ int) {
+		if w.unrolled {
+			for k := range w.coefficients {
+				w.addCurvatureRow(b, machine, k, packed(k, 0))
+			}
+			return
+		}
 		for k := range w.coefficients {
 			machine.Bind(directionLevel, k, noughts)
 		}
 		for k := range w.coefficients {
 			machine.Bind(directionLevel, k, ones)
 			machine.Run(directionLevel)
-			for l := range k + 1 {
-				if w.acrossDraws {
-					entry := b.row(b.curvature, packed(k, l))
-					simd.Add(entry, entry, machine.Output(l))
-				} else {
-					b.curvature[k*w.coefficients+l] += simd.GateDot(b.weights, machine.Output(l))
-				}
-			}
+			w.addCurvatureRow(b, machine, k, 0)
 			machine.Bind(directionLevel, k, noughts)
 		}
 	})
+}
+
+// addCurvatureRow takes row k of the curvature from the outputs, from the first on.
+func (w *generalWorker) addCurvatureRow(b *block, machine *tape.Machine, k, first int) {
+	for l := range k + 1 {
+		if w.acrossDraws {
+			entry := b.row(b.curvature, packed(k, l))
+			simd.Add(entry, entry, machine.Output(first+l))
+		} else {
+			b.curvature[k*w.coefficients+l] += simd.GateDot(b.weights, machine.Output(first+l))
+		}
+	}
 }

@@ -81,6 +81,9 @@ func Compile(g *expr.Graph, outputs []expr.Node, inputs ...[]expr.Node) *Program
 	return p
 }
 
+// Len returns the number of the program's values, which is a measure of its size.
+func (p *Program) Len() int { return p.slots }
+
 func newCompiler(g *expr.Graph, outputs []expr.Node, inputs [][]expr.Node) *compiler {
 	inputLevel := make([]int, g.Len()) // counted from 1
 	for level, nodes := range inputs {
