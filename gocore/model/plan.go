@@ -91,9 +91,10 @@ func (d *Data) Task(g *expr.Graph, utilities []expr.Node) family.Task {
 
 func (p *planner) planGeneral(plan *Plan) {
 	g := p.Graph
-	roots := []expr.Node{p.Family.LogProbability(g, p.data.Task(g, plan.Utilities))}
+	utilities := g.Rewrite(plan.Utilities, p.gatherData)
+	roots := []expr.Node{p.Family.LogProbability(g, p.data.Task(g, utilities))}
 	if _, logit := p.Family.(family.Logit); logit {
-		roots = append(roots, plan.Utilities...)
+		roots = append(roots, utilities...)
 	}
 	roots = g.Rewrite(roots, p.powerOfData)
 	inputs := map[expr.Node]expr.Node{}
@@ -103,6 +104,35 @@ func (p *planner) planGeneral(plan *Plan) {
 	}
 	roots = g.Substitute(roots, inputs)
 	plan.LogProbability, plan.LogitUtilities = roots[0], roots[1:]
+}
+
+// gatherData writes b * x * y as b * (x * y), and b * x / y as b * (x / y), where x
+// and y are data, so that their part is computed once and for all.
+func (p *planner) gatherData(n expr.Node) expr.Node {
+	g := p.Graph
+	inner, y, ok := p.scaledByData(n)
+	if !ok || g.Term(inner).Op != expr.OpMul {
+		return n
+	}
+	b, x, ok := p.scaledByData(inner)
+	switch {
+	case !ok:
+		return n
+	case g.Term(n).Op == expr.OpDiv:
+		return g.Mul(b, g.Div(x, y))
+	}
+	return g.Mul(b, g.Mul(x, y))
+}
+
+// scaledByData takes apart a product or quotient of something else and data.
+func (p *planner) scaledByData(n expr.Node) (rest, data expr.Node, ok bool) {
+	g := p.Graph
+	term := g.Term(n)
+	if rest, data = term.Args[0], term.Args[1]; term.Op == expr.OpMul && g.DependsOnlyOn(rest, expr.Data) {
+		rest, data = data, rest
+	}
+	isScaled := term.Op == expr.OpMul || term.Op == expr.OpDiv
+	return rest, data, isScaled && g.DependsOnlyOn(data, expr.Data) && !g.DependsOnlyOn(rest, expr.Data)
 }
 
 // powerOfData writes x^y as exp(y log x) where x is positive data, so that the

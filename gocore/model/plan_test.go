@@ -49,3 +49,25 @@ func TestWhatSplitsAndWhatDoesNot(t *testing.T) {
 		}
 	}
 }
+
+func TestDataFactorsAreGatheredOutsideTheTape(t *testing.T) {
+	data := &Data{
+		Columns: [][]float64{{2, 3}, {5, 7}}, Alternatives: 2,
+		Rows: []int32{1, 1, 2, 2}, Chosen: []int32{1, 2}, FirstTask: []int32{0, 2},
+	}
+	g := expr.NewGraph()
+	p := planner{Spec: &Spec{Graph: g}, data: data}
+	b, x, y := g.Exp(g.Parameter(0)), g.Column(0, expr.AnyAlternative), g.Column(1, expr.AnyAlternative)
+	hundred := g.Constant(100)
+	for name, test := range map[string]struct{ written, want expr.Node }{
+		"b x y / 100": {g.Div(g.Mul(g.Mul(b, x), y), hundred), g.Mul(b, g.Div(g.Mul(x, y), hundred))},
+		"y (x b)":     {g.Mul(y, g.Mul(x, b)), g.Mul(b, g.Mul(x, y))},
+		"x / b y":     {g.Mul(g.Div(x, b), y), g.Mul(g.Div(x, b), y)},
+		"y / (b x)":   {g.Div(y, g.Mul(b, x)), g.Div(y, g.Mul(b, x))},
+		"b x b":       {g.Mul(g.Mul(b, x), b), g.Mul(g.Mul(b, x), b)},
+	} {
+		if got := g.Rewrite([]expr.Node{test.written}, p.gatherData)[0]; got != test.want {
+			t.Errorf("%s became %+v", name, g.Term(got))
+		}
+	}
+}
