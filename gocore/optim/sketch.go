@@ -10,6 +10,9 @@ const (
 	sketchFrom  = 0.5 // the distance to the top, in standard errors, within which one is taken
 	sketchReach = 0.3 // how far from its point it is as good as a new one
 	sketchGap   = 2   // iterations at least between two
+
+	stepsAfterSketch = 3
+	unevenSpread     = 10 // per unit; beyond it so few draws count that a sketch costs half a Hessian
 )
 
 // sketchPays reports whether the steps that remain at the present rate would cost
@@ -23,7 +26,11 @@ func (t *region) sketchPays() bool {
 		return false
 	}
 	stepsLeft := math.Log(t.Tolerance/t.estimate) / math.Log(min(t.shrinkage, 0.5))
-	return stepsLeft > 1+hessianCost(t.objective)/2
+	cost := hessianCost(t.objective)
+	if t.at.Spread > unevenSpread*t.at.Units {
+		cost /= 2
+	}
+	return stepsLeft > stepsAfterSketch+cost-1
 }
 
 // adoptSketch gives the model the curvature of a point's sketch, if it has one.

@@ -2,6 +2,7 @@ package optim
 
 import (
 	"context"
+	"slices"
 	"testing"
 )
 
@@ -23,11 +24,20 @@ func (s *sketcher) Evaluate(ctx context.Context, x []float64, size int, want Wan
 	return e, err
 }
 
+// fewUnits has an outer product that is far from its Hessian.
+func fewUnits() (terms, []float64) {
+	start := make([]float64, 12)
+	objective := binaryLogit(logitRows(seeded(2), 40, slices.Repeat([]float64{0.3}, len(start))))
+	objective.most = 8
+	return objective, start
+}
+
 func TestASketchSavesStepsUnlessItIsTooDear(t *testing.T) {
-	cheap := &sketcher{terms: mixedLogit(12, 200), factor: 1.02, cost: 4}
-	dear := &sketcher{terms: cheap.terms, factor: 1.02, cost: 100}
-	with := mustEnd(t, Converged, cheap, []float64{0, 0, 1}, Settings{})
-	without := mustEnd(t, Converged, dear, []float64{0, 0, 1}, Settings{})
+	objective, start := fewUnits()
+	cheap := &sketcher{terms: objective, factor: 1.02, cost: 3}
+	dear := &sketcher{terms: objective, factor: 1.02, cost: 100}
+	with := mustEnd(t, Converged, cheap, start, Settings{})
+	without := mustEnd(t, Converged, dear, start, Settings{})
 	if cheap.sketches == 0 || dear.sketches > 0 || with.Evaluations >= without.Evaluations {
 		t.Errorf("%d evaluations with %d sketches, and %d with %d",
 			with.Evaluations, cheap.sketches, without.Evaluations, dear.sketches)
@@ -35,11 +45,11 @@ func TestASketchSavesStepsUnlessItIsTooDear(t *testing.T) {
 }
 
 func TestAWrongSketchChangesNeitherTheMaximumNorItsHessian(t *testing.T) {
-	objective := mixedLogit(12, 200)
-	want := mustEnd(t, Converged, objective, []float64{-0.7, 1.1, 1.3}, Settings{Method: Newton})
+	objective, start := fewUnits()
+	want := mustEnd(t, Converged, objective, start, Settings{Method: Newton})
 	for _, factor := range []float64{0, 0.1, 10, 1e12, -1} {
-		wrong := &sketcher{terms: objective, factor: factor, cost: 4}
-		got := mustEnd(t, Converged, wrong, []float64{0, 0, 1}, Settings{})
+		wrong := &sketcher{terms: objective, factor: factor, cost: 3}
+		got := mustEnd(t, Converged, wrong, start, Settings{})
 		if wrong.sketches == 0 {
 			t.Fatal("no sketch was taken")
 		}
