@@ -100,8 +100,8 @@ func (e *Evaluator) sumAcrossDraws(w *worker, work batch, total *sums) {
 // eachBlock evaluates a person's draws from..to, and calls use after each block.
 func (b *block) eachBlock(person, from, to int, scores bool, use func()) {
 	b.enter(person)
-	for ; from < to && !b.cancelled(); from += drawLanes {
-		b.evaluate(from, min(drawLanes, to-from), scores)
+	for ; from < to && !b.cancelled(); from += b.count {
+		b.evaluate(from, min(b.evaluator.lanes, to-from), scores)
 		use()
 	}
 }

@@ -11,6 +11,11 @@ import (
 
 const (
 	drawLanes = 128 // draws in a block; a chunk's utilities then stay in the L1 cache
+	tapeLanes = 512 // the same where tapes take the time, which pay for every call
+
+	// A larger model's tapes and curvature would outgrow the L2 cache at tapeLanes.
+	maxTapeNodes        = 5000
+	maxTapeCoefficients = 20
 
 	maxBatches     = 256
 	minBatchSlots  = 32
@@ -38,7 +43,7 @@ type arrangement struct {
 // batch is a range of units, or one piece of the draws of one long person.
 type batch struct{ from, to, piece, pieces int }
 
-func arrange(spec *model.Spec, data *model.Data) (*arrangement, error) {
+func arrange(spec *model.Spec, plans []model.Plan, data *model.Data) (*arrangement, error) {
 	a := &arrangement{sample: data, acrossDraws: spec.Simulated()}
 	if spec.TasksIndependent() {
 		a.sample = data.ByTask()
@@ -47,7 +52,7 @@ func arrange(spec *model.Spec, data *model.Data) (*arrangement, error) {
 			"but this model needs one weight per person", person+1)
 	}
 	if a.acrossDraws {
-		a.lanes, a.firstSlot = drawLanes, data.FirstTask
+		a.lanes, a.firstSlot = lanesForDraws(spec, plans, data), data.FirstTask
 		for person := range data.Persons() {
 			a.weights = append(a.weights, data.PersonWeight(person))
 		}
@@ -57,6 +62,15 @@ func arrange(spec *model.Spec, data *model.Data) (*arrangement, error) {
 	parameters := max(1, len(spec.Parameters))
 	a.divide(max(8, min(maxBatches, maxPartialSums/(parameters*parameters))))
 	return a, nil
+}
+
+func lanesForDraws(spec *model.Spec, plans []model.Plan, data *model.Data) int {
+	// With a chunk of rows for each person, the linear logit outweighs the chain's tape.
+	mostlyLogit := plans[0].Linear && data.Tasks()*(data.Alternatives-1) >= chunkRows*data.Persons()
+	if mostlyLogit || spec.Graph.Len() > maxTapeNodes || len(plans[0].Coefficients) > maxTapeCoefficients {
+		return drawLanes
+	}
+	return tapeLanes
 }
 
 func (a *arrangement) groupPersons() {
@@ -112,7 +126,7 @@ func (a *arrangement) membersOf(unit int) []int32 {
 
 func (a *arrangement) weightsOf(unit int) []float64 { return a.weights[unit*a.lanes:][:a.lanes] }
 
-// draws returns the batch's share of a person's first size draws, in whole blocks.
+// draws returns the batch's share of a person's first size draws, in runs of drawLanes.
 func (b batch) draws(size int) (from, to int) {
 	blocks := (size + drawLanes - 1) / drawLanes
 	return blocks * b.piece / b.pieces * drawLanes, min(size, blocks*(b.piece+1)/b.pieces*drawLanes)

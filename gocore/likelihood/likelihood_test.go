@@ -83,6 +83,20 @@ func TestTapeEqualsFastLoop(t *testing.T) {
 	}
 }
 
+func TestCurvatureByDirectionEqualsTheUnrolled(t *testing.T) {
+	defer func(most int) { maxUnrolledNodes = most }(maxUnrolledNodes)
+	for _, name := range []string{"WTP logit", "correlated"} {
+		var results [][]float64
+		for _, maxUnrolledNodes = range []int{0, 1e6} {
+			f := newFixture(t, sampleFormulas[name], onTape{}, sampleData(70, 12), 600, 1)
+			if results = append(results, f.all()); f.classes[0].stage.(*generalStage).unrolled != (maxUnrolledNodes > 0) {
+				t.Fatalf("%s: the two paths were not both taken", name)
+			}
+		}
+		requireClose(t, name, results[0], results[1], 1e-12)
+	}
+}
+
 func TestKernelsAgree(t *testing.T) {
 	defer func(active string) { must(0, simd.Use(active)) }(simd.Kernel())
 	for name, stated := range sampleFormulas {

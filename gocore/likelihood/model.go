@@ -68,7 +68,7 @@ func Compile(ctx context.Context, spec *model.Spec, data *model.Data, limits Lim
 		return nil, err
 	}
 	m := &Model{Spec: spec, Data: data, limits: limits}
-	if m.arrangement, err = arrange(spec, data); err != nil {
+	if m.arrangement, err = arrange(spec, plans, data); err != nil {
 		return nil, err
 	}
 	for _, plan := range plans {

@@ -14,12 +14,12 @@ import (
 type drawLogit struct {
 	byPerson              []*differences
 	coefficients, varying int
-	maxRows               int
+	maxRows, maxLanes     int
 }
 
 func newDrawLogit(ctx context.Context, m *Model, plan *model.Plan) (stage, error) {
 	byPerson, err := packDifferences(ctx, m, plan)
-	return &drawLogit{byPerson, len(plan.Coefficients), plan.Varying, max(chunkRows, m.Data.Alternatives)}, err
+	return &drawLogit{byPerson, len(plan.Coefficients), plan.Varying, max(chunkRows, m.Data.Alternatives), m.lanes}, err
 }
 
 func (s *drawLogit) prepareCurvature(*expr.Graph) {}
@@ -39,8 +39,8 @@ type drawLogitWorker struct {
 
 func (s *drawLogit) newWorker() stageWorker {
 	return &drawLogitWorker{
-		drawLogit: s, random: simd.Aligned(max(1, s.varying) * drawLanes),
-		probabilities: simd.Aligned((s.maxRows + 1) * drawLanes),
+		drawLogit: s, random: simd.Aligned(max(1, s.varying) * s.maxLanes),
+		probabilities: simd.Aligned((s.maxRows + 1) * s.maxLanes),
 	}
 }
 
@@ -102,14 +102,14 @@ func (w *drawLogitWorker) enter(b *block, design *differences) {
 	}
 	simd.Exp(w.factors, w.offsets)
 	if w.shared == nil {
-		w.shared = simd.Aligned(maxPatterns * drawLanes)
+		w.shared = simd.Aligned(maxPatterns * w.maxLanes)
 	}
 }
 
 // addCurvature adds, for each task, m m' - sum of p d d' over its rows d, where m = sum of p d.
 func (w *drawLogitWorker) addCurvature(b *block, p []float64, m *moments) {
 	if w.means == nil {
-		w.means = simd.Aligned(chunkTasks * max(1, w.coefficients) * drawLanes)
+		w.means = simd.Aligned(chunkTasks * max(1, w.coefficients) * w.maxLanes)
 	}
 	simd.AddProduct(b.curvature, m.second, p, b.lanes)
 	simd.Product(w.means, m.first, nil, p, b.lanes)

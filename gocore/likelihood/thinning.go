@@ -40,15 +40,15 @@ func (t *thinner) thin(b *block, count int, peak, grain float64) {
 // eachBlock evaluates the kept nodes in b, with their scores and weights, and calls
 // use after each block. It reads the person's draws from..to through spare.
 func (t *thinner) eachBlock(b, spare *block, from, to int, use func()) {
-	held := -1 // the first draw that spare holds
+	lanes, held := b.evaluator.lanes, -1 // held is the first draw in spare
 	for done := 0; done < len(t.draws) && !b.cancelled(); done += b.count {
 		b.from = from + t.draws[done]
-		b.resize(min(drawLanes, len(t.draws)-done))
+		b.resize(min(lanes, len(t.draws)-done))
 		for lane := 0; lane < b.count; {
 			rest := t.draws[done+lane : done+b.count]
-			if first := rest[0] / drawLanes * drawLanes; first != held {
+			if first := rest[0] / lanes * lanes; first != held {
 				held = first
-				spare.fill(from+first, min(drawLanes, to-from-first))
+				spare.fill(from+first, min(lanes, to-from-first))
 			}
 			lane += b.gather(lane, spare, rest, held)
 		}

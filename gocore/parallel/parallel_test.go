@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 	"testing"
+	"time"
 
 	"gochoice/gocore/fault"
 )
@@ -23,5 +24,26 @@ func TestPanicBecomesAnError(t *testing.T) {
 	err := For(context.Background(), 3, 100, func(_, item int) error { panic(item) })
 	if err == nil || fault.KindOf(err) != fault.Internal {
 		t.Errorf("got %v", err)
+	}
+}
+
+// Calls follow each other at once, after a helper has given up, and around that moment.
+func TestHelpersServeCallsFromSeveralGoroutines(t *testing.T) {
+	err := For(context.Background(), 3, 3, func(_, _ int) error {
+		for call := range 300 {
+			var sums [2]int
+			_ = For(context.Background(), 2, 100, func(thread, item int) error {
+				sums[thread] += item
+				return nil
+			})
+			if sums[0]+sums[1] != 4950 {
+				return fault.New(fault.Internal, "call %d gave %v", call, sums)
+			}
+			time.Sleep(linger * time.Duration(call%5) / 3)
+		}
+		return nil
+	})
+	if err != nil {
+		t.Error(err)
 	}
 }

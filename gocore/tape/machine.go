@@ -9,19 +9,20 @@ import "gochoice/gocore/simd"
 type Machine struct {
 	program *Program
 	values  [][]float64 // by slot
-	storage []float64   // the buffers, maxLanes each
+	storage []float64   // the buffers, stride apart
 	scalars []float64   // simd.Width for each slot
 	stride  int
 }
 
 // NewMachine returns a machine for vectors of up to maxLanes.
 func (p *Program) NewMachine(maxLanes int) *Machine {
+	stride := maxLanes + simd.Width // not a power of two, which would crowd a few sets of the cache
 	m := &Machine{
 		program: p,
 		values:  make([][]float64, p.slots),
-		storage: simd.Aligned(max(1, p.buffers) * maxLanes),
+		storage: simd.Aligned(max(1, p.buffers) * stride),
 		scalars: simd.Aligned(max(1, p.slots) * simd.Width),
-		stride:  maxLanes,
+		stride:  stride,
 	}
 	for slot, value := range p.constants {
 		m.repeat(slot, value)
