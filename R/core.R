@@ -84,9 +84,8 @@ load_core <- function() {
   if (!is.null(problem)) {
     abort(c("The core of gochoice did not load.", problem, "Install gochoice again."), "install")
   }
-  host <- core_call("host", list(limits = TRUE, brief = TRUE))
-  note_limits(host)
-  if (!is.null(host$problem)) warn(host$problem, "kernel")
+  problem <- core_call("host", list(brief = TRUE))$problem
+  if (!is.null(problem)) warn(problem, "kernel")
 }
 
 # Under pkgload::load_all() the core is still in src/.

@@ -23,22 +23,25 @@ under_check <- function() {
     !tolower(Sys.getenv("_R_CHECK_LIMIT_CORES_")) %in% c("", "false")
 }
 
-# Keeps the limits that the core has read from Linux, and asks other systems for theirs.
-note_limits <- function(host) {
-  cores <- if (host$cores > 0) host$cores else parallel::detectCores(logical = FALSE)
-  core_state$cores <- max(1, cores, na.rm = TRUE)
-  core_state$memory <- min(.Call(C_memory_sizes)[["physical"]], host$memory)
+# The `cores` and the bytes of `memory` that the process may use. The core reads them on Linux.
+machine_limits <- function() {
+  if (is.null(core_state$limits)) {
+    host <- core_call("host", list(limits = TRUE, brief = TRUE))
+    cores <- if (host$cores > 0) host$cores else parallel::detectCores(logical = FALSE)
+    core_state$limits <- list(
+      cores = max(1, cores, na.rm = TRUE),
+      memory = min(.Call(C_memory_sizes)[["physical"]], host$memory)
+    )
+  }
+  core_state$limits
 }
 
-usable_cores <- function() {
-  if (is.null(core_state$cores)) load_core()
-  core_state$cores
-}
+usable_cores <- function() machine_limits()$cores
 
 # In bytes: half of what the process may have, as Go lets its heap double between collections.
 default_memory_limit <- function() {
-  load_core()
-  floor(max(1, min(core_state$memory, address_room() - address_reserve(core_state$cores)) / 2))
+  limits <- machine_limits()
+  floor(max(1, min(limits$memory, address_room() - address_reserve(limits$cores)) / 2))
 }
 
 # What `ulimit -v` still allows, in bytes.
