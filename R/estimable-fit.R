@@ -89,8 +89,8 @@ find_zero_spreads <- function(fit) {
   errors <- numeric(nrow(parameters))
   errors[is_free(fit)] <- sqrt(diag(free_inverse(fit)))
   small <- abs(fit$coefficients) < 0.3 * errors
-  rows <- split(spreads, paste(parameters$class, parameters$term)[spreads])
-  zero <- sort(unlist(Filter(function(row) isTRUE(all(small[row])), rows), use.names = FALSE))
+  rows <- paste(parameters$class, parameters$term)[spreads]
+  zero <- spreads[!rows %in% rows[!small[spreads] %in% TRUE]]
   if (length(zero) > 0) {
     terms <- fit$model$statement$term_names[unique(parameters$term[zero])]
     new_finding(

@@ -30,10 +30,13 @@ chosen_margins <- function(layout, values) {
 # The finding if a single one of `terms` separates the choices, else NULL. The first few tasks rule
 # out nearly every term.
 separating_term <- function(design, terms) {
-  first <- informative_tasks(design$layout, seq_len(min(length(design$layout$chosen), 500)))
-  suspects <- terms[abs(term_directions(design, first, terms)) < 2]
-  if (length(suspects) == 0) {
-    return(NULL)
+  suspects <- terms
+  for (count in c(60, 600)) {
+    first <- informative_tasks(design$layout, seq_len(min(length(design$layout$chosen), count)))
+    suspects <- suspects[abs(term_directions(design, first, suspects)) < 2]
+    if (length(suspects) == 0) {
+      return(NULL)
+    }
   }
   layout <- informative_tasks(design$layout)
   directions <- term_directions(design, layout, suspects)

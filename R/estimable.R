@@ -124,8 +124,11 @@ dependent_sets <- function(x, tolerance = 1e-12) {
 # A lognormal or censored coefficient cannot change sign. `coefficients` are the logit's. A clear
 # contradiction is refused unless the user chose where that parameter starts.
 check_signs <- function(model, logit, coefficients) {
-  means <- model$parameters[model$parameters$role == "mean", ]
-  chosen <- means$term[means$name %in% names(model$start)]
+  if (all(imposed_signs(model) == 0)) {
+    return()
+  }
+  parameters <- model$parameters
+  chosen <- parameters$term[parameters$role == "mean" & parameters$name %in% names(model$start)]
   wrong <- wrong_signs(model, logit, coefficients)
   clear <- which(abs(wrong$z) > 3 & !wrong$term %in% chosen)
   if (length(clear) > 0) {

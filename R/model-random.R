@@ -68,7 +68,8 @@ positive_signs <- function(model, estimate) {
 # The sets of parameters that multiply one draw each, led by the standard deviation or diagonal.
 spread_columns <- function(parameters) {
   spreads <- which(parameters$role %in% "spread")
-  if (length(spreads) > 0) split(spreads, paste(parameters$class, parameters$dimension)[spreads])
+  draws <- paste(parameters$class, parameters$dimension)[spreads]
+  lapply(unique(draws), function(draw) spreads[draws == draw])
 }
 
 # A model with the same draws as another flips them as that does, so that the two likelihoods are
