@@ -12,7 +12,7 @@
 #'   is below `tolerance`.
 #' @param step A step length for the line-search methods to hold, or `NULL` to adapt it.
 #' @param memory_limit The most bytes that one array of the core may take. The default is half of
-#'   the memory that R may use.
+#'   the memory that R may use. All arrays together may never take more than all of it.
 #' @param progress Whether a fit that lasts over two seconds shows a progress line.
 #' @param cluster A cluster from the parallel or parallelly package, over which to split the
 #'   persons: see [clusters].

@@ -84,7 +84,7 @@ load_core <- function() {
   if (!is.null(problem)) {
     abort(c("The core of gochoice did not load.", problem, "Install gochoice again."), "install")
   }
-  problem <- core_call("host", list(brief = TRUE))$problem
+  problem <- core_call("host", list(ceiling = memory_for_core(), brief = TRUE))$problem
   if (!is.null(problem)) warn(problem, "kernel")
 }
 

@@ -38,11 +38,14 @@ machine_limits <- function() {
 
 usable_cores <- function() machine_limits()$cores
 
-# In bytes: half of what the process may have, as Go lets its heap double between collections.
-default_memory_limit <- function() {
+# The bytes that the core may take in all.
+memory_for_core <- function() {
   limits <- machine_limits()
-  floor(max(1, min(limits$memory, address_room() - address_reserve(limits$cores)) / 2))
+  max(2, min(limits$memory, address_room() - address_reserve(limits$cores)))
 }
+
+# One array may take half, which leaves room for the rest and for R.
+default_memory_limit <- function() floor(memory_for_core() / 2)
 
 # What `ulimit -v` still allows, in bytes.
 address_room <- function() {

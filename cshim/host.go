@@ -4,6 +4,7 @@ import (
 	"os"
 	"runtime"
 
+	"gochoice/gocore/likelihood"
 	"gochoice/gocore/machine"
 	"gochoice/gocore/simd"
 )
@@ -13,6 +14,7 @@ func init() { register("host", describeHost) }
 // describeHost gives the kernel path in use, why it is not the one asked for if
 // so, the number of handles and, with the flag heap, the bytes of live memory.
 // With the flag limits it gives the cores and the memory that the process may use.
+// With ceiling it takes note of the bytes that all models together may hold.
 // With the flag rate it measures the vector multiply-adds of one core in a second.
 func describeHost(c *call) error {
 	c.setText("kernel", simd.Kernel())
@@ -23,6 +25,9 @@ func describeHost(c *call) error {
 	if c.flag("limits", false) {
 		c.setInteger("cores", machine.Cores(os.DirFS("/")))
 		c.setDouble("memory", machine.Memory(os.DirFS("/")))
+	}
+	if c.has("ceiling") {
+		likelihood.SetCeiling(c.double("ceiling", 0))
 	}
 	if c.flag("rate", false) {
 		c.setDouble("rate", simd.MultiplyAddRate())

@@ -64,3 +64,23 @@ test_that("too many parameters are refused before the optimiser starts", {
     class = "gochoice_memory"
   )
 })
+
+test_that("under ulimit -v, arrays that each fit but add up to too much are refused", {
+  skip_if_not(is_linux())
+  outcome <- under_ulimit(2.2e6 + 2e4 * usable_cores(), {
+    core <- asNamespace("gochoice")
+    tasks <- 5e4
+    terms <- floor(0.7 * core$default_memory_limit() / (16 * tasks))
+    fields <- list(
+      alternatives = 2, columns = rep(list(stats::runif(2 * tasks)), terms),
+      chosen = rep(1L, tasks), term_names = paste0("x", seq_len(terms))
+    )
+    pack <- function(i) {
+      handle <- core$core_call("model", fields)$handle
+      core$core_call("loglik", list(at = numeric(terms)), handle)
+      handle
+    }
+    cat(tryCatch(length(lapply(1:8, pack)), gochoice_memory = conditionMessage))
+  })
+  expect_match(outcome[1], "packed data would take .* beside the .* in use")
+})
