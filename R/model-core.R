@@ -26,6 +26,7 @@ new_model <- function(subclass, design, data, statement, draws = NULL, estimator
     ),
     class = c(subclass, "choice_model")
   )
+  forget_models()
   described <- compiled(model)
   model$parameters <- frame_of(Filter(length, list(
     name = described$parameters, role = described[["parameter_roles"]],
@@ -155,6 +156,15 @@ compiled <- function(model) {
     core_release(old$handle)
   }
   entry
+}
+
+# A kept model shares its columns with the user's data, which data.table may since have changed in
+# place. They would then equal a new model's, while the packed data did not.
+forget_models <- function() {
+  for (entry in core_state$models) {
+    core_release(entry$handle)
+  }
+  core_state$models <- NULL
 }
 
 new_entry <- function(fields) {

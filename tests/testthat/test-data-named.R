@@ -222,3 +222,19 @@ test_that("numbers read as text are found inside any call, and with a package's 
     expect_equal(fit_trips(text, eval(bquote(chosen ~ .(term))))$loglik, expected)
   }
 })
+
+test_that("a new fit sees data that were changed in place since the last", {
+  skip_if_not_installed("data.table")
+  for (random in list(NULL, c(time = "normal"))) {
+    fit <- function(data) {
+      suppressWarnings(fit_trips(data, random = random, draws = draws_sobol(16)))$loglik
+    }
+    data <- transform(clean, cost = cost + 0)
+    changed <- transform(data, cost = ifelse(mode == "car", 3 * cost, cost))
+    expected <- fit(changed)
+    before <- fit(data)
+    data.table::set(data, seq_len(nrow(data)), "cost", changed$cost)
+    expect_equal(fit(data), expected)
+    expect_gt(abs(before - expected), 0.1)
+  }
+})
