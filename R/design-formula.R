@@ -28,8 +28,7 @@ new_recipe <- function(formula, data, membership, also, lenient) {
   }
   parts <- split_formula(sides[[length(sides)]])
   parts$membership <- membership[[2]]
-  dot <- setdiff(names(data), c(unlist(roles[column_roles]), all.vars(response)))
-  parts <- lapply(parts, read_part, dot, lenient)
+  parts <- lapply(parts, read_part, dot_columns(data, response), lenient)
   for (name in also) {
     parts$also$variables[[name]] <- as.name(name)
     parts$also$terms <- c(parts$also$terms, list(stats::setNames(1L, name)))
@@ -45,6 +44,11 @@ new_recipe <- function(formula, data, membership, also, lenient) {
     variables = lapply(calls, function(call) list(call = call, inputs = call_inputs(call, data))),
     environment = scope, roles = roles, lenient = lenient
   )
+}
+
+# The columns that `.` stands for.
+dot_columns <- function(data, response) {
+  setdiff(names(data), c(unlist(roles_of(data)[column_roles]), all.vars(response)))
 }
 
 split_formula <- function(side) {

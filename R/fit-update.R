@@ -14,6 +14,9 @@ update.gochoice <- function(object, formula., ..., evaluate = TRUE) {
   call <- as.list(fit$call %||% quote(estimate()))
   call[names(changes)] <- match.call(expand.dots = FALSE)$...
   written <- list(formula = if (!missing(formula.)) formula., membership = changes[["membership"]])
+  if (!missing(formula.)) {
+    fit$model <- with_dot_written_out(fit$model)
+  }
   fit$model <- with_current_values(fit$model, written, names(changes))
   if (!missing(formula.)) {
     call$formula <- changes$formula <- updated_formula(stats::formula(fit), formula.)
@@ -22,6 +25,17 @@ update.gochoice <- function(object, formula., ..., evaluate = TRUE) {
     return(as.call(call))
   }
   fit_model(updated_model(fit$model, changes), as.call(call))
+}
+
+# In an update `.` means the old terms, so the old formula may not use it for the other columns.
+with_dot_written_out <- function(model) {
+  formula <- model$arguments$formula
+  if ("." %in% all.names(formula)) {
+    columns <- lapply(dot_columns(model$data, model$design$recipe$response), as.name)
+    dot <- call("(", Reduce(function(sum, column) call("+", sum, column), columns))
+    model$arguments$formula <- do.call(substitute, list(formula, list(. = dot)))
+  }
+  model
 }
 
 updated_formula <- function(old, new) {

@@ -108,3 +108,10 @@ test_that("update() says when a fixed value no longer applies", {
   expect_message(update(fit, reference = "bus"), "income:bus", class = "gochoice_released")
   expect_silent(update(fit, reference = "bus", fixed = NULL))
 })
+
+test_that("update() changes a formula whose dot stood for the other columns", {
+  data <- few_trips()[c("person", "task", "mode", "available", "chosen", "cost", "time")]
+  expect_equal(
+    coef(update(fit_trips(data, chosen ~ .), . ~ . - cost)), coef(fit_trips(data, chosen ~ time))
+  )
+})
