@@ -39,10 +39,12 @@ workload(
     load_mlogit = loading("mlogit")
   ),
   report = function(results) {
+    both <- function(package) result(results, paste0("load_", package)) + result(results, package)
     rbind(
       speedup(results, "mlogit", 5, measure = "first fit against mlogit"),
       speedup(results, "mlogit_later", 5, "gochoice_later", measure = "later fits against mlogit"),
-      speedup(results, "load_mlogit", 1, "load_gochoice", measure = "library() against mlogit")
+      speedup(results, "load_mlogit", 1, "load_gochoice", measure = "library() against mlogit"),
+      figure("library() and a first fit, together", both("mlogit") / both("gochoice"), threads = 1)
     )
   }
 )
