@@ -5,10 +5,10 @@
 #' zero: its coefficients in every alternative and class, and their spreads.
 #'
 #' The ratio is not chi-squared with sampling weights, which is an error, or between different
-#' numbers of latent classes, which gives no p value. A test of a standard deviation is
-#' conservative, as zero is at the edge of its range. A variable with a lognormal, censored or
-#' truncated coefficient, or the price in WTP space, has no Wald test. For models that are not
-#' nested see [ben_akiva_swait()].
+#' numbers of latent classes or of indicators, which gives no p value. A test of a standard
+#' deviation is conservative, as zero is at the edge of its range. A variable with a lognormal,
+#' censored or truncated coefficient, or the price in WTP space, has no Wald test. For models that
+#' are not nested see [ben_akiva_swait()].
 #'
 #' @param object A fit from [estimate()].
 #' @param ... More fits to the same choices.
@@ -101,9 +101,11 @@ ratio_test <- function(smaller, larger) {
   statistic <- 2 * (larger$loglik - smaller$loglik)
   doubt <- if (smaller$model$classes != larger$model$classes) {
     "The ratio between different numbers of classes is not chi-squared. Compare `BIC()` instead."
+  } else if (length(smaller$model$spec$p_indics) != length(larger$model$spec$p_indics)) {
+    "The fits have different indicators, so their likelihoods are not of the same data."
   } else if (df == 0) {
     "The fits have as many parameters, so neither nests the other. See `ben_akiva_swait()`."
-  } else if (statistic < -1e-4 && !is_simulated(larger$model)) {
+  } else if (statistic < 0 && isTRUE(-statistic / 2 > loglik_slack(smaller, larger))) {
     "The larger model fits worse, so it is not at its maximum or does not nest the other."
   }
   if (!is.null(doubt)) {
@@ -111,6 +113,12 @@ ratio_test <- function(smaller, larger) {
   }
   p_value <- if (is.null(doubt)) stats::pchisq(statistic, df, lower.tail = FALSE) else NA
   list(df = df, statistic = statistic, p_value = p_value)
+}
+
+# How far apart the log-likelihoods of fits of one model may lie, by rounding and by their draws.
+loglik_slack <- function(...) {
+  errors <- lapply(list(...), simulation_error)
+  5e-5 + sum(vapply(errors, function(error) abs(error$bias) + 2 * error$radius, 0))
 }
 
 wald_table <- function(fit, vcov = NULL) {

@@ -8,7 +8,9 @@
 #'   otherwise a task, in the order of the data. Give `vcovCL()` a vector with a cluster for each.
 #'   With `type = "HC0", cadjust = FALSE` it equals `vcov(fit, cluster =)`.
 #' * lmtest: `coeftest()`, `coefci()`, `lrtest()` and `waldtest()`. The last two take more fits, or
-#'   formulas that [update()] the fit before them.
+#'   formulas that [update()] the fit before them. `waldtest()` tests what the smaller fit lacks
+#'   against zero, or against the values at which the errors are independent and alike. It warns if
+#'   that does not give the smaller model, as when a script leaves out a power or a scale.
 #' * car: `linearHypothesis()`, `deltaMethod()`, and `Anova()`, which gives the Wald tests of
 #'   [anova.gochoice()].
 #' * texreg: `extract()`, and through it `screenreg()`, `texreg()` and `htmlreg()`.
@@ -48,7 +50,7 @@ waldtest.gochoice <- function(object, ..., vcov = NULL, test = "Chisq") {
 }
 
 # Tests the larger fit against the values at which the smaller holds its parameters: zero for those
-# it lacks, but one for nests and scales of errors.
+# it lacks, except that the errors' own are those of independent, equal errors.
 nested_wald_test <- function(smaller, larger, vcov) {
   tested <- is_free(larger) & !names(larger$coefficients) %in% free_names_in(smaller, larger)
   if (!any(tested) || sum(tested) != sum(is_free(larger)) - sum(is_free(smaller)) ||
@@ -61,11 +63,33 @@ nested_wald_test <- function(smaller, larger, vcov) {
       "not_comparable"
     )
   }
-  null <- stats::setNames(numeric(length(tested)), names(larger$coefficients))
-  null[larger$model$parameters$role %in% c("nest", "error_scale")] <- 1
-  held <- intersect(smaller$fixed, names(null))
-  null[held] <- smaller$coefficients[held]
+  null <- with_kernel_start(0 * larger$coefficients, larger$model)
+  own <- stats::setNames(smaller$coefficients, names_in(smaller, larger))
+  shared <- intersect(names(own), names(null))
+  null[shared] <- own[shared]
+  null[larger$fixed] <- larger$coefficients[larger$fixed]
+  warn_unless_same_model(smaller, larger, null, tested)
   wald_test(which(tested), larger$coefficients - null, chosen_covariance(larger, vcov))
+}
+
+# Names settle the nesting of formulas with nothing fixed. Otherwise the likelihood has to show it.
+warn_unless_same_model <- function(smaller, larger, null, tested) {
+  by_names <- !is_written_out(larger$model) && length(c(smaller$fixed, larger$fixed)) == 0
+  if (by_names || is_composite(smaller) != is_composite(larger)) {
+    return(invisible())
+  }
+  value <- tryCatch(loglik(larger, null), gochoice_not_finite = function(cause) NA)
+  slack <- if (is_composite(larger)) 1e-3 * abs(smaller$loglik) else loglik_slack(smaller, larger)
+  if (!isTRUE(abs(value - smaller$loglik) <= slack)) {
+    values <- listed(paste(names(null), "=", signif(null, 3))[tested])
+    warn(
+      c(
+        paste0("The test is of ", values, ", which does not seem to give the smaller model."),
+        "State the restriction with `car::linearHypothesis()`, or compare the fits with `anova()`."
+      ),
+      "not_nested"
+    )
+  }
 }
 
 # Leaving out a lognormal coefficient is not setting its parameters to zero, for instance.

@@ -141,3 +141,48 @@ test_that("plots return what they drew, and leave the graphical settings alone",
   expect_identical(par(settings), before)
   expect_named_error(plot(small, "shares", variable = "cost"), "argument", "\"car\"")
 })
+
+test_that("waldtest() tests a probit's covariance against independent errors", {
+  skip_if_not_installed("car")
+  independent <- fit_trips(formula = chosen ~ cost + time, kernel = "independent probit", draws = 8)
+  free <- suppressWarnings(update(independent, kernel = "probit"))
+  factor <- t(chol(matrix(0.5, 3, 3) + diag(0.5, 3)))
+  hypothesis <- paste(tail(names(coef(free)), 5), "=", factor[c(2, 3, 5, 6, 9)])
+  expect_equal(
+    lmtest::waldtest(independent, free)$Chisq[2], car::linearHypothesis(free, hypothesis)$Chisq[2]
+  )
+})
+
+test_that("waldtest() warns where its restriction does not give the smaller model", {
+  skip_if_not_installed("lmtest")
+  expect_doubt <- function(...) expect_warning(lmtest::waldtest(...), class = "gochoice_not_nested")
+  linear <- fit_script()
+  script <- gsub("(\\$time_\\w+)", "pow(\\1, @power)", trip_script())
+  power <- fit_script(script, start = c(power = 1))
+  expect_doubt(linear, power)
+  expect_no_warning(test <- lmtest::waldtest(update(power, fixedparam = "power"), power))
+  expect_equal(test$Chisq[2], (coef(power)[["power"]] - 1)^2 / vcov(power)["power", "power"])
+  for (draws in list(32, draws_halton(32))) {
+    expect_no_warning(lmtest::waldtest(linear, fit_script(mixed_trip_script, draws = draws)))
+  }
+
+  held <- update(small, fixed = c(time = -0.05))
+  expect_doubt(held, update(small, wtp_space = "cost"))
+  expect_doubt(held, update(mixed, random = c(time = "-lognormal")))
+  expect_doubt(held, update(large, fixed = c(time = -0.08)))
+  expect_no_warning(lmtest::waldtest(held, mixed))
+})
+
+test_that("a likelihood ratio has no p value between other indicators, or far below zero", {
+  script <- c(
+    trip_script(), "U_4 += draw_1; P_indic_1 = dnorm($outdoors, @m + @load * draw_1, 1);"
+  )
+  one <- fit_script(script, start = c(m = 3, load = 1), nDraws = 16)
+  two <- fit_script(
+    c(script, "P_indic_2 = dnorm($climate / 100, @m2, 0.01);"), start = c(coef(one), m2 = 0.03),
+    nDraws = 16
+  )
+  expect_warning(test <- anova(one, two), "indicators", class = "gochoice_not_nested")
+  expect_true(is.na(test[2, 5]))
+  expect_warning(anova(small, update(mixed, . ~ time | income)), "fits worse")
+})
