@@ -9,7 +9,8 @@
 #' @param exponentiate Whether to give estimates and intervals as their exponentials.
 #' @param newdata,data Data to predict on, as for [predict.gochoice()]; by default the fit's own.
 #' @param conditional Whether to use each person's tastes given their observed choices.
-#' @param ... Not used.
+#' @param ... For `tidy()`, the `type` and `cluster` of [vcov.gochoice()]. For `augment()` of
+#'   written-out utilities, the [`availabilities`][probabilities]. Anything else is ignored.
 #' @return Data frames. `tidy()` has a row per parameter, with no error for a fixed one. `glance()`
 #'   has one row of measures of fit; for a fit by MACML they are the composite ones.
 #'
@@ -30,7 +31,7 @@ NULL
 tidy.gochoice <- function(x, conf.int = FALSE, conf.level = 0.95, vcov = NULL,
                           exponentiate = FALSE, ...) {
   fit <- as_fit(x, "x")
-  table <- coefficient_table(fit, chosen_covariance(fit, vcov %||% own_covariance(x)))
+  table <- coefficient_table(fit, chosen_covariance(fit, asked_covariance(x, vcov, ...)))
   tidied <- data.frame(rownames(table), unname(table))
   names(tidied) <- c("term", "estimate", "std.error", "statistic", "p.value")
   if (check_flag(conf.int)) {
@@ -65,6 +66,9 @@ augment.gochoice <- function(x, data = NULL, newdata = NULL, conditional = FALSE
   fit <- as_fit(x, "x")
   newdata <- newdata %||% data
   model <- fit$model
+  if (is_written_out(model)) {
+    newdata <- script_newdata(model, newdata, list(...)[["availabilities"]])
+  }
   market <- new_market(model, newdata, conditional)
   layout <- market$design$layout
   probabilities <- t(predict_at(market_target(market), fit$coefficients))

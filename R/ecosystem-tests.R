@@ -15,6 +15,9 @@
 #'   [anova.gochoice()].
 #' * texreg: `extract()`, and through it `screenreg()`, `texreg()` and `htmlreg()`.
 #'
+#' `coeftest()` and texreg's functions take the `type` and `cluster` of [vcov.gochoice()], and
+#' `Anova()` takes `cluster`. The others need the matrix.
+#'
 #' @examplesIf requireNamespace("sandwich", quietly = TRUE)
 #' d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
 #' fit <- estimate(chosen ~ cost + time, d)
@@ -28,13 +31,29 @@ NULL
 # The covariance that `x` itself reports, where it wraps a fit with another default.
 own_covariance <- function(x) if (!is.null(x[["native"]])) stats::vcov(x)
 
+# What chosen_covariance() needs in a method whose `...` may hold other packages' arguments.
+asked_covariance <- function(x, vcov, ...) {
+  if (!is.null(vcov) && !is.character(vcov)) {
+    return(vcov)
+  }
+  given <- list(...)
+  asked <- Filter(length, list(type = vcov %||% given[["type"]], cluster = given[["cluster"]]))
+  usable <- vapply(asked, is_string, NA) &
+    (names(asked) == "cluster" | !is.null(vcov) | asked %in% c("hessian", "robust", "bhhh"))
+  if (!all(usable)) {
+    ignored <- paste0("Ignoring ", quoted(names(asked)[!usable]), " for the standard errors.")
+    warn(c(ignored, "`?vcov.gochoice` has the values that apply."), "ignored")
+  }
+  if (any(usable)) do.call(stats::vcov, c(list(as_fit(x)), asked[usable])) else own_covariance(x)
+}
+
 # A fixed parameter has no test.
 #' @exportS3Method lmtest::coeftest
 coeftest.gochoice <- function(x, vcov. = NULL, df = Inf, ...) {
   fit <- as_fit(x, "x")
-  covariance <- if (is.function(vcov.)) vcov.(x, ...) else vcov. %||% stats::vcov(x)
+  covariance <- if (is.function(vcov.)) vcov.(x, ...) else asked_covariance(x, vcov., ...)
   free <- names(fit$coefficients)[is_free(fit)]
-  lmtest::coeftest.default(x, given_covariance(fit, covariance)[free, free, drop = FALSE], df)
+  lmtest::coeftest.default(x, chosen_covariance(fit, covariance)[free, free, drop = FALSE], df)
 }
 
 #' @exportS3Method lmtest::lrtest
@@ -113,6 +132,7 @@ fits_in_turn <- function(object, ...) {
 
 #' @exportS3Method car::Anova
 Anova.gochoice <- function(mod, vcov. = NULL, ...) {
-  covariance <- if (is.function(vcov.)) vcov.(mod) else vcov. %||% own_covariance(mod)
-  wald_table(answering_fit(mod), covariance)
+  covariance <- if (is.function(vcov.)) vcov.(mod) else vcov.
+  cluster <- list(...)[["cluster"]] # car's `type` is that of the tests
+  wald_table(answering_fit(mod), asked_covariance(mod, covariance, cluster = cluster))
 }

@@ -17,7 +17,7 @@ register_texreg <- function(...) {
 
 texreg_extract <- function(model, vcov = NULL, ...) {
   fit <- as_fit(model, "model")
-  tidied <- tidy.gochoice(model, vcov = vcov)
+  tidied <- tidy.gochoice(model, vcov = asked_covariance(model, vcov, ...))
   measures <- c(fit_criteria(fit), Tasks = stats::nobs(fit))
   texreg::createTexreg(
     tidied$term, tidied$estimate, tidied$std.error, tidied$p.value,

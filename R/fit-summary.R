@@ -27,6 +27,7 @@ summary.gochoice <- function(object, type = c("hessian", "robust", "bhhh"), clus
     starts = describe_starts(fit), verdict = verdict(fit),
     notes = c(model$design$notes %||% model$design$layout$dropped$text, fit$problems)
   )
+  summary$cluster <- cluster
   if (!is_composite(model)) {
     summary <- c(summary, goodness_of_fit(fit))
     summary$simulation_error <- if (is_simulated(model)) simulation_error(fit)

@@ -14,7 +14,8 @@
 #'
 #' @section Components of the summary:
 #' * `coefTable`, with the columns `est`, `se` (from the Hessian), `robse`, the t-ratios against 0
-#'   and 1 `trat_0`, `trat_1`, `robtrat_0` and `robtrat_1`, and `rob_pval0` and `rob_pval1`.
+#'   and 1 `trat_0`, `trat_1`, `robtrat_0` and `robtrat_1`, and `rob_pval0` and `rob_pval1`. The
+#'   robust errors follow the summary's `cluster`.
 #' * `metrics`: `choiceLL`, `finalLL`, `zeroLL`, `initLL`, `rho2zero`, `adjrho2zero`, `AIC`, `AICc`
 #'   and `BIC`.
 #' * `robvarcov`, `est`, `num_params`, `Nindividuals`, `choicetasks`, `is_mixed`, `nDraws`,
@@ -95,8 +96,8 @@ person_loglik <- function(fit, at) {
 summary.gochoice_mixl <- function(object, ...) {
   summary <- NextMethod()
   free <- is_free(object)
-  covariance <- function(type) suppressWarnings(stats::vcov(object, type)) # warned of already
-  robust <- covariance("robust")
+  covariance <- function(...) suppressWarnings(stats::vcov(object, ...)) # warned of already
+  robust <- covariance("robust", summary[["cluster"]])
   robust[!free, ] <- robust[, !free] <- NA
   classical <- if (is_composite(object)) robust else covariance("hessian")
   errors <- sqrt(diag(classical))

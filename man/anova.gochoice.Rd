@@ -25,10 +25,10 @@ zero: its coefficients in every alternative and class, and their spreads.
 }
 \details{
 The ratio is not chi-squared with sampling weights, which is an error, or between different
-numbers of latent classes, which gives no p value. A test of a standard deviation is
-conservative, as zero is at the edge of its range. A variable with a lognormal, censored or
-truncated coefficient, or the price in WTP space, has no Wald test. For models that are not
-nested see \code{\link[=ben_akiva_swait]{ben_akiva_swait()}}.
+numbers of latent classes or of indicators, which gives no p value. A test of a standard
+deviation is conservative, as zero is at the edge of its range. A variable with a lognormal,
+censored or truncated coefficient, or the price in WTP space, has no Wald test. For models that
+are not nested see \code{\link[=ben_akiva_swait]{ben_akiva_swait()}}.
 }
 \examples{
 d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")

@@ -34,7 +34,7 @@ is below \code{tolerance}.}
 \item{step}{A step length for the line-search methods to hold, or \code{NULL} to adapt it.}
 
 \item{memory_limit}{The most bytes that one array of the core may take. The default is half of
-the memory that R may use.}
+the memory that R may use. All arrays together may never take more than all of it.}
 
 \item{progress}{Whether a fit that lasts over two seconds shows a progress line.}
 

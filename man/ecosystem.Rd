@@ -14,11 +14,16 @@ order of their ids, where random coefficients or classes tie their tasks togethe
 otherwise a task, in the order of the data. Give \code{vcovCL()} a vector with a cluster for each.
 With \verb{type = "HC0", cadjust = FALSE} it equals \code{vcov(fit, cluster =)}.
 \item lmtest: \code{coeftest()}, \code{coefci()}, \code{lrtest()} and \code{waldtest()}. The last two take more fits, or
-formulas that \code{\link[=update]{update()}} the fit before them.
+formulas that \code{\link[=update]{update()}} the fit before them. \code{waldtest()} tests what the smaller fit lacks
+against zero, or against the values at which the errors are independent and alike. It warns if
+that does not give the smaller model, as when a script leaves out a power or a scale.
 \item car: \code{linearHypothesis()}, \code{deltaMethod()}, and \code{Anova()}, which gives the Wald tests of
 \code{\link[=anova.gochoice]{anova.gochoice()}}.
 \item texreg: \code{extract()}, and through it \code{screenreg()}, \code{texreg()} and \code{htmlreg()}.
 }
+
+\code{coeftest()} and texreg's functions take the \code{type} and \code{cluster} of \code{\link[=vcov.gochoice]{vcov.gochoice()}}, and
+\code{Anova()} takes \code{cluster}. The others need the matrix.
 }
 \examples{
 \dontshow{if (requireNamespace("sandwich", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -49,7 +49,8 @@ start (\code{initLL}), at the estimates (\code{finalLL}), and there without the 
 
 \itemize{
 \item \code{coefTable}, with the columns \code{est}, \code{se} (from the Hessian), \code{robse}, the t-ratios against 0
-and 1 \code{trat_0}, \code{trat_1}, \code{robtrat_0} and \code{robtrat_1}, and \code{rob_pval0} and \code{rob_pval1}.
+and 1 \code{trat_0}, \code{trat_1}, \code{robtrat_0} and \code{robtrat_1}, and \code{rob_pval0} and \code{rob_pval1}. The
+robust errors follow the summary's \code{cluster}.
 \item \code{metrics}: \code{choiceLL}, \code{finalLL}, \code{zeroLL}, \code{initLL}, \code{rho2zero}, \code{adjrho2zero}, \code{AIC}, \code{AICc}
 and \code{BIC}.
 \item \code{robvarcov}, \code{est}, \code{num_params}, \code{Nindividuals}, \code{choicetasks}, \code{is_mixed}, \code{nDraws},

@@ -29,7 +29,8 @@ augment.gochoice(x, data = NULL, newdata = NULL, conditional = FALSE, ...)
 
 \item{exponentiate}{Whether to give estimates and intervals as their exponentials.}
 
-\item{...}{Not used.}
+\item{...}{For \code{tidy()}, the \code{type} and \code{cluster} of \code{\link[=vcov.gochoice]{vcov.gochoice()}}. For \code{augment()} of
+written-out utilities, the \code{\link[=probabilities]{availabilities}}. Anything else is ignored.}
 
 \item{newdata, data}{Data to predict on, as for \code{\link[=predict.gochoice]{predict.gochoice()}}; by default the fit's own.}
 

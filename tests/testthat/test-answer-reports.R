@@ -186,3 +186,36 @@ test_that("a likelihood ratio has no p value between other indicators, or far be
   expect_true(is.na(test[2, 5]))
   expect_warning(anova(small, update(mixed, . ~ time | income)), "fits worse")
 })
+
+test_that("reports follow `type` and `cluster`, or say that they do not", {
+  skip_if_not_installed("broom")
+  skip_if_not_installed("car")
+  climate <- d$climate[!duplicated(d$task)]
+  clustered <- sandwich::vcovCL(small, climate, type = "HC0", cadjust = FALSE)
+  errors <- unname(sqrt(diag(clustered)))
+  expect_equal(broom::tidy(small, cluster = "climate")$std.error, errors)
+  expect_equal(broom::tidy(small, vcov = "robust", cluster = "climate")$std.error, errors)
+  expect_equal(unname(lmtest::coeftest(small, cluster = "climate")[, 2]), errors)
+  expect_equal(
+    car::Anova(small, type = "III", cluster = "climate")["cost", "Chisq"],
+    coef(small)[["cost"]]^2 / clustered["cost", "cost"]
+  )
+  robust <- unname(sqrt(diag(sandwich::sandwich(mixed))))
+  expect_equal(broom::tidy(mixed, type = "robust")$std.error, robust)
+  expect_warning(broom::tidy(small, type = "HC1"), class = "gochoice_ignored")
+  expect_warning(broom::tidy(small, cluster = ~climate), class = "gochoice_ignored")
+
+  written <- summary(fit_script(data = wide_trips(250)), cluster = "climate")
+  expect_equal(written$coefTable$robse, errors[c(4, 5, 1:3)], tolerance = 1e-5)
+  skip_if_not_installed("texreg")
+  expect_equal(texreg::extract(small, cluster = "climate")@se, errors)
+})
+
+test_that("augment() takes the availabilities of written-out utilities", {
+  skip_if_not_installed("broom")
+  fit <- fit_script()
+  rows <- wide_trips()[1:3, ]
+  augmented <- broom::augment(fit, rows, availabilities = cbind(rep(1, 3), 1, 0, 0))
+  gap <- with(rows, cbind(cost_bus - cost_car, time_bus - time_car, 1))
+  expect_equal(augmented$.fitted_2, plogis(drop(gap %*% coef(fit)[c("cost", "time", "bus")])))
+})
