@@ -4,6 +4,9 @@
 #' its estimates. Each person keeps their draws. The fits are spread over your
 #' [future plan][future::plan] if you have set one, with the same results as without.
 #'
+#' A standard deviation keeps the sign that it has in the fit. In written-out utilities that holds
+#' for a parameter that only multiplies a draw that is used nowhere else.
+#'
 #' @param fit A fit from [estimate()].
 #' @param times The number of replicates.
 #' @param seed The seed of the resampling. Your own random state is left alone.
@@ -26,6 +29,11 @@ bootstrap <- function(fit, times = 200, seed = 1) {
   seeds <- with_seed(seed, sample.int(.Machine$integer.max, check_count(times, 2, 1e6)))
   replicates <- do.call(rbind, over_futures(seeds, resampled_estimates, fit))
   colnames(replicates) <- names(fit$coefficients)
+  if (is_written_out(fit$model)) { # a sign that means nothing must not count as variation
+    for (name in read_script(fit$model$spec, NULL)$spreads) {
+      replicates[, name] <- abs(replicates[, name]) * if (fit$coefficients[[name]] < 0) -1 else 1
+    }
+  }
   warn_unconverged(is.na(replicates[, 1]), "bootstrap fits", "They are left out of the results.")
   structure(
     list(coefficients = fit$coefficients, replicates = replicates),

@@ -39,6 +39,10 @@ Draws persons with replacement, or tasks if there is no \code{person}, and fits 
 its estimates. Each person keeps their draws. The fits are spread over your
 \link[future:plan]{future plan} if you have set one, with the same results as without.
 }
+\details{
+A standard deviation keeps the sign that it has in the fit. In written-out utilities that holds
+for a parameter that only multiplies a draw that is used nowhere else.
+}
 \examples{
 d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
 fit <- estimate(chosen ~ cost + time | 0, d)

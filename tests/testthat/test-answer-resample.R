@@ -58,3 +58,18 @@ test_that("a future plan changes no result", {
   withr::defer(future::plan(old))
   expect_identical(list(bootstrap(fit, 4), cross_validate(fit, 3)), expected)
 })
+
+test_that("a written-out standard deviation keeps its sign in every replicate", {
+  draws <- draws_sobol(32)
+  stated <- estimate(
+    chosen ~ cost + time, declare_trips(trips), random = c(time = "normal"), draws = draws
+  )
+  expected <- bootstrap(stated, 100)$replicates[, "sd.time"]
+  written <- fit_script(mixed_trip_script, wide_trips(250), draws = draws)
+  found <- bootstrap(written, 100)$replicates[, "sd"]
+  expect_equal(found, expected, tolerance = 0.01)
+  expect_gte(min(found), 0)
+  script <- sub("+ @sd", "- @sd", mixed_trip_script, fixed = TRUE)
+  mirrored <- fit_script(script, wide_trips(250), c(sd = -0.02), draws = draws)
+  expect_equal(bootstrap(mirrored, 100)$replicates[, "sd"], -expected, tolerance = 0.01)
+})
