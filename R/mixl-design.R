@@ -48,12 +48,35 @@ script_design <- function(script, frame, id, choice) {
     frame, id, choice, script$codes, frame[[beside_available]], frame[[beside_weights]]
   )
   layout$alternatives <- script$alternatives
+  warn_misordered(colnames(frame[[beside_available]]), script$alternatives)
   columns <- lapply(stats::setNames(nm = script$columns), numeric_column, data = frame)
   layout <- without_incomplete_tasks(script, layout, columns)
   if (!is.null(choice)) {
     check_once_per_person(script, layout, columns, frame)
   }
   list(layout = layout, columns = script_inputs(script, layout, columns))
+}
+
+# Availabilities go by position, as in mixl, even where their names show another order.
+warn_misordered <- function(names, alternatives) {
+  if (length(names) == 0) {
+    return(invisible())
+  }
+  given <- tolower(as_utf8(names))
+  labels <- tolower(alternatives)
+  first <- given[1]
+  before <- substring(first, 1, nchar(first) - nchar(labels))[endsWith(first, labels)]
+  after <- substring(first, nchar(labels) + 1)[startsWith(first, labels)]
+  patterns <- c(lapply(before, paste0, labels), lapply(after, function(end) paste0(labels, end)))
+  for (expected in patterns) {
+    if (setequal(given, expected) && !identical(given, expected)) {
+      text <- c(
+        paste0("The availabilities ", quoted(names), " are taken for ", quoted(alternatives), "."),
+        "They go by position, so put their columns in the order of the utilities."
+      )
+      return(warn(text, "availability_order"))
+    }
+  }
 }
 
 # What stands for each alternative in the choice column: its label, unless the labels are numbers

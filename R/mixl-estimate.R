@@ -24,7 +24,8 @@
 #'   an earlier fit. Parameters keep the signs with which they are estimated.
 #' @param data A data frame with a row per choice task.
 #' @param availabilities A 0/1 matrix with a row per task and a column per utility, or the names of
-#'   such columns in `data`. By default every alternative is available.
+#'   such columns in `data`. They go in the order of the utilities, with a warning if their names
+#'   show another. By default every alternative is available.
 #' @param draws Draws as in [estimate()]: a count, `"auto"`, a `draws_*()` object or a matrix. Spare
 #'   rows and columns of a matrix are ignored.
 #' @param nDraws The number of draws per person: of the matrix `draws`, or else mixl's Halton draws,

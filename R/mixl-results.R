@@ -146,6 +146,7 @@ update.gochoice_mixl <- function(object, ...) {
   if ("fixedparam" %in% names(changes)) {
     start <- model$initial
     start[names(model$start)] <- model$start
+    start[names(model$fixed)] <- model$fixed
     start[names(changes[["start"]])] <- changes[["start"]]
     changes$fixed <- start[fixed_names(changes$fixedparam, start)]
   } else if (!is.null(changes[["start_values"]]) && !"fixed" %in% names(changes)) {

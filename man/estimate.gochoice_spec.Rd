@@ -29,7 +29,8 @@ an earlier fit. Parameters keep the signs with which they are estimated.}
 \item{data}{A data frame with a row per choice task.}
 
 \item{availabilities}{A 0/1 matrix with a row per task and a column per utility, or the names of
-such columns in \code{data}. By default every alternative is available.}
+such columns in \code{data}. They go in the order of the utilities, with a warning if their names
+show another. By default every alternative is available.}
 
 \item{draws}{Draws as in \code{\link[=estimate]{estimate()}}: a count, \code{"auto"}, a \verb{draws_*()} object or a matrix. Spare
 rows and columns of a matrix are ignored.}

@@ -251,3 +251,26 @@ test_that("a fit survives saving, updating and tabulating", {
   expect_identical(table@gof[table@gof.names == "Number of draws"], 20)
   expect_identical(get(load(file)), summary_tex(summary(fit)))
 })
+
+test_that("availabilities whose names show another order than the utilities' get a warning", {
+  wide <- wide_trips()
+  script <- paste0(
+    "U_", trip_modes, " = @cost * $cost_", trip_modes, " + @time * $time_", trip_modes, ";"
+  )
+  wide$CHOICE <- trip_modes[wide$CHOICE]
+  expect_no_warning(fit <- fit_script(script, wide))
+  share <- function(fit, names) {
+    predict(fit, wide, availabilities = matrix(1, nrow(wide), 4, dimnames = list(NULL, names)))
+  }
+  for (names in list(trip_modes, trip_availabilities, paste0(toupper(trip_modes), "_AV"))) {
+    expect_no_warning(share(fit, names))
+    expect_warning(share(fit, sort(names)), class = "gochoice_availability_order")
+  }
+  expect_no_warning(share(fit, paste0("V", 4:1)))
+  expect_warning(share(fit_script(), paste0("av", 4:1)), class = "gochoice_availability_order")
+})
+
+test_that("a parameter that stays in `fixedparam` keeps the value at which it was held", {
+  held <- update(update(fit_script(), fixed = c(bus = 0.7)), fixedparam = c("bus", "train"))
+  expect_equal(coef(held)[c("bus", "train")], c(bus = 0.7, train = 0))
+})
