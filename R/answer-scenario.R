@@ -15,7 +15,8 @@
 #'   goes by its name in terms such as `I(time * (mode == "train"))`.
 #' @param baseline The data to compare with; by default the fit's own, with a warning in
 #'   `scenario()` if `newdata` has another number of tasks.
-#' @param conditional Whether to use each person's tastes given their observed choices.
+#' @param conditional Whether to use each person's tastes given their observed choices and, in a
+#'   hybrid model, their indicators.
 #' @return A data frame with a row per `alternative`: its `baseline` share; its share in the
 #'   scenario as `estimate`, `std.error`, `conf.low` and `conf.high`; and the difference as
 #'   `change`, `change.std.error`, `change.conf.low` and `change.conf.high`.

@@ -8,7 +8,8 @@
 #' @param vcov The covariance, as for other [intervals].
 #' @param exponentiate Whether to give estimates and intervals as their exponentials.
 #' @param newdata,data Data to predict on, as for [predict.gochoice()]; by default the fit's own.
-#' @param conditional Whether to use each person's tastes given their observed choices.
+#' @param conditional Whether to use each person's tastes given their observed choices and, in a
+#'   hybrid model, their indicators.
 #' @param ... For `tidy()`, the `type` and `cluster` of [vcov.gochoice()]. For `augment()` of
 #'   written-out utilities, the [`availabilities`][probabilities]. Anything else is ignored.
 #' @return Data frames. `tidy()` has a row per parameter, with no error for a fixed one. `glance()`

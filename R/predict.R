@@ -6,7 +6,8 @@
 #' @param type `"probability"` and `"utility"` are means over the random coefficients and classes.
 #'   `"choice"` is the most probable alternative, and `"share"` the weighted mean probability.
 #' @param conditional Whether to use each person's tastes given their observed choices, in place of
-#'   the population's. The persons of `newdata` must then be among the fit's.
+#'   the population's. The persons of `newdata` must then be among the fit's. A hybrid model
+#'   conditions on the indicators too, as `posteriors(fit, indicators = TRUE)` does.
 #' @param interval Whether to give standard errors and confidence intervals.
 #' @param ... With `interval = TRUE`, arguments for the [intervals].
 #' @return For probabilities and utilities, a matrix of tasks by alternatives, with the tasks in

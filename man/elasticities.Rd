@@ -25,7 +25,8 @@ diversion_ratios(
 
 \item{newdata}{The data to average over; by default the fit's own.}
 
-\item{conditional}{Whether to use each person's tastes given their observed choices.}
+\item{conditional}{Whether to use each person's tastes given their observed choices and, in a
+hybrid model, their indicators.}
 
 \item{...}{Arguments for the errors and \link{intervals}.}
 }

@@ -23,7 +23,8 @@ fit's own data. It needs no choice column.}
 \code{"choice"} is the most probable alternative, and \code{"share"} the weighted mean probability.}
 
 \item{conditional}{Whether to use each person's tastes given their observed choices, in place of
-the population's. The persons of \code{newdata} must then be among the fit's.}
+the population's. The persons of \code{newdata} must then be among the fit's. A hybrid model
+conditions on the indicators too, as \code{posteriors(fit, indicators = TRUE)} does.}
 
 \item{interval}{Whether to give standard errors and confidence intervals.}
 

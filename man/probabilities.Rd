@@ -28,7 +28,8 @@ utilities(
 }
 \arguments{
 \item{availabilities}{A 0/1 matrix with a row per task and a column per utility, or the names of
-such columns in \code{data}. By default every alternative is available.}
+such columns in \code{data}. They go in the order of the utilities, with a warning if their names
+show another. By default every alternative is available.}
 
 \item{draws, nDraws}{Draws, as in \code{\link[=estimate.gochoice_spec]{estimate.gochoice_spec()}}. \code{probabilities()} uses the fit's by
 default.}

@@ -30,7 +30,8 @@ goes by its name in terms such as \code{I(time * (mode == "train"))}.}
 \item{baseline}{The data to compare with; by default the fit's own, with a warning in
 \code{scenario()} if \code{newdata} has another number of tasks.}
 
-\item{conditional}{Whether to use each person's tastes given their observed choices.}
+\item{conditional}{Whether to use each person's tastes given their observed choices and, in a
+hybrid model, their indicators.}
 
 \item{...}{Arguments for the errors and \link{intervals}.}
 }

@@ -34,7 +34,8 @@ written-out utilities, the \code{\link[=probabilities]{availabilities}}. Anythin
 
 \item{newdata, data}{Data to predict on, as for \code{\link[=predict.gochoice]{predict.gochoice()}}; by default the fit's own.}
 
-\item{conditional}{Whether to use each person's tastes given their observed choices.}
+\item{conditional}{Whether to use each person's tastes given their observed choices and, in a
+hybrid model, their indicators.}
 }
 \value{
 Data frames. \code{tidy()} has a row per parameter, with no error for a fixed one. \code{glance()}
