@@ -147,6 +147,9 @@ keep_same_tasks <- function(layout, other) {
     if (if (fits_own) other$renumbered else count_positions(layout) != count_positions(other)) {
       abort_renumbered("give the same rows before the change as `baseline`")
     }
+    if (isTRUE(layout[["shuffled"]]) != isTRUE(other[["shuffled"]])) {
+      warn_shuffled("their baseline")
+    }
   }
   unknown <- which(!task_keys(other) %in% task_keys(layout))
   if (length(unknown) > 0) {

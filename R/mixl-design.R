@@ -191,6 +191,9 @@ with_fitted_availabilities <- function(model, frame) {
       "availability"
     )
   }
+  if (is_shuffled(frame, take_rows(model$data, rows))) {
+    warn_shuffled("the fit's availabilities")
+  }
   script_frame(frame, take_rows(fitted, rows))
 }
 

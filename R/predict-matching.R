@@ -1,22 +1,32 @@
 # How new data relate to the fit's: which tasks are the same, and what they weigh.
 
-# The design of new data, with the fit's weights and frequencies where it has none of its own. Its
-# layout is marked `renumbered` if its task ids cannot be trusted to be the fit's.
-matched_design <- function(model, newdata) {
+# The design of new data, with the fit's weights and frequencies where it has none of its own.
+# `paired` says whether the caller may pair its tasks with the fit's.
+matched_design <- function(model, newdata, paired = TRUE) {
   rows <- selected_like_fit(model, newdata)
   design <- withCallingHandlers(design_for(model, rows), gochoice_lacking = function(lack) {
     if (lack$role != "available") invokeRestart("muffleMessage")
   })
   warn_about_newdata(model, new_frame(model, newdata))
-  design$layout$by_position <- ids_are_positions(model, newdata, design$layout)
-  resized <- count_positions(design$layout) != count_positions(model$design$layout)
-  design$layout$renumbered <- design$layout$by_position && (resized || is_reordered(model, newdata))
+  paired <- paired || !is.null(task_weights(model$design$layout))
+  design$layout <- with_position_marks(design$layout, model, newdata, paired)
   for (role in c("weights", "frequency")) {
     if (is.null(design$layout[[role]]) && !is.null(model$design$layout[[role]])) {
       design$layout[[role]] <- inherited_counts(model, newdata, design$layout, role)
     }
   }
   design
+}
+
+# A layout is `renumbered` if its task ids cannot be trusted to be the fit's, and `shuffled` if its
+# values show that.
+with_position_marks <- function(layout, model, newdata, paired) {
+  layout$by_position <- ids_are_positions(model, newdata, layout)
+  resized <- count_positions(layout) != count_positions(model$design$layout)
+  layout$renumbered <- layout$by_position && (resized || is_reordered(model, newdata))
+  layout$shuffled <- paired && layout$by_position && !resized &&
+    is_shuffled(new_frame(model, newdata), model$data, model$design$recipe$roles$task)
+  layout
 }
 
 # What mlogit's scripts can get wrong in new data without any error.
@@ -102,6 +112,33 @@ is_reordered <- function(model, newdata) {
     is.unsorted(numbers) && !identical(numbers, attr(model$data, "row.names"))
 }
 
+# Sorting may also reset the row names. The columns that kept their values then hold the `old` rows
+# in another order. `counter` names a column that only numbers the tasks.
+is_shuffled <- function(new, old, counter = NULL) {
+  plain <- function(data) Filter(function(x) is.atomic(x) && is.null(dim(x)), unclass(data))
+  shared <- setdiff(intersect(names(plain(new)), names(plain(old))), counter)
+  codes <- function(data, names) unname(Map(match, .subset(data, names), .subset(old, names), 0L))
+  sorted <- function(columns) lapply(columns, `[`, do.call(order, columns))
+  reordered <- function(names) {
+    now <- codes(new, names)
+    before <- codes(old, names)
+    !identical(now, before) && identical(sorted(now), sorted(before))
+  }
+  unmoved <- Filter(function(name) identical(.subset2(new, name), .subset2(old, name)), shared)
+  moved <- Filter(reordered, setdiff(shared, unmoved))
+  length(moved) > 0 && reordered(c(unmoved, moved))
+}
+
+warn_shuffled <- function(what) {
+  warn(
+    c(
+      paste0("The new data's rows are in another order, but get ", what, " by position."),
+      "Keep the rows in the order of the fit's data."
+    ),
+    "shuffled"
+  )
+}
+
 abort_renumbered <- function(fix) {
   abort_data(
     c(
@@ -125,6 +162,9 @@ inherited_counts <- function(model, newdata, layout, role) {
   known <- !anyNA(tasks) && !layout$renumbered
   outcome <- if (known) "its tasks take the fit's" else "its tasks count equally"
   inform(paste0("`newdata` has no usable ", role, ", so ", outcome, "."), "lacking", role = role)
+  if (known && layout$shuffled) {
+    warn_shuffled(paste("the fit's", role))
+  }
   if (known) fitted[[role]][tasks]
 }
 

@@ -47,9 +47,11 @@ predict.gochoice <- function(object, newdata = NULL,
 }
 
 # What predict_at() needs to predict on the data, which it may then do at many parameters.
-prediction_target <- function(model, newdata = NULL, conditional = FALSE,
-                              design = if (!is.null(newdata)) matched_design(model, newdata)) {
+prediction_target <- function(model, newdata = NULL, conditional = FALSE, design = NULL) {
   conditional <- conditional && has_tastes(model)
+  if (!is.null(newdata)) {
+    design <- design %||% matched_design(model, newdata, paired = conditional)
+  }
   if (conditional && isTRUE(model[["calibrated"]])) {
     abort("A calibrated fit cannot be conditioned on the sample's choices.", "unsupported")
   }
@@ -78,8 +80,11 @@ fitted_persons <- function(fitted, new, conditional) {
       "person"
     )
   }
-  if (conditional && !new$panel && isTRUE(new[["renumbered"]])) {
-    abort_renumbered("give both data sets a `task` or `person` column")
+  if (conditional && !new$panel) {
+    if (isTRUE(new[["renumbered"]])) {
+      abort_renumbered("give both data sets a `task` or `person` column")
+    }
+    if (isTRUE(new[["shuffled"]])) warn_shuffled("their observed choices")
   }
   if (conditional && anyNA(persons)) {
     abort_data(

@@ -39,3 +39,28 @@ test_that("unchanged data show no change, however the fit got its weights", {
   expect_named_error(welfare_change(script("w"), by_row[-1, ], "cost"), "task", "position")
   expect_equal(anova(cases[[5]][[1]]), anova(cases[[5]][[1]], vcov = "robust"))
 })
+
+test_that("sorted rows with fresh names get a warning wherever their position counts", {
+  expect_shuffled <- function(code) expect_warning(code, class = "gochoice_shuffled")
+  sorted <- function(data, by) `rownames<-`(data[order(by), ], NULL)
+  data <- choice_data(wide, choice = "mode", varying = varying, available = "available")
+  fit <- suppressWarnings(
+    estimate(mode ~ cost + time, data, random = c(time = "normal"), draws = 16)
+  )
+  dearer <- transform(wide, cost.car = cost.car + 1)
+  other <- sorted(dearer, wide$income)
+  expect_shuffled(predict(fit, other, conditional = TRUE))
+  expect_shuffled(welfare_change(fit, other, "cost"))
+  expect_no_warning(predict(fit, other))
+  expect_no_warning(welfare_change(fit, other, "cost", baseline = sorted(wide, wide$income)))
+  swapped <- transform(wide, cost.car = cost.bus, cost.bus = cost.car, time.car = rev(time.car))
+  expect_no_warning(predict(fit, swapped, conditional = TRUE))
+
+  rows <- wide_trips()
+  other <- sorted(rows[names(rows) != "CHOICE"], rows$ID + rows$cost_car / 100)
+  bare <- fit_script(availabilities = unname(av_matrix(rows, trip_availabilities)))
+  expect_shuffled(predict(bare, other))
+  expect_no_warning(predict(bare, transform(rows, cost_car = rev(cost_car))))
+  weighted <- fit_script(weights = rows$task %% 3)
+  expect_shuffled(suppressMessages(predict(weighted, other, type = "share")))
+})
