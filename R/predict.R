@@ -6,7 +6,8 @@
 #' @param type `"probability"` and `"utility"` are means over the random coefficients and classes.
 #'   `"choice"` is the most probable alternative, and `"share"` the weighted mean probability.
 #' @param conditional Whether to use each person's tastes given their observed choices, in place of
-#'   the population's. The persons of `newdata` must then be among the fit's.
+#'   the population's. The persons of `newdata` must then be among the fit's. A hybrid model
+#'   conditions on the indicators too, as `posteriors(fit, indicators = TRUE)` does.
 #' @param interval Whether to give standard errors and confidence intervals.
 #' @param ... With `interval = TRUE`, arguments for the [intervals].
 #' @return For probabilities and utilities, a matrix of tasks by alternatives, with the tasks in
@@ -46,9 +47,11 @@ predict.gochoice <- function(object, newdata = NULL,
 }
 
 # What predict_at() needs to predict on the data, which it may then do at many parameters.
-prediction_target <- function(model, newdata = NULL, conditional = FALSE,
-                              design = if (!is.null(newdata)) matched_design(model, newdata)) {
+prediction_target <- function(model, newdata = NULL, conditional = FALSE, design = NULL) {
   conditional <- conditional && has_tastes(model)
+  if (!is.null(newdata)) {
+    design <- design %||% matched_design(model, newdata, paired = conditional)
+  }
   if (conditional && isTRUE(model[["calibrated"]])) {
     abort("A calibrated fit cannot be conditioned on the sample's choices.", "unsupported")
   }
@@ -77,8 +80,11 @@ fitted_persons <- function(fitted, new, conditional) {
       "person"
     )
   }
-  if (conditional && !new$panel && isTRUE(new[["renumbered"]])) {
-    abort_renumbered("give both data sets a `task` or `person` column")
+  if (conditional && !new$panel) {
+    if (isTRUE(new[["renumbered"]])) {
+      abort_renumbered("give both data sets a `task` or `person` column")
+    }
+    if (isTRUE(new[["shuffled"]])) warn_shuffled("their observed choices")
   }
   if (conditional && anyNA(persons)) {
     abort_data(
