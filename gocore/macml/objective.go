@@ -169,7 +169,11 @@ func (o *Objective) outer() *mat.SymDense {
 func (o *Objective) hessian(ctx context.Context, x []float64, at optim.Evaluation) (*mat.SymDense, error) {
 	hessian, moved := mat.NewSymDense(o.parameters, nil), slices.Clone(x)
 	for k := range moved {
-		moved[k] += 1e-5 * min(math.Sqrt(at.Units/at.Outer.At(k, k)), 10*max(1, math.Abs(x[k])))
+		scale := 10 * max(1, math.Abs(x[k]))
+		if own := math.Sqrt(at.Units / at.Outer.At(k, k)); own < scale { // NaN where no person has weight
+			scale = own
+		}
+		moved[k] += 1e-5 * scale
 		if err := o.run(ctx, moved, true); err != nil {
 			return nil, err
 		}

@@ -71,6 +71,32 @@ test_that("so do other families, optimisers and estimators", {
   })
 })
 
+test_that("so does a fit in which one worker's persons have no weight", {
+  unequal$weight <- as.numeric(unequal$person > 70)
+  data <- choice_data(
+    unequal, "task", "mode", "person", available = "available", weights = "weight"
+  )
+  mixed <- function(...) formula_fit(data = data, random = c(time = "normal"), ...)
+  expect_as_local(formula_fit(data = data))
+  expect_as_local(mixed(draws = 64))
+  expect_as_local(mixed(estimator = estimator_macml(max_pairs = 3)), hessian_tolerance = 1e-6)
+})
+
+test_that("so does a fit that is steered by a sketch of the Hessian", {
+  sketches <- 0
+  count <- function(step) sketches <<- sketches + step$sketch
+  core <- asNamespace("gochoice")
+  suppressMessages(trace("evaluate_step", bquote(.(count)(step)), print = FALSE, where = core))
+  withr::defer(suppressMessages(untrace("evaluate_step", where = core)))
+  data <- panel_with_tastes(2 * normal_matrix(30, 4), tasks = 20)
+  random <- stats::setNames(rep("normal", 4), paste0("x", 1:4))
+  expect_as_local(function(control) {
+    formula <- chosen ~ x1 + x2 + x3 + x4 | 0
+    estimate(formula, data, random = random, draws = draws_sobol(300), control = control)
+  })
+  expect_gt(sketches, 0)
+})
+
 test_that("so does a written-out hybrid model", {
   script <- c(
     mixed_trip_script, "P_indic_1 = dnorm($outdoors, @m + @load * draw_2, 1); U_4 += draw_2;"
