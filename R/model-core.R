@@ -128,10 +128,11 @@ is_quick <- function(operation, settings) {
     is.null(settings[["estimator"]]) && (settings[["method"]] %||% "btrda") == "btrda"
 }
 
-is_small_logit <- function(entry) {
-  terms <- length(entry$fields$term_names)
-  terms > 0 && length(entry$parameters) == terms &&
-    entry$dimensions + entry$task_dimensions == 0 && length(entry$fields$rows) * terms^2 <= 1e6
+is_small_logit <- function(fields, described) {
+  terms <- length(fields$term_names)
+  plain <- terms > 0 && length(described$parameters) == terms && described$dimensions == 0 &&
+    is.null(fields[["kernel"]]) && !isTRUE(fields[["price"]] > 0)
+  plain && fields$alternatives <= 100 && length(fields$rows) * (terms + 5)^2 <= 1e6
 }
 
 # The models used last keep their packed data and draws. Two suffice for a fit and the logit that
@@ -168,9 +169,8 @@ forget_models <- function() {
 }
 
 new_entry <- function(fields) {
-  entry <- c(core_call("model", c(fields, brief = TRUE)), list(fields = fields))
-  entry$small <- is_small_logit(entry)
-  entry
+  described <- core_call("model", c(fields, brief = TRUE))
+  c(described, list(fields = fields, small = is_small_logit(fields, described)))
 }
 
 # A model, or the model of a fit.

@@ -41,7 +41,12 @@ usable_cores <- function() machine_limits()$cores
 # The bytes that the core may take in all.
 memory_for_core <- function() {
   limits <- machine_limits()
-  max(2, min(limits$memory, address_room() - address_reserve(limits$cores)))
+  room <- address_room()
+  reserve <- address_reserve(limits$cores)
+  if (room < reserve) {
+    abort_address_space(reserve, room, paste("for the threads of", counted(limits$cores, "core")))
+  }
+  max(2, min(limits$memory, room - reserve))
 }
 
 # One array may take half, which leaves room for the rest and for R.
@@ -64,14 +69,16 @@ address_reserve <- function(cores) 2^27 + 2^23 * (8 + 2 * cores)
 check_address_space <- function() {
   room <- address_room()
   needed <- 1.3e9 + address_reserve(cores = 2)
-  if (room < needed) {
-    gigabytes <- function(bytes) sprintf("%.1f GB", bytes / 1e9)
-    abort(c(
-      paste0(
-        "gochoice needs ", gigabytes(needed), " of address space to start, ",
-        "and `ulimit -v` leaves ", gigabytes(room), "."
-      ),
-      "Raise the limit. Little of that space takes real memory."
-    ), "memory")
-  }
+  if (room < needed) abort_address_space(needed, room, "to start")
+}
+
+abort_address_space <- function(needed, room, purpose) {
+  gigabytes <- function(bytes) sprintf("%.1f GB", bytes / 1e9)
+  abort(c(
+    paste0(
+      "gochoice needs ", gigabytes(needed), " of address space ", purpose, ", and `ulimit -v` ",
+      "leaves ", gigabytes(room), "."
+    ),
+    "Raise the limit. Little of that space takes real memory."
+  ), "memory")
 }

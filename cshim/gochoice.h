@@ -86,7 +86,7 @@ gochoice_result *gochoice_finish(gochoice_job job);
  *
  * There are J alternatives, T tasks, I persons and K parameters. A field with "=" is optional, and
  * what follows is its default. A field of an unknown name is ignored. The library has further
- * operations and fields for the R package, and those may change. */
+ * operations and fields for the R package, such as "brief" and "sketch", and those may change. */
 
 /* Checks a model and its data, and returns its handle. Calls on one handle take turns.
  *

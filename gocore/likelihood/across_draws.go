@@ -12,19 +12,19 @@ import (
 // tally sums a person's nodes in units of exp(peak), where peak is the largest
 // logL so far, so that a likelihood of any size neither under- nor overflows.
 type tally struct {
-	peak    float64
-	classes []float64 // the sum of each class's likelihoods
-	squares float64
-	scores  []float64 // the sum of likelihood * score
-	second  []float64 // the sum of likelihood * (score score' + Hessian), if wanted
+	peak      float64
+	classes   []float64 // the sum of each class's likelihoods
+	squares   float64
+	scores    []float64 // the sum of likelihood * score
+	curvature []float64 // the sum of likelihood * (score score' + Hessian), if wanted
 }
 
 func (e *Evaluator) newTally() *tally {
 	return &tally{classes: make([]float64, len(e.classes)), scores: make([]float64, len(e.x))}
 }
 
-func (t *tally) reset(secondSize int) {
-	t.peak, t.squares, t.second = minusInfinity, 0, zeros(t.second, secondSize)
+func (t *tally) reset(curvatureSize int) {
+	t.peak, t.squares, t.curvature = minusInfinity, 0, zeros(t.curvature, curvatureSize)
 	clear(t.classes)
 	clear(t.scores)
 }
@@ -38,7 +38,7 @@ func (t *tally) raise(peak float64) {
 		factor := math.Exp(t.peak - peak)
 		floats.Scale(factor, t.classes)
 		floats.Scale(factor, t.scores)
-		floats.Scale(factor, t.second)
+		floats.Scale(factor, t.curvature)
 		t.squares *= factor * factor
 	}
 	t.peak = max(t.peak, peak)
@@ -63,7 +63,7 @@ func (t *tally) addTally(other *tally) {
 	other.raise(t.peak)
 	floats.Add(t.classes, other.classes)
 	floats.Add(t.scores, other.scores)
-	floats.Add(t.second, other.second)
+	floats.Add(t.curvature, other.curvature)
 	t.squares += other.squares
 }
 
@@ -77,8 +77,8 @@ func (e *Evaluator) sumAcrossDraws(w *worker, work batch, total *sums) {
 	}
 	from, to := work.draws(e.size)
 	for person := work.from; person < work.to; person++ {
-		curved := len(total.second) > 0 && e.weights[person] != 0
-		t.reset(len(total.second))
+		curved := len(total.curvature) > 0 && e.weights[person] != 0
+		t.reset(len(total.curvature))
 		for _, b := range w.first {
 			nodes := &w.thinners[b.index]
 			nodes.logL = nodes.logL[:0]
@@ -141,7 +141,7 @@ func (e *Evaluator) finishPerson(person int, t *tally, total *sums) {
 	if len(total.gradient) == 0 {
 		return
 	}
-	floats.AddScaled(total.second, weight/sum, t.second)
+	floats.AddScaled(total.curvature, weight/sum, t.curvature)
 	floats.Scale(1/sum, t.scores)
 	floats.AddScaled(total.gradient, weight, t.scores)
 	for p, score := range t.scores {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"gochoice/gocore/expr"
 	"gochoice/gocore/fault"
 	"gochoice/gocore/model"
 	"gochoice/gocore/simd"
@@ -14,6 +15,7 @@ const (
 	tapeLanes = 512 // the same where tapes take the time, which pay for every call
 
 	// A larger model's tapes and curvature would outgrow the L2 cache at tapeLanes.
+	// Both count all classes.
 	maxTapeNodes        = 5000
 	maxTapeCoefficients = 20
 
@@ -52,7 +54,7 @@ func arrange(spec *model.Spec, plans []model.Plan, data *model.Data) (*arrangeme
 			"but this model needs one weight per person", person+1)
 	}
 	if a.acrossDraws {
-		a.lanes, a.firstSlot = lanesForDraws(spec, plans, data), data.FirstTask
+		a.lanes, a.firstSlot = lanesForDraws(spec.Graph, plans, data), data.FirstTask
 		for person := range data.Persons() {
 			a.weights = append(a.weights, data.PersonWeight(person))
 		}
@@ -64,10 +66,17 @@ func arrange(spec *model.Spec, plans []model.Plan, data *model.Data) (*arrangeme
 	return a, nil
 }
 
-func lanesForDraws(spec *model.Spec, plans []model.Plan, data *model.Data) int {
+func lanesForDraws(g *expr.Graph, plans []model.Plan, data *model.Data) int {
 	// With a chunk of rows for each person, the linear logit outweighs the chain's tape.
-	mostlyLogit := plans[0].Linear && data.Tasks()*(data.Alternatives-1) >= chunkRows*data.Persons()
-	if mostlyLogit || spec.Graph.Len() > maxTapeNodes || len(plans[0].Coefficients) > maxTapeCoefficients {
+	if plans[0].Linear && data.Tasks()*(data.Alternatives-1) >= chunkRows*data.Persons() {
+		return drawLanes
+	}
+	nodes, coefficients := 0, 0
+	for _, plan := range plans { // not the graph's length, which earlier calls add to
+		roots := append([]expr.Node{plan.LogProbability, plan.LogShare, plan.LogIndicators}, plan.Coefficients...)
+		nodes, coefficients = nodes+len(g.Reachable(roots, nil)), coefficients+len(plan.Coefficients)
+	}
+	if nodes > maxTapeNodes || coefficients > maxTapeCoefficients {
 		return drawLanes
 	}
 	return tapeLanes

@@ -14,9 +14,11 @@ import (
 // h the posterior weight of a node and s its score, a person's is
 //
 //	sum of h (s s' + the Hessian of the node's logL) - (sum of h s) (sum of h s)'.
+//
+// Across draws the evaluation has made the first sum already.
 func (e *Evaluator) hessian(ctx context.Context) ([]float64, error) {
 	if e.acrossDraws {
-		return floats.SubTo(make([]float64, len(e.total.second)), e.total.second, e.total.outer), nil
+		return floats.SubTo(make([]float64, len(e.total.curvature)), e.total.curvature, e.total.outer), nil
 	}
 	n := len(e.x)
 	partials := make([][]float64, len(e.batches))
@@ -67,7 +69,7 @@ func (e *Evaluator) curvatureBlock(ctx context.Context, w *worker, class int) *b
 	return w.second[class]
 }
 
-// curveAcrossDraws fills in t.second, for the person whose draws from..to were just summed.
+// curveAcrossDraws fills in t.curvature, for the person whose draws from..to were just summed.
 func (e *Evaluator) curveAcrossDraws(w *worker, from, to int, t *tally) {
 	grain := hessianGrain * floats.Sum(t.classes)
 	if e.Spec.TaskDimensions > 0 { // a task's draws come in whole blocks only
@@ -81,8 +83,8 @@ func (e *Evaluator) curveAcrossDraws(w *worker, from, to int, t *tally) {
 		nodes.thin(b, to-from, t.peak, grain)
 		nodes.eachBlock(b, first, from, to, func() {
 			b.worker.curve(b)
-			e.addLaneCurvature(w, b, t.second)
-			e.addChainTerms(w, b, t.second)
+			e.addLaneCurvature(w, b, t.curvature)
+			e.addChainTerms(w, b, t.curvature)
 		})
 	}
 }

@@ -227,3 +227,18 @@ func TestRefusals(t *testing.T) {
 	}
 	requireClose(t, "value after cancelling", []float64{f.evaluate(f.at, optim.WantValue).Value}, []float64{plainLogLikelihood(f)}, 1e-12)
 }
+
+func TestBlocksAreLongOnlyForSmallTapesWhateverTheGraphHasGained(t *testing.T) {
+	data := sampleData(20, 3)
+	lanes := func(classes, extraNodes int) int {
+		built := must(sampleFormula("normal", "", func(f *formula.Formula) { f.Classes = classes }).Build())
+		built.Family = onTape{}
+		for i := range extraNodes {
+			built.Graph.Constant(float64(i))
+		}
+		return must(Compile(context.Background(), &built.Spec, data, roomy)).lanes
+	}
+	if got := []int{lanes(1, 0), lanes(1, 2*maxTapeNodes), lanes(30, 0)}; !slices.Equal(got, []int{tapeLanes, tapeLanes, drawLanes}) {
+		t.Errorf("got %v lanes", got)
+	}
+}

@@ -10,8 +10,8 @@ import (
 	"gochoice/gocore/fault"
 )
 
-// ceiling is the most bytes that all models together may hold, or 0 for no limit.
-var ceiling atomic.Int64
+// heapCeiling is the most bytes that all models together may hold, or 0 for no limit.
+var heapCeiling atomic.Int64
 
 // largeBytes is the size from which a request is worth checking against the ceiling.
 const largeBytes = 16 << 20
@@ -20,7 +20,7 @@ const largeBytes = 16 << 20
 // The collector then also works harder as the heap nears it.
 func SetCeiling(bytes float64) {
 	limit := int64(min(bytes, 1<<62))
-	if ceiling.Store(limit); limit == 0 {
+	if heapCeiling.Store(limit); limit == 0 {
 		limit = math.MaxInt64
 	}
 	debug.SetMemoryLimit(limit)
@@ -32,7 +32,7 @@ func (l Limits) Allow(bytes float64, what string) error {
 	if !(bytes <= l.Memory) {
 		return l.refuse(fmt.Sprintf("Storing %s would take %s", what, formatBytes(bytes)), "use a smaller model")
 	}
-	most := float64(ceiling.Load())
+	most := float64(heapCeiling.Load())
 	if bytes < largeBytes || most == 0 || heapBytes()+bytes <= most {
 		return nil
 	}

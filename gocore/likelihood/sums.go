@@ -13,13 +13,13 @@ import (
 type sums struct {
 	value, spread, bias float64
 	gradient, outer     []float64
-	second              []float64 // across draws: the Hessian plus outer
+	curvature           []float64 // across draws: the Hessian plus outer
 	piece               *tally    // for a batch that is a piece of one person
 }
 
 func (s *sums) reset(parameters int, want optim.Want) {
 	s.value, s.spread, s.bias = 0, 0, 0
-	s.gradient, s.outer, s.second = s.gradient[:0], s.outer[:0], s.second[:0]
+	s.gradient, s.outer, s.curvature = s.gradient[:0], s.outer[:0], s.curvature[:0]
 	if want >= optim.WantGradient {
 		s.gradient = zeros(s.gradient, parameters)
 	}
@@ -27,7 +27,7 @@ func (s *sums) reset(parameters int, want optim.Want) {
 		s.outer = zeros(s.outer, parameters*parameters)
 	}
 	if want >= optim.WantSketch {
-		s.second = zeros(s.second, parameters*parameters)
+		s.curvature = zeros(s.curvature, parameters*parameters)
 	}
 }
 
@@ -37,7 +37,7 @@ func (s *sums) add(other *sums) {
 	s.bias += other.bias
 	floats.Add(s.gradient, other.gradient)
 	floats.Add(s.outer, other.outer)
-	floats.Add(s.second, other.second)
+	floats.Add(s.curvature, other.curvature)
 }
 
 // zeros returns n zeros, in storage if that is large enough.

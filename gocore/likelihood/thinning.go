@@ -15,7 +15,7 @@ const (
 
 // thinner is one goroutine's list of a person's nodes in one class.
 type thinner struct {
-	logL    []float64 // of every draw, from the first one on
+	logL    []float64 // of every draw, from the first one on; thin overwrites it
 	draws   []int     // those kept, counted from the first one
 	weights []float64 // of those kept
 }

@@ -7,7 +7,7 @@ import (
 
 // quadratic is the trust region's model of the function: g's - s'B s / 2. The
 // curvature B is the outer product of the scores at the current point, which
-// comes free with the gradient, or the last exact curvature while that is near.
+// comes free with the gradient, or the last exact curvature or sketch while that is near.
 // BFGS updates for the nearby moves then correct it.
 type quadratic struct {
 	scale     []float64 // the region is |scale * s| <= radius

@@ -9,7 +9,7 @@ import "math"
 const (
 	sketchFrom  = 0.5 // the distance to the top, in standard errors, within which one is taken
 	sketchReach = 0.3 // how far from its point it is as good as a new one
-	sketchGap   = 2   // iterations at least between two
+	sketchGap   = 2   // iterations that pass without one after each
 
 	stepsAfterSketch = 3
 	unevenSpread     = 10 // per unit; beyond it so few draws count that a sketch costs half a Hessian

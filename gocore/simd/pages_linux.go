@@ -8,10 +8,10 @@ import (
 const hugePage = 2 << 20
 
 // onHugePages returns n zeros that the system is asked to back with huge pages, or
-// nil if they would not half fill one. Touching fresh memory 4 kB at a time can
+// nil if they would not fill one. Touching fresh memory 4 kB at a time can
 // cost more than filling it, most of all in a virtual machine.
 func onHugePages(n int) []float64 {
-	if 8*n < hugePage/2 {
+	if 8*n < hugePage {
 		return nil
 	}
 	size := (8*n + hugePage - 1) / hugePage * hugePage

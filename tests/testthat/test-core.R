@@ -111,3 +111,20 @@ test_that("an error while polling stops the job", {
   stop_at_text <- function(text) if (nzchar(text)) stop(text)
   expect_error(.Call(C_call, "self_test", fields, NULL, stop_at_text, FALSE), "step 1")
 })
+
+test_that("only a small plain logit runs where it cannot be interrupted", {
+  is_small <- function(data = declare_trips(few_trips()), formula = chosen ~ cost + time, ...) {
+    compiled(choice_model(formula, data, ...))$small
+  }
+  expect_true(is_small())
+  expect_false(is_small(wtp_space = "cost"))
+  expect_false(is_small(nests = list(alone = "bus")))
+  expect_false(is_small(random = c(time = "zbu")))
+  expect_false(is_small(classes = 2))
+  long <- function(tasks, alternatives) {
+    rows <- expand.grid(alt = seq_len(alternatives), task = seq_len(tasks))
+    choice_data(transform(rows, x = sin(task * alt), chosen = alt == 1), "task", "alt")
+  }
+  expect_false(is_small(long(5, 500), chosen ~ x | 0))
+  expect_false(is_small(long(5e4, 2), chosen ~ x | 0))
+})

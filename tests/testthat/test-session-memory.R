@@ -31,6 +31,15 @@ test_that("under ulimit -v a fit runs or is refused, and R lives", {
   expect_identical(roomy, c("gochoice_memory", sprintf("%.6f", logLik(small_fit()))))
 })
 
+test_that("under ulimit -v, too little room for many cores' threads is named as the cause", {
+  skip_if_not(is_linux())
+  outcome <- under_ulimit(2.2e6 + 2e4 * usable_cores(), {
+    assign("limits", list(cores = 1000, memory = 2e10), asNamespace("gochoice")$core_state)
+    cat(tryCatch(small_fit(), gochoice_memory = conditionMessage))
+  })
+  expect_match(outcome[1], "address space for the threads of 1,000 cores")
+})
+
 test_that("memory stays flat over 2,000 fits", {
   skip_if_not(is_linux())
   skip_on_cran()
