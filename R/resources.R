@@ -14,8 +14,9 @@ in_parallel_worker <- function() {
   if (is.null(core_state$worker)) {
     core_state$worker <- any(grepl("^MASTER=|[.](work|slave)RSOCK|RMPInode", commandArgs()))
   }
-  core_state$worker ||
-    .Platform$OS.type == "unix" && isNamespaceLoaded("parallel") && asNamespace("parallel")$isChild()
+  forked <- .Platform$OS.type == "unix" && isNamespaceLoaded("parallel") &&
+    asNamespace("parallel")$isChild()
+  forked || core_state$worker
 }
 
 under_check <- function() {
