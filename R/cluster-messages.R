@@ -127,11 +127,10 @@ hold_for_share <- function(name, values) {
   NULL
 }
 
-run_share_operation <- function(operation, settings, omit) {
+run_share_operation <- function(operation, settings) {
   fields <- core_state$share$settings
   fields[names(settings)] <- settings
-  result <- core_call(operation, fields, core_state$share$handle)
-  result[!names(result) %in% omit]
+  core_call(operation, fields, core_state$share$handle)
 }
 
 drop_share <- function() {

@@ -124,15 +124,15 @@ share_out <- function(team, name, values) {
   team$held[[name]] <- values
 }
 
-run_on_shares <- function(team, operation, settings, omit = NULL) {
-  ask_team(team, "run_share_operation", function(share) list(operation, settings, omit))
+run_on_shares <- function(team, operation, settings) {
+  ask_team(team, "run_share_operation", function(share) list(operation, settings))
 }
 
 # What an evaluation reports beside its sums.
 objective_facts <- c("hessian_cost", "max_draws")
 
-sum_over_team <- function(team, operation, settings, ..., omit = NULL) {
-  parts <- run_on_shares(team, operation, settings, omit)
+sum_over_team <- function(team, operation, settings, ...) {
+  parts <- run_on_shares(team, operation, settings)
   lapply(stats::setNames(nm = names(parts[[1]])), function(name) {
     Reduce(if (name %in% objective_facts) max else `+`, lapply(parts, `[[`, name))
   })
@@ -165,7 +165,8 @@ estimate_on_team <- function(team, operation, settings, progress) {
 evaluate_step <- function(team, settings, step) {
   operation <- c("loglik", "gradient", "gradient", "hessian")[step$level + 1]
   settings[c("at", "size", "sketch", "start")] <- list(step$at, step$draws, step$sketch, NULL)
-  sum_over_team(team, operation, settings, omit = if (step$level < 2) "outer")
+  settings$with_outer <- step$level >= 2
+  sum_over_team(team, operation, settings)
 }
 
 estimate_many_on_team <- function(team, operation, settings, progress) {

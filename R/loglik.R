@@ -37,9 +37,8 @@ loglik <- function(x, at = coef(x), draws = NULL, by_person = FALSE) {
 loglik_gradient <- function(x, at = coef(x), draws = NULL, by_person = FALSE) {
   point <- evaluation_point(x, if (!missing(at)) at, draws)
   if (!check_flag(by_person)) {
-    return(
-      stats::setNames(model_call(point$model, "gradient", point["at"])$gradient, names(point$at))
-    )
+    fields <- list(at = point$at, with_outer = FALSE)
+    return(stats::setNames(model_call(point$model, "gradient", fields)$gradient, names(point$at)))
   }
   scores <- model_call(point$model, "by_person", list(at = point$at, scores = TRUE))$scores
   structure(scores, dimnames = list(person_labels(point$model), names(point$at)))

@@ -7,10 +7,18 @@ import (
 
 func init() {
 	register("loglik", func(c *call) error { return evaluate(c, optim.WantValue) })
-	register("gradient", func(c *call) error { return evaluate(c, optim.WantOuter) })
+	register("gradient", gradient)
 	register("hessian", hessian)
 	register("by_person", byPerson)
 	register("centre", centre)
+}
+
+// gradient also gives the outer product, unless the flag with_outer is false.
+func gradient(c *call) error {
+	if c.flag("with_outer", true) {
+		return evaluate(c, optim.WantOuter)
+	}
+	return evaluate(c, optim.WantGradient)
 }
 
 // hessian is exact unless the flag sketch allows an error of a few percent.

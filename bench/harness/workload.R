@@ -40,6 +40,13 @@ median_seconds <- function(call, times = 11) {
   stats::median(vapply(seq_len(times), function(i) seconds_taken(call()), numeric(1)))
 }
 
+# The median time of each of a named list of calls. They take turns, so that a machine whose speed
+# drifts slows them alike.
+seconds_in_turns <- function(calls, turns = 5, times = 11) {
+  medians <- replicate(turns, vapply(calls, median_seconds, numeric(1), times = times))
+  as.list(apply(medians, 1, stats::median))
+}
+
 seconds_taken <- function(code) {
   started <- Sys.time()
   force(code)

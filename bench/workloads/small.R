@@ -12,13 +12,12 @@ fit_mlogit <- function(data, threads) {
 }
 
 # The first fit of a session also pays for loading code; later ones do not.
-later <- function(fit) {
-  function(data, threads) {
-    list(
-      loglik = as.numeric(logLik(fit(data, threads))),
-      seconds = median_seconds(function() fit(data, threads), 21)
-    )
-  }
+fit_later <- function(data, threads) {
+  fits <- list(gochoice = fit_ours, mlogit = fit_mlogit)
+  calls <- lapply(fits, function(fit) function() fit(data, threads))
+  logliks <- vapply(calls, function(call) as.numeric(logLik(call())), 0)
+  stopifnot(abs(diff(logliks)) < 1e-3)
+  seconds_in_turns(calls, times = 21)
 }
 
 loading <- function(package) {
@@ -33,16 +32,18 @@ workload(
   runs = list(
     gochoice = run(fit_ours, travel, threads = 1),
     mlogit = run(fit_mlogit, travel, needs = "mlogit", threads = 1),
-    gochoice_later = run(later(fit_ours), travel, identity, threads = 1),
-    mlogit_later = run(later(fit_mlogit), travel, identity, needs = "mlogit", threads = 1),
+    later = run(fit_later, travel, identity, needs = c("mlogit", "gochoice"), threads = 1),
     load_gochoice = loading("gochoice"),
     load_mlogit = loading("mlogit")
   ),
   report = function(results) {
+    later <- function(package) result(results, "later", package)
     both <- function(package) result(results, paste0("load_", package)) + result(results, package)
     rbind(
       speedup(results, "mlogit", 5, measure = "first fit against mlogit"),
-      speedup(results, "mlogit_later", 5, "gochoice_later", measure = "later fits against mlogit"),
+      figure("a later fit", 1000 * later("gochoice"), "ms", threads = 1),
+      figure("later fits against mlogit", later("mlogit") / later("gochoice"), at_least = 5,
+             threads = 1),
       speedup(results, "load_mlogit", 1, "load_gochoice", measure = "library() against mlogit"),
       figure("library() and a first fit, together", both("mlogit") / both("gochoice"), threads = 1)
     )
