@@ -107,9 +107,11 @@ declare_long <- function(data, roles) {
       "argument"
     )
   }
-  alt <- with_value_labels(find_column(data, roles$alt), roles$alt)
-  if (is.factor(alt)) {
-    data[[column_position(data, roles$alt)]] <- clean_factor(alt, roles$alt)
+  given <- find_column(data, roles$alt)
+  alt <- with_value_labels(given, roles$alt)
+  alt <- if (is.factor(alt)) clean_factor(alt, roles$alt) else given
+  if (!identical(alt, given)) {
+    data[[column_position(data, roles$alt)]] <- alt
   }
   new_choice_data(data, roles)
 }

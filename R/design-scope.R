@@ -4,7 +4,7 @@
 # An environment in which `calls` can be evaluated on data; `homes` are where they were written.
 formula_scope <- function(calls, data, homes, lenient) {
   scope <- new_scope()
-  for (call in Filter(function(call) is.call(call) || lenient, calls)) {
+  for (call in calls[lenient | vapply(calls, is.call, NA)]) {
     for (home in homes) {
       capture_names(call, call_inputs(call, data), home, scope, new.env())
     }
@@ -106,7 +106,7 @@ is_assignment <- function(code) is_call_to(code, c("<-", "=")) && is.name(code[[
 
 # A vector with a value per row that is not in the data would not follow the rows of new data.
 check_no_outside_columns <- function(scope, rows) {
-  for (name in ls(scope, all.names = TRUE)) {
+  for (name in names(scope)) {
     if (!is.function(scope[[name]]) && NROW(scope[[name]]) == rows && rows > 1) {
       abort(
         c(

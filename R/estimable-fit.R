@@ -3,6 +3,9 @@
 # Warns of each finding (see estimable-separation.R), and returns them as sentences for summary().
 check_estimates <- function(fit) {
   clear <- is_clear_maximum(fit)
+  if (clear && is_logit(fit$model) && !is_composite(fit$model)) {
+    return(character())
+  }
   findings <- if (!clear) find_separation(fit)
   if (length(findings) == 0) {
     findings <- c(find_wrong_signs(fit), find_nest_problems(fit), find_zero_spreads(fit))

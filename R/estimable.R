@@ -29,7 +29,8 @@ refuse_finding <- function(finding) {
 
 # Information is a sum of squares, which overflows or vanishes long before the values do.
 check_magnitudes <- function(design, information) {
-  extreme <- which(!is.finite(diag(information)) | diag(information) < 1e-280)
+  diagonal <- diag(information, names = FALSE)
+  extreme <- which(!is.finite(diagonal) | diagonal < 1e-280)
   extreme <- extreme[vapply(extreme, term_varies, NA, design = design)]
   if (length(extreme) > 0) {
     names <- design$terms$name[extreme]
@@ -42,7 +43,7 @@ check_magnitudes <- function(design, information) {
 }
 
 check_terms_vary <- function(design, information, terms) {
-  flat <- terms[!(diag(information)[terms] > rounding_information(design, terms))]
+  flat <- terms[!(diag(information, names = FALSE)[terms] > rounding_information(design, terms))]
   flat <- flat[!vapply(flat, term_varies, NA, design = design)]
   if (length(flat) == 0) {
     return()

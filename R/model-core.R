@@ -28,11 +28,12 @@ new_model <- function(subclass, design, data, statement, draws = NULL, estimator
   )
   forget_models()
   described <- compiled(model)
-  model$parameters <- frame_of(Filter(length, list(
+  columns <- list(
     name = described$parameters, role = described[["parameter_roles"]],
     term = described[["parameter_terms"]], class = described[["parameter_classes"]],
     dimension = described[["parameter_dimensions"]]
-  )))
+  )
+  model$parameters <- frame_of(columns[lengths(columns) > 0])
   facts <- c("random", "dimensions", "task_dimensions", "classes", "indicators")
   model[facts] <- described[facts]
   check_distinct_parameters(model$parameters$name)

@@ -23,7 +23,8 @@ as_draws <- function(draws, model) {
     draws <- counted_draws(first_auto_draws, model)
     draws$auto <- TRUE
   } else if (is.numeric(draws) && length(draws) == 1) {
-    draws <- counted_draws(check_count(draws, 1, .Machine$integer.max), model)
+    check_count(draws, 1, .Machine$integer.max)
+    draws <- if (is_simulated(model)) counted_draws(draws, model)
   } else if (!inherits(draws, "gochoice_draws")) {
     abort_argument("draws", "a count, \"auto\", a `draws_*()` object or a matrix", draws)
   }

@@ -27,9 +27,9 @@ default_start.gochoice_formula_model <- function(model) {
   start
 }
 
-# Checks that the terms can be estimated. Gives each term's `unit`, the coefficient at which it
-# moves utilities by about 1, and the logit's `coefficients` unless the model is that logit or has
-# no use for them.
+# Checks that the terms can be estimated. Unless the model is that logit, it gives each term's
+# `unit`, the coefficient at which it moves utilities by about 1, and the logit's `coefficients` if
+# the model has a use for them.
 starting_logit <- function(model) {
   logit <- logit_of(model)
   terms <- logit$statement$term_names
@@ -37,9 +37,12 @@ starting_logit <- function(model) {
   information <- -at_zero$hessian
   dimnames(information) <- list(terms, terms)
   check_identified(model, information, is.na(held_coefficients(model)))
+  if (is_logit(model)) {
+    return(list())
+  }
   unit <- sqrt(at_zero$units / abs(diag(information)))
   result <- list(unit = unname(ifelse(is.finite(unit), unit, 1)))
-  if (!is_logit(model) && !all(parameter_names(model) %in% names(c(model$start, model$fixed)))) {
+  if (!all(parameter_names(model) %in% names(c(model$start, model$fixed)))) {
     result$coefficients <- fit_logit(model, logit)
     check_signs(model, logit, result$coefficients)
   }
