@@ -62,9 +62,7 @@ as_control <- function(control) {
   if (!is.null(control) && (!is.list(control) || is.object(control))) {
     abort_argument("control", "made by `choice_control()`", control)
   }
-  check_names(
-    names(control) %||% character(length(control)), names(formals(choice_control)), "setting"
-  )
+  check_names(names_or_blanks(control), names(formals(choice_control)), "setting")
   do.call(choice_control, as.list(control))
 }
 

@@ -106,15 +106,20 @@ is_assignment <- function(code) is_call_to(code, c("<-", "=")) && is.name(code[[
 
 # A vector with a value per row that is not in the data would not follow the rows of new data.
 check_no_outside_columns <- function(scope, rows) {
-  for (name in names(scope)) {
-    if (!is.function(scope[[name]]) && NROW(scope[[name]]) == rows && rows > 1) {
-      abort(
-        c(
-          paste0(quoted(name), " in the formula has a value per row, but is not a column."),
-          "Add it to the data, and name the column alone in the formula."
-        ),
-        "formula"
-      )
-    }
+  outside <- outside_columns(scope, rows)
+  if (length(outside) > 0 && rows > 1) {
+    abort(
+      c(
+        paste0(quoted(outside[1]), " in the formula has a value per row, but is not a column."),
+        "Add it to the data, and name the column alone in the formula."
+      ),
+      "formula"
+    )
   }
+}
+
+# The names of the objects in a scope that have a value for each of so many rows.
+outside_columns <- function(scope, rows) {
+  per_row <- function(name) !is.function(scope[[name]]) && NROW(scope[[name]]) == rows
+  names(scope)[vapply(names(scope), per_row, NA)]
 }

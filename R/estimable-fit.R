@@ -3,6 +3,7 @@
 # Warns of each finding (see estimable-separation.R), and returns them as sentences for summary().
 check_estimates <- function(fit) {
   clear <- is_clear_maximum(fit)
+  # Every finding below needs a further parameter, a distribution or MACML, or an unclear maximum.
   if (clear && is_logit(fit$model) && !is_composite(fit$model)) {
     return(character())
   }

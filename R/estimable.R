@@ -125,9 +125,6 @@ dependent_sets <- function(x, tolerance = 1e-12) {
 # A lognormal or censored coefficient cannot change sign. `coefficients` are the logit's. A clear
 # contradiction is refused unless the user chose where that parameter starts.
 check_signs <- function(model, logit, coefficients) {
-  if (all(imposed_signs(model) == 0)) {
-    return()
-  }
   parameters <- model$parameters
   chosen <- parameters$term[parameters$role == "mean" & parameters$name %in% names(model$start)]
   wrong <- wrong_signs(model, logit, coefficients)

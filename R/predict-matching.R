@@ -67,7 +67,7 @@ is_mirrored <- function(new, old) {
 }
 
 warn_outside_rows <- function(model) {
-  outside <- names(outside_rows(model$design$recipe$environment, nrow(model$data)))
+  outside <- outside_columns(model$design$recipe$environment, nrow(model$data))
   if (length(outside) > 0) {
     warn(
       c(
@@ -77,11 +77,6 @@ warn_outside_rows <- function(model) {
       "unfrozen"
     )
   }
-}
-
-# The objects in a scope that have a value for each of so many rows.
-outside_rows <- function(scope, rows) {
-  Filter(function(x) !is.function(x) && NROW(x) == rows, as.list(scope, all.names = TRUE))
 }
 
 # The data frame to whose rows the layout of new data refers.

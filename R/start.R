@@ -18,8 +18,7 @@ default_start.gochoice_formula_model <- function(model) {
   }
   terms <- term_starts(model, logit)
   means <- parameters$role == "mean"
-  own_draw <- parameters$role == "spread" &
-    !duplicated(paste(parameters$class, parameters$dimension))
+  own_draw <- vapply(spread_columns(parameters), `[`, 0L, 1)
   # Classes start apart, as they are alike at a saddle point.
   apart <- (parameters$class[means] - (model$classes + 1) / 2) / model$classes
   start[means] <- terms$mean[parameters$term[means]] + apart * terms$step[parameters$term[means]]

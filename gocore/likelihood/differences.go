@@ -34,7 +34,7 @@ type chunkStart struct{ task, row int32 }
 // chunk is a view of one chunk.
 type chunk struct {
 	rivals               []int32
-	firstRow, rows       int
+	rows                 int
 	byRow, byCoefficient simd.Sparse
 }
 
@@ -50,7 +50,7 @@ func (d *differences) rowsOf(person int) (from, to int) {
 
 func (d *differences) view(c *chunk, index, coefficients int) {
 	from, to := d.chunks[index], d.chunks[index+1]
-	c.rivals, c.firstRow, c.rows = d.rivals[from.task:to.task], int(from.row), int(to.row-from.row)
+	c.rivals, c.rows = d.rivals[from.task:to.task], int(to.row-from.row)
 	c.byRow, c.byCoefficient = d.byRow, d.byCoefficient
 	c.byRow.Start = d.byRow.Start[from.row : to.row+1]
 	c.byCoefficient.Start = d.byCoefficient.Start[index*coefficients:][:coefficients+1]

@@ -82,10 +82,10 @@ func (w *drawLogitWorker) enter(b *block, design *differences) {
 	from, to := design.rowsOf(b.unit)
 	w.offsets = zeros(w.offsets, simd.Padded(to-from+1))
 	first, end := design.chunksOf(b.unit)
-	for index := first; index < end && w.varying < w.coefficients; index++ {
+	for index, offsets := first, w.offsets; index < end && w.varying < w.coefficients; index, offsets = index+1, offsets[w.rows:] {
 		design.view(&w.chunk, index, w.coefficients)
 		for k := w.varying; k < w.coefficients; k++ {
-			offsets, coefficient := w.offsets[w.firstRow-from:], b.coefficient(k)[0]
+			coefficient := b.coefficient(k)[0]
 			rows, values := w.byCoefficient.Row(k)
 			for i, row := range rows {
 				offsets[row] -= coefficient * values[i]
