@@ -137,16 +137,3 @@ wald_test <- function(tested, distance, covariance) {
   statistic <- sum(distance[tested] * inverse %*% distance[tested])
   c(length(tested), statistic, stats::pchisq(statistic, length(tested), lower.tail = FALSE))
 }
-
-# For each parameter, the variable that drops out when it and its fellows are zero, or NA.
-tested_variables <- function(model) {
-  if (is_written_out(model)) {
-    return(parameter_names(model))
-  }
-  statement <- model$statement
-  variables <- c("(Intercept)", names(model$design$columns))[statement$term_columns + 1]
-  bent <- statement$term_distributions %in% c("lognormal", "-lognormal", "censored", "truncated")
-  variables[variables %in% variables[c(which(bent), statement$price)]] <- NA
-  parameters <- model$parameters
-  variables[ifelse(parameters$role %in% c("mean", "spread"), parameters$term, NA_integer_)]
-}

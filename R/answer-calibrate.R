@@ -70,13 +70,11 @@ constant_shifts <- function(model, constants, offered) {
   if (!is.null(constants)) {
     check_names(constants, parameters$name, "parameter in `constants`")
     shifts <- outer(parameters$name, unique(constants), "==")
-  } else if (!is_written_out(model)) {
+  } else {
     statement <- model$statement
     terms <- which(statement$term_columns == 0 & statement$term_alternatives %in% which(offered))
     terms <- utils::tail(terms, sum(offered) - 1) # one too many if the reference is not on offer
     shifts <- outer(parameters$term, terms, "==") & parameters$role == "mean"
-  } else {
-    shifts <- matrix(FALSE, nrow(parameters), 0)
   }
   if (ncol(shifts) != sum(offered) - 1 || ncol(shifts) == 0) {
     abort(
@@ -93,14 +91,6 @@ constant_shifts <- function(model, constants, offered) {
   shifts + 0
 }
 
-directional_slopes <- function(gaps, at, directions) {
-  columns <- lapply(seq_len(ncol(directions)), function(k) {
-    step <- 1e-5 * max(1, abs(at[directions[, k] != 0]))
-    (gaps(at + step * directions[, k]) - gaps(at - step * directions[, k])) / (2 * step)
-  })
-  do.call(cbind, columns)
-}
-
 # Newton's method, with each step halved until the gaps shrink.
 close_gaps <- function(gaps, at, shifts) {
   size <- function(at) sum(gaps(at)^2)
@@ -109,7 +99,8 @@ close_gaps <- function(gaps, at, shifts) {
     if (isTRUE(current < 1e-20)) {
       return(at)
     }
-    slopes <- directional_slopes(gaps, at, shifts)
+    steps <- 1e-5 * pmax(1, apply(abs(at * shifts), 2, max))
+    slopes <- slopes_along(gaps, at, shifts, steps)
     if (!all(is.finite(slopes)) || rcond(slopes) < 1e-12) {
       break
     }
@@ -132,7 +123,7 @@ close_gaps <- function(gaps, at, shifts) {
 #' @rdname calibrate
 #' @export
 print.gochoice_calibrated <- function(x, ...) {
-  cat(model_heading(x$fit$model), "", "Calibrated to the shares:", sep = "\n")
+  cat(model_heading(as_model(x$fit)), "", "Calibrated to the shares:", sep = "\n")
   print(x$shares, digits = 4)
   cat("\n")
   both <- cbind(Estimated = x$fit$coefficients, Calibrated = x$coefficients)

@@ -1,12 +1,7 @@
 # A coefficient is what multiplies a variable in the utilities. It is a parameter, or else differs
 # between persons: a random or class-specific term of a formula, or a script's `_RND` variable.
 
-coefficient_names <- function(model) {
-  if (!is_written_out(model)) {
-    return(model$statement$term_names)
-  }
-  c(model$random, parameter_names(model)[model_call(model, "linear_parameters")$parameters])
-}
+coefficient_names <- function(model) names(coefficient_distributions(model))
 
 # How the core's operations on tastes refer to coefficients.
 coefficient_numbers <- function(model, names) match(names, c(model$random, parameter_names(model)))
@@ -18,20 +13,7 @@ check_coefficients <- function(model, names, arg) {
   check_names(names, coefficient_names(model), paste0("coefficient in `", arg, "`"))
 }
 
-# The name of the price in a model in WTP space, else NULL.
-wtp_space_price <- function(model) {
-  if (!is_written_out(model) && model$statement$price > 0) {
-    model$statement$term_names[model$statement$price]
-  }
-}
-
-# "" for a coefficient that is not random, and "unknown" for a script's random one.
-distribution_of <- function(model, names) {
-  if (is_written_out(model)) {
-    return(ifelse(names %in% model$random, "unknown", ""))
-  }
-  model$statement$term_distributions[match(names, model$statement$term_names)]
-}
+distribution_of <- function(model, names) unname(coefficient_distributions(model)[names])
 
 # Runs one of the core's operations on tastes, and gives a function of the parameters.
 taste_function <- function(model, operation, names, ...) {
@@ -78,12 +60,12 @@ no_mean_words <- function(price, what) {
 # Whether in some class the median person gains from a higher price.
 likes_paying <- function(fit, price) {
   medians <- class_quantiles(fit, price, 0.5)
-  any(if (is.null(wtp_space_price(fit$model))) medians > 0 else medians < 0, na.rm = TRUE)
+  any(if (is.null(fit$model$arguments$wtp_space)) medians > 0 else medians < 0, na.rm = TRUE)
 }
 
 check_price <- function(model, price) {
   check_coefficients(model, check_string(price), "price")
-  expected <- wtp_space_price(model) %||% price
+  expected <- model$arguments$wtp_space %||% price
   if (price != expected) {
     abort(paste0("In this model's WTP space, `price` must be ", quoted(expected), "."), "argument")
   }
@@ -93,9 +75,6 @@ check_price <- function(model, price) {
 # The other terms of a formula in which the price takes part, as in `cost:income` or `I(cost^2)`,
 # or the same column for another alternative.
 terms_sharing_price <- function(model, price) {
-  if (is_written_out(model)) {
-    return(character())
-  }
   recipe <- model$design$recipe
   terms <- unlist(recipe$parts[c("generic", "person", "specific")], recursive = FALSE)
   inputs <- lapply(terms, function(term) {

@@ -153,10 +153,11 @@ level_contrasts <- function(known, lever) {
 
 # Where an alternative's share goes when it is withdrawn from the tasks that offer another.
 withdrawal <- function(known, market, from) {
+  check_answers(market$model, "remove")
   without <- market$design
   without$layout$rows[from, colSums(without$layout$rows > 0L) > 1] <- 0L
   without$layout$chosen <- NULL
-  warn_relative_terms(market$design, market$data, without$layout)
+  warn_relative_terms(market$design, without$layout)
   targets <- list(market_target(market), market_target(market, without))
   answer_from_targets(known, targets, function(targets, at) {
     gains <- shares_at(targets[[2]], at) - shares_at(targets[[1]], at)
@@ -164,14 +165,14 @@ withdrawal <- function(known, market, from) {
   })
 }
 
-# The one alternative in whose utility a column of written-out utilities stands.
+# The one alternative in whose utility a column of wide data stands.
 losing_alternative <- function(known, lever) {
   utilities <- function(target) predict_at(with_fewer_draws(target), known$at, "utility")
   moved <- if (is.numeric(lever$values)) {
     shifted <- pull_lever(lever, lever$values[lever$rows] + 1)
     which(colSums(utilities(shifted) != utilities(market_target(lever$market)), na.rm = TRUE) > 0)
   }
-  if (length(moved) != 1 || !is_written_out(lever$market$model)) {
+  if (length(moved) != 1) {
     abort(
       paste0(
         "Diversion needs a numeric attribute of one alternative, and ", quoted(lever$variable),

@@ -68,7 +68,7 @@ chosen_covariance <- function(fit, vcov = NULL) {
     return(stats::vcov(fit))
   }
   if (is.character(vcov)) {
-    return(stats::vcov(fit, type = check_choice(vcov, c("hessian", "robust", "bhhh"))))
+    return(stats::vcov(fit, type = check_choice(vcov, covariance_types)))
   }
   given_covariance(fit, vcov)
 }
@@ -128,27 +128,21 @@ interval_frame <- function(estimate, error, low, high) {
 
 critical_value <- function(known) stats::qnorm((1 + known$level) / 2)
 
-# Central differences, with a row per value and a column per parameter.
-jacobian <- function(value, known, step, count) {
-  steps <- step * sqrt(diag(known$covariance))
+# Central differences along each column of `directions`, with a row per value.
+slopes_along <- function(value, at, directions, steps, count) {
   columns <- with_progress(seq_along(steps), "Standard errors", function(k) {
     if (steps[k] == 0) {
       return(numeric(count))
     }
-    shift <- steps * (seq_along(steps) == k)
-    as.vector(value(known$at + shift) - value(known$at - shift)) / (2 * steps[[k]])
+    shift <- steps[[k]] * directions[, k]
+    as.vector(value(at + shift) - value(at - shift)) / (2 * steps[[k]])
   })
   do.call(cbind, columns)
 }
 
-# lapply() with a progress line, which appears if it takes long in an interactive session.
-with_progress <- function(items, label, work) {
-  line <- progress_line(if (interactive()) 2 else Inf)
-  on.exit(line$clear())
-  lapply(seq_along(items), function(i) {
-    line$show(paste0(label, ": ", i, " of ", length(items)))
-    work(items[[i]])
-  })
+# The slopes in each parameter, from steps of so many standard errors.
+jacobian <- function(value, known, step, count) {
+  slopes_along(value, known$at, diag(length(known$at)), step * sqrt(diag(known$covariance)), count)
 }
 
 percentile_answer <- function(known, estimate, value, rough) {

@@ -5,31 +5,21 @@
 # `values`, the `rows` that it moves and their `tasks`, and `levels` if the column is discrete.
 
 new_market <- function(model, newdata, conditional) {
-  design <- if (is.null(newdata)) model$design else matched_design(model, newdata)
-  data <- if (is.null(newdata)) model$data else new_frame(model, newdata)
-  list(model = model, data = data, design = design, conditional = check_flag(conditional))
+  design <- prepare_data(model, newdata)
+  list(model = model, data = design$data, design = design, conditional = check_flag(conditional))
 }
 
 market_target <- function(market, design = market$design) {
   prediction_target(market$model, conditional = market$conditional, design = design)
 }
 
-# The columns of the data that the model reads.
-model_inputs <- function(model) {
-  if (is_written_out(model)) {
-    return(unique(names(model$design$columns)))
-  }
-  recipe <- model$design$recipe
-  setdiff(unlist(lapply(recipe$variables, `[[`, "inputs")), recipe$roles$alt)
-}
-
 # Whether a column is an attribute, and whether it is continuous, is judged on the fit's own data.
 levers_of <- function(market, variable) {
   model <- market$model
   check_names(variable, model_inputs(model), "variable of the model")
-  fitted <- column_of(new_market(model, NULL, FALSE), variable)
+  fitted <- plain_column(model$data, variable)
   lever <- list(
-    market = market, variable = variable, values = column_of(market, variable),
+    market = market, variable = variable, values = plain_column(market$data, variable),
     levels = discrete_levels(fitted[setdiff(model$design$layout$rows, 0L)])
   )
   rows <- market$design$layout$rows
@@ -42,8 +32,6 @@ levers_of <- function(market, variable) {
   })
   Filter(function(lever) length(lever$rows) > 0, levers)
 }
-
-column_of <- function(market, variable) plain_values(find_column(market$data, variable), variable)
 
 # Whether a column differs between the alternatives of some task.
 is_attribute <- function(layout, values) {

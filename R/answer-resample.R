@@ -29,10 +29,8 @@ bootstrap <- function(fit, times = 200, seed = 1) {
   seeds <- with_seed(seed, sample.int(.Machine$integer.max, check_count(times, 2, 1e6)))
   replicates <- do.call(rbind, over_futures(seeds, resampled_estimates, fit))
   colnames(replicates) <- names(fit$coefficients)
-  if (is_written_out(fit$model)) { # a sign that means nothing must not count as variation
-    for (name in read_script(fit$model$spec, NULL)$spreads) {
-      replicates[, name] <- abs(replicates[, name]) * if (fit$coefficients[[name]] < 0) -1 else 1
-    }
+  for (k in which(signed_spreads(fit$model))) { # such a sign must not count as variation
+    replicates[, k] <- abs(replicates[, k]) * if (fit$coefficients[[k]] < 0) -1 else 1
   }
   warn_unconverged(is.na(replicates[, 1]), "bootstrap fits", "They are left out of the results.")
   structure(
@@ -48,11 +46,6 @@ resampled_estimates <- function(seeds, fit) {
     run <- refit_with_counts(fit, drop(drawn))
     if (run$converged) run$estimate * positive_signs(fit$model, run$estimate) else run$estimate * NA
   })
-}
-
-# How many identical persons each stands for.
-person_counts <- function(layout) {
-  by_first_task(layout, layout$frequency) %||% rep(1, length(layout$persons))
 }
 
 # A run of the optimiser in which each person counts the given number of times.
@@ -112,10 +105,8 @@ vcov.gochoice_bootstrap <- function(object, ...) stats::cov(converged_replicates
 #' @rdname bootstrap
 #' @export
 confint.gochoice_bootstrap <- function(object, parm, level = 0.95, ...) {
-  names <- names(object$coefficients)
-  parm <- if (missing(parm)) names else if (is.numeric(parm)) names[parm] else parm
-  check_names(parm, names, "parameter")
-  tails <- (1 + c(-1, 1) * check_number(level, 0, 1)) / 2
+  parm <- pick_parameters(if (!missing(parm)) parm, names(object$coefficients), arg = "parm")
+  tails <- interval_tails(level)
   t(apply(converged_replicates(object)[, parm, drop = FALSE], 2, stats::quantile, tails))
 }
 
@@ -187,21 +178,11 @@ score_folds <- function(labels, fold, fit) {
     run <- refit_with_counts(fit, counts * !out)
     weights <- (task_weights(layout) %||% 1) * out[person_of_task(layout)]
     best <- max.col(predict_at(prediction_target(fit$model), run$estimate), "first")
-    loglik <- sum(choice_logliks(fit$model, run$estimate)[out])
+    loglik <- sum(call_on_choices(fit$model, run$estimate, "by_person")$loglik[out])
     data.frame(
       fold = label, persons = sum(counts[out]), tasks = sum((counts * layout$person_tasks)[out]),
       loglik = loglik, rho_squared = 1 + loglik / sum(weights * log(colSums(layout$rows > 0L))),
       hit_rate = stats::weighted.mean(best == layout$chosen, weights), converged = run$converged
     )
   })
-}
-
-# Each person's weighted log-likelihood of their choices.
-choice_logliks <- function(model, at) {
-  model$estimator <- as_estimator("msl")
-  fields <- list(at = at, choices_only = TRUE)
-  if (is_centred(model)) {
-    model$centres <- model_call(model, "centre", fields)$centres
-  }
-  model_call(model, "by_person", fields)$loglik
 }

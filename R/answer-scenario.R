@@ -83,7 +83,7 @@ welfare_change <- function(fit, newdata = NULL, price, remove = NULL, like = NUL
   after <- scenario_target(model, newdata %||% baseline, conditional, remove, like)
   before <- scenario_target(model, baseline, conditional, like = like, tasks = after$layout)
   matching <- match(task_keys(before$layout), task_keys(after$layout))
-  direction <- if (is.null(wtp_space_price(model))) -1 else 1
+  direction <- if (is.null(model$arguments$wtp_space)) -1 else 1
   fields <- list(divisor = coefficient_numbers(model, price))
   answer_from_targets(uncertainty(fit, ...), list(before, after), function(targets, at) {
     surplus <- lapply(targets, function(target) {

@@ -28,11 +28,11 @@ with_fewer_draws <- function(target) {
 # `tasks` is a layout: the target keeps only its tasks, and must have them all.
 scenario_target <- function(model, data, conditional, remove = NULL, like = NULL, tasks = NULL) {
   check_flag(conditional)
-  design <- if (is.null(data)) model$design else scenario_design(model, data, like)
+  design <- scenario_design(model, data, like)
   if (!is.null(remove)) {
+    check_answers(model, "remove")
     remaining <- withdraw(design$layout, remove)
-    frame <- if (is.null(data)) model$data else new_frame(model, data)
-    warn_relative_terms(design, frame, remaining)
+    warn_relative_terms(design, remaining)
     design$layout <- remaining
   }
   if (!is.null(tasks)) {
@@ -48,7 +48,7 @@ scenario_target <- function(model, data, conditional, remove = NULL, like = NULL
 }
 
 scenario_design <- function(model, data, like) {
-  if (!is.null(like)) {
+  if (!is.null(like) && !is.null(data)) {
     check_like(model, like)
     model$design$recipe$tables$terms$alternative <- 0L # lets new alternatives in
     model$design$recipe$like <- like
@@ -56,11 +56,11 @@ scenario_design <- function(model, data, like) {
       c(absent, names(like)[like %in% absent])
     })
   }
-  matched_design(model, data)
+  prepare_data(model, data)
 }
 
 check_like <- function(model, like) {
-  if (is_written_out(model) || !is.null(model$statement$labels)) {
+  if (is.null(model$design$terms) || !"like" %in% family_of(model)$answers) {
     abort(
       c(
         "`like` works only for logit and nested logit models stated by a formula.",
@@ -116,7 +116,8 @@ withdraw <- function(layout, remove) {
 }
 
 # A withdrawal leaves the other rows' values as they were, even in time / ave(time, task).
-warn_relative_terms <- function(design, data, remaining) {
+warn_relative_terms <- function(design, remaining) {
+  data <- design$data
   recipe <- design$recipe
   relative <- Filter(function(variable) {
     if (!is.call(variable$call) || isTRUE(variable$unfrozen)) {

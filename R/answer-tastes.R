@@ -84,7 +84,7 @@ wtp <- function(fit, price, terms = NULL, probs = c(0.05, 0.95), ...) {
   check_price(model, price)
   terms <- check_coefficients(model, terms %||% other_coefficients(model, price), "terms")
   warn_about_price(fit, price)
-  if (!is.null(wtp_space_price(model))) {
+  if (!is.null(model$arguments$wtp_space)) {
     if (price %in% terms) {
       abort("`terms` must not hold the price, whose coefficient is the scale.", "argument")
     }

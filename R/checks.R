@@ -115,3 +115,27 @@ restore_random_state <- function(state, kinds) {
     RNGkind() # R reads the kind from the state only when asked
   }
 }
+
+# A misspelt argument must not vanish into the dots.
+check_no_more <- function(..., known = character()) {
+  if (...length() > 0) {
+    given <- ...names() %||% character(...length())
+    check_names(ifelse(given %in% c("", NA), "(unnamed)", given), setdiff(known, "..."), "argument")
+  }
+}
+
+check_positive <- function(x, arg = deparse1(substitute(x))) {
+  if (!is_number(x) || !is.finite(x) || x <= 0) {
+    abort_argument(arg, "a positive number", x)
+  }
+}
+
+names_or_blanks <- function(x) names(x) %||% character(length(x))
+
+check_data_frame <- function(data, arg = "data") {
+  if (!is.data.frame(data)) {
+    abort_argument(arg, "a data frame", data)
+  }
+}
+
+nothing <- function(...) NULL

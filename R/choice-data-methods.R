@@ -12,12 +12,6 @@ restore_roles <- function(result, roles) {
   without_roles(result)
 }
 
-without_roles <- function(data) {
-  attr(data, "choice_roles") <- NULL
-  class(data) <- setdiff(class(data), "choice_data")
-  data
-}
-
 #' @export
 `[.choice_data` <- function(x, ...) {
   restore_roles(NextMethod(), roles_of(x))

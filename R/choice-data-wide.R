@@ -28,32 +28,38 @@ declare_wide <- function(data, roles, varying, sep) {
 
 lengthen <- function(data, roles) {
   columns <- roles$wide$columns
-  alternatives <- sort_labels(unique(columns$alternative))
-  tasks <- nrow(data)
-  task_of_row <- rep(seq_len(tasks), each = length(alternatives))
-  long <- lapply(unclass(data)[!names(data) %in% columns$name], take_rows, task_of_row)
-  long[[roles$task]] <- long[[roles$task]] %||% task_of_row
-  long[[roles$alt]] <- new_factor(rep.int(seq_along(alternatives), tasks), alternatives)
-  for (attribute in unique(columns$attribute)) {
-    own <- columns[columns$attribute == attribute, ]
-    names <- own$name[match(alternatives, own$alternative)]
-    long[[attribute]] <- if (identical(attribute, roles$available)) {
-      interleave(lapply(names, availability_column, data = data))
-    } else {
-      interleave(lapply(names, attribute_column, data = data))
-    }
-  }
+  alternatives <- roles$wide$categories %||% sort_labels(unique(columns$alternative))
+  long <- stack_alternatives(data, columns, alternatives, function(name, attribute) {
+    read <- if (identical(attribute, roles$available)) availability_column else attribute_column
+    read(name, data)
+  })
+  source_row <- rep(seq_len(nrow(data)), each = length(alternatives))
+  long[[roles$task]] <- long[[roles$task]] %||% source_row
+  long[[roles$alt]] <- new_factor(rep.int(seq_along(alternatives), nrow(data)), alternatives)
   long <- frame_of(long[order(!names(long) %in% c(roles$person, roles$task, roles$alt))])
   if (!is.null(roles$choice) && !roles$choice %in% columns$attribute) {
     chosen <- read_chosen_labels(find_column(data, roles$choice), roles$choice, roles$wide$numbered)
-    long[[roles$choice]] <- match(roles$wide$numbered, alternatives)[chosen][task_of_row] ==
+    long[[roles$choice]] <- match(roles$wide$numbered, alternatives)[chosen][source_row] ==
       as.integer(long[[roles$alt]])
   }
   new_choice_data(long, roles)
 }
 
+# The columns of the long form, with a row for each task and alternative. `read(name, attribute)`
+# gives a wide column's values; `name` is NA where an alternative has no column of the attribute.
+stack_alternatives <- function(data, columns, alternatives, read) {
+  source_row <- rep(seq_len(nrow(data)), each = length(alternatives))
+  long <- lapply(unclass(data)[!names(data) %in% columns$name], take_rows, source_row)
+  for (attribute in unique(columns$attribute)) {
+    own <- columns[columns$attribute == attribute, ]
+    names <- own$name[match(alternatives, own$alternative)]
+    long[[attribute]] <- interleave(lapply(names, read, attribute))
+  }
+  long
+}
+
 attribute_column <- function(name, data) {
-  if (is.na(name)) rep(NA, nrow(data)) else plain_values(find_column(data, name), name)
+  if (is.na(name)) rep(NA, nrow(data)) else plain_column(data, name)
 }
 
 availability_column <- function(name, data) {
@@ -71,6 +77,9 @@ interleave <- function(columns) {
   columns[is_factor] <- lapply(columns[is_factor], as.character)
   values <- do.call(rbind, unname(columns))
   dim(values) <- NULL
+  if (all(vapply(columns, inherits, NA, c("Date", "POSIXct")))) {
+    attributes(values) <- attributes(unname(columns[[1]]))
+  }
   if (any(is_factor) && all(is_factor | is_empty)) factor(values, levels) else values
 }
 

@@ -74,19 +74,8 @@ choice_data <- function(data, task = NULL, alt = NULL, person = NULL, choice = N
   data
 }
 
-column_roles <- c("task", "alt", "person", "choice", "available", "weights", "frequency")
-
-# The columns' roles, by name, and for data that were wide, their `wide` shape.
-roles_of <- function(data) attr(data, "choice_roles", exact = TRUE)
-
-new_choice_data <- function(data, roles) {
-  attr(data, "choice_roles") <- roles
-  class(data) <- unique(c("choice_data", class(data)))
-  data
-}
-
 declare_long <- function(data, roles) {
-  data <- if (is_indexed(data)) unfold_index(data) else data
+  data <- import_data(data)
   known <- roles_of(data)
   known <- known[vapply(known, function(name) is.list(name) || has_column(data, name), NA)]
   roles <- c(roles, known[setdiff(names(known), names(roles))])
@@ -135,9 +124,7 @@ check_choice_data <- function(data) {
 
 # Whatever may stand for choice data, as choice data. Layouts refer to the rows of the result.
 as_choice_data <- function(data, arg = "data") {
-  if (is_indexed(data)) {
-    data <- unfold_index(data)
-  }
+  data <- import_data(data)
   if (!is.data.frame(data) || is.null(roles_of(data))) {
     abort_argument(
       arg, "choice data", data,
@@ -150,11 +137,12 @@ as_choice_data <- function(data, arg = "data") {
 # `newdata` as choice data: it is that already, or is shaped like the data that had `roles`.
 # Columns other than the alternative may be left out.
 as_new_choice_data <- function(newdata, roles) {
-  if (is_indexed(newdata) || !is.null(roles_of(newdata))) {
+  newdata <- import_data(newdata)
+  if (!is.null(roles_of(newdata))) {
     newdata <- as_choice_data(newdata, "newdata")
     roles <- roles_of(newdata)
-  } else if (!is.null(roles$index) && is.data.frame(newdata)) {
-    check_plain_newdata(newdata, roles$alt, roles$index$opposite)
+  } else if (!is.null(roles$imported) && is.data.frame(newdata)) {
+    check_plain_newdata(newdata, roles$alt, roles$imported$negated)
   }
   newdata <- as_plain_frame(newdata, "newdata")
   if (!is.null(roles$wide) && any(has_column(newdata, roles$wide$columns$name))) {
@@ -167,34 +155,18 @@ as_new_choice_data <- function(newdata, roles) {
   declare_long(newdata, roles)
 }
 
-# The roles that new data with these columns can fill. A lack that changes results is announced.
-roles_within <- function(roles, columns) {
-  optional <- unlist(roles[setdiff(column_roles, c("task", "alt"))])
-  lacking <- optional[!enc2native(as.character(optional)) %in% enc2native(columns)]
-  meaning <- c(
-    available = "every alternative counts as available", weights = "tasks are not weighted",
-    frequency = "each task counts once"
-  )
-  for (role in intersect(names(meaning), names(lacking))) {
-    column <- quoted(lacking[[role]])
-    text <- paste0("`newdata` has no ", column, ", so ", meaning[[role]], ".")
-    inform(text, "lacking", role = role)
+# Plain new data can stand for indexed data if they are long, with the columns `needed`, and if
+# dfidx() changed no signs: nothing shows whether those of plain data have been changed.
+check_plain_newdata <- function(newdata, needed, opposite) {
+  lacking <- setdiff(needed, names(newdata))
+  negated <- intersect(opposite, names(newdata))
+  problem <- if (length(lacking) > 0) {
+    paste0("`newdata` has no column ", quoted(lacking, "or"), ", so it may be in wide shape.")
+  } else if (length(negated) > 0) {
+    paste0("The fit's data had the sign of ", quoted(negated), " changed by `opposite`.")
   }
-  roles[setdiff(names(roles), names(lacking))]
-}
-
-is_indexed <- function(data) inherits(data, c("dfidx", "mlogit.data"))
-
-# The index of a dfidx or mlogit.data object as columns with roles.
-unfold_index <- function(data) {
-  parts <- dfidx_parts(data)
-  roles <- c(parts[c("task", "alt", "person", "choice")], list(index = parts["opposite"]))
-  if (!isTRUE(has_column(parts$data, roles$choice))) {
-    roles$choice <- NULL
+  if (!is.null(problem)) {
+    fix <- "Index `newdata` with dfidx(), with the same arguments as the fit's data."
+    abort_data(c(problem, fix), c("index", if (length(lacking) > 0) "unknown_name"))
   }
-  new_choice_data(parts$data, roles[lengths(roles) > 0])
-}
-
-unused_name <- function(name, taken) {
-  make.unique(c(unique(taken), name))[length(unique(taken)) + 1]
 }

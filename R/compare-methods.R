@@ -32,8 +32,7 @@
 #' @export
 compare_methods <- function(model, methods = NULL, steps = NA, tolerances = NA, starts = NULL,
                             ...) {
-  model <- as_model(model, "model")
-  model$signs <- NULL
+  model <- with_signs(as_model(model, "model"), NULL)
   changes <- list(...)
   as_control(changes)
   model$control[names(changes)] <- changes

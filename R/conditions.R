@@ -79,3 +79,7 @@ described <- function(x) {
   }
   if (is.character(x)) quoted(x) else as.character(x)
 }
+
+print_sentences <- function(...) {
+  writeLines(strwrap(c(...), getOption("width"), exdent = 2))
+}

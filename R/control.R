@@ -48,12 +48,6 @@ choice_control <- function(threads = NULL, max_iterations = NULL, tolerance = NU
   )
 }
 
-check_positive <- function(x, arg = deparse1(substitute(x))) {
-  if (!is_number(x) || !is.finite(x) || x <= 0) {
-    abort_argument(arg, "a positive number", x)
-  }
-}
-
 # A plain list of settings is accepted too.
 as_control <- function(control) {
   if (inherits(control, "choice_control")) {

@@ -46,21 +46,6 @@ core_release <- function(handle) {
   invisible(.Call(C_handle_release, handle))
 }
 
-# A line that rewrites itself, and appears only once a call has lasted `delay` seconds.
-progress_line <- function(delay = 2) {
-  started <- proc.time()[["elapsed"]]
-  shown <- ""
-  rewrite <- function(text) {
-    blank <- strrep(" ", nchar(shown, "width"))
-    if (text != shown) message("\r", blank, "\r", text, appendLF = FALSE)
-    shown <<- text
-  }
-  show <- function(text) {
-    if (proc.time()[["elapsed"]] - started >= delay) rewrite(strtrim(text, getOption("width") - 1))
-  }
-  list(show = show, clear = function() rewrite(""))
-}
-
 load_core <- function() {
   state <- .Call(C_library_state, core_path())
   if (state == "ready") {

@@ -7,18 +7,16 @@ abort_data <- function(message, class, ...) {
 # Any kind of data frame as a plain one, without its wholly empty rows. Columns are shared with
 # `data`, except a data.table's, which `:=` could later change under a fit.
 as_plain_frame <- function(data, arg = "data") {
-  if (!is.data.frame(data)) {
-    abort_argument(arg, "a data frame", data)
-  }
+  check_data_frame(data, arg)
   columns <- .subset(data, seq_along(data))
   if (inherits(data, "data.table")) {
     columns <- lapply(columns, take_rows, seq_len(nrow(data)))
   }
-  data <- frame_of(columns, .row_names_info(data, 0L))
+  data <- frame_of(columns, row_names = .row_names_info(data, 0L))
   empty <- empty_rows(data)
   if (length(empty) > 0) {
     kept <- seq_len(nrow(data))[-empty]
-    data <- frame_of(lapply(columns, take_rows, kept), attr(data, "row.names")[kept])
+    data <- frame_of(lapply(columns, take_rows, kept), row_names = attr(data, "row.names")[kept])
   }
   if (nrow(data) == 0) {
     abort_data(paste0("`", arg, "` has no rows."), "empty")
@@ -26,9 +24,14 @@ as_plain_frame <- function(data, arg = "data") {
   data
 }
 
-frame_of <- function(columns, row_names = .set_row_names(NROW(columns[[1]]))) {
-  `attributes<-`(columns, list(names = names(columns), row.names = row_names, class = "data.frame"))
+# A data frame of named columns, without any other attribute that their list had.
+frame_of <- function(columns, rows = if (length(columns) > 0) NROW(columns[[1]]) else 0L,
+                     row_names = .set_row_names(rows)) {
+  names <- as.character(names(columns))
+  `attributes<-`(columns, list(names = names, row.names = row_names, class = "data.frame"))
 }
+
+frame_rows <- function(frame, rows) frame_of(lapply(unclass(frame), take_rows, rows), length(rows))
 
 # Rows of a column, keeping attributes such as value labels and contrasts.
 take_rows <- function(x, rows) {
@@ -143,6 +146,8 @@ holds_field <- function(text, name) {
   vapply(fields, function(field) name %in% field, NA)
 }
 
+plain_column <- function(data, name) plain_values(find_column(data, name), name)
+
 # A column without the wrappers of haven, bit64, dfidx and I(). Text is trimmed, and blank is NA.
 plain_values <- function(x, name) {
   if (!is.object(x) && !is.character(x)) {
@@ -177,7 +182,7 @@ without_declared_missing <- function(x) {
 
 # A column that must hold numbers, as doubles: the data's own vector where it already is one.
 numeric_column <- function(data, name) {
-  as_numbers(plain_values(find_column(data, name), name), name, data)
+  as_numbers(plain_column(data, name), name, data)
 }
 
 as_numbers <- function(x, name, data = NULL) {
@@ -192,3 +197,7 @@ as_numbers <- function(x, name, data = NULL) {
   }
   as.double(x)
 }
+
+# As in a model frame, what is given beside the data becomes a column, and so follows its rows.
+available_column <- "(available)"
+weights_column <- "(weights)"

@@ -8,11 +8,12 @@
 #                been seen, a factor's `coding` and whether the call is `unfrozen`
 #   categories   the columns that were text or factors
 #   absent       by column, the alternatives to which it does not apply
+#   rules        see design_rules()
 #   environment  only the user's own functions and constants that the calls need
 
 part_names <- c("generic", "person", "specific", "scale")
 
-new_recipe <- function(formula, data, membership, also, lenient) {
+new_recipe <- function(formula, data, membership, also, rules) {
   if (!inherits(formula, "formula")) {
     abort_argument("formula", "a formula such as `chosen ~ cost + time | income`", formula)
   }
@@ -28,7 +29,7 @@ new_recipe <- function(formula, data, membership, also, lenient) {
   }
   parts <- split_formula(sides[[length(sides)]])
   parts$membership <- membership[[2]]
-  parts <- lapply(parts, read_part, dot_columns(data, response), lenient)
+  parts <- lapply(parts, read_part, dot_columns(data, response), rules$as_model_frame)
   for (name in also) {
     parts$also$variables[[name]] <- as.name(name)
     parts$also$terms <- c(parts$also$terms, list(stats::setNames(1L, name)))
@@ -36,13 +37,13 @@ new_recipe <- function(formula, data, membership, also, lenient) {
   calls <- do.call(c, unname(lapply(parts, `[[`, "variables")))
   calls <- calls[!duplicated(names(calls))]
   homes <- lapply(c(formula, membership), function(x) environment(x) %||% globalenv())
-  scope <- formula_scope(c(calls, response), data, homes, lenient)
+  scope <- formula_scope(c(calls, response), data, homes, rules$checks_input)
   list(
     response = response, constants = (parts$person %||% parts$generic)$intercept,
     membership_constant = parts$membership$intercept,
     parts = lapply(parts, `[[`, "terms"),
     variables = lapply(calls, function(call) list(call = call, inputs = call_inputs(call, data))),
-    environment = scope, roles = roles, lenient = lenient
+    environment = scope, roles = roles, rules = rules
   )
 }
 
@@ -73,12 +74,8 @@ split_formula <- function(side) {
   stats::setNames(parts, part_names[seq_along(parts)])
 }
 
-is_call_to <- function(x, names) {
-  is.call(x) && is.name(x[[1]]) && as.character(x[[1]]) %in% names
-}
-
 # Factors are coded as if the part had an intercept, since only differences in utility matter.
-read_part <- function(side, dot, lenient) {
+read_part <- function(side, dot, backticks = FALSE) {
   terms <- part_terms(side, dot)
   intercept <- attr(terms, "intercept") == 1
   if (!intercept) {
@@ -86,7 +83,7 @@ read_part <- function(side, dot, lenient) {
   }
   variables <- as.list(attr(terms, "variables"))[-1]
   names(variables) <- vapply(variables, function(x) {
-    if (is.name(x) && !lenient) as.character(x) else deparse1(x, backtick = TRUE)
+    if (is.name(x) && !backticks) as.character(x) else deparse1(x, backtick = TRUE)
   }, "")
   lapply(variables, check_variable_call)
   codes <- attr(terms, "factors")

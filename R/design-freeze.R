@@ -55,12 +55,13 @@ freeze_codes <- function(call, evaluate) {
 }
 
 freeze_variables <- function(recipe, data, layout) {
-  delayedAssign("used", if (recipe$lenient) seq_len(nrow(data)) else used_rows(layout, nrow(data)))
+  delayedAssign("used", evaluated_rows(recipe, data, layout))
   evaluate <- function(call, rows = used) try_call(call, rows, recipe, data)
   lapply(recipe$variables, function(variable) {
     if (is.call(variable$call)) {
       frozen <- freeze_call(variable$call, evaluate)
-      if (!is.null(layout$frequency) && !recipe$lenient && !identical(frozen, variable$call)) {
+      repeats <- !is.null(layout$frequency) && !recipe$rules$as_model_frame
+      if (repeats && !identical(frozen, variable$call)) {
         rows <- repeated_rows(layout, variable$call) %||% used
         frozen <- freeze_call(variable$call, function(call) evaluate(call, rows))
       }

@@ -2,14 +2,15 @@
 # saved fit works in a new session, is not changed by later assignments, and carries nothing else.
 
 # An environment in which `calls` can be evaluated on data; `homes` are where they were written.
-formula_scope <- function(calls, data, homes, lenient) {
+# Unless they are `checked`, they may read a value per row from outside the data.
+formula_scope <- function(calls, data, homes, checked) {
   scope <- new_scope()
-  for (call in calls[lenient | vapply(calls, is.call, NA)]) {
+  for (call in calls[!checked | vapply(calls, is.call, NA)]) {
     for (home in homes) {
       capture_names(call, call_inputs(call, data), home, scope, new.env())
     }
   }
-  if (!lenient) {
+  if (checked) {
     check_no_outside_columns(scope, nrow(data))
     lapply(calls, check_uses_data, data)
   }
@@ -64,45 +65,6 @@ detach_value <- function(value, copies) {
   environment(value) <- scope
   value
 }
-
-# The names that code has `called` and those that it has `read` without first defining them.
-code_names <- function(code, defined = character()) {
-  if (is.name(code)) {
-    return(list(read = setdiff(as.character(code), c(defined, ""))))
-  }
-  if (!is.call(code) || is_call_to(code, c("::", ":::"))) {
-    return(list())
-  }
-  found <- head_names(code[[1]])
-  defined <- c(defined, if (is_call_to(code, "function")) names(code[[2]]))
-  arguments <- evaluated_arguments(code)
-  for (i in seq_along(arguments)) {
-    inner <- code_names(arguments[[i]], defined)
-    found <- list(called = union(found$called, inner$called), read = union(found$read, inner$read))
-    if (is_call_to(code, "{") && is_assignment(arguments[[i]])) {
-      defined <- c(defined, as.character(arguments[[i]][[2]]))
-    }
-  }
-  found
-}
-
-head_names <- function(head) {
-  if (is.name(head)) list(called = as.character(head)) else code_names(head)
-}
-
-evaluated_arguments <- function(call) {
-  if (is_call_to(call, c("$", "@"))) {
-    list(call[[2]])
-  } else if (is_call_to(call, "function")) {
-    c(as.list(call[[2]]), list(call[[3]]))
-  } else if (is_assignment(call)) {
-    list(call[[3]])
-  } else {
-    as.list(call)[-1]
-  }
-}
-
-is_assignment <- function(code) is_call_to(code, c("<-", "=")) && is.name(code[[2]])
 
 # A vector with a value per row that is not in the data would not follow the rows of new data.
 check_no_outside_columns <- function(scope, rows) {

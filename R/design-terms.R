@@ -8,11 +8,11 @@ learn_codings <- function(recipe, variables, layout) {
     variable$categorical <- is.factor(x)
     if (variable$categorical) {
       occurs <- tabulate(cell_values(layout, x), nlevels(x)) > 0
-      if (!recipe$lenient) {
+      if (recipe$rules$checks_input) {
         check_label_case(levels(x)[occurs], label)
       }
       check_level_count(levels(x)[occurs], length(x), label)
-      variable$coding <- factor_coding(x, occurs, label, recipe$lenient)
+      variable$coding <- factor_coding(x, occurs, label, recipe$rules$as_model_frame)
     }
     variable
   }, recipe$variables, variables, names(variables))
@@ -38,14 +38,14 @@ check_level_count <- function(levels, rows, label) {
   }
 }
 
-factor_coding <- function(x, occurs, label, lenient) {
+factor_coding <- function(x, occurs, label, polynomial) {
   levels <- levels(x)[occurs]
   own <- attr(x, "contrasts")
   if (is.numeric(own) && !all(occurs)) {
     warn(paste(quoted(label), "has an unused level, so its contrasts are ignored."), "contrasts")
     own <- NULL
   }
-  template <- factor(levels, levels, ordered = lenient && is.ordered(x))
+  template <- factor(levels, levels, ordered = polynomial && is.ordered(x))
   attr(template, "contrasts") <- own
   coding <- stats::contrasts(template)
   dimnames(coding) <- list(levels, colnames(coding) %||% seq_len(ncol(coding)))
@@ -54,7 +54,7 @@ factor_coding <- function(x, occurs, label, lenient) {
 
 # A block per term of the formula: its `part`, its `term` and its named `columns`.
 design_blocks <- function(recipe, variables, layout) {
-  if (!recipe$lenient) {
+  if (recipe$rules$checks_input) {
     check_person_level(recipe, variables, layout)
   }
   parts <- rep(names(recipe$parts), lengths(recipe$parts))

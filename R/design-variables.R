@@ -4,7 +4,7 @@
 # By label: the `values` (a double vector, a matrix or a factor, with one per row of the data), and
 # the `void` rows of alternatives to which the variable does not apply.
 evaluate_variables <- function(recipe, data, layout) {
-  delayedAssign("used", used_rows(layout, nrow(data)))
+  delayedAssign("used", evaluated_rows(recipe, data, layout))
   Map(function(variable, label) {
     inputs <- read_inputs(data, variable$inputs)
     void <- void_rows(variable, inputs, recipe$absent, layout)
@@ -16,22 +16,25 @@ evaluate_variables <- function(recipe, data, layout) {
     value <- if (is.name(variable$call) && length(inputs) == 1) {
       inputs[[1]]
     } else {
-      rows <- if (recipe$lenient) seq_len(nrow(data)) else used
-      rows <- setdiff_rows(rows, void)
+      rows <- setdiff_rows(used, void)
       plain_values(evaluate_on_rows(variable$call, inputs, rows, recipe, data), label)
     }
-    if (recipe$lenient || !is.name(variable$call)) {
+    if (recipe$rules$as_model_frame || !is.name(variable$call)) {
       value <- logical_as_factor(value)
     }
-    if (recipe$lenient && is.double(value) && !is.finite(sum(value))) {
-      value[!is.finite(value)] <- NA # mlogit gives a row with log(0) no probability
+    if (recipe$rules$drops_rows && is.double(value) && !is.finite(sum(value))) {
+      value[!is.finite(value)] <- NA # so a row with log(0) has no probability
     }
     list(values = as_variable(value, variable$categorical, label, data), void = void)
   }, recipe$variables, names(recipe$variables))
 }
 
+evaluated_rows <- function(recipe, data, layout) {
+  if (recipe$rules$as_model_frame) seq_len(nrow(data)) else used_rows(layout, nrow(data))
+}
+
 read_inputs <- function(data, names) {
-  lapply(stats::setNames(nm = names), function(name) plain_values(find_column(data, name), name))
+  lapply(stats::setNames(nm = names), plain_column, data = data)
 }
 
 used_rows <- function(layout, rows) {
@@ -72,7 +75,7 @@ find_absent <- function(recipe, data, layout) {
   shared <- c("person", "scale", "membership")
   names <- setdiff(inputs(c("generic", "specific", "also")), inputs(shared))
   absent <- lapply(stats::setNames(nm = names), function(name) {
-    x <- plain_values(find_column(data, name), name)
+    x <- plain_column(data, name)
     if (is.atomic(x) && is.null(dim(x)) && anyNA(x)) {
       present <- rowSums(!is.na(cell_values(layout, x))) > 0
       if (any(present)) intersect(layout$alternatives[!present], offered_alternatives(layout))

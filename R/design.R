@@ -11,15 +11,30 @@
 #
 # Constants and person-level variables are never expanded into a column per alternative.
 
-# `also` names further numeric columns to include. `lenient` follows mlogit where it guesses: a row
-# with a missing value leaves its choice set, any text is a factor, logical and ordered columns
-# have R's contrasts, and person-level variables may vary within a task.
+#' How to read data where conventions differ
+#'
+#' @param as_model_frame Whether to evaluate variables as [model.frame()] does: on all rows, with
+#'   R's names and its contrasts for logical and ordered columns.
+#' @param checks_input Whether to refuse likely mistakes, such as numbers read as text or a
+#'   person-level variable that varies within a task.
+#' @param drops_rows Whether a missing or infinite value removes its row, and not its task.
+#' @param fits_separated Whether separated data give estimates and a warning, and not an error.
+#' @param first_weight Whether a person's first task gives the weight of all.
+#' @param selection How the data were cut before the fit, so that new data are cut alike: to rows
+#'   that meet a `condition` in a `scope`, and to some `alternatives`. `NULL` if they are as given.
+#' @noRd
+design_rules <- function(as_model_frame = FALSE, checks_input = TRUE, drops_rows = FALSE,
+                         fits_separated = FALSE, first_weight = FALSE, selection = NULL) {
+  mget(names(formals(design_rules)))
+}
+
+# `also` names further numeric columns to include.
 formula_design <- function(formula, data, reference = NULL, membership = NULL, also = NULL,
-                           lenient = FALSE) {
+                           rules = design_rules()) {
   data <- as_choice_data(data)
-  recipe <- new_recipe(formula, data, membership, also, lenient)
+  recipe <- new_recipe(formula, data, membership, also, rules)
   layout <- response_layout(recipe, data)
-  if (!lenient) {
+  if (rules$checks_input) {
     check_label_case(layout$alternatives, recipe$roles$alt)
     recipe$categories <- recipe$roles$alt
     check_text_inputs(recipe, data)
@@ -40,13 +55,22 @@ formula_design <- function(formula, data, reference = NULL, membership = NULL, a
   if (length(absences) > 0) {
     inform(absences, "absent")
   }
-  assemble_design(recipe, blocks, layout, absences)
+  assemble_design(recipe, blocks, with_ruled_counts(layout, rules), absences)
+}
+
+with_ruled_counts <- function(layout, rules) {
+  if (!is.null(rules$selection) && all(layout$frequency == 1)) { # it only marked the selection
+    layout$frequency <- NULL
+  }
+  if (rules$first_weight && !is.null(layout$weights)) {
+    layout$weights <- rep(by_first_task(layout, layout$weights), layout$person_tasks)
+  }
+  layout
 }
 
 # The design of new data under a fitted model's recipe. Its alternatives are the recipe's, whether
 # or not they are offered, followed by any new ones. `fitted` are the data of the fit.
-new_design <- function(recipe, newdata, choice = FALSE, fitted = data.frame()) {
-  data <- as_new_choice_data(newdata, recipe$roles)
+new_design <- function(recipe, data, choice = FALSE, fitted = data.frame()) {
   layout <- if (choice) response_layout(recipe, data) else long_layout(data)
   added <- setdiff(offered_alternatives(layout), recipe$alternatives)
   check_added_alternatives(added, recipe, roles_of(data)$alt)
@@ -110,7 +134,7 @@ complete_variables <- function(recipe, data, layout, learn) {
   if (all(lengths(gaps) == 0)) {
     return(list(recipe = frozen, layout = layout, variables = variables))
   }
-  if (recipe$lenient) {
+  if (recipe$rules$drops_rows) {
     layout <- drop_rows(layout, variables, gaps)
   } else if (learn && is.null(recipe$absent)) {
     recipe$absent <- find_absent(recipe, data, layout)
@@ -125,8 +149,7 @@ variable_gaps <- function(variable, label, layout) {
   tasks_missing(layout, zero_rows(values, variable$void), label)
 }
 
-# mlogit's treatment of missing values: the row leaves its choice set, and the task goes only if
-# that row was the chosen one.
+# A row with a missing value leaves its choice set. Its task goes only if that row was chosen.
 drop_rows <- function(layout, variables, gaps) {
   values <- lapply(variables, `[[`, "values")
   complete <- has_values(values, seq_len(NROW(values[[1]])))

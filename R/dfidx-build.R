@@ -93,7 +93,7 @@ new_dfidx <- function(columns, index, pkg = NULL, choice = NULL, name = "idx", p
   # A package's own methods come first, but mlogit's classes are served by ours.
   classes <- c(sprintf("dfidx_%s", pkg), "gochoice_dfidx")
   structure(
-    bare_frame(columns, nrow(index)),
+    frame_of(columns, nrow(index)),
     class = c(if (identical(pkg, "mlogit")) rev(classes) else classes, "dfidx", "data.frame"),
     clseries = c(sprintf("xseries_%s", pkg), "xseries"),
     choice = choice
@@ -105,7 +105,7 @@ unindexed_frame <- function(data) {
   if (inherits(data, "dfidx")) {
     return(dfidx_parts(data)$data)
   }
-  bare_frame(lapply(unclass(data), without_index), nrow(data))
+  frame_of(lapply(unclass(data), without_index), nrow(data))
 }
 
 rows_where <- function(data, condition, env) {
@@ -270,7 +270,7 @@ check_index_unique <- function(index) {
 with_index_variables <- function(long, index, drop) {
   columns <- unclass(long$data)
   columns[c(long$first, long$second)] <- if (!drop) unclass(index)
-  bare_frame(columns, nrow(index))
+  frame_of(columns, nrow(index))
 }
 
 with_opposites <- function(columns, opposite) {

@@ -53,7 +53,7 @@ indexed_frame <- function(x, formula, weights = NULL, terms = NULL, ...) {
     error = function(error) abort_frame(error, formula, variables)
   )
   terms <- attr(columns, "terms")
-  columns <- bare_frame(lapply(columns, without_index), nrow(variables))
+  columns <- frame_of(lapply(columns, without_index), nrow(variables))
   if (!is.null(weights)) {
     if (!is.numeric(weights) || length(weights) != nrow(variables)) {
       abort_argument("weights", "numeric, with a value per row of the long data", weights)

@@ -94,7 +94,7 @@ index_variable <- function(index, n, m = NULL) {
 }
 
 new_index <- function(first, second) {
-  index <- bare_frame(c(first, second))
+  index <- frame_of(c(first, second))
   attr(index, "ids") <- rep(c(1, 2), c(length(first), length(second)))
   class(index) <- c("gochoice_idx", "idx", "data.frame")
   index
@@ -150,22 +150,9 @@ quick_factor <- function(x) {
   structure(cumsum(occurs)[x], levels = as.character(which(occurs)), class = "factor")
 }
 
-# A data frame of named columns, without any other attribute that their list had.
-bare_frame <- function(columns, rows = if (length(columns) > 0) NROW(columns[[1]]) else 0L) {
-  force(rows)
-  attributes(columns) <- list(
-    names = as.character(names(columns)), class = "data.frame", row.names = .set_row_names(rows)
-  )
-  columns
-}
-
-frame_rows <- function(frame, rows) {
-  bare_frame(lapply(unclass(frame), take_rows, rows), length(rows))
-}
-
 # The columns of indexed data other than its index, as a plain data frame.
 data_columns <- function(x) {
-  bare_frame(lapply(unclass(x)[-index_position(x)], without_index), nrow(x))
+  frame_of(lapply(unclass(x)[-index_position(x)], without_index), nrow(x))
 }
 
 # Indexed data as a plain data frame with the index variables as columns, and their names.
@@ -175,7 +162,7 @@ dfidx_parts <- function(x) {
   columns <- unclass(data_columns(x))
   columns <- c(columns[!names(columns) %in% names(index)], unclass(index))
   list(
-    data = bare_frame(columns, nrow(x)),
+    data = frame_of(columns, nrow(x)),
     task = index_variable(index, 1), person = index_variable(index, 1, 2),
     alt = index_variable(index, 2), group = index_variable(index, 2, 2),
     choice = attr(x, "choice"), opposite = attr(x, "opposite")
@@ -193,7 +180,7 @@ as_dfidx <- function(x) {
   }
   take <- function(variables) index[intersect(variables, names(index))]
   index <- new_index(lapply(take(c("chid", "id")), as_task_id), take(c("alt", "group")))
-  columns <- bare_frame(unclass(x), nrow(index))
+  columns <- frame_of(unclass(x), nrow(index))
   new_dfidx(columns, index, pkg = "mlogit", choice = attr(x, "choice"))
 }
 
@@ -229,24 +216,25 @@ fold_idx <- function(x, pkg = NULL, sort = FALSE) {
   )
 }
 
-# Plain new data can stand for indexed data if they are long, with the columns `needed`, and if
-# dfidx() changed no signs: nothing shows whether those of plain data have been changed.
-check_plain_newdata <- function(newdata, needed, opposite) {
-  lacking <- setdiff(needed, names(newdata))
-  negated <- intersect(opposite, names(newdata))
-  problem <- if (length(lacking) > 0) {
-    paste0("`newdata` has no column ", quoted(lacking, "or"), ", so it may be in wide shape.")
-  } else if (length(negated) > 0) {
-    paste0("The fit's data had the sign of ", quoted(negated), " changed by `opposite`.")
-  }
-  if (!is.null(problem)) {
-    fix <- "Index `newdata` with dfidx(), with the same arguments as the fit's data."
-    abort_data(c(problem, fix), c("index", if (length(lacking) > 0) "unknown_name"))
-  }
-}
-
 check_indexed <- function(x, arg = deparse1(substitute(x))) {
   if (!is_indexed(x)) {
     abort_argument(arg, "data indexed by dfidx()", x)
   }
 }
+
+is_indexed <- function(data) inherits(data, c("dfidx", "mlogit.data"))
+
+# The index becomes columns with roles.
+#' @export
+import_data.dfidx <- function(data) {
+  parts <- dfidx_parts(data)
+  roles <- parts[c("task", "alt", "person", "choice")]
+  roles$imported <- list(negated = parts$opposite)
+  if (!isTRUE(has_column(parts$data, roles$choice))) {
+    roles$choice <- NULL
+  }
+  new_choice_data(parts$data, roles[lengths(roles) > 0])
+}
+
+#' @export
+import_data.mlogit.data <- import_data.dfidx

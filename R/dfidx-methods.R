@@ -134,7 +134,7 @@ without_index <- function(column) {
 }
 
 #' @export
-as.data.frame.gochoice_dfidx <- function(x, ...) bare_frame(unclass(x), nrow(x))
+as.data.frame.gochoice_dfidx <- function(x, ...) frame_of(unclass(x), nrow(x))
 
 #' @export
 as.data.frame.gochoice_series <- function(x, ..., nm = deparse1(substitute(x))) {
@@ -191,7 +191,7 @@ organize <- function(x, ...) {
 #' @rdname dfidx-methods
 #' @export
 mean.gochoice_dfidx <- function(x, ...) {
-  bare_frame(lapply(data_columns(x), typical_values, as.factor(idx(x, 2))))
+  frame_of(lapply(data_columns(x), typical_values, as.factor(idx(x, 2))))
 }
 
 # Numbers give each alternative's mean, a logical marks where it is most often true, and anything

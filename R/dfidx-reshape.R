@@ -5,13 +5,13 @@ index_wide <- function(data, request, varying, sep, choice, ...) {
   labels <- c(index_label(request, 1), index_label(request, 2))
   first <- request$first
   check_names(stats::na.omit(c(first[-1], choice)), names(data), "column")
-  grid <- varying_grid(data, varying, sep, choice, ...)
-  alternatives <- attr(grid, "alternatives")
+  columns <- wide_columns(data, varying, sep, choice, ...)
+  labelled <- unique(columns$alternative) %||% levels(as.factor(data[[choice]]))
+  alternatives <- if (is.null(varying)) labelled else utils::type.convert(labelled, as.is = TRUE)
   tasks <- rep(seq_len(nrow(data)), each = length(alternatives))
-
-  long <- frame_rows(data[!names(data) %in% grid], tasks)
+  long <- stack_alternatives(data, columns, labelled, function(name, attribute) data[[name]])
+  long <- frame_of(long, length(tasks))
   long[[labels[2]]] <- rep(as.factor(alternatives), nrow(data))
-  long[rownames(grid)] <- lapply(rownames(grid), function(name) interleaved(data, grid[name, ]))
   if (!first[1] %in% names(data)) {
     first[1] <- labels[1]
     long[[first[1]]] <- tasks
@@ -24,14 +24,13 @@ index_wide <- function(data, request, varying, sep, choice, ...) {
   list(data = long, first = first, second = c(labels[2], request$second[-1]), names = labels)
 }
 
-# The names of the wide columns, with a row per variable and a column per alternative.
-varying_grid <- function(data, varying, sep, choice, ...) {
+# The `name`, `attribute` and `alternative` of each varying column, or NULL if there are none.
+wide_columns <- function(data, varying, sep, choice, ...) {
   if (is.null(varying)) {
     if (is.null(choice)) {
       abort("Wide data need `varying` or `choice` to show what the alternatives are.", "argument")
     }
-    alternatives <- levels(as.factor(data[[choice]]))
-    return(structure(matrix("", 0, length(alternatives)), alternatives = alternatives))
+    return(NULL)
   }
   columns <- unlist(varying)
   if (is.numeric(columns)) {
@@ -43,19 +42,15 @@ varying_grid <- function(data, varying, sep, choice, ...) {
   } else {
     split_varying(columns, check_string(sep))
   }
-  variables <- unique(parts$variable)
-  alternatives <- unique(parts$alternative)
-  grid <- matrix(NA_character_, length(variables), length(alternatives), dimnames = list(variables))
-  grid[cbind(match(parts$variable, variables), match(parts$alternative, alternatives))] <- columns
-  check_grid_complete(grid, alternatives)
-  structure(grid, alternatives = utils::type.convert(alternatives, as.is = TRUE))
+  check_grid_complete(parts)
+  frame_of(c(list(name = unname(columns)), parts))
 }
 
 listed_parts <- function(columns, sizes, ...) {
   settings <- list(...)
   variables <- settings[["v.names"]] %||% columns[cumsum(sizes) - sizes + 1]
   alternatives <- settings[["times"]] %||% seq_len(max(sizes))
-  list(variable = rep(variables, sizes), alternative = as.character(alternatives)[sequence(sizes)])
+  list(attribute = rep(variables, sizes), alternative = as.character(alternatives)[sequence(sizes)])
 }
 
 split_varying <- function(columns, sep) {
@@ -73,32 +68,24 @@ split_varying <- function(columns, sep) {
       "varying"
     )
   }
-  list(variable = substr(columns, 1, end), alternative = substring(columns, end + nchar(sep) + 1))
+  list(attribute = substr(columns, 1, end), alternative = substring(columns, end + nchar(sep) + 1))
 }
 
-check_grid_complete <- function(grid, alternatives) {
-  gaps <- which(is.na(grid), arr.ind = TRUE)
+check_grid_complete <- function(parts) {
+  counts <- table(lapply(parts, function(x) factor(x, unique(x))))
+  gaps <- which(counts == 0, arr.ind = TRUE)
   if (nrow(gaps) > 0) {
     abort(
       c(
         paste0(
-          "`varying` has no column of ", quoted(rownames(grid)[gaps[1, 1]]), " for alternative ",
-          quoted(alternatives[gaps[1, 2]]), "."
+          "`varying` has no column of ", quoted(rownames(counts)[gaps[1, 1]]), " for alternative ",
+          quoted(colnames(counts)[gaps[1, 2]]), "."
         ),
         "Add one, with zeros if the variable does not apply to that alternative."
       ),
       "varying"
     )
   }
-}
-
-# The values of several columns, row by row.
-interleaved <- function(data, columns) {
-  values <- unname(unclass(data)[columns])
-  if (!all(vapply(values, is.factor, logical(1)))) {
-    values <- lapply(values, function(x) if (is.factor(x)) as.character(x) else x)
-  }
-  do.call(c, values)[t(matrix(seq_len(nrow(data) * length(columns)), nrow(data)))]
 }
 
 # A ranking of n alternatives is n - 1 choices: stage s offers those ranked s or worse. The stages

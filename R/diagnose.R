@@ -70,8 +70,6 @@ describe_rate <- function(rate) {
   c("(fast)", "(steady)", "(slow)")[findInterval(rate, c(0.3, 0.9)) + 1]
 }
 
-free_hessian <- function(fit) fit$hessian[is_free(fit), is_free(fit), drop = FALSE]
-
 # The verdict in one line.
 verdict <- function(fit, shape = hessian_shape(free_hessian(fit))) {
   optimisation <- fit$optimisation
@@ -123,11 +121,6 @@ eigen_or_missing <- function(x, ...) {
 }
 
 size_ratio <- function(values) min(abs(values)) / max(abs(values))
-
-# sqrt(g' (-H)^-1 g), which bounds each parameter's distance from the maximum in standard errors.
-newton_distance <- function(hessian, gradient) {
-  if (length(gradient) == 0) 0 else sqrt(sum(gradient * (positive_inverse(-hessian) %*% gradient)))
-}
 
 # The mean factor by which the last steps with all the draws shrank, measured by the Hessian.
 convergence_rate <- function(fit, steps = 4) {

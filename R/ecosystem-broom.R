@@ -51,7 +51,7 @@ tidy.gochoice <- function(x, conf.int = FALSE, conf.level = 0.95, vcov = NULL,
 glance.gochoice <- function(x, ...) fit_facts(as_fit(x, "x"))
 
 fit_facts <- function(fit) {
-  goodness <- if (!is_composite(fit)) goodness_of_fit(fit)
+  goodness <- if (estimator_of(fit$model)$full) goodness_of_fit(fit)
   data.frame(
     logLik = fit$loglik, null.logLik = goodness$null_loglik %||% NA_real_,
     rho.squared = goodness$rho_squared %||% NA_real_,
@@ -66,20 +66,9 @@ fit_facts <- function(fit) {
 augment.gochoice <- function(x, data = NULL, newdata = NULL, conditional = FALSE, ...) {
   fit <- as_fit(x, "x")
   newdata <- newdata %||% data
-  model <- fit$model
-  if (is_written_out(model)) {
-    newdata <- script_newdata(model, newdata, list(...)[["availabilities"]])
-  }
-  market <- new_market(model, newdata, conditional)
+  market <- new_market(fit$model, newdata, conditional)
   layout <- market$design$layout
   probabilities <- t(predict_at(market_target(market), fit$coefficients))
-  if (is_written_out(model)) {
-    data <- market$data[setdiff(names(market$data), c(beside_available, beside_weights))]
-    tasks <- match(seq_len(nrow(data)), task_rows(layout))
-    fitted <- t(probabilities)[tasks, , drop = FALSE]
-    data[paste0(".fitted_", layout$alternatives)] <- as.data.frame(fitted)
-    return(data)
-  }
   data <- market$data
   data$.fitted <- by_row(data, layout, probabilities)
   if (is.null(newdata)) {
@@ -92,8 +81,6 @@ augment.gochoice <- function(x, data = NULL, newdata = NULL, conditional = FALSE
 # Values of alternatives by tasks as a column of long data, with 0 for what is not on offer.
 by_row <- function(data, layout, values) {
   column <- values[match(seq_len(nrow(data)), layout$rows)]
-  roles <- roles_of(data)
-  keys <- lapply(c(roles$person, roles$task), function(name) find_column(data, name))
-  tasks <- do.call(paste, c(lapply(keys, function(key) match(key, key)), sep = "\r"))
+  tasks <- task_of_row(data)
   replace(column, is.na(column) & tasks %in% tasks[!is.na(column)], 0)
 }

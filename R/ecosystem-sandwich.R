@@ -22,7 +22,7 @@ bread.gochoice <- function(x, ...) {
 score_units <- function(fit) {
   model <- fit$model
   layout <- model$design$layout
-  by_task <- !has_tastes(model) && !model$indicators && !is_composite(model) || !layout$panel
+  by_task <- scores_by_task(model) || !layout$panel
   counts <- person_counts(layout)[if (by_task) person_of_task(layout) else TRUE]
   if (any(counts != round(counts))) {
     abort("sandwich needs whole frequencies. Use `vcov(fit, type = \"robust\")`.", "unsupported")

@@ -29,7 +29,7 @@
 NULL
 
 # The covariance that `x` itself reports, where it wraps a fit with another default.
-own_covariance <- function(x) if (!is.null(x[["native"]])) stats::vcov(x)
+own_covariance <- function(x) if (!identical(class(x), class(as_fit(x)))) stats::vcov(x)
 
 # What chosen_covariance() needs in a method whose `...` may hold other packages' arguments.
 asked_covariance <- function(x, vcov, ...) {
@@ -39,7 +39,7 @@ asked_covariance <- function(x, vcov, ...) {
   given <- list(...)
   asked <- Filter(length, list(type = vcov %||% given[["type"]], cluster = given[["cluster"]]))
   usable <- vapply(asked, is_string, NA) &
-    (names(asked) == "cluster" | !is.null(vcov) | asked %in% c("hessian", "robust", "bhhh"))
+    (names(asked) == "cluster" | !is.null(vcov) | asked %in% covariance_types)
   if (!all(usable)) {
     ignored <- paste0("Ignoring ", quoted(names(asked)[!usable]), " for the standard errors.")
     warn(c(ignored, "`?vcov.gochoice` has the values that apply."), "ignored")
@@ -82,7 +82,7 @@ nested_wald_test <- function(smaller, larger, vcov) {
       "not_comparable"
     )
   }
-  null <- with_kernel_start(0 * larger$coefficients, larger$model)
+  null <- with_family_start(0 * larger$coefficients, larger$model)
   own <- stats::setNames(smaller$coefficients, names_in(smaller, larger))
   shared <- intersect(names(own), names(null))
   null[shared] <- own[shared]
@@ -93,12 +93,13 @@ nested_wald_test <- function(smaller, larger, vcov) {
 
 # Names settle the nesting of formulas with nothing fixed. Otherwise the likelihood has to show it.
 warn_unless_same_model <- function(smaller, larger, null, tested) {
-  by_names <- !is_written_out(larger$model) && length(c(smaller$fixed, larger$fixed)) == 0
-  if (by_names || is_composite(smaller) != is_composite(larger)) {
+  by_names <- has_known_roles(larger$model) && length(c(smaller$fixed, larger$fixed)) == 0
+  if (by_names || objective_name(smaller) != objective_name(larger)) {
     return(invisible())
   }
   value <- tryCatch(loglik(larger, null), gochoice_not_finite = function(cause) NA)
-  slack <- if (is_composite(larger)) 1e-3 * abs(smaller$loglik) else loglik_slack(smaller, larger)
+  full <- estimator_of(larger$model)$full
+  slack <- if (full) loglik_slack(smaller, larger) else 1e-3 * abs(smaller$loglik)
   if (!isTRUE(abs(value - smaller$loglik) <= slack)) {
     values <- listed(paste(names(null), "=", signif(null, 3))[tested])
     warn(
@@ -115,8 +116,9 @@ warn_unless_same_model <- function(smaller, larger, null, tested) {
 drops_out_at_null <- function(smaller, larger, tested) {
   model <- larger$model
   lacking <- tested & !parameter_names(model) %in% smaller$fixed
-  whole_terms <- lacking & (model$parameters$role %||% "") == "mean"
-  utility_unit(smaller$model) == utility_unit(model) && !anyNA(tested_variables(model)[whole_terms])
+  whole_terms <- lacking & model$parameters$role == "mean"
+  same_unit <- family_of(smaller$model)$unit == family_of(model)$unit
+  same_unit && !anyNA(tested_variables(model)[whole_terms])
 }
 
 # Each of `...` is a fit, or a formula that updates the fit before it.

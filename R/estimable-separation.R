@@ -1,8 +1,18 @@
 # Separation: along some direction of the coefficients no chosen alternative ever loses ground and
 # some gain, so the likelihood rises for ever (Albert and Anderson 1984). It is reported only once
 # such a direction has been verified on every task, so there are no false alarms.
-#
-# A finding is a list of its `lines` of text, its `class`, and the `parameters` at fault.
+
+# After a fit. Separation is an error, unless the design's rules ask for estimates all the same.
+find_separation <- function(model) {
+  free <- which(is.na(held_coefficients(model)))
+  if (length(free) == 0) {
+    return(NULL)
+  }
+  design <- model$design
+  finding <- never_chosen(design, free) %||% separating_term(design, free) %||%
+    separating_combination(model)
+  if (design$recipe$rules$fits_separated) finding else refuse_findings(finding)
+}
 
 # The tasks that bear on the likelihood, as a layout with only `rows` and `chosen`.
 informative_tasks <- function(layout, tasks = seq_along(layout$chosen)) {
@@ -84,19 +94,17 @@ never_chosen <- function(design, terms) {
   if (length(unchosen) == 0) {
     return(NULL)
   }
-  list(
-    lines = c(
-      paste0(
-        quoted(alternatives[unchosen]), if (length(unchosen) == 1) " is" else " are",
-        " never chosen, so the constants have no finite estimate."
-      ),
-      paste(
-        "Correct a misspelt label, remove the alternative from the data, hold its constant with",
-        "`fixed`, or fit no constants (`| 0`)."
-      )
+  affected <- constants[own %in% unchosen | design$reference %in% unchosen]
+  new_finding(
+    c("never_chosen", "separation"), design$terms$name[affected],
+    paste0(
+      quoted(alternatives[unchosen]), if (length(unchosen) == 1) " is" else " are",
+      " never chosen, so the constants have no finite estimate."
     ),
-    class = c("never_chosen", "separation"),
-    parameters = design$terms$name[constants[own %in% unchosen | design$reference %in% unchosen]]
+    paste(
+      "Correct a misspelt label, remove the alternative from the data, hold its constant with",
+      "`fixed`, or fit no constants (`| 0`)."
+    )
   )
 }
 
@@ -104,9 +112,9 @@ never_chosen <- function(design, terms) {
 # levels off. Its estimate then has a part along the directions in which the likelihood has lost
 # its curvature, and that part is the candidate.
 separating_combination <- function(model) {
-  logit <- logit_of(model)
+  logit <- pilot_of(model)
   free <- which(is.na(held_coefficients(model)))
-  estimate <- fit_logit(model, logit, tolerance = 1e-6, max_iterations = 200)
+  estimate <- fit_pilot(model, logit, tolerance = 1e-6, max_iterations = 200)
   information <- function(at) {
     -model_call(logit, "hessian", list(at = at))$hessian[free, free, drop = FALSE]
   }
@@ -149,22 +157,17 @@ separation_finding <- function(design, layout, terms, gains, direction = NULL) {
   complete <- sum(gains, na.rm = TRUE) == sum(layout$rows > 0L) - length(layout$chosen)
   cause <- if (length(terms) > 1) paste("a combination of", quoted(names)) else quoted(names)
   unchosen <- design$layout$alternatives[never_chosen_alternatives(design$layout)]
-  list(
-    lines = c(
-      paste0(
-        if (complete) "Complete" else "Quasi-complete", " separation: ", cause, " never goes ",
-        "against a choice, and tells the chosen alternative from a rival in ",
-        big_number(sum(colSums(gains, na.rm = TRUE) > 0)), " of ",
-        counted(length(layout$chosen), "task"), "."
-      ),
-      paste0(
-        "The likelihood rises without end as ",
-        if (is.null(direction)) "the coefficients grow." else "the coefficient goes to ",
-        if (!is.null(direction)) paste0(direction * Inf, ".")
-      ),
-      if (length(unchosen) > 0) paste0("Never chosen: ", quoted(unchosen), "."),
-      "Remove a variable that records the outcome, merge rare levels, or use `fixed`."
+  limit <- if (is.null(direction)) "s grow" else paste(" goes to", direction * Inf)
+  new_finding(
+    "separation", names,
+    paste0(
+      if (complete) "Complete" else "Quasi-complete", " separation: ", cause, " never goes ",
+      "against a choice, and tells the chosen alternative from a rival in ",
+      big_number(sum(colSums(gains, na.rm = TRUE) > 0)), " of ",
+      counted(length(layout$chosen), "task"), "."
     ),
-    class = "separation", parameters = names
+    paste0("The likelihood rises without end as the coefficient", limit, "."),
+    if (length(unchosen) > 0) paste0("Never chosen: ", quoted(unchosen), "."),
+    "Remove a variable that records the outcome, merge rare levels, or use `fixed`."
   )
 }

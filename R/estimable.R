@@ -5,10 +5,10 @@
 # is estimated.
 check_identified <- function(model, information, free) {
   design <- model$design
-  strict <- !design$recipe$lenient
-  refuse_finding(if (strict) never_chosen(design, which(free)))
+  strict <- !design$recipe$rules$fits_separated
+  refuse_findings(if (strict) never_chosen(design, which(free)))
   check_magnitudes(design, information)
-  estimated <- !model$parameters$name %in% names(model$fixed)
+  estimated <- !is_held(model)
   term <- model$parameters$term
   check_terms_vary(design, information, which(seq_along(free) %in% term[estimated]))
   means <- estimated & model$parameters$role == "mean"
@@ -16,14 +16,8 @@ check_identified <- function(model, information, free) {
   for (terms in unique(lapply(unique(class[means]), function(k) term[means & class == k]))) {
     check_not_collinear(design, information, terms)
   }
-  if (strict && !is_logit(model)) { # a logit is fitted as quickly as it is examined
-    refuse_finding(separating_term(design, which(free)))
-  }
-}
-
-refuse_finding <- function(finding) {
-  if (!is.null(finding)) {
-    abort(finding$lines, finding$class, parameters = finding$parameters)
+  if (strict && !is_own_pilot(model)) { # a logit is fitted as quickly as it is examined
+    refuse_findings(separating_term(design, which(free)))
   }
 }
 
@@ -105,59 +99,4 @@ check_not_collinear <- function(design, information, terms) {
     c("collinear", "unidentified"),
     parameters = unique(unlist(sets))
   )
-}
-
-# The sets of rows of a positive semi-definite matrix that are linearly dependent, whatever their
-# scales. A pivoted Cholesky factor [R S] writes each row past its rank as the combination R^-1 S
-# of those before.
-dependent_sets <- function(x, tolerance = 1e-12) {
-  size <- root_diagonal(x)
-  size[size == 0] <- 1
-  factor <- suppressWarnings(chol(x / tcrossprod(size), pivot = TRUE, tol = tolerance))
-  order <- attr(factor, "pivot")
-  kept <- seq_len(attr(factor, "rank"))
-  lapply(which(seq_along(order) > length(kept)), function(k) {
-    weights <- if (length(kept) > 0) backsolve(factor, factor[kept, k], length(kept))
-    sort(order[c(kept[abs(weights %||% 0) > 1e-5], k)])
-  })
-}
-
-# A lognormal or censored coefficient cannot change sign. `coefficients` are the logit's. A clear
-# contradiction is refused unless the user chose where that parameter starts.
-check_signs <- function(model, logit, coefficients) {
-  parameters <- model$parameters
-  chosen <- parameters$term[parameters$role == "mean" & parameters$name %in% names(model$start)]
-  wrong <- wrong_signs(model, logit, coefficients)
-  clear <- which(abs(wrong$z) > 3 & !wrong$term %in% chosen)
-  if (length(clear) > 0) {
-    abort(wrong$text[clear], "sign", parameters = wrong$name[clear])
-  }
-}
-
-# The sign that each estimated term's distribution imposes, or 0. In WTP space the price's
-# distribution is that of the scale.
-imposed_signs <- function(model) {
-  signs <- distribution_sign(model$statement$term_distributions)
-  signs * is.na(held_coefficients(model)) * (seq_along(signs) != model$statement$price)
-}
-
-wrong_signs <- function(model, logit, coefficients) {
-  term <- which(imposed_signs(model) * coefficients < 0)
-  if (length(term) == 0) {
-    return(list(term = term, z = numeric()))
-  }
-  free <- is.na(held_coefficients(model))
-  information <- -model_call(logit, "hessian", list(at = coefficients))$hessian
-  errors <- sqrt(diag(positive_inverse(information[free, free, drop = FALSE])))
-  z <- coefficients[term] / errors[cumsum(free)[term]]
-  name <- model$statement$term_names[term]
-  negative <- coefficients[term] < 0
-  text <- paste0(
-    "The data contradict the sign of ", vapply(name, quoted, ""), ": a \"",
-    model$statement$term_distributions[term], "\" coefficient is never ",
-    ifelse(negative, "negative", "positive"), ", but in a plain logit it is ",
-    signif(coefficients[term], 3), " (z = ", round(z, 1), "). Use ",
-    ifelse(negative, "\"-lognormal\"", "\"lognormal\""), " or \"normal\", or negate the variable."
-  )
-  list(term = term, name = name, z = z, text = text)
 }

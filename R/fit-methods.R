@@ -48,10 +48,7 @@ coef.gochoice <- function(object, ...) as_fit(object)$coefficients
 #' @export
 logLik.gochoice <- function(object, ...) {
   fit <- as_fit(object)
-  if (is_composite(fit)) {
-    return(composite_loglik(fit))
-  }
-  structure(fit$loglik, df = sum(is_free(fit)), nobs = stats::nobs(fit), class = "logLik")
+  estimator_of(fit$model)$loglik(fit)
 }
 
 #' @rdname gochoice-methods
@@ -59,30 +56,24 @@ logLik.gochoice <- function(object, ...) {
 #' @export
 nobs.gochoice <- function(object, ...) count_tasks(as_fit(object)$model$design$layout)
 
-count_tasks <- function(layout) {
-  if (is.null(layout$frequency)) length(layout$tasks) else sum(layout$frequency)
-}
-
 #' @rdname gochoice-methods
+#' @importFrom stats confint
 #' @export
 confint.gochoice <- function(object, parm, level = 0.95, ...) {
-  fit <- as_fit(object)
-  names <- names(fit$coefficients)
-  if (missing(parm)) {
-    parm <- names
-  } else if (is.numeric(parm)) {
-    parm <- names[parm]
-  }
-  check_names(parm, names, "parameter")
-  check_number(level, 0, 1)
-  tails <- c(1 - level, 1 + level) / 2
-  errors <- sqrt(diag(stats::vcov(fit, ...)))[parm]
-  limits <- fit$coefficients[parm] + outer(errors, stats::qnorm(tails))
-  dimnames(limits) <- list(parm, percent_labels(tails))
+  estimates <- stats::coef(object)
+  parm <- pick_parameters(if (!missing(parm)) parm, names(estimates), arg = "parm")
+  tails <- interval_tails(level)
+  errors <- sqrt(diag(stats::vcov(object, ...)))[parm]
+  limits <- estimates[parm] + outer(errors, stats::qnorm(tails))
+  dimnames(limits) <- list(parm, names(tails))
   limits
 }
 
-percent_labels <- function(shares) paste(format(100 * shares, trim = TRUE, digits = 3), "%")
+# The probabilities of an interval's limits, named as confint() names them.
+interval_tails <- function(level) {
+  tails <- (1 + c(-1, 1) * check_number(level, 0, 1)) / 2
+  stats::setNames(tails, paste(format(100 * tails, trim = TRUE, digits = 3), "%"))
+}
 
 #' @rdname gochoice-methods
 #' @export

@@ -28,32 +28,18 @@ summary.gochoice <- function(object, type = c("hessian", "robust", "bhhh"), clus
     notes = c(model$design$notes %||% model$design$layout$dropped$text, fit$problems)
   )
   summary$cluster <- cluster
-  if (!is_composite(model)) {
-    summary <- c(summary, goodness_of_fit(fit))
-    summary$simulation_error <- if (is_simulated(model)) simulation_error(fit)
-  } else {
-    summary <- composite_summary(summary, fit)
-  }
-  structure(summary, class = "summary.gochoice")
+  structure(estimator_of(model)$summarise(summary, fit), class = "summary.gochoice")
 }
 
 coefficient_table <- function(fit, covariance) {
-  errors <- ifelse(is_free(fit), sqrt(diag(covariance)), NA)
-  z <- fit$coefficients / errors
-  cbind(
-    Estimate = fit$coefficients, "Std. Error" = errors, "z value" = z,
-    "Pr(>|z|)" = 2 * stats::pnorm(-abs(z))
-  )
+  z_table(fit$coefficients, ifelse(is_free(fit), sqrt(diag(covariance)), NA), "z value")
 }
 
-goodness_of_fit <- function(fit) {
-  null <- null_loglik(fit$model$design$layout)
-  choices <- fit[["choice_loglik"]] %||% fit$loglik
-  list(
-    null_loglik = null, rho_squared = 1 - choices / null,
-    adjusted_rho_squared = 1 - (choices - sum(is_free(fit))) / null,
-    aic = stats::AIC(fit), bic = stats::BIC(fit)
-  )
+z_table <- function(estimate, error, z_name = "z-value") {
+  z <- estimate / error
+  table <- cbind(estimate, error, z, 2 * stats::pnorm(-abs(z)))
+  colnames(table) <- c("Estimate", "Std. Error", z_name, "Pr(>|z|)")
+  table
 }
 
 #' @rdname summary.gochoice
@@ -113,40 +99,40 @@ describe_stop <- function(optimisation) {
 
 format_loglik <- function(x) sprintf("%.3f", x)
 
-objective_name <- function(fit) {
-  if (is_composite(fit$model)) "Composite log-likelihood" else "Log-likelihood"
-}
+objective_name <- function(fit) estimator_of(fit$model)$objective
 
 # What the model is, what it is fitted to, and its draws.
 model_heading <- function(model) {
   layout <- model$design$layout
-  persons <- sum(by_first_task(layout, layout$frequency) %||% length(layout$persons))
+  persons <- sum(person_counts(layout))
+  simulated <- is_simulated(model) && estimator_of(model)$uses_draws
   c(
     model_title(model),
     paste0(
       counted(count_tasks(layout), "task"),
       if (layout$panel) paste(" of", counted(persons, "person")), ", ",
       counted(length(layout$alternatives), "alternative"),
-      if (is_simulated(model) && !is_composite(model)) {
-        paste0("; ", describe_draws(model$draws))
-      }
+      if (simulated) paste0("; ", describe_draws(model$draws))
     )
   )
 }
 
 model_title <- function(model) {
-  arguments <- model$arguments
-  mixed <- if (is.null(arguments$formula)) model$dimensions > 0 else length(arguments$random) > 0
+  family <- family_of(model)
   kinds <- c(
     if (model$classes > 1) "latent class",
-    if (model$indicators) "hybrid" else if (mixed) "mixed",
-    if (!is.null(arguments$nests)) "nested",
-    if (identical(arguments$kernel, "heteroscedastic")) "heteroscedastic"
+    if (model$indicators) "hybrid" else if (is_mixed(model)) "mixed",
+    family$variety
   )
-  kernel <- if (identical(model$statement$kernel, "probit")) "probit" else "logit"
-  title <- paste(
-    c(kinds %||% "multinomial", kernel, if (!is.null(arguments$wtp_space)) "in WTP space"),
-    collapse = " "
-  )
+  space <- if (!is.null(model$arguments$wtp_space)) "in WTP space"
+  title <- paste(c(kinds %||% "multinomial", family$label, space), collapse = " ")
   paste0(toupper(substr(title, 1, 1)), substring(title, 2))
+}
+
+#' @export
+print.choice_model <- function(x, ...) {
+  model <- as_model(x)
+  cat(model_heading(model), sep = "\n")
+  cat(strwrap(paste0("Parameters: ", toString(parameter_names(model))), exdent = 2), sep = "\n")
+  invisible(x)
 }

@@ -72,7 +72,7 @@ with_current_values <- function(model, written, changed) {
 changed_values <- function(formula, scope) {
   now <- new_scope()
   home <- environment(formula) %||% globalenv()
-  capture_names(without_environment(formula), NULL, home, now, new.env())
+  capture_names(formula_call(formula), NULL, home, now, new.env())
   differs <- function(name) {
     is.function(now[[name]]) == is.function(scope[[name]]) &&
       !isTRUE(all.equal(now[[name]], scope[[name]], tolerance = 0))
@@ -83,7 +83,7 @@ changed_values <- function(formula, scope) {
 names_in_kept_terms <- function(model, new, changed) {
   variables <- function(formula) {
     sides <- formula_call(formula)
-    parts <- lapply(split_formula(sides[[length(sides)]]), read_part, ".", lenient = FALSE)
+    parts <- lapply(split_formula(sides[[length(sides)]]), read_part, ".")
     do.call(c, lapply(parts, `[[`, "variables"))
   }
   old <- in_environment(model$arguments$formula, emptyenv())
@@ -111,8 +111,8 @@ updated_model <- function(model, changes) {
   if (!"fixed" %in% changed) {
     announce_released(setdiff(names(original$fixed), names(settings$fixed)))
   }
-  model$signs <- NULL
-  model <- with_flips_of(with_draws(model, settings$draws), original)
+  model <- with_signs(with_draws(model, settings$draws), NULL)
+  model <- with_flips_of(model, original)
   with_settings(model, settings$start, settings$fixed, settings$method, settings$control)
 }
 

@@ -45,35 +45,16 @@ vcov.gochoice <- function(object, type = c("hessian", "robust", "bhhh"), cluster
 }
 
 covariance_type <- function(fit, type = NULL, cluster = NULL) {
-  robust <- is_composite(fit) || !is.null(cluster) || !is.null(fit$model$design$layout$weights)
-  type <- check_choice(
-    type %||% if (robust) "robust" else "hessian", c("hessian", "robust", "bhhh")
-  )
-  if (!is.null(cluster) && type != "robust") {
+  if (!is.null(type)) {
+    type <- check_choice(type, covariance_types)
+  }
+  if (!is.null(cluster) && !identical(type %||% "robust", "robust")) {
     abort("`cluster` applies only to `type = \"robust\"`.", "argument")
   }
-  check_composite_covariance(fit, type)
+  estimator_of(fit$model)$covariance(fit, type %||% if (!is.null(cluster)) "robust")
 }
 
-# The inverse of minus the Hessian over the free parameters.
-free_inverse <- function(fit) {
-  hessian <- free_hessian(fit)
-  structure(positive_inverse(-hessian), dimnames = dimnames(hessian))
-}
-
-# The square roots of a matrix's diagonal, with 0 for a negative entry.
-root_diagonal <- function(x) sqrt(pmax.int(diag(x, names = FALSE), 0))
-
-# The inverse of a positive definite matrix, whatever the scales of its rows; NA if it is not one.
-positive_inverse <- function(x) {
-  scale <- 1 / root_diagonal(x)
-  scaled <- x * tcrossprod(scale)
-  factor <- if (all(is.finite(scaled))) tryCatch(chol(scaled), error = function(e) NULL)
-  if (is.null(factor) || min(diag(factor)) < 1e-7) {
-    return(x * NA)
-  }
-  chol2inv(factor) * tcrossprod(scale)
-}
+covariance_types <- c("hessian", "robust", "bhhh")
 
 # The sum of s s' over persons or clusters, with sampling weights to the given power. A person of
 # frequency f counts as f persons, who share a cluster.
@@ -113,7 +94,7 @@ cluster_scores <- function(fit, cluster) {
       "cluster"
     )
   }
-  if (!has_tastes(model) && !model$indicators && !is_composite(model)) {
+  if (scores_by_task(model)) {
     check_constant(layout, ids, cluster, "task", "A task lies in one cluster.")
     return(rowsum(task_scores(fit), by_task))
   }
@@ -121,8 +102,7 @@ cluster_scores <- function(fit, cluster) {
   rowsum(person_scores(fit), by_first_task(layout, by_task))
 }
 
-# Whether persons differ in something unobserved that lasts over their tasks.
-has_tastes <- function(model) {
-  model$classes > 1 || length(model$random) > 0 ||
-    (model$dimensions > 0 && !inherits(model, "gochoice_formula_model"))
+# Whether a person's score is the sum of independent ones for their tasks.
+scores_by_task <- function(model) {
+  !has_tastes(model) && !model$indicators && estimator_of(model)$full
 }

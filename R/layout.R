@@ -188,3 +188,27 @@ cell_values <- function(layout, x) {
   dim(values) <- dim(rows)
   values
 }
+
+# A value per task, taken in each person's first.
+by_first_task <- function(layout, values) {
+  values[cumsum(layout$person_tasks) - layout$person_tasks + 1L]
+}
+
+# Weight times frequency per task, or NULL if there are neither.
+task_weights <- function(layout) {
+  if (is.null(layout$frequency)) layout$weights else layout$frequency * (layout$weights %||% 1)
+}
+
+count_tasks <- function(layout) {
+  if (is.null(layout$frequency)) length(layout$tasks) else sum(layout$frequency)
+}
+
+# How many identical persons each stands for.
+person_counts <- function(layout) {
+  by_first_task(layout, layout$frequency) %||% rep(1, length(layout$persons))
+}
+
+# The log-likelihood when all available alternatives are equally likely.
+null_loglik <- function(layout) {
+  -sum((task_weights(layout) %||% 1) * log(colSums(layout$rows > 0L)))
+}

@@ -64,13 +64,13 @@ evaluation_point <- function(x, at, draws) {
     abort(paste0("`at` needs a value for ", quoted(lacking, limit = 20), "."), "argument")
   }
   at <- values[parameter_names(model)]
-  if (!is.null(draws) && !identical(as_draws(draws, model), model$draws)) {
-    model <- with_draws(model, draws)
-    model$signs <- NULL # other draws are used as they come
+  if (!is.null(draws) && !identical(as_draws(draws, model), draw_settings(model$draws))) {
+    model <- with_signs(with_draws(model, draws), NULL) # other draws are used as they come
+    fit <- NULL
   }
-  recentre <- is_centred(model) && !is_composite(model)
-  if (recentre && (is.null(model$centres) || is.null(fit) || !is_near(fit, at))) {
-    model <- centre_on_grid(model, at)
+  integration <- integration_of(model)
+  if (estimator_of(model)$uses_draws && (is.null(fit) || !integration$suits(fit, at))) {
+    model <- integration$for_point(model, at)
   }
   list(model = model, at = at)
 }

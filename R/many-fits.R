@@ -30,18 +30,6 @@ run_many <- function(model, starts, held = 0L, settings = list(), label = "Fitti
   )
 }
 
-run_fields <- c("loglik", "status", "iterations", "evaluations", "spread")
-
-# A run with one of these reached a maximum or, for a runaway, the limit of its log-likelihood.
-ended_statuses <- c("converged", "runaway")
-
-unfinished_run <- function(job) {
-  list(
-    estimate = job$start, loglik = NaN, status = "unfinished", iterations = 0L, evaluations = 0L,
-    spread = NaN
-  )
-}
-
 run_share <- function(jobs, model, settings, progress) {
   starts <- lapply(jobs, function(job) as.double(job$start))
   fields <- batch_fields(model, starts, c(settings, list(held = vapply(jobs, `[[`, 0L, "held"))))
@@ -54,28 +42,22 @@ run_share <- function(jobs, model, settings, progress) {
   })
 }
 
-# As run_share(), but each run centres the draws for itself.
-run_share_centred <- function(jobs, model, settings, progress) {
-  line <- progress_line()
-  on.exit(line$clear())
+# As run_share(), but each run places the draws for itself.
+run_share_adapting <- function(jobs, model, settings, progress) {
   runs <- lapply(jobs, unfinished_run)
   model <- with_default_optimiser(model)
   model$control$progress <- FALSE
-  run_all <- function() {
-    for (i in seq_along(jobs)) {
-      if (progress) line$show(paste0(settings$label, ": ", i, " of ", length(jobs), " fits"))
-      runs[[i]] <<- run_centred(jobs[[i]], model, settings)
-    }
-  }
-  tryCatch(run_all(), interrupt = function(cause) NULL)
+  run_one <- function(i) runs[[i]] <<- run_centred(jobs[[i]], model, settings)
+  tryCatch(with_progress(seq_along(jobs), settings$label, run_one, progress), interrupt = nothing)
   runs
 }
 
 run_centred <- function(job, model, settings) {
   start <- stats::setNames(as.double(job$start), parameter_names(model))
   model$fixed <- c(model$fixed, start[job$held])
+  arguments <- c(list(model, start, centring_reach / 2), settings)
   tryCatch(
-    do.call(settle, c(list(model, start, centring_reach / 2), settings))[c("estimate", run_fields)],
+    do.call(climb_and_centre, arguments)[c("estimate", run_fields)],
     gochoice_not_finite = function(cause) replace(unfinished_run(job), "status", "failed")
   )
 }
@@ -87,7 +69,7 @@ with_default_optimiser <- function(model) {
 }
 
 batch_fields <- function(model, starts, settings) {
-  c(list(starts = starts, fixed = match(names(model$fixed), parameter_names(model))), settings)
+  c(list(starts = starts, fixed = which(is_held(model))), settings)
 }
 
 # Seeded random starts around `centre`, a row for each. A parameter's spread is in proportion to
@@ -100,20 +82,6 @@ scattered_starts <- function(model, centre, count, seed, spread = 0.75) {
   matrix(centre + spread * unit * noise, count, byrow = TRUE, dimnames = list(NULL, names(centre)))
 }
 
-# Maxima that differ only by the order of classes, or along a ridge, have the same log-likelihood.
-# Two that differ otherwise are most unlikely to come this close.
-same_loglik <- 1e-5
-
-# Numbers the distinct values, from the highest down; NA where there is none.
-number_optima <- function(loglik, tolerance = same_loglik) {
-  found <- order(loglik, decreasing = TRUE, na.last = NA)
-  replace(rep(NA_integer_, length(loglik)), found, cumsum(-diff(c(Inf, loglik[found])) > tolerance))
-}
-
 warn_interrupted <- function(what) {
   warn(paste0("Interrupted: the ", what, " holds only the fits that were finished."), "interrupted")
-}
-
-print_sentences <- function(...) {
-  writeLines(strwrap(c(...), getOption("width"), exdent = 2))
 }

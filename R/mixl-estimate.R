@@ -67,10 +67,11 @@ estimate.gochoice_spec <- function(model_spec, start_values, data, availabilitie
   if (missing(start_values) || missing(data)) {
     abort("`estimate()` needs `start_values` and `data` after a written-out model.", "argument")
   }
-  model <- script_model(
-    as_spec(model_spec), start_values, script_frame(data, availabilities, weights), draws, nDraws,
-    fixedparam, estimator
-  )
+  spec <- as_spec(model_spec)
+  start <- as_start_values(start_values, spec)
+  frame <- script_frame(data, availabilities, weights)
+  model <- script_model(spec, start, frame, fixed_names(fixedparam, start), estimator)
+  model <- with_mixl_draws(model, draws, nDraws)
   model <- with_settings(model, method = method, control = mixl_control(control, num_threads, ...))
   if (!is.null(weights) && is_simulated(model) && any(model$design$layout$weights != 1)) {
     inform(
@@ -80,26 +81,6 @@ estimate.gochoice_spec <- function(model_spec, start_values, data, availabilitie
   }
   fit_model(model, match.call())
 }
-
-script_model <- function(spec, start_values, frame, draws = NULL, count = NULL, fixedparam = NULL,
-                         estimator = "msl", choice = spec$choice) {
-  start <- as_start_values(start_values, spec)
-  script <- read_script(spec, frame, as_utf8(names(start)))
-  if (!is.null(choice)) {
-    script$codes <- spec$codes <- choice_codes(script$codes, find_column(frame, choice))
-  }
-  held <- c(fixed_names(fixedparam, start), script$idle_parameters)
-  start <- without_unused(start, script$parameters)
-  model <- new_model(
-    "gochoice_script_model", script_design(script, frame, spec$id, choice), frame,
-    list(script = spec$source, parameters = names(start)),
-    estimator = estimator, start = start, fixed = start[names(start) %in% held],
-    spec = spec, initial = start
-  )
-  if (is_simulated(model)) with_draws(model, mixl_draws(draws, count, model)) else model
-}
-
-is_written_out <- function(model) inherits(model, "gochoice_script_model")
 
 as_start_values <- function(values, spec) {
   if (inherits(values, "gochoice")) {
@@ -115,20 +96,6 @@ as_start_values <- function(values, spec) {
   stats::setNames(values, as_utf8(names))
 }
 
-without_unused <- function(start, parameters) {
-  if (length(parameters) == 0) {
-    abort("The script has no `@parameter`, so there is nothing to estimate.", "script")
-  }
-  unused <- setdiff(names(start), parameters)
-  if (length(unused) > 0) {
-    text <- paste0(
-      "The script does not use the starting values of ", quoted(unused, limit = 20), "."
-    )
-    warn(c(text, "They are left out."), "unused", names = unused)
-  }
-  start[names(start) %in% parameters]
-}
-
 fixed_names <- function(fixedparam, start) {
   if (length(fixedparam) == 0 || is.character(fixedparam)) {
     return(check_names(as.character(fixedparam), names(start), "parameter in `fixedparam`"))
@@ -141,6 +108,10 @@ fixed_names <- function(fixedparam, start) {
     abort_argument("fixedparam", "the names, positions or flags of starting values", fixedparam)
   }
   names(start)[fixedparam]
+}
+
+with_mixl_draws <- function(model, draws, count) {
+  if (is_simulated(model)) with_draws(model, mixl_draws(draws, count, model)) else model
 }
 
 # What mixl's two arguments `draws` and `nDraws` mean together.
@@ -204,24 +175,4 @@ mixl_control <- function(control, threads, ...) {
     )
   }
   control
-}
-
-#' @export
-default_start.gochoice_script_model <- function(model) model$initial
-
-#' @export
-respecify.gochoice_script_model <- function(model, changes) {
-  check_names(names(changes), c("data", "availabilities", "weights", "estimator"), "argument")
-  frame <- script_frame(changes[["data"]] %||% model$data, changes$availabilities, changes$weights)
-  if (!"availabilities" %in% names(changes)) {
-    frame <- with_fitted_availabilities(model, frame)
-  } else if (is.null(changes$availabilities)) {
-    frame[[beside_available]] <- NULL
-  }
-  if ("weights" %in% names(changes) && is.null(changes$weights)) {
-    frame[[beside_weights]] <- NULL
-  } else if (is.null(frame[[beside_weights]]) && !is.null(model$data[[beside_weights]])) {
-    abort("The fit has weights: give `weights` for the new data, or `weights = NULL`.", "argument")
-  }
-  script_model(model$spec, model$initial, frame, estimator = changes$estimator %||% model$estimator)
 }

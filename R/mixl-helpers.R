@@ -82,9 +82,3 @@ halton_matrix <- function(points, dimensions, drop = 0) {
   fields <- list(points = points, dimensions = dimensions, drop = drop)
   core_call("halton", c(fields, memory_limit = default_memory_limit()))$draws
 }
-
-check_data_frame <- function(data, arg = "data") {
-  if (!is.data.frame(data)) {
-    abort_argument(arg, "a data frame", data)
-  }
-}

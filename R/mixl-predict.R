@@ -36,7 +36,7 @@ probabilities <- function(model, data = NULL, availabilities = NULL, draws = NUL
   model <- fit$model
   model$control <- mixl_control(model$control, num_threads)
   newdata <- script_newdata(model, data, availabilities)
-  design <- if (!is.null(newdata)) design_for(model, newdata)
+  design <- if (!is.null(newdata)) prepare_data(model, newdata, paired = FALSE, weighted = FALSE)
   layout <- (design %||% model$design)$layout
   if (!is.null(newdata) && has_column(newdata, model$spec$choice)) {
     choices <- find_column(newdata, model$spec$choice)
@@ -45,7 +45,7 @@ probabilities <- function(model, data = NULL, availabilities = NULL, draws = NUL
   }
   if (is_simulated(model) && !(is.null(draws) && is.null(nDraws))) {
     model$design <- design %||% model$design # so that the draws are those of the new persons
-    model <- with_draws(model, mixl_draws(draws, nDraws, model))
+    model <- with_mixl_draws(model, draws, nDraws)
     design <- NULL
   }
   p <- predict_at(prediction_target(model, design = design), fit$coefficients)
@@ -61,9 +61,9 @@ probabilities <- function(model, data = NULL, availabilities = NULL, draws = NUL
 #' @export
 utilities <- function(model_spec, beta, data, availabilities = NULL, draws = NULL, nDraws = NULL) {
   spec <- as_spec(model_spec)
-  model <- script_model(
-    spec, beta, script_frame(data, availabilities), draws, nDraws, choice = NULL
-  )
+  frame <- script_frame(data, availabilities)
+  model <- script_model(spec, as_start_values(beta, spec), frame, choice = NULL)
+  model <- with_mixl_draws(model, draws, nDraws)
   layout <- model$design$layout
   count <- model$draws$n %||% 1L
   fields <- list(script = spec$source, at = model$start)
@@ -88,33 +88,16 @@ script_newdata <- function(model, newdata, availabilities) {
   }
 }
 
-as_script_fit <- function(x, arg) {
-  fit <- as_fit(x, arg)
-  if (!is_written_out(fit$model)) {
-    abort(paste0("`", arg, "` applies only to a fit of written-out utilities."), "unsupported")
-  }
-  fit
-}
-
-# The fit with the rows of `people` in place of the persons' means that its _RND variables read.
-with_person_data <- function(fit, people) {
-  model <- as_script_fit(fit, "indiv_data")$model
-  people <- as_plain_frame(people, "indiv_data")
-  layout <- model$design$layout
-  rows <- if (isTRUE(has_column(people, model$spec$id))) {
-    match(as_label(layout$persons), as_label(find_column(people, model$spec$id)))
-  } else {
-    seq_along(layout$persons)
-  }
-  if (nrow(people) != length(layout$persons) || anyNA(rows)) {
-    expected <- paste("a data frame with a row for each of the", counted(length(rows), "person"))
-    abort_argument("indiv_data", expected, people, "`extract_indiv_data()` makes one.")
-  }
-  script <- read_script(model$spec, NULL)
-  for (i in which(endsWith(script$input_forms, "mean"))) {
-    values <- numeric_column(people, script$columns[script$input_columns[i]])[rows]
-    values <- if (startsWith(script$input_forms[i], "missing")) is.na(values) else values
-    fit$model$design$columns[[i]] <- spread_over_tasks(layout, values, model$design$columns[[i]])
-  }
-  fit
+#' @exportS3Method generics::augment
+augment.gochoice_mixl <- function(x, data = NULL, newdata = NULL, conditional = FALSE, ...,
+                                  availabilities = NULL) {
+  fit <- as_fit(x, "x")
+  newdata <- script_newdata(fit$model, newdata %||% data, availabilities)
+  market <- new_market(fit$model, newdata, conditional)
+  layout <- market$design$layout
+  data <- without_added_columns(market$data)
+  tasks <- match(seq_len(nrow(data)), task_rows(layout))
+  fitted <- predict_at(market_target(market), fit$coefficients)[tasks, , drop = FALSE]
+  data[paste0(".fitted_", layout$alternatives)] <- as.data.frame(fitted)
+  data
 }

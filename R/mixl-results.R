@@ -39,8 +39,8 @@
 #' @name mixl-results
 NULL
 
-with_mixl_components <- function(fit) {
-  model <- fit$model
+#' @export
+present_fit.gochoice_script_model <- function(model, fit) {
   optimisation <- fit$optimisation
   components <- list(
     estimate = fit$coefficients, maximum = fit$loglik, iterations = optimisation$iterations,
@@ -57,23 +57,24 @@ with_mixl_components <- function(fit) {
 
 # These would cost evaluations, or double the size of a saved fit.
 deferred_components <- list(
-  data = function(fit) {
-    data <- fit$model$data
-    data[!names(data) %in% c(beside_available, beside_weights)]
-  },
+  data = function(fit) without_added_columns(fit$model$data),
   availabilities = function(fit) {
     data <- fit$model$data
-    as.matrix(data[[beside_available]] %||%
+    as.matrix(data[[available_column]] %||%
                 generate_default_availabilities(data, fit$model_spec$num_utility_functions))
   },
-  weights = function(fit) fit$model$data[[beside_weights]] %||% rep(1, nrow(fit$model$data)),
-  draws = function(fit) fit$model$draws$values %||% fit$model$draws,
+  weights = function(fit) fit$model$data[[weights_column]] %||% rep(1, nrow(fit$model$data)),
+  draws = function(fit) fit$model$draws$values %||% draw_settings(fit$model$draws),
   gradientObs = function(fit) loglik_gradient(fit, by_person = TRUE),
   zeroLL = function(fit) person_loglik(fit, 0 * fit$coefficients),
   initLL = function(fit) person_loglik(fit, starting_values(fit$model)),
   finalLL = function(fit) person_loglik(fit, fit$coefficients),
   choiceLL = function(fit) {
-    if (fit$model$indicators) call_on_choices(fit, "by_person")$loglik else fit$finalLL
+    model <- fit$model
+    if (!model$indicators) {
+      return(person_loglik(fit, fit$coefficients))
+    }
+    call_on_choices(model, fit$coefficients, "by_person")$loglik
   }
 )
 
@@ -88,7 +89,7 @@ person_loglik <- function(fit, at) {
 #' @export
 `[[.gochoice_mixl` <- function(x, i, ...) {
   deferred <- is_string(i) && i %in% names(deferred_components) && !i %in% names(x)
-  if (deferred) deferred_components[[i]](x) else NextMethod()
+  if (deferred) deferred_components[[i]](as_fit(x)) else NextMethod()
 }
 
 #' @rdname mixl-results
@@ -99,7 +100,7 @@ summary.gochoice_mixl <- function(object, ...) {
   covariance <- function(...) suppressWarnings(stats::vcov(object, ...)) # warned of already
   robust <- covariance("robust", summary[["cluster"]])
   robust[!free, ] <- robust[, !free] <- NA
-  classical <- if (is_composite(object)) robust else covariance("hessian")
+  classical <- if (estimator_of(object$model)$full) covariance("hessian") else robust
   errors <- sqrt(diag(classical))
   shared <- c("Nindividuals", "choicetasks", "is_mixed", "nDraws", "runtime", "message")
   components <- c(unclass(object)[shared], list(
@@ -136,7 +137,7 @@ mixl_metrics <- function(fit) {
 #' @export
 update.gochoice_mixl <- function(object, ...) {
   changes <- list(...)
-  model <- object$model
+  model <- as_model(object)
   if (!is.null(changes[["nDraws"]])) {
     changes$draws <- mixl_draws(changes[["draws"]], changes$nDraws, model)
   }

@@ -59,19 +59,6 @@ as_script <- function(text) {
   paste(as_utf8(text), collapse = "\n")
 }
 
-column_names_for_core <- function(data) {
-  if (!is.null(data)) as_utf8(as.character(names(data)[!is.na(names(data))]))
-}
-
-# Runs an operation on a script's text, and raises the mistake that it finds.
-script_call <- function(operation, source, fields = list()) {
-  result <- core_call(operation, c(list(script = source), fields))
-  if (!is.null(result$problem)) {
-    abort(result$problem, "script", line = result$line, column = result$column)
-  }
-  result
-}
-
 warn_of_script <- function(script) {
   if (script$renumbered) {
     warn(

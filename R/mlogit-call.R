@@ -106,20 +106,17 @@ mlogit <- function(formula, data, subset = NULL, weights = NULL, na.action = NUL
     unscaled = unscaled, heterosc = heterosc, rpar = rpar, probit = probit, R = R,
     correlation = correlation, halton = halton, random.nb = random.nb, panel = panel, seed = seed
   )
-  model <- mlogit_model(data, frame, checked_options(options, idx(data)), extras$control)
-  if (!is.null(condition)) { # for predictions, by when its constants may have changed
-    scope <- formula_scope(list(condition), model$data, list(env), lenient = TRUE)
-    model$subset <- list(condition = condition, scope = scope)
-  }
+  options <- checked_options(options, idx(data))
+  model <- mlogit_model(data, frame, options, condition, env, extras$control)
   if (!is.null(param)) {
     model <- with_held(model, extras$constPar, default_kernel_values(model))
     return(probabilities_at(model, all_parameters(param, model)))
   }
   start <- mlogit_start(model, start, extras$constPar)
   model <- with_held(model, extras$constPar, start)
-  search <- mlogit_search(model, replace(start, names(model$fixed), model$fixed), extras$search)
-  search$report$elaps.time <- proc.time() - started
-  new_mlogit_fit(search, frame, call, !is.null(hessian) && check_flag(hessian))
+  fit <- mlogit_fit(model, replace(start, names(model$fixed), model$fixed), extras$search)
+  fit$optimisation$report$elaps.time <- proc.time() - started
+  new_mlogit_fit(fit, frame, call, options, !is.null(hessian) && check_flag(hessian))
 }
 
 as_choice_formula <- function(formula, env) {

@@ -18,7 +18,7 @@ indexed_for_fit <- function(data, condition, env, arguments, formula) {
   if (older && !is.null(arguments[["idx"]])) {
     abort("Give the index either in `idx` or in `alt.var`, `chid.var` and the like.", "argument")
   }
-  sorted_rows(as_mlogit_data(do.call(if (older) mlogit.data else dfidx, arguments)), NULL, env)
+  sorted_rows(as_mlogit_data(do.call(if (older) mlogit.data else dfidx, arguments)))
 }
 
 # A vector from outside the data does not follow their rows when `indexed(given)` sorts them into
@@ -64,7 +64,7 @@ outside_values <- function(code, columns, env) {
   if (is.atomic(value) && length(value) > 1) stats::setNames(list(without_index(value)), label)
 }
 
-sorted_rows <- function(data, condition, env) {
+sorted_rows <- function(data, condition = NULL, env = NULL) {
   rows <- selected_rows(dfidx_parts(data)$data, condition, env)
   if (!is.null(rows)) {
     data <- data[rows, , drop = FALSE]

@@ -1,10 +1,9 @@
 # The mlogit package's draws, on which its estimates depend.
 
-with_mlogit_draws <- function(model) {
+with_mlogit_draws <- function(model, options) {
   if (!is_simulated(model)) {
     return(model)
   }
-  options <- model$options
   layout <- model$design$layout
   rows <- length(layout$persons) * as.double(options$R)
   if (identical(halton_settings(options, model$dimensions), "standard")) {

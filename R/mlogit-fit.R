@@ -1,11 +1,11 @@
 # A fit with the components that mlogit's scripts read. `native` holds the ordinary fit.
 
-new_mlogit_fit <- function(search, frame, call, exact_hessian) {
-  native <- search$fit
-  if (search$estimated) {
-    native <- finish_fit(native, NULL)
-  }
-  native$optimisation$seconds <- search$report$elaps.time[[3]]
+#' @export
+as_fit.gochoice_mlogit <- function(x, arg = "fit") as_fit(x[["native"]])
+
+new_mlogit_fit <- function(native, frame, call, options, exact_hessian) {
+  report <- native$optimisation$report
+  native$optimisation[c("seconds", "report")] <- list(report$elaps.time[[3]], NULL)
   model <- native$model
   layout <- model$design$layout
   parameters <- parameter_names(model)
@@ -16,6 +16,7 @@ new_mlogit_fit <- function(search, frame, call, exact_hessian) {
     tabulate(layout$chosen, length(layout$alternatives)),
     dimnames = list(choice = layout$alternatives)
   ))
+  notes <- c(fit_notes(native, exact_hessian && options$panel), unused_persons_note(native, frame))
   null <- sum(freq * log(proportions(freq)), na.rm = TRUE)
 
   fit <- c(
@@ -26,14 +27,13 @@ new_mlogit_fit <- function(search, frame, call, exact_hessian) {
       ),
       logLik = c(model = native$loglik, saturated = 0, null = null),
       gradient = scores, hessian = reported_hessian(native, scores, exact_hessian),
-      est.stat = search$report, npar = c(covariates = sum(means), vcov = sum(!means)),
+      est.stat = report, npar = c(covariates = sum(means), vcov = sum(!means)),
       df.residual = sum(freq) - sum(is_free(native)), freq = freq
     ),
-    fitted_components(native), random_components(native),
+    fitted_components(native, options), random_components(native, options),
     list(
-      omega = error_moments(native), nests = model$arguments$nests, family = model$options$family,
-      notes = c(fit_notes(native, exact_hessian), unused_persons_note(native, frame)),
-      est_method = "ml", call = call, native = native
+      omega = error_moments(native), nests = model$arguments$nests, family = options$family,
+      notes = notes, est_method = "ml", call = call, options = options, native = native
     )
   )
   structure(with_frame(fit, frame), class = c("gochoice_mlogit", "gochoice", "mlogit"))
@@ -41,7 +41,7 @@ new_mlogit_fit <- function(search, frame, call, exact_hessian) {
 
 # The matrix behind mlogit's standard errors. For a plain logit that leaves out the weights.
 reported_hessian <- function(fit, scores, exact) {
-  if (!is_logit(fit$model)) {
+  if (!is_own_pilot(fit$model)) {
     return(if (exact) fit$hessian else -crossprod(scores))
   }
   if (is.null(fit$model$design$layout$weights)) {
@@ -50,10 +50,10 @@ reported_hessian <- function(fit, scores, exact) {
   loglik_hessian(unweighted(fit$model), fit$coefficients)
 }
 
-fit_notes <- function(fit, exact_hessian) {
+fit_notes <- function(fit, by_person) {
   layout <- fit$model$design$layout
   ignored <- c(
-    if (layout$panel && !(exact_hessian && fit$model$options$panel)) "that tasks belong to persons",
+    if (layout$panel && !by_person) "that tasks belong to persons",
     if (!is.null(layout$weights)) "that the weights are sampling weights"
   )
   c(
@@ -77,7 +77,7 @@ unused_persons_note <- function(fit, frame) {
   }
 }
 
-fitted_components <- function(fit) {
+fitted_components <- function(fit, options) {
   model <- fit$model
   layout <- model$design$layout
   probabilities <- probabilities_at(model, fit$coefficients)
@@ -85,7 +85,7 @@ fitted_components <- function(fit) {
   residuals <- -probabilities
   residuals[chosen] <- residuals[chosen] + 1
   outcome <- stats::setNames(probabilities[chosen], rownames(probabilities))
-  if (model$options$panel) {
+  if (options$panel) {
     by_person <- loglik(unweighted(model), fit$coefficients, by_person = TRUE)
     outcome <- rep(exp(by_person), layout$person_tasks)
   }
@@ -95,9 +95,9 @@ fitted_components <- function(fit) {
   )
 }
 
-random_components <- function(fit) {
+random_components <- function(fit, options) {
   model <- fit$model
-  if (model$options$family != "mixed") {
+  if (options$family != "mixed") {
     return(list(indpar = NULL, rpar = NULL))
   }
   statement <- model$statement
@@ -106,7 +106,7 @@ random_components <- function(fit) {
     tastes <- data.frame(id = model$design$layout$persons, tastes, row.names = NULL)
   }
   codes <- names(distribution_codes)[match(statement$term_distributions, distribution_codes)]
-  codes <- stats::setNames(codes, statement$term_names)[names(model$options$rpar)]
+  codes <- stats::setNames(codes, statement$term_names)[names(options$rpar)]
   correlated <- statement$term_names[statement$term_correlated]
   list(indpar = tastes, rpar = new_rpar_list(codes, correlated, fit$coefficients))
 }
@@ -116,7 +116,7 @@ error_moments <- function(fit) {
   model <- fit$model
   labels <- model$design$layout$alternatives
   values <- split(fit$coefficients, model$parameters$role)
-  if (model$options$family == "probit") {
+  if (!is.null(values$loading)) {
     return(probit_differences(values$loading, labels))
   }
   members <- model$statement$nest_members
@@ -149,7 +149,7 @@ with_frame <- function(fit, frame) {
   if (length(rows) < nrow(frame) || min(rows) == 0L) {
     frame <- frame[which(tabulate(rows, nrow(frame)) > 0), , drop = FALSE]
   }
-  reference <- if (!is.null(fit$native$model$options$reflevel)) design$layout$alternatives[1]
+  reference <- if (!is.null(fit$options$reflevel)) design$layout$alternatives[1]
   frame <- arranged_frame(frame, reference, balanced = nrow(frame) < length(rows))
   cells <- as.vector(col(rows)) + ncol(rows) * (as.integer(idx(frame, 2)) - 1L)
   frame$probabilities <- fit$probabilities[cells]

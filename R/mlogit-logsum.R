@@ -22,7 +22,7 @@ logsum <- function(coef, X = NULL, formula = NULL, data = NULL, type = NULL,
                    output = c("chid", "obs")) {
   output <- check_choice(output, c("chid", "obs"))
   type <- check_choice(type %||% "group", c("group", "global"), "type")
-  rows <- logsum_rows(coef, X, formula, data, parent.frame())
+  rows <- logsum_rows(coef, X, formula, data)
   beta <- if (is.numeric(coef)) coef else coef$coefficients
   shared <- intersect(names(beta), colnames(rows$x))
   if (length(shared) == 0) {
@@ -43,35 +43,23 @@ log_sum_exp <- function(x) {
   largest + log(sum(exp(x - largest), na.rm = TRUE))
 }
 
-frame_of_new_data <- function(fit, data, env) {
+# As logsum_rows(), with a row for each task and alternative of new data.
+new_logsum_rows <- function(fit, data) {
   check_own_fit(fit)
-  terms <- stats::delete.response(fit$terms)
-  known <- stats::.getXlevels(terms, unfold_idx(fit$model))
-  known <- known[!names(known) %in% names(idx(fit))]
-  data <- indexed_like_fit(fit, data, env)
-  model <- fit$native$model
-  attr(terms, "predvars") <- frozen_calls(terms, model$design$recipe)
-  rows <- choice_rows(data, panel = FALSE)
-  typed <- with_fitted_types(model$design$recipe, rows, model$data)
-  check_new_codes(model$design$recipe, typed, model$data, long_layout(rows))
-  warn_unfrozen(model$design$recipe)
-  warn_about_newdata(model, rows)
-  data <- rebuilt(data, typed[names(data_columns(data))], index_of(data))
-  frame <- usable_frame(indexed_frame(data, fit$formula, terms = terms, xlev = known), NULL, NULL)
-  levels <- union(colnames(fit$probabilities), levels(frame))
-  index <- change_alternatives(idx(frame), function(x) factor(x, levels))
-  rebuilt(frame, data_columns(frame), index)
-}
-
-# The variables of `terms` as predict() evaluates them: model frames freeze only the outermost call.
-frozen_calls <- function(terms, recipe) {
-  as.call(lapply(attr(terms, "variables"), function(call) {
-    if (is.call(call)) recipe$variables[[deparse1(call, backtick = TRUE)]]$call %||% call else call
-  }))
+  indexed <- indexed_like_fit(fit, data)
+  rows <- choice_rows(indexed, panel = FALSE)
+  rows[["(row)"]] <- seq_len(nrow(rows))
+  design <- prepare_data(as_model(fit), rows, paired = FALSE, weighted = FALSE)
+  offered <- design$layout$rows > 0L
+  terms <- stats::setNames(seq_len(nrow(design$terms)), design$terms$name)
+  columns <- lapply(terms, function(term) term_values(design, design$layout, term)[offered])
+  index <- index_rows(index_of(indexed), design$data[["(row)"]][design$layout$rows[offered]])
+  frame <- arranged_frame(new_dfidx(columns, index), NULL, balanced = TRUE)
+  list(x = as.matrix(data_columns(frame)), index = idx(frame))
 }
 
 # The model matrix `x` and its `index`.
-logsum_rows <- function(fit, x, formula, data, env) {
+logsum_rows <- function(fit, x, formula, data) {
   if (is.matrix(x)) {
     check_mlogit(fit, "coef")
     if (nrow(x) != nrow(fit$model)) {
@@ -89,7 +77,10 @@ logsum_rows <- function(fit, x, formula, data, env) {
     indexed_frame(as_mlogit_data(data), formula)
   } else {
     check_mlogit(fit, "coef")
-    if (is.null(data)) fit$model else frame_of_new_data(fit, data, env)
+    if (!is.null(data)) {
+      return(new_logsum_rows(fit, data))
+    }
+    fit$model
   }
   list(x = utility_matrix(frame), index = idx(frame))
 }

@@ -114,23 +114,13 @@ changed_call <- function(object, changes, formula = NULL) {
   as.call(arguments)
 }
 
-# A formula as code, so that it takes the environment in which it is next evaluated.
-formula_call <- function(formula) {
-  attributes(formula) <- NULL
-  formula
-}
-
-in_environment <- function(formula, env) {
-  structure(formula_call(formula), class = "formula", .Environment = env)
-}
-
 # Fits the model again in `env` with some arguments given other values.
 refit_mlogit <- function(object, changes, env, formula = NULL) {
   call <- changed_call(object, changes, formula)
   call[[1]] <- quote(gochoice::mlogit)
   refit <- eval(call, env)
   if (inherits(object, "gochoice_mlogit")) {
-    check_same_data(object$native$model, refit$native$model)
+    check_same_data(as_model(object), as_model(refit))
   }
   refit
 }
@@ -171,18 +161,6 @@ model.frame.gochoice_mlogit <- function(formula, ...) formula$model
 model.matrix.gochoice_mlogit <- function(object, ...) {
   terms <- selected_parameters(object, "covariates", fixed = TRUE)
   printed_briefly(utility_matrix(object$model)[, terms, drop = FALSE])
-}
-
-#' @importFrom stats confint
-#' @export
-confint.gochoice_mlogit <- function(object, parm = names(coef(object)), level = 0.95, ...) {
-  estimates <- coef(object)
-  parm <- if (is.numeric(parm)) names(estimates)[parm] else parm
-  check_names(parm, names(estimates), "parameter")
-  limits <- stats::confint.default(object, parm, check_number(level, 0, 1))
-  errors <- sqrt(diag(stats::vcov(object, ...)))[parm]
-  limits[] <- estimates[parm] + outer(errors, stats::qnorm(c(1 - level, 1 + level) / 2))
-  limits
 }
 
 #' @export

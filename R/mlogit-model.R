@@ -1,7 +1,7 @@
-# mlogit()'s arguments as one of our formula models. The model keeps them in `options`.
+# mlogit()'s arguments as one of our formula models.
 
 # `data` are indexed and sorted, and `frame` is their model frame, row for row.
-mlogit_model <- function(data, frame, options, control) {
+mlogit_model <- function(data, frame, options, condition, env, control) {
   # Persons serve robust errors and resampling too, but draws by task need each task to be one.
   persons <- idx(data, 1, 2)
   by_task <- options$family %in% c("mixed", "probit") || is.null(persons) || anyNA(persons)
@@ -17,7 +17,19 @@ mlogit_model <- function(data, frame, options, control) {
   if (!is.null(options$reflevel)) {
     variables[[alt]] <- reference_first(variables[[alt]], options$reflevel, options$alt.subset)
   }
-  lenient_model(stats::formula(attr(frame, "formula")), variables, options, control)
+  formula <- stats::formula(attr(frame, "formula"))
+  # By the time of a prediction, the constants in `subset` may have changed.
+  scope <- if (!is.null(condition)) formula_scope(list(condition), variables, list(env), FALSE)
+  rules <- design_rules(
+    as_model_frame = TRUE, checks_input = FALSE, drops_rows = TRUE, fits_separated = TRUE,
+    first_weight = options$panel,
+    selection = list(condition = condition, scope = scope, alternatives = options$alt.subset)
+  )
+  design <- formula_design(formula, variables, rules = rules)
+  arguments <- list(formula = formula, membership = NULL, classes = 1, kernel = "logit")
+  arguments <- utils::modifyList(arguments, kernel_arguments(options, design$layout$alternatives))
+  model <- formula_model(design, variables, arguments, method = "btr", control = control)
+  with_mlogit_draws(model, options)
 }
 
 # Indexed data as choice data whose tasks and persons sort as the rows now stand.
@@ -31,7 +43,7 @@ choice_rows <- function(data, panel) {
       parts$data[[name]] <- structure(match(id, ids), levels = as_label(ids), class = "factor")
     }
   }
-  new_choice_data(parts$data, c(as.list(roles), list(index = parts["opposite"])))
+  new_choice_data(parts$data, c(as.list(roles), list(imported = list(negated = parts$opposite))))
 }
 
 with_role <- function(data, role, values) {
@@ -63,22 +75,6 @@ task_minimum <- function(x, task) {
   x[sorted[!duplicated(task[sorted])]][task]
 }
 
-lenient_model <- function(formula, data, options, control = NULL) {
-  design <- formula_design(formula, data, lenient = TRUE)
-  layout <- design$layout
-  layout$frequency <- if (any(layout$frequency != 1)) layout$frequency
-  if (options$panel && !is.null(layout$weights)) {
-    layout$weights <- rep(by_first_task(layout, layout$weights), layout$person_tasks)
-  }
-  design$layout <- layout
-  arguments <- kernel_arguments(options, layout$alternatives)
-  arguments$formula <- formula_call(formula)
-  model <- formula_model(design, data, arguments, method = "btr", control = control)
-  model$options <- options
-  class(model) <- c("gochoice_lenient", class(model))
-  with_mlogit_draws(model)
-}
-
 kernel_arguments <- function(options, alternatives) {
   switch(options$family,
     logit = list(),
@@ -99,14 +95,6 @@ nest_arguments <- function(options, alternatives) {
   }
   parameters <- if (options$un.nest.el) rep("iv", length(nests)) else paste0("iv:", names(nests))
   list(nests = nests, variant = list(nest_parameters = parameters, unscaled = options$unscaled))
-}
-
-#' @export
-respecify.gochoice_lenient <- function(model, changes) {
-  check_names(names(changes), c("formula", "data"), "argument for the model of a fit from mlogit()")
-  formula <- in_environment(model$arguments$formula, model$design$recipe$environment)
-  data <- as_choice_data(changes[["data"]] %||% model$data)
-  lenient_model(changes[["formula"]] %||% formula, data, model$options, model$control)
 }
 
 # The model with the parameters that `held` names fixed: at its values, or else at those in `start`.

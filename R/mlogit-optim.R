@@ -150,16 +150,6 @@ bfgs_update <- function(inverse, step, fall) {
   projection %*% tcrossprod(inverse, projection) + tcrossprod(step) / curvature
 }
 
-# The inverse of a symmetric matrix whatever the units of its variables, or NaN if it is singular.
-scaled_inverse <- function(x) {
-  scale <- tcrossprod(sqrt(abs(diag(x))))
-  unit <- x / scale
-  if (length(x) == 0 || !all(is.finite(unit)) || rcond(unit) < 1e-14) {
-    return(x * NaN)
-  }
-  solve(unit) / scale
-}
-
 print_iteration <- function(iteration, point, promise, level) {
   if (level > 0) {
     cat(sprintf(

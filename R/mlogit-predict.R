@@ -29,108 +29,48 @@
 predict.gochoice_mlogit <- function(object, newdata = NULL, returnData = FALSE, ...) {
   native <- list(...)[intersect(...names(), c("type", "conditional", "interval"))]
   if (length(native) > 0 && !identical(native$type, "probabilities")) {
-    rows <- if (!is.null(newdata)) rows_to_predict(object, newdata, parent.frame())
-    return(stats::predict(object$native, rows, ...))
+    rows <- if (!is.null(newdata)) rows_to_predict(object, newdata)
+    return(stats::predict(as_fit(object), rows, ...))
   }
   newdata <- newdata %||% average_task(object)
-  rows <- rows_to_predict(object, newdata, parent.frame())
-  result <- predictor(object, rows)()
-  warn_about_newdata(object$native$model, rows)
+  result <- predictor(object, design_to_predict(object, newdata))()
   if (nrow(result) == 1) {
     result <- result[1, ]
   }
   if (check_flag(returnData)) structure(result, data = newdata) else result
 }
 
-# A function of the parameters that gives the probabilities in choice data, with mlogit's draws.
-predictor <- function(object, data, choice = FALSE) {
-  model <- object$native$model
-  fitted <- model$design$layout
-  model$design <- design_for(model, data, choice)
-  if (!is.null(model$options$random.nb) && model$options$family == "mixed") {
-    lenders <- fitted_persons(fitted, model$design$layout, conditional = FALSE)
+# A function of the parameters that gives the probabilities in a design, with mlogit's draws.
+predictor <- function(object, design) {
+  fit <- as_fit(object)
+  model <- fit$model
+  model$design <- design
+  options <- object[["options"]] %||% object$native$model$options # where format 1 kept them
+  if (!is.null(options$random.nb) && options$family == "mixed") {
+    lenders <- fitted_persons(fit$model$design$layout, design$layout, conditional = FALSE)
     rows <- outer(seq_len(model$draws$n), (lenders - 1) * model$draws$n, "+")
-    model$options$random.nb <- model$draws$values[as.vector(rows), , drop = FALSE]
+    options$random.nb <- model$draws$values[as.vector(rows), , drop = FALSE]
   }
-  model <- with_mlogit_draws(model)
-  function(at = object$native$coefficients) probabilities_at(model, at)
+  model <- with_mlogit_draws(model, options)
+  function(at = fit$coefficients) probabilities_at(model, at)
 }
 
-rows_to_predict <- function(object, newdata, env) {
-  data <- indexed_like_fit(object, newdata, env)
-  parts <- dfidx_parts(data)
-  rows <- choice_rows(data, object$native$model$design$layout$panel && !is.null(parts$person))
-  structure(rows, selected = TRUE)
+design_to_predict <- function(object, newdata) {
+  prepare_data(as_model(object), rows_to_predict(object, newdata), paired = FALSE, weighted = FALSE)
 }
 
-# New data for scenario() and its relatives, cut as mlogit() cut the fit's, and with each task a
-# person if it was so in the fit. Other models take new data as they come.
-selected_like_fit <- function(model, newdata) {
-  if (!inherits(model, "gochoice_lenient") || isTRUE(attr(newdata, "selected"))) {
-    return(newdata)
-  }
-  by_task <- !model$design$layout$panel && is_indexed(newdata) && !is.null(idx_name(newdata, 1, 2))
-  if (is.null(c(model[["subset"]], model$options$alt.subset)) && !by_task) {
-    return(newdata)
-  }
-  data <- suppressMessages(as_new_choice_data(newdata, model$design$recipe$roles))
-  roles <- roles_of(data)
-  if (by_task) {
-    roles$person <- NULL
-  }
-  data <- rows_in_subset(model, without_roles(data))
-  new_choice_data(rows_in_alt_subset(model, data, roles), roles)
+# New data as choice data in mlogit's order.
+rows_to_predict <- function(object, newdata) {
+  data <- indexed_like_fit(object, newdata)
+  choice_rows(data, as_model(object)$design$layout$panel && !is.null(idx_name(data, 1, 2)))
 }
 
-# Data with no row in the subset are another sample, such as one held out, and stay whole.
-rows_in_subset <- function(model, data) {
-  condition <- model[["subset"]]$condition
-  needed <- intersect(all.vars(condition), names(model$data))
-  keep <- if (length(needed) > 0 && all(needed %in% names(data))) {
-    without_index(eval(condition, data, model$subset$scope))
-  }
-  applies <- is.logical(keep) && length(keep) == nrow(data) && any(keep, na.rm = TRUE)
-  if (applies) frame_rows(data, which(keep)) else data
-}
-
-# An alternative that the fit's data never had is new, not left out.
-rows_in_alt_subset <- function(model, data, roles) {
-  if (is.null(model$options$alt.subset)) {
-    return(data)
-  }
-  recipe <- model$design$recipe
-  others <- setdiff(as_label(unique(model$data[[recipe$roles$alt]])), model$options$alt.subset)
-  out <- as_label(column_of(list(data = data), roles$alt)) %in% others
-  ids <- lapply(c(roles$person, roles$task), find_column, data = data)
-  task <- do.call(paste, c(ids, sep = "\r"))
-  chosen <- if (all(all.vars(recipe$response) %in% names(data))) {
-    as_yes_no(eval(recipe$response, data, recipe$environment), "choice")
-  }
-  frame_rows(data, which(!out & !task %in% task[which(chosen & out)]))
-}
-
-# New data, indexed and sorted, without the rows that the fit would have left out.
-indexed_like_fit <- function(object, newdata, env) {
+indexed_like_fit <- function(object, newdata) {
   if (!is.null(roles_of(newdata))) {
     newdata <- indexed_choice_data(newdata)
   }
-  data <- as_mlogit_data(if (is_indexed(newdata)) newdata else index_plain_rows(object, newdata))
-  variables <- dfidx_parts(data)$data
-  condition <- object$call$subset
-  needed <- intersect(all.vars(condition), names(object$native$model$data))
-  applies <- length(needed) > 0 && all(needed %in% names(variables))
-  scope <- object$native$model[["subset"]]$scope %||% env
-  data <- sorted_rows(data, if (applies) condition, scope)
-  kept <- object$native$model$options$alt.subset
-  if (is.null(kept)) {
-    return(data)
-  }
-  response <- formula_call(object$formula)[[2]]
-  chosen <- if (is_indexed(newdata) && all(all.vars(response) %in% names(data))) {
-    as_yes_no(eval(response, data_columns(data), env), "choice")
-  }
-  among <- idx(data, 2) %in% kept
-  data[among & !idx(data, 1) %in% idx(data, 1)[which(chosen & !among)], , drop = FALSE]
+  data <- if (is_indexed(newdata)) newdata else index_plain_rows(object, newdata)
+  sorted_rows(as_mlogit_data(data))
 }
 
 index_plain_rows <- function(object, data) {
@@ -140,21 +80,22 @@ index_plain_rows <- function(object, data) {
     names <- c(idx_name(object, n, m), if (m == 1) attr(object$model, "index_columns")[n])
     c(intersect(names, names(data)), NA)[1]
   }
-  model <- object$native$model
+  model <- as_model(object)
   # Without a task column, values are as they enter the model, like those of the average task.
-  opposite <- if (!is.na(column(1))) roles_of(model$data)$index$opposite
+  opposite <- if (!is.na(column(1))) roles_of(model$data)$imported$negated
   check_plain_newdata(data, model_inputs(model), opposite)
+  data[setdiff(all.vars(model$design$recipe$response), model_inputs(model))] <- NULL
   first <- c(column(1), stats::na.omit(column(1, 2)))
   dfidx(data, list(first, column(2)), levels = if (is.na(column(2))) alternatives)
 }
 
 # The formula's variables, averaged by alternative over the rows that the fit used.
 average_task <- function(object) {
-  model <- object$native$model
+  model <- as_model(object)
   rows <- model$design$layout$rows
   columns <- frame_rows(.subset(model$data, model_inputs(model)), rows[rows > 0L])
   alternative <- factor(row(rows)[rows > 0L], seq_len(nrow(rows)))
-  bare_frame(lapply(columns, typical_values, alternative), nrow(rows))
+  frame_of(lapply(columns, typical_values, alternative), nrow(rows))
 }
 
 #' @rdname predict.gochoice_mlogit
@@ -165,9 +106,9 @@ effects.gochoice_mlogit <- function(object, covariate = NULL, type = c("aa", "ar
   type <- check_choice(type, c("aa", "ar", "rr", "ra"))
   scopes <- variable_scopes(object)
   check_names(check_string(covariate), names(scopes), "numeric variable of the formula")
-  task <- rows_to_predict(object, data %||% average_task(object), parent.frame())
-  probabilities <- predictor(object, task)()
-  warn_about_newdata(object$native$model, task)
+  design <- design_to_predict(object, data %||% average_task(object))
+  task <- design$data
+  probabilities <- predictor(object, design)()
   if (nrow(probabilities) != 1) {
     abort("`data` must be one task, with a row per alternative.", "argument")
   }
@@ -188,7 +129,7 @@ effects.gochoice_mlogit <- function(object, covariate = NULL, type = c("aa", "ar
 
 # For each numeric variable: "task" if it enters for the task as a whole, else "alternative".
 variable_scopes <- function(object) {
-  model <- object$native$model
+  model <- as_model(object)
   recipe <- model$design$recipe
   inputs <- function(parts) {
     variables <- recipe$variables[part_variables(recipe, parts)]
@@ -203,12 +144,12 @@ variable_scopes <- function(object) {
 # A function of the parameters that gives the derivatives of all probabilities, task after task, in
 # a variable of one alternative (NULL for all at once). It takes central differences.
 slope_function <- function(object, data, variable, alternative, choice = FALSE) {
-  spread <- stats::sd(object$native$model$data[[variable]], na.rm = TRUE)
+  spread <- stats::sd(as_model(object)$data[[variable]], na.rm = TRUE)
   step <- 1e-4 * if (isTRUE(spread > 0)) spread else 1
   moved <- if (is.null(alternative)) 1 else data[[roles_of(data)$alt]] == alternative
   shifted <- function(by) {
     data[[variable]] <- data[[variable]] + by * moved
-    suppressMessages(predictor(object, data, choice))
+    predictor(object, suppressMessages(design_for(as_model(object), data, choice)))
   }
   up <- shifted(step)
   down <- shifted(-step)

@@ -154,7 +154,7 @@ plot.gochoice_rpar <- function(x, norm = NULL, type = c("density", "probability"
 plot.gochoice_mlogit <- function(x, par = NULL, norm = NULL, type = c("density", "probability"),
                                  ...) {
   if (is.null(x$rpar) || is_string(par) && !par %in% names(x$rpar)) {
-    return(if (is.null(par)) plot(x$native, ...) else plot(x$native, par, ...))
+    return(if (is.null(par)) plot(as_fit(x), ...) else plot(as_fit(x), par, ...))
   }
   coefficients <- random_coefficients_of(x, par, norm)
   if (length(coefficients) > 1) {

@@ -8,13 +8,13 @@ mlogit_start <- function(model, start, held) {
   }
   given <- named_start(start, model)
   means <- model$parameters$role == "mean"
-  if (!is_logit(model) && !all(names(values)[means] %in% names(given))) {
+  if (!is_own_pilot(model) && !all(names(values)[means] %in% names(given))) {
     logit <- starting_coefficients(model, values[means], c(names(held), held))
     values[means] <- on_own_scale(logit, model, !names(logit) %in% c(names(given), names(held)))
   }
   values[names(given)] <- given
   if (!all(names(values) %in% names(given))) {
-    values[means] <- values[means] * utility_unit(model)
+    values[means] <- values[means] * family_of(model)$unit
   }
   values
 }
@@ -22,17 +22,12 @@ mlogit_start <- function(model, start, held) {
 # The plain logit's estimates. mlogit fits it without weights and with nothing held, so we hold
 # terms only where the others cannot be estimated without that.
 starting_coefficients <- function(model, zeros, held) {
-  evaluate <- evaluator_of(unweighted(logit_of(model)), "hessian")
+  evaluate <- evaluator_of(unweighted(pilot_of(model)), "hessian")
   point <- evaluate(zeros)
   free <- !names(zeros) %in% held
-  check_terms_identified(model, point, free)
+  check_identified(model, -point$hessian, free)
   free <- free | !anyNA(positive_inverse(-point$hessian))
   line_search(evaluate, negative_hessian, point, free, search_settings("nr"))$point$at
-}
-
-check_terms_identified <- function(model, point, free) {
-  terms <- names(point$at)
-  check_identified(model, structure(-point$hessian, dimnames = list(terms, terms)), free)
 }
 
 negative_hessian <- function(point) -point$hessian
@@ -40,7 +35,7 @@ negative_hessian <- function(point) -point$hessian
 default_kernel_values <- function(model) {
   values <- c(spread = 0.1, scale_covariate = 0.01)[model$parameters$role]
   values <- stats::setNames(ifelse(is.na(values), 0, values), parameter_names(model))
-  with_kernel_start(values, model)
+  with_family_start(values, model)
 }
 
 # Names count if they are all the model's; otherwise values go by position, as they do in mlogit.
@@ -97,18 +92,24 @@ task_products <- function(model) {
   function(point) crossprod(task_scores(list(model = model, coefficients = point$at)))
 }
 
-# Gives the `fit`, and the `report` of the search. A plain logit always takes Newton's steps.
-mlogit_search <- function(model, start, arguments) {
+# With `iterlim = 0` there is no maximum to judge.
+mlogit_fit <- function(model, start, arguments) {
   settings <- do.call(search_settings, arguments)
-  if (is_logit(model)) {
+  search <- function(model) mlogit_search(model, start, settings)
+  if (settings$iterlim > 0) fit_model(model, search = search) else new_fit(model, search(model))
+}
+
+# A run, with the `report` that mlogit gives of it. A plain logit always takes Newton's steps.
+mlogit_search <- function(model, start, settings) {
+  if (is_own_pilot(model)) {
     settings$method <- "nr"
   }
   newton <- settings$method == "nr"
-  free <- !names(start) %in% names(model$fixed)
+  free <- !is_held(model)
   evaluate <- evaluator_of(model, if (newton) "hessian" else "gradient")
   point <- evaluate(start)
-  if (is_logit(model) && all(start == 0)) {
-    check_terms_identified(model, point, free)
+  if (is_own_pilot(model) && all(start == 0)) {
+    check_identified(model, -point$hessian, free)
   }
   information <- if (newton) negative_hessian else task_products(model)
   search <- line_search(evaluate, information, point, free, settings)
@@ -120,9 +121,7 @@ mlogit_search <- function(model, start, arguments) {
       stop_codes[[if (optimum$converged) "trust_region" else "stalled"]]
     )
   }
-  fit <- new_fit(model, optimum, signs = rep(1, length(start)))
-  fit$optimisation[c("method", "seconds")] <- list(settings$method, NA_real_)
-  list(fit = fit, report = search$report, estimated = settings$iterlim > 0)
+  c(optimum, list(signs = rep(1, length(start)), method = settings$method, report = search$report))
 }
 
 # A search that ends this many standard errors from a maximum, or nearer, has converged.

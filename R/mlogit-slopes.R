@@ -18,10 +18,10 @@
 #' @export
 preds <- function(object) {
   check_own_fit(object)
-  probabilities <- function(at) as.vector(t(probabilities_at(object$native$model, at)))
+  probabilities <- function(at) as.vector(t(probabilities_at(as_model(object), at)))
   table <- data.frame(
     cell_ids(object),
-    estimate = probabilities(object$native$coefficients),
+    estimate = probabilities(as_fit(object)$coefficients),
     std.error = delta_errors(object, probabilities)
   )
   result <- dfidx(table, idnames = c(idx_name(object, 1), idx_name(object, 2)))
@@ -38,7 +38,7 @@ slps <- function(object) {
     abort("The formula has no numeric variable, so there are no slopes.", "unsupported")
   }
   slopes <- function(variable, alternative = NULL) {
-    slope <- slope_function(object, object$native$model$data, variable, alternative, choice = TRUE)
+    slope <- slope_function(object, as_model(object)$data, variable, alternative, choice = TRUE)
     term <- paste(c(variable, alternative), collapse = "_")
     data.frame(term, cell_ids(object), estimate = slope(), std.error = delta_errors(object, slope))
   }

@@ -3,7 +3,7 @@
 summary.gochoice_mlogit <- function(object, ..., type = c("chol", "cov", "cor")) {
   kinds <- c("hessian", "robust", "bhhh")
   type <- if (missing(type)) "chol" else check_choice(type, c("chol", "cov", "cor", kinds))
-  check_dot_names(list(...), c("cluster", "vcov", "digits"))
+  check_names(names_or_blanks(list(...)), c("cluster", "vcov", "digits"), "argument")
   asked <- c(if (type %in% kinds) list(type = type), list(...)[...names() != "digits"])
   table <- z_table(coef(object), sqrt(diag(do.call(stats::vcov, c(list(object), asked)))))
   if (length(asked) > 0) {
@@ -32,13 +32,6 @@ summary.gochoice_mlogit <- function(object, ..., type = c("chol", "cov", "cor"))
   }
   class(object) <- union(c("summary.gochoice_mlogit", "summary.mlogit"), class(object))
   object
-}
-
-z_table <- function(estimate, error) {
-  z <- estimate / error
-  cbind(
-    Estimate = estimate, "Std. Error" = error, "z-value" = z, "Pr(>|z|)" = 2 * stats::pnorm(-abs(z))
-  )
 }
 
 data_label <- function(object) deparse(object$call$data, nlines = 1)

@@ -128,7 +128,7 @@ scoretest <- function(object, ..., vcov = c("hessian", "opg")) {
     formula <- stats::formula(changes[[1]])
     changes <- list()
   }
-  check_dot_names(changes, model_arguments)
+  check_names(names_or_blanks(changes), model_arguments, "argument")
   at_null <- list(start = restricted_start(object$coefficients), iterlim = 0, print.level = 0)
   larger <- refit_mlogit(object, c(changes, at_null), parent.frame(), formula)
   free <- selected_parameters(larger)

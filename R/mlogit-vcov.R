@@ -38,11 +38,12 @@ vcov.gochoice_mlogit <- function(object, ..., vcov = NULL,
   if (what == "errors") {
     return(error_covariance(object, check_choice(type, c("cov", "cor", "sd")), reflevel))
   }
-  check_dot_names(list(...), c("cluster", "complete", "invert")) # car and old scripts pass these
+  # car and old scripts pass the last two.
+  check_names(names_or_blanks(list(...)), c("cluster", "complete", "invert"), "argument")
   shown <- selected_parameters(object, subset, fixed, grep)
   cluster <- list(...)[["cluster"]]
   covariance <- if (!is.null(cluster) || !all(type %in% c("cov", "cor", "sd"))) {
-    stats::vcov(object$native, type = if (missing(type)) "robust" else type, cluster = cluster)
+    stats::vcov(as_fit(object), type = if (missing(type)) "robust" else type, cluster = cluster)
   } else {
     estimate_covariance(object, vcov)
   }
@@ -52,14 +53,10 @@ vcov.gochoice_mlogit <- function(object, ..., vcov = NULL,
   full[shown, shown, drop = FALSE]
 }
 
-check_dot_names <- function(dots, known) check_names(names_or_blanks(dots), known, "argument")
-
-names_or_blanks <- function(x) names(x) %||% character(length(x))
-
 estimate_covariance <- function(object, kind) {
   information <- switch(check_choice(kind %||% "default", c("default", "hessian", "opg"), "vcov"),
     default = -object$hessian,
-    hessian = -loglik_hessian(object$native),
+    hessian = -loglik_hessian(as_fit(object)),
     opg = crossprod(object$gradient)
   )
   free <- selected_parameters(object)
@@ -119,12 +116,9 @@ rpar_covariance <- function(object, type) {
 delta_errors <- function(object, quantity) {
   covariance <- stats::vcov(object)
   at <- c(object$coefficients)
-  slope <- function(name) {
-    step <- 1e-4 * min(sqrt(covariance[name, name]), max(abs(at[[name]]), 1), na.rm = TRUE)
-    shift <- step * (names(at) == name)
-    (quantity(at + shift) - quantity(at - shift)) / (2 * step)
-  }
-  slopes <- do.call(cbind, lapply(rownames(covariance), slope))
+  free <- match(rownames(covariance), names(at))
+  steps <- 1e-4 * pmin(sqrt(diag(covariance)), pmax(abs(at[free]), 1), na.rm = TRUE)
+  slopes <- slopes_along(quantity, at, diag(length(at))[, free, drop = FALSE], steps)
   unname(sqrt(rowSums((slopes %*% covariance) * slopes)))
 }
 

@@ -87,7 +87,7 @@ gap_curves <- function(paths) {
 
 plane_curves <- function(paths, parameters) {
   names <- colnames(paths[[1]]$estimate)
-  parameters <- pick_parameters(parameters, names, names, "parameter")
+  parameters <- pick_parameters(parameters, names)
   if (length(parameters) != 2) {
     abort_argument("parameters", "two different parameters", parameters)
   }

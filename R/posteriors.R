@@ -40,7 +40,7 @@ posteriors <- function(fit = model, type = c("mean", "sd", "class"), code_output
     )
   }
   moments <- if (!check_flag(indicators) && model$indicators) {
-    call_on_choices(fit, "posteriors")
+    call_on_choices(model, fit$coefficients, "posteriors")
   } else {
     model_call(model, "posteriors", list(at = fit$coefficients))
   }

@@ -27,6 +27,7 @@ predict.gochoice <- function(object, newdata = NULL,
                              conditional = FALSE, interval = FALSE, ...) {
   fit <- as_fit(object)
   type <- check_choice(type, c("probability", "choice", "utility", "share"))
+  if (type == "utility") check_answers(fit$model, type)
   target <- prediction_target(fit$model, newdata, check_flag(conditional))
   if (check_flag(interval)) {
     return(prediction_intervals(fit, target, type, ...))
@@ -50,7 +51,7 @@ predict.gochoice <- function(object, newdata = NULL,
 prediction_target <- function(model, newdata = NULL, conditional = FALSE, design = NULL) {
   conditional <- conditional && has_tastes(model)
   if (!is.null(newdata)) {
-    design <- design %||% matched_design(model, newdata, paired = conditional)
+    design <- design %||% prepare_data(model, newdata, paired = conditional)
   }
   if (conditional && isTRUE(model[["calibrated"]])) {
     abort("A calibrated fit cannot be conditioned on the sample's choices.", "unsupported")

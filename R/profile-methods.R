@@ -55,10 +55,9 @@ on_both_sides <- function(profiled, names, measure, at) {
 confint.gochoice_profile <- function(object, parm = NULL, level = 0.95, ...) {
   names <- profiled_names(object)
   parm <- pick_parameters(parm, names, names, "profiled parameter")
-  check_number(level, 0, 1)
+  tails <- interval_tails(level)
   check_ratio_intervals(object)
-  tails <- c(1 - level, 1 + level) / 2
-  distances <- on_both_sides(object, parm, last_crossing, stats::qnorm(tails[2]))
+  distances <- on_both_sides(object, parm, last_crossing, stats::qnorm(tails[[2]]))
   limits <- object$coefficients[parm] + outer(object$classical_errors[parm], c(-1, 1)) * distances
   if (anyNA(limits)) {
     warn(
@@ -69,7 +68,7 @@ confint.gochoice_profile <- function(object, parm = NULL, level = 0.95, ...) {
       "profile_range"
     )
   }
-  dimnames(limits) <- list(parm, percent_labels(tails))
+  dimnames(limits) <- list(parm, names(tails))
   limits
 }
 

@@ -51,7 +51,7 @@ profile.gochoice <- function(fitted, which = NULL, range = 4, points = 51, se = 
       "not_maximum"
     )
   }
-  profiled <- profile_at(fit, grid, errors, "Profiling", recentre = is_centred(fit$model))
+  profiled <- profile_at(fit, grid, errors, "Profiling", integration_of(fit$model)$adaptive)
   if (profiled$interrupted) warn_interrupted("profile")
   profiled
 }
@@ -69,20 +69,6 @@ profile_grid <- function(fit, which = NULL, range = 4, points = 51, se = "robust
     shifts = range * (2 * seq_len(points) - points - 1) / (points - 1),
     se = check_choice(se, c("robust", "hessian", "bhhh"))
   )
-}
-
-# Names from names, or from positions among `all`; by default every one that is `allowed`.
-pick_parameters <- function(picked, all, allowed, what, arg = deparse1(substitute(picked))) {
-  if (is.null(picked)) {
-    return(allowed)
-  }
-  if (is.numeric(picked) && length(picked) > 0 && all(picked %in% seq_along(all))) {
-    return(check_names(unique(all[picked]), allowed, what))
-  }
-  if (!is.character(picked) || length(picked) == 0) {
-    abort_argument(arg, "the names or positions of parameters", picked)
-  }
-  check_names(unique(picked), allowed, what)
 }
 
 # NA if there are none.
@@ -115,6 +101,7 @@ profile_at <- function(fit, grid, errors, label, recentre = FALSE) {
   outcome[away, ] <- runs$table[names(outcome)]
   starts[away, ] <- runs$estimates
   drop <- fit$loglik - outcome$loglik
+  roles <- fit$model$parameters$role
   table <- data.frame(
     parameter, shift, value,
     loglik = outcome$loglik, drop, better = !is.na(drop) & drop < -least_gain, outcome[-1],
@@ -124,7 +111,7 @@ profile_at <- function(fit, grid, errors, label, recentre = FALSE) {
     list(
       points = table, estimates = starts, coefficients = estimate, loglik = fit$loglik,
       se = grid$se, classical_errors = sqrt(diag(free_inverse(fit))),
-      spreads = possible_spreads(fit$model),
+      spreads = names(estimate)[is_simulated(fit$model) & roles %in% c("spread", "other")],
       chi_squared = has_chi_squared_ratios(fit), interrupted = runs$interrupted
     ),
     class = "gochoice_profile"
@@ -138,21 +125,11 @@ recentre_stale <- function(fit, runs, held) {
   if (length(stale) > 0) {
     again <- run_many(
       fit$model, runs$estimates[stale, , drop = FALSE], held[stale], profile_settings,
-      "Centring the draws again", run_share_centred
+      "Centring the draws again", run_share_adapting
     )
     runs$estimates[stale, ] <- again$estimates
     runs$table[stale, ] <- again$table
     runs$interrupted <- again$interrupted
   }
   runs
-}
-
-# The parameters that may multiply a draw. Written-out utilities do not say which do.
-possible_spreads <- function(model) {
-  parameters <- model$parameters
-  parameters$name[is_simulated(model) & (parameters$role %||% "spread") == "spread"]
-}
-
-has_chi_squared_ratios <- function(fit) {
-  !is_composite(fit$model) && is.null(fit$model$design$layout$weights)
 }

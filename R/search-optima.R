@@ -170,7 +170,7 @@ climb_from <- function(state, parent, starts, round, nearby) {
 # suit, so that the log-likelihoods compare exactly.
 fit_at <- function(parent, estimate) {
   model <- with_default_optimiser(parent$model)
-  if (is_centred(model) && !is_near(parent, estimate)) {
+  if (!integration_of(model)$suits(parent, estimate)) {
     return(fit_from(model, estimate, nearby = TRUE))
   }
   new_fit(model, maximise(model, estimate, nearby = TRUE))

@@ -18,16 +18,16 @@ have_other_draws <- function(a, b) {
   if (!is_simulated(a$model)) {
     return(FALSE)
   }
-  flipped <- any((a$model$signs %||% 1) != (b$model$signs %||% 1)) ||
-    (is.null(a$model$parameters$role) && any(a$coefficients * b$coefficients < 0))
-  flipped || !identical(a$model$centres, b$model$centres)
+  flipped <- any((a$model$draws$signs %||% 1) != (b$model$draws$signs %||% 1)) ||
+    (!has_known_roles(a$model) && any(a$coefficients * b$coefficients < 0))
+  flipped || !identical(a$model$draws$centres, b$model$draws$centres)
 }
 
 # Whether each class of one fit has a match in the other, to within `errors` standard errors.
 are_within <- function(a, b, errors) {
   allowed <- replace(0 * a$coefficients, is_free(a), errors * rough_errors(-free_hessian(a)))
   parameters <- a$model$parameters
-  if (is.null(parameters$role)) {
+  if (!has_known_roles(a$model)) {
     return(isTRUE(all(abs(abs(a$coefficients) - abs(b$coefficients)) <= allowed)))
   }
   tastes <- which(parameters$role %in% c("mean", "spread"))

@@ -10,12 +10,13 @@ count_starts <- function(model) {
   model$control[["starts"]] %||% if (model$classes > 1) starts_per_class * model$classes else 1L
 }
 
-# Fits from the default start, or from the best of it and random ones around it.
-fit_from_best_start <- function(model) {
+# Climbs from the default start, or from the best of it and random ones around it.
+#' @export
+find_maximum.choice_model <- function(model) {
   start <- starting_values(model)
   count <- count_starts(model)
   if (count == 1) {
-    return(fit_from(model, start))
+    return(climb(model, start))
   }
   screen <- screening_model(model)
   starts <- asplit(rbind(start, scattered_starts(screen, start, count - 1, seed = 1)), 1)
@@ -29,11 +30,11 @@ fit_from_best_start <- function(model) {
   best <- match(1L, optimum, nomatch = 1L)
   # An exact model climbs again from the winning start, which gives the fit its whole history.
   start[] <- if (is_simulated(model)) runs$estimate[, best] else starts[[best]]
-  fit <- fit_from(model, start)
-  fit$optimisation$starts <- list2DF(list(
+  run <- climb(model, start)
+  run$starts <- list2DF(list(
     loglik = runs$loglik, status = runs$status, optimum = replace(optimum, !converged, NA)
   ))
-  fit
+  run
 }
 
 # Loose stop rules leave runs to one maximum further apart.

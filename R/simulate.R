@@ -23,8 +23,7 @@ simulate.gochoice <- function(object, nsim = 1, seed = 1, newdata = NULL, ...) {
   # The new data become the model's own, so that each new person has draws of their own.
   model <- with_population_draws(fit$model)
   if (!is.null(newdata)) {
-    model$design <- design_for(model, selected_like_fit(model, newdata))
-    warn_about_newdata(model, new_frame(model, newdata))
+    model$design <- prepare_data(model, newdata, paired = FALSE, weighted = FALSE)
     model <- with_draws(model, draws_sobol(model$draws$n %||% 1))
   }
   shared <- if (!has_tastes(model)) predict_at(prediction_target(model), fit$coefficients)

@@ -28,7 +28,7 @@ simulation_error <- function(fit, times = 8) {
   fit <- as_fit(fit)
   check_count(times, 2, 1000)
   model <- fit$model
-  if (is_composite(model)) {
+  if (!estimator_of(model)$uses_draws) {
     abort("A composite likelihood uses no draws, so it has no simulation error.", "unsupported")
   }
   free <- is_free(fit)
@@ -87,8 +87,11 @@ replicate_noise <- function(fit, times) {
 }
 
 another_randomisation <- function(draws, i) {
-  kind <- if (draws$kind == "matrix") "random" else draws$kind
-  new_draws(kind, draws$n, (draws$seed + 1000003 * i) %% .Machine$integer.max, draws$drop, TRUE)
+  draws$kind <- if (draws$kind == "matrix") "random" else draws$kind
+  draws$seed <- (draws$seed + 1000003 * i) %% .Machine$integer.max
+  draws$scramble <- TRUE
+  draws$values <- NULL
+  draws
 }
 
 # Errors fall at least as fast as 1 / sqrt(draws).
@@ -103,7 +106,7 @@ enough_draws <- function(draws, share) {
 
 # Refits with more draws until the estimates are accurate, for `draws = "auto"`.
 raise_draws <- function(fit) {
-  repeat {
+  while (isTRUE(fit$model$draws$auto)) {
     error <- simulation_error(fit)
     if (!fit$optimisation$converged || !isTRUE(error$enough > error$draws)) {
       return(fit)
@@ -118,6 +121,7 @@ raise_draws <- function(fit) {
     fit <- fit_from(model, fit$coefficients, nearby = TRUE)
     fit$optimisation$starts <- starts
   }
+  fit
 }
 
 describe_simulation_error <- function(error) {

@@ -14,7 +14,7 @@ func init() {
 // no signs, as flipping a draw changes nothing where nothing is drawn.
 func compositeOf(c *call, threads int) (*macml.Objective, error) {
 	s, settings := sessionOf(c), macml.Settings{
-		Components: c.integer("macml_components", 6), MaxPairs: c.integer("macml_pairs", 0),
+		Components: c.integer("macml_components", 6), MaxPairs: c.integer("macml_max_pairs", 0),
 		Seed: uint64(c.integer("macml_seed", 1)), Literal: c.flag("macml_literal", false),
 		FirstTask: c.integer("first_task", 0),
 	}

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"gochoice/gocore/expr"
 	"gochoice/gocore/fault"
 	"gochoice/gocore/formula"
 	"gochoice/gocore/model"
@@ -22,33 +21,25 @@ func newModel(c *call) error {
 	c.setInteger("dimensions", s.spec.Dimensions)
 	c.setInteger("task_dimensions", s.spec.TaskDimensions)
 	c.setInteger("classes", len(s.spec.Classes))
-	c.setFlag("indicators", s.spec.Classes[0].LogIndicators != expr.Zero)
-	if s.roles != nil {
-		type role = formula.Parameter
-		c.setStrings("parameter_roles", collect(s.roles, func(r role) string { return string(r.Role) }))
-		c.setInts("parameter_terms", collect(s.roles, func(r role) int32 { return int32(r.Term + 1) }))
-		c.setInts("parameter_dimensions", collect(s.roles, func(r role) int32 { return int32(r.Dimension + 1) }))
-		c.setInts("parameter_classes", collect(s.roles, func(r role) int32 { return int32(r.Class + 1) }))
-	}
+	c.setFlag("indicators", s.spec.HasIndicators())
+	roles := s.spec.Roles
+	c.setStrings("parameter_roles", collect(roles, func(r model.Role) string { return r.Name }))
+	c.setInts("parameter_terms", collect(roles, func(r model.Role) int32 { return int32(r.Term + 1) }))
+	c.setInts("parameter_dimensions", collect(roles, func(r model.Role) int32 { return int32(r.Dimension + 1) }))
+	c.setInts("parameter_classes", collect(roles, func(r model.Role) int32 { return int32(r.Class + 1) }))
 	return nil
 }
 
-func readModel(c *call) (*session, error) {
-	s := &session{data: readData(c)}
+func readModel(c *call) (s *session, err error) {
+	s = &session{data: readData(c)}
 	if err := s.data.Check(); err != nil {
 		return nil, err
 	}
 	if c.has("script") {
-		var err error
 		s.spec, err = readScript(c, s.data)
-		return s, err
+	} else {
+		s.spec, err = readFormula(c, s.data).Build()
 	}
-	built, err := readFormula(c, s.data).Build()
-	if err != nil {
-		return nil, err
-	}
-	err = readKernel(c, s.data).Apply(built)
-	s.spec, s.roles = &built.Spec, built.Roles
 	return s, err
 }
 
@@ -82,7 +73,8 @@ func readData(c *call) *model.Data {
 func readFormula(c *call, data *model.Data) *formula.Formula {
 	f := &formula.Formula{
 		Alternatives: data.Alternatives, Terms: readTerms(c, "term", data), Price: c.integer("price", 0) - 1,
-		Classes: c.integer("classes", 1), Membership: readTerms(c, "membership", data),
+		Classes: c.integer("classes", 1), Membership: readTerms(c, "membership", data), Scale: readTerms(c, "scale", data),
+		Family: c.text("kernel", "logit"), Settings: readFamilySettings(c),
 	}
 	if f.Classes > maxClasses {
 		fault.Abort(fault.New(fault.Argument, "A model can have at most %d classes, not %d.", maxClasses, f.Classes))

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"gochoice/gocore/expr"
-	"gochoice/gocore/family"
 	"gochoice/gocore/fault"
 	"gochoice/gocore/likelihood"
 )
@@ -26,13 +25,11 @@ func predict(c *call) error {
 	case "probability":
 		q.Outputs = likelihood.Probabilities(q.Spec, q.Data)
 	case "utility":
-		q.Outputs = likelihood.Utilities(q.Spec)
+		q.Outputs = likelihood.Predictors(q.Spec)
 	case "logsum":
-		closed, ok := q.Spec.Family.(family.Closed)
-		if !ok {
+		if q.Outputs = likelihood.LogSum(q.Spec, q.Data); q.Outputs == nil {
 			return fault.New(fault.Unsupported, "This family has no log-sum in closed form.")
 		}
-		q.Outputs = likelihood.LogSum(q.Spec, q.Data, closed)
 	default:
 		rejectField("type", "probability, utility or logsum")
 	}

@@ -64,7 +64,6 @@ func describeScript(c *call, s *script.Script) error {
 	}
 	c.setStrings("parameters", script.Texts(s.Parameters))
 	c.setStrings("idle_parameters", s.IdleParameters())
-	c.setStrings("spreads", s.Spreads())
 	c.setStrings("columns", script.Texts(s.Columns))
 	c.setStrings("indicator_columns", s.IndicatorColumns())
 	c.setStrings("draws", script.Texts(s.Draws))
@@ -135,7 +134,7 @@ func scriptSplits(c *call) error {
 	s := sessionOf(c)
 	plans, err := model.Plans(s.spec, s.data)
 	if err == nil {
-		c.setFlag("splits", plans[0].Linear)
+		c.setFlag("splits", plans[0].Linear())
 	}
 	return err
 }

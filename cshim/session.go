@@ -10,7 +10,6 @@ import (
 
 	"gochoice/gocore/draws"
 	"gochoice/gocore/fault"
-	"gochoice/gocore/formula"
 	"gochoice/gocore/likelihood"
 	"gochoice/gocore/macml"
 	"gochoice/gocore/model"
@@ -29,7 +28,6 @@ type session struct {
 	sync.Mutex // held for the length of a call
 	spec       *model.Spec
 	data       *model.Data
-	roles      []formula.Parameter // of a formula's parameters
 
 	compiled  *likelihood.Model
 	composite *macml.Model

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"gochoice/gocore/expr"
-	"gochoice/gocore/family"
 	"gochoice/gocore/fault"
 	"gochoice/gocore/likelihood"
 	"gochoice/gocore/model"
@@ -123,11 +122,11 @@ func surplus(c *call) error {
 	if err != nil {
 		return err
 	}
-	closed, ok := q.Spec.Family.(family.Closed)
-	if !ok {
+	logSum := likelihood.LogSum(q.Spec, q.Data)
+	if logSum == nil {
 		return fault.New(fault.Unsupported, "Welfare needs a log-sum, which only logit and nested logit models have.")
 	}
-	logSum, price := likelihood.LogSum(q.Spec, q.Data, closed), coefficientOf(q.Spec, c.integer("divisor", 0))
+	price := coefficientOf(q.Spec, c.integer("divisor", 0))
 	q.Outputs = func(class int) []expr.Node { return []expr.Node{q.Spec.Graph.Div(logSum(class)[0], price[class])} }
 	values, err := expect(c, q, c.flag("conditional", false))
 	c.setDoubles("values", values)

@@ -121,8 +121,8 @@ func (g *Graph) Column(column, alternative int) Node {
 // Available is 1 where the current task offers the alternative, and else 0.
 func (g *Graph) Available(alternative int) Node { return g.leaf(OpAvailable, 0, alternative, Data) }
 
-// Chosen is 1 where the alternative was chosen in the current task, and else 0.
-func (g *Graph) Chosen(alternative int) Node { return g.leaf(OpChosen, 0, alternative, Data) }
+// Choice is the alternative that was chosen in the current task, counted from 0.
+func (g *Graph) Choice() Node { return g.leaf(OpChoice, 0, 0, Data) }
 
 // Input returns a placeholder for a value that is computed elsewhere.
 func (g *Graph) Input(i int) Node { return g.leaf(OpInput, i, 0, Inputs) }

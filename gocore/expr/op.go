@@ -17,7 +17,7 @@ const (
 	OpTaskDraw
 	OpColumn
 	OpAvailable
-	OpChosen
+	OpChoice
 	OpInput
 
 	OpDetach

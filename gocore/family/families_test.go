@@ -28,12 +28,11 @@ type maker func(g *expr.Graph, extras []expr.Node) Family
 
 func newTrial(build maker, utilities, extras []float64, chosen int) *trial {
 	t := &trial{g: expr.NewGraph(), values: slices.Concat(utilities, extras), chosen: chosen, draws: []float64{0.3, -1.1}}
-	var task Task
+	task := Task{Outcome: t.g.Choice()}
 	for j := range utilities {
 		task.Available = append(task.Available, t.g.Available(j))
-		task.Chosen = append(task.Chosen, t.g.Chosen(j))
 	}
-	task.Utilities = t.parameters()[:len(utilities)]
+	task.Predictors = t.parameters()[:len(utilities)]
 	t.logP = build(t.g, t.parameters()[len(utilities):]).LogProbability(t.g, task)
 	return t
 }
@@ -52,7 +51,9 @@ func (t *trial) value(node expr.Node) float64 {
 			return t.values[leaf.Index]
 		case leaf.Op == expr.OpDraw:
 			return t.draws[leaf.Index]
-		case leaf.Op == expr.OpChosen && j == t.chosen, leaf.Op == expr.OpAvailable && !math.IsNaN(t.values[j]):
+		case leaf.Op == expr.OpChoice:
+			return float64(t.chosen)
+		case leaf.Op == expr.OpAvailable && !math.IsNaN(t.values[j]):
 			return 1
 		}
 		return 0
@@ -151,7 +152,7 @@ func TestNestedLogSumHasTheProbabilitiesAsSlopes(t *testing.T) {
 		tr := newTrial(overlappingNests, someUtilities, []float64{0.5, 0.8, 0.6}, chosen)
 		always := slices.Repeat([]expr.Node{expr.One}, 4)
 		nested := overlappingNests(tr.g, tr.parameters()[4:]).(Closed)
-		logSum := nested.LogSum(tr.g, Task{tr.parameters()[:4], always, make([]expr.Node, 4)})
+		logSum := nested.LogSum(tr.g, Task{tr.parameters()[:4], always, expr.Zero})
 		expectNear(t, "slope", tr.slope(logSum, chosen), tr.probability(), 1e-8)
 	}
 }

@@ -1,22 +1,23 @@
-// Package family holds the rules that turn utilities into choice probabilities.
-// A family only states its formula as a graph: derivatives, vector kernels,
-// mixing and prediction follow from that.
+// Package family holds the rules that give the probability of an outcome from
+// its predictors. A family only states its formula as a graph: derivatives,
+// vector kernels, mixing and prediction follow from that.
 package family
 
 import "gochoice/gocore/expr"
 
-// Task is one choice, with a node per alternative in each field.
+// Task is one observation of an outcome.
 type Task struct {
-	Utilities []expr.Node // may be NaN where the alternative is not available
-	Available []expr.Node // 1 or 0
-	Chosen    []expr.Node // 1 for one available alternative, else 0
+	// Predictors of a choice are its utilities, one per alternative. They may be
+	// NaN where the alternative is not available.
+	Predictors []expr.Node
+	Available  []expr.Node // 1 or 0, for each alternative or category
+	Outcome    expr.Node   // an alternative or category, counted from 0, or a measurement
 }
 
-// Family is a choice model given the utilities.
+// Family is the distribution of an outcome given its predictors.
 type Family interface {
-	// LogProbability returns the log-probability of the chosen alternative.
-	// To predict, the engine calls it once per alternative, with constants in
-	// task.Chosen.
+	// LogProbability returns the log-probability, or log-density, of the outcome.
+	// To predict, the engine calls it with each constant outcome in turn.
 	LogProbability(g *expr.Graph, task Task) expr.Node
 }
 
@@ -33,11 +34,14 @@ type Closed interface {
 	LogSum(g *expr.Graph, task Task) expr.Node
 }
 
-// Pick returns the chosen alternative's member of values.
+// Is returns 1 where the outcome is j, and else 0.
+func (t Task) Is(g *expr.Graph, j int) expr.Node { return g.Equal(t.Outcome, g.Constant(float64(j))) }
+
+// Pick returns the outcome's member of values.
 func (t Task) Pick(g *expr.Graph, values []expr.Node) expr.Node {
 	picked := expr.Zero
 	for j, value := range values {
-		picked = g.Add(picked, g.Gate(t.Chosen[j], value))
+		picked = g.Add(picked, g.Gate(t.Is(g, j), value))
 	}
 	return picked
 }

@@ -2,10 +2,12 @@ package family
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
 	"gochoice/gocore/expr"
+	"gochoice/gocore/fault"
 )
 
 // Heteroscedastic is the logit whose extreme value errors have a scale theta_j
@@ -22,6 +24,22 @@ type Heteroscedastic struct {
 	Points int
 }
 
+const maxQuadraturePoints = 500
+
+func newHeteroscedastic(host Host, s Settings) (Family, error) {
+	if err := s.checkLabels("heteroscedastic"); err != nil {
+		return nil, err
+	}
+	if s.Points < 0 || s.Points > maxQuadraturePoints {
+		return nil, fault.New(fault.Argument, "The quadrature takes at most %d points, not %d.", maxQuadraturePoints, s.Points)
+	}
+	scales := slices.Repeat([]expr.Node{expr.One}, s.Outcomes)
+	for _, j := range s.others() {
+		scales[j] = host.AddShared("sp."+s.Labels[j], "error_scale")
+	}
+	return Heteroscedastic{Scales: scales, Points: s.Points}, nil
+}
+
 // hopelessLead is a rival's scaled advantage beyond which the probability is 0
 // in any case. Stopping there keeps its logarithm finite.
 const hopelessLead = 300
@@ -36,13 +54,13 @@ func (h Heteroscedastic) LogProbability(g *expr.Graph, task Task) expr.Node {
 	for r, weight := range weights {
 		terms[r] = g.Constant(math.Log(weight))
 	}
-	utility, scale := task.Pick(g, task.Utilities), task.Pick(g, h.Scales)
+	utility, scale := task.Pick(g, task.Predictors), task.Pick(g, h.Scales)
 	passed := expr.Zero // whether the chosen alternative is among the first k + 1
 	for k := range len(h.Scales) - 1 {
-		passed = g.Add(passed, task.Chosen[k])
+		passed = g.Add(passed, task.Is(g, k))
 		rival := func(values []expr.Node) expr.Node { return g.Select(passed, values[k+1], values[k]) }
 		theta, offered := rival(h.Scales), rival(task.Available)
-		lead := g.Div(g.Select(offered, g.Sub(rival(task.Utilities), utility), expr.Zero), theta)
+		lead := g.Div(g.Select(offered, g.Sub(rival(task.Predictors), utility), expr.Zero), theta)
 		lead = g.Select(offered, g.Min(lead, g.Constant(hopelessLead)), g.Constant(math.Inf(-1)))
 		power := g.Div(scale, theta)
 		for r, u := range points {

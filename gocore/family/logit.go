@@ -12,7 +12,7 @@ type Logit struct{}
 
 // LogProbability implements Family.
 func (Logit) LogProbability(g *expr.Graph, task Task) expr.Node {
-	return g.LogSoftmax(task.Pick(g, task.Utilities), offered(g, task))
+	return g.LogSoftmax(task.Pick(g, task.Predictors), offered(g, task))
 }
 
 // Probabilities implements Joint.
@@ -27,8 +27,8 @@ func (Logit) LogSum(g *expr.Graph, task Task) expr.Node {
 
 // offered returns the utilities, with minus infinity where not available.
 func offered(g *expr.Graph, task Task) []expr.Node {
-	utilities := make([]expr.Node, len(task.Utilities))
-	for j, utility := range task.Utilities {
+	utilities := make([]expr.Node, len(task.Predictors))
+	for j, utility := range task.Predictors {
 		utilities[j] = g.Select(task.Available[j], utility, g.Constant(math.Inf(-1)))
 	}
 	return utilities

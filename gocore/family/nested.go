@@ -2,8 +2,10 @@ package family
 
 import (
 	"math"
+	"slices"
 
 	"gochoice/gocore/expr"
+	"gochoice/gocore/fault"
 )
 
 // Nest is a group of similar alternatives.
@@ -40,6 +42,46 @@ func (n UnscaledNested) LogProbability(g *expr.Graph, task Task) expr.Node {
 	return nestedLogProbability(g, task, n.Nests, false)
 }
 
+// Group states a nest. Groups with the same Parameter share it, and one without
+// is a group of independent alternatives.
+type Group struct {
+	Parameter string
+	Members   []int
+}
+
+func newNested(host Host, s Settings) (Family, error) {
+	nests, err := newNests(host, s)
+	return Nested{nests}, err
+}
+
+func newUnscaledNested(host Host, s Settings) (Family, error) {
+	nests, err := newNests(host, s)
+	return UnscaledNested{nests}, err
+}
+
+func newNests(host Host, s Settings) (nests []Nest, err error) {
+	lambdas := map[string]expr.Node{"": expr.One}
+	placed := make([]bool, s.Outcomes)
+	for _, group := range s.Groups {
+		if len(group.Members) == 0 || slices.ContainsFunc(group.Members, s.isOutside) {
+			return nil, fault.New(fault.Argument, "the members of nests must be alternatives")
+		}
+		if _, known := lambdas[group.Parameter]; !known {
+			lambdas[group.Parameter] = host.AddShared(group.Parameter, "nest")
+		}
+		nests = append(nests, Nest{Members: group.Members, Lambda: lambdas[group.Parameter]})
+		for _, j := range group.Members {
+			placed[j] = true
+		}
+	}
+	for j := range placed {
+		if !placed[j] {
+			nests = append(nests, Nest{Members: []int{j}, Lambda: expr.One})
+		}
+	}
+	return nests, nil
+}
+
 // branch is a nest in one task.
 type branch struct {
 	holdsChoice expr.Node // 1 or 0
@@ -52,7 +94,7 @@ func nestedLogProbability(g *expr.Graph, task Task, nests []Nest, scaled bool) e
 	utilities := nestUtilities(tree)
 	routes := make([]expr.Node, len(tree))
 	noRoute := expr.Zero
-	overlapping := memberships(nests) > len(task.Utilities)
+	overlapping := memberships(nests) > len(task.Predictors)
 	if overlapping {
 		noRoute = g.Constant(math.Inf(-1))
 	}
@@ -88,10 +130,10 @@ func (n Nest) branch(g *expr.Graph, task Task, scaled bool) branch {
 	var holdsChoice, chosen expr.Node
 	terms := make([]expr.Node, len(n.Members))
 	for k, j := range n.Members {
-		utility := g.Mul(factor, g.Select(task.Available[j], task.Utilities[j], expr.Zero))
+		utility := g.Mul(factor, g.Select(task.Available[j], task.Predictors[j], expr.Zero))
 		terms[k] = g.Select(task.Available[j], utility, absent)
-		holdsChoice = g.Add(holdsChoice, task.Chosen[j])
-		chosen = g.Add(chosen, g.Gate(task.Chosen[j], utility))
+		holdsChoice = g.Add(holdsChoice, task.Is(g, j))
+		chosen = g.Add(chosen, g.Gate(task.Is(g, j), utility))
 	}
 	b := branch{holdsChoice: holdsChoice, utility: g.Select(open, g.Mul(lambda, g.LogSumExp(terms...)), never)}
 	if len(terms) > 1 {

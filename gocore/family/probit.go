@@ -25,6 +25,41 @@ type Probit struct {
 	Antithetic bool
 }
 
+// newProbit has as loadings the lower Cholesky factor of the covariance of the
+// errors' differences from the reference's. Its parameters go by columns.
+func newProbit(host Host, s Settings) (Family, error) {
+	if err := s.checkLabels("probit"); err != nil {
+		return nil, err
+	}
+	others := s.others()
+	loadings := make([][]expr.Node, s.Outcomes)
+	for j := range loadings {
+		loadings[j] = make([]expr.Node, len(others))
+	}
+	for column, first := range others {
+		for _, j := range others[column:] {
+			switch {
+			case s.Independent:
+				loadings[j][column] = host.Constant(independentLoading(column, j == first))
+			case j == others[0] && !s.FreeScale:
+				loadings[j][column] = expr.One
+			default:
+				loadings[j][column] = host.AddShared(s.Labels[first]+"."+s.Labels[j], "loading")
+			}
+		}
+	}
+	return Probit{Loadings: loadings, Draws: host.AddDraws(s.Outcomes-2, s.Panel), Antithetic: s.Panel}, nil
+}
+
+// independentLoading is an entry of the Cholesky factor of (I + 11') / 2.
+func independentLoading(column int, diagonal bool) float64 {
+	below := 1 / math.Sqrt(float64(2*(column+1)*(column+2)))
+	if diagonal {
+		return float64(column+2) * below
+	}
+	return below
+}
+
 // contest is the comparison of the chosen alternative with its k-th rival.
 type contest struct {
 	held     expr.Node   // 0 where the task has too few rivals
@@ -62,14 +97,14 @@ func logProduct(g *expr.Graph, contests []contest, factor [][]expr.Node, uniform
 }
 
 func (p Probit) contests(g *expr.Graph, task Task) []contest {
-	contests := make([]contest, len(task.Utilities)-1)
+	contests := make([]contest, len(task.Predictors)-1)
 	for k := range contests {
 		c := &contests[k]
 		c.loadings = make([]expr.Node, len(p.Loadings[0]))
 		meets := rivalInPlace(g, task, k)
 		c.held = g.Sum(meets...)
-		for j, utility := range task.Utilities {
-			sign := g.Sub(meets[j], g.Mul(c.held, task.Chosen[j]))
+		for j, utility := range task.Predictors {
+			sign := g.Sub(meets[j], g.Mul(c.held, task.Is(g, j)))
 			c.lead = g.Sub(c.lead, g.Gate(sign, utility))
 			for d, loading := range p.Loadings[j] {
 				c.loadings[d] = g.Add(c.loadings[d], g.Mul(sign, loading))
@@ -81,10 +116,10 @@ func (p Probit) contests(g *expr.Graph, task Task) []contest {
 
 // rivalInPlace marks the available, unchosen alternative with k such before it.
 func rivalInPlace(g *expr.Graph, task Task, k int) []expr.Node {
-	marks := make([]expr.Node, len(task.Utilities))
+	marks := make([]expr.Node, len(task.Predictors))
 	before := expr.Zero
 	for j := range marks {
-		rival := g.Sub(task.Available[j], task.Chosen[j])
+		rival := g.Sub(task.Available[j], task.Is(g, j))
 		if j >= k {
 			marks[j] = g.Mul(rival, g.Equal(before, g.Constant(float64(k))))
 		}

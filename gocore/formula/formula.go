@@ -3,6 +3,7 @@
 package formula
 
 import (
+	"cmp"
 	"fmt"
 
 	"gochoice/gocore/expr"
@@ -12,7 +13,7 @@ import (
 )
 
 // None stands for an index that does not apply.
-const None = -1
+const None = model.None
 
 // Term is one coefficient.
 type Term struct {
@@ -23,69 +24,69 @@ type Term struct {
 	Correlated   bool
 }
 
-// Formula states a logit.
+// Formula states a model of one outcome.
 type Formula struct {
 	Alternatives int
 	Terms        []Term
 	Price        int // the term whose coefficient is the scale in WTP space, or None
 	Classes      int
 	Membership   []Term // of the logit that gives class shares, against the first class
+	Scale        []Term // all predictors are divided by 1 + the sum of these
+
+	Family   string // a name in the registry of package family
+	Settings family.Settings
 }
 
-// Role says what a parameter is.
-type Role string
-
-// The roles of a formula's own parameters. A family may add others.
-const (
-	Mean       Role = "mean"
-	Spread     Role = "spread" // a standard deviation, or an entry of the Cholesky factor
-	Membership Role = "membership"
-)
-
-// Parameter describes a parameter. Indexes that do not apply are None.
-type Parameter struct {
-	Role      Role
-	Term      int // among the terms, or among those of the membership
-	Dimension int // the draw that a spread multiplies
-	Class     int
-}
-
-// Model is a specification with a description of each parameter.
-type Model struct {
-	model.Spec
-	Roles     []Parameter
-	TermDraws []int // the draw of each term, or None
-}
-
-// addParameter appends a parameter and returns its node.
-func (m *Model) addParameter(name string, role Parameter) expr.Node {
-	m.Parameters, m.Roles = append(m.Parameters, name), append(m.Roles, role)
-	return m.Graph.Parameter(len(m.Parameters) - 1)
+// builder is a formula on its way to a specification.
+type builder struct {
+	*Formula
+	spec      *model.Spec
+	termDraws []int // the draw of each term, or None
 }
 
 // Build returns the formula's model. Each class has the terms' means, then the
-// standard deviations, then the Cholesky factor by rows; the membership comes last.
-func (f *Formula) Build() (*Model, error) {
-	if err := f.check(); err != nil {
+// standard deviations, then the Cholesky factor by rows. The membership follows,
+// and last the parameters that classes share: the family's, and the scale's.
+func (f *Formula) Build() (*model.Spec, error) {
+	definition, err := family.Find(f.Family)
+	if err = cmp.Or(f.check(), err); err != nil {
 		return nil, err
 	}
-	m := &Model{Spec: model.Spec{Graph: expr.NewGraph(), Family: family.Logit{}}}
-	f.numberDraws(m)
+	b := builder{Formula: f, spec: &model.Spec{Graph: expr.NewGraph()}}
+	b.numberDraws()
 	for class := range f.Classes {
-		coefficients := f.coefficients(m, class)
-		built := model.Class{Utilities: f.utilities(m.Graph, coefficients)}
-		for k, term := range f.Terms {
-			if term.Distribution == "" && f.Classes == 1 {
-				continue
-			}
-			if built.Random = append(built.Random, coefficients[k]); class == 0 {
-				m.RandomNames = append(m.RandomNames, term.Name)
-			}
-		}
-		m.Classes = append(m.Classes, built)
+		b.addClass(class, definition.OnePredictor)
 	}
-	f.addShares(m)
-	return m, nil
+	b.addShares()
+	settings := f.Settings
+	settings.Outcomes = f.Alternatives
+	shared, err := definition.New(b.spec, settings)
+	if err != nil {
+		return nil, err
+	}
+	b.scalePredictors()
+	for _, class := range b.spec.Classes {
+		class.Components[0].Family, class.Components[0].Outcome = shared, b.spec.Graph.Choice()
+	}
+	return b.spec, nil
+}
+
+func (b *builder) addClass(class int, onePredictor bool) {
+	coefficients := b.coefficients(class)
+	built := model.Class{Components: []model.Component{{Predictors: b.predictors(coefficients, onePredictor)}}}
+	for k, term := range b.Terms {
+		if term.Distribution == "" && b.Classes == 1 {
+			continue
+		}
+		if built.Random = append(built.Random, coefficients[k]); class == 0 {
+			b.spec.RandomNames = append(b.spec.RandomNames, term.Name)
+		}
+	}
+	b.spec.Classes = append(b.spec.Classes, built)
+}
+
+func (b *builder) addParameter(name, role string, term, dimension, class int) expr.Node {
+	return b.spec.AddParameter(name, model.Role{Name: role, Term: term, Dimension: dimension, Class: class})
 }
 
 func (f *Formula) check() error {
@@ -107,36 +108,36 @@ func (f *Formula) check() error {
 }
 
 // numberDraws gives each random term a draw, the uncorrelated ones first.
-func (f *Formula) numberDraws(m *Model) {
-	m.TermDraws = make([]int, len(f.Terms))
+func (b *builder) numberDraws() {
+	b.termDraws = make([]int, len(b.Terms))
 	for _, correlated := range []bool{false, true} {
-		for k, term := range f.Terms {
+		for k, term := range b.Terms {
 			if term.Distribution == "" {
-				m.TermDraws[k] = None
+				b.termDraws[k] = None
 			} else if term.Correlated == correlated {
-				m.TermDraws[k] = m.Dimensions
-				m.Dimensions++
+				b.termDraws[k] = b.spec.Dimensions
+				b.spec.Dimensions++
 			}
 		}
 	}
 }
 
-func (f *Formula) coefficients(m *Model, class int) []expr.Node {
-	g, suffix := m.Graph, ""
-	if f.Classes > 1 {
+func (b *builder) coefficients(class int) []expr.Node {
+	g, suffix := b.spec.Graph, ""
+	if b.Classes > 1 {
 		suffix = fmt.Sprintf(".class%d", class+1)
 	}
-	coefficients := make([]expr.Node, len(f.Terms))
-	for k, term := range f.Terms {
-		coefficients[k] = m.addParameter(term.Name+suffix, Parameter{Mean, k, None, class})
+	coefficients := make([]expr.Node, len(b.Terms))
+	for k, term := range b.Terms {
+		coefficients[k] = b.addParameter(term.Name+suffix, model.Mean, k, None, class)
 	}
-	for k, term := range f.Terms {
+	for k, term := range b.Terms {
 		if term.Distribution == "" || term.Correlated {
 			continue
 		}
-		d, spread, z := distributions[term.Distribution], coefficients[k], g.Draw(m.TermDraws[k])
+		d, spread, z := distributions[term.Distribution], coefficients[k], g.Draw(b.termDraws[k])
 		if !d.tied {
-			spread = m.addParameter("sd."+term.Name+suffix, Parameter{Spread, k, m.TermDraws[k], class})
+			spread = b.addParameter("sd."+term.Name+suffix, model.Spread, k, b.termDraws[k], class)
 		}
 		if d.shape != nil {
 			z = d.shape(g, z)
@@ -146,11 +147,11 @@ func (f *Formula) coefficients(m *Model, class int) []expr.Node {
 		}
 		coefficients[k] = g.Add(coefficients[k], g.Mul(spread, z))
 	}
-	for k, row := range f.Terms {
-		for l, column := range f.Terms[:k+1] {
+	for k, row := range b.Terms {
+		for l, column := range b.Terms[:k+1] {
 			if row.Correlated && column.Correlated {
-				entry := m.addParameter("chol."+column.Name+":"+row.Name+suffix, Parameter{Spread, k, m.TermDraws[l], class})
-				coefficients[k] = g.Add(coefficients[k], g.Mul(entry, g.Draw(m.TermDraws[l])))
+				entry := b.addParameter("chol."+column.Name+":"+row.Name+suffix, model.Spread, k, b.termDraws[l], class)
+				coefficients[k] = g.Add(coefficients[k], g.Mul(entry, g.Draw(b.termDraws[l])))
 			}
 		}
 		if transform := distributions[row.Distribution].transform; transform != nil {
@@ -160,25 +161,46 @@ func (f *Formula) coefficients(m *Model, class int) []expr.Node {
 	return coefficients
 }
 
-// utilities sums the terms. In WTP space V = scale * (w'x - price).
-func (f *Formula) utilities(g *expr.Graph, coefficients []expr.Node) []expr.Node {
-	utilities := make([]expr.Node, f.Alternatives)
-	for k, term := range f.Terms {
+// predictors sums the terms, for each alternative or once for the task. In WTP
+// space V = scale * (w'x - price).
+func (b *builder) predictors(coefficients []expr.Node, onePredictor bool) []expr.Node {
+	g, sums := b.spec.Graph, make([]expr.Node, b.Alternatives)
+	if onePredictor {
+		sums = sums[:1]
+	}
+	for k, term := range b.Terms {
 		coefficient := coefficients[k]
-		if k == f.Price {
+		if k == b.Price {
 			coefficient = g.Neg(coefficient)
-		} else if f.Price != None {
-			coefficient = g.Mul(coefficient, coefficients[f.Price])
+		} else if b.Price != None {
+			coefficient = g.Mul(coefficient, coefficients[b.Price])
 		}
-		from, to := term.Alternative, term.Alternative+1
-		if term.Alternative == None {
-			from, to = 0, f.Alternatives
-		}
-		for j := from; j < to; j++ {
-			utilities[j] = g.Add(utilities[j], g.Mul(coefficient, term.Factor(g, j)))
+		switch j := term.Alternative; {
+		case onePredictor:
+			sums[0] = g.Add(sums[0], g.Mul(coefficient, term.Factor(g, expr.AnyAlternative)))
+		case j != None:
+			sums[j] = g.Add(sums[j], g.Mul(coefficient, term.Factor(g, j)))
+		default:
+			for j := range sums {
+				sums[j] = g.Add(sums[j], g.Mul(coefficient, term.Factor(g, j)))
+			}
 		}
 	}
-	return utilities
+	return sums
+}
+
+func (b *builder) scalePredictors() {
+	g, scale := b.spec.Graph, expr.One
+	for _, term := range b.Scale {
+		parameter := b.spec.AddShared("sig."+term.Name, "scale_covariate")
+		scale = g.Add(scale, g.Mul(parameter, term.Factor(g, expr.AnyAlternative)))
+	}
+	for _, class := range b.spec.Classes {
+		predictors := class.Components[0].Predictors
+		for j, predictor := range predictors {
+			predictors[j] = g.Mul(predictor, g.Div(expr.One, scale))
+		}
+	}
 }
 
 // Factor returns what the term's coefficient multiplies in an alternative.
@@ -189,19 +211,19 @@ func (t Term) Factor(g *expr.Graph, alternative int) expr.Node {
 	return g.Column(t.Column, alternative)
 }
 
-func (f *Formula) addShares(m *Model) {
-	if f.Classes == 1 {
+func (b *builder) addShares() {
+	if b.Classes == 1 {
 		return
 	}
-	g, scores := m.Graph, make([]expr.Node, f.Classes)
-	for class := 1; class < f.Classes; class++ {
-		for k, term := range f.Membership {
+	g, scores := b.spec.Graph, make([]expr.Node, b.Classes)
+	for class := 1; class < b.Classes; class++ {
+		for k, term := range b.Membership {
 			name := fmt.Sprintf("membership.class%d:%s", class+1, term.Name)
-			parameter := m.addParameter(name, Parameter{Membership, k, None, class})
+			parameter := b.addParameter(name, model.Membership, k, None, class)
 			scores[class] = g.Add(scores[class], g.Mul(parameter, term.Factor(g, expr.AnyAlternative)))
 		}
 	}
-	for class := range m.Classes {
-		m.Classes[class].LogShare = g.LogSoftmax(scores[class], scores)
+	for class := range b.spec.Classes {
+		b.spec.Classes[class].LogShare = g.LogSoftmax(scores[class], scores)
 	}
 }

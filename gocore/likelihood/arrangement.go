@@ -68,12 +68,15 @@ func arrange(spec *model.Spec, plans []model.Plan, data *model.Data) (*arrangeme
 
 func lanesForDraws(g *expr.Graph, plans []model.Plan, data *model.Data) int {
 	// With a chunk of rows for each person, the linear logit outweighs the chain's tape.
-	if plans[0].Linear && data.Tasks()*(data.Alternatives-1) >= chunkRows*data.Persons() {
+	if plans[0].Linear() && data.Tasks()*(data.Alternatives-1) >= chunkRows*data.Persons() {
 		return drawLanes
 	}
 	nodes, coefficients := 0, 0
 	for _, plan := range plans { // not the graph's length, which earlier calls add to
-		roots := append([]expr.Node{plan.LogProbability, plan.LogShare, plan.LogIndicators}, plan.Coefficients...)
+		roots := append([]expr.Node{plan.LogShare, plan.LogOnce}, plan.Coefficients...)
+		for _, part := range plan.Parts {
+			roots = append(roots, part.LogProbability)
+		}
 		nodes, coefficients = nodes+len(g.Reachable(roots, nil)), coefficients+len(plan.Coefficients)
 	}
 	if nodes > maxTapeNodes || coefficients > maxTapeCoefficients {

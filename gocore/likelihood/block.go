@@ -15,7 +15,7 @@ type block struct {
 	ctx       context.Context
 	index     int           // of the class
 	machine   *tape.Machine // runs the chain
-	worker    stageWorker
+	sections  []*section
 
 	unit, from, count int // the unit, and which of its draws
 	lanes             int
@@ -26,8 +26,16 @@ type block struct {
 	slopes  []float64 // a row per coefficient
 	weights []float64
 	scalar  [simd.Width]float64
+}
 
-	// curvature is the lower triangle of the tasks' Hessian in the coefficients.
+// section is one component's view of a block: its own coefficients, and their derivatives.
+type section struct {
+	*block
+	worker       stageWorker
+	first, width int       // which of the class's coefficients are its own
+	slopes       []float64 // their rows of the block's
+
+	// curvature is the lower triangle of the tasks' Hessian in those coefficients.
 	// Across draws it has a row per entry, packed; across persons it is a square
 	// matrix, summed over the lanes with their weights.
 	curvature []float64
@@ -35,13 +43,19 @@ type block struct {
 
 func newBlock(e *Evaluator, index int, program *tape.Program) *block {
 	c, lanes := e.classes[index], e.lanes
-	return &block{
-		class: c, evaluator: e, index: index, machine: program.NewMachine(lanes), worker: c.stage.newWorker(),
+	b := &block{
+		class: c, evaluator: e, index: index, machine: program.NewMachine(lanes),
 		draws:   simd.Aligned((e.Spec.Dimensions + 1) * lanes),
 		logL:    simd.Aligned(lanes),
 		slopes:  simd.Aligned(max(1, len(c.Coefficients)) * lanes),
 		weights: simd.Aligned(lanes),
 	}
+	first := 0
+	for i, part := range c.Parts {
+		b.sections = append(b.sections, &section{block: b, worker: c.stages[i].newWorker(), first: first, width: len(part.Coefficients)})
+		first += len(part.Coefficients)
+	}
+	return b
 }
 
 // moveTo sets the parameters.
@@ -85,16 +99,21 @@ func (b *block) run(logWeights []float64, scores bool) {
 
 	simd.Add(b.logL, logWeights, b.machine.Output(b.chain.shareOutput()))
 	if !e.ChoicesOnly {
-		simd.Add(b.logL, b.logL, b.machine.Output(b.chain.indicatorsOutput()))
+		simd.Add(b.logL, b.logL, b.machine.Output(b.chain.onceOutput()))
 	}
 	if scores {
 		b.slopes = b.slopes[:len(b.Coefficients)*b.lanes]
 		clear(b.slopes)
 	}
-	if e.acrossDraws {
-		clear(b.curvature)
+	for _, s := range b.sections {
+		if scores {
+			s.slopes = b.slopes[s.first*b.lanes:][:s.width*b.lanes]
+		}
+		if e.acrossDraws {
+			clear(s.curvature)
+		}
+		s.worker.evaluate(s, scores)
 	}
-	b.worker.evaluate(b, scores)
 	b.fresh = false
 	for lane := b.count; lane < b.lanes; lane++ {
 		b.logL[lane] = minusInfinity
@@ -117,7 +136,10 @@ func (b *block) repeat(x float64) []float64 {
 	return b.scalar[:]
 }
 
-func (b *block) coefficient(k int) []float64 { return b.machine.Output(k) }
+func (s *section) coefficient(k int) []float64 { return s.machine.Output(s.first + k) }
+
+// jacobian returns the derivatives of the section's coefficients in the parameters.
+func (s *section) jacobian() [][]derivative { return s.chain.jacobian[s.first:][:s.width] }
 
 // score returns the derivative of logL in the parameter chain.scored[i].
 func (b *block) score(i int) []float64 { return b.machine.Output(b.chain.scoreOutput(i)) }

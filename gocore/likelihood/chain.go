@@ -21,13 +21,13 @@ const (
 // With c the coefficients and s the tasks' slopes in them, the score of a node
 // is the gradient of
 //
-//	Q = sum of s_k c_k + LogShare + LogIndicators
+//	Q = sum of s_k c_k + LogShare + LogOnce
 //
 // at fixed s, and its Hessian is J' (the tasks' curvature) J + the Hessian of Q,
 // where J is the Jacobian of c.
 type chain struct {
 	inputs  [][]expr.Node
-	outputs []expr.Node // the coefficients, LogShare, LogIndicators, the scores
+	outputs []expr.Node // the coefficients, LogShare, LogOnce, the scores
 	persons *table
 	first   *tape.Program
 
@@ -45,9 +45,9 @@ type derivative struct{ parameter, output int }
 func newChain(ctx context.Context, m *Model, plan *model.Plan) (c *chain, err error) {
 	g, parameters := m.Spec.Graph, m.Spec.ParameterNodes()
 	c = &chain{coefficients: len(plan.Coefficients)}
-	c.outputs = append(slices.Clone(plan.Coefficients), plan.LogShare, plan.LogIndicators)
+	c.outputs = append(slices.Clone(plan.Coefficients), plan.LogShare, plan.LogOnce)
 	slopes := expr.Leaves(c.coefficients, g.Input)
-	surrogate := g.Add(plan.LogShare, plan.LogIndicators)
+	surrogate := g.Add(plan.LogShare, plan.LogOnce)
 	for k, coefficient := range plan.Coefficients {
 		surrogate = g.Add(surrogate, g.Mul(slopes[k], coefficient))
 	}
@@ -89,5 +89,5 @@ func (c *chain) prepareCurvature(g *expr.Graph) {
 }
 
 func (c *chain) shareOutput() int      { return c.coefficients }
-func (c *chain) indicatorsOutput() int { return c.coefficients + 1 }
+func (c *chain) onceOutput() int       { return c.coefficients + 1 }
 func (c *chain) scoreOutput(i int) int { return c.coefficients + 2 + i }

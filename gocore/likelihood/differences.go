@@ -57,21 +57,21 @@ func (d *differences) view(c *chunk, index, coefficients int) {
 }
 
 // packDifferences returns the packed design of each person, shared within a batch.
-func packDifferences(ctx context.Context, m *Model, plan *model.Plan) ([]*differences, error) {
+func packDifferences(ctx context.Context, m *Model, part *model.Part) ([]*differences, error) {
 	// A row has at most its own entries and the chosen one's, each stored twice in 12 bytes.
-	perTask := min(2*len(plan.Entries), (m.Data.Alternatives-1)*len(plan.Coefficients))
-	if err := m.limits.Allow(24*float64(perTask)*float64(m.Data.Tasks()), "the packed data"); err != nil {
+	perTask := min(2*len(part.Entries), (part.Data.Alternatives-1)*len(part.Coefficients))
+	if err := m.limits.Allow(24*float64(perTask)*float64(part.Data.Tasks()), "the packed data"); err != nil {
 		return nil, err
 	}
-	factors, firstEntry := make([]expr.Node, len(plan.Entries)), plan.FirstEntries()
-	for i, entry := range plan.Entries {
+	factors, firstEntry := make([]expr.Node, len(part.Entries)), part.FirstEntries()
+	for i, entry := range part.Entries {
 		factors[i] = entry.Factor
 	}
 	byPerson, packers := make([]*differences, m.units()), make([]*packer, m.limits.Threads)
-	return byPerson, m.readBatches(ctx, factors, func(reader *model.Reader, thread, index int) {
+	return byPerson, m.readBatches(ctx, part.Data, factors, func(reader *model.Reader, thread, index int) {
 		if packers[thread] == nil {
 			packers[thread] = &packer{
-				Plan: plan, data: m.Data, reader: reader, firstEntry: firstEntry, columns: make([][]cell, len(plan.Coefficients)),
+				Part: part, reader: reader, firstEntry: firstEntry, columns: make([][]cell, len(part.Coefficients)),
 			}
 		}
 		packed := packers[thread].pack(m.batches[index])
@@ -83,9 +83,8 @@ func packDifferences(ctx context.Context, m *Model, plan *model.Plan) ([]*differ
 
 // packer reuses its storage from batch to batch, so that packing leaves no garbage.
 type packer struct {
-	*model.Plan
+	*model.Part
 	differences
-	data       *model.Data
 	reader     *model.Reader
 	firstEntry []int
 	columns    [][]cell // of the open chunk, by coefficient
@@ -101,13 +100,13 @@ func (p *packer) pack(work batch) *differences {
 	p.rivals, p.chunks, p.firstChunk = p.rivals[:0], append(p.chunks[:0], chunkStart{}), append(p.firstChunk[:0], 0)
 	p.byRow.Reset()
 	p.byCoefficient.Reset()
-	first, end := int(p.data.FirstTask[work.from]), int(p.data.FirstTask[work.to])
+	first, end := int(p.Data.FirstTask[work.from]), int(p.Data.FirstTask[work.to])
 	for task, person := first, work.from; task < end; task++ {
 		lane := (task - first) % model.ReadLanes
 		if lane == 0 {
 			p.reader.ReadRange(task, min(end, task+model.ReadLanes))
 		}
-		if p.addTask(task, lane); task+1 == int(p.data.FirstTask[person+1]) {
+		if p.addTask(task, lane); task+1 == int(p.Data.FirstTask[person+1]) {
 			p.closeChunk()
 			p.firstChunk = append(p.firstChunk, int32(len(p.chunks)-1))
 			person++
@@ -126,7 +125,7 @@ func (p *packer) pack(work batch) *differences {
 }
 
 func (p *packer) addTask(task, lane int) {
-	chosen, rivals := p.data.Choice(task), p.data.Rivals(task)
+	chosen, rivals := p.Data.Choice(task), p.Data.Rivals(task)
 	if rivals == 0 {
 		return
 	}
@@ -134,8 +133,8 @@ func (p *packer) addTask(task, lane int) {
 		p.closeChunk()
 	}
 	p.rivals = append(p.rivals, int32(rivals))
-	for j := range p.data.Alternatives {
-		if j != chosen && p.data.Available(task, j) {
+	for j := range p.Data.Alternatives {
+		if j != chosen && p.Data.Available(task, j) {
 			p.addRow(chosen, j, lane)
 		}
 	}

@@ -25,7 +25,7 @@ type Evaluator struct {
 	// Signs, if not nil, multiply the parameters. Negating a standard deviation
 	// here is the same as flipping its draws.
 	Signs []float64
-	// ChoicesOnly leaves the indicators out of the value. Scores keep them.
+	// ChoicesOnly leaves the components that enter once out of the value. Scores keep them.
 	ChoicesOnly bool
 
 	limits   Limits
@@ -102,7 +102,7 @@ func (e *Evaluator) Evaluate(ctx context.Context, x []float64, size int, want op
 // HessianCost tells the optimiser about how many gradients a Hessian costs.
 func (e *Evaluator) HessianCost() float64 {
 	switch first := e.classes[0]; {
-	case !first.Linear:
+	case !first.Linear():
 		return float64(2 + len(first.Coefficients))
 	case e.mixes():
 		return 4 + float64(len(first.Coefficients))/8

@@ -45,7 +45,7 @@ func sampleData(persons, maxTasks int) *model.Data {
 // sampleFormula has a constant, two attributes with the given distributions, and income for one alternative.
 func sampleFormula(first, second string, change func(*formula.Formula)) *formula.Formula {
 	f := &formula.Formula{
-		Alternatives: 4, Price: formula.None, Classes: 1,
+		Alternatives: 4, Price: formula.None, Classes: 1, Family: "logit",
 		Terms: []formula.Term{
 			{Name: "constant", Column: formula.None, Alternative: 1},
 			{Name: "a", Column: 0, Alternative: formula.None, Distribution: first},
@@ -89,15 +89,25 @@ type fixture struct {
 
 func newFixture(t *testing.T, f *formula.Formula, kind family.Family, data *model.Data, count, threads int) fixture {
 	t.Helper()
-	built := must(f.Build())
-	built.Family = kind
+	return fixtureOf(t, withFamily(must(f.Build()), kind), data, count, threads)
+}
+
+func withFamily(spec *model.Spec, kind family.Family) *model.Spec {
+	for _, class := range spec.Classes {
+		class.Components[0].Family = kind
+	}
+	return spec
+}
+
+func fixtureOf(t *testing.T, built *model.Spec, data *model.Data, count, threads int) fixture {
+	t.Helper()
 	limits := Limits{Threads: threads, Memory: roomy.Memory}
-	nodes := must(NewNodes(&built.Spec, sobol(data, count), limits))
+	nodes := must(NewNodes(built, sobol(data, count), limits))
 	at, random := make([]float64, len(built.Parameters)), rand.New(rand.NewPCG(3, 4))
 	for p := range at {
 		at[p] = random.Float64() - 0.3
 	}
-	return fixture{must(Compile(context.Background(), &built.Spec, data, limits)).NewEvaluator(nodes, limits), t, at}
+	return fixture{must(Compile(context.Background(), built, data, limits)).NewEvaluator(nodes, limits), t, at}
 }
 
 func sobol(data *model.Data, count int) Sampling {

@@ -44,18 +44,17 @@ func (e *Evaluator) hessian(ctx context.Context) ([]float64, error) {
 // mixes reports whether a person has several nodes. With one, the outer products cancel.
 func (e *Evaluator) mixes() bool { return e.acrossDraws || len(e.classes) > 1 }
 
-func (e *Evaluator) curvatureSize(c *class) int {
-	k := len(c.Coefficients)
+func (e *Evaluator) curvatureSize(coefficients int) int {
 	if e.acrossDraws {
-		return packed(k, 0) * e.lanes
+		return packed(coefficients, 0) * e.lanes
 	}
-	return k * k
+	return coefficients * coefficients
 }
 
 func (e *Evaluator) hessianBytes() float64 {
 	numbers := math.Pow(float64(len(e.Spec.Parameters)), 2) * float64(len(e.batches)+e.limits.Threads+2)
 	for _, c := range e.classes {
-		numbers += float64(e.limits.Threads) * float64(e.curvatureSize(c))
+		numbers += float64(e.limits.Threads) * float64(e.curvatureSize(len(c.Coefficients)))
 	}
 	return 8 * numbers
 }
@@ -63,7 +62,9 @@ func (e *Evaluator) hessianBytes() float64 {
 func (e *Evaluator) curvatureBlock(ctx context.Context, w *worker, class int) *block {
 	if c := e.classes[class]; class == len(w.second) {
 		w.second = append(w.second, newBlock(e, class, c.chain.second))
-		w.second[class].curvature = simd.Aligned(max(1, e.curvatureSize(c)))
+		for _, s := range w.second[class].sections {
+			s.curvature = simd.Aligned(max(1, e.curvatureSize(s.width)))
+		}
 	}
 	w.second[class].moveTo(ctx, e.x)
 	return w.second[class]
@@ -82,21 +83,23 @@ func (e *Evaluator) curveAcrossDraws(w *worker, from, to int, t *tally) {
 		b.enter(first.unit)
 		nodes.thin(b, to-from, t.peak, grain)
 		nodes.eachBlock(b, first, from, to, func() {
-			b.worker.curve(b)
-			e.addLaneCurvature(w, b, t.curvature)
+			for _, s := range b.sections {
+				s.worker.curve(s)
+				e.addLaneCurvature(w, s, t.curvature)
+			}
 			e.addChainTerms(w, b, t.curvature)
 		})
 	}
 }
 
 // addLaneCurvature adds the weighted sum over lanes of J' curvature J.
-func (e *Evaluator) addLaneCurvature(w *worker, b *block, hessian []float64) {
+func (e *Evaluator) addLaneCurvature(w *worker, b *section, hessian []float64) {
 	weighted, product := w.a[:b.lanes], w.b[:b.lanes]
-	for k, left := range b.chain.jacobian {
+	for k, left := range b.jacobian() {
 		for _, p := range left {
 			simd.Gate(weighted, b.weights, b.machine.Output(p.output))
 			row := hessian[p.parameter*len(e.x):]
-			for l, right := range b.chain.jacobian {
+			for l, right := range b.jacobian() {
 				if len(right) == 0 || right[0].parameter > p.parameter {
 					continue
 				}
@@ -112,18 +115,28 @@ func (e *Evaluator) addLaneCurvature(w *worker, b *block, hessian []float64) {
 }
 
 func (e *Evaluator) curveAcrossPersons(w *worker, b *block, work batch, hessian []float64) {
-	clear(b.curvature)
+	for _, s := range b.sections {
+		clear(s.curvature)
+	}
 	for unit := work.from; unit < work.to && !b.cancelled(); unit++ {
 		b.enter(unit)
 		b.evaluate(0, e.lanes, true)
 		simd.Gate(b.weights, e.weightsOf(unit), e.posteriorsOf(unit, b.index))
-		b.worker.curve(b)
+		for _, s := range b.sections {
+			s.worker.curve(s)
+		}
 		e.addChainTerms(w, b, hessian)
 	}
-	// The Jacobian is the same for all persons, so it applies to the sum.
-	for k, left := range b.chain.jacobian {
-		for l, right := range b.chain.jacobian {
-			curvature := b.curvature[max(k, l)*len(b.Coefficients)+min(k, l)]
+	for _, s := range b.sections {
+		e.addSummedCurvature(s, hessian)
+	}
+}
+
+// addSummedCurvature adds J' curvature J. Across persons the Jacobian is the same for all, so it applies to the sum.
+func (e *Evaluator) addSummedCurvature(b *section, hessian []float64) {
+	for k, left := range b.jacobian() {
+		for l, right := range b.jacobian() {
+			curvature := b.curvature[max(k, l)*b.width+min(k, l)]
 			for _, p := range left {
 				for _, q := range right {
 					hessian[p.parameter*len(e.x)+q.parameter] += b.machine.Output(p.output)[0] * curvature * b.machine.Output(q.output)[0]

@@ -76,7 +76,7 @@ func TestTapeEqualsFastLoop(t *testing.T) {
 	for name, stated := range sampleFormulas {
 		fast := newFixture(t, stated, family.Logit{}, sampleData(70, 12), 140, 1)
 		tape := newFixture(t, stated, onTape{}, sampleData(70, 12), 140, 1)
-		if !fast.classes[0].Linear || tape.classes[0].Linear {
+		if !fast.classes[0].Linear() || tape.classes[0].Linear() {
 			t.Fatalf("%s: the two paths were not both taken", name)
 		}
 		requireClose(t, name, tape.all(), fast.all(), 1e-10)
@@ -89,7 +89,7 @@ func TestCurvatureByDirectionEqualsTheUnrolled(t *testing.T) {
 		var results [][]float64
 		for _, maxUnrolledNodes = range []int{0, 1e6} {
 			f := newFixture(t, sampleFormulas[name], onTape{}, sampleData(70, 12), 600, 1)
-			if results = append(results, f.all()); f.classes[0].stage.(*generalStage).unrolled != (maxUnrolledNodes > 0) {
+			if results = append(results, f.all()); f.classes[0].stages[0].(*generalStage).unrolled != (maxUnrolledNodes > 0) {
 				t.Fatalf("%s: the two paths were not both taken", name)
 			}
 		}
@@ -207,7 +207,7 @@ func TestCentredDrawsMatchManyPlainOnes(t *testing.T) {
 
 func TestRefusals(t *testing.T) {
 	data := sampleData(50, 5)
-	spec := &must(sampleFormulas["normal"].Build()).Spec
+	spec := must(sampleFormulas["normal"].Build())
 	if _, err := NewNodes(spec, sobol(data, 1e9), roomy); fault.KindOf(err) != fault.Memory {
 		t.Errorf("1e9 draws gave %v", err)
 	}
@@ -215,7 +215,7 @@ func TestRefusals(t *testing.T) {
 		t.Errorf("a small memory limit gave %v", err)
 	}
 	varying := sampleFormula("", "", func(f *formula.Formula) { f.Classes, f.Membership[1].Column = 2, 0 })
-	if _, err := Compile(context.Background(), &must(varying.Build()).Spec, data, roomy); fault.KindOf(err) != fault.Data {
+	if _, err := Compile(context.Background(), must(varying.Build()), data, roomy); fault.KindOf(err) != fault.Data {
 		t.Errorf("a membership variable that varies gave %v", err)
 	}
 
@@ -232,11 +232,11 @@ func TestBlocksAreLongOnlyForSmallTapesWhateverTheGraphHasGained(t *testing.T) {
 	data := sampleData(20, 3)
 	lanes := func(classes, extraNodes int) int {
 		built := must(sampleFormula("normal", "", func(f *formula.Formula) { f.Classes = classes }).Build())
-		built.Family = onTape{}
+		withFamily(built, onTape{})
 		for i := range extraNodes {
 			built.Graph.Constant(float64(i))
 		}
-		return must(Compile(context.Background(), &built.Spec, data, roomy)).lanes
+		return must(Compile(context.Background(), built, data, roomy)).lanes
 	}
 	if got := []int{lanes(1, 0), lanes(1, 2*maxTapeNodes), lanes(30, 0)}; !slices.Equal(got, []int{tapeLanes, tapeLanes, drawLanes}) {
 		t.Errorf("got %v lanes", got)

@@ -5,8 +5,8 @@
 // and a draw. Work goes block by block, a block being a vector of lanes. In a
 // simulated model the lanes are one person's draws; in any other they are
 // different persons. For each block the chain computes the coefficients from
-// the parameters, a stage turns them into the log-probability of the tasks and
-// its slopes, and the chain carries those back to the parameters.
+// the parameters, a stage for each component turns them into the log-probability
+// of its outcomes and its slopes, and the chain carries those back to the parameters.
 package likelihood
 
 import (
@@ -38,11 +38,11 @@ type Limits struct {
 // class is the compiled form of one model.Plan.
 type class struct {
 	model.Plan
-	chain *chain
-	stage stage
+	chain  *chain
+	stages []stage // one per part
 }
 
-// stage computes the tasks' share of a block's likelihood from its coefficients.
+// stage computes one component's share of a block's likelihood from its coefficients.
 type stage interface {
 	newWorker() stageWorker
 	// prepareCurvature runs once, before any worker is asked for curvature.
@@ -50,12 +50,12 @@ type stage interface {
 }
 
 type stageWorker interface {
-	// evaluate adds the log-probability of the unit's choices to b.logL and, if
+	// evaluate adds the log-probability of the unit's outcomes to b.logL and, if
 	// slopes is true, its derivatives in the coefficients to b.slopes.
-	evaluate(b *block, slopes bool)
+	evaluate(b *section, slopes bool)
 	// curve, called after evaluate, completes the second derivatives in the
 	// coefficients in b.curvature.
-	curve(b *block)
+	curve(b *section)
 }
 
 // Compile plans the model and packs the data for it.
@@ -76,34 +76,42 @@ func Compile(ctx context.Context, spec *model.Spec, data *model.Data, limits Lim
 		if c.chain, err = newChain(ctx, m, &c.Plan); err != nil {
 			return nil, err
 		}
-		if c.stage, err = m.stageFor(ctx, &c.Plan); err != nil {
-			return nil, err
-		}
 		m.classes = append(m.classes, c)
+		for i := range c.Parts {
+			next, err := m.stageFor(ctx, &c.Parts[i])
+			if err != nil {
+				return nil, err
+			}
+			c.stages = append(c.stages, next)
+		}
 	}
 	return m, nil
 }
 
-func (m *Model) stageFor(ctx context.Context, plan *model.Plan) (stage, error) {
-	for _, earlier := range m.classes {
-		if earlier.SameTasks(plan) {
-			return earlier.stage, nil
+func (m *Model) stageFor(ctx context.Context, part *model.Part) (stage, error) {
+	for _, c := range m.classes {
+		for i, earlier := range c.stages {
+			if c.Parts[i].SameTasks(part) {
+				return earlier, nil
+			}
 		}
 	}
 	switch {
-	case !plan.Linear:
-		return newGeneralStage(ctx, m, plan)
+	case !part.Linear:
+		return newGeneralStage(ctx, m, part)
 	case m.acrossDraws:
-		return newDrawLogit(ctx, m, plan)
+		return newDrawLogit(ctx, m, part)
 	}
-	return newPersonLogit(ctx, m, plan)
+	return newPersonLogit(ctx, m, part)
 }
 
 func (m *Model) prepareCurvature() {
 	m.secondOrder.Do(func() {
 		for _, c := range m.classes {
 			c.chain.prepareCurvature(m.Spec.Graph)
-			c.stage.prepareCurvature(m.Spec.Graph)
+			for _, s := range c.stages {
+				s.prepareCurvature(m.Spec.Graph)
+			}
 		}
 	})
 }

@@ -9,42 +9,47 @@ import (
 )
 
 // The expressions whose expectations users ask for. Each returns an
-// Expectation's Outputs.
+// Expectation's Outputs. Those about an outcome are about the first component's.
 
 // Probabilities gives the probability of each alternative, 0 where not available.
 func Probabilities(spec *model.Spec, data *model.Data) func(class int) []expr.Node {
 	return func(class int) []expr.Node {
-		g, task := spec.Graph, data.Task(spec.Graph, spec.Classes[class].Utilities)
-		if all, ok := spec.Family.(family.Joint); ok {
+		g, component := spec.Graph, spec.Classes[class].Components[0]
+		task := component.Task(g, data)
+		if all, ok := component.Family.(family.Joint); ok {
 			return all.Probabilities(g, task)
 		}
 		return expr.Leaves(data.Alternatives, func(j int) expr.Node {
-			task.Chosen = make([]expr.Node, data.Alternatives)
-			task.Chosen[j] = expr.One
-			return g.Select(task.Available[j], g.Exp(spec.Family.LogProbability(g, task)), expr.Zero)
+			task.Outcome = g.Constant(float64(j))
+			return g.Select(task.Available[j], g.Exp(component.Family.LogProbability(g, task)), expr.Zero)
 		})
 	}
 }
 
-// Utilities gives the utility of each alternative.
-func Utilities(spec *model.Spec) func(class int) []expr.Node {
-	return func(class int) []expr.Node { return spec.Classes[class].Utilities }
+// Predictors gives the predictors, which for a choice are the alternatives' utilities.
+func Predictors(spec *model.Spec) func(class int) []expr.Node {
+	return func(class int) []expr.Node { return spec.Classes[class].Components[0].Predictors }
 }
 
-// LogSum gives the expected maximum utility, for a family that has it in closed form.
-func LogSum(spec *model.Spec, data *model.Data, closed family.Closed) func(class int) []expr.Node {
-	return func(class int) []expr.Node {
-		return []expr.Node{closed.LogSum(spec.Graph, data.Task(spec.Graph, spec.Classes[class].Utilities))}
+// LogSum gives the expected maximum utility. It is nil unless the family has that in closed form.
+func LogSum(spec *model.Spec, data *model.Data) func(class int) []expr.Node {
+	logSums := make([]expr.Node, len(spec.Classes))
+	for i, class := range spec.Classes {
+		closed, ok := class.Components[0].Family.(family.Closed)
+		if !ok {
+			return nil
+		}
+		logSums[i] = closed.LogSum(spec.Graph, class.Components[0].Task(spec.Graph, data))
 	}
+	return func(class int) []expr.Node { return logSums[class : class+1] }
 }
 
-// TaskScores gives the gradient of the log-probability of each task's choice.
+// TaskScores gives the gradient of the log-probability of each task's outcome.
 // Its posterior means add up to the person's score, less the part that is due to
-// class shares and indicators.
+// class shares and other components.
 func TaskScores(spec *model.Spec, data *model.Data) func(class int) []expr.Node {
 	return func(class int) []expr.Node {
-		g := spec.Graph
-		return g.Gradient(spec.Family.LogProbability(g, data.Task(g, spec.Classes[class].Utilities)), spec.ParameterNodes())
+		return spec.Graph.Gradient(spec.Classes[class].Components[0].LogProbability(spec.Graph, data), spec.ParameterNodes())
 	}
 }
 

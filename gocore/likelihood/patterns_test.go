@@ -8,7 +8,7 @@ import (
 )
 
 func personsWithPatterns(f fixture) (count int) {
-	for person, design := range f.classes[0].stage.(*drawLogit).byPerson {
+	for person, design := range f.classes[0].stages[0].(*drawLogit).byPerson {
 		if design.patterns[person-design.firstPerson] != nil {
 			count++
 		}

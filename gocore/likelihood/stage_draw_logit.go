@@ -17,9 +17,9 @@ type drawLogit struct {
 	maxRows, maxLanes     int
 }
 
-func newDrawLogit(ctx context.Context, m *Model, plan *model.Plan) (stage, error) {
-	byPerson, err := packDifferences(ctx, m, plan)
-	return &drawLogit{byPerson, len(plan.Coefficients), plan.Varying, max(chunkRows, m.Data.Alternatives), m.lanes}, err
+func newDrawLogit(ctx context.Context, m *Model, part *model.Part) (stage, error) {
+	byPerson, err := packDifferences(ctx, m, part)
+	return &drawLogit{byPerson, len(part.Coefficients), part.Varying, max(chunkRows, part.Data.Alternatives), m.lanes}, err
 }
 
 func (s *drawLogit) prepareCurvature(*expr.Graph) {}
@@ -46,7 +46,7 @@ func (s *drawLogit) newWorker() stageWorker {
 
 // evaluate also adds the curvature if the block keeps any, while each chunk's
 // probabilities are at hand.
-func (w *drawLogitWorker) evaluate(b *block, slopes bool) {
+func (w *drawLogitWorker) evaluate(b *section, slopes bool) {
 	random := w.random[:w.varying*b.lanes]
 	for k := range w.varying {
 		simd.Copy(b.row(random, k), b.coefficient(k))
@@ -75,10 +75,10 @@ func (w *drawLogitWorker) evaluate(b *block, slopes bool) {
 	}
 }
 
-func (w *drawLogitWorker) curve(*block) {} // evaluate has done it
+func (w *drawLogitWorker) curve(*section) {} // evaluate has done it
 
 // enter computes what all of a person's draws have in common.
-func (w *drawLogitWorker) enter(b *block, design *differences) {
+func (w *drawLogitWorker) enter(b *section, design *differences) {
 	from, to := design.rowsOf(b.unit)
 	w.offsets = zeros(w.offsets, simd.Padded(to-from+1))
 	first, end := design.chunksOf(b.unit)
@@ -107,7 +107,7 @@ func (w *drawLogitWorker) enter(b *block, design *differences) {
 }
 
 // addCurvature adds, for each task, m m' - sum of p d d' over its rows d, where m = sum of p d.
-func (w *drawLogitWorker) addCurvature(b *block, p []float64, m *moments) {
+func (w *drawLogitWorker) addCurvature(b *section, p []float64, m *moments) {
 	if w.means == nil {
 		w.means = simd.Aligned(chunkTasks * max(1, w.coefficients) * w.maxLanes)
 	}

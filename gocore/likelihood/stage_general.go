@@ -20,6 +20,7 @@ const (
 // generalStage runs any family and any utilities on a tape.
 type generalStage struct {
 	*Model
+	data         *model.Data // the component's
 	coefficients int
 	inputs       [][]expr.Node
 	outputs      []expr.Node // the log-probability, then its slopes
@@ -33,12 +34,12 @@ type generalStage struct {
 	unrolled bool
 }
 
-func newGeneralStage(ctx context.Context, m *Model, plan *model.Plan) (stage, error) {
-	g, count := m.Spec.Graph, len(plan.Coefficients)
-	s := &generalStage{Model: m, coefficients: count}
+func newGeneralStage(ctx context.Context, m *Model, part *model.Part) (stage, error) {
+	g, count := m.Spec.Graph, len(part.Coefficients)
+	s := &generalStage{Model: m, data: part.Data, coefficients: count}
 
 	// Inputs 0..count-1 are the coefficients, the next count a direction, and the rest the table's rows.
-	roots := append([]expr.Node{plan.LogProbability}, plan.LogitUtilities...)
+	roots := append([]expr.Node{part.LogProbability}, part.LogitUtilities...)
 	data := dataFrontier(g, roots)
 	rows := expr.Leaves(len(data)+1, func(i int) expr.Node { return g.Input(2*count + i) })
 	stored := map[expr.Node]expr.Node{}
@@ -55,7 +56,7 @@ func newGeneralStage(ctx context.Context, m *Model, plan *model.Plan) (stage, er
 	s.value, s.gradient = tape.Compile(g, s.outputs[:1], s.inputs...), tape.Compile(g, s.outputs, s.inputs...)
 
 	var err error
-	s.tasks, err = m.taskTable(ctx, append(data, expr.One), append(slices.Repeat([]float64{1}, len(data)), 0))
+	s.tasks, err = m.taskTable(ctx, part.Data, append(data, expr.One), append(slices.Repeat([]float64{1}, len(data)), 0))
 	if m.acrossDraws && len(utilities) > 0 {
 		return newTapeLogit(s, utilities), err
 	}
@@ -94,7 +95,7 @@ func (s *generalStage) newWorker() stageWorker {
 }
 
 // eachTask runs a program for each of the unit's slots, and calls use after each.
-func (w *generalWorker) eachTask(b *block, program *tape.Program, use func(machine *tape.Machine, slot int)) {
+func (w *generalWorker) eachTask(b *section, program *tape.Program, use func(machine *tape.Machine, slot int)) {
 	machine := w.machines[program]
 	if machine == nil {
 		machine = program.NewMachine(w.lanes)
@@ -112,7 +113,7 @@ func (w *generalWorker) eachTask(b *block, program *tape.Program, use func(machi
 	}
 }
 
-func (w *generalWorker) evaluate(b *block, slopes bool) {
+func (w *generalWorker) evaluate(b *section, slopes bool) {
 	program, count := w.value, 0
 	if slopes {
 		program, count = w.gradient, w.coefficients
@@ -125,7 +126,7 @@ func (w *generalWorker) evaluate(b *block, slopes bool) {
 	})
 }
 
-func (w *generalWorker) curve(b *block) {
+func (w *generalWorker) curve(b *section) {
 	w.eachTask(b, w.hessian, func(machine *tape.Machine, _ int) {
 		if w.unrolled {
 			for k := range w.coefficients {
@@ -146,7 +147,7 @@ func (w *generalWorker) curve(b *block) {
 }
 
 // addCurvatureRow takes row k of the curvature from the outputs, from the first on.
-func (w *generalWorker) addCurvatureRow(b *block, machine *tape.Machine, k, first int) {
+func (w *generalWorker) addCurvatureRow(b *section, machine *tape.Machine, k, first int) {
 	for l := range k + 1 {
 		if w.acrossDraws {
 			entry := b.row(b.curvature, packed(k, l))

@@ -15,20 +15,22 @@ import (
 // if it is a rival of the chosen one and minus infinity if not.
 type personLogit struct {
 	*Model
+	data         *model.Data // the component's
 	entries      []model.Entry
 	firstEntry   []int // by alternative
 	coefficients int
 	tasks        *table
 }
 
-func newPersonLogit(ctx context.Context, m *Model, plan *model.Plan) (stage, error) {
-	g, alternatives := m.Spec.Graph, m.Data.Alternatives
-	s := &personLogit{Model: m, entries: plan.Entries, firstEntry: plan.FirstEntries(), coefficients: len(plan.Coefficients)}
+func newPersonLogit(ctx context.Context, m *Model, part *model.Part) (stage, error) {
+	g, alternatives := m.Spec.Graph, part.Data.Alternatives
+	s := &personLogit{Model: m, data: part.Data, entries: part.Entries, firstEntry: part.FirstEntries(), coefficients: len(part.Coefficients)}
 	factors := make([][]expr.Node, s.coefficients)
-	for _, entry := range plan.Entries {
+	for _, entry := range part.Entries {
 		factors[entry.Coefficient] = append(factors[entry.Coefficient], entry.Factor)
 	}
-	task := m.Data.Task(g, nil)
+	task := model.Component{Outcome: g.Choice()}.Task(g, part.Data)
+	chosen := expr.Leaves(alternatives, func(j int) expr.Node { return task.Is(g, j) })
 
 	// A factor that every alternative has is stored less the chosen one's, so
 	// that a large common level cannot cancel away the digits of the Hessian.
@@ -39,16 +41,16 @@ func newPersonLogit(ctx context.Context, m *Model, plan *model.Plan) (stage, err
 		}
 	}
 	var rows []expr.Node
-	for _, entry := range plan.Entries {
+	for _, entry := range part.Entries {
 		rows = append(rows, g.Select(task.Available[entry.Alternative], g.Sub(entry.Factor, origins[entry.Coefficient]), expr.Zero))
 	}
-	rows = append(rows, task.Chosen...)
+	rows = append(rows, chosen...)
 	padding := append(make([]float64, len(rows)), slices.Repeat([]float64{minusInfinity}, alternatives)...)
 	for j := range alternatives {
-		rows = append(rows, g.Select(g.Sub(task.Available[j], task.Chosen[j]), expr.Zero, g.Constant(minusInfinity)))
+		rows = append(rows, g.Select(g.Sub(task.Available[j], chosen[j]), expr.Zero, g.Constant(minusInfinity)))
 	}
 	var err error
-	s.tasks, err = m.taskTable(ctx, rows, padding)
+	s.tasks, err = m.taskTable(ctx, part.Data, rows, padding)
 	return s, err
 }
 
@@ -65,14 +67,14 @@ type personLogitWorker struct {
 
 func (s *personLogit) newWorker() stageWorker {
 	return &personLogitWorker{
-		personLogit: s, rivals: []int32{int32(s.Data.Alternatives)},
-		residuals: simd.Aligned(s.Data.Alternatives * s.lanes), a: simd.Aligned(s.lanes), b: simd.Aligned(s.lanes),
+		personLogit: s, rivals: []int32{int32(s.data.Alternatives)},
+		residuals: simd.Aligned(s.data.Alternatives * s.lanes), a: simd.Aligned(s.lanes), b: simd.Aligned(s.lanes),
 	}
 }
 
 // forward adds a slot's log-probability to logL, and leaves chosen_j - P_j in the residuals.
-func (w *personLogitWorker) forward(b *block, slot, logL []float64) {
-	alternatives, chosenUtility, rest := w.Data.Alternatives, w.a, w.a
+func (w *personLogitWorker) forward(b *section, slot, logL []float64) {
+	alternatives, chosenUtility, rest := w.data.Alternatives, w.a, w.a
 	chosen, barred := slot[len(w.entries)*b.lanes:], slot[(len(w.entries)+alternatives)*b.lanes:]
 	clear(w.residuals)
 	for i, entry := range w.entries {
@@ -99,7 +101,7 @@ func (w *personLogitWorker) forward(b *block, slot, logL []float64) {
 	}
 }
 
-func (w *personLogitWorker) evaluate(b *block, slopes bool) {
+func (w *personLogitWorker) evaluate(b *section, slopes bool) {
 	for index := int(w.firstSlot[b.unit]); index < int(w.firstSlot[b.unit+1]); index++ {
 		slot := w.tasks.slot(index)
 		if w.forward(b, slot, b.logL); slopes {
@@ -112,7 +114,7 @@ func (w *personLogitWorker) evaluate(b *block, slopes bool) {
 }
 
 // curve adds m m' - sum of P_j x_j x_j', where m = sum of P_j x_j.
-func (w *personLogitWorker) curve(b *block) {
+func (w *personLogitWorker) curve(b *section) {
 	if size := max(1, w.coefficients) * b.lanes; w.means == nil {
 		w.means, w.weighted = simd.Aligned(size), simd.Aligned(size)
 	}
@@ -120,7 +122,7 @@ func (w *personLogitWorker) curve(b *block) {
 		slot := w.tasks.slot(index)
 		w.forward(b, slot, b.logL)
 		clear(w.means)
-		for j := range w.Data.Alternatives {
+		for j := range w.data.Alternatives {
 			simd.Sub(w.a, b.row(slot, len(w.entries)+j), b.row(w.residuals, j))
 			w.curveAlternative(b, w.entries[w.firstEntry[j]:w.firstEntry[j+1]], slot[w.firstEntry[j]*b.lanes:], w.a)
 		}
@@ -128,7 +130,7 @@ func (w *personLogitWorker) curve(b *block) {
 	}
 }
 
-func (w *personLogitWorker) curveAlternative(b *block, entries []model.Entry, x, probability []float64) {
+func (w *personLogitWorker) curveAlternative(b *section, entries []model.Entry, x, probability []float64) {
 	n := len(entries)
 	simd.Mul(w.b, probability, b.weights)
 	for i, entry := range entries {

@@ -45,10 +45,10 @@ type tapeLogitWorker struct {
 
 func (s *tapeLogit) newWorker() stageWorker {
 	general := s.generalStage.newWorker().(*generalWorker)
-	return &tapeLogitWorker{generalWorker: general, logit: s, rows: simd.Aligned(s.Data.Alternatives * s.lanes)}
+	return &tapeLogitWorker{generalWorker: general, logit: s, rows: simd.Aligned(s.data.Alternatives * s.lanes)}
 }
 
-func (w *tapeLogitWorker) evaluate(b *block, slopes bool) {
+func (w *tapeLogitWorker) evaluate(b *section, slopes bool) {
 	program := w.logit.utilities
 	if slopes {
 		program = w.logit.slopes
@@ -65,11 +65,11 @@ func (w *tapeLogitWorker) evaluate(b *block, slopes bool) {
 }
 
 // difference fills the rows with each rival's utility minus the chosen one's.
-func (w *tapeLogitWorker) difference(b *block, machine *tape.Machine, task int) {
-	chosen := machine.Output(w.Data.Choice(task))
+func (w *tapeLogitWorker) difference(b *section, machine *tape.Machine, task int) {
+	chosen := machine.Output(w.data.Choice(task))
 	w.rivals[0] = 0
-	for j := range w.Data.Alternatives {
-		if w.Data.IsRival(task, j) {
+	for j := range w.data.Alternatives {
+		if w.data.IsRival(task, j) {
 			simd.Sub(b.row(w.rows, int(w.rivals[0])), machine.Output(j), chosen)
 			w.rivals[0]++
 		}
@@ -77,20 +77,20 @@ func (w *tapeLogitWorker) difference(b *block, machine *tape.Machine, task int) 
 }
 
 // addSlopes takes the rivals' probabilities from the rows.
-func (w *tapeLogitWorker) addSlopes(b *block, machine *tape.Machine, task int) {
+func (w *tapeLogitWorker) addSlopes(b *section, machine *tape.Machine, task int) {
 	chosen, sum, rival := b.row(w.rows, int(w.rivals[0])), noughts, 0
-	for j := range w.Data.Alternatives {
+	for j := range w.data.Alternatives {
 		residual := noughts
-		if w.Data.IsRival(task, j) {
+		if w.data.IsRival(task, j) {
 			residual = b.row(w.rows, rival)
 			simd.Sub(chosen, sum, residual)
 			sum, rival = chosen, rival+1
 		}
 		machine.Bind(residualLevel, j, residual)
 	}
-	machine.Bind(residualLevel, w.Data.Choice(task), chosen)
+	machine.Bind(residualLevel, w.data.Choice(task), chosen)
 	machine.Run(residualLevel)
 	for k := range w.coefficients {
-		simd.Sub(b.row(b.slopes, k), b.row(b.slopes, k), machine.Output(w.Data.Alternatives+k))
+		simd.Sub(b.row(b.slopes, k), b.row(b.slopes, k), machine.Output(w.data.Alternatives+k))
 	}
 }

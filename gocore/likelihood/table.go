@@ -25,16 +25,16 @@ func dataFrontier(g *expr.Graph, roots []expr.Node) []expr.Node {
 
 // taskTable has a slot for each slot of each unit. Lanes whose person has no
 // task there hold padding, which has one value per node.
-func (m *Model) taskTable(ctx context.Context, nodes []expr.Node, padding []float64) (*table, error) {
-	return m.fillTable(ctx, nodes, padding, func(unit int) int { return int(m.firstSlot[unit]) })
+func (m *Model) taskTable(ctx context.Context, data *model.Data, nodes []expr.Node, padding []float64) (*table, error) {
+	return m.fillTable(ctx, data, nodes, padding, func(unit int) int { return int(m.firstSlot[unit]) })
 }
 
 // personTable has one slot for each unit, read from the persons' first tasks.
 func (m *Model) personTable(ctx context.Context, nodes []expr.Node) (*table, error) {
-	return m.fillTable(ctx, nodes, nil, func(unit int) int { return unit })
+	return m.fillTable(ctx, m.Data, nodes, nil, func(unit int) int { return unit })
 }
 
-func (m *Model) fillTable(ctx context.Context, nodes []expr.Node, padding []float64, firstSlot func(unit int) int) (*table, error) {
+func (m *Model) fillTable(ctx context.Context, data *model.Data, nodes []expr.Node, padding []float64, firstSlot func(unit int) int) (*table, error) {
 	t := &table{rows: len(nodes), width: m.lanes}
 	if m.acrossDraws {
 		t.width = 1
@@ -47,7 +47,7 @@ func (m *Model) fillTable(ctx context.Context, nodes []expr.Node, padding []floa
 		return nil, err
 	}
 	t.values = simd.Aligned(size)
-	return t, m.readBatches(ctx, nodes, func(reader *model.Reader, _, index int) {
+	return t, m.readBatches(ctx, data, nodes, func(reader *model.Reader, _, index int) {
 		b, tasks := m.batches[index], make([]int32, 0, model.ReadLanes)
 		for unit := b.from; unit < b.to; unit++ {
 			for slot := firstSlot(unit); slot < firstSlot(unit+1); slot++ {
@@ -67,8 +67,8 @@ func (m *Model) fillTable(ctx context.Context, nodes []expr.Node, padding []floa
 }
 
 // readBatches calls read once for each range of units, with a reader of the nodes.
-func (m *Model) readBatches(ctx context.Context, nodes []expr.Node, read func(reader *model.Reader, thread, batch int)) error {
-	projection := m.Data.Project(m.Spec.Graph, nodes, nil)
+func (m *Model) readBatches(ctx context.Context, data *model.Data, nodes []expr.Node, read func(reader *model.Reader, thread, batch int)) error {
+	projection := data.Project(m.Spec.Graph, nodes, nil)
 	readers := make([]*model.Reader, m.limits.Threads)
 	return parallel.For(ctx, len(readers), len(m.batches), func(thread, index int) error {
 		if readers[thread] == nil {

@@ -29,7 +29,7 @@ func newLinearForm(spec *model.Spec) (linearForm, error) {
 	if err := checkSupported(spec); err != nil {
 		return linearForm{}, err
 	}
-	g, utilities := spec.Graph, spec.Classes[0].Utilities
+	g, utilities := spec.Graph, spec.Classes[0].Components[0].Predictors
 	shared, own := leavesUnder(g, utilities, expr.Draws), leavesUnder(g, utilities, expr.TaskDraws)
 	draws := slices.Concat(shared, own)
 	zeros := map[expr.Node]expr.Node{}
@@ -38,7 +38,7 @@ func newLinearForm(spec *model.Spec) (linearForm, error) {
 	}
 
 	errors := make([][]expr.Node, len(utilities))
-	normal, probit := spec.Family.(family.Probit)
+	normal, probit := spec.Classes[0].Components[0].Family.(family.Probit)
 	if probit {
 		errors = normal.Loadings
 	}
@@ -55,18 +55,18 @@ func leavesUnder(g *expr.Graph, roots []expr.Node, kind expr.Source) []expr.Node
 }
 
 func checkSupported(spec *model.Spec) error {
-	class := spec.Classes[0]
-	_, logit := spec.Family.(family.Logit)
-	_, probit := spec.Family.(family.Probit)
+	class, choice := spec.Classes[0], spec.Classes[0].Components[0]
+	_, logit := choice.Family.(family.Logit)
+	_, probit := choice.Family.(family.Probit)
 	switch {
 	case len(spec.Classes) > 1:
 		return fault.New(fault.Unsupported, "MACML cannot fit latent classes. %s", remedy)
-	case class.LogIndicators != expr.Zero || class.LogShare != expr.Zero:
+	case len(class.Components) > 1 || class.LogShare != expr.Zero:
 		return fault.New(fault.Unsupported, "MACML cannot fit the indicators of a hybrid model. %s", remedy)
 	case !logit && !probit:
 		return fault.New(fault.Unsupported, "MACML needs a plain logit or probit kernel, with no nests. %s", remedy)
 	}
-	for j, utility := range class.Utilities {
+	for j, utility := range choice.Predictors {
 		for _, n := range spec.Graph.Reachable([]expr.Node{utility}, nil) {
 			if how := nonlinearity(spec.Graph, n); how != "" {
 				return fault.New(fault.Unsupported,

@@ -34,23 +34,23 @@ func testSpec(probit bool, shape func(g *expr.Graph, n expr.Node) expr.Node) *mo
 	if shape != nil {
 		second = shape(g, second)
 	}
-	class := model.Class{Random: []expr.Node{first, second}}
+	choice := model.Component{Family: family.Logit{}, Outcome: g.Choice()}
 	var normal family.Probit
 	for j := range alternatives {
 		sum := g.Add(g.Mul(first, g.Column(0, j)), g.Mul(second, g.Column(1, j)))
-		class.Utilities = append(class.Utilities, g.Mul(g.Exp(p(5)), sum))
+		choice.Predictors = append(choice.Predictors, g.Mul(g.Exp(p(5)), sum))
 		row := make([]expr.Node, alternatives)
 		row[0], row[j] = p(6), expr.One
 		normal.Loadings = append(normal.Loadings, row)
 	}
-	spec := &model.Spec{
-		Graph: g, Parameters: strings.Fields("a b l11 l21 l22 scale error"), Dimensions: 2,
-		Family: family.Logit{}, Classes: []model.Class{class}, RandomNames: []string{"time", "cost"},
-	}
 	if probit {
-		spec.Family = normal
+		choice.Family = normal
 	}
-	return spec
+	class := model.Class{Components: []model.Component{choice}, Random: []expr.Node{first, second}}
+	return &model.Spec{
+		Graph: g, Parameters: strings.Fields("a b l11 l21 l22 scale error"), Dimensions: 2,
+		Classes: []model.Class{class}, RandomNames: []string{"time", "cost"},
+	}
 }
 
 // testData has unequal choice sets, weights, and persons with the given tasks.
@@ -129,7 +129,7 @@ func TestThreadsChangeNothing(t *testing.T) {
 func TestPersonsAddUp(t *testing.T) {
 	fixed := testSpec(true, nil)
 	g := fixed.Graph
-	fixed.Classes[0].Utilities = g.Substitute(fixed.Classes[0].Utilities, map[expr.Node]expr.Node{g.Draw(0): expr.One, g.Draw(1): expr.One})
+	fixed.Classes[0].Components[0].Predictors = g.Substitute(fixed.Classes[0].Components[0].Predictors, map[expr.Node]expr.Node{g.Draw(0): expr.One, g.Draw(1): expr.One})
 	for _, spec := range []*model.Spec{testSpec(false, nil), fixed} {
 		const persons = 5
 		o := testObjective(t, spec, testData(2, 70, 1, 4, 3), 2)

@@ -72,8 +72,8 @@ func (d *Data) Value(leaf expr.Term, task int) float64 {
 	switch leaf.Op {
 	case expr.OpAvailable:
 		return indicator(d.Available(task, int(leaf.Alternative)))
-	case expr.OpChosen:
-		return indicator(d.Choice(task) == int(leaf.Alternative))
+	case expr.OpChoice:
+		return float64(d.Choice(task))
 	}
 	row := d.row(task, int(leaf.Alternative))
 	if row == 0 {

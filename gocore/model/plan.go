@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -14,6 +15,14 @@ import (
 // depend on parameters and on the person's draws through them alone.
 type Plan struct {
 	Class
+	Parts        []Part      // one for each component that enters in each task
+	Coefficients []expr.Node // those of each part in turn
+	LogOnce      expr.Node   // the log-probability of the components that enter once
+}
+
+// Part is the plan of one component.
+type Part struct {
+	Data         *Data
 	Coefficients []expr.Node
 
 	// A logit whose utilities are sums of coefficient times data has Entries,
@@ -23,7 +32,7 @@ type Plan struct {
 	Varying int
 	Entries []Entry
 
-	// Any other model has LogProbability, in which Input(k) is coefficient k.
+	// Any other component has LogProbability, in which Input(k) is coefficient k.
 	// A logit also has its utilities in those terms.
 	LogProbability expr.Node
 	LogitUtilities []expr.Node
@@ -35,20 +44,25 @@ type Entry struct {
 	Factor                   expr.Node // depends on data alone
 }
 
+// Linear reports whether every part is a linear logit.
+func (p *Plan) Linear() bool {
+	return !slices.ContainsFunc(p.Parts, func(part Part) bool { return !part.Linear })
+}
+
 // FirstEntries returns where each alternative's entries start, and where the last end.
-func (p *Plan) FirstEntries() []int {
-	first := make([]int, len(p.Utilities)+1)
+func (p *Part) FirstEntries() []int {
+	first := make([]int, p.Data.Alternatives+1)
 	for j := range first {
 		first[j], _ = slices.BinarySearchFunc(p.Entries, j, func(entry Entry, j int) int { return entry.Alternative - j })
 	}
 	return first
 }
 
-// SameTasks reports whether two plans differ only in their coefficients.
-func (p *Plan) SameTasks(other *Plan) bool {
-	return p.Linear == other.Linear && len(p.Coefficients) == len(other.Coefficients) && p.Varying == other.Varying &&
-		slices.Equal(p.Entries, other.Entries) && p.LogProbability == other.LogProbability &&
-		slices.Equal(p.LogitUtilities, other.LogitUtilities)
+// SameTasks reports whether two parts differ only in their coefficients.
+func (p *Part) SameTasks(other *Part) bool {
+	return p.Data == other.Data && p.Linear == other.Linear && len(p.Coefficients) == len(other.Coefficients) &&
+		p.Varying == other.Varying && slices.Equal(p.Entries, other.Entries) &&
+		p.LogProbability == other.LogProbability && slices.Equal(p.LogitUtilities, other.LogitUtilities)
 }
 
 type planner struct {
@@ -63,47 +77,48 @@ func Plans(spec *Spec, data *Data) ([]Plan, error) {
 	p := planner{Spec: spec, data: data, varies: map[expr.Node]bool{}, splits: map[expr.Node][]product{}}
 	plans := make([]Plan, len(spec.Classes))
 	for i, class := range spec.Classes {
-		if err := p.checkPersonLevel(class.LogShare, class.LogIndicators); err != nil {
-			return nil, err
+		plan := &plans[i]
+		plan.Class = class
+		for _, component := range class.Components {
+			if component.Once {
+				plan.LogOnce = spec.Graph.Add(plan.LogOnce, component.LogProbability(spec.Graph, data))
+				continue
+			}
+			part := p.planPart(component)
+			plan.Parts, plan.Coefficients = append(plan.Parts, part), append(plan.Coefficients, part.Coefficients...)
 		}
-		plans[i].Class = class
-		if _, logit := spec.Family.(family.Logit); !logit || !p.planLinear(&plans[i]) {
-			p.planGeneral(&plans[i])
+		if err := p.checkPersonLevel(class.LogShare, plan.LogOnce); err != nil {
+			return nil, err
 		}
 	}
 	return plans, nil
 }
 
-// Task returns the nodes of a task of the data, with the observed choice.
-func (d *Data) Task(g *expr.Graph, utilities []expr.Node) family.Task {
-	task := family.Task{
-		Utilities: utilities,
-		Available: slices.Repeat([]expr.Node{expr.One}, d.Alternatives),
-		Chosen:    expr.Leaves(d.Alternatives, g.Chosen),
+func (p *planner) planPart(component Component) Part {
+	part := Part{Data: cmp.Or(component.Data, p.data)}
+	_, logit := component.Family.(family.Logit)
+	logit = logit && component.Outcome == p.Graph.Choice() // the tuned loops read the choice from the data
+	if !logit || !p.planLinear(&part, component.Predictors) {
+		p.planGeneral(&part, component, logit)
 	}
-	for i, row := range d.Rows {
-		if row == 0 && task.Available[i%d.Alternatives] == expr.One {
-			task.Available[i%d.Alternatives] = g.Available(i % d.Alternatives)
-		}
-	}
-	return task
+	return part
 }
 
-func (p *planner) planGeneral(plan *Plan) {
+func (p *planner) planGeneral(part *Part, component Component, logit bool) {
 	g := p.Graph
-	utilities := g.Rewrite(plan.Utilities, p.gatherData)
-	roots := []expr.Node{p.Family.LogProbability(g, p.data.Task(g, utilities))}
-	if _, logit := p.Family.(family.Logit); logit {
-		roots = append(roots, utilities...)
+	component.Predictors = g.Rewrite(component.Predictors, p.gatherData)
+	roots := []expr.Node{component.LogProbability(g, part.Data)}
+	if logit {
+		roots = append(roots, component.Predictors...)
 	}
-	roots = g.Rewrite(roots, p.powerOfData)
+	roots = g.Rewrite(roots, func(n expr.Node) expr.Node { return powerOfData(g, part.Data, n) })
 	inputs := map[expr.Node]expr.Node{}
 	for _, n := range g.Frontier(roots, p.isCoefficient) {
-		inputs[n] = g.Input(len(plan.Coefficients))
-		plan.Coefficients = append(plan.Coefficients, n)
+		inputs[n] = g.Input(len(part.Coefficients))
+		part.Coefficients = append(part.Coefficients, n)
 	}
 	roots = g.Substitute(roots, inputs)
-	plan.LogProbability, plan.LogitUtilities = roots[0], roots[1:]
+	part.LogProbability, part.LogitUtilities = roots[0], roots[1:]
 }
 
 // gatherData writes b * x * y as b * (x * y), and b * x / y as b * (x / y), where x
@@ -137,12 +152,11 @@ func (p *planner) scaledByData(n expr.Node) (rest, data expr.Node, ok bool) {
 
 // powerOfData writes x^y as exp(y log x) where x is positive data, so that the
 // logarithm is taken once and for all.
-func (p *planner) powerOfData(n expr.Node) expr.Node {
-	g := p.Graph
+func powerOfData(g *expr.Graph, data *Data, n expr.Node) expr.Node {
 	term := g.Term(n)
 	base, power := term.Args[0], term.Args[1]
 	if term.Op != expr.OpPow || !g.DependsOnlyOn(base, expr.Data) || g.DependsOnlyOn(power, expr.Data) ||
-		p.data.inSomeTask(g, base, func(x float64) bool { return x <= 0 }) {
+		data.inSomeTask(g, base, func(x float64) bool { return x <= 0 }) {
 		return n
 	}
 	return g.Exp(g.Mul(power, g.Log(base)))

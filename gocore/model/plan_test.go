@@ -35,13 +35,14 @@ func TestWhatSplitsAndWhatDoesNot(t *testing.T) {
 		"taste with a task's":  {g.Exp(g.Add(g.Mul(a, x), z)), false},
 		"exponent":             {g.Pow(x, a), false},
 	} {
-		spec := &Spec{Graph: g, Family: family.Logit{}, Dimensions: 1, Classes: []Class{{Utilities: []expr.Node{test.utility, expr.Zero}}}}
+		choice := Component{Family: family.Logit{}, Predictors: []expr.Node{test.utility, expr.Zero}, Outcome: g.Choice()}
+		spec := &Spec{Graph: g, Dimensions: 1, Classes: []Class{{Components: []Component{choice}}}}
 		plans, err := Plans(spec, data)
-		if err != nil || plans[0].Linear != test.splits {
+		if err != nil || plans[0].Linear() != test.splits {
 			t.Fatalf("%s: splits is not %v (%v)", name, test.splits, err)
 		}
 		sum := 0.0
-		for _, entry := range plans[0].Entries {
+		for _, entry := range plans[0].Parts[0].Entries {
 			sum += g.Value(plans[0].Coefficients[entry.Coefficient], leaf) * g.Value(entry.Factor, leaf)
 		}
 		if want := g.Value(test.utility, leaf); test.splits && math.Abs(sum-want) > 1e-13 {

@@ -13,11 +13,11 @@ const maxExpansion = 256
 // product is a term coefficient * factor, where the factor is data.
 type product struct{ coefficient, factor expr.Node }
 
-// planLinear fills in the plan's entries, if every utility splits.
-func (p *planner) planLinear(plan *Plan) bool {
-	utilities := make([][]product, len(plan.Utilities))
+// planLinear fills in the part's entries, if every utility splits.
+func (p *planner) planLinear(part *Part, predictors []expr.Node) bool {
+	utilities := make([][]product, len(predictors))
 	var coefficients []expr.Node
-	for j, utility := range plan.Utilities {
+	for j, utility := range predictors {
 		if utilities[j] = p.split(utility); utilities[j] == nil {
 			return false
 		}
@@ -30,19 +30,19 @@ func (p *planner) planLinear(plan *Plan) bool {
 		return cmp.Or(cmp.Compare(isRandom(b), isRandom(a)), cmp.Compare(a, b))
 	}
 	slices.SortFunc(coefficients, randomFirst)
-	plan.Linear, plan.Coefficients = true, slices.Compact(coefficients)
-	for _, coefficient := range plan.Coefficients {
+	part.Linear, part.Coefficients = true, slices.Compact(coefficients)
+	for _, coefficient := range part.Coefficients {
 		if p.Graph.DependsOn(coefficient, expr.Draws) {
-			plan.Varying++
+			part.Varying++
 		}
 	}
 	for j, terms := range utilities {
 		for _, term := range terms {
-			k, _ := slices.BinarySearchFunc(plan.Coefficients, term.coefficient, randomFirst)
-			plan.Entries = append(plan.Entries, Entry{Alternative: j, Coefficient: k, Factor: term.factor})
+			k, _ := slices.BinarySearchFunc(part.Coefficients, term.coefficient, randomFirst)
+			part.Entries = append(part.Entries, Entry{Alternative: j, Coefficient: k, Factor: term.factor})
 		}
 	}
-	slices.SortFunc(plan.Entries, func(a, b Entry) int {
+	slices.SortFunc(part.Entries, func(a, b Entry) int {
 		return cmp.Or(cmp.Compare(a.Alternative, b.Alternative), cmp.Compare(a.Coefficient, b.Coefficient))
 	})
 	return true

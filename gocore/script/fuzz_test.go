@@ -35,7 +35,9 @@ func FuzzParse(f *testing.F) {
 			t.Fatal(err)
 		}
 		class := spec.Classes[0]
-		spec.Graph.Gradient(spec.Graph.Sum(append(class.Utilities, class.LogIndicators)...), spec.ParameterNodes())
+		for _, component := range class.Components {
+			spec.Graph.Gradient(spec.Graph.Sum(component.Predictors...), spec.ParameterNodes())
+		}
 
 		sample := sampleOf(s, 3, map[string][]float64{"x": {1, 0, -2}, "y": {2, 1, math.NaN()}}, 0)
 		if _, err := s.IncompleteTasks(t.Context(), sample.Data); err != nil {

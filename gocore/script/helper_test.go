@@ -33,7 +33,11 @@ func compile(t testing.TB, expression string) compiled {
 		t.Fatal(err)
 	}
 	class := spec.Classes[0]
-	return compiled{s, spec.Graph, class.Utilities[0], class.LogIndicators, spec.ParameterNodes()}
+	logIndicators := expr.Zero
+	for _, indicator := range class.Components[1:] {
+		logIndicators = spec.Graph.Add(logIndicators, indicator.Predictors[0])
+	}
+	return compiled{s, spec.Graph, class.Components[0].Predictors[0], logIndicators, spec.ParameterNodes()}
 }
 
 // at evaluates a node, given parameters, columns and draws by name.

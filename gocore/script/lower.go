@@ -1,6 +1,7 @@
 package script
 
 import (
+	"errors"
 	"slices"
 
 	"gochoice/gocore/expr"
@@ -74,23 +75,37 @@ func (s *Script) CheckData(data *model.Data) error {
 	return nil
 }
 
-// Spec states the script as a logit model of Inputs, with the script's
-// parameters in the given order.
+// Spec states the script as a model of Inputs, with the script's parameters in the
+// given order. Its components are a logit, and a density for each indicator.
 func (s *Script) Spec(parameters []string) (*model.Spec, error) {
 	l, err := s.newLowering(parameters)
 	if err != nil {
 		return nil, err
 	}
-	values := l.values(s.reached(s.Utilities, s.Indicators), false)
-	class := model.Class{
-		Utilities:     nodesOf(values, s.Utilities),
-		LogIndicators: l.Sum(l.logarithms(values, s.Indicators)...),
-		Random:        nodesOf(l.values(s.reached(s.Random), true), s.Random),
+	spec := &model.Spec{
+		Graph: l.Graph, Parameters: parameters, Roles: s.roles(parameters), Dimensions: len(s.Draws),
+		RandomNames: Texts(s.Random),
 	}
-	return &model.Spec{
-		Graph: l.Graph, Parameters: parameters, Dimensions: len(s.Draws), Family: family.Logit{},
-		Classes: []model.Class{class}, RandomNames: Texts(s.Random),
-	}, nil
+	logit, logitErr := spec.NewFamily("logit", family.Settings{Outcomes: len(s.Utilities)})
+	density, densityErr := spec.NewFamily("density", family.Settings{})
+	values := l.values(s.reached(s.Utilities, s.Indicators), false)
+	components := []model.Component{{Family: logit, Predictors: nodesOf(values, s.Utilities), Outcome: l.Choice()}}
+	for _, logDensity := range l.logarithms(values, s.Indicators) {
+		components = append(components, model.Component{Family: density, Predictors: []expr.Node{logDensity}, Once: true})
+	}
+	spec.Classes = []model.Class{{Components: components, Random: nodesOf(l.values(s.reached(s.Random), true), s.Random)}}
+	return spec, errors.Join(logitErr, densityErr)
+}
+
+func (s *Script) roles(parameters []string) []model.Role {
+	roles, spreads := make([]model.Role, len(parameters)), s.Spreads()
+	for i, name := range parameters {
+		roles[i] = model.Role{Name: model.Other, Term: model.None, Dimension: model.None, Class: model.None}
+		if slices.Contains(spreads, name) {
+			roles[i].Name = model.Spread
+		}
+	}
+	return roles
 }
 
 // A lowering puts a script's terms into a graph.

@@ -71,7 +71,7 @@ func TestSpecFollowsTheCallersParameters(t *testing.T) {
 	}
 	g, class := spec.Graph, spec.Classes[0]
 	times := func(column int) expr.Node { return g.Mul(g.Parameter(1), g.Column(column, expr.AnyAlternative)) }
-	if class.Utilities[0] != times(0) || class.Utilities[1] != g.Parameter(0) || class.Random[0] != times(1) {
+	if class.Components[0].Predictors[0] != times(0) || class.Components[0].Predictors[1] != g.Parameter(0) || class.Random[0] != times(1) {
 		t.Errorf("got %+v", class)
 	}
 	if _, err := s.Spec([]string{"a", "b", "c"}); fault.KindOf(err) != fault.Argument {

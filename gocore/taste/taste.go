@@ -132,7 +132,7 @@ func (p *Population) overClasses(onGrid bool, quantities ...Quantity) (values []
 func LinearParameters(spec *model.Spec) (linear []int) {
 	g, class, parameters := spec.Graph, spec.Classes[0], spec.ParameterNodes()
 	slopes := make([][]expr.Node, len(parameters))
-	for _, utility := range class.Utilities {
+	for _, utility := range class.Components[0].Predictors {
 		for k, slope := range g.Gradient(utility, parameters) {
 			if slope != expr.Zero {
 				slopes[k] = append(slopes[k], slope)

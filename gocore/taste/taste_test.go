@@ -98,7 +98,7 @@ func TestLinearParameters(t *testing.T) {
 	utility := g.Sum(g.Mul(g.Parameter(0), x), g.Mul(random, x), g.Pow(x, g.Parameter(3)), g.Parameter(5))
 	spec := &model.Spec{
 		Graph: g, Parameters: make([]string, 6),
-		Classes: []model.Class{{Utilities: []expr.Node{utility}, Random: []expr.Node{random}}},
+		Classes: []model.Class{{Components: []model.Component{{Predictors: []expr.Node{utility}}}, Random: []expr.Node{random}}},
 	}
 	if got := LinearParameters(spec); !slices.Equal(got, []int{0, 5}) {
 		t.Errorf("the linear parameters are %v, want 0 and 5", got)

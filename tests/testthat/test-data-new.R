@@ -34,7 +34,7 @@ test_that("new data may be wide if the original were", {
   expect_equal(unname(predicted), fitted[1, , drop = FALSE])
   expect_equal(unname(predict(fit, as.data.frame(declare_wide_trips(wide)))), fitted)
   design <- fit$model$design
-  again <- new_design(design$recipe, wide, choice = TRUE)
+  again <- prepare_data(fit$model, wide, choice = TRUE)
   expect_identical(again$layout$chosen, design$layout$chosen)
   twin <- predict(fit, transform(wide, cost.tram = cost.bus, time.tram = time.bus))
   expect_equal(twin[, "tram"], twin[, "bus"])

@@ -107,7 +107,7 @@ test_that("a recipe keeps the user's functions and constants, and nothing else",
   }
   saved <- serialize(make(), NULL)
   expect_lt(length(saved), 50000)
-  design <- new_design(unserialize(saved), few_trips()[1:4, ])
+  design <- new_design(unserialize(saved), declare_trips(few_trips()[1:4, ]))
   expect_equal(design$columns[["I(time^power)"]], data$time[1:4]^2)
   expect_equal(design$columns[["repeated(cost)"]], data$cost[1:4] + 2)
 })

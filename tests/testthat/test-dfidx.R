@@ -136,7 +136,8 @@ test_that("data in the layouts of the dfidx package and of early mlogit are read
 })
 
 test_that("no method is registered on a class that mlogit or dfidx owns", {
-  classes <- getNamespaceInfo("gochoice", "S3methods")[, 2]
+  methods <- getNamespaceInfo("gochoice", "S3methods")
+  classes <- methods[methods[, 1] != "import_data", 2] # that generic is ours alone
   theirs <- "^(summary.)?(dfidx|idx|xseries|mlogit|rpar|vcov.mlogit|est.stat|mFormula|preds|slps)"
   expect_equal(grep(theirs, classes, value = TRUE), character())
 })

@@ -166,7 +166,7 @@ cells <- alist(
   },
   cross_validate = {
     scores <- suppressWarnings(cross_validate(fit, 2))
-    inside <- sum(choice_logliks(own$model, coef(own)))
+    inside <- call_on_choices(own$model, coef(own), "loglik")$loglik
     expect_within(sum(scores$loglik), inside - 20, 21)
   },
   fit_table = {

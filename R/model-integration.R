@@ -1,6 +1,12 @@
-# A model's draws are a `gochoice_draws`. A user's matrix is one of the kind "matrix", with the
-# matrix in `values`. With `auto`, the count rises until the estimates are accurate. A model that
-# needs no draws keeps any that it was given in `unused_draws`, for update().
+# How a model integrates over its random terms. `model$draws` is NULL if it has none, and else a
+# `gochoice_draws` (see draws.R) that may also hold:
+#
+#   values    a user's matrix, for the kind "matrix"
+#   auto      TRUE if the count is to rise until the estimates are accurate
+#   centres   of centred draws, once they are fitted
+#   signs     for each parameter, -1 if its draws are flipped
+#
+# A model that needs no draws keeps any that it was given in `unused_draws`, for update().
 
 default_draws <- 1000L
 first_auto_draws <- 256L
@@ -8,12 +14,25 @@ first_auto_draws <- 256L
 # Centring pays once a person's choices say much about their coefficients.
 min_tasks_to_centre <- 4
 
+# Other draws are flipped as the old ones were, and are not yet centred.
 with_draws <- function(model, draws) {
-  model["draws"] <- list(as_draws(draws %||% default_draws, model))
-  model$centres <- NULL
+  signs <- model$draws$signs
+  model["draws"] <- list(draw_settings(as_draws(draws %||% default_draws, model)))
+  model <- with_signs(model, signs)
   is_default <- is_number(draws) && draws == default_draws
   model$unused_draws <- if (!is_simulated(model) && !is_default) draws
   model
+}
+
+with_signs <- function(model, signs) {
+  if (!is.null(model$draws)) model$draws$signs <- if (any(signs < 0)) signs
+  model
+}
+
+# The draws as the user stated them, without what a fit has added.
+draw_settings <- function(draws) {
+  if (!is.null(draws)) draws[c("centres", "signs")] <- NULL
+  draws
 }
 
 as_draws <- function(draws, model) {
@@ -70,24 +89,32 @@ matrix_draws <- function(values, model) {
   draws
 }
 
-is_centred <- function(model) identical(model$draws$kind, "centred")
-
 draws_fields <- function(model) {
   draws <- model$draws
   list(
     draws_kind = draws$kind, draws = draws$n, seed = draws$seed, drop = draws$drop,
-    scramble = draws$scramble, draws_matrix = draws$values, centres = model$centres
+    scramble = draws$scramble, draws_matrix = draws$values, centres = draws$centres,
+    signs = draws$signs
   )
-}
-
-# The model with draws that represent the population, which centred ones do not.
-with_population_draws <- function(model) {
-  if (!is_centred(model)) {
-    return(model)
-  }
-  with_draws(model, draws_sobol(max(model$draws$n, default_draws), model$draws$seed))
 }
 
 describe_draws <- function(draws) {
   if (draws$kind == "matrix") paste(counted(draws$n, "given draw"), "per person") else format(draws)
 }
+
+# A model with the same draws as another flips them as that does, so that the two likelihoods are
+# equal at equal parameters.
+with_flips_of <- function(model, other) {
+  signs <- other$draws$signs
+  if (is.null(signs) || !identical(draw_settings(model$draws), draw_settings(other$draws))) {
+    return(model)
+  }
+  flipped <- parameter_names(model) %in% parameter_names(other)[signs < 0]
+  signs <- rep(1, length(flipped))
+  for (column in spread_columns(model$parameters)) {
+    signs[column] <- if (flipped[column[1]]) -1 else 1
+  }
+  with_signs(model, signs)
+}
+
+is_simulated <- function(model) model$dimensions + model$task_dimensions > 0

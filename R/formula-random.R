@@ -50,38 +50,3 @@ term_correlated <- function(correlation, terms, distributions) {
   }
   terms %in% if (isTRUE(correlation)) random else correlation
 }
-
-# The signs that make every standard deviation and every diagonal entry of a Cholesky factor
-# positive. All parameters that multiply one draw flip together, unless one is held away from zero.
-positive_signs <- function(model, estimate) {
-  parameters <- model$parameters
-  signs <- rep(1, length(estimate))
-  held <- parameters$name %in% names(model$fixed) & estimate != 0
-  for (column in spread_columns(parameters)) {
-    if (estimate[column[1]] < 0 && !any(held[column])) {
-      signs[column] <- -1
-    }
-  }
-  signs
-}
-
-# The sets of parameters that multiply one draw each, led by the standard deviation or diagonal.
-spread_columns <- function(parameters) {
-  spreads <- which(parameters$role %in% "spread")
-  draws <- paste(parameters$class, parameters$dimension)[spreads]
-  lapply(unique(draws), function(draw) spreads[draws == draw])
-}
-
-# A model with the same draws as another flips them as that does, so that the two likelihoods are
-# equal at equal parameters.
-with_flips_of <- function(model, other) {
-  if (is.null(other$signs) || !identical(model$draws, other$draws)) {
-    return(model)
-  }
-  flipped <- parameter_names(model) %in% parameter_names(other)[other$signs < 0]
-  model$signs <- rep(1, length(flipped))
-  for (column in spread_columns(model$parameters)) {
-    model$signs[column] <- if (flipped[column[1]]) -1 else 1
-  }
-  model
-}

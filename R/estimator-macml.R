@@ -1,17 +1,24 @@
 # Fitting by MACML. Such a fit also has `guard`: the number of Solow-Joe `factors` at the
 # estimates, how many of them were `guarded`, and how many events were `remote` in the tail.
 
+# See estimator.R for the fields.
+composite_estimator <- function() {
+  list(
+    objective = "Composite log-likelihood", criteria = c("Composite AIC", "Composite BIC"),
+    full = FALSE, uses_draws = FALSE,
+    check = check_composite, climb = maximise, complete = complete_composite, refine = identity,
+    covariance = composite_covariance, loglik = composite_loglik, summarise = composite_summary,
+    cautions = find_rough_approximation
+  )
+}
+
 # Whether a model, or the model of a fit, is estimated by composite likelihood.
 is_composite <- function(x) {
   model <- if (inherits(x, "gochoice")) as_fit(x)$model else x
   inherits(model, "choice_model") && identical(model$estimator$kind, "macml")
 }
 
-# Returns the model, unless it asks for MACML and cannot have it.
 check_composite <- function(model) {
-  if (!is_composite(model)) {
-    return(model)
-  }
   distributions <- model$statement$term_distributions
   other <- which(!distributions %in% c("", "normal"))[1]
   if (!is.na(other)) {
@@ -27,17 +34,13 @@ check_composite <- function(model) {
     )
   }
   model_call(model, "macml_check")
-  model
 }
 
 # The draws play no part in the fit, and are centred once for posteriors.
-fit_composite <- function(model, start, ...) {
-  fit <- new_fit(model, maximise(model, start, ...))
-  fit$model$signs <- NULL # no draws had to be flipped
-  fit$guard <- model_call(fit$model, "macml_counts", list(at = fit$coefficients))
-  if (is_centred(model)) {
-    fit$model <- centre_at(fit$model, fit$coefficients)
-  }
+complete_composite <- function(fit) {
+  model <- with_signs(fit$model, NULL) # no draws had to be flipped
+  fit$guard <- model_call(model, "macml_counts", list(at = fit$coefficients))
+  fit$model <- integration_of(model)$adapt(model, fit$coefficients)
   fit
 }
 
@@ -45,8 +48,8 @@ is_pairwise <- function(model) {
   is_composite(model) && has_tastes(model) && any(model$design$layout$person_tasks > 1)
 }
 
-# Returns `type`, if it is a valid covariance for the fit.
-check_composite_covariance <- function(fit, type) {
+composite_covariance <- function(fit, type) {
+  type <- type %||% "robust"
   if (type != "robust" && is_pairwise(fit$model)) {
     abort(
       c(

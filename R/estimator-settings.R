@@ -67,15 +67,11 @@ as_estimator <- function(estimator) {
   )
 }
 
-# What selects the estimator in a call of the core.
+# What selects the estimator in a call of the core: its kind, and settings such as `macml_seed`.
 estimator_fields <- function(estimator) {
-  if (identical(estimator$kind, "macml")) {
-    list(
-      estimator = "macml", macml_components = estimator$components,
-      macml_pairs = estimator$max_pairs, macml_seed = estimator$seed,
-      macml_literal = estimator$literal
-    )
-  }
+  settings <- unclass(estimator)[-1]
+  names(settings) <- sprintf("%s_%s", estimator$kind, names(settings))
+  c(list(estimator = estimator$kind), settings)
 }
 
 #' @export

@@ -1,9 +1,5 @@
 # The design of a written-out model: data with a row per task, as the script's inputs.
 
-# As in a model frame, what is given beside the data becomes a column, and so follows its rows.
-beside_available <- "(available)"
-beside_weights <- "(weights)"
-
 script_frame <- function(data, availabilities = NULL, weights = NULL, arg = "data") {
   frame <- as_plain_frame(data, arg)
   beside <- function(values, arg) {
@@ -17,26 +13,31 @@ script_frame <- function(data, availabilities = NULL, weights = NULL, arg = "dat
     values
   }
   if (is_names(availabilities)) {
-    frame[[beside_available]] <- take_columns(frame, availabilities)
+    frame[[available_column]] <- take_columns(frame, availabilities)
   } else if (!is.null(availabilities)) {
-    frame[[beside_available]] <- beside(availabilities, "availabilities")
+    frame[[available_column]] <- beside(availabilities, "availabilities")
   }
   if (!is.null(weights)) {
     values <- if (is_string(weights)) find_column(frame, weights) else beside(weights, "weights")
-    frame[[beside_weights]] <- values
+    frame[[weights_column]] <- values
   }
   frame
+}
+
+without_added_columns <- function(frame) {
+  frame[!names(frame) %in% c(available_column, weights_column)]
 }
 
 is_names <- function(x) is.character(x) && is.null(dim(x))
 
 take_columns <- function(data, names) {
-  frame_of(lapply(stats::setNames(nm = names), find_column, data = data), .row_names_info(data, 0L))
+  columns <- lapply(stats::setNames(nm = names), find_column, data = data)
+  frame_of(columns, row_names = .row_names_info(data, 0L))
 }
 
 # The columns from which the availabilities were taken, if they were.
 availability_names <- function(frame) {
-  given <- frame[[beside_available]]
+  given <- frame[[available_column]]
   names <- colnames(given)
   same <- function(name) isTRUE(all(given[, name, drop = TRUE] == frame[[name]], na.rm = TRUE))
   if (length(names) > 0 && all(names %in% names(frame)) && all(vapply(names, same, NA))) names
@@ -45,14 +46,14 @@ availability_names <- function(frame) {
 # `script` is from read_script(). The data need no `id` or `choice` column if that is NULL.
 script_design <- function(script, frame, id, choice) {
   layout <- wide_layout(
-    frame, id, choice, script$codes, frame[[beside_available]], frame[[beside_weights]]
+    frame, id, choice, script$codes, frame[[available_column]], frame[[weights_column]]
   )
   layout$alternatives <- script$alternatives
-  warn_misordered(colnames(frame[[beside_available]]), script$alternatives)
+  warn_misordered(colnames(frame[[available_column]]), script$alternatives)
   columns <- lapply(stats::setNames(nm = script$columns), numeric_column, data = frame)
   layout <- without_incomplete_tasks(script, layout, columns)
   if (!is.null(choice)) {
-    check_once_per_person(script, layout, columns, frame)
+    check_once_per_person(script, layout, columns)
   }
   list(layout = layout, columns = script_inputs(script, layout, columns))
 }
@@ -139,24 +140,23 @@ without_incomplete_tasks <- function(script, layout, columns) {
   kept
 }
 
-check_once_per_person <- function(script, layout, columns, frame) {
+check_once_per_person <- function(script, layout, columns) {
   fix <- "Indicators enter once per person, so the columns that they read need one value each."
   for (name in script$indicator_columns) {
     check_constant(layout, columns[[name]], name, "person", fix)
   }
-  if (!is.null(frame[[beside_weights]]) && length(c(script$draws, script$indicators)) > 0) {
-    fix <- "A mixed or hybrid model needs one weight per person."
-    check_constant(layout, numeric_column(frame, beside_weights), "weights", "person", fix)
-  }
 }
 
 #' @export
-design_for.gochoice_script_model <- function(model, newdata, choice = FALSE) {
+read_new_data.gochoice_script_model <- function(model, newdata) {
+  with_fitted_availabilities(model, script_frame(newdata, arg = "newdata"))
+}
+
+#' @export
+design_for.gochoice_script_model <- function(model, data, choice = FALSE) {
   spec <- model$spec
-  frame <- with_fitted_availabilities(model, script_frame(newdata, arg = "newdata"))
-  script <- read_script(spec, frame)
-  id <- if (!is.null(spec$id) && has_column(frame, spec$id)) spec$id
-  script_design(script, frame, id, if (choice) spec$choice)
+  id <- if (!is.null(spec$id) && has_column(data, spec$id)) spec$id
+  script_design(read_script(spec, data), data, id, if (choice) spec$choice)
 }
 
 # What the core's operation "script" returns, with the `source` and the choices' `codes`.
@@ -170,8 +170,8 @@ read_script <- function(spec, frame, parameters = NULL) {
 # New data without availabilities take them from the same columns as the fit did, or else from the
 # fit's own rows, where they are those.
 with_fitted_availabilities <- function(model, frame) {
-  fitted <- model$data[[beside_available]]
-  if (!is.null(frame[[beside_available]]) || is.null(fitted)) {
+  fitted <- model$data[[available_column]]
+  if (!is.null(frame[[available_column]]) || is.null(fitted)) {
     return(frame)
   }
   names <- availability_names(model$data)
@@ -208,4 +208,17 @@ fitted_rows <- function(model, frame) {
   }
   enough <- length(rows) == nrow(model$data) || length(shown) == length(keys)
   if (!anyNA(rows) && enough && all(vapply(shown, agrees, NA))) rows
+}
+
+# Runs an operation on a script's text, and raises the mistake that it finds.
+script_call <- function(operation, source, fields = list()) {
+  result <- core_call(operation, c(list(script = source), fields))
+  if (!is.null(result$problem)) {
+    abort(result$problem, "script", line = result$line, column = result$column)
+  }
+  result
+}
+
+column_names_for_core <- function(data) {
+  if (!is.null(data)) as_utf8(as.character(names(data)[!is.na(names(data))]))
 }

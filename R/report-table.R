@@ -119,7 +119,8 @@ measure_cells <- function(fits) {
 }
 
 fit_criteria <- function(fit) {
-  names <- c(objective_name(fit), paste0(if (is_composite(fit)) "Composite ", c("AIC", "BIC")))
+  estimator <- estimator_of(fit$model)
+  names <- c(estimator$objective, estimator$criteria)
   stats::setNames(c(fit$loglik, stats::AIC(fit), stats::BIC(fit)), names)
 }
 

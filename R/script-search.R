@@ -11,11 +11,12 @@ nearby_starts <- 7L
 nearby_tolerance <- 0.03 # in standard errors
 
 # One draw is tried before the fit, since the likelihood itself can bear an infinite utility.
-fit_written_out <- function(model) {
+#' @export
+find_maximum.gochoice_script_model <- function(model) {
   start <- starting_values(model)
   check_script_start(model, start, thorough = FALSE)
   withCallingHandlers(
-    if (may_be_rough(model)) fit_rough(model, start) else fit_from(model, start),
+    if (may_be_rough(model)) climb_rough(model, start) else climb(model, start),
     gochoice_not_finite = function(condition) check_script_start(model, start, thorough = TRUE)
   )
 }
@@ -38,35 +39,36 @@ check_script_start <- function(model, start, thorough) {
 
 # Utilities that split into coefficients times data are fitted exactly as a formula's are.
 may_be_rough <- function(model) {
-  plain_draws <- is_simulated(model) && !is_centred(model) && !is_composite(model)
+  plain_draws <- is_simulated(model) && estimator_of(model)$uses_draws &&
+    !integration_of(model)$adaptive
   plain_draws && model$method == "btrda" && count_nearby_starts(model) > 1 &&
     !model_call(model, "script_splits")$splits
 }
 
 count_nearby_starts <- function(model) model$control[["starts"]] %||% nearby_starts
 
-fit_rough <- function(model, start) {
+climb_rough <- function(model, start) {
   run <- maximise(model, start, stop_rule = "gradient", tolerance = 0.5, confirm = FALSE)
   if (run$status %in% c("iteration_limit", "runaway")) {
-    return(new_fit(model, run))
+    return(run)
   }
-  climb <- function(from) join_runs(run, maximise(model, from, nearby = TRUE))
+  go_on <- function(from) join_runs(run, maximise(model, from, nearby = TRUE))
   rough <- run$spread / model$draws$n / length(model$design$layout$persons) > rough_error^2
-  spreads <- names(start) %in% read_script(model$spec, NULL)$spreads
+  spreads <- signed_spreads(model)
   crossed <- rough & spreads & run$estimate * start < 0
-  run <- climb(ifelse(crossed, -run$estimate, run$estimate))
+  run <- go_on(ifelse(crossed, -run$estimate, run$estimate))
   nearby <- if (rough && run$converged) nearby_maxima(model, run, spreads)
   best <- match(1L, nearby$starts$optimum)
   if (isTRUE(best > 1)) {
-    run <- climb(nearby$estimates[, best])
+    run <- go_on(nearby$estimates[, best])
   }
   run$starts <- nearby$starts
-  new_fit(model, run)
+  run
 }
 
 # The run's own maximum, and those reached from around it without a change in the spreads' signs.
 nearby_maxima <- function(model, run, spreads) {
-  steps <- restless_directions(run, !parameter_names(model) %in% names(model$fixed))
+  steps <- influential_directions(run, !is_held(model))
   if (is.null(steps)) {
     return(NULL)
   }
@@ -90,7 +92,7 @@ nearby_maxima <- function(model, run, spreads) {
 
 # Steps of one standard error, as columns. The first are those in which persons' scores are largest
 # against the curvature, where a few persons pull the maximum furthest.
-restless_directions <- function(run, free) {
+influential_directions <- function(run, free) {
   covariance <- if (any(free)) positive_inverse(-run$hessian[free, free, drop = FALSE]) else NA
   if (anyNA(covariance)) {
     return(NULL)

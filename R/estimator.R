@@ -1,0 +1,56 @@
+# What differs between estimators. A model holds only an estimator's settings, so that it can be
+# saved; generic code asks this object what to do.
+#
+#   objective       what is maximised, in words
+#   criteria        the names of its AIC and BIC
+#   full            whether that is the likelihood, so that its ratios and criteria are the usual
+#   uses_draws      whether it depends on the model's draws
+#   check           refuses a model that it cannot fit
+#   climb           maximises from a start, and gives the run
+#   complete        adds its own parts to every new fit
+#   refine          improves the fit that the user is to get
+#   covariance      the type of covariance for a fit, given the one asked for or NULL
+#   loglik          what logLik() gives
+#   summarise       adds its own parts to a summary
+#   cautions        its findings about a fit: see findings.R
+
+estimator_of <- function(model) {
+  switch(model$estimator$kind,
+    msl = likelihood_estimator(),
+    macml = composite_estimator()
+  )
+}
+
+likelihood_estimator <- function() {
+  list(
+    objective = "Log-likelihood", criteria = c("AIC", "BIC"), full = TRUE, uses_draws = TRUE,
+    check = nothing,
+    climb = function(model, ...) integration_of(model)$climb(model, ...),
+    complete = identity, refine = raise_draws,
+    covariance = function(fit, type) {
+      type %||% if (is.null(fit$model$design$layout$weights)) "hessian" else "robust"
+    },
+    loglik = function(fit) {
+      structure(fit$loglik, df = sum(is_free(fit)), nobs = stats::nobs(fit), class = "logLik")
+    },
+    summarise = function(summary, fit) {
+      summary$simulation_error <- if (is_simulated(fit$model)) simulation_error(fit)
+      c(summary, goodness_of_fit(fit))
+    },
+    cautions = nothing
+  )
+}
+
+goodness_of_fit <- function(fit) {
+  null <- null_loglik(fit$model$design$layout)
+  choices <- fit[["choice_loglik"]] %||% fit$loglik
+  list(
+    null_loglik = null, rho_squared = 1 - choices / null,
+    adjusted_rho_squared = 1 - (choices - sum(is_free(fit))) / null,
+    aic = stats::AIC(fit), bic = stats::BIC(fit)
+  )
+}
+
+has_chi_squared_ratios <- function(fit) {
+  estimator_of(fit$model)$full && is.null(fit$model$design$layout$weights)
+}

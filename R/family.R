@@ -1,0 +1,69 @@
+# A family gives the probability of an outcome from its predictors. Its formula is in the core, in
+# gocore/family. What differs between families in R is a field of one object, as in glm().
+
+# By the name that `kernel` or the core gives them.
+families <- function() {
+  list(
+    logit = new_family, nested = nested_family, unscaled = nested_family, probit = probit_family,
+    "independent probit" = probit_family, heteroscedastic = heteroscedastic_family
+  )
+}
+
+# What `kernel` may be.
+kernels <- c("logit", "probit", "independent probit", "heteroscedastic")
+
+family_of <- function(model) families()[[model$statement$kernel %||% "logit"]]()
+
+#' A family; by default the logit
+#'
+#' @param label,variety Its name in a title, and a word that goes before that.
+#' @param statement A function of the design and the model's arguments that gives the fields for
+#'   the core.
+#' @param roles,start The roles of its own parameters, and a function of the model that gives their
+#'   starting values. For a choice, those make the errors independent and alike.
+#' @param unit The size of its coefficients, against those of its pilot: see pilot.R.
+#' @param pilot The fields of its statement that the pilot keeps. Without any, that is a logit.
+#' @param takes_draws Whether its own probabilities are simulated.
+#' @param answers Which of "utility", "remove" and "like" it can give: utilities, and scenarios with
+#'   fewer alternatives or new ones.
+#' @param adapt A function that checks a formula's design for the family, and returns it.
+#' @param check_terms,separation Functions that look for terms that cannot be estimated, before the
+#'   fit and after it: see estimable.R and estimable-separation.R.
+#' @param findings,cautions Functions of a fit that give findings: see findings.R. The first are
+#'   those that explain why a parameter has no clear maximum.
+#' @noRd
+new_family <- function(label = "logit", variety = NULL, statement = nothing, roles = NULL,
+                       start = nothing, unit = 1, pilot = NULL, takes_draws = FALSE,
+                       answers = c("utility", "remove", "like"), adapt = identity,
+                       check_terms = check_identified, separation = find_separation,
+                       findings = nothing, cautions = nothing) {
+  mget(names(formals(new_family)))
+}
+
+# `start` with the family's own parameters at their starting values.
+with_family_start <- function(start, model) {
+  family <- family_of(model)
+  start[model$parameters$role %in% family$roles] <- family$start(model) %||% numeric()
+  start
+}
+
+# What a family with parameters for each alternative tells the core.
+labelled_statement <- function(kernel, design, ...) {
+  list(kernel = kernel, labels = design$layout$alternatives, reference = design$reference, ...)
+}
+
+is_mixed <- function(model) {
+  any(nzchar(model$statement$term_distributions)) ||
+    (model$dimensions > 0 && !family_of(model)$takes_draws)
+}
+
+# Whether persons differ in something unobserved that lasts over their tasks.
+has_tastes <- function(model) model$classes > 1 || length(model$random) > 0 || is_mixed(model)
+
+check_answers <- function(model, answer) {
+  family <- family_of(model)
+  if (!answer %in% family$answers) {
+    lacks <- c(utility = "utilities", remove = "alternatives to remove")
+    abort(paste0("This ", family$label, " model has no ", lacks[[answer]], "."), "unsupported")
+  }
+}

@@ -1,0 +1,139 @@
+#' State a model without fitting it
+#'
+#' Takes the arguments of [estimate()] and returns the model, which `estimate(model)` fits and
+#' [loglik()] evaluates at any parameters.
+#'
+#' @inheritParams estimate
+#' @return An object of class `choice_model`. Printing it lists the parameters.
+#' @examples
+#' d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
+#' model <- choice_model(chosen ~ cost + time | 0, d, random = c(time = "normal"), draws = 128)
+#' model
+#' loglik(model, at = c(cost = -0.4, time = -0.06, sd.time = 0.02))
+#' estimate(model)
+#' @export
+choice_model <- function(formula, data, reference = NULL, random = NULL, correlation = FALSE,
+                         wtp_space = NULL, classes = 1, membership = NULL, nests = NULL,
+                         kernel = "logit", estimator = "msl", draws = 1000,
+                         start = NULL, fixed = NULL, method = "btrda", control = choice_control()) {
+  arguments <- list(
+    formula = formula, reference = reference, random = random, correlation = correlation,
+    wtp_space = wtp_space, classes = classes, membership = membership, nests = nests,
+    kernel = kernel
+  )
+  state_formula(arguments, data, design_rules(), draws, estimator, start, fixed, method, control)
+}
+
+state_formula <- function(arguments, data, rules, ...) {
+  check_count(arguments$classes, arg = "classes")
+  price <- if (!is.null(arguments$wtp_space)) check_string(arguments$wtp_space, "wtp_space")
+  if (!is.null(arguments$membership) && arguments$classes == 1) {
+    abort(
+      "`membership` gives the shares of latent classes: set `classes` to 2 or more.", "argument"
+    )
+  }
+  arguments$kernel <- check_choice(arguments$kernel, kernels, "kernel")
+  data <- as_choice_data(data)
+  design <- formula_design(
+    arguments$formula, data, arguments$reference, arguments$membership, price, rules
+  )
+  formula_model(design, data, arguments, ...)
+}
+
+# `arguments` are those of choice_model() that state the model, and perhaps a `variant` with further
+# settings of its family. `...` go to new_model().
+formula_model <- function(design, data, arguments, ...) {
+  if (is.null(design$layout$chosen)) {
+    abort("The formula needs the choice column on its left, as in `chosen ~ cost`.", "formula")
+  }
+  formulas <- c("formula", "membership")
+  arguments[formulas] <- lapply(arguments[formulas], formula_call)
+  family <- stated_family(arguments)
+  design$terms <- with_price_term(design, arguments$wtp_space)
+  design <- family$adapt(design)
+  terms <- design$terms
+  if (nrow(terms) == 0) {
+    abort("The formula has no term and no constants, so there is nothing to estimate.", "formula")
+  }
+  distributions <- term_distributions(arguments$random, terms$name, arguments$wtp_space)
+  statement <- list(
+    term_names = terms$name, term_columns = terms$column, term_alternatives = terms$alternative,
+    term_distributions = distributions,
+    term_correlated = term_correlated(arguments$correlation, terms$name, distributions),
+    price = match(arguments$wtp_space %||% NA, terms$name, 0L), classes = arguments$classes,
+    membership_names = design$membership$name, membership_columns = design$membership$column,
+    scale_names = design$scale$name, scale_columns = design$scale$column
+  )
+  statement <- c(statement, family$statement(design, arguments))
+  new_model("gochoice_formula_model", design, data, statement, ..., arguments = arguments)
+}
+
+stated_family <- function(arguments) {
+  nested <- !is.null(arguments$nests)
+  if (nested && arguments$kernel != "logit") {
+    abort("`nests` needs `kernel = \"logit\"`.", "argument")
+  }
+  families()[[if (nested) "nested" else arguments$kernel]]()
+}
+
+# In WTP space the price is a generic term, whether or not the formula lists it.
+with_price_term <- function(design, price) {
+  terms <- design$terms
+  if (is.null(price)) {
+    return(terms)
+  }
+  column <- which(names(design$columns) == price)
+  if (any(terms$column %in% column & terms$alternative > 0)) {
+    abort(
+      paste0("In WTP space the price ", quoted(price), " must be in the formula's first part."),
+      "formula"
+    )
+  }
+  if (price %in% terms$name) {
+    return(terms)
+  }
+  terms <- rbind(terms, list(name = price, column = column[1], alternative = 0L, part = 1L))
+  terms <- terms[order(terms$part > 0, terms$name != price), ]
+  rownames(terms) <- NULL
+  terms
+}
+
+#' @export
+respecify.gochoice_formula_model <- function(model, changes) {
+  recipe <- model$design$recipe
+  arguments <- model$arguments
+  for (name in c("formula", "membership")[lengths(arguments[c("formula", "membership")]) > 0]) {
+    arguments[[name]] <- in_environment(arguments[[name]], recipe$environment)
+  }
+  check_names(names(changes), c(stating_arguments, "data", "estimator"), "argument")
+  restated <- intersect(names(changes), stating_arguments)
+  arguments[restated] <- changes[restated]
+  data <- changes[["data"]] %||% model$data
+  state_formula(arguments, data, recipe$rules, estimator = changes$estimator %||% model$estimator)
+}
+
+stating_arguments <- c(
+  "formula", "reference", "random", "correlation", "wtp_space", "classes", "membership", "nests",
+  "kernel"
+)
+
+#' @export
+model_inputs.gochoice_formula_model <- function(model) {
+  recipe <- model$design$recipe
+  setdiff(unlist(lapply(recipe$variables, `[[`, "inputs")), recipe$roles$alt)
+}
+
+#' @export
+coefficient_distributions.gochoice_formula_model <- function(model) {
+  stats::setNames(model$statement$term_distributions, model$statement$term_names)
+}
+
+#' @export
+tested_variables.gochoice_formula_model <- function(model) {
+  statement <- model$statement
+  variables <- c("(Intercept)", names(model$design$columns))[statement$term_columns + 1]
+  never_zero <- c(which(distribution_sign(statement$term_distributions) != 0), statement$price)
+  variables[variables %in% variables[never_zero]] <- NA
+  parameters <- model$parameters
+  variables[ifelse(parameters$role %in% c("mean", "spread"), parameters$term, NA_integer_)]
+}

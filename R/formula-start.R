@@ -1,0 +1,84 @@
+# Starting values for a formula, all from its pilot: see pilot.R.
+
+#' @export
+default_start.gochoice_formula_model <- function(model) {
+  parameters <- model$parameters
+  start <- stats::setNames(numeric(nrow(parameters)), parameters$name)
+  start <- with_family_start(start, model)
+  pilot <- examine_pilot(model)
+  if (is.null(pilot$coefficients)) {
+    return(start)
+  }
+  terms <- term_starts(model, pilot)
+  means <- parameters$role == "mean"
+  own_draw <- vapply(spread_columns(parameters), `[`, 0L, 1)
+  # Classes start apart, as they are alike at a saddle point.
+  apart <- (parameters$class[means] - (model$classes + 1) / 2) / model$classes
+  start[means] <- terms$mean[parameters$term[means]] + apart * terms$step[parameters$term[means]]
+  start[own_draw] <- terms$spread[parameters$term[own_draw]]
+  if (length(pilot$shared) > 0) {
+    start[parameters$role %in% family_of(model)$roles] <- pilot$shared
+  }
+  start
+}
+
+# Checks that the terms can be estimated. Unless the model is its own pilot, it gives each term's
+# `unit`, the coefficient at which it moves utilities by about 1, and the pilot's `coefficients` and
+# `shared` family parameters if the model has a use for them.
+examine_pilot <- function(model) {
+  pilot <- pilot_of(model)
+  terms <- seq_along(pilot$statement$term_names)
+  at_zero <- model_call(pilot, "hessian", list(at = c(0 * terms, family_of(pilot)$start(model))))
+  information <- -at_zero$hessian
+  family_of(model)$check_terms(model, information, is.na(held_coefficients(model)))
+  if (is_own_pilot(model)) {
+    return(list())
+  }
+  unit <- sqrt(at_zero$units / abs(diag(information)[terms]))
+  result <- list(unit = ifelse(is.finite(unit), unit, 1))
+  if (!all(parameter_names(model) %in% names(c(model$start, model$fixed)))) {
+    estimate <- fit_pilot(model, pilot)
+    check_signs(model, pilot, estimate)
+    result[c("coefficients", "shared")] <- list(estimate[terms], estimate[-terms])
+  }
+  result
+}
+
+# Each term's starting `mean` and `spread`, and a `step` that changes its mean markedly.
+term_starts <- function(model, pilot) {
+  statement <- model$statement
+  distributions <- statement$term_distributions
+  coefficient <- pilot$coefficients * family_of(model)$unit
+  unit <- pilot$unit * family_of(model)$unit
+  if (statement$price > 0) {
+    scale <- starting_scale(statement, coefficient[statement$price])
+    coefficient <- replace(coefficient / scale, statement$price, scale)
+    unit <- replace(unit / scale, statement$price, scale / 2)
+  }
+  sign <- distribution_sign(distributions)
+  # A coefficient of the wrong sign starts small.
+  coefficient <- ifelse(sign == 0, coefficient, sign * pmax(sign * coefficient, unit / 20))
+  width <- c(uniform = sqrt(3), triangular = sqrt(6))[distributions]
+  lognormal <- lognormal_sign(distributions) != 0
+  list(
+    mean = ifelse(lognormal, log(abs(coefficient)), coefficient),
+    spread = ifelse(lognormal, 0.5, unit / 2 * ifelse(is.na(width), 1, width)),
+    step = ifelse(lognormal, 1, coefficient)
+  )
+}
+
+starting_scale <- function(statement, price_coefficient) {
+  if (!(price_coefficient < 0)) {
+    abort(
+      c(
+        paste0(
+          "In preference space the coefficient of ", quoted(statement$term_names[statement$price]),
+          " is ", signif(price_coefficient, 3), ", so a higher price does not deter."
+        ),
+        "WTP space needs a price with a negative effect. Check the column and its sign."
+      ),
+      "sign"
+    )
+  }
+  -price_coefficient
+}

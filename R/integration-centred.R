@@ -1,0 +1,95 @@
+# Estimation with centred draws. The nodes stay fixed while the optimiser runs, so that it sees a
+# smooth function with an exact gradient, and are centred again between runs.
+
+rough_draws <- 128L
+max_centrings <- 30L
+
+# Centres suit parameters this many standard errors from where they were fitted.
+centring_reach <- 3
+
+centred_integration <- function() {
+  list(
+    adaptive = TRUE, climb = climb_centred, adapt = centre_at, suits = is_near,
+    for_point = centre_on_grid,
+    population = function(model) {
+      with_draws(model, draws_sobol(max(model$draws$n, default_draws), model$draws$seed))
+    }
+  )
+}
+
+climb_centred <- function(model, start, nearby = FALSE, ...) {
+  reach <- centring_reach / 2
+  default <- model
+  default$method <- "btrda"
+  rough <- if (nearby) list(estimate = start) else approach_optimum(default, start)
+  default$draws$centres <- rough$centres %||% model$draws$centres
+  run <- climb_and_centre(
+    default, rough$estimate, reach,
+    nearby = TRUE, pilot_draws = rough_draws, spread_limit = 4, ...
+  )
+  if (model$method == "btrda") {
+    return(if (nearby) run else join_runs(rough, run))
+  }
+  # Another method takes its own path from the start, on the same nodes.
+  model$draws$centres <- run$centres
+  own <- maximise(model, start, nearby = nearby, ...)
+  if (is_settled(own, run$estimate, reach)) {
+    return(c(own, run["centres"]))
+  }
+  join_runs(own, climb_and_centre(model, own$estimate, reach, nearby = TRUE, ...))
+}
+
+# Comes near the optimum with few draws and a loose tolerance.
+approach_optimum <- function(model, start) {
+  model$draws$n <- min(model$draws$n, rough_draws)
+  model$control$step <- NULL
+  reach <- 2 * centring_reach
+  climb_and_centre(model, start, reach, stop_rule = "gradient", tolerance = 0.5, confirm = FALSE)
+}
+
+# Centres and maximises in turn, until a run moves no estimate by more than `reach` standard errors.
+climb_and_centre <- function(model, start, reach, ...) {
+  runs <- NULL
+  for (round in seq_len(max_centrings)) {
+    model <- centre_at(model, start)
+    run <- maximise(model, start, ...)
+    runs <- join_runs(runs, run)
+    settled <- run$status != "drifted" && is_settled(run, start, reach)
+    if (settled || run$status %in% c("iteration_limit", "runaway")) {
+      break
+    }
+    start <- run$estimate
+  }
+  if (!settled && runs$status %in% c("converged", "drifted")) {
+    runs[c("converged", "status", "message")] <- list(
+      FALSE, "stalled", "the estimates still move each time the draws are centred; use more draws"
+    )
+  }
+  c(runs, list(centres = model$draws$centres))
+}
+
+is_settled <- function(run, start, reach) {
+  information <- run[["outer"]] %||% diag(0, length(start))
+  all(abs(run$estimate - start) <= reach * rough_errors(information))
+}
+
+centre_at <- function(model, at, ...) {
+  model$draws$centres <- model_call(model, "centre", list(at = at, ...))$centres
+  model
+}
+
+is_near <- function(fit, at) {
+  !is.null(fit$model$draws$centres) &&
+    all(abs(at - fit$coefficients) <= centring_reach * rough_errors(-fit$hessian))
+}
+
+# Centres afresh at a point near `at` that small changes in `at` do not move. The grid's spacing is
+# a power of 2 near half of each parameter's error, times a constant that keeps round numbers off
+# the cells' edges.
+centre_on_grid <- function(model, at) {
+  plain <- with_draws(model, draws_sobol(16))
+  errors <- 1 / sqrt(diag(model_call(plain, "gradient", list(at = at))$outer))
+  spacing <- 2^round(log2(errors)) / exp(1)
+  model$draws$centres <- NULL
+  centre_at(model, ifelse(is.finite(spacing) & spacing > 0, spacing * round(at / spacing), at))
+}

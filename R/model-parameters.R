@@ -1,0 +1,120 @@
+# The parameter table, `model$parameters`. It has a row per parameter, from every front end:
+#
+#   name
+#   role        "mean", "spread" (a standard deviation or an entry of a Cholesky factor),
+#               "membership", one of a family's own, or "other" where the front end cannot tell
+#   term        the formula's term that it belongs to, or 0
+#   class       its latent class, or 0 if classes share it
+#   dimension   the draw that a spread multiplies, or 0
+
+parameter_table <- function(described) {
+  frame_of(list(
+    name = described$parameters, role = described$parameter_roles,
+    term = described$parameter_terms, class = described$parameter_classes,
+    dimension = described$parameter_dimensions
+  ))
+}
+
+parameter_names <- function(model) model$parameters$name
+
+is_held <- function(model) parameter_names(model) %in% names(model$fixed)
+
+has_known_roles <- function(model) !any(model$parameters$role == "other")
+
+# The spreads that keep the sign with which they are estimated, although it means nothing.
+signed_spreads <- function(model) {
+  model$parameters$role == "spread" & model$parameters$dimension == 0
+}
+
+# Named values for some or all of a model's parameters. A fit stands for the estimates that the
+# model shares with it, and an unnamed vector must have them all.
+as_parameters <- function(values, model, arg) {
+  known <- parameter_names(model)
+  if (inherits(values, "gochoice")) {
+    values <- as_fit(values, arg)$coefficients
+    values <- values[names(values) %in% known]
+  }
+  if (length(values) == 0) {
+    return(NULL)
+  }
+  if (is.null(names(values)) && length(values) == length(known)) {
+    names(values) <- known
+  }
+  if (!is.numeric(values) || is.null(names(values)) || anyDuplicated(names(values))) {
+    expected <- paste("a numeric vector with distinct names, or of length", length(known))
+    abort_argument(
+      arg, expected, values, paste0("The parameters are ", quoted(known, limit = 20), ".")
+    )
+  }
+  check_names(names(values), known, paste0("parameter in `", arg, "`"))
+  if (!all(is.finite(values))) {
+    abort(
+      paste0("`", arg, "` is not finite for ", quoted(names(values)[!is.finite(values)]), "."),
+      "argument"
+    )
+  }
+  stats::setNames(as.double(values), names(values))
+}
+
+# The signs that make every standard deviation and every diagonal entry of a Cholesky factor
+# positive. All parameters that multiply one draw flip together, unless one is held away from zero.
+positive_signs <- function(model, estimate) {
+  signs <- rep(1, length(estimate))
+  held <- is_held(model) & estimate != 0
+  for (column in spread_columns(model$parameters)) {
+    if (estimate[column[1]] < 0 && !any(held[column])) {
+      signs[column] <- -1
+    }
+  }
+  signs
+}
+
+# The sets of parameters that multiply one draw each, led by the standard deviation or diagonal.
+spread_columns <- function(parameters) {
+  spreads <- which(parameters$dimension > 0)
+  draws <- paste(parameters$class, parameters$dimension)[spreads]
+  lapply(unique(draws), function(draw) spreads[draws == draw])
+}
+
+lognormal_sign <- function(distributions) {
+  (distributions == "lognormal") - (distributions == "-lognormal")
+}
+
+# The sign to which each distribution confines its coefficient, or 0.
+distribution_sign <- function(distributions) {
+  lognormal_sign(distributions) + (distributions %in% c("censored", "truncated"))
+}
+
+# Each term's typical coefficient if its mean is fixed, and otherwise NA. In WTP space that is
+# unknown until the scale is, so it counts as 0.
+held_coefficients <- function(model) {
+  statement <- model$statement
+  is_mean <- model$parameters$role == "mean"
+  if (!any(is_mean & is_held(model))) {
+    return(rep(NA_real_, length(statement$term_names)))
+  }
+  means <- model$parameters[is_mean, ]
+  values <- model$fixed[means$name]
+  values <- as.vector(tapply(unname(values), means$term, mean))
+  sign <- lognormal_sign(statement$term_distributions)
+  values <- ifelse(sign == 0, values, sign * exp(values))
+  if (statement$price > 0) {
+    values <- values * -(seq_along(values) == statement$price)
+  }
+  values
+}
+
+# Names from names, or from positions among `all`; by default every one that is `allowed`.
+pick_parameters <- function(picked, all, allowed = all, what = "parameter",
+                            arg = deparse1(substitute(picked))) {
+  if (is.null(picked)) {
+    return(allowed)
+  }
+  if (is.numeric(picked) && length(picked) > 0 && all(picked %in% seq_along(all))) {
+    return(check_names(unique(all[picked]), allowed, what))
+  }
+  if (!is.character(picked) || length(picked) == 0) {
+    abort_argument(arg, "the names or positions of parameters", picked)
+  }
+  check_names(unique(picked), allowed, what)
+}

@@ -1,0 +1,65 @@
+# A model is a plain list:
+#
+#   format       the version of this structure: see model-format.R
+#   design       its `layout` (see layout.R) and `columns`
+#   data         the data that the layout's rows refer to
+#   statement    the fields that state the model to the core
+#   parameters   see model-parameters.R
+#   random, dimensions, task_dimensions, classes, indicators   as the core describes the model
+#   draws        see model-integration.R
+#   estimator, start, fixed, method, control   how to fit it
+#
+# Each front end, or way of stating a model, is a subclass with methods for the generics below.
+
+# `newdata` in the form of the model's own data.
+read_new_data <- function(model, newdata) UseMethod("read_new_data")
+
+# The design of such data.
+design_for <- function(model, data, choice = FALSE) UseMethod("design_for")
+
+# The columns of the data that the model reads.
+model_inputs <- function(model) UseMethod("model_inputs")
+
+# By coefficient: "" if it is not random, else its distribution's name or "unknown".
+coefficient_distributions <- function(model) UseMethod("coefficient_distributions")
+
+# For each parameter, the variable that drops out when it and its fellows are zero, or NA.
+tested_variables <- function(model) UseMethod("tested_variables")
+
+# All parameters' starting values, given those that are `fixed`.
+default_start <- function(model) UseMethod("default_start")
+
+# The run of the optimiser that ends at the best maximum found.
+find_maximum <- function(model) UseMethod("find_maximum")
+
+# The model again, with some of the arguments that stated it changed.
+respecify <- function(model, changes) UseMethod("respecify")
+
+# The fit as the user gets it. An adapter may add what its package's scripts read.
+present_fit <- function(model, fit) UseMethod("present_fit")
+
+#' @export
+present_fit.choice_model <- function(model, fit) fit
+
+with_settings <- function(model, start = model$start, fixed = model$fixed, method = model$method,
+                          control = model$control) {
+  if (inherits(start, "gochoice")) {
+    model <- with_flips_of(model, as_model(start))
+  }
+  model[c("start", "fixed", "method", "control")] <- list(
+    as_parameters(start, model, "start"), as_parameters(fixed, model, "fixed"),
+    check_choice(method, optimisers), as_control(control)
+  )
+  model
+}
+
+# A model, or the model of a fit.
+as_model <- function(x, arg = "x") {
+  if (inherits(x, "gochoice")) {
+    return(as_fit(x, arg)$model)
+  }
+  if (!inherits(x, "choice_model")) {
+    abort_argument(arg, "a fit from `estimate()` or a model from `choice_model()`", x)
+  }
+  if (check_format(x)$format < current_format) upgrade_model(x) else x
+}

@@ -1,0 +1,89 @@
+# The one way from new data to a design: which of its tasks are the fit's, and what they weigh.
+
+#' The design of new data for a model
+#'
+#' @param newdata As the user gave them, or `NULL` for the model's own data.
+#' @param choice Whether to read the choices too.
+#' @param paired Whether the caller may pair the tasks with the fit's.
+#' @param weighted Whether the caller needs weights and frequencies. Data without their own then get
+#'   the fit's.
+#' @return A design, with the `data` to whose rows its layout refers.
+#' @noRd
+prepare_data <- function(model, newdata, choice = FALSE, paired = TRUE, weighted = TRUE) {
+  fitted <- model$design
+  if (is.null(newdata)) {
+    return(c(fitted, list(data = model$data)))
+  }
+  data <- withCallingHandlers(read_new_data(model, newdata), gochoice_lacking = function(lack) {
+    if (weighted && lack$role != "available") invokeRestart("muffleMessage")
+  })
+  design <- c(design_for(model, data, choice), list(data = data))
+  counts <- c("weights", "frequency")
+  counts <- counts[weighted & lengths(fitted$layout[counts]) > 0]
+  design$layout <- with_position_marks(design, model, newdata, paired || length(counts) > 0)
+  for (role in counts[lengths(design$layout[counts]) == 0]) {
+    design$layout[[role]] <- inherited_counts(model, data, design$layout, role)
+  }
+  design
+}
+
+# A layout is `renumbered` if its task ids cannot be trusted to be the fit's, and `shuffled` if its
+# values show that.
+with_position_marks <- function(design, model, newdata, paired) {
+  layout <- design$layout
+  layout$by_position <- ids_are_positions(design, newdata)
+  resized <- count_positions(layout) != count_positions(model$design$layout)
+  layout$renumbered <- layout$by_position && (resized || is_reordered(newdata, model$data))
+  layout$shuffled <- paired && layout$by_position && !resized &&
+    is_shuffled(design$data, model$data, roles_of(model$data)$task)
+  layout
+}
+
+# Data without roles number their tasks by row. Wide and imported data may have been numbered so.
+ids_are_positions <- function(design, newdata) {
+  roles <- roles_of(design$data)
+  if (is.null(roles)) {
+    return(TRUE)
+  }
+  numbered <- !is.null(roles$wide) && !roles$task %in% roles$wide$others
+  ids <- design$layout$task_ids %||% design$layout$tasks
+  (numbered || is_imported(newdata)) && setequal(as_label(ids), as_label(seq_along(ids)))
+}
+
+count_positions <- function(layout) length(layout$tasks) + (layout$dropped$count %||% 0)
+
+# From the column that held the fit's, else from the fit's own tasks, else NULL.
+inherited_counts <- function(model, frame, layout, role) {
+  name <- Find(function(name) has_column(frame, name), count_columns(model, role))
+  values <- if (!is.null(name)) numeric_column(frame, name)[task_rows(layout)]
+  if (!is.null(values) && all(is.finite(values) & values >= 0) && any(values > 0)) {
+    return(values)
+  }
+  fitted <- model$design$layout
+  tasks <- match(task_keys(layout), task_keys(fitted))
+  known <- !anyNA(tasks) && !layout$renumbered
+  outcome <- if (known) "its tasks take the fit's" else "its tasks count equally"
+  inform(paste0("`newdata` has no usable ", role, ", so ", outcome, "."), "lacking", role = role)
+  if (known && layout$shuffled) {
+    warn_shuffled(paste("the fit's", role))
+  }
+  if (known) fitted[[role]][tasks]
+}
+
+# The declared column and, for weights given as a vector, any that holds the same numbers.
+count_columns <- function(model, role) {
+  data <- model$data
+  name <- roles_of(data)[[role]] %||% weights_column
+  if (!identical(name, weights_column) || !has_column(data, name)) {
+    return(name)
+  }
+  held <- as.double(data[[name]])
+  same <- vapply(data, function(x) is.numeric(x) && identical(as.double(x), held), NA)
+  c(name, if (length(unique(held)) > 1) names(data)[same])
+}
+
+# The same for a task whether or not its number restarts for each person in this part of the data.
+task_keys <- function(layout) {
+  persons <- if (layout$panel) as_label(layout$persons)[person_of_task(layout)]
+  paste(persons, as_label(layout$task_ids %||% layout$tasks), sep = "\r")
+}
