@@ -28,7 +28,7 @@ anova.gochoice <- function(object, ..., vcov = NULL, test = "Chisq") {
     return(wald_table(answering_fit(object), vcov))
   }
   if (!is.null(vcov)) {
-    abort("`vcov` applies to the Wald tests of one fit, not to a likelihood ratio.", "argument")
+    abort("argument", "`vcov` applies to the Wald tests of one fit, not to a likelihood ratio.")
   }
   ratio_table(list(object, ...), "anova()")
 }
@@ -78,11 +78,8 @@ check_same_choices <- function(fits) {
   })
   if (!all(vapply(facts, function(x) isTRUE(all.equal(x, facts[[1]], tolerance = 1e-10)), NA))) {
     abort(
-      c(
-        "The fits must be to the same choices, among the same alternatives.",
-        "If one dropped tasks for missing values, drop them from the others too."
-      ),
-      "not_comparable"
+      "not_comparable", "The fits must be to the same choices, among the same alternatives.",
+      "If one dropped tasks for missing values, drop them from the others too."
     )
   }
 }
@@ -90,11 +87,8 @@ check_same_choices <- function(fits) {
 ratio_test <- function(smaller, larger) {
   if (!has_chi_squared_ratios(larger)) {
     abort(
-      c(
-        "With sampling weights the likelihood ratio is not chi-squared.",
-        "Use a Wald test: `anova(fit)`, `lmtest::waldtest()` or `car::linearHypothesis()`."
-      ),
-      "unsupported"
+      "unsupported", "With sampling weights the likelihood ratio is not chi-squared.",
+      "Use a Wald test: `anova(fit)`, `lmtest::waldtest()` or `car::linearHypothesis()`."
     )
   }
   df <- sum(is_free(larger)) - sum(is_free(smaller))
@@ -109,7 +103,7 @@ ratio_test <- function(smaller, larger) {
     "The larger model fits worse, so it is not at its maximum or does not nest the other."
   }
   if (!is.null(doubt)) {
-    warn(doubt, "not_nested")
+    warn("not_nested", doubt)
   }
   p_value <- if (is.null(doubt)) stats::pchisq(statistic, df, lower.tail = FALSE) else NA
   list(df = df, statistic = statistic, p_value = p_value)

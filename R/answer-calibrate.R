@@ -59,7 +59,7 @@ checked_shares <- function(shares, alternatives) {
   check_names(names(shares), alternatives, "alternative in `shares`")
   lacking <- setdiff(alternatives, names(shares))
   if (length(lacking) > 0) {
-    abort(paste0("`shares` needs a share for ", quoted(lacking), "."), "argument")
+    abort("argument", paste0("`shares` needs a share for ", quoted(lacking), "."))
   }
   stats::setNames(as.vector(shares[alternatives]) / sum(shares), alternatives)
 }
@@ -78,14 +78,12 @@ constant_shifts <- function(model, constants, offered) {
   }
   if (ncol(shifts) != sum(offered) - 1 || ncol(shifts) == 0) {
     abort(
-      c(
-        paste0(
-          "Calibrating ", counted(sum(offered), "share"), " needs ",
-          counted(sum(offered) - 1, "constant"), ", not ", ncol(shifts), "."
-        ),
-        "Fit a model with constants. For written-out utilities, name them in `constants`."
+      "unsupported",
+      paste0(
+        "Calibrating ", counted(sum(offered), "share"), " needs ",
+        counted(sum(offered) - 1, "constant"), ", not ", ncol(shifts), "."
       ),
-      "unsupported"
+      "Fit a model with constants. For written-out utilities, name them in `constants`."
     )
   }
   shifts + 0
@@ -112,11 +110,8 @@ close_gaps <- function(gaps, at, shifts) {
     at <- at - part * step
   }
   abort(
-    c(
-      "No constants give these shares.",
-      "An alternative cannot have a larger share than that of the tasks that offer it."
-    ),
-    "calibration"
+    "calibration", "No constants give these shares.",
+    "An alternative cannot have a larger share than that of the tasks that offer it."
   )
 }
 

@@ -67,7 +67,7 @@ check_price <- function(model, price) {
   check_coefficients(model, check_string(price), "price")
   expected <- model$arguments$wtp_space %||% price
   if (price != expected) {
-    abort(paste0("In this model's WTP space, `price` must be ", quoted(expected), "."), "argument")
+    abort("argument", paste0("In this model's WTP space, `price` must be ", quoted(expected), "."))
   }
   price
 }

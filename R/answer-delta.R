@@ -21,7 +21,7 @@ delta_method <- function(fit, expression, ...) {
   fit <- answering_fit(fit)
   known <- uncertainty(fit, ...)
   expression <- tryCatch(expression, error = function(cause) {
-    abort(c(conditionMessage(cause), "Put `expression` in quotes, or after ~."), "argument")
+    abort("argument", conditionMessage(cause), "Put `expression` in quotes, or after ~.")
   })
   single <- is.function(expression) || is.call(expression)
   items <- if (single) list(expression) else as.list(expression)
@@ -37,10 +37,10 @@ delta_method <- function(fit, expression, ...) {
 
 value_labels <- function(values, label) {
   if (!is.numeric(values) || length(values) == 0) {
-    abort(paste0("`expression` must give numbers, not ", described(values), "."), "argument")
+    abort("argument", paste0("`expression` must give numbers, not ", described(values), "."))
   }
   if (!all(is.finite(values))) {
-    abort("`expression` is not finite at the estimates.", "not_finite")
+    abort("not_finite", "`expression` is not finite at the estimates.")
   }
   if (length(values) == 1 && nzchar(label)) {
     return(label)
@@ -58,7 +58,7 @@ arithmetic_names <- c(
 arithmetic_function <- function(item, parameters) {
   code <- read_expression(item, parameters)
   if (sum(all.names(code) %in% arithmetic_names) > 300) {
-    abort("`expression` has over 300 operations. Give a function instead.", "argument")
+    abort("argument", "`expression` has over 300 operations. Give a function instead.")
   }
   check_arithmetic(code, parameters)
   scope <- list2env(mget(c(arithmetic_names, "pi"), asNamespace("stats"), inherits = TRUE),
@@ -66,7 +66,7 @@ arithmetic_function <- function(item, parameters) {
   label <- if (is.character(item)) item else deparse1(code)
   function(at) {
     value <- tryCatch(suppressWarnings(eval(code, as.list(at), scope)), error = function(cause) {
-      abort(paste0("Cannot compute ", quoted(label), ": ", conditionMessage(cause)), "argument")
+      abort("argument", paste0("Cannot compute ", quoted(label), ": ", conditionMessage(cause)))
     })
     stats::setNames(value, label)
   }
@@ -86,7 +86,7 @@ read_expression <- function(item, parameters) {
     return(as.name(item))
   }
   tryCatch(str2lang(item), error = function(cause) {
-    abort(c(paste0("Cannot read ", quoted(item), " as one expression."), backtick_hint), "argument")
+    abort("argument", paste0("Cannot read ", quoted(item), " as one expression."), backtick_hint)
   })
 }
 
@@ -101,11 +101,9 @@ check_arithmetic <- function(code, parameters) {
   }
   if (!is_number(code)) {
     abort(
-      c(
-        paste0("`expression` may hold only arithmetic, not ", quoted(deparse1(code)), "."),
-        if (is_call_to(code, ":")) backtick_hint else "For anything else, give a function."
-      ),
-      "argument"
+      "argument",
+      paste0("`expression` may hold only arithmetic, not ", quoted(deparse1(code)), "."),
+      if (is_call_to(code, ":")) backtick_hint else "For anything else, give a function."
     )
   }
 }

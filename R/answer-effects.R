@@ -88,11 +88,9 @@ effect_step <- 1e-6
 response <- function(known, lever, proportional, summarise) {
   if (!is.numeric(lever$values)) {
     abort(
-      c(
-        paste0("Column ", quoted(lever$variable), " is not numeric, so it has no slope."),
-        "`marginal_effects()` compares its levels."
-      ),
-      "unsupported"
+      "unsupported",
+      paste0("Column ", quoted(lever$variable), " is not numeric, so it has no slope."),
+      "`marginal_effects()` compares its levels."
     )
   }
   values <- lever$values[lever$rows]
@@ -129,11 +127,9 @@ check_smooth <- function(lever, targets, at) {
 
 abort_no_slope <- function(variable) {
   abort(
-    c(
-      paste0("The utilities jump at some values of ", quoted(variable), ", so there is no slope."),
-      "Use `scenario()` for a change of a given size."
-    ),
-    "unsupported"
+    "unsupported",
+    paste0("The utilities jump at some values of ", quoted(variable), ", so there is no slope."),
+    "Use `scenario()` for a change of a given size."
   )
 }
 
@@ -174,11 +170,11 @@ losing_alternative <- function(known, lever) {
   }
   if (length(moved) != 1) {
     abort(
+      "unsupported",
       paste0(
         "Diversion needs a numeric attribute of one alternative, and ", quoted(lever$variable),
         " is not one."
-      ),
-      "unsupported"
+      )
     )
   }
   moved

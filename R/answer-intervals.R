@@ -40,11 +40,8 @@ uncertainty <- function(fit, method = c("delta", "krinsky-robb", "fieller", "non
   known$method <- check_choice(method, c("delta", "krinsky-robb", "fieller", "none"))
   if (known$method == "fieller" && !ratio) {
     abort(
-      c(
-        "Fieller's interval needs a ratio whose denominator is the same for everyone.",
-        "Use it in `wtp()` with a fixed price coefficient, or use `method = \"krinsky-robb\"`."
-      ),
-      "unsupported"
+      "unsupported", "Fieller's interval needs a ratio whose denominator is the same for everyone.",
+      "Use it in `wtp()` with a fixed price coefficient, or use `method = \"krinsky-robb\"`."
     )
   }
   covariance <- if (known$method != "none") chosen_covariance(fit, vcov)
@@ -83,7 +80,7 @@ given_covariance <- function(fit, vcov) {
   covariance <- array(0, dim(fit$hessian), dimnames(fit$hessian))
   covariance[free, free] <- vcov[free, free]
   if (any(diag(covariance) < 0, na.rm = TRUE)) {
-    abort("`vcov` has a negative variance.", "argument")
+    abort("argument", "`vcov` has a negative variance.")
   }
   covariance
 }
@@ -167,7 +164,7 @@ fieller_answer <- function(known, estimate, error, slopes, denominator) {
   z2 <- critical_value(known)^2
   leading <- 1 - z2 * sum(relative * spread)
   if (leading <= 0) {
-    warn("Fieller's interval is unbounded: the price coefficient is not significant.", "unbounded")
+    warn("unbounded", "Fieller's interval is unbounded: the price coefficient is not significant.")
     return(interval_frame(estimate, error, -Inf, Inf))
   }
   tilt <- z2 * drop(slopes %*% spread)
@@ -195,7 +192,7 @@ answering_fit <- function(x) {
   calibrated <- inherits(x, "gochoice_calibrated")
   fit <- as_fit(if (calibrated) x$fit else x)
   if (!fit$optimisation$converged) {
-    warn("The fit did not converge, so do not rely on what is derived from it.", "convergence")
+    warn("convergence", "The fit did not converge, so do not rely on what is derived from it.")
   }
   if (calibrated) {
     fit$calibration <- list(fit = fit, map = x$map)

@@ -67,12 +67,10 @@ quiet_control <- function(control) {
 warn_unconverged <- function(failed, what, consequence) {
   if (any(failed)) {
     warn(
-      c(
-        paste0(sum(failed), " of ", length(failed), " ", what, " reached no single maximum."),
-        consequence,
-        "A parameter that rests on few persons is the usual cause."
-      ),
-      "convergence"
+      "convergence",
+      paste0(sum(failed), " of ", length(failed), " ", what, " reached no single maximum."),
+      consequence,
+      "A parameter that rests on few persons is the usual cause."
     )
   }
 }
@@ -80,7 +78,7 @@ warn_unconverged <- function(failed, what, consequence) {
 converged_replicates <- function(x) {
   replicates <- x$replicates[!is.na(x$replicates[, 1]), , drop = FALSE]
   if (nrow(replicates) < 2) {
-    abort("Fewer than two of the bootstrap fits converged.", "convergence")
+    abort("convergence", "Fewer than two of the bootstrap fits converged.")
   }
   replicates
 }
@@ -89,7 +87,7 @@ converged_replicates <- function(x) {
 bootstrap_replicates <- function(x, fit) {
   calibration <- fit[["calibration"]]
   if (!identical(x$coefficients, (calibration$fit %||% fit)$coefficients)) {
-    abort("`method` is the bootstrap of another fit.", "argument")
+    abort("argument", "`method` is the bootstrap of another fit.")
   }
   replicates <- t(converged_replicates(x))
   if (is.null(calibration)) {
@@ -162,8 +160,8 @@ person_folds <- function(model, folds, seed) {
   fold <- by_first_task(layout, values[task_rows(layout)])
   if (anyNA(fold) || length(unique(fold)) < 2) {
     abort_data(
-      paste0("Column ", quoted(folds), " must give every person a fold, and name two or more."),
-      "folds"
+      "folds",
+      paste0("Column ", quoted(folds), " must give every person a fold, and name two or more.")
     )
   }
   check_constant(layout, match(values, unique(values)), folds, "person", "A person is in one fold.")

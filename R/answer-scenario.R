@@ -98,25 +98,22 @@ check_money <- function(fit, price) {
   shared <- c(terms_sharing_price(fit$model, price), fit$model$design$scale$name)
   if (length(shared) > 0) {
     abort(
-      c(
-        paste0("The marginal utility of money also depends on ", quoted(shared), "."),
-        "Welfare from log-sums needs a model in which the price has one coefficient."
-      ),
-      "unsupported"
+      "unsupported", paste0("The marginal utility of money also depends on ", quoted(shared), "."),
+      "Welfare from log-sums needs a model in which the price has one coefficient."
     )
   }
   if (ratio_moments(fit, price) == 0) {
-    abort(no_mean_words(price, "the change in welfare has no mean"), c("no_mean", "unsupported"))
+    abort(c("no_mean", "unsupported"), no_mean_words(price, "the change in welfare has no mean"))
   }
   if (likes_paying(fit, price)) {
-    abort(wrong_price_words(price), c("price", "unsupported"))
+    abort(c("price", "unsupported"), wrong_price_words(price))
   }
 }
 
 # What predict() gives with `interval = TRUE`.
 prediction_intervals <- function(fit, target, type, ...) {
   if (type == "choice") {
-    abort("A predicted choice has no interval. Ask for `type = \"probability\"`.", "unsupported")
+    abort("unsupported", "A predicted choice has no interval. Ask for `type = \"probability\"`.")
   }
   known <- uncertainty(fit, ...)
   layout <- target$layout

@@ -62,11 +62,8 @@ scenario_design <- function(model, data, like) {
 check_like <- function(model, like) {
   if (is.null(model$design$terms) || !"like" %in% family_of(model)$answers) {
     abort(
-      c(
-        "`like` works only for logit and nested logit models stated by a formula.",
-        "In other models a new alternative needs a utility or an error variance of its own."
-      ),
-      "unsupported"
+      "unsupported", "`like` works only for logit and nested logit models stated by a formula.",
+      "In other models a new alternative needs a utility or an error variance of its own."
     )
   }
   old <- model$design$layout$alternatives
@@ -105,11 +102,11 @@ withdraw <- function(layout, remove) {
   emptied <- which(colSums(layout$rows) == 0)
   if (length(emptied) > 0) {
     abort_data(
+      "availability",
       paste0(
         "Without ", quoted(remove), ", nothing is left to choose in ",
         some_tasks_words(layout, emptied), "."
-      ),
-      "availability"
+      )
     )
   }
   layout
@@ -133,11 +130,9 @@ warn_relative_terms <- function(design, remaining) {
   }, recipe$variables)
   if (length(relative) > 0) {
     warn(
-      c(
-        paste0(quoted(names(relative)), " still counts the withdrawn alternative's values."),
-        "To compute it without them, give `scenario()` data that lack that alternative."
-      ),
-      "unfrozen"
+      "unfrozen",
+      paste0(quoted(names(relative)), " still counts the withdrawn alternative's values."),
+      "To compute it without them, give `scenario()` data that lack that alternative."
     )
   }
 }
@@ -155,11 +150,9 @@ keep_same_tasks <- function(layout, other) {
   unknown <- which(!task_keys(other) %in% task_keys(layout))
   if (length(unknown) > 0) {
     abort_data(
-      c(
-        paste0("`newdata` has ", some_tasks_words(other, unknown), ", which the baseline lacks."),
-        "Keep the ids of tasks and persons, or give the data before the change as `baseline`."
-      ),
-      "task"
+      "task",
+      paste0("`newdata` has ", some_tasks_words(other, unknown), ", which the baseline lacks."),
+      "Keep the ids of tasks and persons, or give the data before the change as `baseline`."
     )
   }
   keep_tasks(layout, task_keys(layout) %in% task_keys(other))
@@ -170,11 +163,8 @@ check_alike_weighted <- function(before, after) {
   kinds <- function(layout) lengths(list(layout$weights, layout$frequency)) > 0
   if (any(kinds(before) != kinds(after))) {
     abort_data(
-      c(
-        "Only one of `newdata` and the baseline has weights or frequencies.",
-        "Give both the same column for them, or give `baseline` as data like `newdata`."
-      ),
-      "weights"
+      "weights", "Only one of `newdata` and the baseline has weights or frequencies.",
+      "Give both the same column for them, or give `baseline` as data like `newdata`."
     )
   }
 }
@@ -183,14 +173,12 @@ check_alike_weighted <- function(before, after) {
 warn_other_sample <- function(before, after) {
   if (length(before$tasks) != length(after$tasks)) {
     warn(
-      c(
-        paste0(
-          "`newdata` has ", counted(length(after$tasks), "task"), " and the fit has ",
-          big_number(length(before$tasks)), ", so the change includes that of the sample."
-        ),
-        "Give the data before the change as `baseline`."
+      "baseline",
+      paste0(
+        "`newdata` has ", counted(length(after$tasks), "task"), " and the fit has ",
+        big_number(length(before$tasks)), ", so the change includes that of the sample."
       ),
-      "baseline"
+      "Give the data before the change as `baseline`."
     )
   }
 }

@@ -46,7 +46,7 @@ taste_correlations <- function(fit, terms = NULL, ...) {
   terms <- check_coefficients(fit$model, terms %||% varying_coefficients(fit$model), "terms")
   check_names(terms, fit$model$random, "coefficient that differs between persons")
   if (length(terms) < 2) {
-    abort("Correlations need two or more coefficients that differ between persons.", "unsupported")
+    abort("unsupported", "Correlations need two or more coefficients that differ between persons.")
   }
   pairs <- utils::combn(terms, 2)
   correlations <- taste_function(fit$model, "taste_correlations", pairs)
@@ -86,7 +86,7 @@ wtp <- function(fit, price, terms = NULL, probs = c(0.05, 0.95), ...) {
   warn_about_price(fit, price)
   if (!is.null(model$arguments$wtp_space)) {
     if (price %in% terms) {
-      abort("`terms` must not hold the price, whose coefficient is the scale.", "argument")
+      abort("argument", "`terms` must not hold the price, whose coefficient is the scale.")
     }
     return(describe_tastes(model, uncertainty(fit, ..., ratio = TRUE), terms, probs))
   }
@@ -95,7 +95,7 @@ wtp <- function(fit, price, terms = NULL, probs = c(0.05, 0.95), ...) {
   lacking <- c("mean", "sd")[1:2 > ratio_moments(fit, price)]
   if (length(lacking) > 0) {
     what <- if (length(lacking) == 2) "mean or standard deviation" else "standard deviation"
-    warn(no_mean_words(price, paste("willingness to pay has no", what)), "no_mean")
+    warn("no_mean", no_mean_words(price, paste("willingness to pay has no", what)))
     described[described$statistic %in% lacking, names(interval_frame(0, 0, 0, 0))] <- NA
   }
   described
@@ -104,7 +104,7 @@ wtp <- function(fit, price, terms = NULL, probs = c(0.05, 0.95), ...) {
 other_coefficients <- function(model, price) {
   others <- setdiff(coefficient_names(model), price)
   if (length(others) == 0) {
-    abort("There is nothing to value: the model has no other coefficient.", "unsupported")
+    abort("unsupported", "There is nothing to value: the model has no other coefficient.")
   }
   others
 }
@@ -113,18 +113,16 @@ warn_about_price <- function(fit, price) {
   shared <- terms_sharing_price(fit$model, price)
   if (length(shared) > 0) {
     warn(
-      c(
-        paste0(
-          "The price also enters ", quoted(shared), ". These ratios use the coefficient ",
-          quoted(price), " alone."
-        ),
-        "For the whole marginal utility of money, write the ratio out in `delta_method()`."
+      "price",
+      paste0(
+        "The price also enters ", quoted(shared), ". These ratios use the coefficient ",
+        quoted(price), " alone."
       ),
-      "price"
+      "For the whole marginal utility of money, write the ratio out in `delta_method()`."
     )
   }
   if (likes_paying(fit, price)) {
-    warn(wrong_price_words(price), "price")
+    warn("price", wrong_price_words(price))
   }
 }
 
@@ -137,7 +135,7 @@ wrong_price_words <- function(price) {
 
 varying_coefficients <- function(model) {
   if (length(model$random) == 0) {
-    abort("This model has no random coefficients or latent classes.", "unsupported")
+    abort("unsupported", "This model has no random coefficients or latent classes.")
   }
   model$random
 }

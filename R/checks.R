@@ -45,12 +45,9 @@ check_names <- function(x, known, what, class = "argument") {
   unknown <- unique(x[!x %in% known])
   if (length(unknown) > 0) {
     abort(
-      c(
-        paste0("Unknown ", what, ": ", quoted(unknown), "."),
-        suggestion(unknown[1], known),
-        if (length(known) > 0) paste0("Expected one of ", quoted(known, "or", 20), ".")
-      ),
-      c("unknown_name", class),
+      c("unknown_name", class), paste0("Unknown ", what, ": ", quoted(unknown), "."),
+      suggestion(unknown[1], known),
+      if (length(known) > 0) paste0("Expected one of ", quoted(known, "or", 20), "."),
       names = unknown
     )
   }
@@ -59,8 +56,8 @@ check_names <- function(x, known, what, class = "argument") {
 
 abort_argument <- function(arg, expected, x, hint = NULL) {
   abort(
-    c(paste0("`", arg, "` must be ", expected, ", not ", described(x), "."), hint),
-    "argument",
+    "argument", paste0("`", arg, "` must be ", expected, ", not ", described(x), "."),
+    hint,
     argument = arg
   )
 }

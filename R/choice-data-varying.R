@@ -70,14 +70,12 @@ split_column_names <- function(name, sep, labels) {
   unsplit <- !nzchar(attribute) | !nzchar(alternative)
   if (any(unsplit)) {
     abort_data(
-      c(
-        paste0(
-          "Cannot split ", quoted(name[unsplit], limit = 4), " into an attribute and an ",
-          "alternative at `sep = ", quoted(sep), "`."
-        ),
-        "Set `sep` to what separates them (\"\" for names such as cost1), or check `varying`."
+      "varying",
+      paste0(
+        "Cannot split ", quoted(name[unsplit], limit = 4), " into an attribute and an ",
+        "alternative at `sep = ", quoted(sep), "`."
       ),
-      "varying"
+      "Set `sep` to what separates them (\"\" for names such as cost1), or check `varying`."
     )
   }
   frame_of(list(name = name, attribute = attribute, alternative = alternative))
@@ -119,7 +117,7 @@ check_varying_columns <- function(columns, others) {
     paste0("`varying` names only the alternative ", quoted(columns$alternative[1]), ".")
   }
   if (!is.null(problem)) {
-    abort_data(problem, "varying")
+    abort_data("varying", problem)
   }
 }
 
@@ -130,11 +128,9 @@ check_none_left_out <- function(columns, sep, others) {
   left_out <- intersect(others, expected)
   if (length(left_out) > 0) {
     abort_data(
-      c(
-        paste0("`varying` leaves out ", quoted(left_out), " but has other columns of its kind."),
-        "Add it to `varying`, or remove it from the data if it does not apply."
-      ),
-      "varying"
+      "varying",
+      paste0("`varying` leaves out ", quoted(left_out), " but has other columns of its kind."),
+      "Add it to `varying`, or remove it from the data if it does not apply."
     )
   }
 }

@@ -127,24 +127,22 @@ read_chosen_labels <- function(x, name, alternatives) {
     index <- match(labels, seq_along(alternatives))
     if (!anyNA(index) && length(index) > 0 && !identical(alternatives, sort_labels(alternatives))) {
       numbering <- paste(seq_along(alternatives), "=", encodeString(alternatives, quote = "\""))
-      inform(paste0("Reading ", quoted(name), " as ", listed(numbering), "."), "numbering")
+      inform("numbering", paste0("Reading ", quoted(name), " as ", listed(numbering), "."))
     }
   }
   if (anyNA(index)) {
     unknown <- which(is.na(index))[1]
     abort_data(
-      c(
-        paste0(
-          "Column ", quoted(name), " holds ", quoted(labels[unknown]), " (first in row ",
-          match(unknown, as.integer(chosen)), "), which is not an alternative."
-        ),
-        suggestion(labels[unknown], alternatives[is.na(parse_numbers(alternatives))]),
-        paste0(
-          "Expected ", quoted(alternatives, "or"), ", or a number from 1 to ", length(alternatives),
-          ". Recode it, or set it to NA to drop the task."
-        )
-      ),
       "choice",
+      paste0(
+        "Column ", quoted(name), " holds ", quoted(labels[unknown]), " (first in row ",
+        match(unknown, as.integer(chosen)), "), which is not an alternative."
+      ),
+      suggestion(labels[unknown], alternatives[is.na(parse_numbers(alternatives))]),
+      paste0(
+        "Expected ", quoted(alternatives, "or"), ", or a number from 1 to ", length(alternatives),
+        ". Recode it, or set it to NA to drop the task."
+      ),
       column = name
     )
   }

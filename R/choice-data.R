@@ -83,17 +83,15 @@ declare_long <- function(data, roles) {
   roles$task <- roles$task %||% roles$person
   if (!is.null(roles$alt) && roles$alt %in% c(roles$task, roles$person)) {
     abort(
-      paste0("`task` and `alt` need a column each, but both come from ", quoted(roles$alt), "."),
-      "argument"
+      "argument",
+      paste0("`task` and `alt` need a column each, but both come from ", quoted(roles$alt), ".")
     )
   }
   if (is.null(roles$task) || is.null(roles$alt)) {
     abort(
-      c(
-        "Long data need `task` and `alt`: the columns that identify the task and the alternative.",
-        "For wide data, with a row per task, give `varying` instead."
-      ),
-      "argument"
+      "argument",
+      "Long data need `task` and `alt`: the columns that identify the task and the alternative.",
+      "For wide data, with a row per task, give `varying` instead."
     )
   }
   given <- find_column(data, roles$alt)
@@ -113,11 +111,9 @@ check_choice_data <- function(data) {
   variants <- if (layout$panel && is.character(layout$persons)) case_variants(layout$persons)
   if (length(variants) > 0) {
     warn(
-      c(
-        paste0(quoted(roles$person), " has ids that differ only by case: ", quoted(variants), "."),
-        "They count as different persons. If they are the same, apply `tolower()`."
-      ),
-      "labels"
+      "labels",
+      paste0(quoted(roles$person), " has ids that differ only by case: ", quoted(variants), "."),
+      "They count as different persons. If they are the same, apply `tolower()`."
     )
   }
 }
@@ -167,6 +163,6 @@ check_plain_newdata <- function(newdata, needed, opposite) {
   }
   if (!is.null(problem)) {
     fix <- "Index `newdata` with dfidx(), with the same arguments as the fit's data."
-    abort_data(c(problem, fix), c("index", if (length(lacking) > 0) "unknown_name"))
+    abort_data(c("index", if (length(lacking) > 0) "unknown_name"), problem, fix)
   }
 }

@@ -56,10 +56,10 @@ check_pieces <- function(team, pieces, workers) {
     problem <- paste0(
       "Worker ", workers[failed], " cannot run gochoice: ", trimws(pieces[[failed]])
     )
-    abort(c(problem, "Install the same version on every worker."), "cluster")
+    abort("cluster", problem, "Install the same version on every worker.")
   }
   if (!all(vapply(pieces, inherits, NA, "gochoice_piece"))) {
-    abort("The cluster still held replies to an earlier call. Start a new one.", "cluster")
+    abort("cluster", "The cluster still held replies to an earlier call. Start a new one.")
   }
 }
 
@@ -81,11 +81,8 @@ abort_lost <- function(team, lost) {
   estimate <- if (!is.null(last)) stats::setNames(last * (team$signs %||% 1), team$parameters)
   noun <- if (length(lost) > 1) "workers" else "worker"
   abort(
-    c(
-      paste("Lost the connection to", noun, listed(lost), "of the cluster."),
-      if (!is.null(estimate)) "The error's `estimate` holds the last iterate: start again from it."
-    ),
-    "cluster",
+    "cluster", paste("Lost the connection to", noun, listed(lost), "of the cluster."),
+    if (!is.null(estimate)) "The error's `estimate` holds the last iterate: start again from it.",
     estimate = estimate, workers = lost
   )
 }
@@ -108,7 +105,7 @@ next_piece <- function() {
 accept_share <- function(fields, first_person, first_task, version) {
   installed <- getNamespaceVersion("gochoice")
   if (!identical(version, installed)) {
-    abort(paste0("gochoice is version ", installed, ", not ", version, "."), "cluster")
+    abort("cluster", paste0("gochoice is version ", installed, ", not ", version, "."))
   }
   drop_share()
   model <- core_call("model", fields)

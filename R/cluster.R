@@ -78,7 +78,7 @@ deliver_shares <- function(team, model) {
     list(share_fields(share, team$fields), share$persons[1] - 1, share$tasks[1] - 1, version)
   })
   if (!all(vapply(described, identical, NA, c(model$dimensions, model$task_dimensions)))) {
-    abort("A worker's persons are too few to state the same model. Use fewer workers.", "cluster")
+    abort("cluster", "A worker's persons are too few to state the same model. Use fewer workers.")
   }
 }
 

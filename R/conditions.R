@@ -1,24 +1,19 @@
-# Classed conditions. A message is plain lines of text and is never interpolated, so users' names
-# and labels are safe in it. `class` names the cause; `...` become fields of the condition.
+# Classed conditions. The first argument names the cause. Of the others, unnamed ones are lines of
+# the message and named ones are fields of the condition. A message is never interpolated, so users'
+# names and labels are safe in it.
 
-abort <- function(message, class, ...) {
-  stop(new_condition(message, class, "error", ...))
-}
+abort <- function(.cause, ...) stop(new_condition(.cause, "error", list(...)))
 
-warn <- function(message, class, ...) {
-  warning(new_condition(message, class, "warning", ...))
-}
+warn <- function(.cause, ...) warning(new_condition(.cause, "warning", list(...)))
 
-inform <- function(message, class, ...) {
-  condition <- new_condition(message, class, "message", ...)
-  condition$message <- paste0(condition$message, "\n")
-  message(condition)
-}
+inform <- function(.cause, ...) message(new_condition(.cause, "message", list(...), end = "\n"))
 
-new_condition <- function(.lines, .cause, .type, ...) {
+new_condition <- function(cause, type, parts, end = "") {
+  is_field <- nzchar(names(parts) %||% character(length(parts)))
+  text <- paste0(paste(unlist(parts[!is_field]), collapse = "\n"), end)
   structure(
-    list(message = paste(.lines, collapse = "\n"), call = NULL, ...),
-    class = c(paste0("gochoice_", c(.cause, .type)), .type, "condition")
+    c(list(message = text, call = NULL), parts[is_field]),
+    class = c(paste0("gochoice_", c(cause, type)), type, "condition")
   )
 }
 

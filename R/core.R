@@ -22,13 +22,13 @@ core_call <- function(operation, fields = list(), handle = NULL, progress = FALS
   fields <- as.list(fields)[!vapply(fields, is.null, NA)]
   load_core()
   if (!is.null(handle) && !core_handle_alive(handle)) {
-    abort("The handle was released, or belongs to another R process.", "argument")
+    abort("argument", "The handle was released, or belongs to another R process.")
   }
   line <- if (progress) progress_line()
   if (progress) on.exit(line$clear())
   outcome <- .Call(C_call, operation, fields, handle, line$show, partial)
   if (!is.null(outcome$error) && !(outcome$interrupted && outcome$error == "cancelled")) {
-    abort(outcome$message, outcome$error)
+    abort(outcome$error, outcome$message)
   }
   result <- outcome$fields
   result$handle <- outcome$handle
@@ -52,10 +52,11 @@ load_core <- function() {
     return(invisible())
   }
   if (state == "forked" && Sys.info()[["sysname"]] != "Linux") {
-    abort(c(
+    abort(
+      "unsupported",
       "On this system gochoice cannot run in a fork of an R session that has already used it.",
       "Use `parallel::makeCluster()` or `future::multisession` in place of `mclapply()`."
-    ), "unsupported")
+    )
   }
   check_address_space()
   path <- core_path()
@@ -67,10 +68,10 @@ load_core <- function() {
   }
   problem <- .Call(C_library_load, path)
   if (!is.null(problem)) {
-    abort(c("The core of gochoice did not load.", problem, "Install gochoice again."), "install")
+    abort("install", "The core of gochoice did not load.", problem, "Install gochoice again.")
   }
   problem <- core_call("host", list(ceiling = memory_for_core(), brief = TRUE))$problem
-  if (!is.null(problem)) warn(problem, "kernel")
+  if (!is.null(problem)) warn("kernel", problem)
 }
 
 # Under pkgload::load_all() the core is still in src/.

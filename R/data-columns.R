@@ -1,8 +1,6 @@
 # Finding a column in the user's data frame and reading it as a plain vector.
 
-abort_data <- function(message, class, ...) {
-  abort(message, c(class, "data"), ...)
-}
+abort_data <- function(.cause, ...) abort(c(.cause, "data"), ...)
 
 # Any kind of data frame as a plain one, without its wholly empty rows. Columns are shared with
 # `data`, except a data.table's, which `:=` could later change under a fit.
@@ -19,7 +17,7 @@ as_plain_frame <- function(data, arg = "data") {
     data <- frame_of(lapply(columns, take_rows, kept), row_names = attr(data, "row.names")[kept])
   }
   if (nrow(data) == 0) {
-    abort_data(paste0("`", arg, "` has no rows."), "empty")
+    abort_data("empty", paste0("`", arg, "` has no rows."))
   }
   data
 }
@@ -82,8 +80,8 @@ find_column <- function(data, name) {
   }
   if (length(position) > 1) {
     abort_data(
-      paste0("The data have ", length(position), " columns called ", quoted(name), ". Rename one."),
       "duplicate",
+      paste0("The data have ", length(position), " columns called ", quoted(name), ". Rename one."),
       column = name
     )
   }
@@ -102,17 +100,14 @@ has_column <- function(data, name) {
 abort_unknown_column <- function(data, name) {
   misread <- misread_file(data, name)
   if (!is.null(misread)) {
-    abort_data(c(paste0("The data have no column ", quoted(name), "."), misread), "file",
-      column = name
+    abort_data(
+      "file", paste0("The data have no column ", quoted(name), "."), misread, column = name
     )
   }
   abort_data(
-    c(
-      paste0("The data have no column ", quoted(name), "."),
-      suggestion(name, names(data)),
-      paste0("The columns are ", quoted(names(data), limit = 20), ".")
-    ),
-    "unknown_name",
+    "unknown_name", paste0("The data have no column ", quoted(name), "."),
+    suggestion(name, names(data)),
+    paste0("The columns are ", quoted(names(data), limit = 20), "."),
     column = name
   )
 }
@@ -187,11 +182,11 @@ numeric_column <- function(data, name) {
 
 as_numbers <- function(x, name, data = NULL) {
   if (is_text_column(x) && !all(is.na(x))) {
-    abort_data(text_number_lines(x, name, data, categories = FALSE), "text_number", column = name)
+    abort_data("text_number", text_number_lines(x, name, data, categories = FALSE), column = name)
   }
   if (!is_simple_column(x)) {
     abort_data(
-      paste0(quoted(name), " must be a column of numbers, not ", described(x), "."), "column_type",
+      "column_type", paste0(quoted(name), " must be a column of numbers, not ", described(x), "."),
       column = name
     )
   }

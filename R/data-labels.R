@@ -19,14 +19,12 @@ check_encoding <- function(labels, name) {
   invalid <- !validEnc(labels) | Encoding(labels) == "bytes"
   if (any(invalid)) {
     abort_data(
-      c(
-        paste0(
-          "Column ", quoted(name), " holds text that is not valid in its encoding, such as ",
-          quoted(iconv(labels[invalid][1], "UTF-8", "UTF-8", sub = "byte")), "."
-        ),
-        "Read the file again with its encoding, for example `fileEncoding = \"windows-1252\"`."
-      ),
       "encoding",
+      paste0(
+        "Column ", quoted(name), " holds text that is not valid in its encoding, such as ",
+        quoted(iconv(labels[invalid][1], "UTF-8", "UTF-8", sub = "byte")), "."
+      ),
+      "Read the file again with its encoding, for example `fileEncoding = \"windows-1252\"`.",
       column = name
     )
   }
@@ -138,8 +136,8 @@ with_value_labels <- function(x, name) {
 check_label_column <- function(x, name) {
   if (!is_simple_column(x)) {
     abort_data(
-      paste0("Column ", quoted(name), " must hold labels or numbers, not ", described(x), "."),
       "column_type",
+      paste0("Column ", quoted(name), " must hold labels or numbers, not ", described(x), "."),
       column = name
     )
   }
@@ -170,14 +168,12 @@ check_label_case <- function(labels, name) {
   variants <- case_variants(labels)
   if (length(variants) > 0) {
     abort_data(
-      c(
-        paste0(
-          quoted(name), " has labels that differ only by case, spacing or punctuation: ",
-          quoted(variants), "."
-        ),
-        "Spell them alike, for example with `tolower()`, or give them different names."
-      ),
       "labels",
+      paste0(
+        quoted(name), " has labels that differ only by case, spacing or punctuation: ",
+        quoted(variants), "."
+      ),
+      "Spell them alike, for example with `tolower()`, or give them different names.",
       column = name
     )
   }
@@ -215,14 +211,12 @@ check_present <- function(x, name) {
   if (anyNA(unclass(x))) {
     rows <- which(is.na(x))
     abort_data(
-      c(
-        paste0(
-          "Column ", quoted(name), " is missing in ", if (length(rows) > 1) "rows " else "row ",
-          listed(rows, limit = 5), "."
-        ),
-        "Every row needs its ids: fill them in, or remove rows such as totals and footnotes."
-      ),
       "missing",
+      paste0(
+        "Column ", quoted(name), " is missing in ", if (length(rows) > 1) "rows " else "row ",
+        listed(rows, limit = 5), "."
+      ),
+      "Every row needs its ids: fill them in, or remove rows such as totals and footnotes.",
       column = name, rows = rows
     )
   }
@@ -266,11 +260,8 @@ read_yes_no <- function(x, name, where, class) {
   text <- as_label(plain_values(x, name))
   row <- which(!is.na(text) & !tolower(text) %in% names(yes_no_words))[1]
   abort_data(
-    c(
-      paste0("Column ", quoted(name), " holds ", quoted(text[row]), " in ", where(row), "."),
-      "It must hold TRUE/FALSE, 1/0 or yes/no. Recode it, for example with `==`."
-    ),
-    class,
+    class, paste0("Column ", quoted(name), " holds ", quoted(text[row]), " in ", where(row), "."),
+    "It must hold TRUE/FALSE, 1/0 or yes/no. Recode it, for example with `==`.",
     column = name
   )
 }

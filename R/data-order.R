@@ -26,20 +26,15 @@ is_shuffled <- function(new, old, counter = NULL) {
 
 warn_shuffled <- function(what) {
   warn(
-    c(
-      paste0("The new data's rows are in another order, but get ", what, " by position."),
-      "Keep the rows in the order of the fit's data."
-    ),
-    "shuffled"
+    "shuffled", paste0("The new data's rows are in another order, but get ", what, " by position."),
+    "Keep the rows in the order of the fit's data."
   )
 }
 
 abort_renumbered <- function(fix) {
   abort_data(
-    c(
-      "The tasks of `newdata` are known only by position, and are not the same rows as before.",
-      paste0("Keep all rows in their order, or ", fix, ".")
-    ),
-    "task"
+    "task",
+    "The tasks of `newdata` are known only by position, and are not the same rows as before.",
+    paste0("Keep all rows in their order, or ", fix, ".")
   )
 }

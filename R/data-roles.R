@@ -38,7 +38,7 @@ roles_within <- function(roles, columns) {
   for (role in intersect(names(meaning), names(lacking))) {
     column <- quoted(lacking[[role]])
     text <- paste0("`newdata` has no ", column, ", so ", meaning[[role]], ".")
-    inform(text, "lacking", role = role)
+    inform("lacking", text, role = role)
   }
   roles[setdiff(names(roles), names(lacking))]
 }

@@ -64,11 +64,8 @@ split_formula <- function(side) {
   parts <- c(list(side), parts)
   if (length(parts) > length(part_names)) {
     abort(
-      c(
-        paste("The formula has", length(parts), "parts."),
-        "Expected at most four: `chosen ~ generic | person-level | per-alternative | scale`."
-      ),
-      "formula"
+      "formula", paste("The formula has", length(parts), "parts."),
+      "Expected at most four: `chosen ~ generic | person-level | per-alternative | scale`."
     )
   }
   stats::setNames(parts, part_names[seq_along(parts)])
@@ -101,7 +98,7 @@ part_terms <- function(side, dot) {
     stats::terms.formula(call("~", side), data = columns),
     error = function(error) {
       reason <- conditionMessage(error)
-      abort(paste0("Cannot read ", quoted(deparse1(side)), ": ", reason), "formula")
+      abort("formula", paste0("Cannot read ", quoted(deparse1(side)), ": ", reason))
     }
   )
 }
@@ -113,7 +110,7 @@ check_variable_call <- function(call) {
     "Enter the variable as a term, and hold its coefficient at 1 with `fixed`."
   }
   if (!is.null(fix)) {
-    abort(c(paste0("The formula cannot hold ", quoted(deparse1(call)), "."), fix), "formula")
+    abort("formula", paste0("The formula cannot hold ", quoted(deparse1(call)), "."), fix)
   }
 }
 

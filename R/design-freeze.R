@@ -82,11 +82,11 @@ repeated_rows <- function(layout, call) {
     return(rep(layout$rows[offered], times))
   }
   inform(
+    "frequency",
     paste0(
       quoted(deparse1(call)), " counts each row once, as the frequencies stand for over ",
       big_number(max_repeated_rows), " rows."
-    ),
-    "frequency"
+    )
   )
   NULL
 }
@@ -126,14 +126,12 @@ warn_unfrozen <- function(recipe) {
   labels <- names(Filter(function(variable) isTRUE(variable$unfrozen), recipe$variables))
   if (length(labels) > 0) {
     warn(
-      c(
-        paste0(
-          "The values of ", quoted(labels), " depend on the other rows, so in new data they need ",
-          "not mean what they did in the fit."
-        ),
-        "Use `scale()`, write the constants into the formula, or make it a column of the data."
+      "unfrozen",
+      paste0(
+        "The values of ", quoted(labels), " depend on the other rows, so in new data they need ",
+        "not mean what they did in the fit."
       ),
-      "unfrozen"
+      "Use `scale()`, write the constants into the formula, or make it a column of the data."
     )
   }
 }

@@ -76,12 +76,9 @@ frozen_factors <- function(code) {
 
 abort_no_code <- function(label, fresh, known) {
   abort_data(
-    c(
-      paste0(quoted(label), " has the new level ", quoted(fresh), "."),
-      suggestion(fresh[1], known),
-      paste0("The formula uses the order of the levels, which is known for ", quoted(known), ".")
-    ),
-    "new_level",
+    "new_level", paste0(quoted(label), " has the new level ", quoted(fresh), "."),
+    suggestion(fresh[1], known),
+    paste0("The formula uses the order of the levels, which is known for ", quoted(known), "."),
     column = label
   )
 }

@@ -71,11 +71,9 @@ check_no_outside_columns <- function(scope, rows) {
   outside <- outside_columns(scope, rows)
   if (length(outside) > 0 && rows > 1) {
     abort(
-      c(
-        paste0(quoted(outside[1]), " in the formula has a value per row, but is not a column."),
-        "Add it to the data, and name the column alone in the formula."
-      ),
-      "formula"
+      "formula",
+      paste0(quoted(outside[1]), " in the formula has a value per row, but is not a column."),
+      "Add it to the data, and name the column alone in the formula."
     )
   }
 }

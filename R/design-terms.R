@@ -22,18 +22,16 @@ check_level_count <- function(levels, rows, label) {
   count <- length(levels)
   if (count < 2) {
     abort(
-      paste0(quoted(label), " is always ", quoted(levels), ", so it has no effect. Remove it."),
       "unidentified",
+      paste0(quoted(label), " is always ", quoted(levels), ", so it has no effect. Remove it."),
       parameters = label
     )
   }
   if (count > 100 && (count > 0.9 * rows || 8 * count * rows > default_memory_limit())) {
     abort_data(
-      c(
-        paste0(quoted(label), " has ", counted(count, "level"), ", too many for a column each."),
-        "Leave it out if it is an id, convert it if it holds numbers, or merge its levels."
-      ),
-      "size"
+      "size",
+      paste0(quoted(label), " has ", counted(count, "level"), ", too many for a column each."),
+      "Leave it out if it is an id, convert it if it holds numbers, or merge its levels."
     )
   }
 }
@@ -42,7 +40,7 @@ factor_coding <- function(x, occurs, label, polynomial) {
   levels <- levels(x)[occurs]
   own <- attr(x, "contrasts")
   if (is.numeric(own) && !all(occurs)) {
-    warn(paste(quoted(label), "has an unused level, so its contrasts are ignored."), "contrasts")
+    warn("contrasts", paste(quoted(label), "has an unused level, so its contrasts are ignored."))
     own <- NULL
   }
   template <- factor(levels, levels, ordered = polynomial && is.ordered(x))
@@ -110,15 +108,13 @@ known_levels <- function(x, levels, label, layout) {
   if (length(fresh) > 0) {
     level <- as.character(x[layout$rows[fresh[1]]])
     abort_data(
-      c(
-        paste0(
-          quoted(label), " has the new level ", quoted(level), " in ",
-          task_words(layout, col(layout$rows)[fresh[1]]), "."
-        ),
-        suggestion(level, levels),
-        paste0("The model has coefficients only for ", quoted(levels), ". Recode it.")
-      ),
       "new_level",
+      paste0(
+        quoted(label), " has the new level ", quoted(level), " in ",
+        task_words(layout, col(layout$rows)[fresh[1]]), "."
+      ),
+      suggestion(level, levels),
+      paste0("The model has coefficients only for ", quoted(levels), ". Recode it."),
       column = label
     )
   }
@@ -167,11 +163,8 @@ utility_terms <- function(recipe, blocks) {
   twice <- terms$name[anyDuplicated(terms$name)]
   if (length(twice) > 0) {
     abort(
-      c(
-        paste0("Two coefficients would be called ", quoted(twice), "."),
-        "Enter a variable in the second or the third part but not both, or rename a column."
-      ),
-      "formula"
+      "formula", paste0("Two coefficients would be called ", quoted(twice), "."),
+      "Enter a variable in the second or the third part but not both, or rename a column."
     )
   }
   terms

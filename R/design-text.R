@@ -26,8 +26,8 @@ check_text_input <- function(call, x, name, data) {
   if (is_read_as_number(call, name, numeric_calls) && holds_numbers(plain_values(x, name), name)) {
     sure <- all(code_names(call)$called %in% c(arithmetic_calls, if (is.factor(x)) "as.numeric"))
     lines <- text_number_lines(plain_values(x, name), name, data, categories = TRUE)
-    if (sure) abort_data(lines, "text_number", column = name)
-    warn(lines, "text_number", column = name)
+    if (sure) abort_data("text_number", lines, column = name)
+    warn("text_number", lines, column = name)
   }
 }
 

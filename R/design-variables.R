@@ -89,8 +89,8 @@ evaluate_on_rows <- function(call, inputs, rows, recipe, data) {
   value <- result$value
   if (NROW(value) != length(result$rows) || is.list(value) || is.function(value)) {
     abort(
-      paste0(quoted(deparse1(call)), " must give a value per row, not ", described(value), "."),
-      "formula"
+      "formula",
+      paste0(quoted(deparse1(call)), " must give a value per row, not ", described(value), ".")
     )
   }
   if (is.double(value) && anyNA(value)) {
@@ -130,7 +130,7 @@ abort_evaluation <- function(call, error, recipe, data) {
       abort_unknown_column(data, name)
     }
   }
-  abort(paste0("Cannot compute ", quoted(deparse1(call)), ": ", conditionMessage(error)), "formula")
+  abort("formula", paste0("Cannot compute ", quoted(deparse1(call)), ": ", conditionMessage(error)))
 }
 
 # `categorical` is what the variable was when the model was built, or NULL if that is now.

@@ -53,7 +53,7 @@ formula_design <- function(formula, data, reference = NULL, membership = NULL, a
   recipe$tables <- term_tables(recipe, blocks)
   absences <- absence_notes(recipe$absent)
   if (length(absences) > 0) {
-    inform(absences, "absent")
+    inform("absent", absences)
   }
   assemble_design(recipe, blocks, with_ruled_counts(layout, rules), absences)
 }
@@ -170,8 +170,8 @@ drop_rows <- function(layout, variables, gaps) {
 reference_index <- function(reference, layout) {
   if (length(layout$alternatives) < 2) {
     abort_data(
-      paste0("The data offer only ", quoted(layout$alternatives), ": a choice needs two or more."),
-      "choice"
+      "choice",
+      paste0("The data offer only ", quoted(layout$alternatives), ": a choice needs two or more.")
     )
   }
   if (is.null(reference)) {
@@ -191,16 +191,13 @@ check_added_alternatives <- function(added, recipe, name) {
   terms <- recipe$tables$terms
   if (any(terms$alternative > 0)) {
     abort_data(
-      c(
-        paste0("Column ", quoted(name), " has the new alternative ", quoted(added), "."),
-        suggestion(added[1], recipe$alternatives),
-        paste0(
-          "The model has coefficients per alternative, such as ",
-          quoted(terms$name[terms$alternative > 0][1]), ", and none for a new one. ",
-          "Only a model with generic terms alone can predict it."
-        )
+      "new_level", paste0("Column ", quoted(name), " has the new alternative ", quoted(added), "."),
+      suggestion(added[1], recipe$alternatives),
+      paste0(
+        "The model has coefficients per alternative, such as ",
+        quoted(terms$name[terms$alternative > 0][1]), ", and none for a new one. ",
+        "Only a model with generic terms alone can predict it."
       ),
-      "new_level",
       column = name
     )
   }

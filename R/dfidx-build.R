@@ -181,11 +181,9 @@ leads_with_index <- function(data, levels) {
 numbered_blocks <- function(rows, size) {
   if (size == 0 || size != round(size) || rows %% size != 0) {
     abort(
-      c(
-        paste0("Cannot cut ", counted(rows, "row"), " into tasks with the same alternatives."),
-        "Name the columns that hold the task and the alternative in `idx`."
-      ),
-      "index"
+      "index",
+      paste0("Cannot cut ", counted(rows, "row"), " into tasks with the same alternatives."),
+      "Name the columns that hold the task and the alternative in `idx`."
     )
   }
   rep(seq_len(rows / size), each = size)
@@ -201,11 +199,9 @@ alternatives_by_position <- function(task, levels) {
   }
   if (any(sizes != length(levels))) {
     abort(
-      c(
-        paste0("`levels` has ", length(levels), " names, but not every task has as many rows."),
-        "Name the column that holds the alternative in `idx`."
-      ),
-      "index"
+      "index",
+      paste0("`levels` has ", length(levels), " names, but not every task has as many rows."),
+      "Name the column that holds the alternative in `idx`."
     )
   }
   levels[position]
@@ -226,8 +222,8 @@ typed_index <- function(long, as_factor, levels) {
   incomplete <- vapply(c(first[1], second[1]), anyNA, logical(1))
   if (any(incomplete)) {
     abort(
-      paste0("The index column ", quoted(names(which(incomplete))[1]), " has missing values."),
-      "index"
+      "index",
+      paste0("The index column ", quoted(names(which(incomplete))[1]), " has missing values.")
     )
   }
   names(first)[1] <- long$names[1]
@@ -252,17 +248,15 @@ check_index_unique <- function(index) {
   if (nrow(index) > 0 && attr(groups_of(idx(index, 1), idx(index, 2)), "maxgrpn") > 1) {
     row <- anyDuplicated(data.frame(idx(index, 1), idx(index, 2)))
     abort(
-      c(
-        paste0(
-          "Task ", quoted(idx(index, 1)[row]), " has alternative ", quoted(idx(index, 2)[row]),
-          " more than once."
-        ),
-        paste0(
-          "The columns ", quoted(c(idx_name(index, 1), idx_name(index, 2))),
-          " were taken as the index, and must identify each row. Name the right ones in `idx`."
-        )
+      "index",
+      paste0(
+        "Task ", quoted(idx(index, 1)[row]), " has alternative ", quoted(idx(index, 2)[row]),
+        " more than once."
       ),
-      "index"
+      paste0(
+        "The columns ", quoted(c(idx_name(index, 1), idx_name(index, 2))),
+        " were taken as the index, and must identify each row. Name the right ones in `idx`."
+      )
     )
   }
 }
@@ -293,11 +287,8 @@ as_chosen <- function(x, index, name) {
   once_per_task <- tabulate(x, nlevels(x)) == tasks
   if (nlevels(x) != 2 || !any(once_per_task)) {
     abort(
-      c(
-        paste0("Cannot tell which alternatives column ", quoted(name), " marks as chosen."),
-        paste0("It holds ", quoted(levels(x)), "; expected two values, one of them once per task.")
-      ),
-      "choice"
+      "choice", paste0("Cannot tell which alternatives column ", quoted(name), " marks as chosen."),
+      paste0("It holds ", quoted(levels(x)), "; expected two values, one of them once per task.")
     )
   }
   yes <- which(tolower(levels(x)) %in% c("yes", "true") & once_per_task)

@@ -76,7 +76,7 @@ abort_frame <- function(error, formula, variables) {
       abort_unknown_column(variables, name)
     }
   }
-  abort(paste("Cannot evaluate the formula:", conditionMessage(error)), "formula")
+  abort("formula", paste("Cannot evaluate the formula:", conditionMessage(error)))
 }
 
 # The rows that `action`, such as na.omit(), keeps.
@@ -99,7 +99,7 @@ rows_among <- function(frame, alternatives) {
   among <- (levels(alternative) %in% alternatives)[alternative]
   task <- idx(frame, 1)
   chosen <- as_yes_no(.subset2(frame, 1), names(frame)[1]) %||%
-    abort("`alt.subset` needs a choice on the left of the formula, such as TRUE/FALSE.", "choice")
+    abort("choice", "`alt.subset` needs a choice on the left of the formula, such as TRUE/FALSE.")
   among & task %in% task[which(among & chosen)]
 }
 
@@ -156,8 +156,7 @@ model.matrix.gochoice_dfidx <- function(object, ..., lhs = NULL, rhs = 1, dot = 
   formula <- attr(object, "formula")
   if (is.null(formula)) {
     abort(
-      c("model.matrix() needs a model frame.", "Call model.frame(data, formula) first."),
-      "argument"
+      "argument", "model.matrix() needs a model frame.", "Call model.frame(data, formula) first."
     )
   }
   x <- if (inherits(object, "dfidx_mlogit")) {

@@ -76,11 +76,8 @@ index_position <- function(x) {
   position <- which(vapply(unclass(x), inherits, logical(1), "idx"))
   if (length(position) != 1) {
     abort(
-      c(
-        paste0("Indexed data must have one index column, not ", length(position), "."),
-        "Index the plain data again with dfidx()."
-      ),
-      "index"
+      "index", paste0("Indexed data must have one index column, not ", length(position), "."),
+      "Index the plain data again with dfidx()."
     )
   }
   position
@@ -176,7 +173,7 @@ as_dfidx <- function(x) {
   }
   index <- unclass(attr(x, "index"))
   if (!all(c("chid", "alt") %in% names(index))) {
-    abort(c("The data have lost their index.", "Index them again with dfidx()."), "index")
+    abort("index", "The data have lost their index.", "Index them again with dfidx().")
   }
   take <- function(variables) index[intersect(variables, names(index))]
   index <- new_index(lapply(take(c("chid", "id")), as_task_id), take(c("alt", "group")))

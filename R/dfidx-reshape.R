@@ -28,7 +28,7 @@ index_wide <- function(data, request, varying, sep, choice, ...) {
 wide_columns <- function(data, varying, sep, choice, ...) {
   if (is.null(varying)) {
     if (is.null(choice)) {
-      abort("Wide data need `varying` or `choice` to show what the alternatives are.", "argument")
+      abort("argument", "Wide data need `varying` or `choice` to show what the alternatives are.")
     }
     return(NULL)
   }
@@ -61,11 +61,9 @@ split_varying <- function(columns, sep) {
   }
   if (any(end < 1)) {
     abort(
-      c(
-        paste0("Cannot split ", quoted(columns[end < 1]), " into a variable and an alternative."),
-        paste0("Check `varying`, and that `sep` (now ", quoted(sep), ") is what separates them.")
-      ),
-      "varying"
+      "varying",
+      paste0("Cannot split ", quoted(columns[end < 1]), " into a variable and an alternative."),
+      paste0("Check `varying`, and that `sep` (now ", quoted(sep), ") is what separates them.")
     )
   }
   list(attribute = substr(columns, 1, end), alternative = substring(columns, end + nchar(sep) + 1))
@@ -76,14 +74,12 @@ check_grid_complete <- function(parts) {
   gaps <- which(counts == 0, arr.ind = TRUE)
   if (nrow(gaps) > 0) {
     abort(
-      c(
-        paste0(
-          "`varying` has no column of ", quoted(rownames(counts)[gaps[1, 1]]), " for alternative ",
-          quoted(colnames(counts)[gaps[1, 2]]), "."
-        ),
-        "Add one, with zeros if the variable does not apply to that alternative."
+      "varying",
+      paste0(
+        "`varying` has no column of ", quoted(rownames(counts)[gaps[1, 1]]), " for alternative ",
+        quoted(colnames(counts)[gaps[1, 2]]), "."
       ),
-      "varying"
+      "Add one, with zeros if the variable does not apply to that alternative."
     )
   }
 }
@@ -117,11 +113,9 @@ checked_ranks <- function(rank, ranking, index) {
   wrong <- sorted[is.na(rank[sorted]) | rank[sorted] != sequence(tabulate(ranking[given]))]
   if (length(wrong) > 0) {
     abort(
-      c(
-        paste0("The ranks of task ", quoted(idx(index, 1)[wrong[1]]), " are not 1, 2, 3, ..."),
-        "Ranks may have no ties or gaps. Give NA for an alternative that was not ranked."
-      ),
-      "choice"
+      "choice",
+      paste0("The ranks of task ", quoted(idx(index, 1)[wrong[1]]), " are not 1, 2, 3, ..."),
+      "Ranks may have no ties or gaps. Give NA for an alternative that was not ranked."
     )
   }
   as.integer(rank)

@@ -25,7 +25,7 @@ score_units <- function(fit) {
   by_task <- scores_by_task(model) || !layout$panel
   counts <- person_counts(layout)[if (by_task) person_of_task(layout) else TRUE]
   if (any(counts != round(counts))) {
-    abort("sandwich needs whole frequencies. Use `vcov(fit, type = \"robust\")`.", "unsupported")
+    abort("unsupported", "sandwich needs whole frequencies. Use `vcov(fit, type = \"robust\")`.")
   }
   order <- if (by_task) layout$data_order else seq_along(counts)
   list(by_task = by_task && layout$panel, rows = rep(order, counts[order]), counts = counts)

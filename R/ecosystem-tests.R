@@ -42,7 +42,7 @@ asked_covariance <- function(x, vcov, ...) {
     (names(asked) == "cluster" | !is.null(vcov) | asked %in% covariance_types)
   if (!all(usable)) {
     ignored <- paste0("Ignoring ", quoted(names(asked)[!usable]), " for the standard errors.")
-    warn(c(ignored, "`?vcov.gochoice` has the values that apply."), "ignored")
+    warn("ignored", ignored, "`?vcov.gochoice` has the values that apply.")
   }
   if (any(usable)) do.call(stats::vcov, c(list(as_fit(x)), asked[usable])) else own_covariance(x)
 }
@@ -75,11 +75,9 @@ nested_wald_test <- function(smaller, larger, vcov) {
   if (!any(tested) || sum(tested) != sum(is_free(larger)) - sum(is_free(smaller)) ||
         !drops_out_at_null(smaller, larger, tested)) {
     abort(
-      c(
-        "The Wald test needs one model to be the other with some parameters left out or `fixed`.",
-        "Use `car::linearHypothesis()` for other restrictions."
-      ),
-      "not_comparable"
+      "not_comparable",
+      "The Wald test needs one model to be the other with some parameters left out or `fixed`.",
+      "Use `car::linearHypothesis()` for other restrictions."
     )
   }
   null <- with_family_start(0 * larger$coefficients, larger$model)
@@ -103,11 +101,9 @@ warn_unless_same_model <- function(smaller, larger, null, tested) {
   if (!isTRUE(abs(value - smaller$loglik) <= slack)) {
     values <- listed(paste(names(null), "=", signif(null, 3))[tested])
     warn(
-      c(
-        paste0("The test is of ", values, ", which does not seem to give the smaller model."),
-        "State the restriction with `car::linearHypothesis()`, or compare the fits with `anova()`."
-      ),
-      "not_nested"
+      "not_nested",
+      paste0("The test is of ", values, ", which does not seem to give the smaller model."),
+      "State the restriction with `car::linearHypothesis()`, or compare the fits with `anova()`."
     )
   }
 }
@@ -124,7 +120,7 @@ drops_out_at_null <- function(smaller, larger, tested) {
 # Each of `...` is a fit, or a formula that updates the fit before it.
 fits_in_turn <- function(object, ...) {
   if (...length() == 0) {
-    abort("Give a second fit, or a formula such as `. ~ . - time`, to compare with.", "argument")
+    abort("argument", "Give a second fit, or a formula such as `. ~ . - time`, to compare with.")
   }
   following <- function(fit, other) {
     if (inherits(other, "formula")) stats::update(fit, other) else other

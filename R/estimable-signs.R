@@ -8,7 +8,7 @@ check_signs <- function(model, pilot, coefficients) {
   wrong <- wrong_signs(model, pilot, coefficients)
   clear <- which(abs(wrong$z) > 3 & !wrong$term %in% chosen)
   if (length(clear) > 0) {
-    abort(wrong$text[clear], "sign", parameters = wrong$name[clear])
+    abort("sign", wrong$text[clear], parameters = wrong$name[clear])
   }
 }
 

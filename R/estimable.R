@@ -29,8 +29,8 @@ check_magnitudes <- function(design, information) {
   if (length(extreme) > 0) {
     names <- design$terms$name[extreme]
     abort(
-      paste0("The values of ", quoted(names), " are too large or too small. Rescale them."),
       "not_finite",
+      paste0("The values of ", quoted(names), " are too large or too small. Rescale them."),
       parameters = names
     )
   }
@@ -64,7 +64,7 @@ check_terms_vary <- function(design, information, terms) {
       "Hold it at 0 with `fixed`, or set an attribute to NA for the alternatives that lack it."
     )
   }
-  abort(lines, "unidentified", parameters = names)
+  abort("unidentified", lines, parameters = names)
 }
 
 # A bound on the information that rounding alone could give each term.
@@ -88,15 +88,13 @@ check_not_collinear <- function(design, information, terms) {
   }
   sets <- lapply(sets, function(set) design$terms$name[terms[set]])
   abort(
-    c(
-      paste0(
-        "The terms ", vapply(utils::head(sets, 3), quoted, "", limit = 12), " are collinear: ",
-        "within tasks, one is a combination of the rest."
-      ),
-      if (length(sets) > 3) paste("In all there are", length(sets), "such sets."),
-      "Remove one term of a set, or hold its coefficient at 0 with `fixed`."
-    ),
     c("collinear", "unidentified"),
+    paste0(
+      "The terms ", vapply(utils::head(sets, 3), quoted, "", limit = 12), " are collinear: ",
+      "within tasks, one is a combination of the rest."
+    ),
+    if (length(sets) > 3) paste("In all there are", length(sets), "such sets."),
+    "Remove one term of a set, or hold its coefficient at 0 with `fixed`.",
     parameters = unique(unlist(sets))
   )
 }

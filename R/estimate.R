@@ -72,7 +72,7 @@ estimate <- function(...) {
   given <- ...names() %||% character(...length())
   subject <- c(which(given %in% c("formula", "model", "model_spec")), which(given %in% c("", NA)))
   if (length(subject) == 0) {
-    abort("`estimate()` needs a formula or a model as its first argument.", "argument")
+    abort("argument", "`estimate()` needs a formula or a model as its first argument.")
   }
   UseMethod("estimate", ...elt(subject[1]))
 }
@@ -86,7 +86,7 @@ estimate.formula <- function(formula, data, reference = NULL, random = NULL, cor
                              control = choice_control(), ...) {
   check_no_more(..., known = names(formals(choice_model)))
   if (missing(data)) {
-    abort("`data` is missing: give choice data from `choice_data()`.", "argument")
+    abort("argument", "`data` is missing: give choice data from `choice_data()`.")
   }
   model <- choice_model(
     formula, data, reference, random, correlation, wtp_space, classes, membership, nests, kernel,

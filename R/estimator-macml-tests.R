@@ -73,11 +73,9 @@ check_same_objective <- function(fits, what) {
   })
   if (length(unique(terms)) > 1) {
     abort(
-      c(
-        paste0("`", what, "` cannot compare these composite likelihoods, as their terms differ."),
-        "Fit every model to the same choices with the same `estimator_macml()`."
-      ),
-      "composite"
+      "composite",
+      paste0("`", what, "` cannot compare these composite likelihoods, as their terms differ."),
+      "Fit every model to the same choices with the same `estimator_macml()`."
     )
   }
   TRUE
@@ -85,11 +83,9 @@ check_same_objective <- function(fits, what) {
 
 abort_mixed_objectives <- function(what) {
   abort(
-    c(
-      paste0("`", what, "` cannot compare a composite likelihood with a full likelihood."),
-      "Fit every model with the same `estimator`; `update(fit, estimator = \"msl\")` refits one."
-    ),
-    "composite"
+    "composite",
+    paste0("`", what, "` cannot compare a composite likelihood with a full likelihood."),
+    "Fit every model with the same `estimator`; `update(fit, estimator = \"msl\")` refits one."
   )
 }
 
@@ -167,11 +163,9 @@ nested_point <- function(smaller, larger) {
     isTRUE(abs(loglik(larger, at) - smaller$loglik) <= tolerance * abs(smaller$loglik))
   if (!nested) {
     abort(
-      c(
-        "The composite likelihood-ratio test needs one model to be a restriction of the other.",
-        "State the smaller by leaving out terms of the larger, or by holding some with `fixed`."
-      ),
-      "composite"
+      "composite",
+      "The composite likelihood-ratio test needs one model to be a restriction of the other.",
+      "State the smaller by leaving out terms of the larger, or by holding some with `fixed`."
     )
   }
   at

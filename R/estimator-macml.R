@@ -23,14 +23,12 @@ check_composite <- function(model) {
   other <- which(!distributions %in% c("", "normal"))[1]
   if (!is.na(other)) {
     abort(
-      c(
-        paste0(
-          "MACML needs normal random coefficients, but ",
-          quoted(model$statement$term_names[other]), " is ", distributions[other], "."
-        ),
-        "Use `estimator = \"msl\"` for this model."
+      "unsupported",
+      paste0(
+        "MACML needs normal random coefficients, but ",
+        quoted(model$statement$term_names[other]), " is ", distributions[other], "."
       ),
-      "unsupported"
+      "Use `estimator = \"msl\"` for this model."
     )
   }
   model_call(model, "macml_check")
@@ -52,11 +50,9 @@ composite_covariance <- function(fit, type) {
   type <- type %||% "robust"
   if (type != "robust" && is_pairwise(fit$model)) {
     abort(
-      c(
-        paste0("`type = \"", type, "\"` gives wrong standard errors for a pairwise likelihood."),
-        "Use the default, `type = \"robust\"`, which is the Godambe sandwich."
-      ),
-      "composite"
+      "composite",
+      paste0("`type = \"", type, "\"` gives wrong standard errors for a pairwise likelihood."),
+      "Use the default, `type = \"robust\"`, which is the Godambe sandwich."
     )
   }
   type

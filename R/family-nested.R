@@ -18,11 +18,9 @@ nest_statement <- function(design, arguments) {
     ifelse(lengths(members) > 1, paste0("iv:", names(nests)), "")
   if (all(lengths(members) == length(alternatives))) {
     abort(
-      c(
-        "A nest of all the alternatives only rescales the utilities, so it cannot be estimated.",
-        "Group some alternatives, and leave the others out or in other nests."
-      ),
-      c("nests", "argument")
+      c("nests", "argument"),
+      "A nest of all the alternatives only rescales the utilities, so it cannot be estimated.",
+      "Group some alternatives, and leave the others out or in other nests."
     )
   }
   list(

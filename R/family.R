@@ -64,6 +64,6 @@ check_answers <- function(model, answer) {
   family <- family_of(model)
   if (!answer %in% family$answers) {
     lacks <- c(utility = "utilities", remove = "alternatives to remove")
-    abort(paste0("This ", family$label, " model has no ", lacks[[answer]], "."), "unsupported")
+    abort("unsupported", paste0("This ", family$label, " model has no ", lacks[[answer]], "."))
   }
 }

@@ -15,7 +15,7 @@ check_estimates <- function(fit) {
   findings <- c(findings, estimator_of(fit$model)$cautions(fit), family$cautions(fit))
   unsettled <- if (identical(fit$optimisation$status, "runaway")) "convergence"
   for (finding in findings) {
-    warn(finding$lines, c(finding$class, unsettled), parameters = finding$parameters)
+    warn(c(finding$class, unsettled), finding$lines, parameters = finding$parameters)
   }
   vapply(findings, function(finding) paste(finding$lines, collapse = " "), "")
 }

@@ -57,11 +57,8 @@ finish_fit <- function(fit, call) {
   explained <- identical(fit$optimisation$status, "runaway") && length(fit$problems) > 0
   if (!fit$optimisation$converged && !explained) {
     warn(
-      c(
-        paste0("The fit did not converge: ", fit$optimisation$message, "."),
-        "Do not rely on its estimates. `diagnose()` says more."
-      ),
-      "convergence"
+      "convergence", paste0("The fit did not converge: ", fit$optimisation$message, "."),
+      "Do not rely on its estimates. `diagnose()` says more."
     )
   }
   present_fit(fit$model, fit)

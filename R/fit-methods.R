@@ -102,7 +102,7 @@ observed_choices <- function(fit) {
 formula.gochoice <- function(x, ...) {
   model <- as_fit(x)$model
   if (is.null(model$arguments$formula)) {
-    abort("This model was not stated by a formula.", "unsupported")
+    abort("unsupported", "This model was not stated by a formula.")
   }
   structure(
     model$arguments$formula, class = "formula", .Environment = model$design$recipe$environment

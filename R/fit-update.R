@@ -5,10 +5,10 @@
 update.gochoice <- function(object, formula., ..., evaluate = TRUE) {
   fit <- as_fit(object)
   if (sum(nzchar(...names())) < ...length()) {
-    abort("The arguments that `update()` changes must be named.", "argument")
+    abort("argument", "The arguments that `update()` changes must be named.")
   }
   if ("subset" %in% ...names()) {
-    abort("There is no `subset` here: give `data = subset(...)`.", "argument")
+    abort("argument", "There is no `subset` here: give `data = subset(...)`.")
   }
   changes <- list(...)
   call <- as.list(fit$call %||% quote(estimate()))
@@ -58,11 +58,9 @@ with_current_values <- function(model, written, changed) {
   both <- intersect(names(current), names_in_kept_terms(model, written$formula, changed))
   if (length(both) > 0) {
     abort(
-      c(
-        paste0(quoted(both), " has changed since the fit, and terms that are kept use it too."),
-        "Write the whole formula out, or give the new value another name."
-      ),
-      "formula"
+      "formula",
+      paste0(quoted(both), " has changed since the fit, and terms that are kept use it too."),
+      "Write the whole formula out, or give the new value another name."
     )
   }
   model$design$recipe$environment <- list2env(current, list2env(as.list(scope, TRUE), new_scope()))
@@ -120,11 +118,9 @@ updated_model <- function(model, changes) {
 announce_released <- function(names) {
   if (length(names) > 0) {
     inform(
-      c(
-        paste0("The fit held ", quoted(names), " fixed, which the new model does not have."),
-        "To hold any parameter that takes its place, give `fixed` again."
-      ),
-      "released"
+      "released",
+      paste0("The fit held ", quoted(names), " fixed, which the new model does not have."),
+      "To hold any parameter that takes its place, give `fixed` again."
     )
   }
 }

@@ -34,8 +34,8 @@ vcov.gochoice <- function(object, type = c("hessian", "robust", "bhhh"), cluster
   inverse <- positive_inverse(information[free, free, drop = FALSE])
   if (anyNA(inverse)) {
     warn(
-      "There are no standard errors, as the fit is not at a strict maximum. `diagnose()` says why.",
-      "covariance"
+      "covariance",
+      "There are no standard errors, as the fit is not at a strict maximum. `diagnose()` says why."
     )
   } else if (type == "robust") {
     inverse <- inverse %*% score_products(fit, cluster)[free, free, drop = FALSE] %*% inverse
@@ -49,7 +49,7 @@ covariance_type <- function(fit, type = NULL, cluster = NULL) {
     type <- check_choice(type, covariance_types)
   }
   if (!is.null(cluster) && !identical(type %||% "robust", "robust")) {
-    abort("`cluster` applies only to `type = \"robust\"`.", "argument")
+    abort("argument", "`cluster` applies only to `type = \"robust\"`.")
   }
   estimator_of(fit$model)$covariance(fit, type %||% if (!is.null(cluster)) "robust")
 }
@@ -90,8 +90,8 @@ cluster_scores <- function(fit, cluster) {
   by_task <- ids[task_rows(layout)]
   if (anyNA(by_task) || length(unique(by_task)) < 2) {
     abort_data(
-      paste0("Column ", quoted(cluster), " must give every task a cluster, and name two or more."),
-      "cluster"
+      "cluster",
+      paste0("Column ", quoted(cluster), " must give every task a cluster, and name two or more.")
     )
   }
   if (scores_by_task(model)) {

@@ -43,6 +43,6 @@ new_finding <- function(class, parameters, ...) {
 
 refuse_findings <- function(findings) {
   for (finding in findings) {
-    abort(finding$lines, finding$class, parameters = finding$parameters)
+    abort(finding$class, finding$lines, parameters = finding$parameters)
   }
 }

@@ -29,7 +29,7 @@ state_formula <- function(arguments, data, rules, ...) {
   price <- if (!is.null(arguments$wtp_space)) check_string(arguments$wtp_space, "wtp_space")
   if (!is.null(arguments$membership) && arguments$classes == 1) {
     abort(
-      "`membership` gives the shares of latent classes: set `classes` to 2 or more.", "argument"
+      "argument", "`membership` gives the shares of latent classes: set `classes` to 2 or more."
     )
   }
   arguments$kernel <- check_choice(arguments$kernel, kernels, "kernel")
@@ -44,7 +44,7 @@ state_formula <- function(arguments, data, rules, ...) {
 # settings of its family. `...` go to new_model().
 formula_model <- function(design, data, arguments, ...) {
   if (is.null(design$layout$chosen)) {
-    abort("The formula needs the choice column on its left, as in `chosen ~ cost`.", "formula")
+    abort("formula", "The formula needs the choice column on its left, as in `chosen ~ cost`.")
   }
   formulas <- c("formula", "membership")
   arguments[formulas] <- lapply(arguments[formulas], formula_call)
@@ -53,7 +53,7 @@ formula_model <- function(design, data, arguments, ...) {
   design <- family$adapt(design)
   terms <- design$terms
   if (nrow(terms) == 0) {
-    abort("The formula has no term and no constants, so there is nothing to estimate.", "formula")
+    abort("formula", "The formula has no term and no constants, so there is nothing to estimate.")
   }
   distributions <- term_distributions(arguments$random, terms$name, arguments$wtp_space)
   statement <- list(
@@ -71,7 +71,7 @@ formula_model <- function(design, data, arguments, ...) {
 stated_family <- function(arguments) {
   nested <- !is.null(arguments$nests)
   if (nested && arguments$kernel != "logit") {
-    abort("`nests` needs `kernel = \"logit\"`.", "argument")
+    abort("argument", "`nests` needs `kernel = \"logit\"`.")
   }
   families()[[if (nested) "nested" else arguments$kernel]]()
 }
@@ -85,8 +85,8 @@ with_price_term <- function(design, price) {
   column <- which(names(design$columns) == price)
   if (any(terms$column %in% column & terms$alternative > 0)) {
     abort(
-      paste0("In WTP space the price ", quoted(price), " must be in the formula's first part."),
-      "formula"
+      "formula",
+      paste0("In WTP space the price ", quoted(price), " must be in the formula's first part.")
     )
   }
   if (price %in% terms$name) {

@@ -66,11 +66,9 @@ warn_mirrored <- function(model, data) {
   }, intersect(model_inputs(model), names(data)))
   if (length(mirrored) > 0) {
     warn(
-      c(
-        paste0("In the new data, ", quoted(mirrored), " has the opposite sign to that in the fit."),
-        "If the fit's data were indexed with `opposite`, index the new data in the same way."
-      ),
-      "opposite"
+      "opposite",
+      paste0("In the new data, ", quoted(mirrored), " has the opposite sign to that in the fit."),
+      "If the fit's data were indexed with `opposite`, index the new data in the same way."
     )
   }
 }
@@ -92,11 +90,9 @@ warn_outside_rows <- function(model) {
   outside <- outside_columns(model$design$recipe$environment, nrow(model$data))
   if (length(outside) > 0) {
     warn(
-      c(
-        paste0("The formula reads ", quoted(outside), " from outside the data, not from new data."),
-        "Fit the model with the names of columns alone in its formula."
-      ),
-      "unfrozen"
+      "unfrozen",
+      paste0("The formula reads ", quoted(outside), " from outside the data, not from new data."),
+      "Fit the model with the names of columns alone in its formula."
     )
   }
 }

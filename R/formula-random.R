@@ -24,11 +24,8 @@ term_distributions <- function(random, terms, price = NULL) {
   check_names(random, unname(distribution_codes), "distribution in `random`")
   if (any(random[names(random) %in% price] == "-lognormal")) {
     abort(
-      c(
-        paste0("In WTP space ", quoted(price), " names the scale, which is positive."),
-        "Make it \"lognormal\", not \"-lognormal\"."
-      ),
-      "argument"
+      "argument", paste0("In WTP space ", quoted(price), " names the scale, which is positive."),
+      "Make it \"lognormal\", not \"-lognormal\"."
     )
   }
   replace(distributions, match(names(random), terms), random)
@@ -43,7 +40,7 @@ term_correlated <- function(correlation, terms, distributions) {
     abort_argument("correlation", "TRUE, FALSE or the names of random coefficients", correlation)
   }
   if (length(random) == 0) {
-    abort("`correlation` needs random coefficients: name them in `random`.", "argument")
+    abort("argument", "`correlation` needs random coefficients: name them in `random`.")
   }
   if (is.character(correlation)) {
     check_names(correlation, random, "random coefficient in `correlation`")

@@ -70,14 +70,12 @@ term_starts <- function(model, pilot) {
 starting_scale <- function(statement, price_coefficient) {
   if (!(price_coefficient < 0)) {
     abort(
-      c(
-        paste0(
-          "In preference space the coefficient of ", quoted(statement$term_names[statement$price]),
-          " is ", signif(price_coefficient, 3), ", so a higher price does not deter."
-        ),
-        "WTP space needs a price with a negative effect. Check the column and its sign."
+      "sign",
+      paste0(
+        "In preference space the coefficient of ", quoted(statement$term_names[statement$price]),
+        " is ", signif(price_coefficient, 3), ", so a higher price does not deter."
       ),
-      "sign"
+      "WTP space needs a price with a negative effect. Check the column and its sign."
     )
   }
   -price_coefficient

@@ -25,7 +25,7 @@ new_model <- function(subclass, design, data, statement, draws = NULL, estimator
 check_distinct_parameters <- function(names) {
   if (anyDuplicated(names)) {
     twice <- quoted(names[anyDuplicated(names)])
-    abort(paste0("Two parameters would be called ", twice, ". Rename a column."), "formula")
+    abort("formula", paste0("Two parameters would be called ", twice, ". Rename a column."))
   }
 }
 
@@ -34,11 +34,8 @@ check_person_weights <- function(layout, name) {
   task <- which(layout$weights != by_first_task(layout, layout$weights)[persons])[1]
   if (!is.na(task)) {
     abort_data(
-      c(
-        paste0(quoted(name), " varies within ", person_words(layout, persons[task]), "."),
-        "This model ties a person's tasks together, so give each person one weight."
-      ),
-      "varies",
+      "varies", paste0(quoted(name), " varies within ", person_words(layout, persons[task]), "."),
+      "This model ties a person's tasks together, so give each person one weight.",
       column = name
     )
   }

@@ -13,30 +13,26 @@ read_long_choice <- function(choice, name, alt, roles, where) {
 check_table <- function(table, alt, roles, where) {
   if (is.null(table$first)) {
     abort_data(
-      c(
-        paste0(
-          "Column ", quoted(roles$alt), " names ", counted(nlevels(alt), "alternative"), " for ",
-          counted(table$tasks, "task"), ", too many to tabulate."
-        ),
-        "If each task has its own alternatives, number them 1, 2, ... within the task."
+      "size",
+      paste0(
+        "Column ", quoted(roles$alt), " names ", counted(nlevels(alt), "alternative"), " for ",
+        counted(table$tasks, "task"), ", too many to tabulate."
       ),
-      "size"
+      "If each task has its own alternatives, number them 1, 2, ... within the task."
     )
   }
   rows <- table$repeated
   if (length(rows) > 0) {
     abort_data(
-      c(
-        paste0(
-          "Alternative ", quoted(alt[rows[1]]), " of column ", quoted(roles$alt), " appears more ",
-          "than once in ", where(rows[1]), ": duplicate rows ", listed(rows), "."
-        ),
-        paste0(
-          "Remove the duplicates, or check that ", quoted(roles$task), " identifies the task.",
-          if (is.null(roles$person)) " If task numbers restart for each person, give `person`."
-        )
-      ),
       "duplicate",
+      paste0(
+        "Alternative ", quoted(alt[rows[1]]), " of column ", quoted(roles$alt), " appears more ",
+        "than once in ", where(rows[1]), ": duplicate rows ", listed(rows), "."
+      ),
+      paste0(
+        "Remove the duplicates, or check that ", quoted(roles$task), " identifies the task.",
+        if (is.null(roles$person)) " If task numbers restart for each person, give `person`."
+      ),
       column = roles$alt, rows = rows
     )
   }
@@ -47,28 +43,24 @@ check_one_chosen <- function(layout, table, name, roles) {
   none <- if (min(table$chosen) == 0L) setdiff(which(table$chosen == 0L), table$unknown_choice)
   if (length(several) > 0) {
     abort_data(
-      c(
-        paste0(
-          "Column ", quoted(name), " marks several chosen alternatives in ",
-          some_tasks_words(layout, several), "."
-        ),
-        paste0("A task needs exactly one. Check that ", quoted(roles$task), " identifies the task.")
-      ),
       "choice",
+      paste0(
+        "Column ", quoted(name), " marks several chosen alternatives in ",
+        some_tasks_words(layout, several), "."
+      ),
+      paste0("A task needs exactly one. Check that ", quoted(roles$task), " identifies the task."),
       column = name, tasks = layout$tasks[several]
     )
   }
   if (length(none) > 0) {
     check_tasks_not_split(layout, pmin(table$chosen, 1L), roles)
     abort_data(
-      c(
-        paste0(
-          "Column ", quoted(name), " marks no chosen alternative in ",
-          some_tasks_words(layout, none), "."
-        ),
-        "A task needs exactly one. Remove such tasks, or add an alternative for choosing none."
-      ),
       "choice",
+      paste0(
+        "Column ", quoted(name), " marks no chosen alternative in ",
+        some_tasks_words(layout, none), "."
+      ),
+      "A task needs exactly one. Remove such tasks, or add an alternative for choosing none.",
       column = name, tasks = layout$tasks[none]
     )
   }
@@ -79,14 +71,12 @@ check_tasks_not_split <- function(layout, count, roles) {
   ids <- layout$task_ids
   if (!is.null(ids) && all(rowsum(count, ids) == 1)) {
     abort_data(
-      c(
-        paste0(
-          "Column ", quoted(roles$person), " varies within task ",
-          id_words(ids[anyDuplicated(ids)]), "."
-        ),
-        "All rows of a task must belong to one person."
-      ),
       "varies",
+      paste0(
+        "Column ", quoted(roles$person), " varies within task ",
+        id_words(ids[anyDuplicated(ids)]), "."
+      ),
+      "All rows of a task must belong to one person.",
       column = roles$person
     )
   }
@@ -124,7 +114,8 @@ check_availability <- function(layout, name) {
   }
   if (!is.null(problem)) {
     abort_data(
-      c(problem, "Correct the availability or the choice, or remove such tasks."), "availability",
+      "availability", problem,
+      "Correct the availability or the choice, or remove such tasks.",
       column = name, tasks = layout$tasks[union(barred, empty)]
     )
   }
@@ -147,7 +138,7 @@ read_task_counts <- function(layout, values, name, role) {
       weights = "Weights must be zero or more, and not all zero.",
       frequency = "A frequency counts identical observations. For sampling weights use `weights`."
     )
-    abort_data(c(paste0("Column ", quoted(name), found), rule[[role]]), "weights", column = name)
+    abort_data("weights", paste0("Column ", quoted(name), found), rule[[role]], column = name)
   }
   check_constant(layout, values, name, "task", paste0("`", role, "` must have one value per task."))
   if (role == "frequency") {
@@ -172,8 +163,9 @@ check_constant <- function(layout, x, name, within, fix) {
     }
     values <- x[c(rows[task], layout$rows[differs[1]])]
     abort_data(
-      c(paste0(quoted(name), " varies within ", place, ": it is both ", listed(values), "."), fix),
       "varies",
+      paste0(quoted(name), " varies within ", place, ": it is both ", listed(values), "."),
+      fix,
       column = name
     )
   }

@@ -11,15 +11,13 @@ tasks_missing <- function(layout, x, name) {
   invalid <- which(used & (is.infinite(cells) | is.nan(cells)))
   if (length(invalid) > 0) {
     abort_data(
-      c(
-        paste0(
-          quoted(name), " is not finite in ", some_tasks_words(layout, unique(col(cells)[invalid])),
-          ": it is ", cells[invalid[1]], " for ",
-          quoted(layout$alternatives[row(cells)[invalid[1]]]), "."
-        ),
-        "Correct the value, mark the alternative unavailable, or use NA to drop the task."
-      ),
       "not_finite",
+      paste0(
+        quoted(name), " is not finite in ", some_tasks_words(layout, unique(col(cells)[invalid])),
+        ": it is ", cells[invalid[1]], " for ",
+        quoted(layout$alternatives[row(cells)[invalid[1]]]), "."
+      ),
+      "Correct the value, mark the alternative unavailable, or use NA to drop the task.",
       column = name
     )
   }
@@ -45,11 +43,8 @@ drop_missing <- function(layout, gaps) {
   causes <- if (length(gaps) == 1) quoted(names(gaps)) else listed(causes)
   if (length(tasks) == length(layout$tasks)) {
     abort_data(
-      c(
-        paste0("No task is left: every one has a missing value in ", causes, "."),
-        "Fill in the values, or mark the alternatives that were not offered with `available`."
-      ),
-      "missing",
+      "missing", paste0("No task is left: every one has a missing value in ", causes, "."),
+      "Fill in the values, or mark the alternatives that were not offered with `available`.",
       column = names(gaps)
     )
   }
@@ -67,7 +62,7 @@ drop_missing <- function(layout, gaps) {
 
 announce_dropped <- function(layout) {
   if (!is.null(layout$dropped)) {
-    inform(layout$dropped$text, "dropped", tasks = layout$dropped$tasks)
+    inform("dropped", layout$dropped$text, tasks = layout$dropped$tasks)
   }
   layout
 }
@@ -89,7 +84,7 @@ scale_weights <- function(layout) {
   weights <- layout$weights
   if (!is.null(weights)) {
     if (!any(weights > 0)) {
-      abort_data("No task with a positive weight is left.", "weights")
+      abort_data("weights", "No task with a positive weight is left.")
     }
     frequency <- layout$frequency %||% 1
     layout$weights <- weights / (mean(weights * frequency) / mean(frequency))

@@ -71,11 +71,11 @@ read_availability_matrix <- function(available, layout) {
   size <- rev(dim(layout$rows))
   if (!identical(dim(available), size)) {
     abort_data(
+      "availability",
       paste0(
         "The availabilities must have a row per task and a column per alternative, ", size[1],
         " by ", size[2], ", not ", NROW(available), " by ", NCOL(available), "."
-      ),
-      "availability"
+      )
     )
   }
   columns <- lapply(seq_len(size[2]), function(j) {

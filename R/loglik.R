@@ -61,7 +61,7 @@ evaluation_point <- function(x, at, draws) {
   values <- c(as_parameters(at, model, "at"), fit$coefficients, model$fixed, model$start)
   lacking <- setdiff(parameter_names(model), names(values))
   if (length(lacking) > 0) {
-    abort(paste0("`at` needs a value for ", quoted(lacking, limit = 20), "."), "argument")
+    abort("argument", paste0("`at` needs a value for ", quoted(lacking, limit = 20), "."))
   }
   at <- values[parameter_names(model)]
   if (!is.null(draws) && !identical(as_draws(draws, model), draw_settings(model$draws))) {

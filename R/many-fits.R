@@ -83,5 +83,5 @@ scattered_starts <- function(model, centre, count, seed, spread = 0.75) {
 }
 
 warn_interrupted <- function(what) {
-  warn(paste0("Interrupted: the ", what, " holds only the fits that were finished."), "interrupted")
+  warn("interrupted", paste0("Interrupted: the ", what, " holds only the fits that were finished."))
 }

@@ -65,7 +65,7 @@ estimate.gochoice_spec <- function(model_spec, start_values, data, availabilitie
                                    num_threads = NULL, weights = NULL, ..., method = "btrda",
                                    estimator = "msl", control = choice_control()) {
   if (missing(start_values) || missing(data)) {
-    abort("`estimate()` needs `start_values` and `data` after a written-out model.", "argument")
+    abort("argument", "`estimate()` needs `start_values` and `data` after a written-out model.")
   }
   spec <- as_spec(model_spec)
   start <- as_start_values(start_values, spec)
@@ -75,8 +75,7 @@ estimate.gochoice_spec <- function(model_spec, start_values, data, availabilitie
   model <- with_settings(model, method = method, control = mixl_control(control, num_threads, ...))
   if (!is.null(weights) && is_simulated(model) && any(model$design$layout$weights != 1)) {
     inform(
-      "Weights multiply each person's log-likelihood. mixl's weighted results differ.",
-      "weights"
+      "weights", "Weights multiply each person's log-likelihood. mixl's weighted results differ."
     )
   }
   fit_model(model, match.call())
@@ -130,7 +129,7 @@ mixl_draws <- function(draws, count, model) {
   }
   if (!is.null(count) && count != as_draws(draws, model)$n) {
     abort(
-      "`draws` and `nDraws` give different numbers of draws. Give only one of them.", "argument"
+      "argument", "`draws` and `nDraws` give different numbers of draws. Give only one of them."
     )
   }
   draws
@@ -141,12 +140,12 @@ leading_draws <- function(draws, count, model) {
   size <- c(persons * (count %||% max(1, nrow(draws) %/% persons)), model$dimensions)
   if (any(dim(draws) < size)) {
     abort(
+      c("draws", "argument"),
       paste0(
         "`draws` has ", counted(nrow(draws), "row"), " and ", counted(ncol(draws), "column"),
         ", but ", counted(persons, "person"), " need ", counted(size[1], "row"), " and ",
         counted(size[2], "column"), "."
-      ),
-      c("draws", "argument")
+      )
     )
   }
   if (all(dim(draws) == size)) draws else draws[seq_len(size[1]), seq_len(size[2]), drop = FALSE]

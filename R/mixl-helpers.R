@@ -53,7 +53,7 @@ extract_av_cols <- function(data, prefix) {
   check_data_frame(data)
   columns <- which(startsWith(names(data), check_string(prefix)))
   if (length(columns) == 0) {
-    abort_data(paste0("No column's name starts with ", quoted(prefix), "."), "unknown_name")
+    abort_data("unknown_name", paste0("No column's name starts with ", quoted(prefix), "."))
   }
   av_matrix(data, columns)
 }

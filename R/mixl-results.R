@@ -174,7 +174,7 @@ summary_tex <- function(model_summary, output_file = NULL) {
     abort_argument("model_summary", expected, model_summary, "For other fits use `fit_table()`.")
   }
   if (!requireNamespace("texreg", quietly = TRUE)) {
-    abort("`summary_tex()` needs the texreg package. Install it, or use `fit_table()`.", "install")
+    abort("install", "`summary_tex()` needs the texreg package. Install it, or use `fit_table()`.")
   }
   counts <- c(
     "Number of parameters" = s$num_params, "Number of respondents" = s$Nindividuals,

@@ -62,20 +62,14 @@ as_script <- function(text) {
 warn_of_script <- function(script) {
   if (script$renumbered) {
     warn(
-      c(
-        "The utilities are not written in the order of their numbers.",
-        "Here `U_1` is the first alternative. mixl would take the one that is written first."
-      ),
-      "utility_order"
+      "utility_order", "The utilities are not written in the order of their numbers.",
+      "Here `U_1` is the first alternative. mixl would take the one that is written first."
     )
   }
   if (length(script$idle_parameters) > 0) {
     warn(
-      c(
-        paste0("No utility or indicator depends on ", quoted(script$idle_parameters), "."),
-        "A fit holds such parameters at their starting values. Is a variable defined but not used?"
-      ),
-      "unused",
+      "unused", paste0("No utility or indicator depends on ", quoted(script$idle_parameters), "."),
+      "A fit holds such parameters at their starting values. Is a variable defined but not used?",
       names = script$idle_parameters
     )
   }

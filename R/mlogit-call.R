@@ -140,7 +140,7 @@ sorted_extras <- function(extras) {
   unknown <- setdiff(given, known)
   if (length(unknown) > 0) {
     hint <- suggestion(unknown[1], c(known, names(formals(mlogit))))
-    warn(c(paste0("mlogit() has no use for ", quoted(unknown), "."), hint), "argument")
+    warn("argument", paste0("mlogit() has no use for ", quoted(unknown), "."), hint)
   }
   extras <- extras[lengths(extras) > 0]
   list(
@@ -165,20 +165,14 @@ checked_options <- function(options, index) {
   )
   if (sum(asked) > 1) {
     abort(
-      c(
-        "mlogit() takes only one of `nests`, `heterosc`, `rpar` and `probit`.",
-        "estimate() can combine random coefficients with any of the others."
-      ),
-      "argument"
+      "argument", "mlogit() takes only one of `nests`, `heterosc`, `rpar` and `probit`.",
+      "estimate() can combine random coefficients with any of the others."
     )
   }
   if (options$panel && (!asked[["mixed"]] || is.null(idx(index, 1, 2)))) {
     abort(
-      c(
-        "`panel = TRUE` needs random coefficients in `rpar`, and persons in the index.",
-        "Index the data with `idx = list(c(\"task\", \"person\"), \"alt\")`, or with `id.var`."
-      ),
-      "argument"
+      "argument", "`panel = TRUE` needs random coefficients in `rpar`, and persons in the index.",
+      "Index the data with `idx = list(c(\"task\", \"person\"), \"alt\")`, or with `id.var`."
     )
   }
   c(options, family = c(names(which(asked)), "logit")[1])
@@ -189,11 +183,9 @@ correlated_as_normal <- function(rpar, correlation) {
   changed <- rpar %in% c("u", "t") & (isTRUE(correlation) | names(rpar) %in% correlation)
   if (any(changed)) {
     warn(
-      c(
-        paste0("As in mlogit, ", quoted(names(rpar)[changed]), " will be normal if correlated."),
-        "To keep its distribution, name only the others in `correlation`."
-      ),
-      "argument"
+      "argument",
+      paste0("As in mlogit, ", quoted(names(rpar)[changed]), " will be normal if correlated."),
+      "To keep its distribution, name only the others in `correlation`."
     )
     rpar[changed] <- "n"
   }
@@ -202,15 +194,12 @@ correlated_as_normal <- function(rpar, correlation) {
 
 index_nests <- function(index) {
   group <- idx(index, 2, 2) %||% abort(
-    c(
-      "`nests = TRUE` needs groups of alternatives in the index.",
-      "Index the data with `idx = list(\"task\", c(\"alt\", \"group\"))`, or with `group.var`."
-    ),
-    "argument"
+    "argument", "`nests = TRUE` needs groups of alternatives in the index.",
+    "Index the data with `idx = list(\"task\", c(\"alt\", \"group\"))`, or with `group.var`."
   )
   first <- !duplicated(idx(index, 2))
   if (!identical(group, group[first][appearance_codes(idx(index, 2))])) {
-    abort("`nests = TRUE` needs each alternative to be in the same group in every task.", "index")
+    abort("index", "`nests = TRUE` needs each alternative to be in the same group in every task.")
   }
   split(as.character(idx(index, 2)[first]), group[first], drop = TRUE)
 }

@@ -7,7 +7,7 @@ indexed_for_fit <- function(data, condition, env, arguments, formula) {
   }
   if (is_indexed(data)) {
     if (any(c("varying", "opposite", "ranked") %in% names(arguments))) {
-      abort("The data are indexed: give `varying`, `opposite` and `ranked` to dfidx().", "argument")
+      abort("argument", "The data are indexed: give `varying`, `opposite` and `ranked` to dfidx().")
     }
     return(sorted_rows(as_mlogit_data(data), condition, env))
   }
@@ -16,7 +16,7 @@ indexed_for_fit <- function(data, condition, env, arguments, formula) {
   arguments$choice <- if (is.name(response)) as.character(response) else arguments$choice
   older <- any(names(arguments) %in% older_index_arguments)
   if (older && !is.null(arguments[["idx"]])) {
-    abort("Give the index either in `idx` or in `alt.var`, `chid.var` and the like.", "argument")
+    abort("argument", "Give the index either in `idx` or in `alt.var`, `chid.var` and the like.")
   }
   sorted_rows(as_mlogit_data(do.call(if (older) mlogit.data else dfidx, arguments)))
 }
@@ -37,14 +37,12 @@ check_outside_order <- function(code, env, given, data, indexed) {
   moved <- Filter(function(x) !identical(as.vector(take_rows(x, rows)), as.vector(x)), vectors)
   if (length(moved) > 0) {
     warn(
-      c(
-        paste0(
-          quoted(names(moved)[1]), " has a value per row but is not a column, so it does not ",
-          "follow the rows when they are sorted by the index."
-        ),
-        "Unless it is in that order already, add it to the data and name the column alone."
+      "formula",
+      paste0(
+        quoted(names(moved)[1]), " has a value per row but is not a column, so it does not ",
+        "follow the rows when they are sorted by the index."
       ),
-      "formula"
+      "Unless it is in that order already, add it to the data and name the column alone."
     )
   }
 }
@@ -70,7 +68,7 @@ sorted_rows <- function(data, condition = NULL, env = NULL) {
     data <- data[rows, , drop = FALSE]
   }
   if (nrow(data) == 0) {
-    abort_data("The data have no rows, or none that meet `subset`.", "empty")
+    abort_data("empty", "The data have no rows, or none that meet `subset`.")
   }
   rows <- index_order(index_of(data))
   if (is.unsorted(rows)) data[rows, , drop = FALSE] else data
@@ -82,11 +80,8 @@ indexed_choice_data <- function(data) {
   roles <- roles_of(data)
   if (!is.null(c(roles$weights, roles$frequency))) {
     abort(
-      c(
-        "mlogit() does not read the weights or frequencies of choice_data().",
-        "Use estimate(), or leave them out of the data and give `weights` here."
-      ),
-      "unsupported"
+      "unsupported", "mlogit() does not read the weights or frequencies of choice_data().",
+      "Use estimate(), or leave them out of the data and give `weights` here."
     )
   }
   layout <- long_layout(data)

@@ -28,11 +28,9 @@ check_draws_fit <- function(count, control) {
   bytes <- 16 * count # the matrix, and a copy while it is made
   if (bytes > limit) {
     abort(
-      c(
-        sprintf("The draws would take %.3g GB, over the limit of %.3g.", bytes / 1e9, limit / 1e9),
-        "Lower `R`, or use `halton = NA` or estimate(), whose draws need not be stored."
-      ),
-      "memory"
+      "memory",
+      sprintf("The draws would take %.3g GB, over the limit of %.3g.", bytes / 1e9, limit / 1e9),
+      "Lower `R`, or use `halton = NA` or estimate(), whose draws need not be stored."
     )
   }
 }
@@ -53,7 +51,7 @@ halton_settings <- function(options, dimensions) {
   prime <- halton$prime %||% setdiff(primes, 67)[seq_len(dimensions)] # mlogit's list skips 67
   drop <- halton$drop %||% default_halton_drop
   if (length(prime) != dimensions || !length(drop) %in% c(1, dimensions)) {
-    abort("`halton` needs a prime per random coefficient, and one drop or as many.", "argument")
+    abort("argument", "`halton` needs a prime per random coefficient, and one drop or as many.")
   }
   list(
     prime = vapply(prime, check_count, 0, min = 2, max = 1e6, arg = "halton$prime"),

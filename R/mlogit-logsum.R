@@ -26,7 +26,7 @@ logsum <- function(coef, X = NULL, formula = NULL, data = NULL, type = NULL,
   beta <- if (is.numeric(coef)) coef else coef$coefficients
   shared <- intersect(names(beta), colnames(rows$x))
   if (length(shared) == 0) {
-    abort("None of the coefficients' names is a column of the model matrix.", "argument")
+    abort("argument", "None of the coefficients' names is a column of the model matrix.")
   }
   utility <- drop(rows$x[, shared, drop = FALSE] %*% beta[shared])
   cells <- list(idx(rows$index, 1), idx(rows$index, 2, 2))

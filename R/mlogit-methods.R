@@ -106,7 +106,7 @@ changed_call <- function(object, changes, formula = NULL) {
     arguments$formula <- formula_call(stats::update(object$formula, formula))
   }
   if (any(names_or_blanks(changes) == "")) {
-    abort("The arguments to change must be named.", "argument")
+    abort("argument", "The arguments to change must be named.")
   }
   for (name in names(changes)) {
     arguments[[name]] <- changes[[name]]
@@ -137,11 +137,8 @@ check_same_data <- function(model, again) {
   }
   if (!isTRUE(all.equal(facts(model), facts(again), tolerance = 0))) {
     abort(
-      c(
-        "The data or constants in the fit's call have changed since it was made.",
-        "Fit the model again, or give the test two fits."
-      ),
-      "not_comparable"
+      "not_comparable", "The data or constants in the fit's call have changed since it was made.",
+      "Fit the model again, or give the test two fits."
     )
   }
 }

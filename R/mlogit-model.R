@@ -103,11 +103,9 @@ with_held <- function(model, held, start) {
     unknown <- setdiff(held, names(start))
     if (length(unknown) > 0) {
       warn(
-        c(
-          paste0("`constPar` names ", quoted(unknown), ", which the model does not have."),
-          paste0("The parameters are ", quoted(names(start), limit = 20), ".")
-        ),
-        "argument"
+        "argument",
+        paste0("`constPar` names ", quoted(unknown), ", which the model does not have."),
+        paste0("The parameters are ", quoted(names(start), limit = 20), ".")
       )
     }
     held <- start[setdiff(held, unknown)]

@@ -79,7 +79,7 @@ stop_reasons <- c(
 # gives another, and `information(point)` the negative Hessian or an outer product of scores.
 line_search <- function(evaluate, information, point, free, settings) {
   if (!is.finite(point$loglik)) {
-    abort("The log-likelihood is not finite at the starting values. Try others.", "not_finite")
+    abort("not_finite", "The log-likelihood is not finite at the starting values. Try others.")
   }
   path <- list(waypoint(c(point, fraction = 1), point$at, free))
   inverse <- NULL

@@ -110,7 +110,7 @@ effects.gochoice_mlogit <- function(object, covariate = NULL, type = c("aa", "ar
   task <- design$data
   probabilities <- predictor(object, design)()
   if (nrow(probabilities) != 1) {
-    abort("`data` must be one task, with a row per alternative.", "argument")
+    abort("argument", "`data` must be one task, with a row per alternative.")
   }
   alternatives <- colnames(probabilities)
   rows <- match(alternatives, task[[roles_of(task)$alt]])

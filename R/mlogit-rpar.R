@@ -192,7 +192,7 @@ cor.mlogit <- function(x) stats::cov2cor(cov.mlogit(x))
 cov.mlogit <- function(x) {
   check_mixed(x)
   attr(x$rpar, "covariance") %||%
-    abort("The fit has no correlated coefficients. Set `correlation` in mlogit().", "argument")
+    abort("argument", "The fit has no correlated coefficients. Set `correlation` in mlogit().")
 }
 
 # The `rpar` component of a fit. `correlated` is in the order of the Cholesky factor.

@@ -60,14 +60,12 @@ on_own_scale <- function(coefficients, model, needed) {
   wrong <- sign != 0 & sign * coefficients <= 0
   if (any(wrong)) {
     abort(
-      c(
-        paste0(
-          "A log-normal coefficient is positive, but the plain logit gives ",
-          quoted(names(coefficients)[wrong]), " the other sign."
-        ),
-        "Change the variable's sign with `opposite` in dfidx(), or give `start`."
+      "sign",
+      paste0(
+        "A log-normal coefficient is positive, but the plain logit gives ",
+        quoted(names(coefficients)[wrong]), " the other sign."
       ),
-      "sign"
+      "Change the variable's sign with `opposite` in dfidx(), or give `start`."
     )
   }
   ifelse(sign != 0, log(abs(coefficients)), coefficients)

@@ -35,7 +35,7 @@ slps <- function(object) {
   check_own_fit(object)
   scopes <- variable_scopes(object)
   if (length(scopes) == 0) {
-    abort("The formula has no numeric variable, so there are no slopes.", "unsupported")
+    abort("unsupported", "The formula has no numeric variable, so there are no slopes.")
   }
   slopes <- function(variable, alternative = NULL) {
     slope <- slope_function(object, as_model(object)$data, variable, alternative, choice = TRUE)

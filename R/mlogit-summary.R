@@ -12,7 +12,7 @@ summary.gochoice_mlogit <- function(object, ..., type = c("chol", "cov", "cor"))
   }
   if (type %in% c("cov", "cor")) {
     if (length(asked) > 0) {
-      abort("Covariances and correlations have only mlogit's errors. See tastes().", "argument")
+      abort("argument", "Covariances and correlations have only mlogit's errors. See tastes().")
     }
     cov.mlogit(object)
     moments <- unclass(summary(stats::vcov(object, what = "rpar", type = type)))

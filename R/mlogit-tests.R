@@ -46,7 +46,7 @@ call_instead <- function(callee, call, env) {
 lrtest.gochoice_mlogit <- function(object, ...) {
   others <- list(...)
   if (!is.null(as_model(object)$design$layout$weights)) {
-    warn("With sampling weights the likelihood ratio is not chi-squared.", "weights")
+    warn("weights", "With sampling weights the likelihood ratio is not chi-squared.")
   }
   if (length(others) == 0) {
     check_extends_logit(object)
@@ -74,11 +74,8 @@ fits_to_compare <- function(object, others, env) {
 check_extends_logit <- function(object) {
   if (object$family == "probit" || length(selected_parameters(object, "vcov")) == 0) {
     abort(
-      c(
-        "The multinomial logit is not a restriction of this model.",
-        "Give a second fit, or a change to the formula, to compare it with."
-      ),
-      "argument"
+      "argument", "The multinomial logit is not a restriction of this model.",
+      "Give a second fit, or a change to the formula, to compare it with."
     )
   }
 }
@@ -135,11 +132,8 @@ scoretest <- function(object, ..., vcov = c("hessian", "opg")) {
   df <- length(free) - length(coef(object))
   if (df < 1) {
     abort(
-      c(
-        "A score test needs a larger model.",
-        "Describe one with arguments such as `heterosc = TRUE`, or give its formula."
-      ),
-      "argument"
+      "argument", "A score test needs a larger model.",
+      "Describe one with arguments such as `heterosc = TRUE`, or give its formula."
     )
   }
   hessian <- !is.null(formula) && vcov == "hessian"
@@ -200,11 +194,9 @@ check_same_reference <- function(x, z) {
   relative <- has.intercept(x) || length(x$formula)[2] > 1 && ncol(part_matrix(x$model, 2)) > 0
   if (references[1] != references[2] && relative) {
     abort(
-      c(
-        paste0("The two fits measure their coefficients against ", quoted(references), "."),
-        "Set `reflevel` to an alternative that is in both."
-      ),
-      "argument"
+      "argument",
+      paste0("The two fits measure their coefficients against ", quoted(references), "."),
+      "Set `reflevel` to an alternative that is in both."
     )
   }
 }
@@ -218,7 +210,7 @@ check_mlogit <- function(x, arg = deparse1(substitute(x))) {
 quadratic_statistic <- function(x, covariance) {
   inverse <- scaled_inverse(as.matrix(unclass(covariance)))
   if (anyNA(inverse)) {
-    abort("The test has no statistic, as its covariance matrix is singular.", "singular")
+    abort("singular", "The test has no statistic, as its covariance matrix is singular.")
   }
   sum(x * (inverse %*% x))
 }

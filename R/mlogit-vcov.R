@@ -63,11 +63,8 @@ estimate_covariance <- function(object, kind) {
   covariance <- scaled_inverse(information[free, free, drop = FALSE])
   if (anyNA(covariance)) {
     warn(
-      c(
-        "The estimates have no covariance, as the data do not determine them all.",
-        "diagnose() names the parameters at fault."
-      ),
-      "singular"
+      "singular", "The estimates have no covariance, as the data do not determine them all.",
+      "diagnose() names the parameters at fault."
     )
   }
   covariance
@@ -84,8 +81,8 @@ error_covariance <- function(object, type, reference) {
   }
   if (!is.matrix(omega)) {
     abort(
-      "Errors have no one covariance with scale covariates, or unscaled or overlapping nests.",
-      "unsupported"
+      "unsupported",
+      "Errors have no one covariance with scale covariates, or unscaled or overlapping nests."
     )
   }
   as_moments(omega, type)

@@ -7,14 +7,12 @@ check_format <- function(x) {
   format <- x[["format"]]
   if (!is_number(format) || format > current_format) {
     abort(
-      c(
-        paste0(
-          "This object has the format ", described(format), ", and this version of gochoice reads ",
-          "formats up to ", current_format, "."
-        ),
-        "It was saved by a later version: update gochoice."
+      "format",
+      paste0(
+        "This object has the format ", described(format), ", and this version of gochoice reads ",
+        "formats up to ", current_format, "."
       ),
-      "format"
+      "It was saved by a later version: update gochoice."
     )
   }
   x

@@ -63,25 +63,23 @@ matrix_draws <- function(values, model) {
   if (!is.numeric(values) || ncol(values) != model$dimensions || nrow(values) %% persons != 0 ||
         nrow(values) == 0) {
     abort(
-      c(
-        paste0(
-          "`draws` is a ", mode(values), " matrix with ", counted(nrow(values), "row"), " and ",
-          counted(ncol(values), "column"), "."
-        ),
-        paste0(
-          "It needs standard normal draws in ", counted(model$dimensions, "column"), ", one per ",
-          "random term, and the same number of rows for each of the ",
-          counted(persons, "person"), "."
-        )
+      c("draws", "argument"),
+      paste0(
+        "`draws` is a ", mode(values), " matrix with ", counted(nrow(values), "row"), " and ",
+        counted(ncol(values), "column"), "."
       ),
-      c("draws", "argument")
+      paste0(
+        "It needs standard normal draws in ", counted(model$dimensions, "column"), ", one per ",
+        "random term, and the same number of rows for each of the ",
+        counted(persons, "person"), "."
+      )
     )
   }
   some <- unique(values[seq_len(min(length(values), 1000))])
   if (length(some) >= 30 && isTRUE(all(some >= 0 & some <= 1))) {
     abort(
-      c("`draws` looks uniform: its values lie in [0, 1].", "Make it normal with `qnorm()`."),
-      c("draws", "argument")
+      c("draws", "argument"), "`draws` looks uniform: its values lie in [0, 1].",
+      "Make it normal with `qnorm()`."
     )
   }
   draws <- new_draws("matrix", nrow(values) / persons, 1)

@@ -49,8 +49,8 @@ as_parameters <- function(values, model, arg) {
   check_names(names(values), known, paste0("parameter in `", arg, "`"))
   if (!all(is.finite(values))) {
     abort(
-      paste0("`", arg, "` is not finite for ", quoted(names(values)[!is.finite(values)]), "."),
-      "argument"
+      "argument",
+      paste0("`", arg, "` is not finite for ", quoted(names(values)[!is.finite(values)]), ".")
     )
   }
   stats::setNames(as.double(values), names(values))

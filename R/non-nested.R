@@ -45,15 +45,12 @@ check_rival_fits <- function(fits) {
   for (fit in fits) {
     if (!has_chi_squared_ratios(fit) || fit$model$indicators) {
       abort(
-        c(
-          "The test needs the plain likelihood of the choices.",
-          "It does not hold with sampling weights, indicators or a composite likelihood."
-        ),
-        "unsupported"
+        "unsupported", "The test needs the plain likelihood of the choices.",
+        "It does not hold with sampling weights, indicators or a composite likelihood."
       )
     }
     if (!fit$optimisation$converged) {
-      abort(c("The test needs two fits that converged.", verdict(fit)), "not_maximum")
+      abort("not_maximum", "The test needs two fits that converged.", verdict(fit))
     }
   }
   check_same_choices(fits)

@@ -94,7 +94,7 @@ population_curve <- function(quantiles, limits, discrete, height) {
 
 plot_shares <- function(fit, variable, alternative = NULL, values = NULL, ...) {
   if (missing(variable)) {
-    abort("Say which column to vary, as in `variable = \"cost\"`.", "argument")
+    abort("argument", "Say which column to vary, as in `variable = \"cost\"`.")
   }
   lever <- chosen_lever(new_market(fit$model, NULL, FALSE), check_string(variable), alternative)
   observed <- lever$values[lever$rows]
@@ -127,7 +127,7 @@ chosen_lever <- function(market, variable, alternative) {
   levers <- levers_of(market, variable)
   owners <- market$design$layout$alternatives[unlist(lapply(levers, `[[`, "alternative"))]
   if (length(owners) == 0 && !is.null(alternative)) {
-    abort(paste0(quoted(variable), " has one value per task: leave out `alternative`."), "argument")
+    abort("argument", paste0(quoted(variable), " has one value per task: leave out `alternative`."))
   }
   if (length(owners) == 0) {
     return(levers[[1]])

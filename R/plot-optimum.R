@@ -14,7 +14,7 @@ plot_frame <- function(x, y, defaults, ...) {
 # The number of draws at each iteration.
 plot_draws <- function(fit, ...) {
   if (!is_simulated(fit$model) || is.null(fit$model$draws)) {
-    abort("This model has no draws to plot. Try `plot(fit, \"history\")`.", "unsupported")
+    abort("unsupported", "This model has no draws to plot. Try `plot(fit, \"history\")`.")
   }
   history <- iteration_history(fit)
   labels <- list(xlab = "Iteration", ylab = "Draws per person")
@@ -49,7 +49,7 @@ plot_history <- function(fit, ...) {
 plot.gochoice_comparison <- function(x, parameters = NULL, ...) {
   paths <- attr(x, "paths")[suppressWarnings(as.integer(rownames(x)))]
   if (is.null(x$method) || all(lengths(paths) == 0)) {
-    abort("There is no path to draw: plot whole rows of what `compare_methods()` gave.", "argument")
+    abort("argument", "There is no path to draw: plot whole rows of what `compare_methods()` gave.")
   }
   x <- x[lengths(paths) > 0, ]
   paths <- paths[lengths(paths) > 0]

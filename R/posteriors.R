@@ -32,11 +32,11 @@ posteriors <- function(fit = model, type = c("mean", "sd", "class"), code_output
   model <- fit$model
   type <- check_choice(type, c("mean", "sd", "class"))
   if (type == "class" && model$classes == 1) {
-    abort("This model has no latent classes.", "unsupported")
+    abort("unsupported", "This model has no latent classes.")
   }
   if (length(model$random) == 0) {
     abort(
-      "This model has no random coefficients or latent classes, so no posteriors.", "unsupported"
+      "unsupported", "This model has no random coefficients or latent classes, so no posteriors."
     )
   }
   moments <- if (!check_flag(indicators) && model$indicators) {

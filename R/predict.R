@@ -54,7 +54,7 @@ prediction_target <- function(model, newdata = NULL, conditional = FALSE, design
     design <- design %||% prepare_data(model, newdata, paired = conditional)
   }
   if (conditional && isTRUE(model[["calibrated"]])) {
-    abort("A calibrated fit cannot be conditioned on the sample's choices.", "unsupported")
+    abort("unsupported", "A calibrated fit cannot be conditioned on the sample's choices.")
   }
   fields <- list(conditional = conditional)
   if (!is.null(design)) {
@@ -77,8 +77,8 @@ fitted_persons <- function(fitted, new, conditional) {
   persons <- match(as_label(new$persons), as_label(fitted$persons))
   if (conditional && new$panel != fitted$panel) {
     abort_data(
-      "To condition on their choices, `newdata` must identify persons as the fit's data did.",
-      "person"
+      "person",
+      "To condition on their choices, `newdata` must identify persons as the fit's data did."
     )
   }
   if (conditional && !new$panel) {
@@ -89,14 +89,12 @@ fitted_persons <- function(fitted, new, conditional) {
   }
   if (conditional && anyNA(persons)) {
     abort_data(
-      c(
-        paste0(
-          "`newdata` has ", person_words(new, which(is.na(persons))[1]),
-          ", whom the fit has not seen."
-        ),
-        "Only the fit's own persons have choices to condition on. Use `conditional = FALSE`."
+      "person",
+      paste0(
+        "`newdata` has ", person_words(new, which(is.na(persons))[1]),
+        ", whom the fit has not seen."
       ),
-      "person"
+      "Only the fit's own persons have choices to condition on. Use `conditional = FALSE`."
     )
   }
   ifelse(is.na(persons), (seq_along(persons) - 1L) %% length(fitted$persons) + 1L, persons)

@@ -63,7 +63,7 @@ inherited_counts <- function(model, frame, layout, role) {
   tasks <- match(task_keys(layout), task_keys(fitted))
   known <- !anyNA(tasks) && !layout$renumbered
   outcome <- if (known) "its tasks take the fit's" else "its tasks count equally"
-  inform(paste0("`newdata` has no usable ", role, ", so ", outcome, "."), "lacking", role = role)
+  inform("lacking", paste0("`newdata` has no usable ", role, ", so ", outcome, "."), role = role)
   if (known && layout$shuffled) {
     warn_shuffled(paste("the fit's", role))
   }

@@ -61,11 +61,11 @@ confint.gochoice_profile <- function(object, parm = NULL, level = 0.95, ...) {
   limits <- object$coefficients[parm] + outer(object$classical_errors[parm], c(-1, 1)) * distances
   if (anyNA(limits)) {
     warn(
+      "profile_range",
       paste0(
         "The profile does not fall far enough for ", quoted(parm[rowSums(is.na(limits)) > 0]),
         ". Profile again with a wider `range`."
-      ),
-      "profile_range"
+      )
     )
   }
   dimnames(limits) <- list(parm, names(tails))
@@ -75,17 +75,15 @@ confint.gochoice_profile <- function(object, parm = NULL, level = 0.95, ...) {
 check_ratio_intervals <- function(profiled) {
   if (!profiled$chi_squared) {
     abort(
-      c(
-        "Likelihood-ratio intervals do not hold with sampling weights or a composite likelihood.",
-        "Use `confint()` on the fit, which takes robust errors."
-      ),
-      "unsupported"
+      "unsupported",
+      "Likelihood-ratio intervals do not hold with sampling weights or a composite likelihood.",
+      "Use `confint()` on the fit, which takes robust errors."
     )
   }
   if (any(profiled$points$better)) {
     warn(
-      "The fit is not the highest maximum, so these intervals do not hold. Run `search_optima()`.",
-      "inferior_optimum"
+      "inferior_optimum",
+      "The fit is not the highest maximum, so these intervals do not hold. Run `search_optima()`."
     )
   }
 }

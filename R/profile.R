@@ -44,11 +44,9 @@ profile.gochoice <- function(fitted, which = NULL, range = 4, points = 51, se = 
   errors <- standard_errors(fit, se)
   if (!fit$optimisation$converged || !all(is.finite(errors))) {
     abort(
-      c(
-        "A profile needs a fit at a strict maximum.", verdict(fit),
-        "`search_optima()` can look for one from here."
-      ),
-      "not_maximum"
+      "not_maximum", "A profile needs a fit at a strict maximum.",
+      verdict(fit),
+      "`search_optima()` can look for one from here."
     )
   }
   profiled <- profile_at(fit, grid, errors, "Profiling", integration_of(fit$model)$adaptive)
@@ -60,7 +58,7 @@ profile.gochoice <- function(fitted, which = NULL, range = 4, points = 51, se = 
 profile_grid <- function(fit, which = NULL, range = 4, points = 51, se = "robust") {
   free <- names(fit$coefficients)[is_free(fit)]
   if (length(free) == 0) {
-    abort("Every parameter is fixed, so there is nothing to profile.", "argument")
+    abort("argument", "Every parameter is fixed, so there is nothing to profile.")
   }
   check_positive(range)
   check_count(points, 3, 10001)

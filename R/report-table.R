@@ -51,7 +51,7 @@ titled_fits <- function(fits, expressions) {
     expressions <- vector("list", length(fits))
   }
   if (length(fits) == 0) {
-    abort("`fit_table()` needs one or more fits.", "argument")
+    abort("argument", "`fit_table()` needs one or more fits.")
   }
   titles <- names_or_blanks(fits)
   variables <- vapply(expressions, function(x) if (is.name(x)) as.character(x) else "", "")

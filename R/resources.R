@@ -75,11 +75,12 @@ check_address_space <- function() {
 
 abort_address_space <- function(needed, room, purpose) {
   gigabytes <- function(bytes) sprintf("%.1f GB", bytes / 1e9)
-  abort(c(
+  abort(
+    "memory",
     paste0(
       "gochoice needs ", gigabytes(needed), " of address space ", purpose, ", and `ulimit -v` ",
       "leaves ", gigabytes(room), "."
     ),
     "Raise the limit. Little of that space takes real memory."
-  ), "memory")
+  )
 }

@@ -75,7 +75,7 @@ warn_misordered <- function(names, alternatives) {
         paste0("The availabilities ", quoted(names), " are taken for ", quoted(alternatives), "."),
         "They go by position, so put their columns in the order of the utilities."
       )
-      return(warn(text, "availability_order"))
+      return(warn("availability_order", text))
     }
   }
 }
@@ -90,7 +90,7 @@ choice_codes <- function(labels, choices) {
     return(labels)
   }
   inform(
-    paste0("Reading the choices as ", listed(paste0(places, " = U_", labels)), "."), "numbering"
+    "numbering", paste0("Reading the choices as ", listed(paste0(places, " = U_", labels)), ".")
   )
   places
 }
@@ -135,7 +135,7 @@ without_incomplete_tasks <- function(script, layout, columns) {
   }
   kept <- drop_missing(layout, gaps)
   if (!identical(kept$dropped, layout$dropped)) {
-    inform(utils::tail(kept$dropped$text, 1), "dropped", tasks = kept$dropped$tasks)
+    inform("dropped", utils::tail(kept$dropped$text, 1), tasks = kept$dropped$tasks)
   }
   kept
 }
@@ -184,11 +184,9 @@ with_fitted_availabilities <- function(model, frame) {
   rows <- fitted_rows(model, frame)
   if (is.null(rows)) {
     abort_data(
-      c(
-        "The fit had unavailable alternatives, and it is not known which the new data offer.",
-        "Give `availabilities`: a matrix with a row per task, or the names of columns."
-      ),
-      "availability"
+      "availability",
+      "The fit had unavailable alternatives, and it is not known which the new data offer.",
+      "Give `availabilities`: a matrix with a row per task, or the names of columns."
     )
   }
   if (is_shuffled(frame, take_rows(model$data, rows))) {
@@ -214,7 +212,7 @@ fitted_rows <- function(model, frame) {
 script_call <- function(operation, source, fields = list()) {
   result <- core_call(operation, c(list(script = source), fields))
   if (!is.null(result$problem)) {
-    abort(result$problem, "script", line = result$line, column = result$column)
+    abort("script", result$problem, line = result$line, column = result$column)
   }
   result
 }

@@ -19,14 +19,14 @@ script_model <- function(spec, start, frame, held = NULL, estimator = "msl", cho
 
 without_unused <- function(start, parameters) {
   if (length(parameters) == 0) {
-    abort("The script has no `@parameter`, so there is nothing to estimate.", "script")
+    abort("script", "The script has no `@parameter`, so there is nothing to estimate.")
   }
   unused <- setdiff(names(start), parameters)
   if (length(unused) > 0) {
     text <- paste0(
       "The script does not use the starting values of ", quoted(unused, limit = 20), "."
     )
-    warn(c(text, "They are left out."), "unused", names = unused)
+    warn("unused", text, "They are left out.", names = unused)
   }
   start[names(start) %in% parameters]
 }
@@ -46,7 +46,7 @@ respecify.gochoice_script_model <- function(model, changes) {
   if ("weights" %in% names(changes) && is.null(changes$weights)) {
     frame[[weights_column]] <- NULL
   } else if (is.null(frame[[weights_column]]) && !is.null(model$data[[weights_column]])) {
-    abort("The fit has weights: give `weights` for the new data, or `weights = NULL`.", "argument")
+    abort("argument", "The fit has weights: give `weights` for the new data, or `weights = NULL`.")
   }
   script_model(model$spec, model$initial, frame, estimator = changes$estimator %||% model$estimator)
 }
@@ -68,7 +68,7 @@ tested_variables.gochoice_script_model <- function(model) parameter_names(model)
 as_script_fit <- function(x, arg) {
   fit <- as_fit(x, arg)
   if (!inherits(fit$model, "gochoice_script_model")) {
-    abort(paste0("`", arg, "` applies only to a fit of written-out utilities."), "unsupported")
+    abort("unsupported", paste0("`", arg, "` applies only to a fit of written-out utilities."))
   }
   fit
 }

@@ -31,8 +31,8 @@ check_script_start <- function(model, start, thorough) {
   row <- layout$tasks[found$task]
   place <- paste0(task_words(layout, found$task), " (row ", row, " of the data)")
   abort(
-    c(paste0("The model is not finite at the starting values in ", place, "."), found$problem),
-    "not_finite",
+    "not_finite", paste0("The model is not finite at the starting values in ", place, "."),
+    found$problem,
     task = row, statement = found$statement, line = found$line, column = found$column
   )
 }

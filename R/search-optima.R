@@ -86,7 +86,7 @@ search_label <- function(state) {
 }
 
 stop_if_interrupted <- function(runs) {
-  if (runs$interrupted) abort("The search was interrupted.", "search_stopped")
+  if (runs$interrupted) abort("search_stopped", "The search was interrupted.")
 }
 
 try_restarts <- function(state, count, seed) {

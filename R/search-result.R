@@ -118,7 +118,7 @@ compare_wtp <- function(search, price, ...) {
   }
   proper <- which(search$optima$ok)
   if (length(proper) == 0) {
-    abort("The search found no proper maximum.", "not_maximum")
+    abort("not_maximum", "The search found no proper maximum.")
   }
   arguments <- c(if (!missing(price)) list(price = price), list(...))
   do.call(rbind, lapply(proper, function(optimum) {

@@ -29,7 +29,7 @@ simulation_error <- function(fit, times = 8) {
   check_count(times, 2, 1000)
   model <- fit$model
   if (!estimator_of(model)$uses_draws) {
-    abort("A composite likelihood uses no draws, so it has no simulation error.", "unsupported")
+    abort("unsupported", "A composite likelihood uses no draws, so it has no simulation error.")
   }
   free <- is_free(fit)
   error <- list(bias = 0, radius = 0, estimates = 0 * fit$coefficients[free], draws = 0, enough = 0)
@@ -112,7 +112,7 @@ raise_draws <- function(fit) {
       return(fit)
     }
     if (error$draws >= max_auto_draws) {
-      warn(c("`draws = \"auto\"` has reached its cap.", describe_simulation_error(error)), "draws")
+      warn("draws", "`draws = \"auto\"` has reached its cap.", describe_simulation_error(error))
       return(fit)
     }
     model <- fit$model

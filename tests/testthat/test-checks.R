@@ -1,10 +1,10 @@
 test_that("conditions carry their cause and fields, and leave text alone", {
-  error <- expect_error(abort(c("{x} is 100%s", "Fix it."), "cause", column = "x"))
+  error <- expect_error(abort("cause", "{x} is 100%s", "Fix it.", column = "x"))
   expect_s3_class(error, c("gochoice_cause", "gochoice_error", "error", "condition"), exact = TRUE)
   expect_identical(conditionMessage(error), "{x} is 100%s\nFix it.")
   expect_identical(error$column, "x")
-  expect_warning(warn("Careful.", "cause"), class = "gochoice_warning")
-  expect_message(inform("Note.", "cause"), class = "gochoice_cause")
+  expect_warning(warn("cause", "Careful."), class = "gochoice_warning")
+  expect_message(inform("cause", "Note."), class = "gochoice_cause")
 })
 
 test_that("names and numbers are listed readably", {
