@@ -34,16 +34,11 @@ anova.gochoice <- function(object, ..., vcov = NULL, test = "Chisq") {
 }
 
 ratio_table <- function(fits, what) {
-  composite <- check_same_objective(fits, what)
+  check_same_objective(fits, what)
   fits <- lapply(fits, function(fit) answering_fit(as_fit(fit, "...")))
   logliks <- list(LogLik = vapply(fits, `[[`, numeric(1), "loglik"))
-  if (composite) {
-    comparison_table(
-      "Adjusted composite likelihood-ratio test", fits, composite_ratio_test, logliks
-    )
-  } else {
-    comparison_table("Likelihood-ratio test", fits, ratio_test, logliks)
-  }
+  test <- estimator_of(fits[[1]]$model)$ratio_test
+  comparison_table(test$title, fits, test$run, logliks)
 }
 
 # `test(smaller, larger)` gives the degrees of freedom, the statistic and the p value for each fit
@@ -82,37 +77,6 @@ check_same_choices <- function(fits) {
       "If one dropped tasks for missing values, drop them from the others too."
     )
   }
-}
-
-ratio_test <- function(smaller, larger) {
-  if (!has_chi_squared_ratios(larger)) {
-    abort(
-      "unsupported", "With sampling weights the likelihood ratio is not chi-squared.",
-      "Use a Wald test: `anova(fit)`, `lmtest::waldtest()` or `car::linearHypothesis()`."
-    )
-  }
-  df <- sum(is_free(larger)) - sum(is_free(smaller))
-  statistic <- 2 * (larger$loglik - smaller$loglik)
-  doubt <- if (smaller$model$classes != larger$model$classes) {
-    "The ratio between different numbers of classes is not chi-squared. Compare `BIC()` instead."
-  } else if (length(smaller$model$spec$p_indics) != length(larger$model$spec$p_indics)) {
-    "The fits have different indicators, so their likelihoods are not of the same data."
-  } else if (df == 0) {
-    "The fits have as many parameters, so neither nests the other. See `ben_akiva_swait()`."
-  } else if (statistic < 0 && isTRUE(-statistic / 2 > loglik_slack(smaller, larger))) {
-    "The larger model fits worse, so it is not at its maximum or does not nest the other."
-  }
-  if (!is.null(doubt)) {
-    warn("not_nested", doubt)
-  }
-  p_value <- if (is.null(doubt)) stats::pchisq(statistic, df, lower.tail = FALSE) else NA
-  list(df = df, statistic = statistic, p_value = p_value)
-}
-
-# How far apart the log-likelihoods of fits of one model may lie, by rounding and by their draws.
-loglik_slack <- function(...) {
-  errors <- lapply(list(...), simulation_error)
-  5e-5 + sum(vapply(errors, function(error) abs(error$bias) + 2 * error$radius, 0))
 }
 
 wald_table <- function(fit, vcov = NULL) {

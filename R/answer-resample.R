@@ -156,16 +156,8 @@ person_folds <- function(model, folds, seed) {
   if (!is.character(folds)) {
     return(with_seed(seed, sample(rep_len(seq_len(check_count(folds, 2, persons)), persons))))
   }
-  values <- find_column(model$data, check_string(folds))
-  fold <- by_first_task(layout, values[task_rows(layout)])
-  if (anyNA(fold) || length(unique(fold)) < 2) {
-    abort_data(
-      "folds",
-      paste0("Column ", quoted(folds), " must give every person a fold, and name two or more.")
-    )
-  }
-  check_constant(layout, match(values, unique(values)), folds, "person", "A person is in one fold.")
-  fold
+  rule <- "A person is in one fold."
+  read_groups(model$data, layout, check_string(folds), "fold", "person", rule, "folds")
 }
 
 score_folds <- function(labels, fold, fit) {

@@ -129,10 +129,13 @@ check_positive <- function(x, arg = deparse1(substitute(x))) {
 
 names_or_blanks <- function(x) names(x) %||% character(length(x))
 
-check_data_frame <- function(data, arg = "data") {
-  if (!is.data.frame(data)) {
-    abort_argument(arg, "a data frame", data)
+check_class <- function(x, class, expected, arg = deparse1(substitute(x)), hint = NULL) {
+  if (!inherits(x, class)) {
+    abort_argument(arg, expected, x, hint)
   }
+  invisible(x)
 }
+
+check_data_frame <- function(x, arg = "data") check_class(x, "data.frame", "a data frame", arg)
 
 nothing <- function(...) NULL

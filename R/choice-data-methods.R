@@ -67,12 +67,15 @@ as.data.frame.choice_data <- function(x, ...) {
 
 #' @export
 transform.choice_data <- function(`_data`, ...) {
-  changes <- eval(substitute(list(...)), `_data`, parent.frame())
-  result <- `_data`
-  for (name in names(changes)) {
-    result[[name]] <- changes[[name]] # unlike data.frame(), this leaves names with spaces alone
+  with_columns(`_data`, eval(substitute(list(...)), `_data`, parent.frame()))
+}
+
+# Unlike data.frame(), this leaves names with spaces alone.
+with_columns <- function(data, columns) {
+  for (name in names(columns)) {
+    data[[name]] <- columns[[name]]
   }
-  result
+  data
 }
 
 #' @export

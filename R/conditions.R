@@ -78,3 +78,7 @@ described <- function(x) {
 print_sentences <- function(...) {
   writeLines(strwrap(c(...), getOption("width"), exdent = 2))
 }
+
+argument_label <- function(expression, fallback) {
+  if (is.language(expression)) shortened(deparse1(expression)) else fallback
+}

@@ -14,9 +14,7 @@
 part_names <- c("generic", "person", "specific", "scale")
 
 new_recipe <- function(formula, data, membership, also, rules) {
-  if (!inherits(formula, "formula")) {
-    abort_argument("formula", "a formula such as `chosen ~ cost + time | income`", formula)
-  }
+  check_class(formula, "formula", "a formula such as `chosen ~ cost + time | income`")
   if (!is.null(membership) && (!inherits(membership, "formula") || length(membership) != 2)) {
     abort_argument("membership", "a one-sided formula such as `~ income`", membership)
   }

@@ -28,9 +28,7 @@
 model.frame.gochoice_dfidx <- function(formula, data = NULL, ..., subset = NULL, weights = NULL,
                                        na.action = NULL, lhs = NULL, rhs = NULL, dot = "previous",
                                        alt.subset = NULL, reflevel = NULL, balanced = FALSE) {
-  if (!inherits(data, "formula")) {
-    abort_argument("data", "a formula, as the indexed data come first", data)
-  }
+  check_class(data, "formula", "a formula, as the indexed data come first")
   variables <- dfidx_parts(formula)$data
   rows <- selected_rows(variables, substitute(subset), parent.frame())
   weights <- eval(substitute(weights), variables, parent.frame())

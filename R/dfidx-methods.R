@@ -172,12 +172,7 @@ subset.gochoice_dfidx <- function(x, subset = NULL, select = NULL, drop = FALSE,
 #' @rdname dfidx-methods
 #' @export
 transform.gochoice_dfidx <- function(`_data`, ...) {
-  changes <- eval(substitute(list(...)), dfidx_parts(`_data`)$data, parent.frame())
-  result <- `_data`
-  for (name in names(changes)) {
-    result[[name]] <- changes[[name]]
-  }
-  result
+  with_columns(`_data`, eval(substitute(list(...)), dfidx_parts(`_data`)$data, parent.frame()))
 }
 
 #' @rdname dfidx-methods

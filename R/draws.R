@@ -88,11 +88,12 @@ format.gochoice_draws <- function(x, ...) {
     halton = if (x$scramble) "scrambled Halton" else "Halton",
     mlhs = "MLHS",
     random = "pseudo-random",
+    matrix = "given",
     x$kind
   )
   details <- c(
     if (x$drop > 0) paste(counted(x$drop, "point"), "dropped"),
-    if (x$kind != "halton" || x$scramble) paste("seed", x$seed)
+    if (x$kind %in% c("mlhs", "random") || x$scramble) paste("seed", x$seed)
   )
   paste0(
     counted(x$n, paste(kind, "draw")), " per person",

@@ -45,7 +45,7 @@ composite_criterion <- function(fits, penalty, name, call) {
   if (length(fits) == 1) {
     return(values)
   }
-  labels <- vapply(as.list(call)[-1], function(x) if (is.language(x)) deparse1(x) else "fit", "")
+  labels <- vapply(as.list(call)[-1], argument_label, "", "fit")
   stats::setNames(data.frame(df, values, row.names = make.unique(labels)), c("df", name))
 }
 

@@ -8,6 +8,9 @@ composite_estimator <- function() {
     full = FALSE, uses_draws = FALSE,
     check = check_composite, climb = maximise, complete = complete_composite, refine = identity,
     covariance = composite_covariance, loglik = composite_loglik, summarise = composite_summary,
+    ratio_test = list(
+      title = "Adjusted composite likelihood-ratio test", run = composite_ratio_test
+    ),
     cautions = find_rough_approximation
   )
 }

@@ -93,7 +93,4 @@ format.gochoice_estimator <- function(x, ...) {
 }
 
 #' @export
-print.gochoice_estimator <- function(x, ...) {
-  cat(format(x), "\n", sep = "")
-  invisible(x)
-}
+print.gochoice_estimator <- print.gochoice_draws

@@ -11,6 +11,7 @@
 #   refine          improves the fit that the user is to get
 #   covariance      the type of covariance for a fit, given the one asked for or NULL
 #   loglik          what logLik() gives
+#   ratio_test      the `title` of its test of a fit against a larger one, and how to `run` it
 #   summarise       adds its own parts to a summary
 #   cautions        its findings about a fit: see findings.R
 
@@ -37,7 +38,7 @@ likelihood_estimator <- function() {
       summary$simulation_error <- if (is_simulated(fit$model)) simulation_error(fit)
       c(summary, goodness_of_fit(fit))
     },
-    cautions = nothing
+    ratio_test = list(title = "Likelihood-ratio test", run = ratio_test), cautions = nothing
   )
 }
 
@@ -49,8 +50,4 @@ goodness_of_fit <- function(fit) {
     adjusted_rho_squared = 1 - (choices - sum(is_free(fit))) / null,
     aic = stats::AIC(fit), bic = stats::BIC(fit)
   )
-}
-
-has_chi_squared_ratios <- function(fit) {
-  estimator_of(fit$model)$full && is.null(fit$model$design$layout$weights)
 }

@@ -112,7 +112,7 @@ model_heading <- function(model) {
       counted(count_tasks(layout), "task"),
       if (layout$panel) paste(" of", counted(persons, "person")), ", ",
       counted(length(layout$alternatives), "alternative"),
-      if (simulated) paste0("; ", describe_draws(model$draws))
+      if (simulated) paste0("; ", format(model$draws))
     )
   )
 }

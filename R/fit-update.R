@@ -39,9 +39,7 @@ with_dot_written_out <- function(model) {
 }
 
 updated_formula <- function(old, new) {
-  if (!inherits(new, "formula")) {
-    abort_argument("formula.", "a formula", new)
-  }
+  check_class(new, "formula", "a formula", "formula.")
   updated <- stats::formula(stats::update(Formula::as.Formula(old), new))
   environment(updated) <- list2env(as.list(environment(old), TRUE), parent = environment(new))
   updated

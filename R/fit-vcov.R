@@ -84,22 +84,12 @@ task_scores <- function(fit) {
 
 cluster_scores <- function(fit, cluster) {
   model <- fit$model
-  layout <- model$design$layout
-  values <- find_column(model$data, check_string(cluster))
-  ids <- match(values, unique(values[!is.na(values)]))
-  by_task <- ids[task_rows(layout)]
-  if (anyNA(by_task) || length(unique(by_task)) < 2) {
-    abort_data(
-      "cluster",
-      paste0("Column ", quoted(cluster), " must give every task a cluster, and name two or more.")
-    )
-  }
-  if (scores_by_task(model)) {
-    check_constant(layout, ids, cluster, "task", "A task lies in one cluster.")
-    return(rowsum(task_scores(fit), by_task))
-  }
-  check_constant(layout, ids, cluster, "person", "In this model a person lies in one cluster.")
-  rowsum(person_scores(fit), by_first_task(layout, by_task))
+  by_task <- scores_by_task(model)
+  within <- if (by_task) "task" else "person"
+  rule <- paste(if (by_task) "A task" else "In this model a person", "lies in one cluster.")
+  check_string(cluster)
+  groups <- read_groups(model$data, model$design$layout, cluster, "cluster", within, rule)
+  rowsum(if (by_task) task_scores(fit) else person_scores(fit), match(groups, unique(groups)))
 }
 
 # Whether a person's score is the sum of independent ones for their tasks.

@@ -170,3 +170,16 @@ check_constant <- function(layout, x, name, within, fix) {
     )
   }
 }
+
+# The groups that a column puts the tasks in, with a value per task or person as `within` says.
+# `group` is the word for one, and `rule` says why a group must hold whole tasks or persons.
+read_groups <- function(data, layout, name, group, within, rule, class = group) {
+  values <- find_column(data, name)
+  groups <- values[task_rows(layout)]
+  if (anyNA(groups) || length(unique(groups)) < 2) {
+    problem <- paste("Column", quoted(name), "must give every", within, "a", group)
+    abort_data(class, paste0(problem, ", and name two or more."))
+  }
+  check_constant(layout, match(values, unique(values[!is.na(values)])), name, within, rule)
+  if (within == "person") by_first_task(layout, groups) else groups
+}

@@ -43,8 +43,8 @@ long_layout <- function(data, choice = NULL, name = NULL) {
   finish_layout(layout, gaps, counts, roles$available)
 }
 
-# The layout of data with a row per task. `id`, `choice` and `weights` name columns or are NULL;
-# `weights` may also be a vector. `available` is a matrix with a column per alternative.
+# The layout of data with a row per task. `id` and `choice` name columns or are NULL.
+# `weights` is a vector, and `available` a matrix with a column per alternative.
 wide_layout <- function(data, id, choice, alternatives, available = NULL, weights = NULL) {
   numbers <- seq_len(nrow(data))
   task <- list(values = numbers, keys = numbers)
@@ -63,7 +63,10 @@ wide_layout <- function(data, id, choice, alternatives, available = NULL, weight
     layout$chosen <- read_chosen_labels(find_column(data, choice), choice, alternatives)[row]
     gaps[[choice]] <- which(is.na(layout$chosen))
   }
-  counts <- if (!is.null(weights)) list(weights = read_wide_weights(weights, data))
+  counts <- if (!is.null(weights)) {
+    values <- as_numbers(plain_values(weights, "weights"), "weights")
+    list(weights = list(name = "weights", values = values))
+  }
   announce_dropped(finish_layout(layout, gaps, counts, "availabilities"))
 }
 
@@ -84,16 +87,6 @@ read_availability_matrix <- function(available, layout) {
     read_yes_no(values, name, function(row) paste("row", row), "availability")[layout$tasks]
   })
   do.call(rbind, columns)
-}
-
-read_wide_weights <- function(weights, data) {
-  if (is_string(weights)) {
-    return(list(name = weights, values = numeric_column(data, weights)))
-  }
-  if (length(weights) != nrow(data)) {
-    abort_argument("weights", paste("a number for each of the", nrow(data), "tasks"), weights)
-  }
-  list(name = "weights", values = as_numbers(plain_values(weights, "weights"), "weights"))
 }
 
 # The core's table of tasks by alternatives: see cshim/layout.go.

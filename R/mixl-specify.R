@@ -76,9 +76,7 @@ warn_of_script <- function(script) {
 }
 
 as_spec <- function(x, arg = "model_spec") {
-  if (!inherits(x, "gochoice_spec")) {
-    abort_argument(arg, "a model from `specify_model()`", x)
-  }
+  check_class(x, "gochoice_spec", "a model from `specify_model()`", arg)
   check_format(x)
 }
 

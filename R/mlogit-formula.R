@@ -15,9 +15,7 @@
 #' has.intercept(model)
 #' @export
 mFormula <- function(object) {
-  if (!inherits(object, "formula")) {
-    abort_argument("object", "a formula", object)
-  }
+  check_class(object, "formula", "a formula")
   object <- Formula::as.Formula(object)
   class(object) <- union(c("gochoice_mformula", "mFormula"), class(object))
   object

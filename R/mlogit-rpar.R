@@ -137,9 +137,8 @@ plot.gochoice_rpar <- function(x, norm = NULL, type = c("density", "probability"
   height <- if (type == "density") law$d(at) else law$p(at)
   share <- law$p(0)
   title <- if (share > 0) sprintf("%s: %.0f%% at or below zero", x$name, 100 * share) else x$name
-  frame <- list(type = "n", main = title, xlab = "Coefficient", ylab = type, las = 1)
-  frame$ylim <- c(0, max(height))
-  do.call(plot, c(list(at, height), utils::modifyList(frame, list(...))))
+  frame <- list(main = title, xlab = "Coefficient", ylab = type, bty = "o")
+  plot_frame(at, c(0, height), frame, ...)
   negative <- which(at <= 0)
   if (type == "density" && length(negative) > 0) {
     outline <- c(negative, rev(range(negative)))

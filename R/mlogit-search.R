@@ -27,10 +27,8 @@ starting_coefficients <- function(model, zeros, held) {
   free <- !names(zeros) %in% held
   check_identified(model, -point$hessian, free)
   free <- free | !anyNA(positive_inverse(-point$hessian))
-  line_search(evaluate, negative_hessian, point, free, search_settings("nr"))$point$at
+  line_search(evaluate, observed_information, point, free, search_settings("nr"))$point$at
 }
-
-negative_hessian <- function(point) -point$hessian
 
 default_kernel_values <- function(model) {
   values <- c(spread = 0.1, scale_covariate = 0.01)[model$parameters$role]
@@ -109,7 +107,7 @@ mlogit_search <- function(model, start, settings) {
   if (is_own_pilot(model) && all(start == 0)) {
     check_identified(model, -point$hessian, free)
   }
-  information <- if (newton) negative_hessian else task_products(model)
+  information <- if (newton) observed_information else task_products(model)
   search <- line_search(evaluate, information, point, free, settings)
   optimum <- as_optimum(search, model, free, settings)
   if (optimum$status == "stalled") {
@@ -165,3 +163,5 @@ as_optimum <- function(search, model, free, settings) {
     history_estimate = estimates
   )
 }
+
+observed_information <- function(point) -point$hessian

@@ -52,9 +52,7 @@ slps <- function(object) {
 }
 
 check_own_fit <- function(object) {
-  if (!inherits(object, "gochoice_mlogit")) {
-    abort_argument("object", "a fit from gochoice's mlogit()", object)
-  }
+  check_class(object, "gochoice_mlogit", "a fit from gochoice's mlogit()")
 }
 
 cell_ids <- function(object) {

@@ -202,9 +202,7 @@ check_same_reference <- function(x, z) {
 }
 
 check_mlogit <- function(x, arg = deparse1(substitute(x))) {
-  if (!inherits(x, "mlogit")) {
-    abort_argument(arg, "a fit from mlogit()", x)
-  }
+  check_class(x, "mlogit", "a fit from mlogit()", arg)
 }
 
 quadratic_statistic <- function(x, covariance) {

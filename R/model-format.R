@@ -6,12 +6,9 @@ current_format <- 2L
 check_format <- function(x) {
   format <- x[["format"]]
   if (!is_number(format) || format > current_format) {
+    found <- paste0("This object has the format ", described(format), ", and this version of")
     abort(
-      "format",
-      paste0(
-        "This object has the format ", described(format), ", and this version of gochoice reads ",
-        "formats up to ", current_format, "."
-      ),
+      "format", paste0(found, " gochoice reads formats up to ", current_format, "."),
       "It was saved by a later version: update gochoice."
     )
   }

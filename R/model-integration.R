@@ -44,9 +44,7 @@ as_draws <- function(draws, model) {
   } else if (is.numeric(draws) && length(draws) == 1) {
     check_count(draws, 1, .Machine$integer.max)
     draws <- if (is_simulated(model)) counted_draws(draws, model)
-  } else if (!inherits(draws, "gochoice_draws")) {
-    abort_argument("draws", "a count, \"auto\", a `draws_*()` object or a matrix", draws)
-  }
+  } else check_class(draws, "gochoice_draws", "a count, \"auto\", a `draws_*()` object or a matrix")
   if (!is_simulated(model)) {
     return(NULL)
   }
@@ -94,10 +92,6 @@ draws_fields <- function(model) {
     scramble = draws$scramble, draws_matrix = draws$values, centres = draws$centres,
     signs = draws$signs
   )
-}
-
-describe_draws <- function(draws) {
-  if (draws$kind == "matrix") paste(counted(draws$n, "given draw"), "per person") else format(draws)
 }
 
 # A model with the same draws as another flips them as that does, so that the two likelihoods are

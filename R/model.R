@@ -58,8 +58,6 @@ as_model <- function(x, arg = "x") {
   if (inherits(x, "gochoice")) {
     return(as_fit(x, arg)$model)
   }
-  if (!inherits(x, "choice_model")) {
-    abort_argument(arg, "a fit from `estimate()` or a model from `choice_model()`", x)
-  }
+  check_class(x, "choice_model", "a fit from `estimate()` or a model from `choice_model()`", arg)
   if (check_format(x)$format < current_format) upgrade_model(x) else x
 }

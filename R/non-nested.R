@@ -37,10 +37,6 @@ ben_akiva_swait <- function(fit, other) {
   )
 }
 
-argument_label <- function(expression, fallback) {
-  if (is.language(expression)) shortened(deparse1(expression)) else fallback
-}
-
 check_rival_fits <- function(fits) {
   for (fit in fits) {
     if (!has_chi_squared_ratios(fit) || fit$model$indicators) {

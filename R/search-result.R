@@ -113,9 +113,7 @@ describe_search <- function(optima) {
 #' @rdname search_optima
 #' @export
 compare_wtp <- function(search, price, ...) {
-  if (!inherits(search, "gochoice_search")) {
-    abort_argument("search", "the result of `search_optima()`", search)
-  }
+  check_class(search, "gochoice_search", "the result of `search_optima()`")
   proper <- which(search$optima$ok)
   if (length(proper) == 0) {
     abort("not_maximum", "The search found no proper maximum.")

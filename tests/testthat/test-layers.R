@@ -7,8 +7,8 @@ layers <- c(
   model = "^(cluster|control|draws|estimator-settings|fit$|integration|many-fits|model|runs)",
   families = "^(estimable|family|pilot)",
   estimation = paste0(
-    "^(diagnose|estimator$|estimator-macml|findings|fit-driver|fit-vcov|loglik|several-starts|",
-    "simulation-error)"
+    "^(diagnose|estimator($|-macml|-tests)|findings|fit-driver|fit-vcov|loglik|",
+    "several-starts|simulation-error)"
   ),
   "front ends" = "^(estimate$|formula-|front-end|script-)",
   answers = paste0(
