@@ -3,9 +3,6 @@
 
 declare_wide <- function(data, roles, varying, sep) {
   data <- as_plain_frame(data)
-  for (name in unlist(roles[c("task", "person", "weights", "frequency")])) {
-    find_column(data, name)
-  }
   columns <- varying_columns(data, varying, sep, roles$choice)
   if (!is.null(roles$available)) {
     offered <- availability_columns(data, roles$available, columns, sep)
@@ -17,12 +14,19 @@ declare_wide <- function(data, roles, varying, sep) {
   if (any(roles$alt %in% others)) {
     abort_argument("alt", "a new name for the column of alternatives", roles$alt)
   }
-  taken <- c(others, columns$attribute)
-  roles$task <- roles$task %||% unused_name("task", taken)
-  roles$alt <- roles$alt %||% unused_name("alt", taken)
-  roles$wide <- list(
+  shape <- list(
     columns = columns, others = others, sep = sep, numbered = unique(columns$alternative)
   )
+  lengthen_first(data, roles, shape)
+}
+
+# Names the columns that wide data lack, and makes them long.
+lengthen_first <- function(data, roles, shape) {
+  lapply(roles[c("task", "person", "weights", "frequency")], lapply, find_column, data = data)
+  taken <- c(shape$others, shape$columns$attribute)
+  roles$task <- roles$task %||% unused_name("task", taken)
+  roles$alt <- roles$alt %||% unused_name("alt", taken)
+  roles$wide <- shape
   lengthen(data, roles)
 }
 
@@ -92,7 +96,9 @@ lengthen_like <- function(data, roles) {
     shape$columns$alternative %in% columns$alternative & !shape$columns$name %in% columns$name
   lapply(shape$columns$name[lacking], find_column, data = data)
   fresh <- setdiff(names(data), c(shape$columns$name, shape$others))
-  columns <- rbind(columns, added_columns(fresh, columns, shape$sep, roles$available))
+  if (nrow(columns) > 0) {
+    columns <- rbind(columns, added_columns(fresh, columns, shape$sep, roles$available))
+  }
   roles$wide$columns <- columns
   roles$wide$numbered <- union(shape$numbered, columns$alternative)
   roles <- roles_within(roles, c(names(data), columns$attribute))

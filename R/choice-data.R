@@ -2,7 +2,8 @@
 #'
 #' Says which columns of a data frame identify the choice task, the alternative and the person, and
 #' checks that they make sense. Long data have a row per task and alternative. Wide data have a row
-#' per task, and are made long.
+#' per task, and are made long. Data with a row per answer and no attributes of the alternatives,
+#' such as ratings, need only `choice`: its values become the alternatives.
 #'
 #' @section What the data may look like:
 #' Rows may be in any order, ids may be numbers or text, and task numbers may restart for each
@@ -65,10 +66,12 @@ choice_data <- function(data, task = NULL, alt = NULL, person = NULL, choice = N
     check_string(roles[[role]], role)
   }
   check_string(sep)
-  data <- if (is.null(varying)) {
-    declare_long(data, roles)
-  } else {
+  data <- if (!is.null(varying)) {
     declare_wide(data, roles, varying, sep)
+  } else if (is.null(alt) && !is.null(choice) && is.null(roles_of(import_data(data)))) {
+    declare_answers(data, roles)
+  } else {
+    declare_long(data, roles)
   }
   check_choice_data(data)
   data
@@ -135,13 +138,14 @@ as_choice_data <- function(data, arg = "data") {
 as_new_choice_data <- function(newdata, roles) {
   newdata <- import_data(newdata)
   if (!is.null(roles_of(newdata))) {
-    newdata <- as_choice_data(newdata, "newdata")
+    newdata <- with_categories(as_choice_data(newdata, "newdata"), roles$wide$categories)
     roles <- roles_of(newdata)
   } else if (!is.null(roles$imported) && is.data.frame(newdata)) {
     check_plain_newdata(newdata, roles$alt, roles$imported$negated)
   }
   newdata <- as_plain_frame(newdata, "newdata")
-  if (!is.null(roles$wide) && any(has_column(newdata, roles$wide$columns$name))) {
+  answers <- !is.null(roles$wide$categories) && !has_column(newdata, roles$alt)
+  if (answers || any(has_column(newdata, roles$wide$columns$name))) {
     return(lengthen_like(newdata, roles))
   }
   roles <- roles_within(roles, names(newdata))

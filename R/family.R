@@ -63,7 +63,8 @@ has_tastes <- function(model) model$classes > 1 || length(model$random) > 0 || i
 check_answers <- function(model, answer) {
   family <- family_of(model)
   if (!answer %in% family$answers) {
+    name <- paste(c(family$variety, family$label), collapse = " ")
     lacks <- c(utility = "utilities", remove = "alternatives to remove")
-    abort("unsupported", paste0("This ", family$label, " model has no ", lacks[[answer]], "."))
+    abort("unsupported", paste0("This ", name, " has no ", lacks[[answer]], "."))
   }
 }

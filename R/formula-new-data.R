@@ -17,7 +17,7 @@ read_new_data.gochoice_formula_model <- function(model, newdata) {
 
 #' @export
 design_for.gochoice_formula_model <- function(model, data, choice = FALSE) {
-  new_design(model$design$recipe, data, choice, model$data)
+  family_of(model)$adapt(new_design(model$design$recipe, data, choice, model$data))
 }
 
 # The data cut as the fit's were, and with each task a person if it was so in the fit.

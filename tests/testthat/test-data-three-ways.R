@@ -77,3 +77,15 @@ test_that("mlogit() warns of separation but gives its estimates", {
   expect_match(warnings[1], "separation: \"voucher\"")
   expect_gt(coef(fit)[["voucher"]], 10)
 })
+
+test_that("a row per answer needs only its choice column, in new data too", {
+  answers <- few_trips()[few_trips()$chosen, c("person", "mode", "income")]
+  fit <- estimate(mode ~ 1 | income, choice_data(answers, choice = "mode", person = "person"))
+  long <- choice_data(few_trips(), task = "task", alt = "mode", person = "person")
+  expect_same_fit(fit, estimate(chosen ~ 1 | income, long))
+  expect_equal(predict(fit, answers[1:3, "income", drop = FALSE]), predict(fit)[1:3, ])
+
+  by_car <- choice_data(answers[answers$mode == "car", ], choice = "mode")
+  expected <- predict(fit)[answers$mode == "car", ]
+  expect_equal(predict(fit, by_car), expected, ignore_attr = TRUE)
+})
