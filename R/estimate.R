@@ -11,6 +11,13 @@
 #' alternative. Constants are included unless the second part has `0` or `-1`. A fourth part
 #' holds task-level variables z that set the scale: all utilities are divided by 1 + sig'z.
 #'
+#' @section Ordered answers:
+#' With `kernel = "ordered logit"`, the chance of an answer up to category k is
+#' `plogis(threshold k - x'b)`, so a positive coefficient makes high answers more likely. The data
+#' have a row per answer, as numbers or a factor, declared with `choice_data(data, choice = )`. The
+#' formula has one part and no constant. A threshold is named by its two categories, as in
+#' `low|mid`, and latent classes share the thresholds.
+#'
 #' @section Parameter names:
 #' `cost`, `(Intercept):bus` and `income:bus` are coefficients, or the means of random ones.
 #' `sd.time` is a standard deviation, and `chol.time:cost` is row `cost`, column `time` of the
@@ -38,7 +45,8 @@
 #'   out stand alone. Nests may overlap, and those of the same name share their parameter.
 #' @param kernel The errors: `"logit"`; `"probit"`, normal with any covariance and simulated by GHK;
 #'   `"independent probit"`, the same with independent errors of variance 1/2;
-#'   or `"heteroscedastic"`, a logit with an error scale for each alternative.
+#'   or `"heteroscedastic"`, a logit with an error scale for each alternative. `"ordered logit"` is
+#'   for ratings and other answers in order: see the section below.
 #' @param estimator `"msl"` for maximum likelihood, simulated where needed, or `"macml"` for the
 #'   composite approximation of [estimator_macml()].
 #' @param draws The draws per person. A count gives [centred draws][draws_centred] in a panel with
@@ -67,6 +75,9 @@
 #'
 #' estimate(chosen ~ time, d, wtp_space = "cost")
 #' estimate(chosen ~ cost + time, d, classes = 2)
+#'
+#' ratings <- choice_data(trips[!duplicated(trips$person), ], choice = "climate")
+#' estimate(climate ~ income + urban, ratings, kernel = "ordered logit")
 #' @export
 estimate <- function(...) {
   given <- ...names() %||% character(...length())

@@ -5,12 +5,13 @@
 families <- function() {
   list(
     logit = new_family, nested = nested_family, unscaled = nested_family, probit = probit_family,
-    "independent probit" = probit_family, heteroscedastic = heteroscedastic_family
+    "independent probit" = probit_family, heteroscedastic = heteroscedastic_family,
+    "ordered logit" = ordered_family
   )
 }
 
 # What `kernel` may be.
-kernels <- c("logit", "probit", "independent probit", "heteroscedastic")
+kernels <- c("logit", "probit", "independent probit", "heteroscedastic", "ordered logit")
 
 family_of <- function(model) families()[[model$statement$kernel %||% "logit"]]()
 

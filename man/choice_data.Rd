@@ -59,7 +59,8 @@ again whenever a model uses it.
 \description{
 Says which columns of a data frame identify the choice task, the alternative and the person, and
 checks that they make sense. Long data have a row per task and alternative. Wide data have a row
-per task, and are made long.
+per task, and are made long. Data with a row per answer and no attributes of the alternatives,
+such as ratings, need only \code{choice}: its values become the alternatives.
 }
 \section{What the data may look like}{
 

@@ -54,7 +54,8 @@ out stand alone. Nests may overlap, and those of the same name share their param
 
 \item{kernel}{The errors: \code{"logit"}; \code{"probit"}, normal with any covariance and simulated by GHK;
 \code{"independent probit"}, the same with independent errors of variance 1/2;
-or \code{"heteroscedastic"}, a logit with an error scale for each alternative.}
+or \code{"heteroscedastic"}, a logit with an error scale for each alternative. \code{"ordered logit"} is
+for ratings and other answers in order: see the section below.}
 
 \item{estimator}{\code{"msl"} for maximum likelihood, simulated where needed, or \code{"macml"} for the
 composite approximation of \code{\link[=estimator_macml]{estimator_macml()}}.}

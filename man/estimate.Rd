@@ -71,7 +71,8 @@ out stand alone. Nests may overlap, and those of the same name share their param
 
 \item{kernel}{The errors: \code{"logit"}; \code{"probit"}, normal with any covariance and simulated by GHK;
 \code{"independent probit"}, the same with independent errors of variance 1/2;
-or \code{"heteroscedastic"}, a logit with an error scale for each alternative.}
+or \code{"heteroscedastic"}, a logit with an error scale for each alternative. \code{"ordered logit"} is
+for ratings and other answers in order: see the section below.}
 
 \item{estimator}{\code{"msl"} for maximum likelihood, simulated where needed, or \code{"macml"} for the
 composite approximation of \code{\link[=estimator_macml]{estimator_macml()}}.}
@@ -114,6 +115,15 @@ alternative. Constants are included unless the second part has \code{0} or \code
 holds task-level variables z that set the scale: all utilities are divided by 1 + sig'z.
 }
 
+\section{Ordered answers}{
+
+With \code{kernel = "ordered logit"}, the chance of an answer up to category k is
+\verb{plogis(threshold k - x'b)}, so a positive coefficient makes high answers more likely. The data
+have a row per answer, as numbers or a factor, declared with \code{choice_data(data, choice = )}. The
+formula has one part and no constant. A threshold is named by its two categories, as in
+\code{low|mid}, and latent classes share the thresholds.
+}
+
 \section{Parameter names}{
 
 \code{cost}, \code{(Intercept):bus} and \code{income:bus} are coefficients, or the means of random ones.
@@ -131,4 +141,7 @@ summary(mixed)
 
 estimate(chosen ~ time, d, wtp_space = "cost")
 estimate(chosen ~ cost + time, d, classes = 2)
+
+ratings <- choice_data(trips[!duplicated(trips$person), ], choice = "climate")
+estimate(climate ~ income + urban, ratings, kernel = "ordered logit")
 }

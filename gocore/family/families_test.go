@@ -112,6 +112,8 @@ func antitheticProbit(g *expr.Graph, x []expr.Node) Family {
 	return p
 }
 
+func orderedLogit(_ *expr.Graph, x []expr.Node) Family { return OrderedLogit{x} }
+
 var (
 	absent        = math.NaN()
 	someUtilities = []float64{0.4, -0.3, 0.9, 0.1}
@@ -125,6 +127,7 @@ var (
 		"overlapping":     {overlappingNests, []float64{0.5, 0.8, 0.6}},
 		"heteroscedastic": {laguerre, []float64{1, 1.3, 0.8, 1.1}},
 		"probit":          {probit, someCholesky},
+		"ordered":         {orderedLogit, []float64{-1, 0.2, 1.5}},
 		"antithetic":      {antitheticProbit, someCholesky},
 	}
 )
@@ -233,6 +236,9 @@ func TestProbitCurvatureIsFiniteFarIntoTheTail(t *testing.T) {
 func TestDerivativesMatchNumericalOnes(t *testing.T) {
 	for name, f := range families {
 		for _, v := range [][]float64{someUtilities, {0.4, absent, 0.9, absent}, {absent, absent, 0.9, absent}} {
+			if name == "ordered" && math.IsNaN(v[0]) {
+				continue
+			}
 			tr := newTrial(f.build, v, f.extras, 2)
 			gradient := tr.g.Gradient(tr.logP, tr.parameters())
 			last := len(gradient) - 1
@@ -247,7 +253,11 @@ func TestDerivativesMatchNumericalOnes(t *testing.T) {
 
 func TestHugeUtilitiesDoNotOverflow(t *testing.T) {
 	for name, f := range families {
-		for chosen, want := range []float64{0, 0, 1, 0} {
+		wants := []float64{0, 0, 1, 0}
+		if name == "ordered" { // its one predictor is the first
+			wants = []float64{0, 0, 0, 1}
+		}
+		for chosen, want := range wants {
 			tr := newTrial(f.build, []float64{1000, -2000, 5000, 0}, f.extras, chosen)
 			expectNear(t, name, tr.probability(), want, 1e-12)
 			if math.IsInf(tr.value(tr.logP), 0) {
@@ -255,4 +265,15 @@ func TestHugeUtilitiesDoNotOverflow(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestOrderedLogitMatchesItsClosedForm(t *testing.T) {
+	thresholds, logistic := []float64{-1, 0.2, 1.5}, distuv.Logistic{Mu: someUtilities[0], S: 1}
+	edges := slices.Concat([]float64{math.Inf(-1)}, thresholds, []float64{math.Inf(1)})
+	for k := range someUtilities {
+		want := logistic.CDF(edges[k+1]) - logistic.CDF(edges[k])
+		expectNear(t, "probability", newTrial(orderedLogit, someUtilities, thresholds, k).probability(), want, 1e-14)
+	}
+	far := newTrial(orderedLogit, []float64{-900, 0, 0, 0}, thresholds, 2)
+	expectNear(t, "far tail", far.value(far.logP), -900.2+math.Log(-math.Expm1(-1.3)), 1e-14)
 }

@@ -14,6 +14,7 @@ var registry = map[string]Definition{
 	"unscaled":        {New: newUnscaledNested},
 	"heteroscedastic": {New: newHeteroscedastic},
 	"probit":          {New: newProbit},
+	"ordered logit":   {New: newOrderedLogit, OnePredictor: true},
 	"density":         {New: func(Host, Settings) (Family, error) { return Density{}, nil }, OnePredictor: true},
 }
 
