@@ -12,6 +12,7 @@ saveable_objects <- function(ballast = NULL) {
   few <- draws_sobol(16)
   fit <- function(..., draws = few) estimate(formula, data, draws = draws, ...)
   slow <- 30
+  ratings <- choice_data(long[!duplicated(long$person), ], choice = "climate")
 
   binary <- wide[wide$mode %in% c("car", "bus") & wide$available.car & wide$available.bus, ]
   binary <- with(binary, data.frame(
@@ -45,6 +46,7 @@ saveable_objects <- function(ballast = NULL) {
     heteroscedastic = fit(kernel = "heteroscedastic", fixed = c(sp.bus = 1, sp.bike = 1)),
     probit = fit(kernel = "probit", control = list(max_iterations = 10)),
     macml = fit(random = random, estimator = estimator_macml(max_pairs = 4)),
+    ordered = estimate(climate ~ income, ratings, kernel = "ordered logit"),
     written = written(script), hybrid = written(paste(script, indicator), mean = 1),
     mlogit = mlogit(formula, indexed),
     mlogit_mixed = mlogit(formula, indexed, rpar = c(time = "n"), panel = TRUE, R = 16)

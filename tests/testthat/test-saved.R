@@ -12,13 +12,28 @@ test_that("a saved object works in a new session, without the original variables
   expect_identical(there, lapply(objects, answers_from))
 })
 
-test_that("objects saved in format 1 still give the answers they gave", {
-  saved <- readRDS(test_path("saved", "format-1.rds"))
-  expect_length(saved$objects, 24)
-  for (name in names(saved$objects)) {
-    answers <- answers_from(saved$objects[[name]])
-    expect_equal(answers, saved$answers[[name]], tolerance = 1e-8, label = name)
+test_that("objects saved in every format still give the answers they gave", {
+  for (format in seq_len(current_format)) {
+    saved <- readRDS(test_path("saved", sprintf("format-%d.rds", format)))
+    expect_gte(length(saved$objects), 24)
+    for (name in names(saved$objects)) {
+      answers <- answers_from(saved$objects[[name]])
+      expect_equal(answers, saved$answers[[name]], tolerance = 1e-8, label = paste(format, name))
+    }
   }
+})
+
+test_that("fits of format 1 can be fitted again, and used with new data", {
+  old <- readRDS(test_path("saved", "format-1.rds"))$objects
+  for (name in c("centred", "sobol", "written", "hybrid", "mlogit_mixed")) {
+    fit <- as_fit(old[[name]])
+    expect_identical(fit$model$parameters, as_model(objects[[name]])$parameters)
+    again <- suppressWarnings(update(fit, start = fit))
+    expect_equal(again$loglik, fit$loglik, tolerance = 1e-3, label = name)
+  }
+  new <- old$indexed_data[1:12, ]
+  expect_equal(predict(old$mlogit_mixed, new), predict(objects$mlogit_mixed, new), tolerance = 1e-6)
+  expect_equal(logsum(old$mlogit, data = new), logsum(objects$mlogit, data = new))
 })
 
 test_that("an object of a later format is refused", {
