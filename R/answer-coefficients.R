@@ -1,7 +1,7 @@
 # A coefficient is what multiplies a variable in the utilities. It is a parameter, or else differs
 # between persons: a random or class-specific term of a formula, or a script's `_RND` variable.
 
-coefficient_names <- function(model) names(coefficient_distributions(model))
+coefficient_names <- function(model) names(coefficient_kinds(model))
 
 # How the core's operations on tastes refer to coefficients.
 coefficient_numbers <- function(model, names) match(names, c(model$random, parameter_names(model)))
@@ -13,7 +13,7 @@ check_coefficients <- function(model, names, arg) {
   check_names(names, coefficient_names(model), paste0("coefficient in `", arg, "`"))
 }
 
-distribution_of <- function(model, names) unname(coefficient_distributions(model)[names])
+distribution_of <- function(model, names) unname(coefficient_kinds(model)[names])
 
 # Runs one of the core's operations on tastes, and gives a function of the parameters.
 taste_function <- function(model, operation, names, ...) {

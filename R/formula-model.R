@@ -124,7 +124,7 @@ model_inputs.gochoice_formula_model <- function(model) {
 }
 
 #' @export
-coefficient_distributions.gochoice_formula_model <- function(model) {
+coefficient_kinds.gochoice_formula_model <- function(model) {
   stats::setNames(model$statement$term_distributions, model$statement$term_names)
 }
 

@@ -44,7 +44,9 @@ as_draws <- function(draws, model) {
   } else if (is.numeric(draws) && length(draws) == 1) {
     check_count(draws, 1, .Machine$integer.max)
     draws <- if (is_simulated(model)) counted_draws(draws, model)
-  } else check_class(draws, "gochoice_draws", "a count, \"auto\", a `draws_*()` object or a matrix")
+  } else {
+    check_class(draws, "gochoice_draws", "a count, \"auto\", a `draws_*()` object or a matrix")
+  }
   if (!is_simulated(model)) {
     return(NULL)
   }

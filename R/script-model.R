@@ -56,7 +56,7 @@ model_inputs.gochoice_script_model <- function(model) unique(names(model$design$
 
 # A parameter that multiplies only data is a coefficient too.
 #' @export
-coefficient_distributions.gochoice_script_model <- function(model) {
+coefficient_kinds.gochoice_script_model <- function(model) {
   plain <- parameter_names(model)[model_call(model, "linear_parameters")$parameters]
   kinds <- rep(c("unknown", ""), c(length(model$random), length(plain)))
   stats::setNames(kinds, c(model$random, plain))
