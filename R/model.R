@@ -21,7 +21,7 @@ design_for <- function(model, data, choice = FALSE) UseMethod("design_for")
 model_inputs <- function(model) UseMethod("model_inputs")
 
 # By coefficient: "" if it is not random, else its distribution's name or "unknown".
-coefficient_kinds <- function(model) UseMethod("coefficient_distributions")
+coefficient_kinds <- function(model) UseMethod("coefficient_kinds")
 
 # For each parameter, the variable that drops out when it and its fellows are zero, or NA.
 tested_variables <- function(model) UseMethod("tested_variables")
