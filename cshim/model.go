@@ -35,9 +35,12 @@ func readModel(c *call) (s *session, err error) {
 	if err := s.data.Check(); err != nil {
 		return nil, err
 	}
-	if c.has("script") {
+	switch {
+	case c.has("script"):
 		s.spec, err = readScript(c, s.data)
-	} else {
+	case c.has("step_ops"):
+		s.spec, err = readCustom(c, s.data)
+	default:
 		s.spec, err = readFormula(c, s.data).Build()
 	}
 	return s, err

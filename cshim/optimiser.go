@@ -13,7 +13,7 @@ import (
 
 // settingsOf reads the optimiser's settings, all optional: fixed (indexes),
 // method, max_iterations, tolerance, stop_rule, step, nearby, pilot_draws,
-// spread_limit and confirm.
+// spread_limit, confirm, and lower with upper.
 func settingsOf(c *call) optim.Settings {
 	settings := optim.Settings{
 		Method:        optim.Method(c.text("method", "")),
@@ -25,6 +25,8 @@ func settingsOf(c *call) optim.Settings {
 		PilotSize:     c.integer("pilot_draws", 0),
 		SpreadLimit:   c.double("spread_limit", 0),
 		Unconfirmed:   !c.flag("confirm", true),
+		Lower:         slices.Clone(c.doubles("lower")),
+		Upper:         slices.Clone(c.doubles("upper")),
 	}
 	if c.has("max_iterations") && settings.MaxIterations == 0 {
 		settings.MaxIterations = -1

@@ -86,6 +86,10 @@ func samplingOf(c *call) likelihood.Sampling {
 		},
 		FirstTask: c.integer("first_task", 0),
 		Centres:   c.doubles("centres"),
+		Inner: draws.Settings{
+			Kind: c.text("inner_kind", "sobol"), Count: c.integer("inner_count", 1), Seed: uint64(c.integer("inner_seed", 1)),
+			Drop: c.integer("inner_drop", 0), Scramble: c.flag("inner_scramble", false), Matrix: c.doubles("inner_matrix"),
+		},
 	}
 }
 
@@ -97,7 +101,7 @@ func nodesOf(c *call) (nodes likelihood.Nodes, err error) {
 	s.sampling, s.nodes = nil, likelihood.Nodes{}
 	sampling.Centres = slices.Clone(sampling.Centres)
 	nodes, err = likelihood.NewNodes(s.spec, sampling, limitsOf(c))
-	if err == nil && sampling.Matrix == nil { // a matrix is the caller's, for this call only
+	if err == nil && sampling.Matrix == nil && sampling.Inner.Matrix == nil { // a matrix is the caller's, for this call only
 		s.sampling, s.nodes = &sampling, nodes
 	}
 	return nodes, err

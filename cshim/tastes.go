@@ -27,7 +27,7 @@ func overTastes(describe func(*call, *taste.Population, []taste.Quantity) error)
 	return func(c *call) error {
 		s := sessionOf(c)
 		p := &taste.Population{
-			Spec: s.spec, Data: s.data, Parameters: c.doubles("at"), Class: c.integer("class", 0) - 1,
+			Spec: s.spec.WithTasksAsPersons(), Data: s.data, Parameters: c.doubles("at"), Class: c.integer("class", 0) - 1,
 			Points: c.integer("points", 1<<15), Stretch: c.double("stretch", 1),
 		}
 		if err := s.spec.CheckParameters(p.Parameters); err != nil {
@@ -39,9 +39,9 @@ func overTastes(describe func(*call, *taste.Population, []taste.Quantity) error)
 		if p.Points < 2 || p.Points > 1<<20 || p.Points%2 != 0 {
 			rejectField("points", "an even number up to 2^20")
 		}
-		quantities := collect(c.ints("coefficients"), func(k int32) taste.Quantity { return coefficientOf(s.spec, int(k)) })
+		quantities := collect(c.ints("coefficients"), func(k int32) taste.Quantity { return coefficientOf(p.Spec, int(k)) })
 		if c.has("price") {
-			for class, price := range coefficientOf(s.spec, c.integer("price", 0)) {
+			for class, price := range coefficientOf(p.Spec, c.integer("price", 0)) {
 				for _, q := range quantities {
 					q[class] = s.spec.Graph.Neg(s.spec.Graph.Div(q[class], price))
 				}

@@ -38,12 +38,8 @@ func (o OrderedLogit) LogProbability(g *expr.Graph, task Task) expr.Node {
 		logWidths[k] = g.Log(g.Sub(expr.One, g.Exp(g.Sub(o.Thresholds[k-1], o.Thresholds[k]))))
 	}
 	return g.Sum(
-		g.Select(task.Is(g, last), expr.Zero, logLogistic(g, g.Sub(upper, v))),
-		g.Select(task.Is(g, 0), expr.Zero, logLogistic(g, g.Sub(v, lower))),
+		g.Select(task.Is(g, last), expr.Zero, g.LogLogistic(g.Sub(upper, v))),
+		g.Select(task.Is(g, 0), expr.Zero, g.LogLogistic(g.Sub(v, lower))),
 		task.Pick(g, logWidths),
 	)
-}
-
-func logLogistic(g *expr.Graph, x expr.Node) expr.Node {
-	return g.LogSoftmax(x, []expr.Node{x, expr.Zero})
 }

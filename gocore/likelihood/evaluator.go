@@ -66,7 +66,12 @@ func (m *Model) Renew(old *Evaluator, nodes Nodes, limits Limits) *Evaluator {
 }
 
 // MaxSize implements optim.Objective.
-func (e *Evaluator) MaxSize() int { return e.Nodes.Count }
+func (e *Evaluator) MaxSize() int {
+	if !e.Spec.HasOuterDraws() {
+		return 1
+	}
+	return e.Nodes.Count
+}
 
 // Evaluate implements optim.Objective.
 func (e *Evaluator) Evaluate(ctx context.Context, x []float64, size int, want optim.Want) (optim.Evaluation, error) {
@@ -153,7 +158,10 @@ func (e *Evaluator) sumPersons(ctx context.Context, x []float64, size int, want 
 	if err := e.Spec.CheckParameters(x); err != nil {
 		return err
 	}
-	x, size = Signed(x, e.Signs), e.Nodes.usable(size)
+	if err := e.Nodes.inner.check(e.Data.Tasks()); err != nil {
+		return err
+	}
+	x, size = Signed(x, e.Signs), e.Nodes.usable(min(size, e.MaxSize()))
 	if e.x != nil && slices.Equal(x, e.x) && size == e.size && e.holds(want) {
 		return nil
 	}
@@ -189,7 +197,7 @@ func (e *Evaluator) holds(want optim.Want) bool {
 
 // forBatches runs work on every batch, with a worker that stands at e.x.
 func (e *Evaluator) forBatches(ctx context.Context, work func(w *worker, batch int)) error {
-	threads := min(e.limits.Threads, 1+e.Data.Tasks()*e.size*len(e.classes)/minThreadWork)
+	threads := min(e.limits.Threads, 1+e.Data.Tasks()*e.size*max(1, e.Nodes.inner.count)*len(e.classes)/minThreadWork)
 	err := parallel.For(ctx, threads, len(e.batches), func(thread, index int) error {
 		work(e.worker(ctx, thread), index)
 		return nil

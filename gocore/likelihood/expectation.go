@@ -71,7 +71,7 @@ func (q *Expectation) OverPosterior(ctx context.Context, x []float64, e *Evaluat
 		b := e.worker(ctx, thread).first[class]
 		b.enter(person)
 		b.evaluate(from, count, false)
-		b.relativeTo(e.logL[person] + math.Log(float64(e.size)))
+		b.relativeTo(e.logL[person] + math.Log(float64(e.Nodes.Count)))
 		return b.draws, b.weights
 	})
 }

@@ -73,7 +73,7 @@ func (e *Evaluator) curvatureBlock(ctx context.Context, w *worker, class int) *b
 // curveAcrossDraws fills in t.curvature, for the person whose draws from..to were just summed.
 func (e *Evaluator) curveAcrossDraws(w *worker, from, to int, t *tally) {
 	grain := hessianGrain * floats.Sum(t.classes)
-	if e.Spec.TaskDimensions > 0 { // a task's draws come in whole blocks only
+	if e.Spec.TaskDimensions > e.Spec.InnerDimensions { // a task's draws come in whole blocks only
 		grain = 0
 	} else if e.want == optim.WantSketch {
 		grain = sketchGrain * floats.Sum(t.classes)

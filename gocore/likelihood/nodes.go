@@ -28,6 +28,7 @@ var (
 type Nodes struct {
 	Count   int
 	perTask draws.Source
+	inner   innerDraws
 	source  draws.Source
 	classes int // if the source is centred, and so differs between classes
 }
@@ -37,6 +38,9 @@ type Sampling struct {
 	draws.Settings           // but for Dimensions, which come from the model
 	FirstTask      int       // as FirstPerson, for the draws per task
 	Centres        []float64 // for the kind Centred: by person and class
+	// Inner has the kind, count and randomisation of the inner draws. A matrix has rows
+	// for each task of the whole sample.
+	Inner draws.Settings
 }
 
 // NewNodes returns the draws for a model. They are stored if they fit the budget.
@@ -78,6 +82,9 @@ func freshNodes(spec *model.Spec, sampling Sampling) (nodes Nodes, err error) {
 			Kind: "mlhs", Count: nodes.Count, Dimensions: spec.TaskDimensions,
 			FirstPerson: sampling.FirstTask, Seed: settings.Seed ^ 1<<61,
 		})
+	}
+	if err == nil && spec.InnerDimensions > 0 {
+		nodes.inner, err = newInnerDraws(spec, sampling)
 	}
 	return nodes, err
 }

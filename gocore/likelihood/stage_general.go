@@ -57,6 +57,9 @@ func newGeneralStage(ctx context.Context, m *Model, part *model.Part) (stage, er
 
 	var err error
 	s.tasks, err = m.taskTable(ctx, part.Data, append(data, expr.One), append(slices.Repeat([]float64{1}, len(data)), 0))
+	if m.Spec.HasInnerDraws(logP) {
+		return innerStage{s}, err
+	}
 	if m.acrossDraws && len(utilities) > 0 {
 		return newTapeLogit(s, utilities), err
 	}
@@ -94,8 +97,8 @@ func (s *generalStage) newWorker() stageWorker {
 	return &generalWorker{s, map[*tape.Program]*tape.Machine{}, simd.Aligned(max(1, s.Spec.TaskDimensions) * s.lanes)}
 }
 
-// eachTask runs a program for each of the unit's slots, and calls use after each.
-func (w *generalWorker) eachTask(b *section, program *tape.Program, use func(machine *tape.Machine, slot int)) {
+// machineFor returns the program's machine, with the block's coefficients in it.
+func (w *generalWorker) machineFor(b *section, program *tape.Program) *tape.Machine {
 	machine := w.machines[program]
 	if machine == nil {
 		machine = program.NewMachine(w.lanes)
@@ -105,9 +108,21 @@ func (w *generalWorker) eachTask(b *section, program *tape.Program, use func(mac
 		machine.Bind(coefficientLevel, k, b.coefficient(k))
 	}
 	machine.Run(coefficientLevel)
-	for slot := int(w.firstSlot[b.unit]); slot < int(w.firstSlot[b.unit+1]) && !b.cancelled(); slot++ {
-		w.tasks.bind(machine, taskLevel, slot)
+	return machine
+}
+
+func (w *generalWorker) bindTask(b *section, machine *tape.Machine, slot int) {
+	w.tasks.bind(machine, taskLevel, slot)
+	if w.Spec.TaskDimensions > w.Spec.InnerDimensions {
 		b.evaluator.Nodes.bindTaskDraws(machine, taskLevel, w.tasks.rows, w.taskDraws, slot, b.from, b.count)
+	}
+}
+
+// eachTask runs a program for each of the unit's slots, and calls use after each.
+func (w *generalWorker) eachTask(b *section, program *tape.Program, use func(machine *tape.Machine, slot int)) {
+	machine := w.machineFor(b, program)
+	for slot := int(w.firstSlot[b.unit]); slot < int(w.firstSlot[b.unit+1]) && !b.cancelled(); slot++ {
+		w.bindTask(b, machine, slot)
 		machine.Run(taskLevel)
 		use(machine, slot)
 	}
@@ -127,33 +142,38 @@ func (w *generalWorker) evaluate(b *section, slopes bool) {
 }
 
 func (w *generalWorker) curve(b *section) {
-	w.eachTask(b, w.hessian, func(machine *tape.Machine, _ int) {
-		if w.unrolled {
-			for k := range w.coefficients {
-				w.addCurvatureRow(b, machine, k, packed(k, 0))
-			}
-			return
-		}
+	w.eachTask(b, w.hessian, func(machine *tape.Machine, _ int) { w.addCurvature(b, machine, nil) })
+}
+
+// addCurvature adds the curvature of the task that the machine has run. Across draws it
+// is multiplied by the weights, unless they are nil.
+func (w *generalWorker) addCurvature(b *section, machine *tape.Machine, weights []float64) {
+	if w.unrolled {
 		for k := range w.coefficients {
-			machine.Bind(directionLevel, k, noughts)
+			w.addCurvatureRow(b, machine, k, packed(k, 0), weights)
 		}
-		for k := range w.coefficients {
-			machine.Bind(directionLevel, k, ones)
-			machine.Run(directionLevel)
-			w.addCurvatureRow(b, machine, k, 0)
-			machine.Bind(directionLevel, k, noughts)
-		}
-	})
+		return
+	}
+	for k := range w.coefficients {
+		machine.Bind(directionLevel, k, noughts)
+	}
+	for k := range w.coefficients {
+		machine.Bind(directionLevel, k, ones)
+		machine.Run(directionLevel)
+		w.addCurvatureRow(b, machine, k, 0, weights)
+		machine.Bind(directionLevel, k, noughts)
+	}
 }
 
 // addCurvatureRow takes row k of the curvature from the outputs, from the first on.
-func (w *generalWorker) addCurvatureRow(b *section, machine *tape.Machine, k, first int) {
+func (w *generalWorker) addCurvatureRow(b *section, machine *tape.Machine, k, first int, weights []float64) {
 	for l := range k + 1 {
-		if w.acrossDraws {
-			entry := b.row(b.curvature, packed(k, l))
+		if !w.acrossDraws {
+			b.curvature[k*w.coefficients+l] += simd.GateDot(b.weights, machine.Output(first+l))
+		} else if entry := b.row(b.curvature, packed(k, l)); weights == nil {
 			simd.Add(entry, entry, machine.Output(first+l))
 		} else {
-			b.curvature[k*w.coefficients+l] += simd.GateDot(b.weights, machine.Output(first+l))
+			simd.GateAdd(entry, weights, machine.Output(first+l), entry)
 		}
 	}
 }

@@ -79,7 +79,11 @@ func Plans(spec *Spec, data *Data) ([]Plan, error) {
 	for i, class := range spec.Classes {
 		plan := &plans[i]
 		plan.Class = class
-		for _, component := range class.Components {
+		components, err := p.joinInner(class)
+		if err != nil {
+			return nil, err
+		}
+		for _, component := range components {
 			if component.Once {
 				plan.LogOnce = spec.Graph.Add(plan.LogOnce, component.LogProbability(spec.Graph, data))
 				continue

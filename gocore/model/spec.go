@@ -21,11 +21,14 @@ const None = -1
 type Spec struct {
 	Graph          *expr.Graph
 	Parameters     []string
-	Roles          []Role  // one per parameter
-	Dimensions     int     // of the draws per person
-	TaskDimensions int     // of the draws per task
-	Classes        []Class // one, unless the model has latent classes
-	RandomNames    []string
+	Roles          []Role // one per parameter
+	Dimensions     int    // of the draws per person
+	TaskDimensions int    // of the draws per task
+	// InnerDimensions are the first of the TaskDimensions. Each task's probability is a
+	// mean over them, inside the expectation over the other draws.
+	InnerDimensions int
+	Classes         []Class // one, unless the model has latent classes
+	RandomNames     []string
 }
 
 // Class is the model of one latent class. Nodes left out are expr.Zero.
@@ -46,6 +49,11 @@ type Component struct {
 	// Once is true if it enters once per person and not in each task. It then reads
 	// the model's own data, in columns that must not vary within a person.
 	Once bool
+	// Available, if not nil, replaces the data's alternatives. It depends on data alone.
+	Available []expr.Node
+	// Skipped depends on data alone, and is 1 in the tasks that the component leaves out.
+	// A logit that reads its choice from the data must have one alternative there.
+	Skipped expr.Node
 }
 
 // Role says what a parameter is. Indexes that do not apply are None.
@@ -126,6 +134,9 @@ func (s *Spec) TasksIndependent() bool {
 
 // Task returns the nodes of the component's outcome in a task of the data.
 func (c Component) Task(g *expr.Graph, data *Data) family.Task {
+	if c.Available != nil {
+		return family.Task{Predictors: c.Predictors, Available: c.Available, Outcome: c.Outcome}
+	}
 	available := slices.Repeat([]expr.Node{expr.One}, data.Alternatives)
 	for i, row := range data.Rows {
 		if j := i % data.Alternatives; row == 0 && available[j] == expr.One {
@@ -137,5 +148,5 @@ func (c Component) Task(g *expr.Graph, data *Data) family.Task {
 
 // LogProbability returns the log-probability of the outcome in a task of the data.
 func (c Component) LogProbability(g *expr.Graph, data *Data) expr.Node {
-	return c.Family.LogProbability(g, c.Task(g, data))
+	return g.Select(c.Skipped, expr.Zero, c.Family.LogProbability(g, c.Task(g, data)))
 }

@@ -20,7 +20,9 @@ func lineSearch(r *run, method direction) error {
 	if err := r.begin(r.objective.MaxSize(), want); err != nil {
 		return err
 	}
-	r.record(0)
+	if r.record(0); r.stopped() {
+		return nil
+	}
 	var before *point
 	caution := 1.0 // by how much the estimated distance has proved too small
 	for {

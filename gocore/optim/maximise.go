@@ -34,20 +34,27 @@ func Maximise(ctx context.Context, objective Objective, start []float64, setting
 	if err := settings.check(len(start)); err != nil {
 		return Result{}, err
 	}
-	r := &run{Settings: settings, ctx: ctx, objective: objective, free: newSubspace(start, settings.Fixed)}
-	r.at = &point{x: r.free.restrict(start), whole: Evaluation{Value: math.NaN()}}
-	r.result.Distance = math.NaN()
-
-	climb := algorithms[settings.Method]
-	if len(r.at.x) == 0 {
-		climb = stayPut
+	if err := settings.checkBounds(start); err != nil {
+		return Result{}, err
 	}
-	err := climb(r)
+	r := &run{Settings: settings, ctx: ctx, objective: objective}
+	err := r.climbWithinBounds(start)
 	if err != nil {
 		r.stop(Interrupted, "the run was interrupted")
 	}
 	r.result.X, r.result.Evaluation = r.free.expand(r.at.x), r.at.whole
 	return r.result, err
+}
+
+// climbFrom runs the method in the parameters that are neither fixed nor held on a bound.
+func (r *run) climbFrom(start []float64) error {
+	r.free = newSubspace(start, slices.Concat(r.Fixed, r.held))
+	r.at = &point{x: r.free.restrict(start), whole: Evaluation{Value: math.NaN()}}
+	r.result.Status, r.result.Distance, r.result.Runaways = running, math.NaN(), nil
+	if len(r.at.x) == 0 {
+		return stayPut(r)
+	}
+	return algorithms[r.Method](r)
 }
 
 func stayPut(r *run) error {
@@ -56,7 +63,9 @@ func stayPut(r *run) error {
 	}
 	r.record(0)
 	r.result.Distance = 0
-	r.stop(Converged, "every parameter is fixed")
+	if r.stop(Converged, "every parameter is fixed"); len(r.held) > 0 {
+		r.stop(Converged, "every parameter is fixed or on a bound")
+	}
 	return nil
 }
 
@@ -75,6 +84,7 @@ type run struct {
 	ctx       context.Context
 	objective Objective
 	free      subspace
+	held      []int // the parameters that stay on a bound: see bounds.go
 	at        *point
 	result    Result
 }
@@ -138,7 +148,7 @@ func (r *run) reevaluate(size int, want Want) (bool, error) {
 	return true, nil
 }
 
-// record adds the current point to the history.
+// record adds the current point to the history. It ends a climb that a bound blocks.
 func (r *run) record(step float64) {
 	entry := Iteration{
 		X: r.free.expand(r.at.x), Value: r.at.Value, Size: r.at.size, Accuracy: r.accuracy(r.at),
@@ -149,6 +159,7 @@ func (r *run) record(step float64) {
 	if r.Progress != nil {
 		r.Progress(entry)
 	}
+	r.holdBlocked()
 }
 
 func (r *run) stop(status Status, format string, args ...any) {
@@ -157,10 +168,13 @@ func (r *run) stop(status Status, format string, args ...any) {
 
 func (r *run) stopped() bool { return r.result.Status != running }
 
-// along returns the current point plus length times direction.
+// along returns the current point plus length times direction, projected onto the bounds.
 func (r *run) along(direction []float64, length float64) []float64 {
 	x := slices.Clone(r.at.x)
 	floats.AddScaled(x, length, direction)
+	for i, k := range r.free.free {
+		x[i] = r.clamp(k, x[i])
+	}
 	return x
 }
 

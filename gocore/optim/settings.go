@@ -44,6 +44,9 @@ type Settings struct {
 	MaxIterations int      // default 500, or 20000 for Steepest; negative for none at all
 	Step          float64  // holds the step length of a line search, which is then only halved
 	Fixed         []int    // parameters that stay at their starting values
+	// Lower and Upper are both nil, or have a bound for every parameter, which may be
+	// infinite. A start outside them is moved onto them.
+	Lower, Upper []float64
 
 	// Nearby says that the start is close to the maximum at the full sample
 	// size, so that smaller samples would only lead away from it.

@@ -142,7 +142,7 @@ func (t *region) moveToFullSize() error {
 
 // finishAtFullSize makes a run that ended early report the function itself.
 func (t *region) finishAtFullSize() error {
-	if t.at.size == t.fullSize {
+	if t.at.size == t.fullSize || t.result.Status == blocked {
 		return nil
 	}
 	last, err := t.evaluate(t.at.x, t.fullSize, WantOuter)
@@ -196,7 +196,7 @@ func (t *region) refreshCurvature() error {
 // sampling error is then let pass, and beyond it the current point takes that
 // sample too and the two are compared again.
 func (t *region) try(step []float64) (*point, float64, error) {
-	gain := t.model.gain(t.at.Gradient, step)
+	gain := t.model.gain(t.at.Gradient, t.feasible(step))
 	size := nextSize(t.at, t.fullSize, gain, t.accuracy(t.at))
 	trial, err := t.evaluate(t.along(step, 1), size, t.trialLevel(size))
 	if err != nil {
@@ -209,7 +209,7 @@ func (t *region) try(step []float64) (*point, float64, error) {
 		return trial, acceptable, nil
 	}
 	_, err = t.reevaluate(size, t.usualLevel())
-	return trial, t.agreement(trial, t.model.gain(t.at.Gradient, step)), err
+	return trial, t.agreement(trial, t.model.gain(t.at.Gradient, t.feasible(step))), err
 }
 
 // agreement is the actual gain over the predicted one. It tends to 1 where both

@@ -1,0 +1,134 @@
+package likelihood
+
+import (
+	"math"
+
+	"gochoice/gocore/simd"
+	"gochoice/gocore/tape"
+)
+
+// innerStage is the general stage for tastes that vary between a person's tasks. In each
+// lane a task's probability is a mean over its own draws u,
+//
+//	P = mean over k of P_k,  where P_k = P(outcomes | the lane's coefficients, u_k).
+//
+// The same draws serve all lanes, and are taken one at a time, so nothing is stored by
+// draw. With w_k = P_k / sum of P_k, and s_k and H_k the slopes and curvature of log P_k,
+// log P has the slopes s = sum of w_k s_k and the curvature
+//
+//	sum of w_k (H_k + s_k s_k') - s s'.
+type innerStage struct{ *generalStage }
+
+type innerWorker struct {
+	*generalWorker
+	draws           []float64 // a row for each inner dimension
+	scalars         []float64 // one draw of each, repeated
+	peak, sum, a, b []float64 // the sum of P_k is sum * exp(peak); a and b are scratch
+	slopes          []float64 // a row per coefficient
+}
+
+func (s innerStage) newWorker() stageWorker {
+	vector := func() []float64 { return simd.Aligned(s.lanes) }
+	return &innerWorker{
+		generalWorker: s.generalStage.newWorker().(*generalWorker),
+		scalars:       simd.Aligned(s.Spec.InnerDimensions * simd.Width),
+		peak:          vector(), sum: vector(), a: vector(), b: vector(),
+		slopes: simd.Aligned(max(1, s.coefficients) * s.lanes),
+	}
+}
+
+// eachDraw runs the machines for each of a task's own draws, and calls use after each.
+func (w *innerWorker) eachDraw(b *section, task int, use func(), machines ...*tape.Machine) {
+	inner := &b.evaluator.Nodes.inner
+	if w.draws == nil || len(w.draws) != inner.source.Dimensions()*drawLanes {
+		w.draws = simd.Aligned(inner.source.Dimensions() * drawLanes)
+	}
+	for _, machine := range machines {
+		w.bindTask(b, machine, task)
+		machine.BindBlock(taskLevel, w.tasks.rows, w.scalars, simd.Width)
+	}
+	for from := 0; from < inner.count && !b.cancelled(); from += drawLanes {
+		count := min(drawLanes, inner.count-from)
+		rows := inner.fill(w.draws, task, from, count)
+		for k := range count {
+			for d := range w.Spec.InnerDimensions {
+				simd.Fill(w.scalars[d*simd.Width:][:simd.Width], rows[d*simd.Padded(count)+k])
+			}
+			for _, machine := range machines {
+				machine.Run(taskLevel)
+			}
+			use()
+		}
+	}
+}
+
+// average fills in peak and sum for a task, and its first count slopes.
+func (w *innerWorker) average(b *section, machine *tape.Machine, task, count int) {
+	peak, sum, kept, weight := w.peak[:b.lanes], w.sum[:b.lanes], w.a[:b.lanes], w.b[:b.lanes]
+	simd.Fill(peak, -math.MaxFloat64)
+	clear(sum)
+	clear(w.slopes[:count*b.lanes])
+	w.eachDraw(b, task, func() {
+		simd.Max(weight, peak, machine.Output(0))
+		simd.Sub(kept, peak, weight)
+		simd.Exp(kept, kept)
+		simd.Copy(peak, weight)
+		simd.Sub(weight, machine.Output(0), peak)
+		simd.Exp(weight, weight)
+		simd.MulAdd(sum, kept, sum, weight)
+		for k := range count {
+			row := b.row(w.slopes, k)
+			simd.Gate(row, kept, row)
+			simd.GateAdd(row, weight, machine.Output(1+k), row)
+		}
+	}, machine)
+	simd.Div(weight, ones, sum)
+	for k := range count {
+		simd.Gate(b.row(w.slopes, k), b.row(w.slopes, k), weight)
+	}
+}
+
+func (w *innerWorker) evaluate(b *section, slopes bool) {
+	program, count := w.value, 0
+	if slopes {
+		program, count = w.gradient, w.coefficients
+	}
+	machine, logP := w.machineFor(b, program), w.a[:b.lanes]
+	for task := int(w.firstSlot[b.unit]); task < int(w.firstSlot[b.unit+1]) && !b.cancelled(); task++ {
+		w.average(b, machine, task, count)
+		simd.Div(logP, w.sum[:b.lanes], b.repeat(float64(b.evaluator.Nodes.inner.count)))
+		simd.Log(logP, logP)
+		simd.Add(logP, logP, w.peak[:b.lanes])
+		simd.Add(b.logL, b.logL, logP)
+		for k := range count {
+			simd.Add(b.row(b.slopes, k), b.row(b.slopes, k), b.row(w.slopes, k))
+		}
+	}
+}
+
+func (w *innerWorker) curve(b *section) {
+	first, second, weight := w.machineFor(b, w.gradient), w.machineFor(b, w.hessian), w.b[:b.lanes]
+	for task := int(w.firstSlot[b.unit]); task < int(w.firstSlot[b.unit+1]) && !b.cancelled(); task++ {
+		w.average(b, first, task, w.coefficients)
+		w.addProducts(b, b.repeat(-1), func(k int) []float64 { return b.row(w.slopes, k) })
+		w.eachDraw(b, task, func() {
+			simd.Sub(weight, first.Output(0), w.peak[:b.lanes])
+			simd.Exp(weight, weight)
+			simd.Div(weight, weight, w.sum[:b.lanes])
+			w.addProducts(b, weight, func(k int) []float64 { return first.Output(1 + k) })
+			w.addCurvature(b, second, weight)
+		}, first, second)
+	}
+}
+
+// addProducts adds weight * s s' to the curvature.
+func (w *innerWorker) addProducts(b *section, weight []float64, s func(k int) []float64) {
+	weighted := w.a[:b.lanes]
+	for k := range w.coefficients {
+		simd.Gate(weighted, weight, s(k))
+		for l := range k + 1 {
+			entry := b.row(b.curvature, packed(k, l))
+			simd.GateAdd(entry, weighted, s(l), entry)
+		}
+	}
+}
