@@ -1,8 +1,8 @@
 #' Test nested models, or the terms of one
 #'
 #' With several fits, the likelihood-ratio test of each against the one before; for fits by MACML,
-#' its adjusted composite form. With one fit, a Wald test that each variable's parameters are all
-#' zero: its coefficients in every alternative and class, and their spreads.
+#' its adjusted composite form. With one fit, a Wald test that each term's parameters are all
+#' zero: its coefficients for every level, alternative and class, and their spreads.
 #'
 #' The ratio is not chi-squared with sampling weights, which is an error, or between different
 #' numbers of latent classes or of indicators, which gives no p value. A test of a standard

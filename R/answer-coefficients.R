@@ -10,6 +10,7 @@ check_coefficients <- function(model, names, arg) {
   if (!is.character(names) || length(names) == 0) {
     abort_argument(arg, "names of coefficients", names)
   }
+  names <- coefficients_meant(names, model$design$terms)
   check_names(names, coefficient_names(model), paste0("coefficient in `", arg, "`"))
 }
 
@@ -64,7 +65,7 @@ likes_paying <- function(fit, price) {
 }
 
 check_price <- function(model, price) {
-  check_coefficients(model, check_string(price), "price")
+  check_names(check_string(price), coefficient_names(model), "coefficient in `price`")
   expected <- model$arguments$wtp_space %||% price
   if (price != expected) {
     abort("argument", paste0("In this model's WTP space, `price` must be ", quoted(expected), "."))

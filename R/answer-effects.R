@@ -98,7 +98,7 @@ response <- function(known, lever, proportional, summarise) {
   targets <- lapply(c(-1, 1), function(way) pull_lever(lever, values + way * effect_step * size))
   check_smooth(lever, targets, known$at)
   layout <- targets[[1]]$layout
-  unit <- if (proportional) 1 else per_task(lever, size)
+  unit <- if (proportional) 1 else lever_by_task(lever, size)
   answer_from_targets(known, targets, function(targets, at) {
     below <- predict_at(targets[[1]], at)
     above <- predict_at(targets[[2]], at)
@@ -112,8 +112,8 @@ typical_size <- function(values) {
 }
 
 # A value per row of the lever as one per task, with 1 for tasks that it does not reach.
-per_task <- function(lever, values) {
-  replace(rep(1, length(lever$market$design$layout$tasks)), lever$tasks, values)
+lever_by_task <- function(lever, values) {
+  c(values, 1)[match(lever$task_rows, lever$rows, length(values) + 1)]
 }
 
 # A difference across a step in the utility would pass for a huge slope.

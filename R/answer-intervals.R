@@ -19,7 +19,8 @@
 #'   `vcov(fit, cluster = "town")`. The default is that of `vcov(fit)`. For a fit from [mlogit()],
 #'   whose own errors ignore panels and weights, it is that of the same model from [estimate()];
 #'   give `vcov = vcov(fit)` for mlogit's.
-#' @param times,seed The number of Krinsky and Robb's draws, and their seed.
+#' @param times,seed The number of Krinsky and Robb's draws, and their seed. Other methods have no
+#'   use for them, and say so.
 #' @examples
 #' d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
 #' fit <- estimate(chosen ~ cost + time | 0, d)
@@ -33,11 +34,18 @@ NULL
 uncertainty <- function(fit, method = c("delta", "krinsky-robb", "fieller", "none"), level = 0.95,
                         vcov = NULL, times = 1000, seed = 1, ..., ratio = FALSE) {
   check_no_more(..., known = c("method", "level", "vcov", "times", "seed"))
+  given <- c("vcov", "times", "seed")[c(!is.null(vcov), !missing(times), !missing(seed))]
   known <- list(at = fit$coefficients, level = check_number(level, 0, 1))
   if (inherits(method, "gochoice_bootstrap")) {
+    refuse_unused(given, "a bootstrap as `method`")
     return(c(known, list(method = "bootstrap", replicates = bootstrap_replicates(method, fit))))
   }
+  is_default <- missing(method)
   known$method <- check_choice(method, c("delta", "krinsky-robb", "fieller", "none"))
+  used <- switch(known$method, "krinsky-robb" = given, none = NULL, "vcov")
+  # A loop over methods may well give all of them the same arguments.
+  setting <- paste0("`method = \"", known$method, "\"`")
+  refuse_unused(setdiff(given, used), setting, if (is_default) abort else warn)
   if (known$method == "fieller" && !ratio) {
     abort(
       "unsupported", "Fieller's interval needs a ratio whose denominator is the same for everyone.",
@@ -45,6 +53,10 @@ uncertainty <- function(fit, method = c("delta", "krinsky-robb", "fieller", "non
     )
   }
   covariance <- if (known$method != "none") chosen_covariance(fit, vcov)
+  if (!is.null(covariance) && identification(fit)$kind == "runaway") {
+    known$runaways <- which(names(known$at) %in% runaway_names(fit))
+    covariance[known$runaways, ] <- covariance[, known$runaways] <- 0
+  }
   if (is.null(covariance) || anyNA(covariance)) {
     return(replace(known, "method", "none"))
   }
@@ -104,6 +116,14 @@ normal_draws <- function(mean, covariance, times) {
 #' @noRd
 answer <- function(known, value, rough = NULL, step = 1e-3, denominator = NULL) {
   estimate <- as.vector(value(known$at))
+  if (length(known$runaways) > 0 && known$method != "none") {
+    # An answer that still moves with a parameter at infinity has no interval.
+    further <- replace(known$at, known$runaways, 2 * known$at[known$runaways])
+    moves <- !abs(as.vector(value(further)) - estimate) <= 1e-4 * pmax(abs(estimate), 1e-2)
+    found <- answer(replace(known, "runaways", list(NULL)), value, rough, step, denominator)
+    found[moves %in% c(TRUE, NA), -1] <- NA
+    return(found)
+  }
   if (known$method == "none") {
     return(interval_frame(estimate, NA_real_, NA_real_, NA_real_))
   }
@@ -192,7 +212,11 @@ answering_fit <- function(x) {
   calibrated <- inherits(x, "gochoice_calibrated")
   fit <- as_fit(if (calibrated) x$fit else x)
   if (!fit$optimisation$converged) {
-    warn("convergence", "The fit did not converge, so do not rely on what is derived from it.")
+    doubt <- if (identical(fit$optimisation$status, "runaway")) {
+      paste(verdict(fit), "Answers that depend on its size mean nothing, and have no interval.")
+    }
+    general <- "The fit did not converge, so do not rely on what is derived from it."
+    warn("convergence", doubt %||% general)
   }
   if (calibrated) {
     fit$calibration <- list(fit = fit, map = x$map)

@@ -2,7 +2,8 @@
 #
 # A market is the `data` to predict on, with their `design`, the `model` and `conditional`.
 # A lever is a `variable` of a market, for one `alternative` or (NULL) for all. It has the column's
-# `values`, the `rows` that it moves and their `tasks`, and `levels` if the column is discrete.
+# `values`, the `rows` that it moves, one of those for each task in `task_rows` (0 for none), and
+# `levels` if the column is discrete.
 
 new_market <- function(model, newdata, conditional) {
   design <- prepare_data(model, newdata)
@@ -26,18 +27,12 @@ levers_of <- function(market, variable) {
   groups <- if (is_attribute(model$design$layout, fitted)) seq_len(nrow(rows)) else list(NULL)
   levers <- lapply(groups, function(alternative) {
     cells <- rows[alternative %||% TRUE, , drop = FALSE]
-    moved <- which(cells > 0L & !duplicated(as.vector(cells)))
+    moved <- which(cells > 0L)
     moved <- moved[!is.na(lever$values[cells[moved]])]
-    c(lever, list(alternative = alternative, rows = cells[moved], tasks = col(cells)[moved]))
+    task_rows <- replace(integer(ncol(cells)), col(cells)[moved], cells[moved])
+    c(lever, list(alternative = alternative, rows = unique(cells[moved]), task_rows = task_rows))
   })
   Filter(function(lever) length(lever$rows) > 0, levers)
-}
-
-# Whether a column differs between the alternatives of some task.
-is_attribute <- function(layout, values) {
-  codes <- match(values, unique(values))
-  cells <- cell_values(layout, codes)
-  any(cells != rep(codes[task_rows(layout)], each = nrow(cells)), na.rm = TRUE)
 }
 
 discrete_levels <- function(values) {

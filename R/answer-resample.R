@@ -98,11 +98,15 @@ bootstrap_replicates <- function(x, fit) {
 
 #' @rdname bootstrap
 #' @export
-vcov.gochoice_bootstrap <- function(object, ...) stats::cov(converged_replicates(object))
+vcov.gochoice_bootstrap <- function(object, ...) {
+  check_no_more(..., habitual = "complete")
+  stats::cov(converged_replicates(object))
+}
 
 #' @rdname bootstrap
 #' @export
 confint.gochoice_bootstrap <- function(object, parm, level = 0.95, ...) {
+  check_no_more(..., known = c("parm", "level"))
   parm <- pick_parameters(if (!missing(parm)) parm, names(object$coefficients), arg = "parm")
   tails <- interval_tails(level)
   t(apply(converged_replicates(object)[, parm, drop = FALSE], 2, stats::quantile, tails))
@@ -152,9 +156,12 @@ cross_validate <- function(fit, folds = 5, seed = 1) {
 
 person_folds <- function(model, folds, seed) {
   layout <- model$design$layout
-  persons <- length(layout$persons)
   if (!is.character(folds)) {
-    return(with_seed(seed, sample(rep_len(seq_len(check_count(folds, 2, persons)), persons))))
+    # The counts of one task stay together.
+    unit <- by_first_task(layout, layout$source) %||% seq_along(layout$persons)
+    units <- length(unique(unit))
+    check_count(folds, 2, units)
+    return(with_seed(seed, sample(rep_len(seq_len(folds), units)))[match(unit, unique(unit))])
   }
   rule <- "A person is in one fold."
   read_groups(model$data, layout, check_string(folds), "fold", "person", rule, "folds")
@@ -170,7 +177,8 @@ score_folds <- function(labels, fold, fit) {
     best <- max.col(predict_at(prediction_target(fit$model), run$estimate), "first")
     loglik <- sum(call_on_choices(fit$model, run$estimate, "by_person")$loglik[out])
     data.frame(
-      fold = label, persons = sum(counts[out]), tasks = sum((counts * layout$person_tasks)[out]),
+      fold = label, persons = sum(counts[out]),
+      tasks = sum((counts * out)[person_of_task(layout)] * (layout$portion %||% 1)),
       loglik = loglik, rho_squared = 1 + loglik / sum(weights * log(colSums(layout$rows > 0L))),
       hit_rate = stats::weighted.mean(best == layout$chosen, weights), converged = run$converged
     )

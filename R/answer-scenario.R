@@ -34,6 +34,7 @@ scenario <- function(fit, newdata = NULL, remove = NULL, like = NULL, baseline =
                      conditional = FALSE, ...) {
   fit <- answering_fit(fit)
   known <- uncertainty(fit, ...)
+  check_like_has_data(like, newdata %||% baseline)
   before <- scenario_target(fit$model, baseline, conditional, like = like)
   after <- scenario_target(fit$model, newdata %||% baseline, conditional, remove, like)
   check_alike_weighted(before$layout, after$layout)
@@ -80,6 +81,7 @@ welfare_change <- function(fit, newdata = NULL, price, remove = NULL, like = NUL
   fit <- answering_fit(fit)
   model <- fit$model
   check_money(fit, check_price(model, price))
+  check_like_has_data(like, newdata %||% baseline)
   after <- scenario_target(model, newdata %||% baseline, conditional, remove, like)
   before <- scenario_target(model, baseline, conditional, like = like, tasks = after$layout)
   matching <- match(task_keys(before$layout), task_keys(after$layout))
@@ -91,6 +93,10 @@ welfare_change <- function(fit, newdata = NULL, price, remove = NULL, like = NUL
     })
     direction * mean_over_tasks(before$layout, cbind(surplus[[2]][matching] - surplus[[1]]))
   })
+}
+
+check_like_has_data <- function(like, data) {
+  refuse_unused(if (!is.null(like) && is.null(data)) "like", "the fit's own data")
 }
 
 # Refuses a price coefficient that is not the marginal utility of money, or cannot be divided by.

@@ -160,10 +160,13 @@ keep_same_tasks <- function(layout, other) {
 
 # Shares under different weights would differ with no change at all.
 check_alike_weighted <- function(before, after) {
-  kinds <- function(layout) lengths(list(layout$weights, layout$frequency)) > 0
+  kinds <- function(layout) {
+    counted <- if (is.null(before$source)) layout$frequency else c(layout$source, layout$portion)
+    lengths(list(layout$weights, counted)) > 0
+  }
   if (any(kinds(before) != kinds(after))) {
     abort_data(
-      "weights", "Only one of `newdata` and the baseline has weights or frequencies.",
+      "weights", "Only one of `newdata` and the baseline has weights, frequencies or counts.",
       "Give both the same column for them, or give `baseline` as data like `newdata`."
     )
   }
@@ -171,12 +174,12 @@ check_alike_weighted <- function(before, after) {
 
 # As when the fit dropped tasks without a choice, which new data keep.
 warn_other_sample <- function(before, after) {
-  if (length(before$tasks) != length(after$tasks)) {
+  if (length(before$data_order) != length(after$data_order)) {
     warn(
       "baseline",
       paste0(
-        "`newdata` has ", counted(length(after$tasks), "task"), " and the fit has ",
-        big_number(length(before$tasks)), ", so the change includes that of the sample."
+        "`newdata` has ", counted(length(after$data_order), "task"), " and the fit has ",
+        big_number(length(before$data_order)), ", so the change includes that of the sample."
       ),
       "Give the data before the change as `baseline`."
     )

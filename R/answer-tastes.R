@@ -4,14 +4,20 @@
 #' coefficient itself, say, not of its logarithm. With latent classes, `tastes()` describes each
 #' class and then all together, with the classes' shares.
 #'
+#' A coefficient includes its shifts. In `chosen ~ q + q:female` with a random `q`, a woman's
+#' coefficient of `q` has that of `q:female` added, here and in [posteriors()] and [wtp()]. A
+#' covariate that changes between a person's tasks counts at their mean. Constants are not shifted
+#' by the formula's second part.
+#'
 #' Moments are integrated to five digits or more. Quantiles come from 32,768 Sobol points, and so
-#' do the moments of a written-out coefficient that depends on data or on three or more separate
+#' do the moments of a coefficient that depends on data or on three or more separate
 #' sums of draws; a heavy tail then makes its standard deviation too low. The quantiles of classes
 #' without random coefficients jump as the shares change, so the delta method gives them no error.
 #'
 #' @inheritParams delta_method
-#' @param terms The names of the coefficients to describe. In written-out utilities these are the
-#'   `_RND` variables, and the parameters that multiply only data.
+#' @param terms The names of the coefficients to describe. A factor's name stands for all of its
+#'   coefficients. In written-out utilities they are the `_RND` variables, and the parameters that
+#'   multiply only data.
 #' @param probs The probabilities of the quantiles to give beside the median.
 #' @return A data frame with `estimate`, `std.error`, `conf.low` and `conf.high`. The rows of
 #'   `tastes()` are labelled by `term`, `class` (if there are classes) and `statistic`, which is
@@ -84,6 +90,7 @@ wtp <- function(fit, price, terms = NULL, probs = c(0.05, 0.95), ...) {
   check_price(model, price)
   terms <- check_coefficients(model, terms %||% other_coefficients(model, price), "terms")
   warn_about_price(fit, price)
+  announce_shifts(model, terms)
   if (!is.null(model$arguments$wtp_space)) {
     if (price %in% terms) {
       abort("argument", "`terms` must not hold the price, whose coefficient is the scale.")
@@ -101,6 +108,19 @@ wtp <- function(fit, price, terms = NULL, probs = c(0.05, 0.95), ...) {
   described
 }
 
+# A coefficient that is not random has one value, and each shift of it has a row of its own.
+announce_shifts <- function(model, terms) {
+  names <- model$design$recipe$tables$terms$name
+  shifts <- model$design$shifts
+  left_out <- names[shifts$of] %in% setdiff(terms, model$random) & !names[shifts$term] %in% terms
+  if (any(left_out)) {
+    inform("shift", paste0(
+      "The value of ", quoted(unique(names[shifts$of][left_out])), " is that of a person whose ",
+      "covariates are 0. For others, add that of ", quoted(names[shifts$term][left_out]), "."
+    ))
+  }
+}
+
 other_coefficients <- function(model, price) {
   others <- setdiff(coefficient_names(model), price)
   if (length(others) == 0) {
@@ -110,7 +130,9 @@ other_coefficients <- function(model, price) {
 }
 
 warn_about_price <- function(fit, price) {
-  shared <- terms_sharing_price(fit$model, price)
+  statement <- fit$model$statement
+  included <- statement$shift_terms[statement$term_names[statement$shift_of] == price]
+  shared <- setdiff(terms_sharing_price(fit$model, price), fit$model$design$terms$label[included])
   if (length(shared) > 0) {
     warn(
       "price",

@@ -113,10 +113,11 @@ restore_random_state <- function(state, kinds) {
   }
 }
 
-# A misspelt argument must not vanish into the dots.
-check_no_more <- function(..., known = character()) {
+# A misspelt argument must not vanish into the dots. Those that the generic's usual callers
+# pass are `habitual`.
+check_no_more <- function(..., known = character(), habitual = character()) {
   if (...length() > 0) {
-    given <- ...names() %||% character(...length())
+    given <- setdiff(...names() %||% character(...length()), habitual)
     check_names(ifelse(given %in% c("", NA), "(unnamed)", given), setdiff(known, "..."), "argument")
   }
 }
@@ -139,3 +140,10 @@ check_class <- function(x, class, expected, arg = deparse1(substitute(x)), hint 
 check_data_frame <- function(x, arg = "data") check_class(x, "data.frame", "a data frame", arg)
 
 nothing <- function(...) NULL
+
+# For arguments that were given, but mean nothing in this `setting`.
+refuse_unused <- function(names, setting, signal = abort) {
+  for (name in names) {
+    signal("argument", paste0("`", name, "` has no use with ", setting, "."), argument = name)
+  }
+}

@@ -1,10 +1,36 @@
 # Data with a row per answer and no attributes of the alternatives. They are wide data without
 # varying columns, whose shape lists the answers' `categories` and says if those are `in_order`.
 
+# Otherwise data without `varying` are long.
+has_row_per_answer <- function(data, roles) {
+  if (!is.null(roles$alt) || is.null(roles$choice) || !is.null(roles_of(import_data(data)))) {
+    return(FALSE)
+  }
+  data <- as_plain_frame(data)
+  if (!is.null(roles$task)) {
+    return(!has_repeated_tasks(data, roles))
+  }
+  if (!is.null(roles$person) && has_repeated_tasks(data, roles)) {
+    check_not_long(data, roles)
+  }
+  TRUE
+}
+
+check_not_long <- function(data, roles) {
+  yes <- as_yes_no(find_column(data, roles$choice), roles$choice)
+  if (!is.null(yes) && isTRUE(all(rowsum(as.integer(yes), task_of_row(data, roles)) == 1))) {
+    abort_data(
+      "ambiguous", paste0("Each person has exactly one yes in ", quoted(roles$choice), "."),
+      paste0("If their rows are a task's alternatives, add `task = ", quoted(roles$person), "`."),
+      "If each row is an answer of its own, give `task` a column that numbers the rows."
+    )
+  }
+}
+
 declare_answers <- function(data, roles) {
   data <- as_plain_frame(data)
-  if (!is.null(roles$available)) {
-    abort("argument", "`available` needs `alt` for long data, or `varying` for wide data.")
+  for (role in intersect(c("available", "outside", "counts"), names(roles))) {
+    abort("argument", paste0("`", role, "` needs long data, or wide data with `varying`."))
   }
   answers <- find_column(data, roles$choice)
   categories <- levels(as_categories(answers, roles$choice))

@@ -1,22 +1,25 @@
 # Wide data, with a row per task, made long. Their shape is kept so that new data can be wide too:
 # `columns` has a row per varying column (name, attribute, alternative), `others` names the rest.
 
-declare_wide <- function(data, roles, varying, sep) {
+declare_wide <- function(data, roles, varying, sep, alt_first) {
   data <- as_plain_frame(data)
-  columns <- varying_columns(data, varying, sep, roles$choice)
+  check_not_misread(data, unlist(roles[c("choice", "task", "person")]))
+  columns <- varying_columns(data, varying, sep, roles, alt_first)
   if (!is.null(roles$available)) {
-    offered <- availability_columns(data, roles$available, columns, sep)
+    offered <- availability_columns(data, roles$available, columns, sep, alt_first)
     columns <- rbind(columns[!columns$name %in% offered$name, ], offered)
     roles$available <- offered$attribute[1]
   }
   others <- setdiff(names(data), columns$name)
-  check_varying_columns(columns, c(others, roles$alt))
+  check_varying_columns(columns, c(others, roles$alt), roles$outside$label)
   if (any(roles$alt %in% others)) {
     abort_argument("alt", "a new name for the column of alternatives", roles$alt)
   }
   shape <- list(
-    columns = columns, others = others, sep = sep, numbered = unique(columns$alternative)
+    columns = columns, others = others, sep = sep,
+    numbered = union(columns$alternative, roles$outside$label)
   )
+  shape$alt_first <- alt_first
   lengthen_first(data, roles, shape)
 }
 
@@ -33,6 +36,7 @@ lengthen_first <- function(data, roles, shape) {
 lengthen <- function(data, roles) {
   columns <- roles$wide$columns
   alternatives <- roles$wide$categories %||% sort_labels(unique(columns$alternative))
+  alternatives <- c(setdiff(alternatives, roles$outside$label), roles$outside$label)
   long <- stack_alternatives(data, columns, alternatives, function(name, attribute) {
     read <- if (identical(attribute, roles$available)) availability_column else attribute_column
     read(name, data)
@@ -42,11 +46,11 @@ lengthen <- function(data, roles) {
   long[[roles$alt]] <- new_factor(rep.int(seq_along(alternatives), nrow(data)), alternatives)
   long <- frame_of(long[order(!names(long) %in% c(roles$person, roles$task, roles$alt))])
   if (!is.null(roles$choice) && !roles$choice %in% columns$attribute) {
-    chosen <- read_chosen_labels(find_column(data, roles$choice), roles$choice, roles$wide$numbered)
+    chosen <- read_wide_choice(find_column(data, roles$choice), roles$choice, roles)
     long[[roles$choice]] <- match(roles$wide$numbered, alternatives)[chosen][source_row] ==
       as.integer(long[[roles$alt]])
   }
-  new_choice_data(long, roles)
+  with_outside(new_choice_data(long, roles))
 }
 
 # The columns of the long form, with a row for each task and alternative. `read(name, attribute)`
@@ -70,7 +74,7 @@ availability_column <- function(name, data) {
   if (is.na(name)) {
     return(rep(TRUE, nrow(data)))
   }
-  read_yes_no(find_column(data, name), name, function(row) paste("row", row), "availability")
+  read_yes_no(find_column(data, name), name, row_place, "availability")
 }
 
 # The alternatives' columns as one, task by task. It is a factor if all of them are.
@@ -97,7 +101,7 @@ lengthen_like <- function(data, roles) {
   lapply(shape$columns$name[lacking], find_column, data = data)
   fresh <- setdiff(names(data), c(shape$columns$name, shape$others))
   if (nrow(columns) > 0) {
-    columns <- rbind(columns, added_columns(fresh, columns, shape$sep, roles$available))
+    columns <- rbind(columns, added_columns(fresh, columns, shape, roles$available))
   }
   roles$wide$columns <- columns
   roles$wide$numbered <- union(shape$numbered, columns$alternative)
@@ -106,51 +110,21 @@ lengthen_like <- function(data, roles) {
   lengthen(data, roles)
 }
 
-added_columns <- function(fresh, columns, sep, available) {
+added_columns <- function(fresh, columns, shape, available) {
   attributes <- unique(columns$attribute)
   found <- do.call(rbind, lapply(attributes, function(attribute) {
-    name <- fresh[startsWith(fresh, paste0(attribute, sep))]
-    frame_of(list(
-      name = name, attribute = rep(attribute, length(name)),
-      alternative = substring(name, nchar(attribute) + nchar(sep) + 1)
-    ))
+    size <- nchar(attribute) + nchar(shape$sep)
+    if (isTRUE(shape$alt_first)) {
+      name <- fresh[endsWith(fresh, paste0(shape$sep, attribute))]
+      alternative <- substr(name, 1, nchar(name) - size)
+    } else {
+      name <- fresh[startsWith(fresh, paste0(attribute, shape$sep))]
+      alternative <- substring(name, size + 1)
+    }
+    frame_of(list(name = name, attribute = rep(attribute, length(name)), alternative = alternative))
   }))
   needed <- setdiff(attributes, available)
   count <- table(found$alternative[found$attribute %in% needed])
   complete <- names(count)[count == length(needed) & nzchar(names(count))]
   found[found$alternative %in% c(complete, columns$alternative), ]
-}
-
-# The index in `alternatives` of each choice, given as a name or else as a position.
-read_chosen_labels <- function(x, name, alternatives) {
-  chosen <- as_categories(x, name)
-  if (!all(levels(chosen) %in% alternatives) && !is.null(attr(x, "labels", exact = TRUE))) {
-    chosen <- as_categories(plain_values(x, name), name)
-  }
-  labels <- levels(chosen)
-  index <- match(labels, alternatives)
-  if (all(is.na(index))) {
-    index <- match(labels, seq_along(alternatives))
-    if (!anyNA(index) && length(index) > 0 && !identical(alternatives, sort_labels(alternatives))) {
-      numbering <- paste(seq_along(alternatives), "=", encodeString(alternatives, quote = "\""))
-      inform("numbering", paste0("Reading ", quoted(name), " as ", listed(numbering), "."))
-    }
-  }
-  if (anyNA(index)) {
-    unknown <- which(is.na(index))[1]
-    abort_data(
-      "choice",
-      paste0(
-        "Column ", quoted(name), " holds ", quoted(labels[unknown]), " (first in row ",
-        match(unknown, as.integer(chosen)), "), which is not an alternative."
-      ),
-      suggestion(labels[unknown], alternatives[is.na(parse_numbers(alternatives))]),
-      paste0(
-        "Expected ", quoted(alternatives, "or"), ", or a number from 1 to ", length(alternatives),
-        ". Recode it, or set it to NA to drop the task."
-      ),
-      column = name
-    )
-  }
-  index[chosen]
 }

@@ -14,6 +14,12 @@
 #' A task with a missing value on an available alternative is dropped whole when a model uses that
 #' column, with a message. An attribute that is missing for every row of an alternative, or has no
 #' column for it in wide data, does not apply to that alternative and adds nothing to its utility.
+#' That is not assumed of an alternative that appears only once, or of one among more than 20 in a
+#' model without constants: its value may simply be unknown.
+#'
+#' In long data the response may also be counts, such as each product's sales in a market, or shares
+#' that add up to 1 in each task. Counts give the fit of that many separate choices. Shares give the
+#' fractional logit, with robust standard errors.
 #'
 #' Anything ambiguous is an error of class `gochoice_data` that names the column and the task:
 #' numbers read as text, labels that differ only by case, duplicate rows, no or several chosen
@@ -23,7 +29,8 @@
 #'   index supplies `task`, `alt` and `person`.
 #' @param task The column that identifies the choice task. Optional for wide data, and for long
 #'   data in which each `person` has one task.
-#' @param alt The column that names the alternative. For wide data, the name to give that column.
+#' @param alt The column that names the alternative. Without it, the rows of each task are numbered.
+#'   For wide data, the name to give that column.
 #' @param person The column that identifies the person in a panel. Random coefficients and latent
 #'   classes are constant within a person.
 #' @param choice The column that holds the choice. In long data it is logical, 0/1, yes/no or
@@ -31,7 +38,7 @@
 #'   chosen alternative, or its number in the order of `varying`.
 #' @param varying For wide data, the names or positions of the columns that differ between
 #'   alternatives, each named attribute, `sep`, alternative, such as `cost.bus`
-#'   (`bus.cost` works if `choice` holds names). For other names, a list such as
+#'   (for `bus.cost` see `alt_first`). For other names, a list such as
 #'   `list(cost = c(bus = "BUS_CO", car = "CAR_CO"))`.
 #' @param sep What separates attribute and alternative in the names of `varying`. Use `""` for
 #'   names such as `cost1`.
@@ -42,6 +49,16 @@
 #'   of 1, and make robust standard errors the default.
 #' @param frequency The column that counts identical persons, or identical tasks if there is no
 #'   `person`. The result equals that of repeating their rows.
+#' @param outside An opt-out, such as `"none"`: an alternative to which no attribute applies. If the
+#'   data lack it, it is added to every task. In wide data the choice may then be its name, or the
+#'   number after the last alternative's; in long data it is chosen where nothing else is. If long
+#'   data have it already, give its label in `alt` or, if its position varies, the name of a yes/no
+#'   column that marks its rows. The result has a 0/1 column of this name, to serve as its constant.
+#' @param counts In place of `choice`, a column with how often each alternative was chosen in the
+#'   task. This is needed only where such a column could be mistaken for something else.
+#' @param alt_first Whether the names in `varying` have the alternative first, as in `bus.cost` or
+#'   `a1_price`. By default they do if `choice` holds those alternatives' names, and an error asks
+#'   where both readings are likely.
 #' @return A long data frame of class `choice_data`. It keeps its meaning through `$<-`, `[`,
 #'   [transform()], [subset()], [merge()], [rbind()], renaming and dplyr's verbs, and is checked
 #'   again whenever a model uses it.
@@ -56,19 +73,26 @@
 #' @export
 choice_data <- function(data, task = NULL, alt = NULL, person = NULL, choice = NULL,
                         varying = NULL, sep = ".", available = NULL, weights = NULL,
-                        frequency = NULL) {
+                        frequency = NULL, outside = NULL, counts = NULL, alt_first = NULL) {
   roles <- list(
-    task = task, alt = alt, person = person, choice = choice, available = available,
-    weights = weights, frequency = frequency
+    task = task, alt = alt, person = person, choice = choice %||% counts, available = available,
+    weights = weights, frequency = frequency, counts = counts
   )
   roles <- roles[lengths(roles) > 0]
   for (role in setdiff(names(roles), if (!is.null(varying)) "available")) {
     check_string(roles[[role]], role)
   }
   check_string(sep)
+  if (!is.null(counts) && !is.null(choice)) {
+    abort("argument", "Give either `choice` or `counts`.")
+  }
+  if (!is.null(alt_first) && (is.null(varying) || is.list(varying))) {
+    abort("argument", "`alt_first` says how to read the names of columns in `varying`.")
+  }
+  roles$outside <- outside_role(outside)
   data <- if (!is.null(varying)) {
-    declare_wide(data, roles, varying, sep)
-  } else if (is.null(alt) && !is.null(choice) && is.null(roles_of(import_data(data)))) {
+    declare_wide(data, roles, varying, sep, if (!is.null(alt_first)) check_flag(alt_first))
+  } else if (has_row_per_answer(data, roles)) {
     declare_answers(data, roles)
   } else {
     declare_long(data, roles)
@@ -80,10 +104,17 @@ choice_data <- function(data, task = NULL, alt = NULL, person = NULL, choice = N
 declare_long <- function(data, roles) {
   data <- import_data(data)
   known <- roles_of(data)
-  known <- known[vapply(known, function(name) is.list(name) || has_column(data, name), NA)]
+  known <- known[vapply(known, function(x) !is.character(x) || has_column(data, x), NA)]
   roles <- c(roles, known[setdiff(names(known), names(roles))])
   data <- as_plain_frame(data)
   roles$task <- roles$task %||% roles$person
+  if (!is.null(roles$task) && is.null(roles$alt) && has_repeated_tasks(data, roles)) {
+    roles$alt <- unused_name("alt", names(data))
+    roles$rows_numbered <- TRUE
+  }
+  if (isTRUE(roles$rows_numbered) && !has_column(data, roles$alt)) {
+    data[[roles$alt]] <- position_in_group(task_of_row(data, roles))
+  }
   if (!is.null(roles$alt) && roles$alt %in% c(roles$task, roles$person)) {
     abort(
       "argument",
@@ -94,7 +125,7 @@ declare_long <- function(data, roles) {
     abort(
       "argument",
       "Long data need `task` and `alt`: the columns that identify the task and the alternative.",
-      "For wide data, with a row per task, give `varying` instead."
+      "For wide data, with a row per task, give `varying` instead, or `choice` alone."
     )
   }
   given <- find_column(data, roles$alt)
@@ -103,7 +134,7 @@ declare_long <- function(data, roles) {
   if (!identical(alt, given)) {
     data[[column_position(data, roles$alt)]] <- alt
   }
-  new_choice_data(data, roles)
+  with_outside(new_choice_data(data, roles))
 }
 
 check_choice_data <- function(data) {
@@ -139,7 +170,9 @@ as_new_choice_data <- function(newdata, roles) {
   newdata <- import_data(newdata)
   if (!is.null(roles_of(newdata))) {
     newdata <- with_categories(as_choice_data(newdata, "newdata"), roles$wide$categories)
+    outside <- roles_of(newdata)$outside %||% roles$outside
     roles <- roles_of(newdata)
+    roles$outside <- outside
   } else if (!is.null(roles$imported) && is.data.frame(newdata)) {
     check_plain_newdata(newdata, roles$alt, roles$imported$negated)
   }
@@ -149,10 +182,15 @@ as_new_choice_data <- function(newdata, roles) {
     return(lengthen_like(newdata, roles))
   }
   roles <- roles_within(roles, names(newdata))
-  if (!has_column(newdata, roles$task) && !anyDuplicated(find_column(newdata, roles$alt))) {
+  if (!has_column(newdata, roles$task) && is_one_task(newdata, roles)) {
     newdata[[roles$task]] <- 1L
   }
   declare_long(newdata, roles)
+}
+
+is_one_task <- function(data, roles) {
+  numbered <- isTRUE(roles$rows_numbered) && !has_column(data, roles$alt)
+  if (numbered) is.null(roles$person) else !anyDuplicated(find_column(data, roles$alt))
 }
 
 # Plain new data can stand for indexed data if they are long, with the columns `needed`, and if

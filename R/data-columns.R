@@ -98,18 +98,23 @@ has_column <- function(data, name) {
 }
 
 abort_unknown_column <- function(data, name) {
-  misread <- misread_file(data, name)
-  if (!is.null(misread)) {
-    abort_data(
-      "file", paste0("The data have no column ", quoted(name), "."), misread, column = name
-    )
-  }
+  check_not_misread(data, name)
   abort_data(
     "unknown_name", paste0("The data have no column ", quoted(name), "."),
     suggestion(name, names(data)),
     paste0("The columns are ", quoted(names(data), limit = 20), "."),
     column = name
   )
+}
+
+check_not_misread <- function(data, names) {
+  for (name in names[!has_column(data, names)]) {
+    misread <- misread_file(data, name)
+    if (!is.null(misread)) {
+      problem <- paste0("The data have no column ", quoted(name), ".")
+      abort_data("file", problem, misread, column = name)
+    }
+  }
 }
 
 # Why a file that has the column `name` might have been read without it, or NULL.

@@ -265,3 +265,19 @@ read_yes_no <- function(x, name, where, class) {
     column = name
   )
 }
+
+row_place <- function(row) paste("row", row)
+
+ids_at <- function(ids, rows) {
+  values <- ids$values[rows]
+  if (is.object(values)) as.character(values) else as.vector(values)
+}
+
+row_words <- function(task, person, row) {
+  words <- paste("task", id_words(ids_at(task, row)))
+  if (is.null(person)) words else paste(words, "of person", id_words(ids_at(person, row)))
+}
+
+id_words <- function(ids) {
+  if (is.character(ids)) encodeString(shortened(ids), quote = "\"") else as_label(ids)
+}

@@ -1,9 +1,10 @@
 # The roles of the columns of choice data.
 
-column_roles <- c("task", "alt", "person", "choice", "available", "weights", "frequency")
+column_roles <- c("task", "alt", "person", "choice", "available", "weights", "frequency", "counts")
 
 # The columns' roles, by name. Data that were wide also have their `wide` shape, and data from
-# another package have `imported`, a list of the columns that were `negated`.
+# another package have `imported`, a list of the columns that were `negated`. With `rows_numbered`,
+# the alternatives are the rows' positions in their tasks. For `outside` see choice-data-outside.R.
 roles_of <- function(data) current_roles(attr(data, "choice_roles", exact = TRUE))
 
 # Format 1 had `index` for `imported`.
@@ -51,11 +52,21 @@ import_data.default <- function(data) data
 
 is_imported <- function(data) is.null(roles_of(data)) && !is.null(roles_of(import_data(data)))
 
-# For each row, a key that is the same within a task.
-task_of_row <- function(data) {
-  roles <- roles_of(data)
-  ids <- lapply(c(roles$person, roles$task), find_column, data = data)
-  do.call(paste, lapply(ids, function(id) match(id, id)))
+# For each row, a whole number that is the same within a task.
+task_of_row <- function(data, roles = roles_of(data)) {
+  ids <- lapply(unique(c(roles$person, roles$task)), find_column, data = data)
+  codes <- lapply(ids, function(id) match(id, id))
+  keys <- Reduce(function(person, task) person * (nrow(data) + 1) + task, codes)
+  match(keys, keys)
+}
+
+has_repeated_tasks <- function(data, roles) anyDuplicated(task_of_row(data, roles)) > 0
+
+# 1, 2, ... along the rows of each group, where groups are positive whole numbers.
+position_in_group <- function(group) {
+  position <- integer(length(group))
+  position[order(group)] <- sequence(tabulate(group))
+  position
 }
 
 unused_name <- function(name, taken) {

@@ -1,15 +1,20 @@
 # Numbers that were read as text: how to recognise them, and what to say.
 
 # Text is suspect if half its values look like numbers. But a factor was made on purpose if it is
-# ordered, or has a few levels that are all proper numbers or ranges such as "3+".
+# ordered or has contrasts, or if its few levels are all proper numbers, ranges such as "3+", or
+# prices and percentages, perhaps beside a word such as "free".
 holds_numbers <- function(x, name) {
   labels <- as_utf8(levels(if (is.factor(x)) x else as_categories(x, name)))
   words <- labels[!grepl(missing_value_pattern, labels, ignore.case = TRUE, perl = TRUE)]
   few <- length(words) <= 20
   numbers <- grepl(written_number_pattern, words, perl = TRUE) |
     (!few & grepl(number_with_unit_pattern, words, perl = TRUE))
-  proper <- !is.na(parse_numbers(labels)) | grepl(range_pattern, labels, perl = TRUE)
-  deliberate <- is.ordered(x) || (is.factor(x) && few && all(proper))
+  bare <- gsub("^\\p{Sc} ?| ?[%\\p{Sc}]$", "", labels, perl = TRUE)
+  priced <- grepl("[%\\p{Sc}]", labels, perl = TRUE) & grepl("^-?[0-9.,]+$", bare)
+  proper <- !is.na(parse_numbers(labels)) | priced | grepl(range_pattern, labels, perl = TRUE) |
+    (!grepl("[0-9]", labels) & labels %in% words & any(priced))
+  coded <- is.ordered(x) || !is.null(attr(x, "contrasts"))
+  deliberate <- coded || (is.factor(x) && few && all(proper))
   !deliberate && isTRUE(mean(numbers) >= 0.5)
 }
 

@@ -8,6 +8,7 @@
 #                been seen, a factor's `coding` and whether the call is `unfrozen`
 #   categories   the columns that were text or factors
 #   absent       by column, the alternatives to which it does not apply
+#   covariates   the variables of interactions that are the same for all alternatives of a task
 #   rules        see design_rules()
 #   environment  only the user's own functions and constants that the calls need
 
@@ -47,7 +48,7 @@ new_recipe <- function(formula, data, membership, also, rules) {
 
 # The columns that `.` stands for.
 dot_columns <- function(data, response) {
-  setdiff(names(data), c(unlist(roles_of(data)[column_roles]), all.vars(response)))
+  setdiff(names(data), c(unlist(roles_of(data)[c(column_roles, "outside")]), all.vars(response)))
 }
 
 split_formula <- function(side) {

@@ -57,12 +57,16 @@ design_blocks <- function(recipe, variables, layout) {
   }
   parts <- rep(names(recipe$parts), lengths(recipe$parts))
   blocks <- Map(function(term, part) {
-    factors <- Map(function(label, code) {
-      variable_columns(variables[[label]], recipe$variables[[label]]$coding, code, label, layout)
-    }, names(term), term)
-    list(part = part, term = term, columns = Reduce(interact_columns, factors))
+    list(part = part, term = term, columns = term_columns(term, recipe, variables, layout))
   }, do.call(c, unname(recipe$parts)), parts)
-  unname(blocks)
+  c(unname(blocks), covariate_blocks(recipe, variables, layout))
+}
+
+term_columns <- function(term, recipe, variables, layout) {
+  factors <- Map(function(label, code) {
+    variable_columns(variables[[label]], recipe$variables[[label]]$coding, code, label, layout)
+  }, names(term), term)
+  Reduce(interact_columns, factors)
 }
 
 check_person_level <- function(recipe, variables, layout) {
@@ -140,8 +144,9 @@ term_tables <- function(recipe, blocks) {
       ))
     }
   }
+  terms <- utility_terms(recipe, blocks)
   list(
-    terms = utility_terms(recipe, blocks), scale = side_table("scale"),
+    terms = terms, shifts = shift_table(blocks, terms), scale = side_table("scale"),
     membership = side_table("membership", recipe$membership_constant)
   )
 }
@@ -156,7 +161,9 @@ utility_terms <- function(recipe, blocks) {
   pieces <- lapply(order(degree, na.last = NA), function(b) {
     names <- names(blocks[[b]]$columns)
     alternatives <- switch(part[b], 0L, others, specific_alternatives(blocks[[b]]$term, recipe))
-    term_rows(names, ends[b] - length(names) + seq_along(names), alternatives, part[b], recipe)
+    columns <- ends[b] - length(names) + seq_along(names)
+    label <- paste(names(blocks[[b]]$term), collapse = ":")
+    term_rows(names, columns, alternatives, part[b], recipe, label)
   })
   pieces <- c(list(term_rows("(Intercept)", 0L, others[recipe$constants], 0L, recipe)), pieces)
   terms <- frame_of(do.call(Map, c(list(function(...) c(...)), pieces)))
@@ -182,12 +189,20 @@ specific_alternatives <- function(term, recipe) {
   setdiff(all, c(absent, if (any(generic)) recipe$reference))
 }
 
-term_rows <- function(names, columns, alternatives, part, recipe) {
+term_rows <- function(names, columns, alternatives, part, recipe, label = names) {
   alternative <- rep(alternatives, length(names))
   suffix <- c("", paste0(":", recipe$alternatives))[alternative + 1L]
   list(
     name = paste0(rep(names, each = length(alternatives)), suffix),
     column = rep(columns, each = length(alternatives)), alternative = alternative,
-    part = rep(part, length(alternative))
+    part = rep(part, length(alternative)), label = rep(label, length(alternative))
   )
+}
+
+# A term's label, such as a factor's name, stands for all of its coefficients.
+coefficients_meant <- function(names, terms) {
+  meant <- lapply(names, function(name) {
+    if (name %in% terms$name || !name %in% terms$label) name else terms$name[terms$label == name]
+  })
+  as.character(unlist(meant))
 }

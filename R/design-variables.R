@@ -7,14 +7,14 @@ evaluate_variables <- function(recipe, data, layout) {
   delayedAssign("used", evaluated_rows(recipe, data, layout))
   Map(function(variable, label) {
     inputs <- read_inputs(data, variable$inputs)
-    void <- void_rows(variable, inputs, recipe$absent, layout)
+    void <- inapplicable_rows(variable, inputs, recipe, layout)
     if (length(inputs) > 1) {
       inputs <- Map(zero_rows, inputs, void)
       void <- list()
     }
     void <- unlist(void, use.names = FALSE)
     value <- if (is.name(variable$call) && length(inputs) == 1) {
-      inputs[[1]]
+      if (length(void) > 0) replace(inputs[[1]], void, NA) else inputs[[1]]
     } else {
       rows <- setdiff_rows(used, void)
       plain_values(evaluate_on_rows(variable$call, inputs, rows, recipe, data), label)
@@ -53,36 +53,7 @@ zero_rows <- function(x, rows) {
   x
 }
 
-# For each input, the rows where it is missing because it does not apply to the alternative.
-void_rows <- function(variable, inputs, absent, layout) {
-  lapply(stats::setNames(nm = names(inputs)), function(name) {
-    if (!is.null(absent[[name]]) && !handles_missing(variable$call)) {
-      rows <- layout$rows[layout$alternatives %in% absent[[name]], ]
-      rows <- rows[rows > 0L]
-      rows[is.na(inputs[[name]][rows])]
-    }
-  })
-}
-
 handles_missing <- function(call) any(c("is.na", "coalesce", "replace_na") %in% all.names(call))
-
-# By column, the alternatives for which an attribute is always missing.
-find_absent <- function(recipe, data, layout) {
-  inputs <- function(parts) {
-    variables <- recipe$variables[part_variables(recipe, parts)]
-    unlist(lapply(variables, function(x) if (!handles_missing(x$call)) x$inputs), use.names = FALSE)
-  }
-  shared <- c("person", "scale", "membership")
-  names <- setdiff(inputs(c("generic", "specific", "also")), inputs(shared))
-  absent <- lapply(stats::setNames(nm = names), function(name) {
-    x <- plain_column(data, name)
-    if (is.atomic(x) && is.null(dim(x)) && anyNA(x)) {
-      present <- rowSums(!is.na(cell_values(layout, x))) > 0
-      if (any(present)) intersect(layout$alternatives[!present], offered_alternatives(layout))
-    }
-  })
-  absent[lengths(absent) > 0]
-}
 
 evaluate_on_rows <- function(call, inputs, rows, recipe, data) {
   result <- evaluate_complete(call, inputs, rows, recipe, data)

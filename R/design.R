@@ -3,8 +3,10 @@
 #   layout       see layout.R
 #   columns      double vectors with a value per row: the data's own where nothing is transformed
 #   terms        a row per coefficient, in mlogit's order: its `name`, `column` (0 for a constant),
-#                `alternative` (0 for all) and `part` of the formula (0 for a constant)
+#                `alternative` (0 for all) and `part` of the formula (0 for a constant), and the
+#                `label` of the formula's term, such as a factor's name
 #   membership, scale   the `name` and `column` of each of their terms, or NULL
+#   shifts       see design-covariates.R
 #   reference    the index of the base alternative
 #   notes        what was dropped or assumed, as sentences for a summary
 #   recipe       see design-formula.R
@@ -28,9 +30,10 @@ design_rules <- function(as_model_frame = FALSE, checks_input = TRUE, drops_rows
   mget(names(formals(design_rules)))
 }
 
-# `also` names further numeric columns to include.
+# `also` names further numeric columns to include, and `named` the coefficients that the user has
+# referred to.
 formula_design <- function(formula, data, reference = NULL, membership = NULL, also = NULL,
-                           rules = design_rules()) {
+                           rules = design_rules(), named = NULL) {
   data <- as_choice_data(data)
   recipe <- new_recipe(formula, data, membership, also, rules)
   layout <- response_layout(recipe, data)
@@ -43,19 +46,28 @@ formula_design <- function(formula, data, reference = NULL, membership = NULL, a
   for (name in also) {
     numeric_column(data, name)
   }
+  if (!is.null(recipe$roles$outside)) {
+    recipe$absent <- find_absent(recipe, data, layout)
+  }
   complete <- complete_variables(recipe, data, layout, learn = TRUE)
   recipe <- complete$recipe
   layout <- use_alternatives(complete$layout, offered_alternatives(complete$layout))
   recipe$alternatives <- layout$alternatives
   recipe$reference <- reference_index(reference, layout)
   recipe$variables <- learn_codings(recipe, complete$variables, layout)
+  recipe <- with_covariates(recipe, complete$variables, layout, named)
   blocks <- design_blocks(recipe, complete$variables, layout)
   recipe$tables <- term_tables(recipe, blocks)
-  absences <- absence_notes(recipe$absent)
+  absences <- absence_notes(recipe$absent, recipe$roles$outside$label)
   if (length(absences) > 0) {
     inform("absent", absences)
   }
-  assemble_design(recipe, blocks, with_ruled_counts(layout, rules), absences)
+  amounts <- describe_amounts(layout)
+  if (!is.null(amounts) && is.null(recipe$roles$counts)) {
+    inform("counts", amounts)
+  }
+  layout <- split_amounts(with_ruled_counts(layout, rules))
+  assemble_design(recipe, blocks, layout, c(absences, amounts))
 }
 
 with_ruled_counts <- function(layout, rules) {
@@ -85,7 +97,7 @@ new_design <- function(recipe, data, choice = FALSE, fitted = data.frame()) {
   check_new_codes(recipe, data, fitted, layout)
   complete <- complete_variables(recipe, data, layout, learn = FALSE)
   blocks <- design_blocks(recipe, complete$variables, complete$layout)
-  assemble_design(recipe, blocks, complete$layout)
+  assemble_design(recipe, blocks, split_amounts(complete$layout))
 }
 
 # In a term such as I(time * (mode == "train")), a new alternative goes by the one it is `like`.
@@ -104,7 +116,7 @@ assemble_design <- function(recipe, blocks, layout, notes = NULL) {
   list(
     layout = layout, columns = do.call(c, lapply(blocks, `[[`, "columns")) %||% list(),
     terms = recipe$tables$terms, membership = recipe$tables$membership,
-    scale = recipe$tables$scale, reference = recipe$reference,
+    shifts = recipe$tables$shifts, scale = recipe$tables$scale, reference = recipe$reference,
     notes = c(layout$dropped$text, notes), recipe = recipe
   )
 }
@@ -114,12 +126,17 @@ response_layout <- function(recipe, data) {
   if (is.null(response)) {
     return(long_layout(data))
   }
+  name <- if (is.name(response)) as.character(response) else deparse1(response)
+  long_layout(data, response_values(recipe, data), name, recipe$rules$checks_input)
+}
+
+response_values <- function(recipe, data) {
+  response <- recipe$response
   if (is.name(response)) {
-    return(long_layout(data, find_column(data, as.character(response)), as.character(response)))
+    return(find_column(data, as.character(response)))
   }
   inputs <- read_inputs(data, call_inputs(response, data))
-  choice <- evaluate_on_rows(response, inputs, seq_len(nrow(data)), recipe, data)
-  long_layout(data, choice, deparse1(response))
+  evaluate_on_rows(response, inputs, seq_len(nrow(data)), recipe, data)
 }
 
 # Evaluates the variables, dropping tasks until none has a missing value. With `learn`, the recipe
@@ -202,13 +219,4 @@ check_added_alternatives <- function(added, recipe, name) {
     )
   }
   check_label_case(c(recipe$alternatives, added), name)
-}
-
-absence_notes <- function(absent) {
-  vapply(names(absent), function(name) {
-    paste0(
-      quoted(name), " is always missing for ", quoted(absent[[name]]),
-      ", so it is taken not to apply there."
-    )
-  }, "", USE.NAMES = FALSE)
 }

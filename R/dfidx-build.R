@@ -192,8 +192,7 @@ numbered_blocks <- function(rows, size) {
 alternatives_by_position <- function(task, levels) {
   task <- appearance_codes(task)
   sizes <- tabulate(task)
-  position <- integer(length(task))
-  position[order(task)] <- sequence(sizes)
+  position <- position_in_group(task)
   if (is.null(levels)) {
     return(position)
   }
@@ -247,6 +246,12 @@ as_task_id <- function(x) {
 check_index_unique <- function(index) {
   if (nrow(index) > 0 && attr(groups_of(idx(index, 1), idx(index, 2)), "maxgrpn") > 1) {
     row <- anyDuplicated(data.frame(idx(index, 1), idx(index, 2)))
+    if (!is.null(idx(index, 1, 2)) && !anyDuplicated(as.data.frame(unclass(index)))) {
+      abort(
+        "index", paste0("The numbers in ", quoted(idx_name(index, 1)), " restart for each person."),
+        "Make them unique, as with `paste(person, task)`, or use `choice_data()`, which takes them."
+      )
+    }
     abort(
       "index",
       paste0(

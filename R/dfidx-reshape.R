@@ -85,7 +85,7 @@ check_grid_complete <- function(parts) {
 }
 
 # A ranking of n alternatives is n - 1 choices: stage s offers those ranked s or worse. The stages
-# become the tasks, nested in the ranking that they came from.
+# become the tasks, nested in the person or, without persons, in the ranking that they came from.
 explode_ranks <- function(columns, index, choice) {
   ranking <- appearance_codes(idx(index, 1))
   rank <- checked_ranks(columns[[choice]], ranking, index)
@@ -100,9 +100,10 @@ explode_ranks <- function(columns, index, choice) {
   columns <- frame_rows(columns, rows)
   columns[[choice]] <- !is.na(rank[rows]) & rank[rows] == stage[sorted]
   variables <- unclass(index_rows(index, rows))
-  main <- names(variables) %in% c(idx_name(index, 1), idx_name(index, 2))
+  nest <- idx_name(index, 1, 2) %||% idx_name(index, 1)
+  main <- names(variables) %in% c(nest, idx_name(index, 2))
   columns[names(variables)[!main]] <- variables[!main]
-  first <- c(list(idx1 = task[sorted]), variables[idx_name(index, 1)])
+  first <- c(list(idx1 = task[sorted]), variables[nest])
   new_dfidx(columns, new_index(first, variables[idx_name(index, 2)]), "mlogit")
 }
 

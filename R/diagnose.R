@@ -6,7 +6,8 @@
 #' highest: for that see [search_optima()].
 #'
 #' The eigenvalues and `rcond` depend on the units of the data. The verdict does not, as it rests
-#' on the Hessian scaled to a unit diagonal.
+#' on the Hessian scaled to a unit diagonal. The same verdict lies behind a fit's warning, its
+#' summary, and the parameters for which [vcov()][vcov.gochoice] gives no standard error.
 #'
 #' @param fit A fit from [estimate()].
 #' @param x The result of `diagnose()`.
@@ -29,13 +30,13 @@
 diagnose <- function(fit) {
   fit <- as_fit(fit)
   hessian <- free_hessian(fit)
-  shape <- hessian_shape(hessian)
+  shape <- identification(fit)
   eigenvalues <- eigen_or_missing(hessian, only.values = TRUE)$values
   gradient <- fit$gradient[is_free(fit)]
   structure(
     list(
       ok = fit$optimisation$converged && shape$kind %in% c("strict", "weak"),
-      verdict = verdict(fit, shape), status = fit$optimisation$status, gradient = gradient,
+      verdict = verdict(fit), status = fit$optimisation$status, gradient = gradient,
       distance = newton_distance(hessian, gradient), rate = convergence_rate(fit),
       eigenvalues = eigenvalues, max_eigenvalue = eigenvalues[1], rcond = size_ratio(eigenvalues),
       scaled_rcond = shape$rcond, flat = if (shape$kind != "weak") shape$involved else character()
@@ -69,58 +70,6 @@ with_words <- function(text, words, value) if (is.na(value)) "not known" else pa
 describe_rate <- function(rate) {
   c("(fast)", "(steady)", "(slow)")[findInterval(rate, c(0.3, 0.9)) + 1]
 }
-
-# The verdict in one line.
-verdict <- function(fit, shape = hessian_shape(free_hessian(fit))) {
-  optimisation <- fit$optimisation
-  involved <- quoted(shape$involved)
-  several <- length(shape$involved) > 1
-  along <- if (several) paste("a combination of", involved) else involved
-  if (optimisation$status == "runaway") {
-    return(paste0("No maximum: the data set no limit to ", quoted(runaway_names(fit)), "."))
-  }
-  if (!optimisation$converged) {
-    flat <- if (shape$kind %in% c("flat", "weak")) paste(" The log-likelihood is flat along", along)
-    return(paste0("Not converged: ", optimisation$message, ".", flat, if (!is.null(flat)) "."))
-  }
-  switch(shape$kind,
-    strict = "A proper maximum: the gradient vanishes and the Hessian is negative definite.",
-    weak = paste0("A proper maximum, but the log-likelihood is nearly flat along ", along, "."),
-    flat = paste0(
-      "Not identified: the log-likelihood is flat along ", along, ". Fix or drop ",
-      if (several) "one of them." else "it."
-    ),
-    saddle = paste0("Not a maximum: the log-likelihood bends upwards along ", along, "."),
-    unknown = "Not confirmed: the Hessian is not finite at the estimates."
-  )
-}
-
-# Bounds on the eigenvalues of minus the Hessian with a unit diagonal. At 1e-5 a standard error is
-# some 300 times what it would be if the other parameters were known.
-shape_bounds <- c(saddle = -1e-4, flat = 1e-8, weak = 1e-5)
-
-# The `kind` of point, the parameters `involved` in its worst directions, and the scaled `rcond`.
-hessian_shape <- function(hessian) {
-  scale <- sqrt(abs(diag(hessian)))
-  scale[scale %in% 0] <- 1
-  parts <- eigen_or_missing(-hessian / tcrossprod(scale))
-  shape <- list(kind = "strict", involved = character(), rcond = size_ratio(parts$values))
-  if (anyNA(parts$values)) {
-    shape$kind <- if (length(hessian) > 0) "unknown" else "strict"
-  } else if (any(min(parts$values) < shape_bounds)) {
-    shape$kind <- names(which(min(parts$values) < shape_bounds))[1]
-    worst <- parts$vectors[, parts$values < shape_bounds[[shape$kind]], drop = FALSE]
-    weight <- sqrt(rowSums(worst^2))
-    shape$involved <- rownames(hessian)[weight > 0.05 * max(weight)]
-  }
-  shape
-}
-
-eigen_or_missing <- function(x, ...) {
-  if (length(x) > 0 && all(is.finite(x))) eigen(x, TRUE, ...) else list(values = NA_real_)
-}
-
-size_ratio <- function(values) min(abs(values)) / max(abs(values))
 
 # The mean factor by which the last steps with all the draws shrank, measured by the Hessian.
 convergence_rate <- function(fit, steps = 4) {

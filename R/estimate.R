@@ -11,6 +11,10 @@
 #' alternative. Constants are included unless the second part has `0` or `-1`. A fourth part
 #' holds task-level variables z that set the scale: all utilities are divided by 1 + sig'z.
 #'
+#' A person-level variable may also be in the first part, in an interaction such as
+#' `brand * female`. It has no effect of its own there, so that term is left out, and the factor
+#' keeps its reference level.
+#'
 #' @section Ordered answers:
 #' With `kernel = "ordered logit"`, the chance of an answer up to category k is
 #' `plogis(threshold k - x'b)`, so a positive coefficient makes high answers more likely. The data
@@ -33,6 +37,7 @@
 #'   mean - sd to mean + sd; `"zero-bounded uniform"` and `"zero-bounded triangular"` run from 0 to
 #'   twice the mean. `"truncated"` is the normal given that it is positive. mlogit's codes `"n"`,
 #'   `"ln"`, `"cn"`, `"tn"`, `"u"`, `"t"`, `"zbu"` and `"zbt"` work too.
+#'   The name of a term, such as a factor, stands for all of its coefficients.
 #' @param correlation `TRUE` to correlate all random coefficients, or the names of those to
 #'   correlate. They must be normal, lognormal or censored.
 #' @param wtp_space The price column, to estimate in willingness-to-pay space:
@@ -111,7 +116,7 @@ estimate.formula <- function(formula, data, reference = NULL, random = NULL, cor
 estimate.choice_model <- function(model, draws = NULL, start = model$start, fixed = model$fixed,
                                   method = model$method, control = model$control, ...) {
   check_no_more(..., known = names(formals(estimate.choice_model)))
-  model <- as_model(model, "model")
+  model <- check_data_unchanged(as_model(model, "model"))
   if (!is.null(draws)) {
     model <- with_draws(model, draws)
   }

@@ -3,7 +3,7 @@
 ratio_test <- function(smaller, larger) {
   if (!has_chi_squared_ratios(larger)) {
     abort(
-      "unsupported", "With sampling weights the likelihood ratio is not chi-squared.",
+      "unsupported", "With sampling weights or shares the likelihood ratio is not chi-squared.",
       "Use a Wald test: `anova(fit)`, `lmtest::waldtest()` or `car::linearHypothesis()`."
     )
   }
@@ -32,5 +32,5 @@ loglik_slack <- function(...) {
 }
 
 has_chi_squared_ratios <- function(fit) {
-  estimator_of(fit$model)$full && is.null(fit$model$design$layout$weights)
+  estimator_of(fit$model)$full && !is_weighted(fit$model$design$layout)
 }

@@ -29,7 +29,7 @@ likelihood_estimator <- function() {
     climb = function(model, ...) integration_of(model)$climb(model, ...),
     complete = identity, refine = raise_draws,
     covariance = function(fit, type) {
-      type %||% if (is.null(fit$model$design$layout$weights)) "hessian" else "robust"
+      type %||% if (is_weighted(fit$model$design$layout)) "robust" else "hessian"
     },
     loglik = function(fit) {
       structure(fit$loglik, df = sum(is_free(fit)), nobs = stats::nobs(fit), class = "logLik")

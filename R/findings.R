@@ -3,14 +3,13 @@
 # Warns of each finding, and returns them as sentences for summary().
 check_estimates <- function(fit) {
   family <- family_of(fit$model)
-  clear <- is_clear_maximum(fit)
+  proper <- fit$optimisation$converged && identification(fit)$kind %in% c("strict", "weak")
+  clear <- proper && fit$loglik < -0.1 && !stopped_on_slope(fit)
   findings <- if (!clear) family$separation(fit$model)
   if (length(findings) == 0) {
     findings <- c(find_wrong_signs(fit), family$findings(fit), find_zero_spreads(fit))
     explained <- unlist(lapply(findings, `[[`, "parameters"))
-    if (!clear) {
-      findings <- c(findings, find_runaways(fit, explained) %||% find_flat_sets(fit, explained))
-    }
+    findings <- c(findings, if (!proper) find_undetermined(fit, explained))
   }
   findings <- c(findings, estimator_of(fit$model)$cautions(fit), family$cautions(fit))
   unsettled <- if (identical(fit$optimisation$status, "runaway")) "convergence"
@@ -18,11 +17,6 @@ check_estimates <- function(fit) {
     warn(c(finding$class, unsettled), finding$lines, parameters = finding$parameters)
   }
   vapply(findings, function(finding) paste(finding$lines, collapse = " "), "")
-}
-
-is_clear_maximum <- function(fit) {
-  isTRUE(fit$optimisation$converged) && fit$loglik < -0.1 &&
-    length(flat_sets(fit)) == 0 && !stopped_on_slope(fit)
 }
 
 # A line search may stop wherever the gain is small. On a slope that levels off, Newton's method
@@ -36,14 +30,6 @@ stopped_on_slope <- function(fit) {
   any(step / fit$coefficients[free] > 0.01, na.rm = TRUE)
 }
 
-# The sets of parameters in a combination of which the log-likelihood has no curvature.
-flat_sets <- function(fit) {
-  information <- -free_hessian(fit)
-  if (nrow(information) > 0 && all(is.finite(information))) {
-    lapply(dependent_sets(information, 1e-10), function(set) rownames(information)[set])
-  }
-}
-
 # At zero the log-likelihood is flat in a standard deviation, so the estimate lands wherever
 # simulation noise puts it: a small fraction of a standard error away.
 find_zero_spreads <- function(fit) {
@@ -53,7 +39,7 @@ find_zero_spreads <- function(fit) {
     return(NULL)
   }
   errors <- numeric(nrow(parameters))
-  errors[is_free(fit)] <- sqrt(diag(free_inverse(fit)))
+  errors[is_free(fit)] <- classical_errors(fit)
   small <- abs(fit$coefficients) < 0.3 * errors
   rows <- paste(parameters$class, parameters$term)[spreads]
   zero <- spreads[!rows %in% rows[!small[spreads] %in% TRUE]]
@@ -70,38 +56,43 @@ find_zero_spreads <- function(fit) {
   }
 }
 
-find_runaways <- function(fit, explained) {
-  names <- setdiff(runaway_names(fit), explained)
-  if (length(names) == 0) {
+# The verdict as a finding, unless other findings have `explained` its parameters.
+find_undetermined <- function(fit, explained) {
+  judgement <- identification(fit)
+  names <- judgement$involved
+  if (all(names %in% explained)) {
     return(NULL)
   }
+  switch(judgement$kind,
+    runaway = new_finding("runaway", names, verdict(fit), runaway_meaning(fit, names)),
+    jump = new_finding("jump", names, verdict(fit)),
+    flat = if (fit$optimisation$converged) new_finding("unidentified", names, verdict(fit))
+  )
+}
+
+runaway_meaning <- function(fit, names) {
   layout <- fit$model$design$layout
   unchosen <- layout$alternatives[never_chosen_alternatives(layout)]
-  new_finding(
-    "runaway", names,
-    paste0(
-      "The fit did not converge: the log-likelihood has no maximum in ", quoted(names),
-      ", but levels off towards infinity."
-    ),
+  c(
+    vapply(utils::head(names, 3), runaway_sentence, "", fit = fit, USE.NAMES = FALSE),
     if (length(unchosen) > 0) paste0("Never chosen: ", quoted(unchosen), "."),
     paste(
-      "The usual cause is separation: a variable that predicts some choices perfectly, if only in",
-      "one class. Simplify the model, or use `fixed`."
+      "The size of such an estimate means nothing, and it has no standard error.",
+      "The log-likelihood and the other estimates hold. To give it a value, use `fixed`."
     )
   )
 }
 
-find_flat_sets <- function(fit, explained) {
-  sets <- if (isTRUE(fit$optimisation$converged)) flat_sets(fit)
-  sets <- Filter(function(set) !all(set %in% explained), sets)
-  if (length(sets) > 0) {
-    new_finding(
-      "unidentified", unique(unlist(sets)),
-      paste0(
-        "Not identified: the log-likelihood is flat in ",
-        ifelse(lengths(sets) > 1, "a combination of ", ""), vapply(sets, quoted, ""), "."
-      )[seq_len(min(length(sets), 3))],
-      "Remove one parameter of a set, or hold it at a value."
-    )
-  }
+runaway_sentence <- function(name, fit) {
+  parameter <- fit$model$parameters[parameter_names(fit$model) == name, ]
+  group <- if (fit$model$classes > 1) paste(" in class", parameter$class)
+  meaning <- switch(parameter$role,
+    mean = paste0(
+      "no choice", group, " ever goes against it, as when an alternative is never or always taken"
+    ),
+    membership = paste("some kind of person is never, or always, in class", parameter$class),
+    spread = "some persons' choices follow that variable without exception",
+    "either it predicts some outcomes perfectly, or what it scales has no effect"
+  )
+  paste0(quoted(name), " runs off to ", sign(fit$coefficients[[name]]) * Inf, ": ", meaning, ".")
 }

@@ -7,10 +7,14 @@ fit_model <- function(model, call = NULL, search = find_maximum) {
     on.exit(dismiss_team())
     start_team(model)
   }
+  checksums <- model[["checksums"]]
+  model$checksums <- NULL # nothing can change the data during a fit
   fit <- new_fit(model, search(model))
   fit <- estimator_of(model)$refine(fit)
   fit$optimisation$seconds <- proc.time()[["elapsed"]] - started
-  finish_fit(fit, call)
+  fit <- finish_fit(fit, call)
+  fit$model$checksums <- checksums
+  fit
 }
 
 # The fit at the maximum that is reached from `start`.
@@ -53,8 +57,9 @@ finish_fit <- function(fit, call) {
   if (fit$model$indicators) {
     fit$choice_loglik <- call_on_choices(fit$model, fit$coefficients, "loglik")$loglik
   }
+  fit$identification <- judge_identification(fit)
   fit$problems <- check_estimates(fit)
-  explained <- identical(fit$optimisation$status, "runaway") && length(fit$problems) > 0
+  explained <- fit$identification$kind %in% c("runaway", "jump") && length(fit$problems) > 0
   if (!fit$optimisation$converged && !explained) {
     warn(
       "convergence", paste0("The fit did not converge: ", fit$optimisation$message, "."),

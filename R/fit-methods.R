@@ -34,19 +34,21 @@ print.gochoice <- function(x, digits = max(3, getOption("digits") - 3), ...) {
   print(fit$coefficients, digits = digits)
   cat("\n", objective_name(fit), ": ", format_loglik(fit$loglik), "\n", sep = "")
   print_sentences(describe_starts(fit))
-  if (!fit$optimisation$converged) {
-    cat("NOT CONVERGED: ", fit$optimisation$message, ".\n", sep = "")
-  }
+  writeLines(convergence_alarm(fit, fit$optimisation$message) %||% character())
   invisible(x)
 }
 
 #' @rdname gochoice-methods
 #' @export
-coef.gochoice <- function(object, ...) as_fit(object)$coefficients
+coef.gochoice <- function(object, ...) {
+  check_no_more(..., habitual = c("complete", "na.rm"))
+  as_fit(object)$coefficients
+}
 
 #' @rdname gochoice-methods
 #' @export
 logLik.gochoice <- function(object, ...) {
+  check_no_more(..., habitual = "REML")
   fit <- as_fit(object)
   estimator_of(fit$model)$loglik(fit)
 }
@@ -54,7 +56,10 @@ logLik.gochoice <- function(object, ...) {
 #' @rdname gochoice-methods
 #' @importFrom stats nobs
 #' @export
-nobs.gochoice <- function(object, ...) count_tasks(as_fit(object)$model$design$layout)
+nobs.gochoice <- function(object, ...) {
+  check_no_more(..., habitual = "use.fallback")
+  count_tasks(as_fit(object)$model$design$layout)
+}
 
 #' @rdname gochoice-methods
 #' @importFrom stats confint
@@ -91,15 +96,16 @@ residuals.gochoice <- function(object, outcome = TRUE, ...) {
   (if (check_flag(outcome)) 1 else observed_choices(fit)) - stats::fitted(fit, outcome, ...)
 }
 
-# 1 where chosen and else 0, laid out as predictions are.
+# 1 where chosen and else 0, or the observed shares, laid out as predictions are.
 observed_choices <- function(fit) {
   layout <- fit$model$design$layout
-  outer(layout$chosen[layout$data_order], seq_along(layout$alternatives), "==") + 0
+  observed_shares(layout)[layout$data_order, , drop = FALSE]
 }
 
 #' @rdname gochoice-methods
 #' @export
 formula.gochoice <- function(x, ...) {
+  check_no_more(..., habitual = "env")
   model <- as_fit(x)$model
   if (is.null(model$arguments$formula)) {
     abort("unsupported", "This model was not stated by a formula.")

@@ -20,7 +20,7 @@ summary.gochoice <- function(object, type = c("hessian", "robust", "bhhh"), clus
   type <- covariance_type(fit, if (!missing(type)) type, cluster)
   summary <- list(
     heading = model_heading(model), call = fit$call,
-    coefficients = coefficient_table(fit, stats::vcov(fit, type, cluster)),
+    coefficients = coefficient_table(fit, quiet_vcov(fit, type, cluster)),
     errors = describe_errors(type, cluster, model$design$layout), fixed = fit$fixed,
     objective = objective_name(fit), loglik = fit$loglik, choice_loglik = fit[["choice_loglik"]],
     converged = fit$optimisation$converged, stopped = describe_stop(fit$optimisation),
@@ -28,6 +28,7 @@ summary.gochoice <- function(object, type = c("hessian", "robust", "bhhh"), clus
     notes = c(model$design$notes %||% model$design$layout$dropped$text, fit$problems)
   )
   summary$cluster <- cluster
+  summary$alarm <- convergence_alarm(fit, "do not rely on these numbers")
   structure(estimator_of(model)$summarise(summary, fit), class = "summary.gochoice")
 }
 
@@ -45,14 +46,15 @@ z_table <- function(estimate, error, z_name = "z-value") {
 #' @rdname summary.gochoice
 #' @export
 print.summary.gochoice <- function(x, digits = max(3, getOption("digits") - 3), ...) {
-  cat(x$heading, if (!x$converged) "NOT CONVERGED: do not rely on these numbers.", "", sep = "\n")
+  alarm <- if (!x$converged) x$alarm %||% "NOT CONVERGED: do not rely on these numbers."
+  cat(x$heading, alarm, "", sep = "\n")
   stats::printCoefmat(x$coefficients, digits = digits, na.print = "", ...)
   print_sentences(
     paste0("Standard errors: ", x$errors, "."),
     if (length(x$fixed) > 0) paste0("Held fixed: ", toString(x$fixed), "."),
     "", describe_goodness(x),
     if (!is.null(x$simulation_error)) describe_simulation_error(x$simulation_error),
-    x$stopped, x$starts, x$verdict, x$notes
+    x$stopped, x$starts, if (!any(startsWith(c(x$notes, ""), x$verdict))) x$verdict, x$notes
   )
   invisible(x)
 }
@@ -75,6 +77,15 @@ describe_goodness <- function(x) {
       x$rho_squared, x$adjusted_rho_squared, x$aic, x$bic
     )
   )
+}
+
+# A line for a fit that is not at a maximum, or NULL.
+convergence_alarm <- function(fit, otherwise) {
+  if (identical(fit$optimisation$status, "runaway")) {
+    paste0("NO FINITE ESTIMATE for ", quoted(runaway_names(fit)), ".")
+  } else if (!fit$optimisation$converged) {
+    paste0("NOT CONVERGED: ", otherwise, ".")
+  }
 }
 
 describe_errors <- function(type, cluster, layout) {

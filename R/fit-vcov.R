@@ -11,8 +11,8 @@
 #'   Where a model ties a person's tasks together, they must lie in one cluster.
 #' @param complete Ignored. Other packages pass it, but a fit has no aliased coefficients.
 #' @param ... Must be empty.
-#' @return A matrix over all parameters, with zeros for fixed ones. It is `NA`, with a warning, if
-#'   the fit is not at a strict maximum.
+#' @return A matrix over all parameters, with zeros for fixed ones. Parameters that the data do not
+#'   determine have `NA`, with a warning: see [diagnose()]. The others keep their errors.
 #' @examples
 #' d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
 #' fit <- estimate(chosen ~ cost + time | 0, d)
@@ -31,18 +31,24 @@ vcov.gochoice <- function(object, type = c("hessian", "robust", "bhhh"), cluster
     return(covariance)
   }
   information <- if (type == "bhhh") score_products(fit, sampling_power = 1) else -fit$hessian
-  inverse <- positive_inverse(information[free, free, drop = FALSE])
-  if (anyNA(inverse)) {
-    warn(
-      "covariance",
-      "There are no standard errors, as the fit is not at a strict maximum. `diagnose()` says why."
-    )
-  } else if (type == "robust") {
+  inverse <- free_inverse(fit, information)
+  if (type == "robust") {
     inverse <- inverse %*% score_products(fit, cluster)[free, free, drop = FALSE] %*% inverse
   }
-  covariance[free, free] <- (inverse + t(inverse)) / 2
+  covariance[free, free] <- without_undetermined((inverse + t(inverse)) / 2, fit)
+  lacking <- names(which(is.na(diag(covariance))))
+  if (length(lacking) > 0) {
+    which <- if (length(lacking) < sum(free)) paste(" for", quoted(lacking))
+    warn("covariance", paste0(
+      "There are no standard errors", which, ", as the fit is not at a strict maximum. ",
+      "`diagnose()` says why."
+    ))
+  }
   covariance
 }
+
+# For callers that report the cause themselves.
+quiet_vcov <- function(...) suppressWarnings(stats::vcov(...), classes = "gochoice_covariance")
 
 covariance_type <- function(fit, type = NULL, cluster = NULL) {
   if (!is.null(type)) {
@@ -94,5 +100,6 @@ cluster_scores <- function(fit, cluster) {
 
 # Whether a person's score is the sum of independent ones for their tasks.
 scores_by_task <- function(model) {
-  !has_tastes(model) && !model$indicators && estimator_of(model)$full
+  !has_tastes(model) && !model$indicators && estimator_of(model)$full &&
+    is.null(model$design$layout$portion)
 }

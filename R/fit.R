@@ -6,6 +6,7 @@
 #   loglik                and `choice_loglik`, without the indicators, in a hybrid model
 #   gradient, hessian     in all parameters
 #   optimisation          what the optimiser reports: method, status, message, history, ...
+#   identification        see identification.R
 #   problems              sentences on doubtful estimates
 
 # Every function that takes a fit starts here. An adapter's method unwraps its own kind of fit.
@@ -26,12 +27,6 @@ as_fit.gochoice <- function(x, arg = "fit") {
 is_free <- function(fit) !names(fit$coefficients) %in% fit$fixed
 
 free_hessian <- function(fit) fit$hessian[is_free(fit), is_free(fit), drop = FALSE]
-
-# The inverse of minus the Hessian over the free parameters.
-free_inverse <- function(fit) {
-  hessian <- free_hessian(fit)
-  structure(positive_inverse(-hessian), dimnames = dimnames(hessian))
-}
 
 runaway_names <- function(fit) names(fit$coefficients)[fit$optimisation$runaways]
 

@@ -21,10 +21,13 @@ choice_model <- function(formula, data, reference = NULL, random = NULL, correla
     wtp_space = wtp_space, classes = classes, membership = membership, nests = nests,
     kernel = kernel
   )
-  state_formula(arguments, data, design_rules(), draws, estimator, start, fixed, method, control)
+  named <- c(names(fixed), if (is.numeric(start)) names(start))
+  state_formula(
+    arguments, data, design_rules(), named, draws, estimator, start, fixed, method, control
+  )
 }
 
-state_formula <- function(arguments, data, rules, ...) {
+state_formula <- function(arguments, data, rules, named, ...) {
   check_count(arguments$classes, arg = "classes")
   price <- if (!is.null(arguments$wtp_space)) check_string(arguments$wtp_space, "wtp_space")
   if (!is.null(arguments$membership) && arguments$classes == 1) {
@@ -35,7 +38,8 @@ state_formula <- function(arguments, data, rules, ...) {
   arguments$kernel <- check_choice(arguments$kernel, kernels, "kernel")
   data <- as_choice_data(data)
   design <- formula_design(
-    arguments$formula, data, arguments$reference, arguments$membership, price, rules
+    arguments$formula, data, arguments$reference, arguments$membership, price, rules,
+    c(named, names(arguments$random))
   )
   formula_model(design, data, arguments, ...)
 }
@@ -55,17 +59,34 @@ formula_model <- function(design, data, arguments, ...) {
   if (nrow(terms) == 0) {
     abort("formula", "The formula has no term and no constants, so there is nothing to estimate.")
   }
-  distributions <- term_distributions(arguments$random, terms$name, arguments$wtp_space)
+  distributions <- term_distributions(arguments$random, terms, arguments$wtp_space)
   statement <- list(
     term_names = terms$name, term_columns = terms$column, term_alternatives = terms$alternative,
     term_distributions = distributions,
-    term_correlated = term_correlated(arguments$correlation, terms$name, distributions),
+    term_correlated = term_correlated(arguments$correlation, terms, distributions),
     price = match(arguments$wtp_space %||% NA, terms$name, 0L), classes = arguments$classes,
     membership_names = design$membership$name, membership_columns = design$membership$column,
     scale_names = design$scale$name, scale_columns = design$scale$column
   )
-  statement <- c(statement, family$statement(design, arguments))
+  statement <- c(statement, shift_statement(design, statement), family$statement(design, arguments))
   new_model("gochoice_formula_model", design, data, statement, ..., arguments = arguments)
+}
+
+# Covariates shift the coefficients that differ between persons anyway, but not a WTP space's scale.
+shift_statement <- function(design, statement) {
+  shifts <- design$shifts
+  if (is.null(shifts)) {
+    return(NULL)
+  }
+  position <- function(term) match(design$recipe$tables$terms$name[term], statement$term_names)
+  of <- position(shifts$of)
+  kept <- (statement$classes > 1 | nzchar(statement$term_distributions[of])) & of != statement$price
+  if (any(kept)) {
+    list(
+      shift_terms = position(shifts$term)[kept], shift_of = of[kept],
+      shift_columns = shifts$column[kept]
+    )
+  }
 }
 
 stated_family <- function(arguments) {
@@ -92,7 +113,8 @@ with_price_term <- function(design, price) {
   if (price %in% terms$name) {
     return(terms)
   }
-  terms <- rbind(terms, list(name = price, column = column[1], alternative = 0L, part = 1L))
+  added <- list(name = price, column = column[1], alternative = 0L, part = 1L, label = price)
+  terms <- rbind(terms, added)
   terms <- terms[order(terms$part > 0, terms$name != price), ]
   rownames(terms) <- NULL
   terms
@@ -109,7 +131,8 @@ respecify.gochoice_formula_model <- function(model, changes) {
   restated <- intersect(names(changes), stating_arguments)
   arguments[restated] <- changes[restated]
   data <- changes[["data"]] %||% model$data
-  state_formula(arguments, data, recipe$rules, estimator = changes$estimator %||% model$estimator)
+  estimator <- changes$estimator %||% model$estimator
+  state_formula(arguments, data, recipe$rules, names(model$fixed), estimator = estimator)
 }
 
 stating_arguments <- c(
@@ -125,13 +148,15 @@ model_inputs.gochoice_formula_model <- function(model) {
 
 #' @export
 coefficient_kinds.gochoice_formula_model <- function(model) {
-  stats::setNames(model$statement$term_distributions, model$statement$term_names)
+  kinds <- model$statement$term_distributions
+  shifted <- seq_along(kinds) %in% model$statement$shift_of & kinds != "normal"
+  stats::setNames(replace(kinds, shifted, "unknown"), model$statement$term_names)
 }
 
 #' @export
 tested_variables.gochoice_formula_model <- function(model) {
   statement <- model$statement
-  variables <- c("(Intercept)", names(model$design$columns))[statement$term_columns + 1]
+  variables <- model$design$terms$label
   never_zero <- c(which(distribution_sign(statement$term_distributions) != 0), statement$price)
   variables[variables %in% variables[never_zero]] <- NA
   parameters <- model$parameters

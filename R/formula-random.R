@@ -7,7 +7,7 @@ distribution_codes <- c(
 
 # "" for a coefficient that is not random.
 term_distributions <- function(random, terms, price = NULL) {
-  distributions <- character(length(terms))
+  distributions <- character(nrow(terms))
   if (length(random) == 0) {
     return(distributions)
   }
@@ -18,7 +18,11 @@ term_distributions <- function(random, terms, price = NULL) {
       "For example: `random = c(time = \"normal\", cost = \"-lognormal\")`."
     )
   }
-  check_names(names(random), terms, "coefficient in `random`")
+  # A coefficient's own entry comes last, and so overrules its term's.
+  random <- random[order(names(random) %in% terms$name)]
+  meant <- lapply(names(random), coefficients_meant, terms)
+  random <- stats::setNames(rep(random, lengths(meant)), unlist(meant))
+  check_names(names(random), terms$name, "coefficient in `random`")
   coded <- random %in% names(distribution_codes)
   random[coded] <- distribution_codes[random[coded]]
   check_names(random, unname(distribution_codes), "distribution in `random`")
@@ -28,13 +32,13 @@ term_distributions <- function(random, terms, price = NULL) {
       "Make it \"lognormal\", not \"-lognormal\"."
     )
   }
-  replace(distributions, match(names(random), terms), random)
+  replace(distributions, match(names(random), terms$name), random)
 }
 
 term_correlated <- function(correlation, terms, distributions) {
-  random <- terms[nzchar(distributions)]
+  random <- terms$name[nzchar(distributions)]
   if (is.null(correlation) || isFALSE(correlation)) {
-    return(logical(length(terms)))
+    return(logical(nrow(terms)))
   }
   if (!isTRUE(correlation) && !is.character(correlation)) {
     abort_argument("correlation", "TRUE, FALSE or the names of random coefficients", correlation)
@@ -43,7 +47,8 @@ term_correlated <- function(correlation, terms, distributions) {
     abort("argument", "`correlation` needs random coefficients: name them in `random`.")
   }
   if (is.character(correlation)) {
+    correlation <- coefficients_meant(correlation, terms)
     check_names(correlation, random, "random coefficient in `correlation`")
   }
-  terms %in% if (isTRUE(correlation)) random else correlation
+  terms$name %in% if (isTRUE(correlation)) random else correlation
 }

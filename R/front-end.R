@@ -8,10 +8,7 @@ new_model <- function(subclass, design, data, statement, draws = NULL, estimator
   )
   class(model) <- c(subclass, "choice_model")
   forget_models()
-  described <- compiled(model)
-  model$parameters <- parameter_table(described)
-  facts <- c("random", "dimensions", "task_dimensions", "classes", "indicators")
-  model[facts] <- described[facts]
+  model <- described_model(model)
   check_distinct_parameters(model$parameters$name)
   if (is_simulated(model) || model$classes > 1 || model$indicators) {
     check_person_weights(design$layout, roles_of(data)$weights %||% "weights")
@@ -19,7 +16,7 @@ new_model <- function(subclass, design, data, statement, draws = NULL, estimator
   model <- with_draws(model, draws)
   model <- with_settings(model, start, fixed, method, control)
   estimator_of(model)$check(model)
-  model
+  with_checksums(model)
 }
 
 check_distinct_parameters <- function(names) {
@@ -30,6 +27,9 @@ check_distinct_parameters <- function(names) {
 }
 
 check_person_weights <- function(layout, name) {
+  if (!is.null(layout$portion)) {
+    abort("unsupported", "Shares as the response cannot be combined with draws or latent classes.")
+  }
   persons <- person_of_task(layout)
   task <- which(layout$weights != by_first_task(layout, layout$weights)[persons])[1]
   if (!is.na(task)) {

@@ -6,7 +6,7 @@ read_long_choice <- function(choice, name, alt, roles, where) {
   if (is.null(shape) || is.logical(choice) || !name %in% setdiff(shape$others, roles$choice)) {
     return(read_yes_no(choice, name, where, "choice"))
   }
-  chosen <- read_chosen_labels(choice, name, shape$numbered)
+  chosen <- read_wide_choice(choice, name, roles)
   chosen == match(levels(alt), shape$numbered, 0L)[alt]
 }
 
@@ -60,7 +60,8 @@ check_one_chosen <- function(layout, table, name, roles) {
         "Column ", quoted(name), " marks no chosen alternative in ",
         some_tasks_words(layout, none), "."
       ),
-      "A task needs exactly one. Remove such tasks, or add an alternative for choosing none.",
+      "If none was chosen, add that alternative: `choice_data(..., outside = \"none\")`.",
+      "If the task was not answered, set its choice to NA.",
       column = name, tasks = layout$tasks[none]
     )
   }
@@ -115,7 +116,7 @@ check_availability <- function(layout, name) {
   if (!is.null(problem)) {
     abort_data(
       "availability", problem,
-      "Correct the availability or the choice, or remove such tasks.",
+      "Correct the availability or the choice.",
       column = name, tasks = layout$tasks[union(barred, empty)]
     )
   }

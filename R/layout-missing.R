@@ -17,7 +17,7 @@ tasks_missing <- function(layout, x, name) {
         ": it is ", cells[invalid[1]], " for ",
         quoted(layout$alternatives[row(cells)[invalid[1]]]), "."
       ),
-      "Correct the value, mark the alternative unavailable, or use NA to drop the task.",
+      "Correct the value, or change a term that gives it, as log(0) does.",
       column = name
     )
   }
@@ -67,6 +67,8 @@ announce_dropped <- function(layout) {
   layout
 }
 
+task_fields <- c("tasks", "task_ids", "chosen", "weights", "frequency", "source", "portion")
+
 # The layout of the tasks for which `keep` is TRUE.
 keep_tasks <- function(layout, keep) {
   counts <- tabulate(person_of_task(layout)[keep], length(layout$persons))
@@ -74,7 +76,7 @@ keep_tasks <- function(layout, keep) {
   layout$person_tasks <- counts[counts > 0]
   layout$rows <- layout$rows[, keep, drop = FALSE]
   layout$data_order <- cumsum(keep)[layout$data_order[keep[layout$data_order]]]
-  for (field in c("tasks", "task_ids", "chosen", "weights", "frequency")) {
+  for (field in task_fields) {
     layout[[field]] <- layout[[field]][keep]
   }
   scale_weights(layout)
@@ -86,7 +88,7 @@ scale_weights <- function(layout) {
     if (!any(weights > 0)) {
       abort_data("weights", "No task with a positive weight is left.")
     }
-    frequency <- layout$frequency %||% 1
+    frequency <- (layout$frequency %||% 1) * (layout$portion %||% 1)
     layout$weights <- weights / (mean(weights * frequency) / mean(frequency))
   }
   layout

@@ -8,12 +8,13 @@
 #   data_order    the tasks in the order in which they first appear in the data
 #   panel         whether there are persons; without them each task is a person
 #   weights, frequency      per task, or NULL; weights have a mean of 1
+#   source, portion         with counts or shares as the response: see layout-counts.R
 #   dropped       NULL, or the `tasks` that were dropped, their `count` and a `text` saying why
 #
 # Persons are sorted by id and tasks by id within person, so the order of rows changes nothing.
 
 # The layout of choice data. `choice` holds the values of the choice column called `name`, or NULL.
-long_layout <- function(data, choice = NULL, name = NULL) {
+long_layout <- function(data, choice = NULL, name = NULL, takes_counts = TRUE) {
   roles <- roles_of(data)
   task <- read_ids(data, roles$task)
   person <- if (!is.null(roles$person)) read_ids(data, roles$person)
@@ -23,7 +24,10 @@ long_layout <- function(data, choice = NULL, name = NULL) {
   available <- if (!is.null(roles$available)) {
     read_yes_no(find_column(data, roles$available), roles$available, where, "availability")
   }
-  chosen <- if (!is.null(choice)) read_long_choice(choice, name, alt, roles, where)
+  amounts <- if (takes_counts && is_count_response(choice, name, roles)) plain_values(choice, name)
+  chosen <- if (!is.null(choice) && is.null(amounts)) {
+    with_outside_response(read_long_choice(choice, name, alt, roles, where), data)
+  }
   table <- tabulate_rows(task, person, alt, available = available, chosen = chosen)
   check_table(table, alt, roles, where)
 
@@ -40,7 +44,12 @@ long_layout <- function(data, choice = NULL, name = NULL) {
   counts <- lapply(roles[names(roles) %in% c("weights", "frequency")], function(column) {
     list(name = column, values = numeric_column(data, column))
   })
-  finish_layout(layout, gaps, counts, roles$available)
+  layout <- finish_layout(layout, gaps, counts, roles$available)
+  if (is.null(amounts)) {
+    return(layout)
+  }
+  amounts <- with_outside_response(as.double(amounts), data)
+  with_amounts(layout, amounts, name, identical(name, roles$counts), available)
 }
 
 # The layout of data with a row per task. `id` and `choice` name columns or are NULL.
@@ -84,7 +93,7 @@ read_availability_matrix <- function(available, layout) {
   columns <- lapply(seq_len(size[2]), function(j) {
     values <- if (is.data.frame(available)) available[[j]] else available[, j]
     name <- colnames(available)[j] %||% layout$alternatives[j]
-    read_yes_no(values, name, function(row) paste("row", row), "availability")[layout$tasks]
+    read_yes_no(values, name, row_place, "availability")[layout$tasks]
   })
   do.call(rbind, columns)
 }
@@ -125,16 +134,6 @@ new_layout <- function(alternatives, table, task, person) {
   layout
 }
 
-ids_at <- function(ids, rows) {
-  values <- ids$values[rows]
-  if (is.object(values)) as.character(values) else as.vector(values)
-}
-
-row_words <- function(task, person, row) {
-  words <- paste("task", id_words(ids_at(task, row)))
-  if (is.null(person)) words else paste(words, "of person", id_words(ids_at(person, row)))
-}
-
 # Names tasks in a message: 'task 3 of person "p12"'.
 task_words <- function(layout, task) {
   words <- paste("task", id_words((layout$task_ids %||% layout$tasks)[task]))
@@ -143,10 +142,6 @@ task_words <- function(layout, task) {
 
 person_words <- function(layout, person) {
   paste(if (layout$panel) "person" else "task", id_words(layout$persons[person]))
-}
-
-id_words <- function(ids) {
-  if (is.character(ids)) encodeString(shortened(ids), quote = "\"") else as_label(ids)
 }
 
 # 'task 3', or 'task 3 and 11 other tasks'.
@@ -187,13 +182,19 @@ by_first_task <- function(layout, values) {
   values[cumsum(layout$person_tasks) - layout$person_tasks + 1L]
 }
 
-# Weight times frequency per task, or NULL if there are neither.
+# Weight times frequency times portion per task, or NULL if there are none.
 task_weights <- function(layout) {
-  if (is.null(layout$frequency)) layout$weights else layout$frequency * (layout$weights %||% 1)
+  factors <- layout[c("frequency", "weights", "portion")]
+  Reduce(`*`, factors[lengths(factors) > 0])
 }
 
+# With sampling weights or shares, only robust errors and Wald tests hold.
+is_weighted <- function(layout) !is.null(layout$weights) || !is.null(layout$portion)
+
 count_tasks <- function(layout) {
-  if (is.null(layout$frequency)) length(layout$tasks) else sum(layout$frequency)
+  layout$weights <- NULL
+  counts <- task_weights(layout)
+  if (is.null(counts)) length(layout$tasks) else round(sum(counts))
 }
 
 # How many identical persons each stands for.
@@ -204,4 +205,11 @@ person_counts <- function(layout) {
 # The log-likelihood when all available alternatives are equally likely.
 null_loglik <- function(layout) {
   -sum((task_weights(layout) %||% 1) * log(colSums(layout$rows > 0L)))
+}
+
+# Whether a column differs between the alternatives of some task.
+is_attribute <- function(layout, values) {
+  codes <- match(values, unique(values))
+  cells <- cell_values(layout, codes)
+  any(cells != rep(codes[task_rows(layout)], each = nrow(cells)), na.rm = TRUE)
 }

@@ -13,7 +13,7 @@
 run_many <- function(model, starts, held = 0L, settings = list(), label = "Fitting",
                      share = run_share) {
   jobs <- Map(list, start = asplit(starts, 1), held = held)
-  shown <- model$control$progress
+  shown <- check_data_unchanged(model)$control$progress
   model["data"] <- list(NULL) # the design holds all that a worker needs
   done <- over_futures(
     jobs, share,

@@ -49,3 +49,9 @@ dependent_sets <- function(x, tolerance = 1e-12) {
 newton_distance <- function(hessian, gradient) {
   if (length(gradient) == 0) 0 else sqrt(sum(gradient * (positive_inverse(-hessian) %*% gradient)))
 }
+
+eigen_or_missing <- function(x, ...) {
+  if (length(x) > 0 && all(is.finite(x))) eigen(x, TRUE, ...) else list(values = NA_real_)
+}
+
+size_ratio <- function(values) min(abs(values)) / max(abs(values))

@@ -91,6 +91,7 @@ script_newdata <- function(model, newdata, availabilities) {
 #' @exportS3Method generics::augment
 augment.gochoice_mixl <- function(x, data = NULL, newdata = NULL, conditional = FALSE, ...,
                                   availabilities = NULL) {
+  check_no_more(..., habitual = c("type.predict", "type.residuals", "se_fit"))
   fit <- as_fit(x, "x")
   newdata <- script_newdata(fit$model, newdata %||% data, availabilities)
   market <- new_market(fit$model, newdata, conditional)

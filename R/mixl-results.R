@@ -25,6 +25,7 @@
 #' @param ... For `summary()`, the arguments of [summary.gochoice()]. For `update()`, changes to
 #'   `data`, `availabilities`, `weights`, `start_values`, `fixedparam`, `draws`, `nDraws`,
 #'   `num_threads`, `method` or `control`.
+#' @param evaluate Whether to fit the updated model, or only return its call.
 #' @param model_summary Such a fit, or its summary.
 #' @param output_file A file in which to [save()] the result, under the name `texmod`.
 #' @return `summary_tex()` gives the estimates with robust errors as an object for the tables of the
@@ -135,7 +136,7 @@ mixl_metrics <- function(fit) {
 
 #' @rdname mixl-results
 #' @export
-update.gochoice_mixl <- function(object, ...) {
+update.gochoice_mixl <- function(object, ..., evaluate = TRUE) {
   changes <- list(...)
   model <- as_model(object)
   if (!is.null(changes[["nDraws"]])) {
@@ -158,10 +159,13 @@ update.gochoice_mixl <- function(object, ...) {
     changes$control <- mixl_control(changes[["control"]] %||% model$control, changes$num_threads)
   }
   changes[c("nDraws", "start_values", "fixedparam", "num_threads")] <- NULL
-  updated <- do.call(update.gochoice, c(list(object), changes), quote = TRUE)
   call <- object$call
   given <- match.call(expand.dots = FALSE)$...
   call[names(given)] <- given
+  if (!check_flag(evaluate)) {
+    return(call)
+  }
+  updated <- do.call(update.gochoice, c(list(object), changes), quote = TRUE)
   `[[<-`(updated, "call", portable_call(call))
 }
 

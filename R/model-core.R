@@ -13,6 +13,7 @@ model_fields <- function(model, design = model$design) {
 
 # Runs an operation of the core on a model, with its draws and limits unless `fields` has others.
 model_call <- function(model, operation, fields = list(), ...) {
+  check_data_unchanged(model)
   limits <- model$control[c("threads", "memory_limit")]
   settings <- c(draws_fields(model), estimator_fields(model$estimator), limits)
   settings[names(fields)] <- fields
@@ -76,4 +77,13 @@ forget_models <- function() {
 new_entry <- function(fields) {
   described <- core_call("model", c(fields, brief = TRUE))
   c(described, list(fields = fields, small = is_small_logit(fields, described)))
+}
+
+# The model with what the core says of its statement.
+described_model <- function(model) {
+  described <- compiled(model)
+  model$parameters <- parameter_table(described)
+  facts <- c("random", "dimensions", "task_dimensions", "classes", "indicators")
+  model[facts] <- described[facts]
+  model
 }

@@ -33,6 +33,8 @@ to_format_2 <- function(model) {
     recipe$lenient <- NULL
     recipe$roles <- current_roles(recipe$roles)
     model$design$recipe <- recipe
+    labels <- c("(Intercept)", names(model$design$columns))
+    model$design$terms$label <- labels[model$design$terms$column + 1]
     model$arguments$classes <- model$arguments$classes %||% 1
     model$arguments$kernel <- model$arguments$kernel %||% "logit"
   }

@@ -118,3 +118,15 @@ pick_parameters <- function(picked, all, allowed = all, what = "parameter",
   }
   check_names(unique(picked), allowed, what)
 }
+
+# A name that is no parameter's, such as a factor's, stands for the parameters of its coefficients.
+parameters_meant <- function(names, model) {
+  parameters <- model$parameters
+  terms <- model$design$terms
+  meant <- lapply(names, function(name) {
+    own <- which(terms$name %in% coefficients_meant(name, terms))
+    found <- parameters$name[parameters$term %in% own & parameters$role %in% c("mean", "spread")]
+    if (name %in% parameters$name || length(found) == 0) name else found
+  })
+  as.character(unlist(meant))
+}

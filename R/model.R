@@ -6,6 +6,7 @@
 #   statement    the fields that state the model to the core
 #   parameters   see model-parameters.R
 #   random, dimensions, task_dimensions, classes, indicators   as the core describes the model
+#   checksums    see model-checksums.R
 #   draws        see model-integration.R
 #   estimator, start, fixed, method, control   how to fit it
 #
@@ -26,8 +27,16 @@ coefficient_kinds <- function(model) UseMethod("coefficient_kinds")
 # For each parameter, the variable that drops out when it and its fellows are zero, or NA.
 tested_variables <- function(model) UseMethod("tested_variables")
 
-# All parameters' starting values, given those that are `fixed`.
+# All parameters' starting values, given those that are `fixed`. They may have the attribute
+# `pilot`: see at_least_simpler().
 default_start <- function(model) UseMethod("default_start")
+
+# The `loglik` of a simpler model that this one contains, and the parameters `at` which it is that
+# model; or NULL.
+simpler_maximum <- function(model) UseMethod("simpler_maximum")
+
+#' @export
+simpler_maximum.choice_model <- function(model) NULL
 
 # The run of the optimiser that ends at the best maximum found.
 find_maximum <- function(model) UseMethod("find_maximum")

@@ -32,5 +32,6 @@ fit_pilot <- function(model, pilot, tolerance = 0.01, max_iterations = 25) {
     start = parameters$start, fixed = which(!parameters$free), confirm = FALSE,
     tolerance = tolerance, max_iterations = max_iterations
   )
-  model_call(pilot, "estimate", fields)$estimate
+  run <- model_call(pilot, "estimate", fields)
+  structure(run$estimate, loglik = run$loglik)
 }

@@ -3,7 +3,7 @@
 plot_estimates <- function(fit, terms = NULL, level = 0.95, vcov = NULL, ...) {
   names <- names(fit$coefficients)
   terms <- terms %||% if (any(is_free(fit))) names[is_free(fit)] else names
-  check_names(terms, names, "parameter")
+  terms <- check_names(parameters_meant(terms, fit$model), names, "parameter")
   known <- uncertainty(fit, level = level, vcov = vcov)
   drawn <- data.frame(term = terms, answer(known, function(at) at[terms]))
   rows <- rev(seq_along(terms))
@@ -40,7 +40,8 @@ widest <- function(labels, size = 1) {
 
 plot_tastes <- function(fit, terms = NULL, ...) {
   varying <- varying_coefficients(fit$model)
-  terms <- check_names(terms %||% varying, varying, "coefficient that differs between persons")
+  terms <- coefficients_meant(terms %||% varying, fit$model$design$terms)
+  check_names(terms, varying, "coefficient that differs between persons")
   persons <- posteriors(fit)
   old <- graphics::par(c("mfrow", "cex", "mex", "mar", "oma"))
   on.exit(graphics::par(old))

@@ -108,7 +108,8 @@ mean_over_tasks <- function(layout, values) {
 # A matrix of tasks by alternatives, labelled and in the data's order.
 in_data_order <- function(layout, values) {
   dimnames(values) <- list(as_label(layout$tasks), layout$alternatives)
-  if (is.unsorted(layout$data_order)) values[layout$data_order, , drop = FALSE] else values
+  in_order <- !is.unsorted(layout$data_order) && length(layout$data_order) == nrow(values)
+  if (in_order) values else values[layout$data_order, , drop = FALSE]
 }
 
 # Column numbers as a factor with the labels of a matrix of tasks by alternatives.

@@ -18,11 +18,15 @@ prepare_data <- function(model, newdata, choice = FALSE, paired = TRUE, weighted
     if (weighted && lack$role != "available") invokeRestart("muffleMessage")
   })
   design <- c(design_for(model, data, choice), list(data = data))
-  counts <- c("weights", "frequency")
+  grouped <- weighted && !choice && !is.null(fitted$layout$source)
+  if (grouped) {
+    design$layout$portion <- task_sizes(model, design)
+  }
+  counts <- c("weights", if (!grouped || !is.null(fitted$recipe$roles$frequency)) "frequency")
   counts <- counts[weighted & lengths(fitted$layout[counts]) > 0]
   design$layout <- with_position_marks(design, model, newdata, paired || length(counts) > 0)
   for (role in counts[lengths(design$layout[counts]) == 0]) {
-    design$layout[[role]] <- inherited_counts(model, data, design$layout, role)
+    design$layout[[role]] <- inherited_counts(model, design, role)
   }
   design
 }
@@ -53,7 +57,9 @@ ids_are_positions <- function(design, newdata) {
 count_positions <- function(layout) length(layout$tasks) + (layout$dropped$count %||% 0)
 
 # From the column that held the fit's, else from the fit's own tasks, else NULL.
-inherited_counts <- function(model, frame, layout, role) {
+inherited_counts <- function(model, design, role) {
+  frame <- design$data
+  layout <- design$layout
   name <- Find(function(name) has_column(frame, name), count_columns(model, role))
   values <- if (!is.null(name)) numeric_column(frame, name)[task_rows(layout)]
   if (!is.null(values) && all(is.finite(values) & values >= 0) && any(values > 0)) {
@@ -61,13 +67,55 @@ inherited_counts <- function(model, frame, layout, role) {
   }
   fitted <- model$design$layout
   tasks <- match(task_keys(layout), task_keys(fitted))
-  known <- !anyNA(tasks) && !layout$renumbered
+  known <- !anyNA(tasks) && !layout$renumbered && is.null(fitted$source) &&
+    (layout$shuffled || are_fitted_tasks(model, design, tasks))
   outcome <- if (known) "its tasks take the fit's" else "its tasks count equally"
   inform("lacking", paste0("`newdata` has no usable ", role, ", so ", outcome, "."), role = role)
   if (known && layout$shuffled) {
     warn_shuffled(paste("the fit's", role))
   }
   if (known) fitted[[role]][tasks]
+}
+
+# Ids alone do not show that tasks are the fit's, as another population may be numbered alike. The
+# choices must agree, if there are any, and so must some variable for some alternative.
+are_fitted_tasks <- function(model, design, tasks) {
+  fitted <- model$design$layout
+  alternatives <- intersect(design$layout$alternatives, fitted$alternatives)
+  roles <- roles_of(model$data)
+  ids <- c(roles$task, roles$person, roles$alt, model$spec$id, available_column)
+  agrees <- function(name) {
+    new <- plain_column(design$data, name)
+    old <- plain_column(model$data, name)
+    vapply(alternatives, function(alternative) {
+      rows <- design$layout$rows[match(alternative, design$layout$alternatives), ]
+      old_rows <- fitted$rows[match(alternative, fitted$alternatives), tasks]
+      both <- rows > 0L & old_rows > 0L
+      before <- as.vector(old[old_rows[both]])
+      same <- isTRUE(all.equal(as.vector(new[rows[both]]), before, check.attributes = FALSE))
+      if (same && length(unique(before)) < min(2, length(tasks))) NA else same
+    }, NA)
+  }
+  is_simple <- function(data) names(data)[vapply(data, is_simple_column, NA)]
+  shared <- setdiff(intersect(is_simple(design$data), is_simple(model$data)), ids)
+  responses <- intersect(shared, c(all.vars(model$design$recipe$response), model$spec$choice))
+  some_agree <- Find(function(name) any(agrees(name), na.rm = TRUE), shared)
+  !is.null(some_agree) && all(unlist(lapply(responses, agrees)), na.rm = TRUE)
+}
+
+# After a fit to counts or shares, a new task counts by its total if the data have the response.
+task_sizes <- function(model, design) {
+  recipe <- model$design$recipe
+  if (!is.null(model$design$layout$portion)) {
+    return(rep(1, length(design$layout$tasks)))
+  }
+  known <- all(has_column(design$data, call_inputs(recipe$response, model$data)))
+  sizes <- if (known) colSums(amount_cells(design$layout, response_values(recipe, design$data)))
+  if (isTRUE(all(sizes >= 0)) && any(sizes > 0)) {
+    return(sizes)
+  }
+  inform("lacking", "`newdata` has no usable counts, so its tasks count equally.", role = "counts")
+  NULL
 }
 
 # The declared column and, for weights given as a vector, any that holds the same numbers.

@@ -1,6 +1,9 @@
 #' @rdname profile.gochoice
 #' @export
-as.data.frame.gochoice_profile <- function(x, row.names = NULL, optional = FALSE, ...) x$points
+as.data.frame.gochoice_profile <- function(x, row.names = NULL, optional = FALSE, ...) {
+  check_no_more(..., habitual = c("stringsAsFactors", "check.names", "validRN"))
+  x$points
+}
 
 profiled_names <- function(profiled) unique(profiled$points$parameter)
 
@@ -53,6 +56,7 @@ on_both_sides <- function(profiled, names, measure, at) {
 #' @rdname profile.gochoice
 #' @export
 confint.gochoice_profile <- function(object, parm = NULL, level = 0.95, ...) {
+  check_no_more(..., known = c("parm", "level"))
   names <- profiled_names(object)
   parm <- pick_parameters(parm, names, names, "profiled parameter")
   tails <- interval_tails(level)

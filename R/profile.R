@@ -71,14 +71,11 @@ profile_grid <- function(fit, which = NULL, range = 4, points = 51, se = "robust
 
 # NA if there are none.
 standard_errors <- function(fit, type) {
-  sqrt(diag(suppressWarnings(stats::vcov(fit, type = type), classes = "gochoice_covariance")))
+  sqrt(diag(quiet_vcov(fit, type = type)))
 }
 
 # A constrained fit to this tolerance is within 1e-6 of its best log-likelihood.
 profile_settings <- list(nearby = TRUE, confirm = FALSE, tolerance = 1e-3)
-
-# A point must gain this much to count as better than the fit.
-least_gain <- 1e-3
 
 profile_at <- function(fit, grid, errors, label, recentre = FALSE) {
   estimate <- fit$coefficients
@@ -108,7 +105,7 @@ profile_at <- function(fit, grid, errors, label, recentre = FALSE) {
   structure(
     list(
       points = table, estimates = starts, coefficients = estimate, loglik = fit$loglik,
-      se = grid$se, classical_errors = sqrt(diag(free_inverse(fit))),
+      se = grid$se, classical_errors = classical_errors(fit),
       spreads = names(estimate)[is_simulated(fit$model) & roles %in% c("spread", "other")],
       chi_squared = has_chi_squared_ratios(fit), interrupted = runs$interrupted
     ),

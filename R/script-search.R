@@ -15,10 +15,11 @@ nearby_tolerance <- 0.03 # in standard errors
 find_maximum.gochoice_script_model <- function(model) {
   start <- starting_values(model)
   check_script_start(model, start, thorough = FALSE)
-  withCallingHandlers(
+  run <- withCallingHandlers(
     if (may_be_rough(model)) climb_rough(model, start) else climb(model, start),
     gochoice_not_finite = function(condition) check_script_start(model, start, thorough = TRUE)
   )
+  retry_collapsed(model, run, start)
 }
 
 check_script_start <- function(model, start, thorough) {

@@ -23,8 +23,9 @@
 #' @param x,search The result of `search_optima()`.
 #' @param price The price coefficient, as for [wtp()].
 #' @return A list of class `gochoice_search`:
-#' * `best`: the fit at the highest proper maximum.
-#' * `optima`: a row per distinct solution, best first, and those that are not proper maxima last.
+#' * `best`: the fit at the highest solution. That may be one at which a parameter has no finite
+#'   estimate, which its `ok` and [diagnose()] show.
+#' * `optima`: a row per distinct solution, best first, and those that were not finished last.
 #'   It has the `loglik`, its `gain` over `fit`, the `round` in which it was first met (0 for
 #'   `fit`), how many runs it `attracted`, whether it was `profiled`, and the `status`, `ok`,
 #'   `max_eigenvalue` and `rcond` of [diagnose()].

@@ -50,7 +50,8 @@ search_result <- function(state) {
     gain = loglik - state$base$loglik, from(state$optima, "round", "attracted", "profiled"),
     from(checks, "status", "ok", "max_eigenvalue", "rcond")
   )
-  ranked <- order(!optima$ok, optima$status != "converged", -loglik)
+  # A proper maximum comes first among solutions that are as high.
+  ranked <- order(!optima$status %in% ended_statuses, -loglik - least_gain * optima$ok)
   optima <- optima[ranked, ]
   rownames(optima) <- NULL
   structure(
@@ -94,7 +95,7 @@ print.gochoice_search <- function(x, ...) {
 
 describe_search <- function(optima) {
   if (!optima$ok[1]) {
-    return("None of these is a proper maximum: see `diagnose()`.")
+    return("The highest solution, `$best`, is not a proper maximum: see `diagnose()`.")
   }
   c(
     if (optima$gain[1] > least_gain) {

@@ -10,30 +10,36 @@ count_starts <- function(model) {
   model$control[["starts"]] %||% if (model$classes > 1) starts_per_class * model$classes else 1L
 }
 
-# Climbs from the default start, or from the best of it and random ones around it.
 #' @export
 find_maximum.choice_model <- function(model) {
   start <- starting_values(model)
   count <- count_starts(model)
-  if (count == 1) {
-    return(climb(model, start))
-  }
+  run <- if (count == 1) climb(model, start) else climb_from_best(model, start, count)
+  starts <- run[["starts"]]
+  run <- retry_collapsed(model, run, start)
+  run <- at_least_simpler(model, run, attr(start, "pilot"))
+  run$starts <- starts
+  run
+}
+
+# Climbs from the best of the default start and random ones around it. A start counts by the height
+# that it reaches, with or without a maximum there.
+climb_from_best <- function(model, start, count) {
   screen <- screening_model(model)
   starts <- asplit(rbind(start, scattered_starts(screen, start, count - 1, seed = 1)), 1)
   settings <- c(optimiser_fields(model$method, model$control), label = "Trying starts")
   fields <- batch_fields(screen, unname(lapply(starts, as.double)), settings)
   runs <- model_call(screen, "estimate_many", fields, progress = model$control$progress)
 
-  converged <- runs$status == "converged"
-  eligible <- if (any(converged)) converged else is.finite(runs$loglik)
-  optimum <- number_optima(ifelse(eligible, runs$loglik, NA), start_tolerance(model$control))
-  best <- match(1L, optimum, nomatch = 1L)
+  tolerance <- start_tolerance(model$control)
+  ended <- runs$status %in% ended_statuses
+  highest <- which(runs$loglik >= max(runs$loglik, -Inf, na.rm = TRUE) - tolerance)
+  best <- c(highest[order(runs$status[highest] != "converged", !ended[highest])], 1L)[1]
   # An exact model climbs again from the winning start, which gives the fit its whole history.
   start[] <- if (is_simulated(model)) runs$estimate[, best] else starts[[best]]
   run <- climb(model, start)
-  run$starts <- list2DF(list(
-    loglik = runs$loglik, status = runs$status, optimum = replace(optimum, !converged, NA)
-  ))
+  optimum <- number_optima(ifelse(ended, runs$loglik, NA), tolerance)
+  run$starts <- list2DF(list(loglik = runs$loglik, status = runs$status, optimum = optimum))
   run
 }
 

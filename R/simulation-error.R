@@ -38,12 +38,16 @@ simulation_error <- function(fit, times = 8) {
     inverse <- free_inverse(fit)
     variance <- diag(inverse %*% noise$score_variance[free, free, drop = FALSE] %*% inverse)
     bias <- drop(inverse %*% noise$score_bias[free])
-    error$estimates[] <- sqrt((variance + bias^2) / diag(inverse))
+    error$estimates[] <- sqrt(variance + bias^2) / classical_errors(fit)
     error[c("bias", "radius")] <- loglik_error(fit, noise)
     error$draws <- model$draws$n
-    error$enough <- enough_draws(model$draws$n, max(0, error$estimates))
+    error$enough <- enough_draws(model$draws$n, worst_share(error$estimates))
   }
   structure(error, class = "gochoice_simulation_error")
+}
+
+worst_share <- function(shares) {
+  if (length(shares) > 0 && all(is.na(shares))) NA else max(0, shares, na.rm = TRUE)
 }
 
 accurate_share <- 0.1

@@ -88,7 +88,23 @@ func readFormula(c *call, data *model.Data) *formula.Formula {
 	for k, correlated := range sameLength(c.ints("term_correlated"), f.Terms, "term_correlated") {
 		f.Terms[k].Correlated = correlated == 1
 	}
+	f.Shifts = readShifts(c, len(f.Terms), len(data.Columns))
 	return f
+}
+
+func readShifts(c *call, terms, columns int) (shifts []formula.Shift) {
+	shifting, of, covariates := c.ints("shift_terms"), c.ints("shift_of"), c.ints("shift_columns")
+	if len(of) != len(shifting) || len(covariates) != len(shifting) {
+		rejectField("shift_terms", "as long as shift_of and shift_columns")
+	}
+	for k := range shifting {
+		shift := formula.Shift{Term: int(shifting[k]) - 1, Of: int(of[k]) - 1, Column: int(covariates[k]) - 1}
+		if min(shift.Term, shift.Of, shift.Column) < 0 || max(shift.Term, shift.Of) >= terms || shift.Column >= columns {
+			rejectField("shift_terms", "indexes of terms, with those of columns in shift_columns")
+		}
+		shifts = append(shifts, shift)
+	}
+	return shifts
 }
 
 const maxClasses = 1000

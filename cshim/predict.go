@@ -23,7 +23,7 @@ func predict(c *call) error {
 	}
 	switch c.text("type", "probability") {
 	case "probability":
-		q.Outputs = likelihood.Probabilities(q.Spec, q.Data)
+		q.Outputs, q.NewErrors = likelihood.Probabilities(q.Spec, q.Data), true
 	case "utility":
 		q.Outputs = likelihood.Predictors(q.Spec)
 	case "logsum":

@@ -20,8 +20,8 @@ A table of class \code{anova}.
 }
 \description{
 With several fits, the likelihood-ratio test of each against the one before; for fits by MACML,
-its adjusted composite form. With one fit, a Wald test that each variable's parameters are all
-zero: its coefficients in every alternative and class, and their spreads.
+its adjusted composite form. With one fit, a Wald test that each term's parameters are all
+zero: its coefficients for every level, alternative and class, and their spreads.
 }
 \details{
 The ratio is not chi-squared with sampling weights, which is an error, or between different

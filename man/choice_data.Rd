@@ -14,7 +14,10 @@ choice_data(
   sep = ".",
   available = NULL,
   weights = NULL,
-  frequency = NULL
+  frequency = NULL,
+  outside = NULL,
+  counts = NULL,
+  alt_first = NULL
 )
 }
 \arguments{
@@ -24,7 +27,8 @@ index supplies \code{task}, \code{alt} and \code{person}.}
 \item{task}{The column that identifies the choice task. Optional for wide data, and for long
 data in which each \code{person} has one task.}
 
-\item{alt}{The column that names the alternative. For wide data, the name to give that column.}
+\item{alt}{The column that names the alternative. Without it, the rows of each task are numbered.
+For wide data, the name to give that column.}
 
 \item{person}{The column that identifies the person in a panel. Random coefficients and latent
 classes are constant within a person.}
@@ -35,7 +39,7 @@ chosen alternative, or its number in the order of \code{varying}.}
 
 \item{varying}{For wide data, the names or positions of the columns that differ between
 alternatives, each named attribute, \code{sep}, alternative, such as \code{cost.bus}
-(\code{bus.cost} works if \code{choice} holds names). For other names, a list such as
+(for \code{bus.cost} see \code{alt_first}). For other names, a list such as
 \code{list(cost = c(bus = "BUS_CO", car = "CAR_CO"))}.}
 
 \item{sep}{What separates attribute and alternative in the names of \code{varying}. Use \code{""} for
@@ -50,6 +54,19 @@ of 1, and make robust standard errors the default.}
 
 \item{frequency}{The column that counts identical persons, or identical tasks if there is no
 \code{person}. The result equals that of repeating their rows.}
+
+\item{outside}{An opt-out, such as \code{"none"}: an alternative to which no attribute applies. If the
+data lack it, it is added to every task. In wide data the choice may then be its name, or the
+number after the last alternative's; in long data it is chosen where nothing else is. If long
+data have it already, give its label in \code{alt} or, if its position varies, the name of a yes/no
+column that marks its rows. The result has a 0/1 column of this name, to serve as its constant.}
+
+\item{counts}{In place of \code{choice}, a column with how often each alternative was chosen in the
+task. This is needed only where such a column could be mistaken for something else.}
+
+\item{alt_first}{Whether the names in \code{varying} have the alternative first, as in \code{bus.cost} or
+\code{a1_price}. By default they do if \code{choice} holds those alternatives' names, and an error asks
+where both readings are likely.}
 }
 \value{
 A long data frame of class \code{choice_data}. It keeps its meaning through \verb{$<-}, \code{[},
@@ -72,6 +89,12 @@ ignored. Alternatives are in the order of a factor's levels, and otherwise sorte
 A task with a missing value on an available alternative is dropped whole when a model uses that
 column, with a message. An attribute that is missing for every row of an alternative, or has no
 column for it in wide data, does not apply to that alternative and adds nothing to its utility.
+That is not assumed of an alternative that appears only once, or of one among more than 20 in a
+model without constants: its value may simply be unknown.
+
+In long data the response may also be counts, such as each product's sales in a market, or shares
+that add up to 1 in each task. Counts give the fit of that many separate choices. Shares give the
+fractional logit, with robust standard errors.
 
 Anything ambiguous is an error of class \code{gochoice_data} that names the column and the task:
 numbers read as text, labels that differ only by case, duplicate rows, no or several chosen

@@ -35,7 +35,8 @@ normal: \code{"normal"} is mean + sd z, \code{"lognormal"} its exponential, \cod
 of that, and \code{"censored"} max(0, mean + sd z). \code{"uniform"} and \code{"triangular"} run from
 mean - sd to mean + sd; \code{"zero-bounded uniform"} and \code{"zero-bounded triangular"} run from 0 to
 twice the mean. \code{"truncated"} is the normal given that it is positive. mlogit's codes \code{"n"},
-\code{"ln"}, \code{"cn"}, \code{"tn"}, \code{"u"}, \code{"t"}, \code{"zbu"} and \code{"zbt"} work too.}
+\code{"ln"}, \code{"cn"}, \code{"tn"}, \code{"u"}, \code{"t"}, \code{"zbu"} and \code{"zbt"} work too.
+The name of a term, such as a factor, stands for all of its coefficients.}
 
 \item{correlation}{\code{TRUE} to correlate all random coefficients, or the names of those to
 correlate. They must be normal, lognormal or censored.}

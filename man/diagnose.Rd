@@ -37,7 +37,8 @@ highest: for that see \code{\link[=search_optima]{search_optima()}}.
 }
 \details{
 The eigenvalues and \code{rcond} depend on the units of the data. The verdict does not, as it rests
-on the Hessian scaled to a unit diagonal.
+on the Hessian scaled to a unit diagonal. The same verdict lies behind a fit's warning, its
+summary, and the parameters for which \link[=vcov.gochoice]{vcov()} gives no standard error.
 }
 \examples{
 d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")

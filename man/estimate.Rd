@@ -52,7 +52,8 @@ normal: \code{"normal"} is mean + sd z, \code{"lognormal"} its exponential, \cod
 of that, and \code{"censored"} max(0, mean + sd z). \code{"uniform"} and \code{"triangular"} run from
 mean - sd to mean + sd; \code{"zero-bounded uniform"} and \code{"zero-bounded triangular"} run from 0 to
 twice the mean. \code{"truncated"} is the normal given that it is positive. mlogit's codes \code{"n"},
-\code{"ln"}, \code{"cn"}, \code{"tn"}, \code{"u"}, \code{"t"}, \code{"zbu"} and \code{"zbt"} work too.}
+\code{"ln"}, \code{"cn"}, \code{"tn"}, \code{"u"}, \code{"t"}, \code{"zbu"} and \code{"zbt"} work too.
+The name of a term, such as a factor, stands for all of its coefficients.}
 
 \item{correlation}{\code{TRUE} to correlate all random coefficients, or the names of those to
 correlate. They must be normal, lognormal or censored.}
@@ -113,6 +114,10 @@ first part has one coefficient. One in the second is the same for all alternativ
 and has a coefficient for each but the reference. One in the third has a coefficient for every
 alternative. Constants are included unless the second part has \code{0} or \code{-1}. A fourth part
 holds task-level variables z that set the scale: all utilities are divided by 1 + sig'z.
+
+A person-level variable may also be in the first part, in an interaction such as
+\code{brand * female}. It has no effect of its own there, so that term is left out, and the factor
+keeps its reference level.
 }
 
 \section{Ordered answers}{

@@ -22,7 +22,8 @@ random. It is unbounded when that coefficient is not significant.
 whose own errors ignore panels and weights, it is that of the same model from \code{\link[=estimate]{estimate()}};
 give \code{vcov = vcov(fit)} for mlogit's.}
 
-\item{times, seed}{The number of Krinsky and Robb's draws, and their seed.}
+\item{times, seed}{The number of Krinsky and Robb's draws, and their seed. Other methods have no
+use for them, and say so.}
 }
 \description{
 \code{\link[=wtp]{wtp()}}, \code{\link[=tastes]{tastes()}}, \code{\link[=delta_method]{delta_method()}}, \code{\link[=elasticities]{elasticities()}}, \code{\link[=scenario]{scenario()}}, \code{\link[=welfare_change]{welfare_change()}} and

@@ -9,7 +9,7 @@
 \usage{
 \method{summary}{gochoice_mixl}(object, ...)
 
-\method{update}{gochoice_mixl}(object, ...)
+\method{update}{gochoice_mixl}(object, ..., evaluate = TRUE)
 
 summary_tex(model_summary, output_file = NULL)
 }
@@ -19,6 +19,8 @@ summary_tex(model_summary, output_file = NULL)
 \item{...}{For \code{summary()}, the arguments of \code{\link[=summary.gochoice]{summary.gochoice()}}. For \code{update()}, changes to
 \code{data}, \code{availabilities}, \code{weights}, \code{start_values}, \code{fixedparam}, \code{draws}, \code{nDraws},
 \code{num_threads}, \code{method} or \code{control}.}
+
+\item{evaluate}{Whether to fit the updated model, or only return its call.}
 
 \item{model_summary}{Such a fit, or its summary.}
 

@@ -40,8 +40,9 @@ restarts.}
 \value{
 A list of class \code{gochoice_search}:
 \itemize{
-\item \code{best}: the fit at the highest proper maximum.
-\item \code{optima}: a row per distinct solution, best first, and those that are not proper maxima last.
+\item \code{best}: the fit at the highest solution. That may be one at which a parameter has no finite
+estimate, which its \code{ok} and \code{\link[=diagnose]{diagnose()}} show.
+\item \code{optima}: a row per distinct solution, best first, and those that were not finished last.
 It has the \code{loglik}, its \code{gain} over \code{fit}, the \code{round} in which it was first met (0 for
 \code{fit}), how many runs it \code{attracted}, whether it was \code{profiled}, and the \code{status}, \code{ok},
 \code{max_eigenvalue} and \code{rcond} of \code{\link[=diagnose]{diagnose()}}.

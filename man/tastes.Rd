@@ -12,8 +12,9 @@ taste_correlations(fit, terms = NULL, ...)
 \arguments{
 \item{fit}{A fit from \code{\link[=estimate]{estimate()}}, or one from \code{\link[=calibrate]{calibrate()}}.}
 
-\item{terms}{The names of the coefficients to describe. In written-out utilities these are the
-\verb{_RND} variables, and the parameters that multiply only data.}
+\item{terms}{The names of the coefficients to describe. A factor's name stands for all of its
+coefficients. In written-out utilities they are the \verb{_RND} variables, and the parameters that
+multiply only data.}
 
 \item{probs}{The probabilities of the quantiles to give beside the median.}
 
@@ -31,8 +32,13 @@ coefficient itself, say, not of its logarithm. With latent classes, \code{tastes
 class and then all together, with the classes' shares.
 }
 \details{
+A coefficient includes its shifts. In \code{chosen ~ q + q:female} with a random \code{q}, a woman's
+coefficient of \code{q} has that of \code{q:female} added, here and in \code{\link[=posteriors]{posteriors()}} and \code{\link[=wtp]{wtp()}}. A
+covariate that changes between a person's tasks counts at their mean. Constants are not shifted
+by the formula's second part.
+
 Moments are integrated to five digits or more. Quantiles come from 32,768 Sobol points, and so
-do the moments of a written-out coefficient that depends on data or on three or more separate
+do the moments of a coefficient that depends on data or on three or more separate
 sums of draws; a heavy tail then makes its standard deviation too low. The quantiles of classes
 without random coefficients jump as the shares change, so the delta method gives them no error.
 }

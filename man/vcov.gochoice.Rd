@@ -26,8 +26,8 @@ Where a model ties a person's tasks together, they must lie in one cluster.}
 \item{...}{Must be empty.}
 }
 \value{
-A matrix over all parameters, with zeros for fixed ones. It is \code{NA}, with a warning, if
-the fit is not at a strict maximum.
+A matrix over all parameters, with zeros for fixed ones. Parameters that the data do not
+determine have \code{NA}, with a warning: see \code{\link[=diagnose]{diagnose()}}. The others keep their errors.
 }
 \description{
 With H the exact Hessian and s the score of a person, \code{"hessian"} is the inverse of -H, \code{"bhhh"}

@@ -24,14 +24,19 @@ type Term struct {
 	Correlated   bool
 }
 
+// Shift says that a term is another one times a covariate of the person, so that
+// the other's coefficient differs with the covariate.
+type Shift struct{ Term, Of, Column int }
+
 // Formula states a model of one outcome.
 type Formula struct {
 	Alternatives int
 	Terms        []Term
 	Price        int // the term whose coefficient is the scale in WTP space, or None
 	Classes      int
-	Membership   []Term // of the logit that gives class shares, against the first class
-	Scale        []Term // all predictors are divided by 1 + the sum of these
+	Membership   []Term  // of the logit that gives class shares, against the first class
+	Shifts       []Shift // change what is reported of the coefficients, and nothing else
+	Scale        []Term  // all predictors are divided by 1 + the sum of these
 
 	Family   string // a name in the registry of package family
 	Settings family.Settings
@@ -78,11 +83,22 @@ func (b *builder) addClass(class int, onePredictor bool) {
 		if term.Distribution == "" && b.Classes == 1 {
 			continue
 		}
-		if built.Random = append(built.Random, coefficients[k]); class == 0 {
+		if built.Random = append(built.Random, b.shifted(coefficients, k)); class == 0 {
 			b.spec.RandomNames = append(b.spec.RandomNames, term.Name)
 		}
 	}
 	b.spec.Classes = append(b.spec.Classes, built)
+}
+
+// shifted returns a person's whole coefficient of a term.
+func (b *builder) shifted(coefficients []expr.Node, term int) expr.Node {
+	g, whole := b.spec.Graph, coefficients[term]
+	for _, shift := range b.Shifts {
+		if shift.Of == term {
+			whole = g.Add(whole, g.Mul(coefficients[shift.Term], g.Column(shift.Column, expr.AnyAlternative)))
+		}
+	}
+	return whole
 }
 
 func (b *builder) addParameter(name, role string, term, dimension, class int) expr.Node {

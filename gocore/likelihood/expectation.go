@@ -27,6 +27,8 @@ type Expectation struct {
 	Persons []int32
 	// PerPerson gives a row per person instead, computed in their first task.
 	PerPerson bool
+	// NewErrors is true if the outputs are about new outcomes, and not the observed ones.
+	NewErrors bool
 }
 
 // OverPopulation averages over the population distribution at the parameters x.
@@ -66,6 +68,9 @@ func (q *Expectation) OverPosterior(ctx context.Context, x []float64, e *Evaluat
 	}
 	if !e.acrossDraws {
 		return run.acrossTasks(ctx, e.classPosterior())
+	}
+	if q.NewErrors && q.Spec.FamilyDimensions+q.Spec.TaskDimensions > 0 {
+		return run.overNewErrors(ctx, e)
 	}
 	return run.acrossDraws(ctx, func(thread int, _ *expectationWorker, person, class, from, count int) (z, weights []float64) {
 		b := e.worker(ctx, thread).first[class]
@@ -175,9 +180,11 @@ type expectationWorker struct {
 // weigher returns a block of a person's draws, and weights that sum to 1 over all their blocks.
 type weigher func(thread int, w *expectationWorker, person, class, from, count int) (z, weights []float64)
 
-// acrossDraws serves a simulated model, with a draw in each lane.
-func (r *expectationRun) acrossDraws(ctx context.Context, weigh weigher) ([]float64, error) {
-	const drawsLevel, dataLevel = 1, 2
+// The levels of an expectation's programs, after that of the parameters.
+const drawsLevel, dataLevel = 1, 2
+
+// compileAcrossDraws returns a program per class, and the leaves of data that they read.
+func (r *expectationRun) compileAcrossDraws() ([]*tape.Program, []expr.Term) {
 	g, spec := r.Spec.Graph, r.Spec
 	columns, leaves := model.DataLeaves(g, slices.Concat(r.outputs...))
 	programs := make([]*tape.Program, len(r.outputs))
@@ -185,6 +192,12 @@ func (r *expectationRun) acrossDraws(ctx context.Context, weigh weigher) ([]floa
 		programs[class] = tape.Compile(g, outputs, spec.ParameterNodes(), expr.Leaves(spec.Dimensions, g.Draw),
 			slices.Concat(columns, expr.Leaves(spec.TaskDimensions, g.TaskDraw)))
 	}
+	return programs, leaves
+}
+
+// acrossDraws serves a simulated model, with a draw in each lane.
+func (r *expectationRun) acrossDraws(ctx context.Context, weigh weigher) ([]float64, error) {
+	programs, leaves := r.compileAcrossDraws()
 	workers := make([]*expectationWorker, r.threads)
 	return r.result, parallel.For(ctx, r.threads, r.Data.Persons(), func(thread, person int) error {
 		if workers[thread] == nil {
@@ -196,23 +209,30 @@ func (r *expectationRun) acrossDraws(ctx context.Context, weigh weigher) ([]floa
 				count := min(drawLanes, r.nodes.Count-from)
 				z, weights := weigh(thread, w, r.source(person), class, from, count)
 				lanes := len(weights)
-				machine.BindBlock(drawsLevel, 0, z[:spec.Dimensions*lanes], lanes)
+				machine.BindBlock(drawsLevel, 0, z[:r.Spec.Dimensions*lanes], lanes)
 				machine.Run(drawsLevel)
-				for row, end, task := r.rowsOf(person); row < end; row, task = row+1, task+1 {
-					for i, leaf := range leaves {
-						w.values[i] = r.Data.Value(leaf, task)
-					}
-					machine.BindScalars(dataLevel, w.values)
+				r.addRows(w, machine, weights, leaves, person, func(task int) {
 					r.nodes.bindTaskDraws(machine, dataLevel, len(leaves), w.taskDraws, task, from, count)
-					machine.Run(dataLevel)
-					for i := range r.columns {
-						r.result[i*r.rows+row] += simd.GateDot(weights, machine.Output(i))
-					}
-				}
+				})
 			}
 		}
 		return ctx.Err()
 	})
+}
+
+// addRows adds a block's weighted outputs to each of a person's rows of the result.
+func (r *expectationRun) addRows(w *expectationWorker, machine *tape.Machine, weights []float64, leaves []expr.Term, person int, bindTaskDraws func(task int)) {
+	for row, end, task := r.rowsOf(person); row < end; row, task = row+1, task+1 {
+		for i, leaf := range leaves {
+			w.values[i] = r.Data.Value(leaf, task)
+		}
+		machine.BindScalars(dataLevel, w.values)
+		bindTaskDraws(task)
+		machine.Run(dataLevel)
+		for i := range r.columns {
+			r.result[i*r.rows+row] += simd.GateDot(weights, machine.Output(i))
+		}
+	}
 }
 
 func (r *expectationRun) newWorker(programs []*tape.Program, leaves int) *expectationWorker {

@@ -26,6 +26,8 @@ type Spec struct {
 	TaskDimensions int     // of the draws per task
 	Classes        []Class // one, unless the model has latent classes
 	RandomNames    []string
+
+	FamilyDimensions int // how many of the Dimensions, the last, simulate a family's errors
 }
 
 // Class is the model of one latent class. Nodes left out are expr.Zero.
@@ -80,6 +82,8 @@ func (s *Spec) AddDraws(count int, perTask bool) []expr.Node {
 	dimensions, draw := &s.Dimensions, s.Graph.Draw
 	if perTask {
 		dimensions, draw = &s.TaskDimensions, s.Graph.TaskDraw
+	} else {
+		s.FamilyDimensions += count
 	}
 	first := *dimensions
 	*dimensions += count

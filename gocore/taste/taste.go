@@ -98,9 +98,7 @@ func distribution(values, weights []float64) (sorted, cumulative []float64) {
 	return values, floats.CumSum(weights, weights)
 }
 
-// overClasses joins the classes' weighted points. That is exact because shares
-// and coefficients never both depend on data: a formula's coefficients do not,
-// and written-out utilities have one class.
+// overClasses joins the classes' weighted points.
 func (p *Population) overClasses(onGrid bool, quantities ...Quantity) (values [][]float64, weights []float64, err error) {
 	values = make([][]float64, len(quantities))
 	for class := range p.Spec.Classes {
@@ -108,7 +106,7 @@ func (p *Population) overClasses(onGrid bool, quantities ...Quantity) (values []
 			continue
 		}
 		nodes := expr.Leaves(len(quantities), func(i int) expr.Node { return quantities[i][class] })
-		part, partWeights, err := p.evaluate(nodes, onGrid)
+		part, partWeights, err := p.inClass(class, nodes, onGrid)
 		if err != nil {
 			return nil, nil, err
 		}
@@ -125,6 +123,20 @@ func (p *Population) overClasses(onGrid bool, quantities ...Quantity) (values []
 		}
 	}
 	return values, weights, nil
+}
+
+// inClass evaluates nodes over a class. Where they read a person's data, that
+// person counts by their chance of being in the class.
+func (p *Population) inClass(class int, nodes []expr.Node, onGrid bool) (values [][]float64, weights []float64, err error) {
+	g := p.Spec.Graph
+	if !slices.ContainsFunc(nodes, func(n expr.Node) bool { return g.DependsOn(n, expr.Data) }) {
+		return p.evaluate(nodes, onGrid)
+	}
+	values, weights, err = p.evaluate(append(nodes, g.Exp(p.Spec.Classes[class].LogShare)), onGrid)
+	if err == nil {
+		floats.Mul(weights, values[len(nodes)])
+	}
+	return values, weights, err
 }
 
 // LinearParameters lists the parameters that are plain coefficients: they

@@ -172,7 +172,7 @@ test_that("delta_method() takes every form of expression, and runs nothing but a
 test_that("errors do not depend on the units of the data", {
   rescaled <- estimate(chosen ~ cost + time, transform(d, cost = cost * 1e7, time = time / 1e5))
   for (method in c("delta", "krinsky-robb")) {
-    ratio <- function(fit) wtp(fit, "cost", "time", method = method, times = 50)$std.error
+    ratio <- function(fit) wtp(fit, "cost", "time", method = method)$std.error
     expect_equal(ratio(rescaled) / 1e12, ratio(logit), tolerance = 1e-5)
   }
 })

@@ -90,7 +90,7 @@ test_that("printing gives the size, the roles and the first rows", {
 
 test_that("wrong arguments of choice_data() are named", {
   expect_named_error(choice_data(as.matrix(trips), "task", "mode"), "argument", "a data frame")
-  expect_named_error(choice_data(trips, "task"), "argument", "`alt`")
+  expect_named_error(choice_data(trips), "argument", "`alt`")
   expect_named_error(choice_data(trips, 2, "mode"), "argument", "`task`")
   expect_named_error(choice_data(trips, "Task", "mode"), "unknown_name", "mean \"task\"?")
   expect_named_error(choice_data(trips, "task", "task"), "argument", "`task` and `alt`")

@@ -118,7 +118,7 @@ test_that("a task needs exactly one choice, and an available one", {
     c("unavailable in task 1 of person 1", "\"bike\"")
   )
   expect_named_error(fit_trips(changed("chosen", 5, 2)), "choice", c("\"2\"", "task 2 of person 1"))
-  expect_named_error(fit_trips(changed("chosen", 5, 0.5)), "choice", "\"0.5\"")
+  expect_named_error(fit_trips(changed("chosen", 5, 0.5)), "choice", "holds 0.5")
   expect_named_error(fit_trips(changed("available", 5, "maybe")), "availability", "\"maybe\"")
 })
 

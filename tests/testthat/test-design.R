@@ -53,7 +53,8 @@ test_that("columns equal those of model.matrix()", {
   )
   for (side in sides) {
     expected <- model.matrix(side, all_offered)[, -1]
-    columns <- do.call(cbind, formula_design(side, all_offered)$columns)
+    design <- formula_design(side, all_offered)
+    columns <- do.call(cbind, design$columns[setdiff(design$terms$column, 0)])
     expect_equal(columns, expected, ignore_attr = TRUE)
     expect_identical(colnames(columns), colnames(expected))
   }
