@@ -63,6 +63,8 @@ func checkSupported(spec *model.Spec) error {
 		return fault.New(fault.Unsupported, "MACML cannot fit latent classes. %s", remedy)
 	case len(class.Components) > 1 || class.LogShare != expr.Zero:
 		return fault.New(fault.Unsupported, "MACML cannot fit the indicators of a hybrid model. %s", remedy)
+	case spec.InnerDimensions > 0 || choice.Outcome != spec.Graph.Choice() || choice.Data != nil || choice.Once:
+		return fault.New(fault.Unsupported, "MACML needs one choice in each task, and no draws per task. %s", remedy)
 	case !logit && !probit:
 		return fault.New(fault.Unsupported, "MACML needs a plain logit or probit kernel, with no nests. %s", remedy)
 	}

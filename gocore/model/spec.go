@@ -21,14 +21,16 @@ const None = -1
 type Spec struct {
 	Graph          *expr.Graph
 	Parameters     []string
-	Roles          []Role // one per parameter
-	Dimensions     int    // of the draws per person
-	TaskDimensions int    // of the draws per task
+	Roles          []Role  // one per parameter
+	Dimensions     int     // of the draws per person
+	TaskDimensions int     // of the draws per task
+	Classes        []Class // one, unless the model has latent classes
+	RandomNames    []string
+
+	FamilyDimensions int // how many of the Dimensions, the last, simulate a family's errors
 	// InnerDimensions are the first of the TaskDimensions. Each task's probability is a
 	// mean over them, inside the expectation over the other draws.
 	InnerDimensions int
-	Classes         []Class // one, unless the model has latent classes
-	RandomNames     []string
 }
 
 // Class is the model of one latent class. Nodes left out are expr.Zero.
@@ -88,6 +90,8 @@ func (s *Spec) AddDraws(count int, perTask bool) []expr.Node {
 	dimensions, draw := &s.Dimensions, s.Graph.Draw
 	if perTask {
 		dimensions, draw = &s.TaskDimensions, s.Graph.TaskDraw
+	} else {
+		s.FamilyDimensions += count
 	}
 	first := *dimensions
 	*dimensions += count

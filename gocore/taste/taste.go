@@ -36,7 +36,7 @@ type Population struct {
 // Share returns the part of the population that is in a class.
 func (p *Population) Share(class int) (float64, error) {
 	share := p.Spec.Graph.Exp(p.Spec.Classes[class].LogShare)
-	values, weights, err := p.evaluate([]expr.Node{share}, false)
+	values, weights, err := p.evaluate([]expr.Node{share}, true)
 	if err != nil {
 		return 0, err
 	}
@@ -98,9 +98,7 @@ func distribution(values, weights []float64) (sorted, cumulative []float64) {
 	return values, floats.CumSum(weights, weights)
 }
 
-// overClasses joins the classes' weighted points. That is exact because shares
-// and coefficients never both depend on data: a formula's coefficients do not,
-// and written-out utilities have one class.
+// overClasses joins the classes' weighted points.
 func (p *Population) overClasses(onGrid bool, quantities ...Quantity) (values [][]float64, weights []float64, err error) {
 	values = make([][]float64, len(quantities))
 	for class := range p.Spec.Classes {
@@ -108,7 +106,7 @@ func (p *Population) overClasses(onGrid bool, quantities ...Quantity) (values []
 			continue
 		}
 		nodes := expr.Leaves(len(quantities), func(i int) expr.Node { return quantities[i][class] })
-		part, partWeights, err := p.evaluate(nodes, onGrid)
+		part, partWeights, err := p.inClass(class, nodes, onGrid)
 		if err != nil {
 			return nil, nil, err
 		}
@@ -125,6 +123,23 @@ func (p *Population) overClasses(onGrid bool, quantities ...Quantity) (values []
 		}
 	}
 	return values, weights, nil
+}
+
+// inClass evaluates nodes over a class. Where they read a person's data, or draws
+// that the share reads too, that person counts by their chance of being in the class.
+func (p *Population) inClass(class int, nodes []expr.Node, onGrid bool) (values [][]float64, weights []float64, err error) {
+	g := p.Spec.Graph
+	isLinked := func(n expr.Node) bool {
+		return g.DependsOn(n, expr.Data) || g.DependsOn(n, expr.Draws) && g.DependsOn(p.Spec.Classes[class].LogShare, expr.Draws)
+	}
+	if !slices.ContainsFunc(nodes, isLinked) {
+		return p.evaluate(nodes, onGrid)
+	}
+	values, weights, err = p.evaluate(append(nodes, g.Exp(p.Spec.Classes[class].LogShare)), onGrid)
+	if err == nil {
+		floats.Mul(weights, values[len(nodes)])
+	}
+	return values, weights, err
 }
 
 // LinearParameters lists the parameters that are plain coefficients: they
