@@ -17,12 +17,12 @@ export GOCHOICE_DATA
 # Runs the tests that are too long for CRAN as well.
 export NOT_CRAN = true
 
-.PHONY: help install demo test test-go test-r lint lint-go lint-c lint-shell lint-r docs generate \
+.PHONY: help install demo test test-go test-r properties lint lint-go lint-c lint-shell lint-r docs generate \
 	bench dist binary check clean
 .NOTPARALLEL:
 
 help: ## List the targets
-	@sed -n 's/^\([a-z-]*\):.*## /\1:/p' Makefile | awk -F: '{ printf "  make %-9s %s\n", $$1, $$2 }'
+	@sed -n 's/^\([a-z-]*\):.*## /\1:/p' Makefile | awk -F: '{ printf "  make %-10s %s\n", $$1, $$2 }'
 
 setup-%:
 	@sh tools/setup.sh $*
@@ -41,6 +41,9 @@ test-go: ## Run the Go tests, with GO_TEST_FLAGS such as -race
 
 test-r: setup-test install ## Run the R tests, or those whose names match FILTER
 	$(RSCRIPT) -e 'testthat::test_dir("tests/testthat", "$(FILTER)", "check", package = "gochoice", load_package = "installed")'
+
+properties: ## Run the test of features in combination for 50 rounds
+	GOCHOICE_ROUNDS="$$(seq 50)" $(MAKE) test-r FILTER='^properties'
 
 lint: lint-go lint-c lint-shell lint-r ## Run every linter
 

@@ -35,7 +35,7 @@ anova.gochoice <- function(object, ..., vcov = NULL, test = "Chisq") {
 
 ratio_table <- function(fits, what) {
   check_same_objective(fits, what)
-  fits <- lapply(fits, function(fit) answering_fit(as_fit(fit, "...")))
+  fits <- unname(lapply(as_fits(fits), answering_fit))
   logliks <- list(LogLik = vapply(fits, `[[`, numeric(1), "loglik"))
   test <- estimator_of(fits[[1]]$model)$ratio_test
   comparison_table(test$title, fits, test$run, logliks)

@@ -19,7 +19,7 @@
 #' @importFrom stats AIC
 #' @export
 AIC.gochoice <- function(object, ..., k = 2) {
-  fits <- list(object, ...)
+  fits <- check_models(list(object, ...))
   if (!check_same_objective(fits, "AIC()")) {
     return(NextMethod())
   }
@@ -30,11 +30,21 @@ AIC.gochoice <- function(object, ..., k = 2) {
 #' @importFrom stats BIC
 #' @export
 BIC.gochoice <- function(object, ...) {
-  fits <- list(object, ...)
+  fits <- check_models(list(object, ...))
   if (!check_same_objective(fits, "BIC()")) {
     return(NextMethod())
   }
   composite_criterion(fits, log(stats::nobs(object)), "BIC", substitute(list(object, ...)))
+}
+
+# Other packages' models may be among them, but not data or settings.
+check_models <- function(fits) {
+  for (name in setdiff(names(fits), "")) {
+    if (!is.object(fits[[name]]) || is.data.frame(fits[[name]])) {
+      abort_argument(name, "a fitted model", fits[[name]])
+    }
+  }
+  fits
 }
 
 # `call` has the fits' expressions as its arguments.

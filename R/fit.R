@@ -41,3 +41,9 @@ refuse_findings <- function(findings) {
     abort(finding$class, finding$lines, parameters = finding$parameters)
   }
 }
+
+# The fits in a call's dots. A misspelt argument there is refused by its name.
+as_fits <- function(fits) {
+  names <- names_or_blanks(fits)
+  Map(as_fit, fits, ifelse(nzchar(names), names, "..."))
+}

@@ -19,7 +19,7 @@ default_start.gochoice_formula_model <- function(model) {
   if (length(pilot$shared) > 0) {
     start[parameters$role %in% family_of(model)$roles] <- pilot$shared
   }
-  at <- start / ifelse(parameters$role == "spread", 1000, 1) # at 0 a spread is on a saddle
+  at <- with_narrow_spreads(start, model)
   at[means] <- terms$mean[parameters$term[means]]
   at[names(model$fixed)] <- model$fixed
   # A model that is held away from the pilot, or has other errors, does not contain it.
@@ -27,28 +27,9 @@ default_start.gochoice_formula_model <- function(model) {
   structure(start, pilot = if (contains) list(at = at, loglik = pilot$loglik))
 }
 
-# With one class less, whose last class is then split in two.
-#' @export
-simpler_maximum.gochoice_formula_model <- function(model) {
-  classes <- model$classes
-  if (classes == 1 || !is.null(model$start) || !is.null(model$fixed)) {
-    return(NULL)
-  }
-  fewer <- model
-  fewer$statement$classes <- classes - 1
-  fewer <- with_signs(described_model(fewer), NULL)
-  fewer$draws$centres <- NULL
-  run <- find_maximum(fewer)
-  key <- function(parameters) {
-    name <- gsub("[.]class[0-9]+(:|$)", "\\1", parameters$name)
-    paste(name, parameters$role, pmin(parameters$class, classes - 1))
-  }
-  parameters <- model$parameters
-  at <- run$estimate[match(key(parameters), key(fewer$parameters))]
-  at[is.na(at)] <- 0 # the membership of the first class
-  constants <- parameters$role == "membership" & endsWith(parameters$name, ":(Intercept)")
-  halved <- constants & parameters$class >= classes - 1 & classes > 2
-  list(at = at - log(2) * halved, loglik = run$loglik)
+# Nearly 0, where a spread would be on a saddle.
+with_narrow_spreads <- function(start, model) {
+  start / ifelse(model$parameters$role == "spread", 1e4, 1)
 }
 
 # Checks that the terms can be estimated. Unless the model is its own pilot, it gives each term's

@@ -31,12 +31,12 @@ tested_variables <- function(model) UseMethod("tested_variables")
 # `pilot`: see at_least_simpler().
 default_start <- function(model) UseMethod("default_start")
 
-# The `loglik` of a simpler model that this one contains, and the parameters `at` which it is that
-# model; or NULL.
-simpler_maximum <- function(model) UseMethod("simpler_maximum")
+# For each simpler model that this one contains: its best `loglik`, and the parameters `at` which
+# this model is that one.
+simpler_maxima <- function(model, start) UseMethod("simpler_maxima")
 
 #' @export
-simpler_maximum.choice_model <- function(model) NULL
+simpler_maxima.choice_model <- function(model, start) list()
 
 # The run of the optimiser that ends at the best maximum found.
 find_maximum <- function(model) UseMethod("find_maximum")

@@ -23,7 +23,7 @@ fit_table <- function(..., format = c("text", "markdown", "latex"), labels = NUL
   check_count(digits, 1, 15)
   check_flag(stars)
   given <- titled_fits(list(...), as.list(substitute(list(...)))[-1])
-  fits <- lapply(given, as_fit, "...")
+  fits <- as_fits(given)
   terms <- unique(unlist(lapply(fits, function(fit) names(fit$coefficients))))
   escape <- list(text = identity, markdown = escape_markdown, latex = escape_latex)[[format]]
   clean <- function(text) escape(gsub("[[:cntrl:]]+", " ", text))

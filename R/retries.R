@@ -7,8 +7,8 @@ better_run <- function(run, other) {
   if (isTRUE(other$loglik > run$loglik + least_gain)) join_runs(run, other) else run
 }
 
-try_climb <- function(model, start) {
-  tryCatch(climb(model, start), gochoice_not_finite = function(cause) NULL)
+try_climb <- function(model, start, ...) {
+  tryCatch(climb(model, start, ...), gochoice_not_finite = function(cause) NULL)
 }
 
 # From a poor start a scale such as exp(parameter) may shrink until it has no effect, and the
@@ -35,14 +35,14 @@ retry_collapsed <- function(model, run, start) {
 }
 
 # A model that contains a simpler one must fit as well, so a lower run climbs again from that one's
-# maximum. `pilot` has the pilot's `loglik`, and the parameters `at` which the model is the pilot.
-at_least_simpler <- function(model, run, pilot) {
-  if (run$status == "iteration_limit") {
+# maximum. The attribute `pilot` of `start` is as a member of simpler_maxima().
+at_least_simpler <- function(model, run, start) {
+  if (run$status == "iteration_limit" || !estimator_of(model)$full) {
     return(run)
   }
-  for (simpler in Filter(length, list(pilot, simpler_maximum(model)))) {
+  for (simpler in Filter(length, c(list(attr(start, "pilot")), simpler_maxima(model, start)))) {
     if (run$loglik < simpler$loglik - least_gain) {
-      run <- better_run(run, try_climb(model, simpler$at))
+      run <- better_run(run, try_climb(model, simpler$at, nearby = TRUE))
     }
   }
   run

@@ -17,7 +17,7 @@ find_maximum.choice_model <- function(model) {
   run <- if (count == 1) climb(model, start) else climb_from_best(model, start, count)
   starts <- run[["starts"]]
   run <- retry_collapsed(model, run, start)
-  run <- at_least_simpler(model, run, attr(start, "pilot"))
+  run <- at_least_simpler(model, run, start)
   run$starts <- starts
   run
 }

@@ -45,7 +45,7 @@ expect_same_fit <- function(fit, expected, tolerance = 1e-7) {
   expect_setequal(names(coef(fit)), names)
   expect_equal(as.numeric(logLik(fit)), as.numeric(logLik(expected)), tolerance = 1e-10)
   expect_equal(coef(fit)[names], coef(expected), tolerance = tolerance)
-  expect_equal(vcov(fit)[names, names], vcov(expected), tolerance = tolerance)
+  expect_equal(vcov(fit)[names, names, drop = FALSE], vcov(expected), tolerance = tolerance)
   expect_equal(nobs(fit), nobs(expected))
 }
 

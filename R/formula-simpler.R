@@ -1,0 +1,60 @@
+# The simpler models that a formula's model contains, each one step away. Its pilot, the simplest,
+# is fitted for the starting values already.
+
+#' @export
+simpler_maxima.gochoice_formula_model <- function(model, start) {
+  if (!is.null(model$start) || !is.null(model$fixed)) {
+    return(list())
+  }
+  family <- family_of(model)
+  has_errors <- length(family$roles) > 0 && is.null(family$pilot) && !family$takes_draws
+  extensions <- c(classes = model$classes > 1, mixing = is_mixed(model), errors = has_errors)
+  beyond_pilot <- sum(extensions) > 1
+  list(
+    if (extensions[["classes"]]) with_a_class_less(model),
+    if (extensions[["mixing"]] && beyond_pilot) without_mixing(model, start),
+    if (extensions[["errors"]] && beyond_pilot) with_plain_errors(model, start)
+  )
+}
+
+# The `model` with some fields of its statement changed, and the `run` to its maximum.
+simpler_fit <- function(model, changes) {
+  model$statement[names(changes)] <- changes
+  model <- described_model(model)
+  model <- with_signs(with_draws(model, model$draws$values %||% model$draws), NULL)
+  run <- find_maximum(model)
+  at <- stats::setNames(run$estimate, parameter_names(model))
+  list(model = model, loglik = run$loglik, at = at)
+}
+
+# The last class is split in two.
+with_a_class_less <- function(model) {
+  fewer <- model$classes - 1
+  simpler <- simpler_fit(model, list(classes = fewer))
+  key <- function(parameters) {
+    name <- gsub("[.]class[0-9]+(:|$)", "\\1", parameters$name)
+    paste(name, parameters$role, pmin(parameters$class, fewer))
+  }
+  parameters <- model$parameters
+  at <- simpler$at[match(key(parameters), key(simpler$model$parameters))]
+  at[is.na(at)] <- 0 # the membership of the first class
+  constants <- parameters$role == "membership" & endsWith(parameters$name, ":(Intercept)")
+  halved <- constants & if (fewer > 1) parameters$class >= fewer else FALSE
+  list(at = at - log(2) * halved, loglik = simpler$loglik)
+}
+
+without_mixing <- function(model, start) {
+  terms <- length(model$statement$term_names)
+  plain <- list(term_distributions = character(terms), term_correlated = logical(terms))
+  simpler <- simpler_fit(model, plain)
+  at <- replace(with_narrow_spreads(start, model), names(simpler$at), simpler$at)
+  means <- which(model$parameters$role == "mean")
+  sign <- lognormal_sign(model$statement$term_distributions)[model$parameters$term[means]]
+  at[means[sign != 0]] <- log(pmax(sign * at[means], 1e-6))[sign != 0]
+  list(at = at, loglik = simpler$loglik)
+}
+
+with_plain_errors <- function(model, start) {
+  simpler <- simpler_fit(model, list(kernel = NULL))
+  list(at = replace(start, names(simpler$at), simpler$at), loglik = simpler$loglik)
+}

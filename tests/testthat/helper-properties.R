@@ -1,0 +1,186 @@
+# Small simulated surveys, and ways to fit them, for every combination of features. A `setting` has
+# one value of each feature. A new feature is added here, and to `can_combine()` if it has limits.
+
+features <- list(
+  front = c("long", "wide", "indexed", "script", "mlogit"),
+  family = c("logit", "nested", "heteroscedastic", "independent probit", "ordered logit"),
+  mixing = c("none", "normal", "lognormal", "correlated"),
+  classes = 1:2,
+  weights = c(FALSE, TRUE),
+  frequency = c(FALSE, TRUE),
+  offer = c("all", "marked", "left out", "opt-out"),
+  panel = c("none", "balanced", "ragged"),
+  response = c("choice", "counts"),
+  estimator = c("msl", "macml")
+)
+
+can_combine <- function(s) {
+  plain <- s$classes == 1 & !s$frequency & s$offer != "opt-out" & s$response == "choice"
+  by_front <- ifelse(s$front == "script", plain & s$family == "logit", TRUE) &
+    ifelse(s$front == "indexed", s$offer != "marked", TRUE) &
+    ifelse(s$front == "wide", s$offer != "left out" & s$response == "choice", TRUE) &
+    ifelse(
+      s$front == "mlogit",
+      plain & s$estimator == "msl" & s$offer != "marked" &
+        (s$family == "logit" | s$family %in% c("nested", "heteroscedastic") & s$mixing == "none"),
+      TRUE
+    )
+  ordered <- s$front == "long" & s$offer == "all" & s$response == "choice"
+  composite <- s$family %in% c("logit", "independent probit") & s$classes == 1 &
+    s$mixing != "lognormal"
+  by_front & (s$family != "ordered logit" | ordered) & (s$estimator == "msl" | composite) &
+    (s$offer != "opt-out" | s$response == "choice")
+}
+
+possible_settings <- function() {
+  all <- expand.grid(features, stringsAsFactors = FALSE)
+  all[can_combine(all), ]
+}
+
+# A row per setting and a column per pair of features, which names the pair's values.
+feature_pairs <- function(settings) {
+  utils::combn(names(features), 2, function(two) {
+    paste(two[1], settings[[two[1]]], two[2], settings[[two[2]]])
+  })
+}
+
+# Few settings that have every possible pair of values between them: each is the best of a sample.
+covering_settings <- function(seed, possible = possible_settings()) {
+  pairs <- feature_pairs(possible)
+  pairs <- array(match(pairs, unique(as.vector(pairs))), dim(pairs))
+  open <- rep(TRUE, max(pairs))
+  picked <- integer()
+  with_seed(seed, while (any(open)) {
+    rows <- sample(nrow(pairs), 300)
+    rows <- c(rows, row(pairs)[match(which.max(open), pairs)])
+    best <- rows[which.max(rowSums(array(open[pairs[rows, ]], c(301, ncol(pairs)))))]
+    open[pairs[best, ]] <- FALSE
+    picked <- c(picked, best)
+  })
+  possible[picked, ]
+}
+
+# Long data with the alternatives a, b and c, of which c is the opt-out if there is one.
+simulate_survey <- function(s) {
+  tasks <- switch(s$panel, none = rep(1, 64), balanced = rep(4, 16), ragged = sample(7, 16, TRUE))
+  id <- rep(rep(seq_along(tasks), tasks), each = 3)
+  n <- length(id)
+  d <- data.frame(id, task = rep(seq_len(n / 3), each = 3), alt = factor(c("a", "b", "c")))
+  d$x <- stats::rnorm(n)
+  d$cost <- stats::runif(n, 0, 2)
+  d$w <- stats::runif(length(tasks), 0.3, 3)[id]
+  d$n <- sample(3, length(tasks), TRUE)[id]
+  d$av <- !s$offer %in% c("marked", "left out") | d$alt == "a" | stats::runif(n) > 0.2
+  inside <- s$offer != "opt-out" | d$alt != "c"
+  utility <- ifelse(inside, stats::rnorm(length(tasks), 1, 0.7)[id] * d$x - d$cost, -1)
+  choose <- function() {
+    noisy <- ifelse(d$av, utility - log(stats::rexp(n)), -Inf)
+    noisy == stats::ave(noisy, d$task, FUN = max)
+  }
+  d$y <- if (s$response == "counts") choose() + choose() + choose() * (d$task %% 2) else choose()
+  if (s$family == "ordered logit") {
+    d <- d[d$alt == "a", ]
+    d$y <- cut(utility[c(TRUE, FALSE, FALSE)] + stats::rlogis(n / 3), c(-Inf, -1.7, -0.3, Inf))
+    levels(d$y) <- levels(d$alt)
+  }
+  d
+}
+
+widen_survey <- function(d) {
+  d <- d[order(d$alt), ]
+  wide <- d[d$y, c("id", "task", "w", "n")]
+  wide$y <- as.character(d$alt[d$y])
+  for (name in c("x", "cost", "av")) {
+    for (alt in levels(d$alt)) {
+      own <- d[d$alt == alt, ]
+      wide[[paste0(name, "_", alt)]] <- own[[name]][match(wide$task, own$task)]
+    }
+  }
+  wide[order(match(wide$task, unique(d$task))), ]
+}
+
+# The data in the shape that the front end takes. `roles` name the alternatives a, b and c.
+present_survey <- function(s, d, roles) {
+  outside <- if (s$offer == "opt-out") roles[["c"]]
+  declare <- function(data, ...) {
+    choice_data(
+      data, ..., weights = if (s$weights) "w", frequency = if (s$frequency) "n", outside = outside,
+      person = if (s$panel != "none") "id", counts = if (s$response == "counts") "y"
+    )
+  }
+  index <- list(c("task", if (s$panel != "none") "id"), "alt")
+  if (s$family == "ordered logit") {
+    return(declare(d[names(d) != "alt"], task = "task", choice = "y"))
+  }
+  if (s$front %in% c("wide", "script")) {
+    wide <- widen_survey(d)
+    varying <- c(outer(c("x_", "cost_"), setdiff(roles, outside), paste0))
+    declare_wide <- function() {
+      kept <- wide[!names(wide) %in% paste0(c("x_", "cost_", "av_"), outside)]
+      declare(kept, "task", choice = "y", varying = varying, sep = "_", available = "av")
+    }
+    return(if (s$front == "script") wide else declare_wide())
+  }
+  switch(s$front,
+    long = if (s$offer == "marked") {
+      declare(d, "task", "alt", available = "av")
+    } else {
+      declare(d[d$av & !d$alt %in% outside, ], "task", "alt")
+    },
+    indexed = declare(dfidx(d[d$av, ], index)),
+    mlogit = dfidx(d[d$av, ], index)
+  )
+}
+
+# The survey's fit or, with `at`, only its model with those starting values.
+fit_survey <- function(s, d, roles = c(a = "a", b = "b", c = "c"), at = NULL) {
+  data <- present_survey(s, d, roles)
+  random <- switch(s$mixing,
+    normal = c(x = "normal"), lognormal = c(cost = "-lognormal"),
+    correlated = c(x = "normal", cost = "normal")
+  )
+  nests <- if (s$family == "nested") list(pair = unname(roles[c("b", "c")]))
+  if (s$front == "mlogit") {
+    fit <- fit_survey_mlogit(s, data, random, nests, roles, at)
+    return(if (is.null(at)) fit else with_settings(fit$model, start = at))
+  }
+  model <- if (s$front == "script") {
+    survey_script(s, data, roles, at)
+  } else {
+    choice_model(
+      y ~ x + cost, data, if (s$family != "ordered logit") roles[["a"]], random,
+      s$mixing == "correlated", classes = s$classes, nests = nests, estimator = s$estimator,
+      kernel = if (is.null(nests)) s$family else "logit", start = at
+    )
+  }
+  centred <- s$panel == "balanced" && s$family != "heteroscedastic" # which would be slow
+  model <- with_draws(model, if (centred) draws_centred(8) else draws_sobol(8))
+  control <- choice_control(threads = 1, starts = 1, max_iterations = 40, tolerance = 0.01)
+  if (is.null(at)) estimate(model, control = control) else model
+}
+
+survey_script <- function(s, data, roles, at) {
+  tastes <- switch(s$mixing,
+    none = "x = @x; cost = @cost;", normal = "x = @x + @sd_x * draw_1; cost = @cost;",
+    lognormal = "x = @x; cost = -exp(@cost + @sd_cost * draw_1);",
+    correlated = "x = @x + @sd_x * draw_1; cost = @cost + @cost_x * draw_1 + @sd_cost * draw_2;"
+  )
+  constants <- c("", " + @second", " + @third")
+  utilities <- sprintf("U_%1$s = x * $x_%1$s + cost * $cost_%1$s%2$s;", roles, constants)
+  order <- order(roles)
+  id <- if (s$panel != "none") "id"
+  spec <- specify_model(c(tastes, utilities[order]), data, id = id, choice = "y")
+  start <- at %||% stats::setNames(0.3 * startsWith(spec$beta_names, "sd"), spec$beta_names)
+  frame <- script_frame(data, paste0("av_", roles[order]), if (s$weights) "w")
+  script_model(spec, start, frame, estimator = s$estimator)
+}
+
+fit_survey_mlogit <- function(s, data, random, nests, roles, at) {
+  rpar <- if (!is.null(random)) c(normal = "n", "-lognormal" = "-ln")[random]
+  as_fit(do.call(mlogit, list(
+    y ~ x + cost, data, weights = if (s$weights) quote(w), reflevel = roles[["a"]], nests = nests,
+    heterosc = s$family == "heteroscedastic", rpar = stats::setNames(rpar, names(random)),
+    correlation = s$mixing == "correlated", panel = s$panel != "none" && !is.null(rpar),
+    R = if (is.null(rpar)) 40 else 16, start = at, iterlim = if (is.null(at)) 100 else 0
+  )))
+}
