@@ -7,9 +7,11 @@ quietly <- function(code) {
 }
 
 # Every person gets the same 8 draws, so that relabelling or repeating persons changes nothing.
+# A probit's own dimensions come last, and get the same draws however many tastes are random.
 value_with_common_draws <- function(model) {
-  draws <- normal_matrix(8, model$dimensions)[rep(1:8, length(model$design$layout$persons)), ]
-  loglik(model, draws = if (model$dimensions > 0) as.matrix(draws))
+  rows <- rep(1:8, length(model$design$layout$persons))
+  draws <- normal_matrix(8, model$dimensions)[rows, rev(seq_len(model$dimensions)), drop = FALSE]
+  loglik(model, draws = if (model$dimensions > 0) draws)
 }
 
 # The estimates, brought back from wherever so little data may have sent them.
@@ -105,7 +107,7 @@ check_contains <- function(s, d, fit, simpler_setting, inexact) {
   expect_equal(
     value_with_common_draws(fit_survey(s, d, at = at)),
     value_with_common_draws(fit_survey(simpler_setting, d, at = plain)),
-    tolerance = inexact
+    tolerance = if (s$estimator == "macml") inexact else 1e-9
   )
   # Simulated likelihoods compare exactly only on the same plain draws.
   ended <- all(c(fit$optimisation$status, simpler$optimisation$status) %in% ended_statuses)
