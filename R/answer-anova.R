@@ -45,7 +45,7 @@ ratio_table <- function(fits, what) {
 # and the one before it. `columns` are further facts about the fits.
 comparison_table <- function(title, fits, test, columns = NULL) {
   check_same_choices(fits)
-  size <- vapply(fits, function(fit) sum(is_free(fit)), numeric(1))
+  size <- vapply(fits, function(fit) count_estimated(fit), numeric(1))
   tests <- vapply(seq_along(fits)[-1], function(i) {
     pair <- fits[i - 1:0][order(size[i - 1:0])]
     unlist(test(pair[[1]], pair[[2]]))
@@ -69,7 +69,7 @@ check_same_choices <- function(fits) {
   facts <- lapply(fits, function(fit) {
     layout <- fit$model$design$layout
     chosen <- rowsum(task_weights(layout) %||% rep(1, length(layout$chosen)), layout$chosen)
-    c(null_loglik(layout), sort(chosen), fit$model$indicators)
+    c(null_loglik(layout), sort(chosen), fit$model$indicators, fit$model$design[["responses"]])
   })
   if (!all(vapply(facts, function(x) isTRUE(all.equal(x, facts[[1]], tolerance = 1e-10)), NA))) {
     abort(

@@ -90,3 +90,7 @@ terms_sharing_price <- function(model, price) {
   }
   setdiff(labels[vapply(inputs, function(used) all(inputs[[own]] %in% used), NA)], price)
 }
+
+tastes_hint <- function(model) {
+  if (!is.null(model[["outcomes"]])) "Name what to describe in `tastes`: see `?custom_model`."
+}

@@ -53,10 +53,12 @@ pull_lever <- function(lever, values) {
   }
   column[lever$rows] <- values
   market$data[[column_position(market$data, lever$variable)]] <- like_column(column, lever)
-  design$columns <- tryCatch(
-    suppressMessages(design_for(market$model, market$data))$columns,
+  changed <- tryCatch(
+    suppressMessages(design_for(market$model, market$data)),
     gochoice_new_level = function(cause) abort_no_slope(lever$variable)
   )
+  design$columns <- changed$columns
+  design$program <- changed[["program"]]
   market_target(market, design)
 }
 

@@ -140,6 +140,8 @@ print.gochoice_bootstrap <- function(x, ...) {
 #' @return A data frame with a row per `fold`: the `persons` and `tasks` left out, their `loglik`,
 #'   its `rho_squared` against equally likely alternatives, the `hit_rate` of the most probable
 #'   alternative, and whether the fit `converged`. The sum of `loglik` is the figure to compare.
+#'   For a [custom_model()] the hit rate is that of the first outcome, and `rho_squared` is `NA`
+#'   unless each task has just that choice.
 #' @examples
 #' d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
 #' fit <- estimate(chosen ~ cost + time, d)
@@ -170,17 +172,31 @@ person_folds <- function(model, folds, seed) {
 score_folds <- function(labels, fold, fit) {
   layout <- fit$model$design$layout
   counts <- person_counts(layout)
+  is_one_choice <- identical(null_of(fit$model), null_loglik(layout))
   with_progress(labels, "Folds", function(label) {
     out <- fold == label
     run <- refit_with_counts(fit, counts * !out)
     weights <- (task_weights(layout) %||% 1) * out[person_of_task(layout)]
-    best <- max.col(predict_at(prediction_target(fit$model), run$estimate), "first")
     loglik <- sum(call_on_choices(fit$model, run$estimate, "by_person")$loglik[out])
+    null <- -sum(weights * log(colSums(layout$rows > 0L)))
     data.frame(
       fold = label, persons = sum(counts[out]),
       tasks = sum((counts * out)[person_of_task(layout)] * (layout$portion %||% 1)),
-      loglik = loglik, rho_squared = 1 + loglik / sum(weights * log(colSums(layout$rows > 0L))),
-      hit_rate = stats::weighted.mean(best == layout$chosen, weights), converged = run$converged
+      loglik = loglik, rho_squared = if (is_one_choice) 1 - loglik / null else NA_real_,
+      hit_rate = hit_rate(fit$model, run$estimate, weights), converged = run$converged
     )
   })
+}
+
+# `weights` are for the model's tasks, of which the predicted outcome may have only some.
+hit_rate <- function(model, at, weights) {
+  layout <- model$design$layout
+  if (length(layout$alternatives) == 1) {
+    return(NA_real_)
+  }
+  target <- prediction_target(model)
+  if (length(target$layout$tasks) < length(layout$tasks)) {
+    weights <- weights[match(target$layout$tasks, layout$tasks)]
+  }
+  stats::weighted.mean(max.col(predict_at(target, at), "first") == target$layout$chosen, weights)
 }

@@ -97,7 +97,8 @@ format.gochoice_draws <- function(x, ...) {
   )
   paste0(
     counted(x$n, paste(kind, "draw")), " per person",
-    if (length(details) > 0) paste0(" (", paste(details, collapse = ", "), ")")
+    if (length(details) > 0) paste0(" (", paste(details, collapse = ", "), ")"),
+    if (!is.null(x[["task"]])) paste(" and", sub("per person", "per task", format(x$task)))
   )
 }
 

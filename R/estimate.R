@@ -2,7 +2,7 @@
 #'
 #' Fits a multinomial, mixed, latent class or nested logit, or a probit, by maximum likelihood,
 #' simulated where the model has random terms. For utilities that a formula cannot state, see
-#' [specify_model()].
+#' [custom_model()] and [specify_model()].
 #'
 #' @section The formula:
 #' It has three main parts, `chosen ~ generic | person-level | per-alternative`. A variable in the
@@ -62,12 +62,14 @@
 #'   first) and n rows for each person in turn, in the order of their ids.
 #' @param start Named starting values for some or all parameters, or an earlier fit.
 #' @param fixed Named values at which to hold parameters.
+#' @param lower,upper Named bounds on parameters. An estimate that lies on its bound has no standard
+#'   error, and the others' errors take it as known. A start outside the bounds is moved onto them.
 #' @param method The optimiser: `"btrda"` (a trust region that adapts the number of draws), `"btr"`
 #'   (the same with all draws throughout), `"newton"`, `"bhhh"`, `"bhhh2"`, `"steepest"`, `"dfp"` or
 #'   `"bfgs"`.
 #' @param control Settings from [choice_control()].
-#' @param model A model from [choice_model()]. Its own `draws`, `start`, `fixed`, `method` and
-#'   `control` apply unless they are given again.
+#' @param model A model from [choice_model()] or [custom_model()]. Its own `draws`, `start`,
+#'   `fixed`, `method`, `control` and bounds apply unless they are given again.
 #' @param ... The arguments of the method.
 #' @return A fit of class `gochoice`: see [gochoice-methods], [predict.gochoice()] and
 #'   [posteriors()]. It holds its data and no pointer, so [saveRDS()] keeps it whole.
@@ -99,14 +101,14 @@ estimate.formula <- function(formula, data, reference = NULL, random = NULL, cor
                              wtp_space = NULL, classes = 1, membership = NULL, nests = NULL,
                              kernel = "logit", estimator = "msl", draws = 1000,
                              start = NULL, fixed = NULL, method = "btrda",
-                             control = choice_control(), ...) {
+                             control = choice_control(), lower = NULL, upper = NULL, ...) {
   check_no_more(..., known = names(formals(choice_model)))
   if (missing(data)) {
     abort("argument", "`data` is missing: give choice data from `choice_data()`.")
   }
   model <- choice_model(
     formula, data, reference, random, correlation, wtp_space, classes, membership, nests, kernel,
-    estimator, draws, start, fixed, method, control
+    estimator, draws, start, fixed, method, control, lower, upper
   )
   fit_model(model, match.call())
 }
@@ -114,13 +116,16 @@ estimate.formula <- function(formula, data, reference = NULL, random = NULL, cor
 #' @rdname estimate
 #' @export
 estimate.choice_model <- function(model, draws = NULL, start = model$start, fixed = model$fixed,
-                                  method = model$method, control = model$control, ...) {
+                                  method = model$method, control = model$control,
+                                  lower = NULL, upper = NULL, ...) {
   check_no_more(..., known = names(formals(estimate.choice_model)))
   model <- check_data_unchanged(as_model(model, "model"))
   if (!is.null(draws)) {
     model <- with_draws(model, draws)
   }
-  fit_model(with_settings(model, start, fixed, method, control), match.call())
+  if (missing(lower)) lower <- stated_bounds(model, "lower")
+  if (missing(upper)) upper <- stated_bounds(model, "upper")
+  fit_model(with_settings(model, start, fixed, method, control, lower, upper), match.call())
 }
 
 #' @export

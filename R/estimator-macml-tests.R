@@ -169,7 +169,7 @@ nested_point <- function(smaller, larger) {
   at[shared] <- own[shared]
   tolerance <- if (is_pairwise(smaller$model) == is_pairwise(larger$model)) 1e-7 else 1e-3
   nested <- all(free_names_in(smaller, larger) %in% shared) &&
-    sum(is_free(smaller)) < sum(is_free(larger)) &&
+    count_estimated(smaller) < count_estimated(larger) &&
     isTRUE(abs(loglik(larger, at) - smaller$loglik) <= tolerance * abs(smaller$loglik))
   if (!nested) {
     abort(

@@ -7,7 +7,7 @@ ratio_test <- function(smaller, larger) {
       "Use a Wald test: `anova(fit)`, `lmtest::waldtest()` or `car::linearHypothesis()`."
     )
   }
-  df <- sum(is_free(larger)) - sum(is_free(smaller))
+  df <- count_estimated(larger) - count_estimated(smaller)
   statistic <- 2 * (larger$loglik - smaller$loglik)
   doubt <- if (smaller$model$classes != larger$model$classes) {
     "The ratio between different numbers of classes is not chi-squared. Compare `BIC()` instead."

@@ -32,7 +32,7 @@ likelihood_estimator <- function() {
       type %||% if (is_weighted(fit$model$design$layout)) "robust" else "hessian"
     },
     loglik = function(fit) {
-      structure(fit$loglik, df = sum(is_free(fit)), nobs = stats::nobs(fit), class = "logLik")
+      structure(fit$loglik, df = count_estimated(fit), nobs = stats::nobs(fit), class = "logLik")
     },
     summarise = function(summary, fit) {
       summary$simulation_error <- if (is_simulated(fit$model)) simulation_error(fit)
@@ -43,11 +43,14 @@ likelihood_estimator <- function() {
 }
 
 goodness_of_fit <- function(fit) {
-  null <- null_loglik(fit$model$design$layout)
+  null <- null_of(fit$model)
   choices <- fit[["choice_loglik"]] %||% fit$loglik
   list(
     null_loglik = null, rho_squared = 1 - choices / null,
-    adjusted_rho_squared = 1 - (choices - sum(is_free(fit))) / null,
+    adjusted_rho_squared = 1 - (choices - count_estimated(fit)) / null,
     aic = stats::AIC(fit), bic = stats::BIC(fit)
   )
 }
+
+# A design with several outcomes knows more than its layout.
+null_of <- function(model) model$design[["null_loglik"]] %||% null_loglik(model$design$layout)

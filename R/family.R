@@ -13,7 +13,10 @@ families <- function() {
 # What `kernel` may be.
 kernels <- c("logit", "probit", "independent probit", "heteroscedastic", "ordered logit")
 
-family_of <- function(model) families()[[model$statement$kernel %||% "logit"]]()
+family_of <- function(model) UseMethod("family_of")
+
+#' @export
+family_of.default <- function(model) families()[[model$statement$kernel %||% "logit"]]()
 
 #' A family; by default the logit
 #'
@@ -26,18 +29,19 @@ family_of <- function(model) families()[[model$statement$kernel %||% "logit"]]()
 #' @param pilot The fields of its statement that the pilot keeps. Without any, that is a logit.
 #' @param takes_draws Whether its own probabilities are simulated.
 #' @param answers Which of "utility", "remove" and "like" it can give: utilities, and scenarios with
-#'   fewer alternatives or new ones.
+#'   fewer alternatives or new ones. A measurement has only its "mean".
 #' @param adapt A function that checks a formula's design for the family, and returns it.
 #' @param check_terms,separation Functions that look for terms that cannot be estimated, before the
 #'   fit and after it: see estimable.R and estimable-separation.R.
 #' @param findings,cautions Functions of a fit that give findings: see findings.R. The first are
 #'   those that explain why a parameter has no clear maximum.
+#' @param splits_scores Whether the core can give the score of each task by itself.
 #' @noRd
 new_family <- function(label = "logit", variety = NULL, statement = nothing, roles = NULL,
                        start = nothing, unit = 1, pilot = NULL, takes_draws = FALSE,
                        answers = c("utility", "remove", "like"), adapt = identity,
                        check_terms = check_identified, separation = find_separation,
-                       findings = nothing, cautions = nothing) {
+                       findings = nothing, cautions = nothing, splits_scores = TRUE) {
   mget(names(formals(new_family)))
 }
 
@@ -54,7 +58,7 @@ labelled_statement <- function(kernel, design, ...) {
 }
 
 is_mixed <- function(model) {
-  any(nzchar(model$statement$term_distributions)) ||
+  any(nzchar(model$statement$term_distributions)) || isTRUE(model[["inner_dimensions"]] > 0) ||
     (model$dimensions > 0 && !family_of(model)$takes_draws)
 }
 

@@ -44,7 +44,7 @@ find_zero_spreads <- function(fit) {
   rows <- paste(parameters$class, parameters$term)[spreads]
   zero <- spreads[!rows %in% rows[!small[spreads] %in% TRUE]]
   if (length(zero) > 0) {
-    terms <- fit$model$statement$term_names[unique(parameters$term[zero])]
+    terms <- fit$model$statement$term_names[unique(parameters$term[zero])] %||% "a draw"
     new_finding(
       "zero_sd", parameters$name[zero],
       paste0(

@@ -46,6 +46,7 @@ new_fit <- function(model, run) {
     hessian = structure(hessian * tcrossprod(signs), dimnames = list(names, names)),
     optimisation = report
   )
+  fit$on_bound <- bounds_reached(model, fit$coefficients)
   estimator_of(model)$complete(structure(fit, class = "gochoice"))
 }
 

@@ -33,7 +33,7 @@ print.gochoice <- function(x, digits = max(3, getOption("digits") - 3), ...) {
   cat(model_heading(fit$model), "", sep = "\n")
   print(fit$coefficients, digits = digits)
   cat("\n", objective_name(fit), ": ", format_loglik(fit$loglik), "\n", sep = "")
-  print_sentences(describe_starts(fit))
+  print_sentences(describe_bounds(fit[["on_bound"]]), describe_starts(fit))
   writeLines(convergence_alarm(fit, fit$optimisation$message) %||% character())
   invisible(x)
 }
@@ -69,6 +69,7 @@ confint.gochoice <- function(object, parm, level = 0.95, ...) {
   parm <- pick_parameters(if (!missing(parm)) parm, names(estimates), arg = "parm")
   tails <- interval_tails(level)
   errors <- sqrt(diag(stats::vcov(object, ...)))[parm]
+  errors[parm %in% names(as_fit(object)[["on_bound"]])] <- NA
   limits <- estimates[parm] + outer(errors, stats::qnorm(tails))
   dimnames(limits) <- list(parm, names(tails))
   limits
@@ -85,7 +86,7 @@ interval_tails <- function(level) {
 fitted.gochoice <- function(object, outcome = TRUE, ...) {
   fit <- as_fit(object)
   check_no_more(..., known = "outcome")
-  probabilities <- stats::predict(fit)
+  probabilities <- stats::predict(fit, type = "probability")
   if (check_flag(outcome)) rowSums(probabilities * observed_choices(fit)) else probabilities
 }
 
@@ -98,7 +99,7 @@ residuals.gochoice <- function(object, outcome = TRUE, ...) {
 
 # 1 where chosen and else 0, or the observed shares, laid out as predictions are.
 observed_choices <- function(fit) {
-  layout <- fit$model$design$layout
+  layout <- predicted_design(fit$model)$layout
   observed_shares(layout)[layout$data_order, , drop = FALSE]
 }
 

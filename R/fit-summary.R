@@ -8,6 +8,8 @@
 #'   errors, z values and p values. It also has `loglik`, `null_loglik` (with equally likely
 #'   alternatives), `rho_squared`, `adjusted_rho_squared`, `aic`, `bic` (which counts tasks),
 #'   `converged`, the `verdict` of [diagnose()] and, for a simulated fit, the [simulation_error()].
+#'   `on_bound` names any estimates that lie on a bound. For a [custom_model()], `outcomes` has a row
+#'   for each `outcome`, with its `family`, its number of `responses` and its own `loglik`.
 #' @examples
 #' d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
 #' fit <- estimate(chosen ~ cost + time, d, random = c(time = "normal"), draws = 256)
@@ -28,6 +30,8 @@ summary.gochoice <- function(object, type = c("hessian", "robust", "bhhh"), clus
     notes = c(model$design$notes %||% model$design$layout$dropped$text, fit$problems)
   )
   summary$cluster <- cluster
+  summary$on_bound <- fit[["on_bound"]]
+  summary$outcomes <- outcome_table(model, fit$coefficients, fit$loglik)
   summary$alarm <- convergence_alarm(fit, "do not rely on these numbers")
   structure(estimator_of(model)$summarise(summary, fit), class = "summary.gochoice")
 }
@@ -52,7 +56,7 @@ print.summary.gochoice <- function(x, digits = max(3, getOption("digits") - 3), 
   print_sentences(
     paste0("Standard errors: ", x$errors, "."),
     if (length(x$fixed) > 0) paste0("Held fixed: ", toString(x$fixed), "."),
-    "", describe_goodness(x),
+    describe_bounds(x[["on_bound"]]), "", describe_goodness(x), describe_each_outcome(x$outcomes),
     if (!is.null(x$simulation_error)) describe_simulation_error(x$simulation_error),
     x$stopped, x$starts, if (!any(startsWith(c(x$notes, ""), x$verdict))) x$verdict, x$notes
   )
@@ -63,6 +67,9 @@ describe_goodness <- function(x) {
   loglik <- paste0(x$objective, ": ", format_loglik(x$loglik))
   if (is.null(x$null_loglik)) {
     return(c(loglik, describe_composite(x)))
+  }
+  if (is.na(x$null_loglik)) { # a measurement has no equally likely alternatives
+    return(c(loglik, sprintf("AIC: %.2f, BIC: %.2f", x$aic, x$bic)))
   }
   c(
     paste0(
@@ -85,6 +92,15 @@ convergence_alarm <- function(fit, otherwise) {
     paste0("NO FINITE ESTIMATE for ", quoted(runaway_names(fit)), ".")
   } else if (!fit$optimisation$converged) {
     paste0("NOT CONVERGED: ", otherwise, ".")
+  }
+}
+
+describe_each_outcome <- function(outcomes) {
+  if (NROW(outcomes) > 1) {
+    sprintf(
+      "Outcome %s (%s, %s responses): %s", vapply(outcomes$outcome, quoted, ""), outcomes$family,
+      big_number(outcomes$responses), format_loglik(outcomes$loglik)
+    )
   }
 }
 
@@ -121,8 +137,11 @@ model_heading <- function(model) {
     model_title(model),
     paste0(
       counted(count_tasks(layout), "task"),
-      if (layout$panel) paste(" of", counted(persons, "person")), ", ",
-      counted(length(layout$alternatives), "alternative"),
+      if (layout$panel) paste(" of", counted(persons, "person")),
+      if (length(layout$alternatives) > 1) {
+        paste0(", ", counted(length(layout$alternatives), "alternative"))
+      },
+      if (length(model[["outcomes"]]) > 1) paste0(", ", counted(length(model$outcomes), "outcome")),
       if (simulated) paste0("; ", format(model$draws))
     )
   )

@@ -89,28 +89,30 @@ names_in_kept_terms <- function(model, new, changed) {
   unlist(lapply(c(kept, if (!"membership" %in% changed) model$arguments$membership), all.names))
 }
 
-# Starting and fixed values carry over for the parameters that remain, and so do flipped draws.
+# Starts, fixed values and bounds carry over for the parameters that remain, and so do flipped draws.
 updated_model <- function(model, changes) {
   original <- model
   settings <- model[c("draws", "start", "fixed", "method", "control")]
+  settings[c("lower", "upper")] <- lapply(c("lower", "upper"), stated_bounds, model = model)
   restated <- changes[!names(changes) %in% names(settings)]
   if (length(restated) > 0) {
     model <- respecify(model, restated)
   }
-  for (name in c("start", "fixed")) {
+  for (name in c("start", "fixed", "lower", "upper")) {
     settings[name] <- list(settings[[name]][names(settings[[name]]) %in% parameter_names(model)])
   }
-  settings["draws"] <- list(
-    settings$draws$values %||% settings$draws %||% original[["unused_draws"]]
-  )
+  settings["draws"] <- list(given_draws(settings$draws) %||% original[["unused_draws"]])
   changed <- intersect(names(changes), names(settings))
   settings[changed] <- changes[changed]
   if (!"fixed" %in% changed) {
     announce_released(setdiff(names(original$fixed), names(settings$fixed)))
   }
+  for (side in setdiff(c("lower", "upper"), changed)) {
+    announce_unbounded(setdiff(names(stated_bounds(original, side)), names(settings[[side]])), side)
+  }
   model <- with_signs(with_draws(model, settings$draws), NULL)
   model <- with_flips_of(model, original)
-  with_settings(model, settings$start, settings$fixed, settings$method, settings$control)
+  do.call(with_settings, c(list(model), settings[names(settings) != "draws"]))
 }
 
 # With classes or another reference, the same coefficient returns under a new name, and is free.

@@ -11,8 +11,9 @@
 #'   Where a model ties a person's tasks together, they must lie in one cluster.
 #' @param complete Ignored. Other packages pass it, but a fit has no aliased coefficients.
 #' @param ... Must be empty.
-#' @return A matrix over all parameters, with zeros for fixed ones. Parameters that the data do not
-#'   determine have `NA`, with a warning: see [diagnose()]. The others keep their errors.
+#' @return A matrix over all parameters, with zeros for those that are fixed or lie on a bound.
+#'   Parameters that the data do not determine have `NA`, with a warning: see [diagnose()]. The
+#'   others keep their errors.
 #' @examples
 #' d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
 #' fit <- estimate(chosen ~ cost + time | 0, d)
@@ -101,5 +102,5 @@ cluster_scores <- function(fit, cluster) {
 # Whether a person's score is the sum of independent ones for their tasks.
 scores_by_task <- function(model) {
   !has_tastes(model) && !model$indicators && estimator_of(model)$full &&
-    is.null(model$design$layout$portion)
+    is.null(model$design$layout$portion) && family_of(model)$splits_scores
 }

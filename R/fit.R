@@ -3,6 +3,7 @@
 #   format, call, model   the model has the signs and centres of the draws at the estimate
 #   coefficients          all parameters, fixed ones too
 #   fixed                 the names of those that were held
+#   on_bound              "lower" or "upper" by name, for any estimates that lie on a bound
 #   loglik                and `choice_loglik`, without the indicators, in a hybrid model
 #   gradient, hessian     in all parameters
 #   optimisation          what the optimiser reports: method, status, message, history, ...
@@ -24,7 +25,11 @@ as_fit.gochoice <- function(x, arg = "fit") {
   x
 }
 
-is_free <- function(fit) !names(fit$coefficients) %in% fit$fixed
+# The parameters that are neither fixed nor on a bound, and so have standard errors.
+is_free <- function(fit) !names(fit$coefficients) %in% c(fit$fixed, names(fit[["on_bound"]]))
+
+# The degrees of freedom, among which an estimate on its bound still counts.
+count_estimated <- function(fit) length(fit$coefficients) - length(fit$fixed)
 
 free_hessian <- function(fit) fit$hessian[is_free(fit), is_free(fit), drop = FALSE]
 

@@ -15,7 +15,8 @@
 choice_model <- function(formula, data, reference = NULL, random = NULL, correlation = FALSE,
                          wtp_space = NULL, classes = 1, membership = NULL, nests = NULL,
                          kernel = "logit", estimator = "msl", draws = 1000,
-                         start = NULL, fixed = NULL, method = "btrda", control = choice_control()) {
+                         start = NULL, fixed = NULL, method = "btrda", control = choice_control(),
+                         lower = NULL, upper = NULL) {
   arguments <- list(
     formula = formula, reference = reference, random = random, correlation = correlation,
     wtp_space = wtp_space, classes = classes, membership = membership, nests = nests,
@@ -23,7 +24,8 @@ choice_model <- function(formula, data, reference = NULL, random = NULL, correla
   )
   named <- c(names(fixed), if (is.numeric(start)) names(start))
   state_formula(
-    arguments, data, design_rules(), named, draws, estimator, start, fixed, method, control
+    arguments, data, design_rules(), named, draws, estimator, start, fixed, method, control, lower,
+    upper
   )
 }
 

@@ -1,7 +1,8 @@
 # What every front end calls to make a model: see model.R.
 
 new_model <- function(subclass, design, data, statement, draws = NULL, estimator = "msl",
-                      start = NULL, fixed = NULL, method = "btrda", control = NULL, ...) {
+                      start = NULL, fixed = NULL, method = "btrda", control = NULL,
+                      lower = NULL, upper = NULL, ...) {
   model <- list(
     format = current_format, design = design, data = data, statement = statement,
     estimator = as_estimator(estimator), ...
@@ -14,7 +15,7 @@ new_model <- function(subclass, design, data, statement, draws = NULL, estimator
     check_person_weights(design$layout, roles_of(data)$weights %||% "weights")
   }
   model <- with_draws(model, draws)
-  model <- with_settings(model, start, fixed, method, control)
+  model <- with_settings(model, start, fixed, method, control, lower, upper)
   estimator_of(model)$check(model)
   with_checksums(model)
 }

@@ -9,6 +9,7 @@
 #   panel         whether there are persons; without them each task is a person
 #   weights, frequency      per task, or NULL; weights have a mean of 1
 #   source, portion         with counts or shares as the response: see layout-counts.R
+#   left_out      NULL, or the number of rows in which no outcome applies
 #   dropped       NULL, or the `tasks` that were dropped, their `count` and a `text` saying why
 #
 # Persons are sorted by id and tasks by id within person, so the order of rows changes nothing.

@@ -69,7 +69,7 @@ with_default_optimiser <- function(model) {
 }
 
 batch_fields <- function(model, starts, settings) {
-  c(list(starts = starts, fixed = which(is_held(model))), settings)
+  c(list(starts = starts, fixed = which(is_held(model))), bound_fields(model), settings)
 }
 
 # Seeded random starts around `centre`, a row for each. A parameter's spread is in proportion to

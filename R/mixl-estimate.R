@@ -63,7 +63,8 @@
 estimate.gochoice_spec <- function(model_spec, start_values, data, availabilities = NULL,
                                    draws = NULL, nDraws = NULL, fixedparam = NULL,
                                    num_threads = NULL, weights = NULL, ..., method = "btrda",
-                                   estimator = "msl", control = choice_control()) {
+                                   estimator = "msl", control = choice_control(),
+                                   lower = NULL, upper = NULL) {
   if (missing(start_values) || missing(data)) {
     abort("argument", "`estimate()` needs `start_values` and `data` after a written-out model.")
   }
@@ -72,7 +73,8 @@ estimate.gochoice_spec <- function(model_spec, start_values, data, availabilitie
   frame <- script_frame(data, availabilities, weights)
   model <- script_model(spec, start, frame, fixed_names(fixedparam, start), estimator)
   model <- with_mixl_draws(model, draws, nDraws)
-  model <- with_settings(model, method = method, control = mixl_control(control, num_threads, ...))
+  control <- mixl_control(control, num_threads, ...)
+  model <- with_settings(model, method = method, control = control, lower = lower, upper = upper)
   if (!is.null(weights) && is_simulated(model) && any(model$design$layout$weights != 1)) {
     inform(
       "weights", "Weights multiply each person's log-likelihood. mixl's weighted results differ."

@@ -125,7 +125,7 @@ mixl_table <- function(est, se, robse) {
 mixl_metrics <- function(fit) {
   final <- fit$loglik
   zero <- sum(fit$zeroLL)
-  k <- sum(is_free(fit))
+  k <- count_estimated(fit)
   n <- fit$Nindividuals
   list(
     choiceLL = fit[["choice_loglik"]] %||% final, finalLL = final, zeroLL = zero,

@@ -8,7 +8,7 @@ model_fields <- function(model, design = model$design) {
     person_tasks = layout$person_tasks, weights = task_weights(layout),
     columns = design$columns, column_names = names(design$columns)
   )
-  c(data, model$statement)
+  c(data, model$statement, design[["program"]])
 }
 
 # Runs an operation of the core on a model, with its draws and limits unless `fields` has others.

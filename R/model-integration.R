@@ -4,6 +4,7 @@
 #   values    a user's matrix, for the kind "matrix"
 #   auto      TRUE if the count is to rise until the estimates are accurate
 #   centres   of centred draws, once they are fitted
+#   task      the draws of each task, in a model with `inner_dimensions`: see draws-two-level.R
 #   signs     for each parameter, -1 if its draws are flipped
 #
 # A model that needs no draws keeps any that it was given in `unused_draws`, for update().
@@ -35,9 +36,10 @@ draw_settings <- function(draws) {
   draws
 }
 
-as_draws <- function(draws, model) {
+as_person_draws <- function(draws, model) {
   if (is.matrix(draws)) {
-    draws <- if (is_simulated(model)) matrix_draws(draws, model)
+    persons <- length(model$design$layout$persons)
+    draws <- if (is_simulated(model)) matrix_draws(draws, model$dimensions, persons, "person")
   } else if (identical(draws, "auto")) {
     draws <- counted_draws(first_auto_draws, model)
     draws$auto <- TRUE
@@ -58,9 +60,9 @@ counted_draws <- function(n, model) {
   if (panel) draws_centred(n) else draws_sobol(n)
 }
 
-matrix_draws <- function(values, model) {
-  persons <- length(model$design$layout$persons)
-  if (!is.numeric(values) || ncol(values) != model$dimensions || nrow(values) %% persons != 0 ||
+# `units` is the number of persons or tasks, as `unit` says.
+matrix_draws <- function(values, dimensions, units, unit) {
+  if (!is.numeric(values) || ncol(values) != dimensions || nrow(values) %% units != 0 ||
         nrow(values) == 0) {
     abort(
       c("draws", "argument"),
@@ -69,9 +71,9 @@ matrix_draws <- function(values, model) {
         counted(ncol(values), "column"), "."
       ),
       paste0(
-        "It needs standard normal draws in ", counted(model$dimensions, "column"), ", one per ",
+        "It needs standard normal draws in ", counted(dimensions, "column"), ", one per ",
         "random term, and the same number of rows for each of the ",
-        counted(persons, "person"), "."
+        counted(units, unit), "."
       )
     )
   }
@@ -82,18 +84,19 @@ matrix_draws <- function(values, model) {
       "Make it normal with `qnorm()`."
     )
   }
-  draws <- new_draws("matrix", nrow(values) / persons, 1)
+  draws <- new_draws("matrix", nrow(values) / units, 1)
   draws$values <- values
   draws
 }
 
 draws_fields <- function(model) {
   draws <- model$draws
-  list(
+  fields <- list(
     draws_kind = draws$kind, draws = draws$n, seed = draws$seed, drop = draws$drop,
     scramble = draws$scramble, draws_matrix = draws$values, centres = draws$centres,
     signs = draws$signs
   )
+  c(fields, task_draws_fields(draws[["task"]]))
 }
 
 # A model with the same draws as another flips them as that does, so that the two likelihoods are

@@ -6,6 +6,7 @@
 #   term        the formula's term that it belongs to, or 0
 #   class       its latent class, or 0 if classes share it
 #   dimension   the draw that a spread multiplies, or 0
+#   lower, upper   if there are any bounds: see model-bounds.R
 
 parameter_table <- function(described) {
   frame_of(list(
@@ -23,7 +24,7 @@ has_known_roles <- function(model) !any(model$parameters$role == "other")
 
 # The spreads that keep the sign with which they are estimated, although it means nothing.
 signed_spreads <- function(model) {
-  model$parameters$role == "spread" & model$parameters$dimension == 0
+  model$parameters$role == "spread" & model$parameters$dimension == 0 & !is_bounded(model)
 }
 
 # Named values for some or all of a model's parameters. A fit stands for the estimates that the
@@ -57,10 +58,11 @@ as_parameters <- function(values, model, arg) {
 }
 
 # The signs that make every standard deviation and every diagonal entry of a Cholesky factor
-# positive. All parameters that multiply one draw flip together, unless one is held away from zero.
+# positive. All parameters that multiply one draw flip together, unless one is held away from zero
+# or has a bound.
 positive_signs <- function(model, estimate) {
   signs <- rep(1, length(estimate))
-  held <- is_held(model) & estimate != 0
+  held <- (is_held(model) & estimate != 0) | is_bounded(model)
   for (column in spread_columns(model$parameters)) {
     if (estimate[column[1]] < 0 && !any(held[column])) {
       signs[column] <- -1

@@ -44,6 +44,26 @@ find_maximum <- function(model) UseMethod("find_maximum")
 # The model again, with some of the arguments that stated it changed.
 respecify <- function(model, changes) UseMethod("respecify")
 
+# The design of the model's own data for predictions, which are about one outcome.
+predicted_design <- function(model) UseMethod("predicted_design")
+
+#' @export
+predicted_design.choice_model <- function(model) model$design
+
+# The model with its predictions about the outcome of that name.
+with_outcome <- function(model, outcome) UseMethod("with_outcome")
+
+#' @export
+with_outcome.choice_model <- function(model, outcome) {
+  abort("argument", "`outcome` applies only to a model from `custom_model()`.")
+}
+
+# A row for each outcome with its own log-likelihood `at` the parameters, given the `total`; or NULL.
+outcome_table <- function(model, at, total) UseMethod("outcome_table")
+
+#' @export
+outcome_table.choice_model <- function(model, at, total) NULL
+
 # The fit as the user gets it. An adapter may add what its package's scripts read.
 present_fit <- function(model, fit) UseMethod("present_fit")
 
@@ -51,7 +71,8 @@ present_fit <- function(model, fit) UseMethod("present_fit")
 present_fit.choice_model <- function(model, fit) fit
 
 with_settings <- function(model, start = model$start, fixed = model$fixed, method = model$method,
-                          control = model$control) {
+                          control = model$control, lower = stated_bounds(model, "lower"),
+                          upper = stated_bounds(model, "upper")) {
   if (inherits(start, "gochoice")) {
     model <- with_flips_of(model, as_model(start))
   }
@@ -59,7 +80,7 @@ with_settings <- function(model, start = model$start, fixed = model$fixed, metho
     as_parameters(start, model, "start"), as_parameters(fixed, model, "fixed"),
     check_choice(method, optimisers), as_control(control)
   )
-  model
+  with_bounds(model, lower, upper)
 }
 
 # A model, or the model of a fit.

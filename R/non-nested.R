@@ -21,8 +21,8 @@ ben_akiva_swait <- function(fit, other) {
   fits <- list(as_fit(fit), as_fit(other, "other"))
   check_rival_fits(fits)
   loglik <- vapply(fits, `[[`, 0, "loglik")
-  parameters <- vapply(fits, function(fit) sum(is_free(fit)), 0)
-  adjusted <- 1 - (loglik - parameters) / null_loglik(fits[[1]]$model$design$layout)
+  parameters <- vapply(fits, function(fit) count_estimated(fit), 0)
+  adjusted <- 1 - (loglik - parameters) / null_of(fits[[1]]$model)
   ranked <- order(adjusted)
   z <- sqrt(max(0, 2 * diff(loglik[ranked]) - diff(parameters[ranked])))
   structure(

@@ -104,7 +104,7 @@ plot_shares <- function(fit, variable, alternative = NULL, values = NULL, ...) {
     abort_argument("values", "two or more numbers, for a numeric column", values)
   }
   known <- uncertainty(fit)
-  alternatives <- fit$model$design$layout$alternatives
+  alternatives <- predicted_design(fit$model)$layout$alternatives
   drawn <- stack_frames(lapply(sort(values), function(value) {
     target <- with_fewer_draws(pull_lever(lever, value))
     data.frame(value, share_intervals(known, target))
@@ -148,7 +148,7 @@ alternatives_legend <- function(place, alternatives, ...) {
 
 plot_calibration <- function(fit, bins = 8, ...) {
   check_count(bins)
-  layout <- fit$model$design$layout
+  layout <- predicted_design(fit$model)$layout
   predicted <- predict_at(prediction_target(fit$model), fit$coefficients)
   weights <- task_weights(layout) %||% rep(1, nrow(predicted))
   drawn <- stack_frames(lapply(which(rowSums(layout$rows) > 0), function(j) {

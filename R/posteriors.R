@@ -1,6 +1,7 @@
 #' Each person's tastes, given their choices
 #'
 #' Summarises the distribution of each person's coefficients, or class, given what they chose. For
+#' a [custom_model()] the coefficients are its `tastes`. For
 #' written-out utilities the coefficients are the `_RND` variables. Where one reads a column that
 #' varies between a person's tasks, it gets the person's mean of that column.
 #'
@@ -34,9 +35,10 @@ posteriors <- function(fit = model, type = c("mean", "sd", "class"), code_output
   if (type == "class" && model$classes == 1) {
     abort("unsupported", "This model has no latent classes.")
   }
-  if (length(model$random) == 0) {
+  if (length(model$random) == 0 && type != "class") {
     abort(
-      "unsupported", "This model has no random coefficients or latent classes, so no posteriors."
+      "unsupported", "This model has no random coefficients or latent classes, so no posteriors.",
+      tastes_hint(model)
     )
   }
   moments <- if (!check_flag(indicators) && model$indicators) {

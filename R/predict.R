@@ -9,6 +9,9 @@
 #'   the population's. The persons of `newdata` must then be among the fit's. A hybrid model
 #'   conditions on the indicators too, as `posteriors(fit, indicators = TRUE)` does.
 #' @param interval Whether to give standard errors and confidence intervals.
+#' @param outcome For a [custom_model()], the name of the outcome to predict; by default the first.
+#'   The result has the rows in which it applies, or a row per person if it counts once. For
+#'   [outcome_normal()] leave `type` out: the result is the expected response, in the column `mean`.
 #' @param ... With `interval = TRUE`, arguments for the [intervals].
 #' @return For probabilities and utilities, a matrix of tasks by alternatives, with the tasks in
 #'   the order in which they appear in the data; an unavailable alternative has probability 0 and
@@ -24,10 +27,13 @@
 #' @export
 predict.gochoice <- function(object, newdata = NULL,
                              type = c("probability", "choice", "utility", "share"),
-                             conditional = FALSE, interval = FALSE, ...) {
+                             conditional = FALSE, interval = FALSE, outcome = NULL, ...) {
   fit <- as_fit(object)
+  if (!is.null(outcome)) fit$model <- with_outcome(fit$model, outcome)
+  is_mean <- missing(type) && "mean" %in% family_of(fit$model)$answers
   type <- check_choice(type, c("probability", "choice", "utility", "share"))
   if (type == "utility") check_answers(fit$model, type)
+  if (is_mean) type <- "utility" # the core has a measurement's mean in that place
   target <- prediction_target(fit$model, newdata, check_flag(conditional))
   if (check_flag(interval)) {
     return(prediction_intervals(fit, target, type, ...))
@@ -53,17 +59,18 @@ prediction_target <- function(model, newdata = NULL, conditional = FALSE, design
   if (!is.null(newdata)) {
     design <- design %||% prepare_data(model, newdata, paired = conditional)
   }
+  design <- design %||% predicted_design(model)
   if (conditional && isTRUE(model[["calibrated"]])) {
     abort("unsupported", "A calibrated fit cannot be conditioned on the sample's choices.")
   }
   fields <- list(conditional = conditional)
-  if (!is.null(design)) {
+  if (!identical(design, model$design)) {
     fields <- c(fields, model_fields(model, design))
     fields$persons <- fitted_persons(model$design$layout, design$layout, conditional)
   }
   list(
     model = if (conditional) model else with_population_draws(model), fields = fields,
-    layout = (design %||% model$design)$layout
+    layout = design$layout
   )
 }
 

@@ -12,7 +12,7 @@
 prepare_data <- function(model, newdata, choice = FALSE, paired = TRUE, weighted = TRUE) {
   fitted <- model$design
   if (is.null(newdata)) {
-    return(c(fitted, list(data = model$data)))
+    return(c(predicted_design(model), list(data = model$data)))
   }
   data <- withCallingHandlers(read_new_data(model, newdata), gochoice_lacking = function(lack) {
     if (weighted && lack$role != "available") invokeRestart("muffleMessage")
@@ -54,7 +54,7 @@ ids_are_positions <- function(design, newdata) {
   (numbered || is_imported(newdata)) && setequal(as_label(ids), as_label(seq_along(ids)))
 }
 
-count_positions <- function(layout) length(layout$tasks) + (layout$dropped$count %||% 0)
+count_positions <- function(layout) sum(length(layout$tasks), layout$dropped$count, layout$left_out)
 
 # From the column that held the fit's, else from the fit's own tasks, else NULL.
 inherited_counts <- function(model, design, role) {
@@ -83,7 +83,7 @@ are_fitted_tasks <- function(model, design, tasks) {
   fitted <- model$design$layout
   alternatives <- intersect(design$layout$alternatives, fitted$alternatives)
   roles <- roles_of(model$data)
-  ids <- c(roles$task, roles$person, roles$alt, model$spec$id, available_column)
+  ids <- c(roles$task, roles$person, roles$alt, model$spec$id, model[["recipe"]]$person, available_column)
   agrees <- function(name) {
     new <- plain_column(design$data, name)
     old <- plain_column(model$data, name)

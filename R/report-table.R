@@ -86,9 +86,10 @@ estimate_cells <- function(x, terms, digits, vcov, marks) {
   fit <- as_fit(x)
   table <- coefficient_table(fit, chosen_covariance(fit, vcov %||% own_covariance(x)))
   stars <- rowSums(outer(table[, 4], star_levels, "<"), na.rm = TRUE)
+  lacking <- ifelse(rownames(table) %in% fit$fixed, "fixed", "on bound")
   cells <- rbind(
     paste0(significant(table[, 1], digits), c("", marks %||% character(3))[1 + stars]),
-    paste0("(", ifelse(is_free(fit), significant(table[, 2], digits), "fixed"), ")")
+    paste0("(", ifelse(is_free(fit), significant(table[, 2], digits), lacking), ")")
   )
   cells <- c(cells[, match(terms, rownames(table))])
   ifelse(is.na(cells), "", cells)

@@ -2,7 +2,7 @@
 
 # One run, with the model's draws as they are. `...` are further settings of the core's optimiser.
 maximise <- function(model, start, ...) {
-  fields <- optimiser_fields(model$method, model$control)
+  fields <- c(optimiser_fields(model$method, model$control), bound_fields(model))
   fields[names(list(...))] <- list(...)
   fields$start <- unname(start)
   fields$fixed <- which(is_held(model))
@@ -56,5 +56,5 @@ starting_values <- function(model) {
   values <- default_start(model)
   values[names(model$start)] <- model$start
   values[names(model$fixed)] <- model$fixed
-  values
+  within_bounds(model, values)
 }

@@ -26,6 +26,7 @@ simulate.gochoice <- function(object, nsim = 1, seed = 1, newdata = NULL, ...) {
     model$design <- prepare_data(model, newdata, paired = FALSE, weighted = FALSE)
     model <- with_draws(model, draws_sobol(model$draws$n %||% 1))
   }
+  model$design <- predicted_design(model)
   shared <- if (!has_tastes(model)) predict_at(prediction_target(model), fit$coefficients)
   draw_samples <- function() {
     replicate(nsim, simplify = FALSE, {

@@ -55,7 +55,7 @@ max_auto_draws <- 32768L
 
 loglik_error <- function(fit, noise) {
   draws <- fit$model$draws
-  if (draws$kind %in% c("random", "matrix") && draws$n > 1) {
+  if (draws$kind %in% c("random", "matrix") && draws$n > 1 && is.null(draws[["task"]])) {
     own <- model_call(fit$model, "loglik", list(at = fit$coefficients))
     noise <- list(bias = own$bias, variance = own$spread / draws$n)
   }
@@ -95,6 +95,7 @@ another_randomisation <- function(draws, i) {
   draws$seed <- (draws$seed + 1000003 * i) %% .Machine$integer.max
   draws$scramble <- TRUE
   draws$values <- NULL
+  draws$task <- if (!is.null(draws[["task"]])) another_randomisation(draws$task, i)
   draws
 }
 

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"gochoice/gocore/expr"
+	"gochoice/gocore/family"
 	"gochoice/gocore/fault"
 	"gochoice/gocore/likelihood"
 )
@@ -23,6 +24,9 @@ func predict(c *call) error {
 	}
 	switch c.text("type", "probability") {
 	case "probability":
+		if family.IsMeasurement(q.Spec.Classes[0].Components[0].Family) {
+			return fault.New(fault.Unsupported, "This outcome is a measurement, so it has no alternatives, probabilities or shares.")
+		}
 		q.Outputs, q.NewErrors = likelihood.Probabilities(q.Spec, q.Data), true
 	case "utility":
 		q.Outputs = likelihood.Predictors(q.Spec)

@@ -18,6 +18,7 @@ func init() {
 	register("taste_correlations", overTastes(tasteCorrelations))
 	register("class_shares", overTastes(classShares))
 	register("linear_parameters", linearParameters)
+	register("varying_tastes", varyingTastes)
 	register("surplus", surplus)
 }
 
@@ -112,6 +113,21 @@ func classShares(c *call, p *taste.Population, _ []taste.Quantity) (err error) {
 
 func linearParameters(c *call) error {
 	c.setInts("parameters", collect(taste.LinearParameters(sessionOf(c).spec), func(k int) int32 { return int32(k + 1) }))
+	return nil
+}
+
+// varyingTastes says of each random coefficient whether it differs within some class.
+func varyingTastes(c *call) error {
+	spec := sessionOf(c).spec
+	varies := make([]int32, len(spec.RandomNames))
+	for _, class := range spec.Classes {
+		for k, n := range class.Random {
+			if !spec.Graph.DependsOnlyOn(n, expr.Parameters) {
+				varies[k] = 1
+			}
+		}
+	}
+	c.setInts("varies", varies)
 	return nil
 }
 

@@ -20,7 +20,9 @@ choice_model(
   start = NULL,
   fixed = NULL,
   method = "btrda",
-  control = choice_control()
+  control = choice_control(),
+  lower = NULL,
+  upper = NULL
 )
 }
 \arguments{
@@ -77,6 +79,9 @@ first) and n rows for each person in turn, in the order of their ids.}
 \code{"bfgs"}.}
 
 \item{control}{Settings from \code{\link[=choice_control]{choice_control()}}.}
+
+\item{lower, upper}{Named bounds on parameters. An estimate that lies on its bound has no standard
+error, and the others' errors take it as known. A start outside the bounds is moved onto them.}
 }
 \value{
 An object of class \code{choice_model}. Printing it lists the parameters.

@@ -17,6 +17,8 @@ cross_validate(fit, folds = 5, seed = 1)
 A data frame with a row per \code{fold}: the \code{persons} and \code{tasks} left out, their \code{loglik},
 its \code{rho_squared} against equally likely alternatives, the \code{hit_rate} of the most probable
 alternative, and whether the fit \code{converged}. The sum of \code{loglik} is the figure to compare.
+For a \code{\link[=custom_model]{custom_model()}} the hit rate is that of the first outcome, and \code{rho_squared} is \code{NA}
+unless each task has just that choice.
 }
 \description{
 Splits the persons into folds, or the tasks if there is no \code{person}. For each fold it fits the

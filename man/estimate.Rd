@@ -25,6 +25,8 @@ estimate(...)
   fixed = NULL,
   method = "btrda",
   control = choice_control(),
+  lower = NULL,
+  upper = NULL,
   ...
 )
 
@@ -35,6 +37,8 @@ estimate(...)
   fixed = model$fixed,
   method = model$method,
   control = model$control,
+  lower = NULL,
+  upper = NULL,
   ...
 )
 }
@@ -95,8 +99,11 @@ first) and n rows for each person in turn, in the order of their ids.}
 
 \item{control}{Settings from \code{\link[=choice_control]{choice_control()}}.}
 
-\item{model}{A model from \code{\link[=choice_model]{choice_model()}}. Its own \code{draws}, \code{start}, \code{fixed}, \code{method} and
-\code{control} apply unless they are given again.}
+\item{lower, upper}{Named bounds on parameters. An estimate that lies on its bound has no standard
+error, and the others' errors take it as known. A start outside the bounds is moved onto them.}
+
+\item{model}{A model from \code{\link[=choice_model]{choice_model()}} or \code{\link[=custom_model]{custom_model()}}. Its own \code{draws}, \code{start},
+\code{fixed}, \code{method}, \code{control} and bounds apply unless they are given again.}
 }
 \value{
 A fit of class \code{gochoice}: see \link{gochoice-methods}, \code{\link[=predict.gochoice]{predict.gochoice()}} and
@@ -105,7 +112,7 @@ A fit of class \code{gochoice}: see \link{gochoice-methods}, \code{\link[=predic
 \description{
 Fits a multinomial, mixed, latent class or nested logit, or a probit, by maximum likelihood,
 simulated where the model has random terms. For utilities that a formula cannot state, see
-\code{\link[=specify_model]{specify_model()}}.
+\code{\link[=custom_model]{custom_model()}} and \code{\link[=specify_model]{specify_model()}}.
 }
 \section{The formula}{
 

@@ -17,7 +17,9 @@
   ...,
   method = "btrda",
   estimator = "msl",
-  control = choice_control()
+  control = choice_control(),
+  lower = NULL,
+  upper = NULL
 )
 }
 \arguments{
@@ -56,6 +58,9 @@ of 1, which mixl requires of them.}
 composite approximation of \code{\link[=estimator_macml]{estimator_macml()}}.}
 
 \item{control}{Settings from \code{\link[=choice_control]{choice_control()}}.}
+
+\item{lower, upper}{Named bounds on parameters. An estimate that lies on its bound has no standard
+error, and the others' errors take it as known. A start outside the bounds is moved onto them.}
 }
 \value{
 A fit, as from \code{\link[=estimate]{estimate()}}, that also has the \link[=mixl-results]{components} that mixl

@@ -32,6 +32,7 @@ A matrix with a row per person, in the order of their ids and named by them.
 }
 \description{
 Summarises the distribution of each person's coefficients, or class, given what they chose. For
+a \code{\link[=custom_model]{custom_model()}} the coefficients are its \code{tastes}. For
 written-out utilities the coefficients are the \verb{_RND} variables. Where one reads a column that
 varies between a person's tasks, it gets the person's mean of that column.
 }

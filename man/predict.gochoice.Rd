@@ -10,6 +10,7 @@
   type = c("probability", "choice", "utility", "share"),
   conditional = FALSE,
   interval = FALSE,
+  outcome = NULL,
   ...
 )
 }
@@ -27,6 +28,10 @@ the population's. The persons of \code{newdata} must then be among the fit's. A 
 conditions on the indicators too, as \code{posteriors(fit, indicators = TRUE)} does.}
 
 \item{interval}{Whether to give standard errors and confidence intervals.}
+
+\item{outcome}{For a \code{\link[=custom_model]{custom_model()}}, the name of the outcome to predict; by default the first.
+The result has the rows in which it applies, or a row per person if it counts once. For
+\code{\link[=outcome_normal]{outcome_normal()}} leave \code{type} out: the result is the expected response, in the column \code{mean}.}
 
 \item{...}{With \code{interval = TRUE}, arguments for the \link{intervals}.}
 }

@@ -26,8 +26,9 @@ Where a model ties a person's tasks together, they must lie in one cluster.}
 \item{...}{Must be empty.}
 }
 \value{
-A matrix over all parameters, with zeros for fixed ones. Parameters that the data do not
-determine have \code{NA}, with a warning: see \code{\link[=diagnose]{diagnose()}}. The others keep their errors.
+A matrix over all parameters, with zeros for those that are fixed or lie on a bound.
+Parameters that the data do not determine have \code{NA}, with a warning: see \code{\link[=diagnose]{diagnose()}}. The
+others keep their errors.
 }
 \description{
 With H the exact Hessian and s the score of a person, \code{"hessian"} is the inverse of -H, \code{"bhhh"}

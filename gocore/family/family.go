@@ -45,3 +45,12 @@ func (t Task) Pick(g *expr.Graph, values []expr.Node) expr.Node {
 	}
 	return picked
 }
+
+// IsMeasurement reports whether a family's outcome is a number, and not one of several categories.
+func IsMeasurement(f Family) bool {
+	switch f.(type) {
+	case Normal, Density:
+		return true
+	}
+	return false
+}

@@ -10,7 +10,7 @@ layers <- c(
     "^(diagnose|estimator($|-macml|-tests)|findings|fit-driver|fit-vcov|loglik|",
     "identification|retries|several-starts|simulation-error)"
   ),
-  "front ends" = "^(estimate$|formula-|front-end|script-)",
+  "front ends" = "^(custom-|estimate$|formula-|front-end|script-)",
   answers = paste0(
     "^(answer-|compare-methods|fit-(methods|summary|update)|non-nested|posteriors|predict|",
     "prepare-data|profile|search-|simulate)"
@@ -64,6 +64,7 @@ test_that("at most 15 lines ask for a kind of model outside that kind's own file
   # Each way to ask, by the files that may.
   questions <- c(
     "^(script|mixl)-" = "is_written_out|inherits\\(.*script_model",
+    "^custom-" = "inherits\\(.*custom_model|model\\[\\[\"outcomes",
     "^formula-" = "inherits\\(.*formula_model|is.null\\(model\\$design\\$(recipe|terms)\\)",
     "^estimator" = "is_composite|estimator\\$kind|estimator ==",
     "^(integration|draws)" = "is_centred|kind.*\"centred\"",
