@@ -33,7 +33,11 @@ capture_names <- function(code, local, home, scope, copies) {
     capture_value(name, get0(name, home, mode = "function"), scope, copies)
   }
   for (name in setdiff(names$read, c(local, "...", ls(scope, all.names = TRUE)))) {
-    capture_value(name, tryCatch(get0(name, home), error = function(missing) NULL), scope, copies)
+    found <- tryCatch(list(get(name, home)), error = function(missing) NULL)
+    if (identical(found, list(NULL))) {
+      scope[[name]] <- NULL # in an environment this makes the variable
+    }
+    capture_value(name, found[[1]], scope, copies)
   }
 }
 
