@@ -25,7 +25,7 @@ capture_function <- function(model) {
   model <- detach_value(model, copies)
   for (scope in copies$scopes) {
     is_ours <- function(name) identical(scope[[name]], masks()[[name]])
-    rm(list = Filter(is_ours, names(scope)), envir = scope)
+    rm(list = Filter(is_ours, intersect(names(scope), names(masks()))), envir = scope)
   }
   list(model = model, scopes = copies$scopes)
 }

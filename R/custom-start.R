@@ -104,7 +104,9 @@ default_start.gochoice_custom_model <- function(model) {
   random <- uses %in% c("spread", "log spread") | (uses == "loading" & open)
   plain <- with_valid_shapes(pilot, replace(start, random, 0), open)
   if (length(model$leaves$draw) + model$inner_dimensions > 0 || model$classes > 1) {
-    plain <- pilot_start(model, pilot, plain, uses, held = random | !open)
+    # Without its latent variable, little may determine the scale of an indicator.
+    scales <- any(uses == "loading") & names(start) %in% model$hints$shapes
+    plain <- pilot_start(model, pilot, plain, uses, held = random | scales | !open)
   }
   replace(start, open, plain[open])
 }
