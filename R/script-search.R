@@ -19,7 +19,24 @@ find_maximum.gochoice_script_model <- function(model) {
     if (may_be_rough(model)) climb_rough(model, start) else climb(model, start),
     gochoice_not_finite = function(condition) check_script_start(model, start, thorough = TRUE)
   )
-  retry_collapsed(model, run, start)
+  at_least_simpler(model, retry_collapsed(model, run, start), start)
+}
+
+# Without its spreads a model needs only one draw. They start again from nearly 0, their saddle.
+#' @export
+simpler_maxima.gochoice_script_model <- function(model, start) {
+  spreads <- model$parameters$role == "spread" & !is_held(model)
+  if (!any(spreads)) {
+    return(list())
+  }
+  plain <- with_default_optimiser(with_draws(model, draws_sobol(1)))
+  plain$fixed <- c(model$fixed, 0 * start[spreads])
+  plain$control[c("progress", "cluster")] <- list(FALSE, NULL)
+  run <- try_climb(plain, replace(start, spreads, 0), confirm = FALSE)
+  if (!isTRUE(run$converged)) {
+    return(list())
+  }
+  list(list(at = ifelse(spreads, start / 1e4, run$estimate), loglik = run$loglik))
 }
 
 check_script_start <- function(model, start, thorough) {
