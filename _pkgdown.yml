@@ -6,13 +6,15 @@ template:
 articles:
   - title: Guides
     navbar: ~
-    contents: [gochoice, migrating, utilities, draws, optimum, answers]
+    contents: [gochoice, migrating, utilities, custom, draws, optimum, answers]
 
 reference:
   - title: Declare data
     contents: [choice_data, trips]
   - title: State and fit a model
     contents: [estimate, choice_model, draws, choice_control, estimator_macml, clusters]
+  - title: State any model as a function
+    contents: [custom_model, outcomes, latent_classes, per_task, draws_two_level]
   - title: Write utilities out, as in mixl
     contents: [specify_model, utility_language, estimate.gochoice_spec, probabilities, mixl-results, mixl-helpers]
   - title: Read a fit

@@ -108,7 +108,7 @@ default_start.gochoice_custom_model <- function(model) {
     scales <- any(uses == "loading") & names(start) %in% model$hints$shapes
     plain <- pilot_start(model, pilot, plain, uses, held = random | scales | !open)
   }
-  replace(start, open, plain[open])
+  structure(replace(start, open, plain[open]), pilot = attr(plain, "pilot"))
 }
 
 custom_pilot <- function(model) {
@@ -142,7 +142,8 @@ pilot_start <- function(model, pilot, start, uses, held) {
     max_iterations = 50
   )
   bounds <- lapply(bound_fields(model), function(bound) replace(bound, held, start[held]))
-  start[] <- model_call(pilot, "estimate", c(fields, bounds))$estimate
+  run <- model_call(pilot, "estimate", c(fields, bounds))
+  start[] <- run$estimate
   class <- model$parameters$class
   apart <- (class > 0 & !names(start) %in% threshold_names(model) & uses == "") *
     (class - (model$classes + 1) / 2) / model$classes
@@ -151,7 +152,9 @@ pilot_start <- function(model, pilot, start, uses, held) {
   start[uses == "spread"] <- ifelse(is.finite(unit), unit, 1)[uses == "spread"] / 2
   start[uses == "log spread"] <- 0.5
   start[uses == "loading"] <- 0.1
-  start
+  at <- ifelse(run$estimate == 0, start / 1e4, run$estimate)
+  at[match(names(model$fixed), names(start))] <- model$fixed
+  structure(start, pilot = list(at = within_bounds(model, at), loglik = run$loglik))
 }
 
 threshold_names <- function(model) unlist(lapply(model$hints$thresholds, `[[`, "names"))

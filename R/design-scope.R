@@ -54,7 +54,7 @@ detach_value <- function(value, copies) {
     value[] <- lapply(value, detach_value, copies)
   }
   home <- if (is.function(value)) environment(value)
-  if (is.null(home) || isNamespace(home)) {
+  if (is.null(home) || is_package_home(home)) {
     return(value)
   }
   known <- Position(function(other) identical(other, home), copies$homes)
@@ -68,6 +68,11 @@ detach_value <- function(value, copies) {
   capture_names(call("function", formals(value), body(value)), NULL, home, scope, copies)
   environment(value) <- scope
   value
+}
+
+# A copy of a namespace, as testthat makes, is not saved by its name.
+is_package_home <- function(home) {
+  isNamespace(home) && identical(home, asNamespace(getNamespaceName(home)))
 }
 
 # A vector with a value per row that is not in the data would not follow the rows of new data.

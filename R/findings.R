@@ -44,7 +44,8 @@ find_zero_spreads <- function(fit) {
   rows <- paste(parameters$class, parameters$term)[spreads]
   zero <- spreads[!rows %in% rows[!small[spreads] %in% TRUE]]
   if (length(zero) > 0) {
-    terms <- fit$model$statement$term_names[unique(parameters$term[zero])] %||% "a draw"
+    terms <- fit$model$statement$term_names[unique(parameters$term[zero])] %||%
+      fit$model$leaves$draw[unique(parameters$dimension[zero])]
     new_finding(
       "zero_sd", parameters$name[zero],
       paste0(

@@ -1,7 +1,7 @@
 # Linear algebra that does not depend on the units of the variables.
 
 # The square roots of a matrix's diagonal, with 0 for a negative entry.
-root_diagonal <- function(x) sqrt(pmax.int(diag(x, names = FALSE), 0))
+root_diagonal <- function(x) sqrt(pmax.int(diag(x, names = FALSE), 0) + 0) # -0 + 0 is 0
 
 # The inverse of a positive definite matrix, whatever the scales of its rows; NA if it is not one.
 positive_inverse <- function(x) {

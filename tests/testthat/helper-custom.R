@@ -10,10 +10,10 @@ trips_by_task <- function(persons = 40) {
   data.frame(wide, row.names = NULL)
 }
 
-trip_modes <- c("car", "bus", "train", "bike")
+all_modes <- c("car", "bus", "train", "bike")
 
 trip_utilities <- function(d, cost, time) {
-  sapply(trip_modes, simplify = FALSE, function(m) {
+  sapply(all_modes, simplify = FALSE, function(m) {
     cost * d[[paste0("cost_", m)]] + time * d[[paste0("time_", m)]]
   })
 }
@@ -32,6 +32,6 @@ long_trips <- function(persons = 40, ...) {
 # The logit probabilities of the chosen modes, in plain R.
 chosen_trip_probability <- function(d, cost, time) {
   weights <- exp(do.call(cbind, trip_utilities(d, cost, time)))
-  weights[!as.matrix(d[paste0("available_", trip_modes)])] <- 0
-  weights[cbind(seq_len(nrow(d)), match(d$mode, trip_modes))] / rowSums(weights)
+  weights[!as.matrix(d[paste0("available_", all_modes)])] <- 0
+  weights[cbind(seq_len(nrow(d)), match(d$mode, all_modes))] / rowSums(weights)
 }

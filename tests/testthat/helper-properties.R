@@ -2,16 +2,17 @@
 # one value of each feature. A new feature is added here, and to `can_combine()` if it has limits.
 
 features <- list(
-  front = c("long", "wide", "indexed", "script", "mlogit"),
+  front = c("long", "wide", "indexed", "script", "mlogit", "custom"),
   family = c("logit", "nested", "heteroscedastic", "independent probit", "ordered logit"),
-  mixing = c("none", "normal", "lognormal", "correlated"),
+  mixing = c("none", "normal", "lognormal", "correlated", "within"),
   classes = 1:2,
   weights = c(FALSE, TRUE),
   frequency = c(FALSE, TRUE),
   offer = c("all", "marked", "left out", "opt-out"),
   panel = c("none", "balanced", "ragged"),
   response = c("choice", "counts"),
-  estimator = c("msl", "macml")
+  estimator = c("msl", "macml"),
+  bounds = c(FALSE, TRUE)
 )
 
 can_combine <- function(s) {
@@ -25,9 +26,13 @@ can_combine <- function(s) {
         (s$family == "logit" | s$family %in% c("nested", "heteroscedastic") & s$mixing == "none"),
       TRUE
     )
+  traceable <- !s$frequency & s$offer != "opt-out" & s$response == "choice" &
+    s$family != "heteroscedastic"
+  by_front <- by_front & ifelse(s$front == "custom", traceable, s$mixing != "within") &
+    (s$front != "mlogit" | !s$bounds)
   ordered <- s$front == "long" & s$offer == "all" & s$response == "choice"
   composite <- s$family %in% c("logit", "independent probit") & s$classes == 1 &
-    s$mixing != "lognormal"
+    !s$mixing %in% c("lognormal", "within")
   by_front & (s$family != "ordered logit" | ordered) & (s$estimator == "msl" | composite) &
     (s$offer != "opt-out" | s$response == "choice")
 }
@@ -112,14 +117,14 @@ present_survey <- function(s, d, roles) {
   if (s$family == "ordered logit") {
     return(declare(d[names(d) != "alt"], task = "task", choice = "y"))
   }
-  if (s$front %in% c("wide", "script")) {
+  if (s$front %in% c("wide", "script", "custom")) {
     wide <- widen_survey(d)
     varying <- c(outer(c("x_", "cost_"), setdiff(roles, outside), paste0))
     declare_wide <- function() {
       kept <- wide[!names(wide) %in% paste0(c("x_", "cost_", "av_"), outside)]
       declare(kept, "task", choice = "y", varying = varying, sep = "_", available = "av")
     }
-    return(if (s$front == "script") wide else declare_wide())
+    return(if (s$front == "wide") declare_wide() else wide)
   }
   switch(s$front,
     long = if (s$offer == "marked") {
@@ -146,6 +151,8 @@ fit_survey <- function(s, d, roles = c(a = "a", b = "b", c = "c"), at = NULL) {
   }
   model <- if (s$front == "script") {
     survey_script(s, data, roles, at)
+  } else if (s$front == "custom") {
+    survey_function(s, data, roles, at)
   } else {
     choice_model(
       y ~ x + cost, data, if (s$family != "ordered logit") roles[["a"]], random,
@@ -155,6 +162,13 @@ fit_survey <- function(s, d, roles = c(a = "a", b = "b", c = "c"), at = NULL) {
   }
   centred <- s$panel == "balanced" && s$family != "heteroscedastic" # which would be slow
   model <- with_draws(model, if (centred) draws_centred(8) else draws_sobol(8))
+  if (s$mixing == "within") {
+    model <- with_draws(model, draws_two_level(model$draws, 2))
+  }
+  if (s$bounds) {
+    bounded <- grep("^x($|[.]class)", parameter_names(model), value = TRUE)
+    model <- with_settings(model, upper = stats::setNames(rep(0.9, length(bounded)), bounded))
+  }
   control <- choice_control(threads = 1, starts = 1, max_iterations = 40, tolerance = 0.01)
   if (is.null(at)) estimate(model, control = control) else model
 }
@@ -173,6 +187,42 @@ survey_script <- function(s, data, roles, at) {
   start <- at %||% stats::setNames(0.3 * startsWith(spec$beta_names, "sd"), spec$beta_names)
   frame <- script_frame(data, paste0("av_", roles[order]), if (s$weights) "w")
   script_model(spec, start, frame, estimator = s$estimator)
+}
+
+# The parameters have the names that a formula gives them.
+survey_function <- function(s, data, roles, at) {
+  in_class <- function(suffix, b, d, z) {
+    own <- function(name) b[[paste0(name, suffix)]]
+    x <- own("x") + switch(s$mixing,
+      normal = own("sd.x") * z$x, correlated = own("chol.x:x") * z$x,
+      within = own("sd.x") * z$x + own("sd.x.within") * per_task(z$x), 0
+    )
+    cost <- switch(s$mixing,
+      lognormal = -exp(own("cost") + own("sd.cost") * z$cost),
+      correlated = own("cost") + own("chol.x:cost") * z$x + own("chol.cost:cost") * z$cost,
+      own("cost")
+    )
+    v <- sapply(sort(unname(roles)), simplify = FALSE, function(alt) {
+      constant <- if (alt == roles[["a"]]) 0 else own(paste0("(Intercept):", alt))
+      constant + x * d[[paste0("x_", alt)]] + cost * d[[paste0("cost_", alt)]]
+    })
+    available <- stats::setNames(as.list(d[paste0("av_", roles)]), roles)
+    if (s$family == "independent probit") {
+      return(outcome_probit(d$y, v, available))
+    }
+    nests <- if (s$family == "nested") list(choice_nest(b$lambda, roles[c("b", "c")]))
+    outcome_logit(d$y, v, available, nests)
+  }
+  model <- function(b, d, z) {
+    if (s$classes == 1) {
+      return(in_class("", b, d, z))
+    }
+    latent_classes(lapply(c(".class1", ".class2"), in_class, b, d, z), list(0, b$share))
+  }
+  custom_model(
+    model, data, if (s$panel != "none") "id",
+    start = at, weights = if (s$weights) "w", estimator = s$estimator
+  )
 }
 
 fit_survey_mlogit <- function(s, data, random, nests, roles, at) {

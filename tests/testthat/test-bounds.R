@@ -48,9 +48,9 @@ test_that("bounds hold with draws, classes and scripts", {
   expect_gte(min(coef(classes)[names(floor)]), -0.05)
 
   wide <- trips_by_task()
-  script <- sprintf("U_%1$s = @cost * $cost_%1$s + @time * $time_%1$s;", trip_modes)
+  script <- sprintf("U_%1$s = @cost * $cost_%1$s + @time * $time_%1$s;", all_modes)
   spec <- specify_model(script, wide, id = "person", choice = "mode")
-  offer <- paste0("available_", trip_modes)
+  offer <- paste0("available_", all_modes)
   fit <- estimate(spec, c(cost = 0, time = 0), wide, offer, upper = c(time = -0.1))
   expect_equal(coef(fit), coef(update(held, . ~ . | 0)), tolerance = 1e-4)
 })

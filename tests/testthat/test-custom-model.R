@@ -78,13 +78,14 @@ test_that("each outcome has its own rows, likelihood and predictions", {
   data$mode[c(1, 20)] <- NA
   data$climate[data$person == 2 | data$task %% 8 != 3] <- NA
   draws <- with_seed(1, stats::rnorm(8))
-  fit <- estimate(custom_model(hybrid, data, "person", draws = cbind(rep(draws, 40))))
+  expect_message(model <- custom_model(hybrid, data, "person"), "Dropped 2 of 320")
+  fit <- estimate(model, draws = cbind(rep(draws, 40)))
   b <- as.list(coef(fit) * (fit$model$draws$signs %||% 1))
   factors <- lapply(draws, function(z) {
     weights <- exp(do.call(cbind, trip_utilities(data, b$cost, b$time)))
     weights[, 4] <- weights[, 4] * exp(b$green_bike * z)
-    weights[!as.matrix(data[paste0("available_", trip_modes)])] <- 0
-    chosen <- weights[cbind(1:320, match(data$mode, trip_modes))] / rowSums(weights)
+    weights[!as.matrix(data[paste0("available_", all_modes)])] <- 0
+    chosen <- weights[cbind(1:320, match(data$mode, all_modes))] / rowSums(weights)
     cuts <- c(-Inf, b$t1, b$t2, b$t3, b$t4, Inf) - b$loading * z
     climate <- replace(diff(stats::plogis(cuts))[persons$climate], 2, 1)
     outdoors <- stats::dnorm(persons$outdoors, b$mean + b$slope * z, b$sd)
@@ -219,7 +220,8 @@ test_that("summaries of the data do not shift on new data", {
 })
 
 test_that("a saved fit works in a new session, and a cluster gives the same fit", {
-  fit <- estimate(custom_model(two_levels, wide, "person", draws = draws_two_level(8, 4)))
+  draws <- draws_two_level(8, 4)
+  fit <- estimate(custom_model(two_levels, wide, "person", fixed = c(between = 0.02), draws = draws))
   new <- transform(wide, cost_bus = 0)
   expect_equal(in_new_session({
     loadNamespace("gochoice")

@@ -11,6 +11,9 @@ quietly <- function(code) {
 value_with_common_draws <- function(model) {
   rows <- rep(1:8, length(model$design$layout$persons))
   draws <- normal_matrix(8, model$dimensions)[rows, rev(seq_len(model$dimensions)), drop = FALSE]
+  if (isTRUE(model$inner_dimensions > 0)) {
+    draws <- draws_two_level(draws, cbind(rep(c(-1, 0.5), length(model$design$layout$tasks))))
+  }
   loglik(model, draws = if (model$dimensions > 0) draws)
 }
 
@@ -107,7 +110,8 @@ check_contains <- function(s, d, fit, simpler_setting, inexact) {
   expect_equal(
     value_with_common_draws(fit_survey(s, d, at = at)),
     value_with_common_draws(fit_survey(simpler_setting, d, at = plain)),
-    tolerance = if (s$estimator == "macml") inexact else 1e-9
+    # Draws per task take the places of a probit's own.
+    tolerance = if (s$estimator == "macml" || s$mixing == "within") inexact else 1e-9
   )
   # Simulated likelihoods compare exactly only on the same plain draws.
   ended <- all(c(fit$optimisation$status, simpler$optimisation$status) %in% ended_statuses)
@@ -124,6 +128,7 @@ check_setting <- function(s) {
   inexact <- if (s$family == "independent probit" || s$estimator == "macml") 0.1 else 1e-9
   check_own_data(s, fit, d)
   check_variances(fit)
+  expect_identical(within_bounds(fit$model, coef(fit)), coef(fit))
   check_invariances(s, d, moderate_values(fit), inexact)
   if (s$classes > 1) check_contains(s, d, fit, replace(s, "classes", 1), inexact)
   if (s$mixing != "none") check_contains(s, d, fit, replace(s, "mixing", "none"), inexact)
