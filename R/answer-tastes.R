@@ -157,7 +157,8 @@ wrong_price_words <- function(price) {
 
 varying_coefficients <- function(model) {
   if (length(model$random) == 0) {
-    abort("unsupported", "This model has no random coefficients or latent classes.", tastes_hint(model))
+    problem <- "This model has no random coefficients or latent classes."
+    abort("unsupported", problem, tastes_hint(model))
   }
   model$random
 }

@@ -236,11 +236,10 @@ family_of.gochoice_custom_model <- function(model) {
 #' @export
 outcome_table.gochoice_custom_model <- function(model, at, total) {
   logliks <- if (length(model$outcomes) == 1) total else each_outcome(model, at, "loglik", "loglik")
-  field <- function(name, type) vapply(model$outcomes, `[[`, type, name, USE.NAMES = FALSE)
+  families <- function(outcome) toString(sub("nested", "nested logit", outcome$families))
   data.frame(
-    outcome = names(model$outcomes),
-    family = vapply(model$outcomes, function(x) toString(sub("nested", "nested logit", x$families)), ""),
-    responses = field("count", 0), loglik = unlist(logliks), row.names = NULL
+    outcome = names(model$outcomes), family = vapply(model$outcomes, families, ""),
+    responses = vapply(model$outcomes, `[[`, 0, "count"), loglik = unlist(logliks), row.names = NULL
   )
 }
 

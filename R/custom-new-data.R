@@ -32,8 +32,8 @@ predicted_design.gochoice_custom_model <- function(model) {
   if (model$outcomes[[name]]$once) { # the row with the response need not be one of the fit's
     persons <- as_label(layout$persons)
     layout <- row_layout(run, model$recipe$person)
-    seen$response[layout$tasks[!as_label(layout$persons)[person_of_task(layout)] %in% persons]] <- NA
-    seen$response[unlist(seen$gaps)] <- NA
+    is_fitted <- as_label(layout$persons)[person_of_task(layout)] %in% persons
+    seen$response[c(layout$tasks[!is_fitted], unlist(seen$gaps))] <- NA
   }
   predicting_design(model, run, seen, keep_rows(layout, which(!is.na(seen$response))))
 }
@@ -66,7 +66,8 @@ predicting_design <- function(model, run, seen, layout) {
   layout <- with_choices(layout, seen)
   check_availability(layout, "available")
   named <- function(x) stats::setNames(list(x), name)
-  design <- encode_program(run, model$leaves, named(list()), named(FALSE), named(outcome$first_draw))
+  first_draw <- named(outcome$first_draw)
+  design <- encode_program(run, model$leaves, named(list()), named(FALSE), first_draw)
   design$program$predicting <- TRUE
   c(design, list(layout = layout))
 }
@@ -76,10 +77,12 @@ check_same_structure <- function(model, run) {
   fitted <- model$outcomes[[name]]
   outcome <- run$classes[[1]]$outcomes[[name]]
   size <- if (fitted$kind == "ordered") length(fitted$labels) - 1 else length(outcome$shape)
-  same <- length(run$classes) == model$classes && identical(outcome$kind, fitted$kind) &&
-    identical(outcome$labels %||% fitted$labels, fitted$labels) && length(outcome$shape) == size &&
+  same <- c(
+    length(run$classes) == model$classes, identical(outcome$kind, fitted$kind),
+    identical(outcome$labels %||% fitted$labels, fitted$labels), length(outcome$shape) == size,
     identical(as.character(names(run$classes[[1]]$tastes)), as.character(model$random))
-  if (!same) {
+  )
+  if (!all(same)) {
     abort_data(
       "structure", "On the new data the function gives other outcomes or alternatives.",
       "Write their names into the function, in place of taking them from the data."

@@ -204,8 +204,8 @@ covariance_entries <- function(covariance, labels) {
   if (size == 2 && is.null(dim(covariance)) && !is.list(covariance)) {
     covariance <- matrix(list(covariance))
   }
-  if (!is.matrix(covariance) || nrow(covariance) != ncol(covariance) ||
-        !nrow(covariance) %in% (size - 0:1)) {
+  is_square <- is.matrix(covariance) && nrow(covariance) == ncol(covariance)
+  if (!all(is_square, NROW(covariance) %in% (size - 0:1))) {
     expected <- paste("a square matrix with", size, "or", size - 1, "rows")
     abort_argument("covariance", expected, covariance)
   }

@@ -28,7 +28,8 @@ count_probit_draws <- function(classes) {
 observation_steps <- function(run, seen, tasks, in_layout) {
   step <- function(values) {
     values <- as.double(values)
-    in_run(run, add_values(if (all(values[tasks] == values[tasks[1]])) values[tasks[1]] else values))
+    first <- values[tasks[1]]
+    in_run(run, add_values(if (all(values[tasks] == first)) first else values))
   }
   skipped <- is.na(seen$response)
   steps <- list(skipped = step(skipped))
@@ -48,7 +49,8 @@ encode_program <- function(run, leaves, observed, once, first_draws) {
   encoded <- encode_steps(run$steps, roots, leaves)
   number <- function(steps) as.double(encoded$number[unlist(steps)])
   each <- function(field) {
-    do.call(c, lapply(run$classes, function(class) unname(Map(field, class$outcomes[names], names))))
+    by_class <- lapply(run$classes, function(class) Map(field, class$outcomes[names], names))
+    unname(do.call(c, by_class))
   }
   facts <- function(outcome, name) {
     steps <- lapply(observed[[name]][c("response", "skipped")], function(x) c(number(x), 0)[1])

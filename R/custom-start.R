@@ -175,7 +175,7 @@ explain_not_finite <- function(model) {
     person <- person_words(model$design$layout, which(!is.finite(values[[k]]))[1])
     abort(
       "not_finite",
-      paste0("At the starting values, the outcome ", quoted(name), " is not finite for ", person, "."),
+      paste0("At the start, the outcome ", quoted(name), " is not finite for ", person, "."),
       paste(
         "Look for an infinite value in the data, the logarithm of a number that is not positive,",
         "a division by zero, or thresholds out of order. Other values in `start` may help."

@@ -65,11 +65,7 @@ as.list.gochoice_stand_in <- function(x, ...) members_of(x)
 #' @export
 rep.gochoice_stand_in <- function(x, ...) {
   index <- rep(seq_along(x), ...)
-  if (is_bundle(x) && length(x) > 1) x[index] else pick_traced(as_traced(x[[1]]), x, index)
-}
-
-pick_traced <- function(first, x, index) {
-  if (length(x) == 1) new_traced(step_at(first), length(index)) else x[index]
+  if (length(x) == 1) new_traced(step_at(as_traced(x[[1]])), length(index)) else x[index]
 }
 
 # Under a condition on parameters the value keeps all its rows, to be assigned under the same one.
@@ -83,7 +79,7 @@ pick_traced <- function(first, x, index) {
   if (x$size == 1 && anyNA(index)) {
     abort_single_number()
   }
-  if (is.null(x$rows) && has_all_rows(x) && !anyNA(index) && !anyDuplicated(index)) {
+  if (all(is.null(x$rows), has_all_rows(x), !anyNA(index), !anyDuplicated(index))) {
     return(new_traced(x$step, length(index), index))
   }
   new_traced(gather_step(step_at(x), index), length(index))
@@ -125,18 +121,17 @@ masked_assign <- function(x, ..., value) {
   if (!is.null(dim(x)) || is_plain_list(x)) {
     return(`[<-`(as_list_like(x), ..., value = assigned_members(value)))
   }
-  index <- if (identical(substitute(list(...))[[2]], quote(expr = ))) TRUE else ..1
-  assign_vector(x, index, value)
+  assign_vector(x, if (missing(..1)) TRUE else ..1, value)
 }
 
 assign_vector <- function(x, index, value) {
   if (is_traced(index)) {
     return(traced_op("select", index, value, x))
   }
-  if (length(x) == 1 && is.logical(index) && has_all_rows(index)) {
+  if (all(length(x) == 1, is.logical(index), has_all_rows(index))) {
     abort_single_number()
   }
-  if (has_all_rows(x) && !is.character(index) && !is_bundle(x) && !is_bundle(value)) {
+  if (has_all_rows(x) && !any(is.character(index), is_bundle(x), is_bundle(value))) {
     return(assign_rows(x, index, as_traced(value)))
   }
   new_bundle(`[<-`(members_of(x), index, value = assigned_members(value)))

@@ -55,12 +55,14 @@ as_draws <- function(draws, model) {
   task <- if (is.list(draws)) draws[["task"]]
   person <- if (stated) draws$person else draws
   is_empty <- is.matrix(person) && ncol(person) == 0
-  if (model$dimensions + model$task_dimensions == inner && !is_empty) {
+  task_only <- model$dimensions + model$task_dimensions == inner
+  if (task_only && !is_empty) {
     task <- task %||% if (is.matrix(person)) person else as_person_draws(person, model)
     person <- default_draws # only predictions use these
   }
   draws <- as_person_draws(person, model)
   draws$task <- as_task_draws(task %||% model$draws[["task"]] %||% default_task_draws, model)
+  draws$task_only <- if (task_only) TRUE
   draws
 }
 

@@ -83,6 +83,10 @@ new_draws <- function(kind, n, seed, drop = 0, scramble = FALSE) {
 
 #' @export
 format.gochoice_draws <- function(x, ...) {
+  per_task <- if (!is.null(x[["task"]])) sub("per person", "per task", format(x[["task"]]))
+  if (isTRUE(x[["task_only"]])) {
+    return(per_task)
+  }
   kind <- switch(x$kind,
     sobol = "Sobol",
     halton = if (x$scramble) "scrambled Halton" else "Halton",
@@ -98,7 +102,7 @@ format.gochoice_draws <- function(x, ...) {
   paste0(
     counted(x$n, paste(kind, "draw")), " per person",
     if (length(details) > 0) paste0(" (", paste(details, collapse = ", "), ")"),
-    if (!is.null(x[["task"]])) paste(" and", sub("per person", "per task", format(x$task)))
+    if (!is.null(per_task)) paste(" and", per_task)
   )
 }
 

@@ -8,8 +8,8 @@
 #'   errors, z values and p values. It also has `loglik`, `null_loglik` (with equally likely
 #'   alternatives), `rho_squared`, `adjusted_rho_squared`, `aic`, `bic` (which counts tasks),
 #'   `converged`, the `verdict` of [diagnose()] and, for a simulated fit, the [simulation_error()].
-#'   `on_bound` names any estimates that lie on a bound. For a [custom_model()], `outcomes` has a row
-#'   for each `outcome`, with its `family`, its number of `responses` and its own `loglik`.
+#'   `on_bound` names any estimates that lie on a bound. For a [custom_model()], `outcomes` has a
+#'   row for each `outcome`, with its `family`, its number of `responses` and its own `loglik`.
 #' @examples
 #' d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
 #' fit <- estimate(chosen ~ cost + time, d, random = c(time = "normal"), draws = 256)

@@ -89,7 +89,7 @@ names_in_kept_terms <- function(model, new, changed) {
   unlist(lapply(c(kept, if (!"membership" %in% changed) model$arguments$membership), all.names))
 }
 
-# Starts, fixed values and bounds carry over for the parameters that remain, and so do flipped draws.
+# Starts, fixed values, bounds and flipped draws carry over for the parameters that remain.
 updated_model <- function(model, changes) {
   original <- model
   settings <- model[c("draws", "start", "fixed", "method", "control")]

@@ -4,7 +4,8 @@
 #   values    a user's matrix, for the kind "matrix"
 #   auto      TRUE if the count is to rise until the estimates are accurate
 #   centres   of centred draws, once they are fitted
-#   task      the draws of each task, in a model with `inner_dimensions`: see draws-two-level.R
+#   task      the draws of each task, in a model with `inner_dimensions`: see draws-two-level.R.
+#             With `task_only` the others serve only predictions
 #   signs     for each parameter, -1 if its draws are flipped
 #
 # A model that needs no draws keeps any that it was given in `unused_draws`, for update().

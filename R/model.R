@@ -58,7 +58,8 @@ with_outcome.choice_model <- function(model, outcome) {
   abort("argument", "`outcome` applies only to a model from `custom_model()`.")
 }
 
-# A row for each outcome with its own log-likelihood `at` the parameters, given the `total`; or NULL.
+# A row for each outcome with its own log-likelihood `at` the parameters, given the `total`.
+# It is NULL for a front end without named outcomes.
 outcome_table <- function(model, at, total) UseMethod("outcome_table")
 
 #' @export

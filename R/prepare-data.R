@@ -83,7 +83,8 @@ are_fitted_tasks <- function(model, design, tasks) {
   fitted <- model$design$layout
   alternatives <- intersect(design$layout$alternatives, fitted$alternatives)
   roles <- roles_of(model$data)
-  ids <- c(roles$task, roles$person, roles$alt, model$spec$id, model[["recipe"]]$person, available_column)
+  person <- c(roles$person, model$spec$id, model[["recipe"]]$person)
+  ids <- c(roles$task, roles$alt, person, available_column)
   agrees <- function(name) {
     new <- plain_column(design$data, name)
     old <- plain_column(model$data, name)

@@ -1,5 +1,5 @@
-# Examples of Apollo 0.3.8 (a to m) and Biogeme (b07 to h06), as functions. reference/custom.json has
-# each one's data and those packages' results. A case is the arguments of custom_model().
+# Examples of Apollo 0.3.8 (a to m) and Biogeme (b07 to h06), as functions. Their data and those
+# packages' results are in reference/custom.json. A case is the arguments of custom_model().
 
 mode_available <- function(d) list(car = d$av_car, bus = d$av_bus, air = d$av_air, rail = d$av_rail)
 

@@ -39,11 +39,12 @@ test_that("a logit gives the formula's answers", {
   expect_equal(cross_validate(fit, 2), cross_validate(other, 2))
   expect_equal(profile(fit, points = 3)$points$loglik, profile(other, points = 3)$points$loglik)
   expect_equal(simulate(fit), simulate(other))
-  expect_equal(coef(update(fit, data = data[1:200, ])), coef(update(other, data = other$model$data[1:800, ])))
+  fewer <- update(other, data = other$model$data[1:800, ])
+  expect_equal(coef(update(fit, data = data[1:200, ])), coef(fewer))
 })
 
 test_that("a probit equals the formula's, and a binary one the closed form", {
-  probit <- function(b, d, z) outcome_probit(d$mode, trip_utilities(d, b$cost, b$time), trip_offer(d))
+  probit <- function(b, d) outcome_probit(d$mode, trip_utilities(d, b$cost, b$time), trip_offer(d))
   other <- choice_model(chosen ~ cost + time | 0, long_trips(), kernel = "independent probit")
   expect_equal(loglik(custom_model(probit, wide, "person"), point, 64), loglik(other, point, 64))
 
@@ -103,6 +104,30 @@ test_that("each outcome has its own rows, likelihood and predictions", {
   expect_equal(table$loglik, unname(colSums(log(Reduce(`+`, factors) / 8))))
 })
 
+test_that("values may be missing where an outcome does not apply", {
+  data <- transform(wide, odd = task %% 2 == 1 & person > 3)
+  data$only_odd <- ifelse(data$odd, 1, NA)
+  data$only_even <- ifelse(data$odd, NA, 1)
+  data$known <- ifelse(data$person > 3, 1, NA)
+  for (spread in list(function(b, z) 0, function(b, z) b$sd * z$u)) {
+    parts <- custom_model(function(b, d, z) {
+      time <- b$time + spread(b, z)
+      list(
+        odd = trip_choice(d, b$cost * d$only_odd, time * d$known, rows = d$odd),
+        even = trip_choice(d, b$cost * d$only_even, time, rows = !d$odd)
+      )
+    }, data, "person", draws = draws_sobol(8))
+    whole <- custom_model(function(b, d, z) {
+      trip_choice(d, b$cost, b$time + spread(b, z))
+    }, data, "person", draws = draws_sobol(8))
+    names <- parameter_names(whole)
+    at <- c(point, sd = 0.02)[names]
+    expect_equal(loglik(parts, at), loglik(whole, at))
+    expect_equal(loglik_gradient(parts, at)[names], loglik_gradient(whole, at))
+    expect_equal(loglik_hessian(parts, at)[names, names], loglik_hessian(whole, at))
+  }
+})
+
 test_that("missing and inconsistent data are dealt with by name", {
   data <- wide
   data$time_car[!data$available_car] <- NA
@@ -112,7 +137,8 @@ test_that("missing and inconsistent data are dealt with by name", {
   expect_error(custom_model(logit, transform(wide, available_bike = FALSE)), "unavailable")
   expect_error(custom_model(hybrid, transform(wide, climate = task %% 5 + 1), "person"), "varies")
   expect_error(custom_model(hybrid, transform(wide, climate = task %% 7), "person"), "7 categories")
-  expect_error(estimate(custom_model(logit, transform(wide, cost_bus = Inf))), "not finite for task")
+  infinite <- custom_model(logit, transform(wide, cost_bus = Inf))
+  expect_error(estimate(infinite), "not finite for task")
   expect_error(outcome_logit(1, list(0, 1), offset = list(0, 1)), class = "gochoice_unsupported")
   expect_error(choice_nest(1, "a", "b", allocation = 1), class = "gochoice_unsupported")
   expect_error(choice_nest(1, "a", choice_nest(1, "b", "c")), class = "gochoice_unsupported")
@@ -139,9 +165,10 @@ test_that("classes may differ in kernel, and have draws in their membership", {
   expect_equal(loglik(model, at), sum(log(shares * first + (1 - shares) * second)))
 
   fit <- estimate(model, fixed = at)
-  expect_equal(posteriors(fit, "class")[, 1], c(shares * first / exp(loglik(fit, by_person = TRUE))))
-  chance <- function(z) rowMeans(stats::plogis(outer(z, 0.4 * persons$urban, "+"))) * stats::dnorm(z)
-  overall <- stats::integrate(function(z) (z - 0.06) * chance(z), -8, 8)$value
+  likelihood <- exp(loglik(fit, by_person = TRUE))
+  expect_equal(posteriors(fit, "class")[, 1], c(shares * first / likelihood))
+  chance <- function(z) rowMeans(stats::plogis(outer(z, 0.4 * persons$urban, "+")))
+  overall <- stats::integrate(function(z) (z - 0.06) * chance(z) * stats::dnorm(z), -8, 8)$value
   found <- subset(tastes(fit), class == "all" & statistic == "mean")
   expect_equal(found$estimate, overall, tolerance = 0.01)
 })
@@ -177,7 +204,7 @@ test_that("draws per task are averaged inside those per person, over all of a ta
     tapply(rowMeans(tasks), wide$person, prod)
   }, numeric(40))
   expect_equal(loglik(model, at), sum(log(rowMeans(by_draw))))
-  slopes <- function(f) sapply(1:4, function(k) (f(at + 1e-6 * (1:4 == k)) - f(at - 1e-6 * (1:4 == k))) / 2e-6)
+  slopes <- function(f) apply(diag(1e-6, 4), 2, function(step) (f(at + step) - f(at - step)) / 2e-6)
   expect_equal(unname(loglik_gradient(model, at)), slopes(\(x) loglik(model, x)), tolerance = 1e-6)
   expect_equal(
     loglik_hessian(model, at), slopes(\(x) loglik_gradient(model, x)),
@@ -213,7 +240,7 @@ test_that("summaries of the data do not shift on new data", {
   same_rows(function(d) scale(d$income) + stats::sd(d$income) / max(d$income))
   same_rows(function(d) stats::ave(d$time_bus, d$person, FUN = mean))
   same_rows(function(d) sapply(d$person, function(i) sum(d$time_bus * (d$person == i))))
-  for (by in list(function(d) rank(d$income), function(d) d$income / mean(d$income[d$urban == 1]))) {
+  for (by in list(\(d) rank(d$income), \(d) d$income / mean(d$income[d$urban == 1]))) {
     fit <- estimate(custom_model(scaled(by), wide, "person"))
     expect_warning(predict(fit, some), class = "gochoice_unfrozen")
   }
@@ -221,7 +248,8 @@ test_that("summaries of the data do not shift on new data", {
 
 test_that("a saved fit works in a new session, and a cluster gives the same fit", {
   draws <- draws_two_level(8, 4)
-  fit <- estimate(custom_model(two_levels, wide, "person", fixed = c(between = 0.02), draws = draws))
+  model <- custom_model(two_levels, wide, "person", fixed = c(between = 0.02), draws = draws)
+  fit <- estimate(model)
   new <- transform(wide, cost_bus = 0)
   expect_equal(in_new_session({
     loadNamespace("gochoice")

@@ -53,7 +53,8 @@ random_expression <- function(depth) {
 
 test_that("random expressions have the values that plain R gives", {
   for (shape in shapes) {
-    expect_as_plain_r(do.call(substitute, list(shape, list(A = quote((b$p * d$x)), B = quote(z$u)))))
+    parts <- list(A = quote((b$p * d$x)), B = quote(z$u))
+    expect_as_plain_r(do.call(substitute, list(shape, parts)))
   }
   for (seed in 1:120) {
     expect_as_plain_r(with_seed(seed, random_expression(3)))
@@ -72,6 +73,11 @@ test_that("short vectors, look-ups and assignments work as in plain R", {
       v <- rep(b$p, nrow(d))
       v[c(7, 2)] <- c(1, 2) * b$q
       v[v + d$x < 0] <- 0
+      v
+    }),
+    local({
+      v <- d$x
+      v[] <- b$p
       v
     }),
     local({
@@ -126,7 +132,7 @@ test_that("unknown columns and parameters are errors that name them", {
   }
   for (arg in c("start", "fixed", "lower", "upper")) {
     arguments <- stats::setNames(list(quote(b$p * d$x), c(typo = 1)), c("", arg))
-    expect_error(do.call(density_model, arguments, quote = TRUE), "typo", class = "gochoice_argument")
+    expect_error(do.call(density_model, arguments, quote = TRUE), "Unknown.*typo")
   }
   expect_error(density_model(quote(b$p), drawz = 3), "drawz")
   expect_error(custom_model(function(b, d, z) b$p, rows), "must return outcomes")

@@ -111,7 +111,7 @@ check_contains <- function(s, d, fit, simpler_setting, inexact) {
     value_with_common_draws(fit_survey(s, d, at = at)),
     value_with_common_draws(fit_survey(simpler_setting, d, at = plain)),
     # Draws per task take the places of a probit's own.
-    tolerance = if (s$estimator == "macml" || s$mixing == "within") inexact else 1e-9
+    tolerance = if (any(s$estimator == "macml", s$mixing == "within")) inexact else 1e-9
   )
   # Simulated likelihoods compare exactly only on the same plain draws.
   ended <- all(c(fit$optimisation$status, simpler$optimisation$status) %in% ended_statuses)
