@@ -29,8 +29,8 @@ A list of class \code{summary.gochoice}. Its \code{coefficients} hold the estima
 errors, z values and p values. It also has \code{loglik}, \code{null_loglik} (with equally likely
 alternatives), \code{rho_squared}, \code{adjusted_rho_squared}, \code{aic}, \code{bic} (which counts tasks),
 \code{converged}, the \code{verdict} of \code{\link[=diagnose]{diagnose()}} and, for a simulated fit, the \code{\link[=simulation_error]{simulation_error()}}.
-\code{on_bound} names any estimates that lie on a bound. For a \code{\link[=custom_model]{custom_model()}}, \code{outcomes} has a row
-for each \code{outcome}, with its \code{family}, its number of \code{responses} and its own \code{loglik}.
+\code{on_bound} names any estimates that lie on a bound. For a \code{\link[=custom_model]{custom_model()}}, \code{outcomes} has a
+row for each \code{outcome}, with its \code{family}, its number of \code{responses} and its own \code{loglik}.
 }
 \description{
 Summarise a fit
