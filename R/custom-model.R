@@ -175,7 +175,7 @@ response_totals <- function(fitting) {
 
 check_symmetric_covariances <- function(run) {
   for (outcome in do.call(c, lapply(run$plain[[1]], `[[`, "outcomes"))) {
-    entries <- if (outcome$family == "probit") matrix(outcome$shape, length(outcome$labels))
+    entries <- if (!is.null(outcome$error_draws)) matrix(outcome$shape, length(outcome$labels))
     if (!is.null(entries) && !isTRUE(all.equal(entries, t(entries)))) {
       abort("argument", "`covariance` must be symmetric.")
     }

@@ -11,7 +11,20 @@ with_outcome.gochoice_custom_model <- function(model, outcome) {
 
 #' @export
 read_new_data.gochoice_custom_model <- function(model, newdata) {
-  script_frame(newdata, arg = "newdata")
+  frame <- script_frame(newdata, arg = "newdata")
+  shared <- intersect(model$inputs, names(frame))
+  frame[shared] <- Map(like_fitted_column, frame[shared], model$data[shared])
+  frame
+}
+
+# The function may use a factor's codes, so new data get the fit's levels.
+like_fitted_column <- function(new, fitted) {
+  if (is.factor(fitted)) {
+    labels <- as_label(new)
+    levels <- union(levels(fitted), labels[!is.na(new)])
+    return(factor(labels, levels, ordered = is.ordered(fitted)))
+  }
+  if (is.factor(new) && is.character(fitted)) as.character(new) else new
 }
 
 person_in <- function(model, data) {

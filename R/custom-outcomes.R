@@ -49,7 +49,7 @@
 NULL
 
 # `kind` says what the response is. The core's `family` takes the `predictors`, and the `shape`
-# that gocore/family/given.go describes.
+# that gocore/family/given.go describes. With `error_draws`, that is a covariance.
 new_outcome <- function(kind, family, response, predictors, shape = list(), rows, once, ...) {
   check_flag(once)
   outcome <- list(
@@ -83,6 +83,7 @@ outcome_probit <- function(choice, utilities, available = NULL, covariance = NUL
                            once = FALSE) {
   outcome <- choice_outcome("probit", choice, utilities, available, rows, once)
   outcome$shape <- covariance_entries(covariance, outcome$labels)
+  outcome$error_draws <- length(outcome$labels) - 2
   outcome
 }
 
@@ -92,7 +93,7 @@ outcome_ordered <- function(response, index, thresholds, link = "logit", rows = 
                             once = FALSE) {
   family <- paste("ordered", check_choice(link, c("logit", "probit")))
   thresholds <- unname(as_members(thresholds, "thresholds", 1))
-  new_outcome("ordered", family, response, list(index), thresholds, rows, once)
+  new_outcome("ordered", family, response, list(index), thresholds, rows, once, link = link)
 }
 
 #' @rdname outcomes

@@ -19,7 +19,7 @@ used_leaves <- function(run) {
 # A probit needs two draws fewer than it has alternatives. Classes share those of an outcome.
 count_probit_draws <- function(classes) {
   counts <- lapply(classes, function(class) {
-    vapply(class$outcomes, function(x) (x$family == "probit") * (length(x$predictors) - 2), 0)
+    vapply(class$outcomes, function(outcome) outcome$error_draws %||% 0, 0)
   })
   do.call(pmax, counts)
 }

@@ -18,7 +18,7 @@ start_hints <- function(run, fitting) {
 
 with_hints_of <- function(hints, outcome, responses, steps) {
   shape <- unlist(outcome$shape)
-  if (outcome$family == "probit") {
+  if (!is.null(outcome$error_draws)) {
     shape <- diag(matrix(shape, length(outcome$labels)))
   }
   bare <- vapply(steps[shape], parameter_in, "")
@@ -29,7 +29,7 @@ with_hints_of <- function(hints, outcome, responses, steps) {
   if (outcome$kind == "ordered") {
     key <- paste(c(outcome$family, bare), collapse = "\r")
     counts <- tabulate(responses, length(bare) + 1) + (hints$thresholds[[key]]$counts %||% 0)
-    hints$thresholds[[key]] <- list(names = bare, counts = counts, family = outcome$family)
+    hints$thresholds[[key]] <- list(names = bare, counts = counts, link = outcome$link)
     values <- stats::setNames(numeric(length(bare)), bare)
   }
   values <- values[!names(values) %in% c(NA, names(hints$values)) & is.finite(values)]
@@ -74,7 +74,7 @@ threshold_starts <- function(set, given) {
       "Merge that category with its neighbour."
     )
   }
-  quantile <- if (set$family == "ordered logit") stats::qlogis else stats::qnorm
+  quantile <- switch(set$link, logit = stats::qlogis, probit = stats::qnorm)
   start <- quantile(cumsum(proportions(pmax(set$counts, 0.5)))[seq_along(set$names)])
   shifts <- c(given$fixed, given$start, numeric())[set$names] - start
   if (sum(!is.na(shifts)) > 1) {

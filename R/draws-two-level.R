@@ -40,40 +40,6 @@ print.gochoice_two_level <- function(x, ...) {
 
 default_task_draws <- 64L
 
-# The persons' draws, with those per task as their `task`. Where they are not stated the model keeps
-# the ones that it has.
-as_draws <- function(draws, model) {
-  stated <- inherits(draws, "gochoice_two_level")
-  inner <- model[["inner_dimensions"]] %||% 0
-  if (inner == 0) {
-    if (stated) abort(c("draws", "argument"), "This model has no `per_task()` draws to set.")
-    return(as_person_draws(draws, model))
-  }
-  if (identical(draws, "auto")) {
-    abort(c("draws", "unsupported"), "With `per_task()` draws, give counts in place of \"auto\".")
-  }
-  task <- if (is.list(draws)) draws[["task"]]
-  person <- if (stated) draws$person else draws
-  is_empty <- is.matrix(person) && ncol(person) == 0
-  task_only <- model$dimensions + model$task_dimensions == inner
-  if (task_only && !is_empty) {
-    task <- task %||% if (is.matrix(person)) person else as_person_draws(person, model)
-    person <- default_draws # only predictions use these
-  }
-  draws <- as_person_draws(person, model)
-  draws$task <- as_task_draws(task %||% model$draws[["task"]] %||% default_task_draws, model)
-  draws$task_only <- if (task_only) TRUE
-  draws
-}
-
-as_task_draws <- function(task, model) {
-  if (!is.matrix(task)) {
-    return(if (is.numeric(task)) draws_sobol(task) else task)
-  }
-  tasks <- length(model$design$layout$tasks)
-  matrix_draws(task, model$inner_dimensions, tasks, "task")
-}
-
 task_draws_fields <- function(task) {
   if (!is.null(task)) {
     list(

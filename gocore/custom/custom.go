@@ -121,6 +121,9 @@ func (b *builder) component(position int, o Outcome) (c model.Component, err err
 	}
 	switch made := c.Family.(type) {
 	case family.Logit:
+		for j, utility := range c.Predictors { // the tuned loops read even a certain choice's data
+			c.Predictors[j] = g.Select(c.Skipped, expr.Zero, utility)
+		}
 		if c.Available != nil && !c.Once && !b.spec.HasInnerDraws(c.Predictors...) {
 			err = b.giveOwnData(position, &c)
 		}

@@ -246,6 +246,20 @@ test_that("summaries of the data do not shift on new data", {
   }
 })
 
+test_that("a factor in new data keeps the fit's codes, and new parameters are refused", {
+  data <- transform(wide, place = factor(c("land", "city")[1 + urban]))
+  by_code <- function(b, d) trip_choice(d, c(b$first, b$second)[d$place], b$time)
+  fit <- estimate(custom_model(by_code, data))
+  land <- which(data$place == "land")[1:2]
+  expect_equal(unname(predict(fit, droplevels(data[land, ]))), unname(predict(fit)[land, ]))
+
+  fit <- estimate(custom_model(function(b, d) {
+    costs <- lapply(levels(d$place), function(place) b[[place]] * (d$place == place))
+    trip_choice(d, Reduce(`+`, costs), b$time)
+  }, data))
+  expect_error(predict(fit, transform(data, place = "moon")), "moon", class = "gochoice_structure")
+})
+
 test_that("a saved fit works in a new session, and a cluster gives the same fit", {
   draws <- draws_two_level(8, 4)
   model <- custom_model(two_levels, wide, "person", fixed = c(between = 0.02), draws = draws)

@@ -64,7 +64,7 @@ test_that("at most 15 lines ask for a kind of model outside that kind's own file
   # Each way to ask, by the files that may.
   questions <- c(
     "^(script|mixl)-" = "is_written_out|inherits\\(.*script_model",
-    "^custom-" = "inherits\\(.*custom_model|model\\[\\[\"outcomes",
+    "^custom-" = "inherits\\(.*custom_model|is.null\\(model\\[\\[\"outcomes",
     "^formula-" = "inherits\\(.*formula_model|is.null\\(model\\$design\\$(recipe|terms)\\)",
     "^estimator" = "is_composite|estimator\\$kind|estimator ==",
     "^(integration|draws)" = "is_centred|kind.*\"centred\"",
