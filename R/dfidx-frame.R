@@ -158,6 +158,8 @@ model.matrix.gochoice_dfidx <- function(object, ..., lhs = NULL, rhs = 1, dot = 
     )
   }
   x <- if (inherits(object, "dfidx_mlogit")) {
+    given <- c(dot_names(...), intersect(names(match.call()), c("lhs", "rhs", "dot")))
+    warn_unused(given, "model.matrix() of a choice model")
     utility_matrix(object)
   } else {
     stats::model.matrix(formula, unfold_idx(object), ..., lhs = lhs, rhs = rhs, dot = dot)
@@ -186,7 +188,7 @@ utility_matrix <- function(frame) {
   constant <- structure(cbind("(Intercept)" = rep(1, nrow(frame))), degree = -1)
   blocks <- list(
     if (has_constants(attr(frame, "formula"))) by_alternative(constant, rivals),
-    part_matrix(frame, 1),
+    generic_matrix(frame),
     by_alternative(part_matrix(frame, 2), rivals),
     by_alternative(part_matrix(frame, 3), indicators)
   )
@@ -195,9 +197,20 @@ utility_matrix <- function(frame) {
   x
 }
 
-# The columns of one part of the formula, coded as if it had an intercept, and the `degree` of each.
-part_matrix <- function(frame, part) {
+# The columns of the first part, under mlogit's names.
+generic_matrix <- function(frame) {
   formula <- attr(frame, "formula")
+  alt <- idx_name(frame, 2)
+  side <- terms_by_degree(stats::formula(formula, lhs = 0, rhs = 1)[[2]], alt)
+  expanded <- "." %in% all.names(side) # which needs the whole formula
+  x <- part_matrix(frame, 1, if (expanded) formula else Formula::as.Formula(eval(call("~", side))))
+  names <- alternative_last(colnames(x), formula, alt, levels(as.factor(idx(frame, 2))))
+  colnames(x) <- names
+  structure(x[, !is.na(names), drop = FALSE], degree = attr(x, "degree")[!is.na(names)])
+}
+
+# The columns of one part of the formula, coded as if it had an intercept, and the `degree` of each.
+part_matrix <- function(frame, part, formula = attr(frame, "formula")) {
   if (part > length(formula)[2]) {
     return(structure(matrix(0, nrow(frame), 0), degree = integer()))
   }

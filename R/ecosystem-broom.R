@@ -11,13 +11,19 @@
 #' @param conditional Whether to use each person's tastes given their observed choices and, in a
 #'   hybrid model, their indicators.
 #' @param ... For `tidy()`, the `type` and `cluster` of [vcov.gochoice()]. For `augment()` of
-#'   written-out utilities, the [`availabilities`][probabilities]. Anything else is ignored.
+#'   written-out utilities, the [`availabilities`][probabilities]. `tidy()` and `glance()` pass
+#'   over the arguments that table makers hand to every model, but refuse `data` and `newdata`.
 #' @return Data frames. `tidy()` has a row per parameter, with no error for a fixed one. `glance()`
 #'   has one row of measures of fit; for a fit by MACML they are the composite ones.
 #'
 #'   `augment()` gives the data with predictions. Long data get each row's probability as `.fitted`,
 #'   and on the fit's own data the choice less that as `.resid`. Data for written-out utilities get
 #'   `.fitted_` and each alternative's name. Rows of dropped tasks have `NA`.
+#'
+#'   A fit from [mlogit()] gets the columns that broom gives for the mlogit package. `glance()` adds
+#'   `rho2` and `rho20`, McFadden's measure against market shares and against equal shares.
+#'   `augment()` gives the model frame with `id`, `alternative` and `chosen`, the probability as
+#'   `.probability` and the utility as `.fitted`.
 #' @examplesIf requireNamespace("generics", quietly = TRUE)
 #' d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
 #' fit <- estimate(chosen ~ cost + time, d)
@@ -31,6 +37,7 @@ NULL
 #' @exportS3Method generics::tidy
 tidy.gochoice <- function(x, conf.int = FALSE, conf.level = 0.95, vcov = NULL,
                           exponentiate = FALSE, ...) {
+  check_no_new_data("tidy()", ...)
   fit <- as_fit(x, "x")
   table <- coefficient_table(fit, chosen_covariance(fit, asked_covariance(x, vcov, ...)))
   tidied <- data.frame(rownames(table), unname(table))
@@ -48,7 +55,19 @@ tidy.gochoice <- function(x, conf.int = FALSE, conf.level = 0.95, vcov = NULL,
 
 #' @rdname tidiers
 #' @exportS3Method generics::glance
-glance.gochoice <- function(x, ...) fit_facts(as_fit(x, "x"))
+glance.gochoice <- function(x, ...) {
+  check_no_new_data("glance()", ...)
+  fit_facts(as_fit(x, "x"))
+}
+
+# Table makers hand their own arguments to tidy() and glance(), so most must pass. These two would
+# let the fit's own figures stand for those of other data.
+check_no_new_data <- function(caller, ...) {
+  given <- intersect(...names(), c("newdata", "data"))
+  if (length(given) > 0) {
+    abort("argument", paste0(caller, " describes the fit itself, and takes no `", given[1], "`."))
+  }
+}
 
 fit_facts <- function(fit) {
   goodness <- if (estimator_of(fit$model)$full) goodness_of_fit(fit)
@@ -65,7 +84,8 @@ fit_facts <- function(fit) {
 #' @exportS3Method generics::augment
 augment.gochoice <- function(x, data = NULL, newdata = NULL, conditional = FALSE, ...) {
   fit <- as_fit(x, "x")
-  newdata <- newdata %||% data
+  check_no_more(..., known = c("data", "newdata", "conditional"))
+  newdata <- augmented_data(data, newdata)
   market <- new_market(fit$model, newdata, conditional)
   layout <- market$design$layout
   probabilities <- t(predict_at(market_target(market), fit$coefficients))
@@ -76,6 +96,13 @@ augment.gochoice <- function(x, data = NULL, newdata = NULL, conditional = FALSE
     data$.resid <- by_row(data, layout, chosen - probabilities)
   }
   as.data.frame(data)
+}
+
+augmented_data <- function(data, newdata) {
+  if (!is.null(data) && !is.null(newdata)) {
+    abort("argument", "Give the data to augment in `data` or in `newdata`, not both.")
+  }
+  newdata %||% data
 }
 
 # Values of alternatives by tasks as a column of long data, with 0 for what is not on offer.

@@ -13,7 +13,11 @@
 #'   that does not give the smaller model, as when a script leaves out a power or a scale.
 #' * car: `linearHypothesis()`, `deltaMethod()`, and `Anova()`, which gives the Wald tests of
 #'   [anova.gochoice()].
-#' * texreg: `extract()`, and through it `screenreg()`, `texreg()` and `htmlreg()`.
+#' * texreg: `extract()`, and through it `screenreg()`, `texreg()` and `htmlreg()`, with the options
+#'   `include.loglik`, `include.aic`, `include.bic` and `include.nobs`.
+#'
+#' A fit from [mlogit()] is treated as these packages treat the mlogit package's: `coeftest()` gives
+#' t tests on [df.residual()], and texreg takes its options for mlogit, such as `beside`.
 #'
 #' `coeftest()` and texreg's functions take the `type` and `cluster` of [vcov.gochoice()], and
 #' `Anova()` takes `cluster`. The others need the matrix.
@@ -49,11 +53,16 @@ asked_covariance <- function(x, vcov, ...) {
 
 # A fixed parameter has no test.
 #' @exportS3Method lmtest::coeftest
-coeftest.gochoice <- function(x, vcov. = NULL, df = Inf, ...) {
+coeftest.gochoice <- function(x, vcov. = NULL, df = Inf, ..., save = FALSE) {
   fit <- as_fit(x, "x")
+  if (!is.function(vcov.)) {
+    known <- if (is.matrix(vcov.)) character() else c("type", "cluster")
+    check_names(names_or_blanks(list(...)), known, "argument")
+  }
   covariance <- if (is.function(vcov.)) vcov.(x, ...) else asked_covariance(x, vcov., ...)
   free <- names(fit$coefficients)[is_free(fit)]
-  lmtest::coeftest.default(x, chosen_covariance(fit, covariance)[free, free, drop = FALSE], df)
+  covariance <- chosen_covariance(fit, covariance)[free, free, drop = FALSE]
+  lmtest::coeftest.default(x, covariance, df, save = save)
 }
 
 #' @exportS3Method lmtest::lrtest
@@ -130,7 +139,11 @@ fits_in_turn <- function(object, ...) {
 
 #' @exportS3Method car::Anova
 Anova.gochoice <- function(mod, vcov. = NULL, ...) {
+  given <- list(...)
+  # car's `type` is that of the tests, and always III here: each term is tested given all others.
+  check_names(names_or_blanks(given), c("cluster", "type", "test.statistic"), "argument")
+  check_choice(given[["test.statistic"]] %||% "Wald", c("Wald", "Chisq"), "test.statistic")
   covariance <- if (is.function(vcov.)) vcov.(mod) else vcov.
-  cluster <- list(...)[["cluster"]] # car's `type` is that of the tests
+  cluster <- given[["cluster"]]
   wald_table(answering_fit(mod), asked_covariance(mod, covariance, cluster = cluster))
 }

@@ -15,12 +15,40 @@ register_texreg <- function(...) {
   }
 }
 
-texreg_extract <- function(model, vcov = NULL, ...) {
+texreg_extract <- function(model, ...) texreg_table(model, ...)
+
+# An adapter's method gives the table that texreg makes for the package that it stands for.
+texreg_table <- function(model, ...) UseMethod("texreg_table")
+
+#' @export
+texreg_table.gochoice <- function(model, vcov = NULL, include.loglik = TRUE, include.aic = TRUE,
+                                  include.bic = TRUE, include.nobs = TRUE, ...) {
   fit <- as_fit(model, "model")
+  warn_unknown_measures(...)
   tidied <- tidy.gochoice(model, vcov = asked_covariance(model, vcov, ...))
   measures <- c(fit_criteria(fit), Tasks = stats::nobs(fit))
+  shown <- c(
+    check_flag(include.loglik), check_flag(include.aic), check_flag(include.bic),
+    check_flag(include.nobs)
+  )
+  texreg_column(tidied, measures[shown], "Tasks")
+}
+
+# `counts` names the measures that are whole numbers.
+texreg_column <- function(tidied, measures, counts, name = character()) {
+  labels <- as.character(names(measures))
   texreg::createTexreg(
     tidied$term, tidied$estimate, tidied$std.error, tidied$p.value,
-    gof.names = names(measures), gof = unname(measures), gof.decimal = names(measures) != "Tasks"
+    gof.names = labels, gof = as.double(measures), gof.decimal = !labels %in% counts,
+    model.name = name
   )
+}
+
+# texreg hands the options for one model to all in a table, so only a request that goes unmet counts.
+warn_unknown_measures <- function(...) {
+  given <- list(...)
+  asked <- grepl("^(include[.]|beside$)", names_or_blanks(given)) & vapply(given, isTRUE, NA)
+  if (any(asked)) {
+    warn("ignored", paste0("Ignoring ", quoted(names(given)[asked]), " for this kind of fit."))
+  }
 }

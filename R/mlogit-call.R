@@ -2,11 +2,20 @@
 #'
 #' `mlogit()` takes the arguments of the function of that name in the mlogit package, and uses its
 #' defaults, draws, starting values and line search, so that an existing script gives the same
-#' numbers. Where that search ends short of a maximum, the trust region of [estimate()] goes on.
-#' New code can call [estimate()] instead.
+#' numbers. Where that search ends short of a maximum, the trust region of [estimate()] goes on, and
+#' a message says where mlogit would have stopped. New code can call [estimate()] instead.
+#'
+#' To run a script, add `library(gochoice)` after its `library(mlogit)`, which still supplies
+#' mlogit's data sets. A call written `mlogit::mlogit()` keeps going to that package.
+#'
+#' @section Editing a fit:
+#' A script may change the values or the names in `fit$coefficients`. Predictions, fitted values,
+#' effects and random coefficients then follow the new values, and tables show the new names. The
+#' log-likelihood and the covariance stay those of the estimates.
 #'
 #' @section Differences from the mlogit package:
-#' - A search that stalls goes on to a higher log-likelihood, and probabilities never overflow.
+#' - A search that stalls goes on to a higher log-likelihood, though never across a nest parameter's
+#'   zero. Probabilities never overflow.
 #' - R's random state is left alone. Rows with missing or infinite values leave their choice set, as
 #'   in mlogit, and a message says so. A nest parameter outside (0, 1] gets a warning.
 #' - `weights` apply in every model, `random.nb` is used, and `"tn"` works.
@@ -56,6 +65,9 @@
 #'   starting values (names); `method`, `iterlim`, `tol`, `ftol`, `steptol` and `print.level`, as in
 #'   [mlogit.optim()]; `control`, from [choice_control()], for threads and memory; and arguments of
 #'   [dfidx()] or [mlogit.data()].
+#' @param reproduce To repeat a published run, `"mlogit 2.0"` or `"mlogit 1.1"`: the search then
+#'   stops where mlogit's does, even short of a maximum. With `"mlogit 1.1"`, `fit$logLik` is a
+#'   single number, as in that version. Set `options(gochoice.reproduce =)` for a whole script.
 #' @return A fit of the classes `gochoice` and `mlogit`, with the components:
 #'
 #'   | Component | Holds |
@@ -81,7 +93,8 @@ mlogit <- function(formula, data, subset = NULL, weights = NULL, na.action = NUL
                    alt.subset = NULL, reflevel = NULL, nests = NULL, un.nest.el = FALSE,
                    unscaled = FALSE, heterosc = FALSE, rpar = NULL, probit = FALSE, R = 40,
                    correlation = FALSE, halton = NULL, random.nb = NULL, panel = FALSE,
-                   estimate = TRUE, seed = 10, hessian = NULL, param = NULL, ...) {
+                   estimate = TRUE, seed = 10, hessian = NULL, param = NULL, ...,
+                   reproduce = getOption("gochoice.reproduce")) {
   started <- proc.time()
   env <- parent.frame()
   formula <- as_choice_formula(formula, env)
@@ -107,17 +120,22 @@ mlogit <- function(formula, data, subset = NULL, weights = NULL, na.action = NUL
     correlation = correlation, halton = halton, random.nb = random.nb, panel = panel, seed = seed
   )
   options <- checked_options(options, idx(data))
-  model <- mlogit_model(data, frame, options, condition, env, extras$control)
+  options$reproduce <- if (!is.null(reproduce)) check_choice(reproduce, reproducible_versions)
+  model <- advising_for_mlogit(mlogit_model(data, frame, options, condition, env, extras$control))
+  held <- respelt_argument(extras$constPar, model)
   if (!is.null(param)) {
-    model <- with_held(model, extras$constPar, default_kernel_values(model))
-    return(probabilities_at(model, all_parameters(param, model)))
+    model <- with_held(model, held, default_kernel_values(model))
+    return(probabilities_at(model, all_parameters(respelt_argument(param, model), model)))
   }
-  start <- mlogit_start(model, start, extras$constPar)
-  model <- with_held(model, extras$constPar, start)
-  fit <- mlogit_fit(model, replace(start, names(model$fixed), model$fixed), extras$search)
+  start <- advising_for_mlogit(mlogit_start(model, respelt_argument(start, model), held))
+  model <- with_held(model, held, start)
+  start[names(model$fixed)] <- model$fixed
+  fit <- advising_for_mlogit(mlogit_fit(model, start, extras$search, is.null(reproduce)))
   fit$optimisation$report$elaps.time <- proc.time() - started
   new_mlogit_fit(fit, frame, call, options, !is.null(hessian) && check_flag(hessian))
 }
+
+reproducible_versions <- c("mlogit 2.0", "mlogit 1.1")
 
 as_choice_formula <- function(formula, env) {
   if (is_string(formula)) {
@@ -139,8 +157,13 @@ sorted_extras <- function(extras) {
   given <- names_or_blanks(extras)
   unknown <- setdiff(given, known)
   if (length(unknown) > 0) {
-    hint <- suggestion(unknown[1], c(known, names(formals(mlogit))))
-    warn("argument", paste0("mlogit() has no use for ", quoted(unknown), "."), hint)
+    meant <- mlogit_counterparts[intersect(unknown, names(mlogit_counterparts))]
+    hint <- if (length(meant) > 0) {
+      paste0("Use `", meant, "` for `", names(meant), "`.")
+    } else {
+      suggestion(unknown[1], c(known, names(formals(mlogit))))
+    }
+    warn_unused(unknown, "mlogit()", hint = hint)
   }
   extras <- extras[lengths(extras) > 0]
   list(

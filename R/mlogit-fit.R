@@ -1,8 +1,5 @@
 # A fit with the components that mlogit's scripts read. `native` holds the ordinary fit.
 
-#' @export
-as_fit.gochoice_mlogit <- function(x, arg = "fit") as_fit(x[["native"]])
-
 new_mlogit_fit <- function(native, frame, call, options, exact_hessian) {
   report <- native$optimisation$report
   native$optimisation[c("seconds", "report")] <- list(report$elaps.time[[3]], NULL)
@@ -17,15 +14,11 @@ new_mlogit_fit <- function(native, frame, call, options, exact_hessian) {
     dimnames = list(choice = layout$alternatives)
   ))
   notes <- c(fit_notes(native, exact_hessian && options$panel), unused_persons_note(native, frame))
-  null <- sum(freq * log(proportions(freq)), na.rm = TRUE)
 
   fit <- c(
     list(
-      coefficients = structure(
-        native$coefficients,
-        fixed = stats::setNames(!is_free(native), parameters), sup = parameters[!means]
-      ),
-      logLik = c(model = native$loglik, saturated = 0, null = null),
+      coefficients = marked_coefficients(native$coefficients, native),
+      logLik = loglik_component(native, freq, options$reproduce),
       gradient = scores, hessian = reported_hessian(native, scores, exact_hessian),
       est.stat = report, npar = c(covariates = sum(means), vcov = sum(!means)),
       df.residual = sum(freq) - sum(is_free(native)), freq = freq
@@ -37,6 +30,19 @@ new_mlogit_fit <- function(native, frame, call, options, exact_hessian) {
     )
   )
   structure(with_frame(fit, frame), class = c("gochoice_mlogit", "gochoice", "mlogit"))
+}
+
+# The log-likelihoods of the model, of a perfect one, and of market shares alone.
+three_logliks <- function(fit, freq) {
+  c(model = fit$loglik, saturated = 0, null = sum(freq * log(proportions(freq)), na.rm = TRUE))
+}
+
+loglik_component <- function(fit, freq, version) {
+  values <- three_logliks(fit, freq)
+  if (!identical(version, "mlogit 1.1")) {
+    return(values)
+  }
+  structure(values[["model"]], df = sum(is_free(fit)), null = values[["null"]], class = "logLik")
 }
 
 # The matrix behind mlogit's standard errors. For a plain logit that leaves out the weights.
@@ -57,7 +63,7 @@ fit_notes <- function(fit, by_person) {
     if (!is.null(layout$weights)) "that the weights are sampling weights"
   )
   c(
-    fit$model$design$notes, fit$problems,
+    fit$model$design$notes, fit$optimisation$stall_note, fit$problems,
     if (length(ignored) > 0) {
       paste0(
         "As in mlogit, these standard errors ignore ", listed(ignored),
@@ -106,7 +112,8 @@ random_components <- function(fit, options) {
     tastes <- data.frame(id = model$design$layout$persons, tastes, row.names = NULL)
   }
   codes <- names(distribution_codes)[match(statement$term_distributions, distribution_codes)]
-  codes <- stats::setNames(codes, statement$term_names)[names(options$rpar)]
+  asked <- respelt(names(options$rpar), statement$term_names, model$design$recipe$roles$alt)
+  codes <- stats::setNames(codes, statement$term_names)[asked]
   correlated <- statement$term_names[statement$term_correlated]
   list(indpar = tastes, rpar = new_rpar_list(codes, correlated, fit$coefficients))
 }

@@ -7,7 +7,7 @@
 #'
 #' @param object A formula; for `has.intercept()` also a fit.
 #' @param rhs The parts to look at; by default all.
-#' @param ... Not used.
+#' @param ... Any further argument gets a warning.
 #' @return `mFormula()` gives a [Formula::Formula()]. The others give logical values.
 #' @examples
 #' model <- mFormula(taken ~ cost | age - 1)
@@ -28,7 +28,9 @@ is.mFormula <- function(object) inherits(object, "mFormula")
 #' @rdname mFormula
 #' @export
 has.intercept <- function(object, rhs = NULL, ...) {
+  warn_unused(dot_names(...), "has.intercept()")
   if (inherits(object, "mlogit")) {
+    warn_unused(if (!is.null(rhs)) "rhs", "has.intercept() of a fit")
     return(has_constants(object[["formula"]]))
   }
   parts <- Formula::as.Formula(stats::formula(object))

@@ -23,7 +23,9 @@ logsum <- function(coef, X = NULL, formula = NULL, data = NULL, type = NULL,
   output <- check_choice(output, c("chid", "obs"))
   type <- check_choice(type %||% "group", c("group", "global"), "type")
   rows <- logsum_rows(coef, X, formula, data)
-  beta <- if (is.numeric(coef)) coef else coef$coefficients
+  beta <- if (is.numeric(coef)) coef else with_own_names(coef)$coefficients
+  colnames(rows$x) <- own_spelling(colnames(rows$x), coef)
+  beta <- with_respelt_names(beta, colnames(rows$x), idx_name(rows$index, 2))
   shared <- intersect(names(beta), colnames(rows$x))
   if (length(shared) == 0) {
     abort("argument", "None of the coefficients' names is a column of the model matrix.")
@@ -60,6 +62,12 @@ new_logsum_rows <- function(fit, data) {
 
 # The model matrix `x` and its `index`.
 logsum_rows <- function(fit, x, formula, data) {
+  given <- c(if (!is.null(formula)) "formula", if (!is.null(data)) "data")
+  if (!is.null(x)) {
+    warn_unused(given, "logsum() with `X`")
+  } else if (inherits(data, "mlogit")) {
+    warn_unused(given, "logsum() with a fit as `data`", "data")
+  }
   if (is.matrix(x)) {
     check_mlogit(fit, "coef")
     if (nrow(x) != nrow(fit$model)) {
@@ -80,6 +88,7 @@ logsum_rows <- function(fit, x, formula, data) {
     if (!is.null(data)) {
       return(new_logsum_rows(fit, data))
     }
+    warn_unused(if (!is.null(formula)) "formula", "logsum() without `data`")
     fit$model
   }
   list(x = utility_matrix(frame), index = idx(frame))

@@ -17,7 +17,8 @@
 #' @param new A change to the formula, such as `. ~ . | . + income`.
 #' @param evaluate Fit the changed model, or only return its call?
 #' @param ... For `update()`, arguments of [mlogit()] to change; `NULL` removes one. For
-#'   `summary()`, `cluster` or `vcov`.
+#'   `summary()`, `cluster` or `vcov`. Any other argument gets a warning, except that `newdata` and
+#'   `data` are errors: these methods describe the fit's own data.
 #' @return As for the generic functions. `nobs()` counts choice tasks.
 #' @examples
 #' d <- dfidx(subset(trips, available), idx = c("task", "mode"))
@@ -31,9 +32,11 @@ NULL
 #' @importFrom stats coef
 #' @export
 coef.gochoice_mlogit <- function(object, ..., subset = NA, fixed = FALSE, grep = NULL) {
-  object$coefficients[selected_parameters(object, subset, fixed, grep)]
+  warn_unused(dot_names(...), "coef()", "complete")
+  relabelled(current_coefficients(object)[selected_parameters(object, subset, fixed, grep)], object)
 }
 
+# By the model's own names. `pattern` applies to those that coef() shows.
 selected_parameters <- function(object, subset = NA, fixed = FALSE, pattern = NULL) {
   check_flag(fixed)
   group <- rep(names(object$npar), object$npar)
@@ -41,24 +44,30 @@ selected_parameters <- function(object, subset = NA, fixed = FALSE, pattern = NU
     subset <- names(object$npar)
   }
   check_names(subset, names(object$npar), "`subset`")
-  parameters <- names(object$coefficients)
-  held <- attr(object$coefficients, "fixed")
-  parameters[group %in% subset & (fixed | !held) & grepl(pattern %||% "", parameters)]
+  labels <- coefficient_labels(object)
+  shown <- fixed | is_free(object[["native"]])
+  names(labels)[group %in% subset & shown & grepl(pattern %||% "", labels)]
 }
 
 #' @rdname mlogit-methods
 #' @importFrom stats logLik
 #' @export
 logLik.gochoice_mlogit <- function(object, ..., type = c("model", "null", "saturated")) {
+  check_own_data(dot_names(...), "logLik()", "REML")
   type <- check_choice(type, c("model", "null", "saturated"))
   tasks <- sum(object$freq)
   df <- c(model = length(coef(object)), null = length(object$freq) - 1, saturated = tasks)
-  structure(object$logLik[type], nobs = tasks, df = df[[type]], class = "logLik")
+  structure(logliks_of(object)[type], nobs = tasks, df = df[[type]], class = "logLik")
 }
+
+logliks_of <- function(object) three_logliks(object[["native"]], object$freq)
 
 #' @importFrom stats deviance
 #' @export
-deviance.gochoice_mlogit <- function(object, ...) -2 * object$logLik[["model"]]
+deviance.gochoice_mlogit <- function(object, ...) {
+  check_own_data(dot_names(...), "deviance()")
+  -2 * logliks_of(object)[["model"]]
+}
 
 #' @rdname mlogit-methods
 #' @importFrom stats fitted
@@ -66,6 +75,7 @@ deviance.gochoice_mlogit <- function(object, ...) -2 * object$logLik[["model"]]
 fitted.gochoice_mlogit <- function(object,
                                    type = c("outcome", "probabilities", "linpred", "parameters"),
                                    outcome = NULL, ...) {
+  check_own_data(dot_names(...), "fitted()")
   components <- c(
     outcome = "fitted.values", probabilities = "probabilities", linpred = "linpred",
     parameters = "indpar"
@@ -73,7 +83,8 @@ fitted.gochoice_mlogit <- function(object,
   if (!is.null(outcome)) {
     type <- if (check_flag(outcome)) "outcome" else "probabilities"
   }
-  object[[components[[check_choice(completed(type, names(components)), names(components))]]]]
+  type <- check_choice(completed(type, names(components)), names(components), "type")
+  current_component(object, components[[type]])
 }
 
 # Scripts abbreviate choices, as match.arg() lets them.
@@ -85,10 +96,12 @@ completed <- function(x, choices) {
 #' @importFrom stats residuals
 #' @export
 residuals.gochoice_mlogit <- function(object, outcome = TRUE, ...) {
+  check_own_data(dot_names(...), "residuals()")
+  residuals <- current_component(object, "residuals")
   if (!check_flag(outcome)) {
-    return(object$residuals)
+    return(residuals)
   }
-  rowSums(object$residuals * round(object$residuals + object$probabilities))
+  rowSums(residuals * round(object$residuals + object$probabilities))
 }
 
 #' @rdname mlogit-methods
@@ -152,19 +165,44 @@ formula.gochoice_mlogit <- function(x, ...) x$formula
 terms.gochoice_mlogit <- function(x, ...) stats::terms(x$formula, ...)
 
 #' @export
-model.frame.gochoice_mlogit <- function(formula, ...) formula$model
+model.frame.gochoice_mlogit <- function(formula, ...) {
+  check_own_data(dot_names(...), "model.frame()")
+  formula$model
+}
 
 #' @export
 model.matrix.gochoice_mlogit <- function(object, ...) {
-  terms <- selected_parameters(object, "covariates", fixed = TRUE)
-  printed_briefly(utility_matrix(object$model)[, terms, drop = FALSE])
+  warn_unused(dot_names(...), "model.matrix()")
+  x <- fit_matrix(object)
+  colnames(x) <- unname(coefficient_labels(object)[colnames(x)])
+  printed_briefly(x)
 }
+
+# A column per coefficient of the utility. A saved fit may spell their names in another way.
+fit_matrix <- function(object) {
+  terms <- selected_parameters(object, "covariates", fixed = TRUE)
+  x <- utility_matrix(object$model)
+  x <- x[, respelt(terms, colnames(x), idx_name(object, 2)), drop = FALSE]
+  colnames(x) <- terms
+  x
+}
+
+#' @export
+confint.gochoice_mlogit <- function(object, parm = NULL, level = 0.95, ...) {
+  parm <- respelt(parm, names(coef(object)), idx_name(object, 2))
+  confint.gochoice(object, parm, level, ...)
+}
+
+# The profile is of the likelihood around its maximum, whatever has been edited.
+#' @importFrom stats profile
+#' @export
+profile.gochoice_mlogit <- function(fitted, ...) stats::profile(estimated_fit(fitted), ...)
 
 #' @export
 print.gochoice_mlogit <- function(x, digits = max(3, getOption("digits") - 2), ...) {
   print_call(x$call)
   cat("Coefficients:\n")
-  print(format(coef(x), digits = digits), print.gap = 2, quote = FALSE)
+  print(format(coef(x), digits = digits), print.gap = 2, quote = FALSE, ...)
   invisible(x)
 }
 

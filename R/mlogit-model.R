@@ -25,7 +25,10 @@ mlogit_model <- function(data, frame, options, condition, env, control) {
     first_weight = options$panel,
     selection = list(condition = condition, scope = scope, alternatives = options$alt.subset)
   )
-  design <- formula_design(formula, variables, rules = rules)
+  design <- formula_design(in_mlogit_order(formula, alt), variables, rules = rules)
+  design <- with_mlogit_names(design, attr(frame, "formula"))
+  options$rpar <- with_respelt_names(options$rpar, design$terms$name, alt)
+  options$correlation <- respelt(options$correlation, design$terms$name, alt)
   arguments <- list(formula = formula, membership = NULL, classes = 1, kernel = "logit")
   arguments <- utils::modifyList(arguments, kernel_arguments(options, design$layout$alternatives))
   model <- formula_model(design, variables, arguments, method = "btr", control = control)

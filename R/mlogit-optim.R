@@ -68,11 +68,11 @@ search_settings <- function(method = c("bfgs", "nr", "bhhh"), iterlim = 2000, to
   )
 }
 
-stop_codes <- c(gradient = 1, value = 2, stalled = 3, iterations = 4, trust_region = 5)
+stop_codes <- c(gradient = 1, value = 2, stalled = 3, iterations = 4, carried_on = 5)
 stop_reasons <- c(
   "the gradient is near zero", "the log-likelihood no longer changes",
   "no higher point was found", "the limit on iterations was reached",
-  "the line search ended short of a maximum, and the trust region went on to one"
+  "the line search ended short of a maximum, and a further search went on to one"
 )
 
 # Maximises from a `point`, list(at, loglik, gradient), over the `free` parameters. `evaluate(at)`

@@ -9,9 +9,11 @@
 #'   list the alternatives in the order of the fit's probabilities. As in the fit, `subset` and
 #'   `alt.subset` apply. After `opposite`, plain data with a task column are refused, and those
 #'   without one must hold the values with their signs already changed. A column whose signs
-#'   mirror the fit's gets a warning.
+#'   mirror the fit's gets a warning. Scenarios may be stacked with [rbind()], though their task ids
+#'   repeat: the tasks are then numbered in the order in which they come.
 #' @param returnData Attach the data as the attribute `data`?
-#' @param ... `type`, `conditional` or `interval` hand over to [predict.gochoice()].
+#' @param ... `type`, `conditional` or `interval` hand over to [predict.gochoice()], except that
+#'   the types `"response"`, `"prob"`, `"probs"` and `"probabilities"` change nothing.
 #' @param covariate The name of a variable.
 #' @param type Two letters, for the change in the probability and in the variable: `"a"` absolute or
 #'   `"r"` relative. `"rr"` gives elasticities.
@@ -27,17 +29,36 @@
 #' @importFrom stats predict
 #' @export
 predict.gochoice_mlogit <- function(object, newdata = NULL, returnData = FALSE, ...) {
-  native <- list(...)[intersect(...names(), c("type", "conditional", "interval"))]
-  if (length(native) > 0 && !identical(native$type, "probabilities")) {
+  arguments <- with_habitual_type(list(...))
+  if (any(c("type", "conditional", "interval") %in% names(arguments))) {
     rows <- if (!is.null(newdata)) rows_to_predict(object, newdata)
-    return(stats::predict(as_fit(object), rows, ...))
-  }
-  newdata <- newdata %||% average_task(object)
-  result <- predictor(object, design_to_predict(object, newdata))()
-  if (nrow(result) == 1) {
-    result <- result[1, ]
+    result <- do.call(stats::predict, c(list(as_fit(object), rows), arguments))
+  } else {
+    hint <- if ("data" %in% names(arguments)) "The data to predict on go in `newdata`."
+    # Scripts borrow `outcome = FALSE` from fitted(), and it describes what they get.
+    habit <- if (isFALSE(arguments[["outcome"]])) "outcome"
+    warn_unused(names_or_blanks(arguments), "predict()", habit, hint)
+    newdata <- newdata %||% average_task(object)
+    result <- predictor(object, design_to_predict(object, newdata))()
+    result <- if (nrow(result) == 1) result[1, ] else result
   }
   if (check_flag(returnData)) structure(result, data = newdata) else result
+}
+
+# mlogit gives probabilities whatever the `type`, so scripts carry values from other models.
+with_habitual_type <- function(arguments) {
+  type <- arguments[["type"]]
+  other <- is_string(type) && type %in% c("class", "link", "linpred", "outcome", "terms")
+  if (other) {
+    warn(
+      "argument", paste0("As in mlogit, `type = ", quoted(type), "` gives the probabilities."),
+      "For the most probable alternatives use `type = \"choice\"`, and for utilities \"utility\"."
+    )
+  }
+  if (other || is_string(type) && type %in% c("response", "prob", "probs", "probabilities")) {
+    arguments[["type"]] <- NULL
+  }
+  arguments
 }
 
 # A function of the parameters that gives the probabilities in a design, with mlogit's draws.
@@ -45,7 +66,7 @@ predictor <- function(object, design) {
   fit <- as_fit(object)
   model <- fit$model
   model$design <- design
-  options <- object[["options"]] %||% object$native$model$options # where format 1 kept them
+  options <- fit_options(object)
   if (!is.null(options$random.nb) && options$family == "mixed") {
     lenders <- fitted_persons(fit$model$design$layout, design$layout, conditional = FALSE)
     rows <- outer(seq_len(model$draws$n), (lenders - 1) * model$draws$n, "+")
@@ -59,50 +80,13 @@ design_to_predict <- function(object, newdata) {
   prepare_data(as_model(object), rows_to_predict(object, newdata), paired = FALSE, weighted = FALSE)
 }
 
-# New data as choice data in mlogit's order.
-rows_to_predict <- function(object, newdata) {
-  data <- indexed_like_fit(object, newdata)
-  choice_rows(data, as_model(object)$design$layout$panel && !is.null(idx_name(data, 1, 2)))
-}
-
-indexed_like_fit <- function(object, newdata) {
-  if (!is.null(roles_of(newdata))) {
-    newdata <- indexed_choice_data(newdata)
-  }
-  data <- if (is_indexed(newdata)) newdata else index_plain_rows(object, newdata)
-  sorted_rows(as_mlogit_data(data))
-}
-
-index_plain_rows <- function(object, data) {
-  data <- unindexed_frame(data)
-  alternatives <- colnames(object$probabilities)
-  column <- function(n, m = 1) {
-    names <- c(idx_name(object, n, m), if (m == 1) attr(object$model, "index_columns")[n])
-    c(intersect(names, names(data)), NA)[1]
-  }
-  model <- as_model(object)
-  # Without a task column, values are as they enter the model, like those of the average task.
-  opposite <- if (!is.na(column(1))) roles_of(model$data)$imported$negated
-  check_plain_newdata(data, model_inputs(model), opposite)
-  data[setdiff(all.vars(model$design$recipe$response), model_inputs(model))] <- NULL
-  first <- c(column(1), stats::na.omit(column(1, 2)))
-  dfidx(data, list(first, column(2)), levels = if (is.na(column(2))) alternatives)
-}
-
-# The formula's variables, averaged by alternative over the rows that the fit used.
-average_task <- function(object) {
-  model <- as_model(object)
-  rows <- model$design$layout$rows
-  columns <- frame_rows(.subset(model$data, model_inputs(model)), rows[rows > 0L])
-  alternative <- factor(row(rows)[rows > 0L], seq_len(nrow(rows)))
-  frame_of(lapply(columns, typical_values, alternative), nrow(rows))
-}
-
 #' @rdname predict.gochoice_mlogit
 #' @importFrom stats effects
 #' @export
 effects.gochoice_mlogit <- function(object, covariate = NULL, type = c("aa", "ar", "rr", "ra"),
                                     data = NULL, ...) {
+  hint <- if ("newdata" %in% dot_names(...)) "The task goes in `data`."
+  warn_unused(dot_names(...), "effects()", hint = hint)
   type <- check_choice(type, c("aa", "ar", "rr", "ra"))
   scopes <- variable_scopes(object)
   check_names(check_string(covariate), names(scopes), "numeric variable of the formula")
@@ -132,9 +116,7 @@ variable_scopes <- function(object) {
   model <- as_model(object)
   recipe <- model$design$recipe
   inputs <- function(parts) {
-    variables <- recipe$variables[part_variables(recipe, parts)]
-    names <- unique(unlist(lapply(variables, `[[`, "inputs"), use.names = FALSE))
-    Filter(function(name) is.numeric(model$data[[name]]), names)
+    Filter(function(name) is.numeric(model$data[[name]]), part_inputs(recipe, parts))
   }
   whole <- inputs(c("person", "scale"))
   own <- setdiff(inputs(c("generic", "specific")), whole)

@@ -12,12 +12,13 @@
 #'   a coefficient, and otherwise a number.
 #' @param y Where to evaluate the function. Without it, the function itself is returned.
 #' @param type Plot the density or the distribution function?
-#' @param ... Passed to [plot()]; otherwise not used.
+#' @param ... Passed to [plot()]; the others warn of any argument here.
 #' @return `rpar()` gives a list with the code `dist`, the parameters `mean` and `sigma`, and the
 #'   `name`; for several coefficients, a list of these. The others give numbers, or a function.
 #' @inherit cor.mlogit examples
 #' @export
 rpar <- function(x, par = NULL, norm = NULL, ...) {
+  warn_unused(dot_names(...), "rpar()")
   coefficients <- random_coefficients_of(x, par, norm)
   if (length(coefficients) == 1) coefficients[[1]] else coefficients
 }
@@ -29,6 +30,9 @@ random_coefficients_of <- function(x, par = NULL, norm = NULL) {
     return(list(x))
   }
   check_mixed(x)
+  par <- own_spelling(par, x)
+  norm <- own_spelling(norm, x)
+  x <- with_own_names(x)
   known <- if (is.numeric(par)) seq_along(x$rpar) else names(x$rpar)
   chosen <- x$rpar[check_names(par %||% known, known, "random coefficient")]
   if (is.null(norm)) {
@@ -36,6 +40,17 @@ random_coefficients_of <- function(x, par = NULL, norm = NULL) {
   }
   check_names(check_string(norm), names(x$coefficients), "coefficient")
   lapply(chosen, `[[<-`, "norm", abs(x$coefficients[norm]))
+}
+
+# Names of parameters as the model has them, from those that coef() shows or from other spellings.
+own_spelling <- function(names, object) {
+  if (!is.character(names) || !inherits(object, "gochoice_mlogit")) {
+    return(names)
+  }
+  labels <- coefficient_labels(object)
+  shown <- names %in% labels
+  names[shown] <- names(labels)[match(names[shown], labels)]
+  respelt(names, names(labels), idx_name(object, 2))
 }
 
 check_mixed <- function(x) {
@@ -52,34 +67,42 @@ describe_laws <- function(x, par, norm, statistic) {
 #' @rdname rpar
 #' @export
 mean.gochoice_mlogit <- function(x, par = NULL, norm = NULL, ...) {
+  warn_unused(dot_names(...), "mean()")
   describe_laws(x, par, norm, function(law) law$mean)
 }
 
 #' @rdname rpar
 #' @export
-mean.gochoice_rpar <- function(x, norm = NULL, ...) law_of(x, norm)$mean
+mean.gochoice_rpar <- function(x, norm = NULL, ...) {
+  warn_unused(dot_names(...), "mean()")
+  law_of(x, norm)$mean
+}
 
 #' @rdname rpar
 #' @export
 med <- function(x, par = NULL, norm = NULL, ...) {
+  warn_unused(dot_names(...), "med()")
   describe_laws(x, par, norm_for(x, par, norm), function(law) law$q(0.5))
 }
 
 #' @rdname rpar
 #' @export
 stdev <- function(x, par = NULL, norm = NULL, ...) {
+  warn_unused(dot_names(...), "stdev()")
   describe_laws(x, par, norm_for(x, par, norm), function(law) law$sd)
 }
 
 #' @rdname rpar
 #' @export
 rg <- function(x, par = NULL, norm = NULL, ...) {
+  warn_unused(dot_names(...), "rg()")
   describe_laws(x, par, norm_for(x, par, norm), function(law) c(Min. = law$q(0), Max. = law$q(1)))
 }
 
 #' @rdname rpar
 #' @export
 qrpar <- function(x, par = NULL, y = NULL, norm = NULL, ...) {
+  warn_unused(dot_names(...), "qrpar()")
   quantile <- one_law(x, par, norm)$q
   if (is.null(y)) function(x = (1:9) / 10) quantile(x) else quantile(y)
 }
@@ -87,6 +110,7 @@ qrpar <- function(x, par = NULL, y = NULL, norm = NULL, ...) {
 #' @rdname rpar
 #' @export
 prpar <- function(x, par = NULL, y = NULL, norm = NULL, ...) {
+  warn_unused(dot_names(...), "prpar()")
   distribution <- one_law(x, par, norm)$p
   if (is.null(y)) distribution else distribution(y)
 }
@@ -94,6 +118,7 @@ prpar <- function(x, par = NULL, y = NULL, norm = NULL, ...) {
 #' @rdname rpar
 #' @export
 drpar <- function(x, par = NULL, y = NULL, norm = NULL, ...) {
+  warn_unused(dot_names(...), "drpar()")
   density <- one_law(x, par, norm)$d
   if (is.null(y)) density else density(y)
 }
@@ -121,8 +146,9 @@ print.gochoice_rpar <- function(x, digits = max(3, getOption("digits") - 2), ...
 }
 
 #' @export
-summary.gochoice_rpar <- function(object, ...) {
-  law <- law_of(object)
+summary.gochoice_rpar <- function(object, norm = NULL, ...) {
+  warn_unused(dot_names(...), "summary()")
+  law <- law_of(object, norm)
   values <- append(law$q((0:4) / 4), law$mean, after = 3)
   stats::setNames(values, c("Min.", "1st Qu.", "Median", "Mean", "3rd Qu.", "Max."))
 }
@@ -152,7 +178,8 @@ plot.gochoice_rpar <- function(x, norm = NULL, type = c("density", "probability"
 #' @export
 plot.gochoice_mlogit <- function(x, par = NULL, norm = NULL, type = c("density", "probability"),
                                  ...) {
-  if (is.null(x$rpar) || is_string(par) && !par %in% names(x$rpar)) {
+  if (is.null(x$rpar) || is_string(par) && !own_spelling(par, x) %in% names(x$rpar)) {
+    warn_unused(intersect(names(match.call()), c("norm", "type")), "This kind of plot()")
     return(if (is.null(par)) plot(as_fit(x), ...) else plot(as_fit(x), par, ...))
   }
   coefficients <- random_coefficients_of(x, par, norm)
@@ -190,7 +217,7 @@ cor.mlogit <- function(x) stats::cov2cor(cov.mlogit(x))
 #' @export
 cov.mlogit <- function(x) {
   check_mixed(x)
-  attr(x$rpar, "covariance") %||%
+  attr(with_own_names(x)$rpar, "covariance") %||%
     abort("argument", "The fit has no correlated coefficients. Set `correlation` in mlogit().")
 }
 

@@ -88,15 +88,20 @@ task_products <- function(model) {
   function(point) crossprod(task_scores(list(model = model, coefficients = point$at)))
 }
 
-# With `iterlim = 0` there is no maximum to judge.
-mlogit_fit <- function(model, start, arguments) {
+# With `iterlim = 0` there is no maximum to judge. `carry_on` says what to do if the search stalls.
+mlogit_fit <- function(model, start, arguments, carry_on) {
   settings <- do.call(search_settings, arguments)
-  search <- function(model) mlogit_search(model, start, settings)
-  if (settings$iterlim > 0) fit_model(model, search = search) else new_fit(model, search(model))
+  search <- function(model) mlogit_search(model, start, settings, carry_on)
+  if (settings$iterlim == 0) {
+    return(new_fit(model, search(model)))
+  }
+  fit <- fit_model(model, search = search)
+  fit$problems <- in_mlogit_terms(fit$problems)
+  fit
 }
 
 # A run, with the `report` that mlogit gives of it. A plain logit always takes Newton's steps.
-mlogit_search <- function(model, start, settings) {
+mlogit_search <- function(model, start, settings, carry_on) {
   if (is_own_pilot(model)) {
     settings$method <- "nr"
   }
@@ -110,27 +115,15 @@ mlogit_search <- function(model, start, settings) {
   information <- if (newton) observed_information else task_products(model)
   search <- line_search(evaluate, information, point, free, settings)
   optimum <- as_optimum(search, model, free, settings)
-  if (optimum$status == "stalled") {
-    optimum <- join_runs(optimum, trust_region_from(model, optimum$estimate))
-    search$report[c("nb.iter", "eps", "code")] <- list(
-      optimum$iterations, optimum$distance^2,
-      stop_codes[[if (optimum$converged) "trust_region" else "stalled"]]
-    )
+  optimum$report <- search$report
+  if (optimum$status == "stalled" && carry_on) {
+    optimum <- carried_on(model, optimum)
   }
-  c(optimum, list(signs = rep(1, length(start)), method = settings$method, report = search$report))
+  c(optimum, list(signs = rep(1, length(start)), method = settings$method))
 }
 
 # A search that ends this many standard errors from a maximum, or nearer, has converged.
 accepted_distance <- 0.03
-
-# A censored coefficient puts kinks in the likelihood, so this too may stall right at a maximum.
-trust_region_from <- function(model, start) {
-  optimum <- maximise(model, start, nearby = TRUE)
-  if (optimum$status == "stalled" && isTRUE(optimum$distance <= accepted_distance)) {
-    optimum[c("converged", "status")] <- list(TRUE, "converged")
-  }
-  optimum
-}
 
 # The end of a line search as the core's optimiser would report it, judged by the exact Hessian.
 as_optimum <- function(search, model, free, settings) {
@@ -153,7 +146,7 @@ as_optimum <- function(search, model, free, settings) {
   list(
     estimate = unname(point$at), loglik = point$loglik, gradient = point$gradient,
     spread = point$spread, hessian = point$hessian, converged = status == "converged",
-    status = status, message = stop_reasons[search$report$code], distance = distance,
+    status = status, message = line_search_message(search, status), distance = distance,
     runaways = integer(), iterations = search$report$nb.iter, evaluations = max(evaluations),
     work = max(evaluations), history_loglik = along("loglik"),
     history_draws = rep(model$draws$n %||% 1L, length(path)),
@@ -162,6 +155,13 @@ as_optimum <- function(search, model, free, settings) {
     history_gradient = along("slope"), history_evaluations = evaluations,
     history_estimate = estimates
   )
+}
+
+line_search_message <- function(search, status) {
+  if (status == "stalled") {
+    return("mlogit's line search stopped short of a maximum")
+  }
+  stop_reasons[search$report$code]
 }
 
 observed_information <- function(point) -point$hessian

@@ -77,6 +77,7 @@ pooled <- function(table, groups) {
 
 #' @export
 summary.gochoice_preds <- function(object, ...) {
+  warn_unused(dot_names(...), "summary()")
   result <- pooled(data_columns(object), list(alt = idx(object, 2)))
   result$alt <- as.character(result$alt)
   result
@@ -84,5 +85,6 @@ summary.gochoice_preds <- function(object, ...) {
 
 #' @export
 summary.gochoice_slps <- function(object, ...) {
+  warn_unused(dot_names(...), "summary()")
   with_tests(pooled(object, unclass(object)[c("term", "alt")]))
 }

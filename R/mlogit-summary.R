@@ -16,12 +16,18 @@ summary.gochoice_mlogit <- function(object, ..., type = c("chol", "cov", "cor"))
     }
     cov.mlogit(object)
     moments <- unclass(summary(stats::vcov(object, what = "rpar", type = type)))
-    table <- rbind(table[!startsWith(rownames(table), "chol."), , drop = FALSE], moments)
+    cholesky <- startsWith(selected_parameters(object), "chol.")
+    table <- rbind(table[!cholesky, , drop = FALSE], moments)
   }
   object$CoefTable <- table
+  object["rpar"] <- list(with_own_names(object)$rpar)
+  if (is_edited(object)) {
+    object$notes <- c(object$notes, edited_note)
+  }
   if (has.intercept(object)) {
-    gain <- object$logLik[["model"]] - object$logLik[["null"]]
-    object$mfR2 <- 1 - object$logLik["model"] / object$logLik[["null"]]
+    logliks <- logliks_of(object)
+    gain <- logliks[["model"]] - logliks[["null"]]
+    object$mfR2 <- 1 - logliks["model"] / logliks[["null"]]
     object$lratio <- chi_squared_test(
       2 * gain, length(coef(object)) - length(object$freq) + 1, "likelihood ratio test",
       data_label(object)
@@ -34,10 +40,18 @@ summary.gochoice_mlogit <- function(object, ..., type = c("chol", "cov", "cor"))
   object
 }
 
+edited_note <- paste(
+  "The coefficients have been edited. The standard errors and the log-likelihood are those of",
+  "the estimates."
+)
+
 data_label <- function(object) deparse(object$call$data, nlines = 1)
 
 #' @export
-coef.summary.gochoice_mlogit <- function(object, ...) object$CoefTable
+coef.summary.gochoice_mlogit <- function(object, ...) {
+  warn_unused(dot_names(...), "coef() of a summary", "complete")
+  object$CoefTable
+}
 
 #' @export
 print.summary.gochoice_mlogit <- function(x, digits = max(3, getOption("digits") - 2), ...) {
@@ -48,7 +62,7 @@ print.summary.gochoice_mlogit <- function(x, digits = max(3, getOption("digits")
   print(x$est.stat)
   cat("\nCoefficients:\n")
   stats::printCoefmat(x$CoefTable, digits = digits, ...)
-  cat("\nLog-Likelihood: ", signif(x$logLik[["model"]], digits), "\n", sep = "")
+  cat("\nLog-Likelihood: ", signif(logliks_of(x)[["model"]], digits), "\n", sep = "")
   if (!is.null(x$lratio)) {
     cat(
       "McFadden R^2: ", signif(x$mfR2, digits), "\nLikelihood ratio test: chisq = ",
@@ -80,6 +94,8 @@ print.summary.gochoice_mlogit <- function(x, digits = max(3, getOption("digits")
 #' @export
 gaze <- function(x, ..., coef = NULL, digits = NULL, signif.stars = FALSE) {
   if (inherits(x, c("htest", "anova"))) {
+    given <- c(dot_names(...), intersect(names(match.call()), c("coef", "signif.stars")))
+    warn_unused(given, "gaze() of a test")
     writeLines(test_line(if (inherits(x, "anova")) anova_as_test(x) else x, digits %||% 3))
     return(invisible(x))
   }

@@ -45,20 +45,23 @@ call_instead <- function(callee, call, env) {
 #' @exportS3Method lmtest::lrtest
 lrtest.gochoice_mlogit <- function(object, ...) {
   others <- list(...)
+  name <- others[["name"]] # lmtest's, to label the models
+  others[["name"]] <- NULL
   if (!is.null(as_model(object)$design$layout$weights)) {
     warn("weights", "With sampling weights the likelihood ratio is not chi-squared.")
   }
   if (length(others) == 0) {
+    object <- with_own_names(object)
     check_extends_logit(object)
     plain <- list(heterosc = NULL, rpar = NULL, nests = NULL, panel = NULL, start = NULL)
-    held <- object$coefficients[attr(object$coefficients, "fixed")]
+    held <- estimated_fit(object)$coefficients[attr(object$coefficients, "fixed")]
     held <- held[names(held) %in% selected_parameters(object, "covariates", fixed = TRUE)]
     plain["constPar"] <- list(if (length(held) > 0) held)
     parts <- seq_len(min(length(object$formula)[2], 3))
     plain$formula <- formula_call(stats::formula(object$formula, rhs = parts))
     others <- list(refit_mlogit(object, plain, parent.frame()))
   }
-  do.call(lmtest::lrtest.default, fits_to_compare(object, others, parent.frame()))
+  do.call(lmtest::lrtest.default, c(fits_to_compare(object, others, parent.frame()), name = name))
 }
 
 # The list of fits that `others` describes, in which a formula changes the fit before it.
@@ -87,6 +90,7 @@ waldtest.gochoice_mlogit <- function(object, ...) {
     return(do.call(lmtest::waldtest.default, fits_to_compare(object, arguments, parent.frame())))
   }
   check_names(names(arguments), model_arguments, "argument")
+  object <- with_own_names(object)
   check_extends_logit(object)
   extra <- selected_parameters(object, "vcov")
   contrasts <- structure(diag(length(extra)), dimnames = list(extra, extra))
@@ -117,7 +121,8 @@ model_arguments <- c(
 #' @rdname mlogit-tests
 #' @export
 scoretest <- function(object, ..., vcov = c("hessian", "opg")) {
-  check_mlogit(object)
+  object <- with_own_names(check_mlogit(object))
+  vcov_given <- !missing(vcov)
   vcov <- check_choice(vcov, c("hessian", "opg"))
   changes <- list(...)
   formula <- NULL
@@ -126,6 +131,9 @@ scoretest <- function(object, ..., vcov = c("hessian", "opg")) {
     changes <- list()
   }
   check_names(names_or_blanks(changes), model_arguments, "argument")
+  if (is.null(formula) && vcov_given && vcov == "hessian") {
+    warn_unused("vcov", "A score test of anything but added variables")
+  }
   at_null <- list(start = restricted_start(object$coefficients), iterlim = 0, print.level = 0)
   larger <- refit_mlogit(object, c(changes, at_null), parent.frame(), formula)
   free <- selected_parameters(larger)
@@ -139,7 +147,7 @@ scoretest <- function(object, ..., vcov = c("hessian", "opg")) {
   hessian <- !is.null(formula) && vcov == "hessian"
   information <- if (hessian) -larger$hessian else crossprod(larger$gradient)
   statistic <- quadratic_statistic(colSums(larger$gradient)[free], information[free, free])
-  added <- setdiff(free, names(object$coefficients))
+  added <- setdiff(free, respelt(names(object$coefficients), free, idx_name(larger, 2)))
   chi_squared_test(statistic, df, "score test", listed(added), "the larger model")
 }
 
@@ -172,13 +180,15 @@ hmftest <- function(x, z = alt.subset, ..., alt.subset = NULL) {
     call[c("z", "alt.subset")[c("z", "alt.subset") %in% names(call)]] <- NULL
     names(call)[names(call) == "x"] <- "formula"
     x <- call_instead(quote(gochoice::mlogit), call, parent.frame())
+  } else {
+    warn_unused(dot_names(...), "hmftest() of a fit")
   }
-  check_mlogit(x)
+  x <- with_own_names(check_mlogit(x))
   if (is.character(z)) {
     kept <- list(alt.subset = z, reflevel = intersect(colnames(x$probabilities), z)[1])
     z <- refit_mlogit(x, kept, parent.frame())
   }
-  check_mlogit(z)
+  z <- with_own_names(check_mlogit(z))
   shared <- intersect(names(coef(x)), names(coef(z)))
   check_same_reference(x, z)
   gap <- coef(z)[shared] - coef(x)[shared]
@@ -203,6 +213,7 @@ check_same_reference <- function(x, z) {
 
 check_mlogit <- function(x, arg = deparse1(substitute(x))) {
   check_class(x, "mlogit", "a fit from mlogit()", arg)
+  invisible(x)
 }
 
 quadratic_statistic <- function(x, covariance) {

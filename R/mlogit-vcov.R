@@ -32,31 +32,40 @@ vcov.gochoice_mlogit <- function(object, ..., vcov = NULL,
                                  reflevel = NULL) {
   kinds <- c("coefficient", "errors", "rpar")
   what <- check_choice(completed(what, kinds), kinds, "what")
+  given <- c(dot_names(...), names(match.call()))
+  warn_unused(intersect(given, unused_by_vcov[[what]]), paste0("vcov(what = ", quoted(what), ")"))
+  # car and old scripts pass the last two.
+  check_names(dot_names(...), c("cluster", "complete", "invert"), "argument")
   if (what == "rpar") {
-    return(rpar_covariance(object, check_choice(type, c("cov", "cor", "sd"))))
+    return(rpar_covariance(with_own_names(object), check_choice(type, c("cov", "cor", "sd"))))
   }
   if (what == "errors") {
     return(error_covariance(object, check_choice(type, c("cov", "cor", "sd")), reflevel))
   }
-  # car and old scripts pass the last two.
-  check_names(names_or_blanks(list(...)), c("cluster", "complete", "invert"), "argument")
   shown <- selected_parameters(object, subset, fixed, grep)
   cluster <- list(...)[["cluster"]]
   covariance <- if (!is.null(cluster) || !all(type %in% c("cov", "cor", "sd"))) {
-    stats::vcov(as_fit(object), type = if (missing(type)) "robust" else type, cluster = cluster)
+    warn_unused(if (!is.null(vcov)) "vcov", "vcov() with a `type` or `cluster`")
+    type <- if (missing(type)) "robust" else type
+    stats::vcov(estimated_fit(object), type = type, cluster = cluster)
   } else {
     estimate_covariance(object, vcov)
   }
-  parameters <- names(object$coefficients)
+  parameters <- names(current_coefficients(object))
   full <- matrix(0, length(parameters), length(parameters), dimnames = list(parameters, parameters))
   full[rownames(covariance), colnames(covariance)] <- covariance
-  full[shown, shown, drop = FALSE]
+  relabelled(full[shown, shown, drop = FALSE], object)
 }
+
+unused_by_vcov <- list(
+  coefficient = "reflevel", errors = c("vcov", "subset", "fixed", "grep", "cluster"),
+  rpar = c("vcov", "subset", "fixed", "grep", "cluster", "reflevel")
+)
 
 estimate_covariance <- function(object, kind) {
   information <- switch(check_choice(kind %||% "default", c("default", "hessian", "opg"), "vcov"),
     default = -object$hessian,
-    hessian = -loglik_hessian(as_fit(object)),
+    hessian = -loglik_hessian(estimated_fit(object)),
     opg = crossprod(object$gradient)
   )
   free <- selected_parameters(object)
@@ -75,7 +84,7 @@ as_moments <- function(covariance, type) {
 }
 
 error_covariance <- function(object, type, reference) {
-  omega <- object$omega
+  omega <- current_component(object, "omega")
   if (is.list(omega)) {
     omega <- omega[[check_names(reference %||% names(omega)[1], names(omega), "alternative")]]
   }
@@ -111,8 +120,8 @@ rpar_covariance <- function(object, type) {
 
 # Standard errors of a vector function of all the parameters, by central differences.
 delta_errors <- function(object, quantity) {
-  covariance <- stats::vcov(object)
-  at <- c(object$coefficients)
+  covariance <- stats::vcov(with_own_names(object))
+  at <- current_coefficients(object)
   free <- match(rownames(covariance), names(at))
   steps <- 1e-4 * pmin(sqrt(diag(covariance)), pmax(abs(at[free]), 1), na.rm = TRUE)
   slopes <- slopes_along(quantity, at, diag(length(at))[, free, drop = FALSE], steps)
@@ -127,6 +136,7 @@ print.gochoice_moments <- function(x, ...) {
 
 #' @export
 summary.gochoice_moments <- function(object, ...) {
+  warn_unused(dot_names(...), "summary()")
   errors <- sqrt(attr(object, "cov"))
   if (is.matrix(object)) {
     type <- attr(object, "type")

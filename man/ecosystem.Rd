@@ -19,8 +19,12 @@ against zero, or against the values at which the errors are independent and alik
 that does not give the smaller model, as when a script leaves out a power or a scale.
 \item car: \code{linearHypothesis()}, \code{deltaMethod()}, and \code{Anova()}, which gives the Wald tests of
 \code{\link[=anova.gochoice]{anova.gochoice()}}.
-\item texreg: \code{extract()}, and through it \code{screenreg()}, \code{texreg()} and \code{htmlreg()}.
+\item texreg: \code{extract()}, and through it \code{screenreg()}, \code{texreg()} and \code{htmlreg()}, with the options
+\code{include.loglik}, \code{include.aic}, \code{include.bic} and \code{include.nobs}.
 }
+
+A fit from \code{\link[=mlogit]{mlogit()}} is treated as these packages treat the mlogit package's: \code{coeftest()} gives
+t tests on \code{\link[=df.residual]{df.residual()}}, and texreg takes its options for mlogit, such as \code{beside}.
 
 \code{coeftest()} and texreg's functions take the \code{type} and \code{cluster} of \code{\link[=vcov.gochoice]{vcov.gochoice()}}, and
 \code{Anova()} takes \code{cluster}. The others need the matrix.

@@ -17,7 +17,7 @@ has.intercept(object, rhs = NULL, ...)
 
 \item{rhs}{The parts to look at; by default all.}
 
-\item{...}{Not used.}
+\item{...}{Any further argument gets a warning.}
 }
 \value{
 \code{mFormula()} gives a \code{\link[Formula:Formula]{Formula::Formula()}}. The others give logical values.

@@ -31,7 +31,8 @@
 \item{object}{A fit from \code{\link[=mlogit]{mlogit()}}.}
 
 \item{...}{For \code{update()}, arguments of \code{\link[=mlogit]{mlogit()}} to change; \code{NULL} removes one. For
-\code{summary()}, \code{cluster} or \code{vcov}.}
+\code{summary()}, \code{cluster} or \code{vcov}. Any other argument gets a warning, except that \code{newdata} and
+\code{data} are errors: these methods describe the fit's own data.}
 
 \item{subset}{\code{"covariates"} for the coefficients of the utility, \code{"vcov"} for the others.}
 

@@ -28,7 +28,8 @@ mlogit(
   seed = 10,
   hessian = NULL,
   param = NULL,
-  ...
+  ...,
+  reproduce = getOption("gochoice.reproduce")
 )
 }
 \arguments{
@@ -92,6 +93,10 @@ models by default use the outer product of scores.}
 starting values (names); \code{method}, \code{iterlim}, \code{tol}, \code{ftol}, \code{steptol} and \code{print.level}, as in
 \code{\link[=mlogit.optim]{mlogit.optim()}}; \code{control}, from \code{\link[=choice_control]{choice_control()}}, for threads and memory; and arguments of
 \code{\link[=dfidx]{dfidx()}} or \code{\link[=mlogit.data]{mlogit.data()}}.}
+
+\item{reproduce}{To repeat a published run, \code{"mlogit 2.0"} or \code{"mlogit 1.1"}: the search then
+stops where mlogit's does, even short of a maximum. With \code{"mlogit 1.1"}, \code{fit$logLik} is a
+single number, as in that version. Set \code{options(gochoice.reproduce =)} for a whole script.}
 }
 \value{
 A fit of the classes \code{gochoice} and \code{mlogit}, with the components:\tabular{ll}{
@@ -112,13 +117,25 @@ A fit of the classes \code{gochoice} and \code{mlogit}, with the components:\tab
 \description{
 \code{mlogit()} takes the arguments of the function of that name in the mlogit package, and uses its
 defaults, draws, starting values and line search, so that an existing script gives the same
-numbers. Where that search ends short of a maximum, the trust region of \code{\link[=estimate]{estimate()}} goes on.
-New code can call \code{\link[=estimate]{estimate()}} instead.
+numbers. Where that search ends short of a maximum, the trust region of \code{\link[=estimate]{estimate()}} goes on, and
+a message says where mlogit would have stopped. New code can call \code{\link[=estimate]{estimate()}} instead.
 }
+\details{
+To run a script, add \code{library(gochoice)} after its \code{library(mlogit)}, which still supplies
+mlogit's data sets. A call written \code{mlogit::mlogit()} keeps going to that package.
+}
+\section{Editing a fit}{
+
+A script may change the values or the names in \code{fit$coefficients}. Predictions, fitted values,
+effects and random coefficients then follow the new values, and tables show the new names. The
+log-likelihood and the covariance stay those of the estimates.
+}
+
 \section{Differences from the mlogit package}{
 
 \itemize{
-\item A search that stalls goes on to a higher log-likelihood, and probabilities never overflow.
+\item A search that stalls goes on to a higher log-likelihood, though never across a nest parameter's
+zero. Probabilities never overflow.
 \item R's random state is left alone. Rows with missing or infinite values leave their choice set, as
 in mlogit, and a message says so. A nest parameter outside (0, 1] gets a warning.
 \item \code{weights} apply in every model, \code{random.nb} is used, and \code{"tn"} works.

@@ -23,11 +23,13 @@ task and the alternative are read from their columns if it has them; otherwise e
 list the alternatives in the order of the fit's probabilities. As in the fit, \code{subset} and
 \code{alt.subset} apply. After \code{opposite}, plain data with a task column are refused, and those
 without one must hold the values with their signs already changed. A column whose signs
-mirror the fit's gets a warning.}
+mirror the fit's gets a warning. Scenarios may be stacked with \code{\link[=rbind]{rbind()}}, though their task ids
+repeat: the tasks are then numbered in the order in which they come.}
 
 \item{returnData}{Attach the data as the attribute \code{data}?}
 
-\item{...}{\code{type}, \code{conditional} or \code{interval} hand over to \code{\link[=predict.gochoice]{predict.gochoice()}}.}
+\item{...}{\code{type}, \code{conditional} or \code{interval} hand over to \code{\link[=predict.gochoice]{predict.gochoice()}}, except that
+the types \code{"response"}, \code{"prob"}, \code{"probs"} and \code{"probabilities"} change nothing.}
 
 \item{covariate}{The name of a variable.}
 

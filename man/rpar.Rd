@@ -45,7 +45,7 @@ drpar(x, par = NULL, y = NULL, norm = NULL, ...)
 \item{norm}{Divide by the size of this, to get a willingness to pay. For a fit it is the name of
 a coefficient, and otherwise a number.}
 
-\item{...}{Passed to \code{\link[=plot]{plot()}}; otherwise not used.}
+\item{...}{Passed to \code{\link[=plot]{plot()}}; the others warn of any argument here.}
 
 \item{y}{Where to evaluate the function. Without it, the function itself is returned.}
 

@@ -30,7 +30,8 @@ augment.gochoice(x, data = NULL, newdata = NULL, conditional = FALSE, ...)
 \item{exponentiate}{Whether to give estimates and intervals as their exponentials.}
 
 \item{...}{For \code{tidy()}, the \code{type} and \code{cluster} of \code{\link[=vcov.gochoice]{vcov.gochoice()}}. For \code{augment()} of
-written-out utilities, the \code{\link[=probabilities]{availabilities}}. Anything else is ignored.}
+written-out utilities, the \code{\link[=probabilities]{availabilities}}. \code{tidy()} and \code{glance()} pass
+over the arguments that table makers hand to every model, but refuse \code{data} and \code{newdata}.}
 
 \item{newdata, data}{Data to predict on, as for \code{\link[=predict.gochoice]{predict.gochoice()}}; by default the fit's own.}
 
@@ -44,6 +45,11 @@ has one row of measures of fit; for a fit by MACML they are the composite ones.
 \code{augment()} gives the data with predictions. Long data get each row's probability as \code{.fitted},
 and on the fit's own data the choice less that as \code{.resid}. Data for written-out utilities get
 \code{.fitted_} and each alternative's name. Rows of dropped tasks have \code{NA}.
+
+A fit from \code{\link[=mlogit]{mlogit()}} gets the columns that broom gives for the mlogit package. \code{glance()} adds
+\code{rho2} and \code{rho20}, McFadden's measure against market shares and against equal shares.
+\code{augment()} gives the model frame with \code{id}, \code{alternative} and \code{chosen}, the probability as
+\code{.probability} and the utility as \code{.fitted}.
 }
 \description{
 Methods for the generics of the broom and generics packages. They also serve packages that build

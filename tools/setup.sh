@@ -6,7 +6,7 @@ set -eu
 cd "$(dirname "$0")/.."
 
 # Suggested packages that Debian lacks. The tests that use them are skipped without them.
-not_in_debian='texreg|mlogit|dfidx|mixl|logitr|apollo|modelsummary|marginaleffects'
+not_in_debian='texreg|mlogit|dfidx|mixl|logitr|apollo|modelsummary|marginaleffects|stargazer'
 
 declared() {
   awk -v field="$1:" '/^[^ ]/ { inside = $1 == field; $1 = "" } inside' DESCRIPTION |
