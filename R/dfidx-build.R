@@ -53,7 +53,7 @@ dfidx <- function(data, idx = NULL, drop.index = TRUE, as.factor = NULL, pkg = N
   data <- rows_where(unindexed_frame(data), substitute(subset), parent.frame())
   request <- index_request(idx, idnames)
   long <- if (shape == "wide" || !is.null(varying)) {
-    index_wide(data, request, varying, sep, if (!ranked) choice, ...)
+    in_reshape_order(index_wide(data, request, varying, sep, if (!ranked) choice, ...), data)
   } else {
     index_long(data, request, levels)
   }

@@ -26,6 +26,7 @@
 idx <- function(x, n = NULL, m = NULL) {
   index <- index_of(x)
   if (is.null(n)) {
+    warn_unused(if (!is.null(m)) "m", "idx() without `n`")
     return(index)
   }
   name <- index_variable(index, n, m)
@@ -38,6 +39,7 @@ idx_name <- function(x, n = NULL, m = NULL) {
   if (!is.null(n)) {
     return(index_variable(index_of(x), n, m))
   }
+  warn_unused(if (!is.null(m)) "m", "idx_name() without `n`")
   if (inherits(x, "mlogit")) {
     x <- x[["model"]]
   }
@@ -113,6 +115,17 @@ change_alternatives <- function(index, change) {
   name <- index_variable(index, 2)
   variables[[name]] <- change(variables[[name]])
   index_with(index, variables)
+}
+
+# Scripts pick columns by position. Long data that were made from `wide` have its own columns, then
+# the alternative, the varying ones and the task; with none that vary, the task comes first.
+in_reshape_order <- function(long, wide) {
+  own <- setdiff(intersect(names(long$data), names(wide)), long$second[1])
+  task <- setdiff(long$first[1], own)
+  varying <- setdiff(names(long$data), c(own, task, long$second[1]))
+  added <- if (length(varying) > 0) c(long$second[1], varying, task) else c(task, long$second[1])
+  long$data <- long$data[c(own, added)]
+  long
 }
 
 without_unused_levels <- function(x) {

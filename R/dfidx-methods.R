@@ -134,7 +134,13 @@ without_index <- function(column) {
 }
 
 #' @export
-as.data.frame.gochoice_dfidx <- function(x, ...) frame_of(unclass(x), nrow(x))
+as.data.frame.gochoice_dfidx <- function(x, row.names = NULL, ...) {
+  result <- frame_of(unclass(x), nrow(x))
+  if (!is.null(row.names)) {
+    row.names(result) <- row.names
+  }
+  result
+}
 
 #' @export
 as.data.frame.gochoice_series <- function(x, ..., nm = deparse1(substitute(x))) {
@@ -159,14 +165,15 @@ Ops.gochoice_series <- function(e1, e2) {
 #' @export
 subset.gochoice_dfidx <- function(x, subset = NULL, select = NULL, drop = FALSE,
                                   drop.unused.levels = TRUE, ...) {
+  warn_unused(dot_names(...), "subset()")
   rows <- selected_rows(dfidx_parts(x)$data, substitute(subset), parent.frame())
   positions <- as.list(stats::setNames(seq_along(x), names(x)))
   select <- eval(substitute(select), positions, parent.frame())
   x <- x[rows %||% TRUE, select %||% TRUE, drop = FALSE]
-  if (!drop.unused.levels) {
-    return(x)
+  if (check_flag(drop.unused.levels)) {
+    x <- rebuilt(x, data_columns(x), change_alternatives(index_of(x), without_unused_levels))
   }
-  rebuilt(x, data_columns(x), change_alternatives(index_of(x), without_unused_levels))
+  if (check_flag(drop)) x[, TRUE, drop = TRUE] else x
 }
 
 #' @rdname dfidx-methods
@@ -186,6 +193,7 @@ organize <- function(x, ...) {
 #' @rdname dfidx-methods
 #' @export
 mean.gochoice_dfidx <- function(x, ...) {
+  warn_unused(dot_names(...), "mean() of indexed data", if (isTRUE(list(...)$na.rm)) "na.rm")
   frame_of(lapply(data_columns(x), typical_values, as.factor(idx(x, 2))))
 }
 
@@ -224,7 +232,10 @@ print.gochoice_dfidx <- function(x, ..., n = NULL) {
 
 #' @importFrom utils head
 #' @export
-head.gochoice_dfidx <- function(x, n = NULL, ...) x[printed_rows(nrow(x), n), , drop = FALSE]
+head.gochoice_dfidx <- function(x, n = NULL, ...) {
+  warn_unused(dot_names(...), "head() of indexed data", "keepnums")
+  x[printed_rows(nrow(x), n), , drop = FALSE]
+}
 
 #' @export
 print.gochoice_idx <- function(x, ..., n = NULL) {

@@ -110,6 +110,7 @@ mlogit <- function(formula, data, subset = NULL, weights = NULL, na.action = NUL
   weights <- eval(substitute(weights), dfidx_parts(data)$data, env)
   frame <- indexed_frame(data, formula, weights)
   rows_left_by(frame, na.action)
+  alt.subset <- known_alternatives(alt.subset, idx(data, 2))
   if (!check_flag(estimate)) {
     return(usable_frame(frame, alt.subset, reflevel))
   }
@@ -145,6 +146,21 @@ as_choice_formula <- function(formula, env) {
     abort_argument("formula", "a formula such as `chosen ~ cost + time | income`", formula)
   }
   Formula::Formula(in_environment(formula, environment(formula)))
+}
+
+# mlogit passes over a name that is no alternative's, and fits the model to the others.
+known_alternatives <- function(given, alternative) {
+  known <- given %in% levels(alternative)
+  if (all(known) || sum(known) < 2) {
+    return(given)
+  }
+  warn(
+    "argument",
+    paste0("`alt.subset` names ", quoted(given[!known]), ", which the data do not have."),
+    suggestion(given[!known][1], levels(alternative)),
+    paste0("As in mlogit, the model is of ", quoted(given[known]), " alone.")
+  )
+  given[known]
 }
 
 older_index_arguments <- c("alt.var", "chid.var", "alt.levels", "id.var", "group.var")

@@ -40,6 +40,12 @@ coeftest.gochoice_mlogit <- function(x, vcov. = NULL, df = NULL, ..., save = FAL
   table
 }
 
+# modelsummary reads a fit through this, which knows mlogit's z tests only by a fit's first class.
+#' @exportS3Method parameters::model_parameters
+model_parameters.gochoice_mlogit <- function(model, ..., ci_method = "normal") {
+  NextMethod(ci_method = ci_method)
+}
+
 #' @exportS3Method generics::tidy
 tidy.gochoice_mlogit <- function(x, conf.int = FALSE, conf.level = 0.95, vcov = NULL, ...) {
   vcov <- own_covariance_names(vcov, x)
@@ -64,7 +70,7 @@ augment.gochoice_mlogit <- function(x, data = NULL, newdata = NULL, conditional 
   newdata <- augmented_data(data, newdata)
   own <- is.null(newdata) || identical(newdata, x$model)
   fit <- as_fit(x)
-  market <- new_market(fit$model, if (!own) rows_to_augment(x, newdata), conditional)
+  market <- new_market(fit$model, if (!own) newdata, conditional)
   layout <- market$design$layout
   values <- function(type) t(predict_at(market_target(market), fit$coefficients, type))
   probabilities <- values("probability")
@@ -76,11 +82,6 @@ augment.gochoice_mlogit <- function(x, data = NULL, newdata = NULL, conditional 
   result$.probability <- by_row(market$data, layout, probabilities)
   result$.fitted <- utilities[match(seq_len(nrow(result)), layout$rows)]
   result
-}
-
-# Indexed data keep the order of their rows.
-rows_to_augment <- function(object, data) {
-  if (is_indexed(data) || !is.null(roles_of(data))) data else rows_to_predict(object, data)
 }
 
 # The model frame, which has a row for every task and alternative, in broom's columns.

@@ -158,7 +158,10 @@ check_same_data <- function(model, again) {
 
 #' @importFrom stats formula
 #' @export
-formula.gochoice_mlogit <- function(x, ...) x$formula
+formula.gochoice_mlogit <- function(x, ...) {
+  parts <- any(c("lhs", "rhs") %in% dot_names(...))
+  if (parts) stats::formula(x$formula, ...) else x$formula
+}
 
 #' @importFrom stats terms
 #' @export

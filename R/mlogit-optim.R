@@ -77,10 +77,12 @@ stop_reasons <- c(
 
 # Maximises from a `point`, list(at, loglik, gradient), over the `free` parameters. `evaluate(at)`
 # gives another, and `information(point)` the negative Hessian or an outer product of scores.
-line_search <- function(evaluate, information, point, free, settings) {
+# `amend(point)` may change the slopes of each point that is kept.
+line_search <- function(evaluate, information, point, free, settings, amend = identity) {
   if (!is.finite(point$loglik)) {
     abort("not_finite", "The log-likelihood is not finite at the starting values. Try others.")
   }
+  point <- amend(point)
   path <- list(waypoint(c(point, fraction = 1), point$at, free))
   inverse <- NULL
   iterations <- 0
@@ -97,6 +99,7 @@ line_search <- function(evaluate, information, point, free, settings) {
     if (reason != "iterations") {
       break
     }
+    trial <- amend(trial)
     promise <- sum(direction[free] * point$gradient[free])
     step <- (trial$at - point$at)[free]
     inverse <- bfgs_update(inverse, step, (point$gradient - trial$gradient)[free])

@@ -82,10 +82,13 @@ evaluator_of <- function(model, operation) {
 # The outer product of the weighted scores by task. The core's own is by person.
 task_products <- function(model) {
   layout <- model$design$layout
-  if (!layout$panel && is.null(layout$weights)) {
-    return(function(point) point$outer)
+  function(point) {
+    if (!layout$panel && is.null(layout$weights) && is.null(point$score_errors)) {
+      return(point$outer)
+    }
+    scores <- task_scores(list(model = model, coefficients = point$at))
+    crossprod(scores + (point$score_errors %||% 0))
   }
-  function(point) crossprod(task_scores(list(model = model, coefficients = point$at)))
 }
 
 # With `iterlim = 0` there is no maximum to judge. `carry_on` says what to do if the search stalls.
@@ -113,11 +116,14 @@ mlogit_search <- function(model, start, settings, carry_on) {
     check_identified(model, -point$hessian, free)
   }
   information <- if (newton) observed_information else task_products(model)
-  search <- line_search(evaluate, information, point, free, settings)
+  searches <- settings$iterlim > 0
+  amend <- function(point) if (newton || !searches) point else with_mlogit_slopes(point, model)
+  overflows <- searches && note_overflow(model, start, carry_on)
+  search <- line_search(evaluate, information, point, free, settings, amend)
   optimum <- as_optimum(search, model, free, settings)
   optimum$report <- search$report
   if (optimum$status == "stalled" && carry_on) {
-    optimum <- carried_on(model, optimum)
+    optimum <- carried_on(model, optimum, announce = !overflows)
   }
   c(optimum, list(signs = rep(1, length(start)), method = settings$method))
 }

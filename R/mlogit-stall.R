@@ -1,15 +1,16 @@
 # Going on from where mlogit's line search stalls short of a maximum.
 
-# The run that continues `stalled`, with its `report` brought up to date and a `stall_note`.
-carried_on <- function(model, stalled) {
+# The run that continues `stalled`, with its `report` brought up to date. `announce` says
+# whether `stalled` is where mlogit would stop, which a message and the `stall_note` then tell.
+carried_on <- function(model, stalled, announce) {
   further <- trust_region_from(model, stalled$estimate)
   crossed <- crossed_nests(model, stalled$estimate, further$estimate)
   if (length(crossed) > 0) {
     further <- search_on_same_side(model, stalled$estimate)
     if (!further$converged) {
       stalled$message <- paste0(
-        "it stops where mlogit does, as the search for a higher log-likelihood takes ",
-        quoted(crossed), " through zero, where the model is not defined"
+        "mlogit's line search stalled, and to go on would take ", quoted(crossed),
+        " through zero, where the model is not defined"
       )
       return(stalled)
     }
@@ -19,7 +20,7 @@ carried_on <- function(model, stalled) {
   run$report[c("nb.iter", "eps", "code")] <- list(
     run$iterations, run$distance^2, stop_codes[[if (run$converged) "carried_on" else "stalled"]]
   )
-  if (run$loglik - stalled$loglik > same_loglik) {
+  if (announce && run$loglik - stalled$loglik > same_loglik) {
     lines <- describe_stall(model, stalled, run)
     inform("carried_on", lines, loglik = stalled$loglik)
     run$stall_note <- paste(lines, collapse = " ")

@@ -7,7 +7,8 @@
 #' without fitting that one.
 #'
 #' `hmftest()` is Hausman and McFadden's test of the independence of irrelevant alternatives: it
-#' compares a multinomial logit with the same model on some of the alternatives.
+#' compares a multinomial logit with the same model on some of the alternatives. If those leave out
+#' the reference, the full model is fitted again with theirs.
 #'
 #' `lrtest()` and `waldtest()` hand over to the lmtest package, so they work on other models too.
 #'
@@ -189,8 +190,8 @@ hmftest <- function(x, z = alt.subset, ..., alt.subset = NULL) {
     z <- refit_mlogit(x, kept, parent.frame())
   }
   z <- with_own_names(check_mlogit(z))
+  x <- with_reference_of(x, z, parent.frame())
   shared <- intersect(names(coef(x)), names(coef(z)))
-  check_same_reference(x, z)
   gap <- coef(z)[shared] - coef(x)[shared]
   covariance <- stats::vcov(z)[shared, shared] - stats::vcov(x)[shared, shared]
   chi_squared_test(
@@ -199,16 +200,22 @@ hmftest <- function(x, z = alt.subset, ..., alt.subset = NULL) {
   )
 }
 
-check_same_reference <- function(x, z) {
+# Constants and person-level coefficients can be compared only against the same reference.
+with_reference_of <- function(x, z, env) {
   references <- c(colnames(x$probabilities)[1], colnames(z$probabilities)[1])
   relative <- has.intercept(x) || length(x$formula)[2] > 1 && ncol(part_matrix(x$model, 2)) > 0
-  if (references[1] != references[2] && relative) {
-    abort(
-      "argument",
-      paste0("The two fits measure their coefficients against ", quoted(references), "."),
-      "Set `reflevel` to an alternative that is in both."
-    )
+  if (references[1] == references[2] || !relative) {
+    return(x)
   }
+  problem <- paste0("The two fits measure their coefficients against ", quoted(references), ".")
+  if (any(attr(x$coefficients, "fixed")) || !references[2] %in% colnames(x$probabilities)) {
+    abort("argument", problem, "Set `reflevel` to an alternative that is in both.")
+  }
+  inform(
+    "reference", problem,
+    paste0("The test takes both against ", quoted(references[2]), ", which mlogit does not.")
+  )
+  refit_mlogit(x, list(reflevel = references[2], start = NULL), env)
 }
 
 check_mlogit <- function(x, arg = deparse1(substitute(x))) {

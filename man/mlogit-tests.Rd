@@ -39,7 +39,8 @@ without fitting that one.
 }
 \details{
 \code{hmftest()} is Hausman and McFadden's test of the independence of irrelevant alternatives: it
-compares a multinomial logit with the same model on some of the alternatives.
+compares a multinomial logit with the same model on some of the alternatives. If those leave out
+the reference, the full model is fitted again with theirs.
 
 \code{lrtest()} and \code{waldtest()} hand over to the lmtest package, so they work on other models too.
 }

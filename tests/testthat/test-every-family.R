@@ -177,7 +177,8 @@ cells <- alist(
     expect_equal(broom::tidy(fit)$estimate, unname(coef(own)))
     expect_equal(broom::glance(fit)$logLik, own$loglik)
     augmented <- broom::augment(fit)
-    expect_equal(sum(augmented[startsWith(names(augmented), ".fitted")]), sum(predict(own)))
+    prefix <- if (inherits(fit, "mlogit")) ".probability" else ".fitted"
+    expect_equal(sum(augmented[startsWith(names(augmented), prefix)]), sum(predict(own)))
   },
   sandwich = {
     scores <- sandwich::estfun(fit)

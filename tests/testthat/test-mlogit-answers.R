@@ -90,7 +90,9 @@ test_that("the three tests give mlogit's statistics", {
   expect_equal(ground$statistic[[1]], 37.488588, tolerance = 1e-4)
   expect_equal(waldtest(plain, . ~ . - vcost)$Chisq[2], coef(summary(plain))["vcost", "z-value"]^2)
   expect_output(gaze(lrtest(plain, unequal)), "^Chisq = [0-9.]+, df: 3, pval = 0.[0-9]{3}$")
-  expect_error(hmftest(plain, c("car", "bus", "train")), "reflevel", class = "gochoice_argument")
+  # The statistic does not depend on which shared alternative is the reference.
+  expect_message(moved <- hmftest(plain, c("car", "bus", "train")), class = "gochoice_reference")
+  expect_equal(moved$statistic, ground$statistic, tolerance = 1e-4)
   expect_error(waldtest(plain), "not a restriction", class = "gochoice_argument")
   expect_s3_class(lrtest(stats::lm(mpg ~ wt, mtcars)), "anova")
   skip_if_not_installed("car")

@@ -101,7 +101,10 @@ test_that("the user's random state is untouched, and draws follow the seed", {
 test_that("a stalled line search goes on to the maximum, but a limit on iterations is kept", {
   d <- travel_modes()
   ground <- list(ground = c("train", "bus", "car"), fly = "air")
-  stalled <- mlogit(choice ~ wait + gcost, d, nests = ground, un.nest.el = TRUE, ftol = 1)
+  expect_message(
+    stalled <- mlogit(choice ~ wait + gcost, d, nests = ground, un.nest.el = TRUE, ftol = 1),
+    class = "gochoice_carried_on"
+  )
   expect_equal(stalled$est.stat$code, 5)
   expect_equal(as.numeric(logLik(stalled)), -196.18789032359, tolerance = 1e-9)
   expect_warning(cut <- update(stalled, ftol = NULL, iterlim = 2), class = "gochoice_convergence")
@@ -110,7 +113,7 @@ test_that("a stalled line search goes on to the maximum, but a limit on iteratio
     other <- update(stalled, ftol = NULL, method = method)
     expect_equal(coef(other), coef(stalled), tolerance = 1e-3)
   }
-  apart <- update(stalled, un.nest.el = FALSE)
+  apart <- suppressMessages(update(stalled, un.nest.el = FALSE))
   lambda <- coef(apart, fixed = TRUE, subset = "vcov")
   expect_equal(lambda, c("iv:ground" = 0.545, "iv:fly" = 1), tolerance = 1e-3)
   with_bus <- vcov(apart, what = "errors", type = "cor")["bus", c("air", "car")]
