@@ -143,6 +143,7 @@ in mlogit, and a message says so. A nest parameter outside (0, 1] gets a warning
 \item \code{\link[=nobs]{nobs()}} counts tasks, and degrees of freedom leave out the parameters in \code{constPar}.
 \item \code{\link[=stdev]{stdev()}} of uniform and triangular coefficients, the errors of correlations, \code{\link[=slps]{slps()}}, and the
 sign of a mixed logit's \code{gradient} are corrected.
+\item stargazer needs \code{structure(fit, class = c("mlogit", class(fit)))} in place of the fit.
 \item \code{predict()} reads the task and the alternative from a plain data frame's columns.
 \item mlogit's data sets are not included.
 }
