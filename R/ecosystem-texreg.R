@@ -44,7 +44,7 @@ texreg_column <- function(tidied, measures, counts, name = character()) {
   )
 }
 
-# texreg hands the options for one model to all in a table, so only a request that goes unmet counts.
+# texreg hands one model's options to all in a table, so only a request that goes unmet counts.
 warn_unknown_measures <- function(...) {
   given <- list(...)
   asked <- grepl("^(include[.]|beside$)", names_or_blanks(given)) & vapply(given, isTRUE, NA)

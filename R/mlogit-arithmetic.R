@@ -1,8 +1,8 @@
 # Where mlogit's own arithmetic is inexact, and so decides where its line search stalls.
 
 # With S a nest's sum of exp(V / iv) and P its probability, a task's score in iv holds the term
-# -P log S. mlogit leaves that out where S < 1e-20. This gives its scores less the exact ones, with a
-# row per task, or NULL if they agree.
+# -P log S. mlogit leaves that out where S < 1e-20. This gives its scores less the exact ones, with
+# a row per task, or NULL if they agree.
 nest_score_errors <- function(model, at) {
   statement <- model$statement
   if (!identical(statement$kernel, "nested")) {

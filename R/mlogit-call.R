@@ -23,6 +23,7 @@
 #' - [nobs()] counts tasks, and degrees of freedom leave out the parameters in `constPar`.
 #' - [stdev()] of uniform and triangular coefficients, the errors of correlations, [slps()], and the
 #'   sign of a mixed logit's `gradient` are corrected.
+#' - stargazer needs `structure(fit, class = c("mlogit", class(fit)))` in place of the fit.
 #' - `predict()` reads the task and the alternative from a plain data frame's columns.
 #' - mlogit's data sets are not included.
 #'

@@ -1,5 +1,5 @@
 # Other packages' generics on a fit from mlogit(). They give what those packages give for a fit of
-# the mlogit package. All are registered on our own class, so that package's fits keep their methods.
+# the mlogit package. All are registered on our own class, so its fits keep their methods.
 
 #' @exportS3Method dfidx::idx
 idx.gochoice_mlogit <- function(x, n = NULL, m = NULL) idx(x, n, m)

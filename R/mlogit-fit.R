@@ -9,6 +9,8 @@ new_mlogit_fit <- function(native, frame, call, options, exact_hessian) {
   means <- model$parameters$role == "mean"
   scores <- task_scores(native)
   colnames(scores) <- parameters
+  # A published run's standard errors come from mlogit's own scores.
+  errors <- (if (!is.null(options$reproduce)) nest_score_errors(model, native$coefficients)) %||% 0
   freq <- as.table(array(
     tabulate(layout$chosen, length(layout$alternatives)),
     dimnames = list(choice = layout$alternatives)
@@ -19,7 +21,7 @@ new_mlogit_fit <- function(native, frame, call, options, exact_hessian) {
     list(
       coefficients = marked_coefficients(native$coefficients, native),
       logLik = loglik_component(native, freq, options$reproduce),
-      gradient = scores, hessian = reported_hessian(native, scores, exact_hessian),
+      gradient = scores, hessian = reported_hessian(native, scores + errors, exact_hessian),
       est.stat = report, npar = c(covariates = sum(means), vcov = sum(!means)),
       df.residual = sum(freq) - sum(is_free(native)), freq = freq
     ),

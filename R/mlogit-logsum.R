@@ -22,6 +22,7 @@ logsum <- function(coef, X = NULL, formula = NULL, data = NULL, type = NULL,
                    output = c("chid", "obs")) {
   output <- check_choice(output, c("chid", "obs"))
   type <- check_choice(type %||% "group", c("group", "global"), "type")
+  warn_overruled(X, formula, data)
   rows <- logsum_rows(coef, X, formula, data)
   beta <- if (is.numeric(coef)) coef else with_own_names(coef)$coefficients
   colnames(rows$x) <- own_spelling(colnames(rows$x), coef)
@@ -38,6 +39,16 @@ logsum <- function(coef, X = NULL, formula = NULL, data = NULL, type = NULL,
   cells <- lapply(cells, factor)
   sums <- tapply(utility, cells, log_sum_exp)
   if (output == "chid") sums else as.vector(sums[do.call(cbind, lapply(cells, as.integer))])
+}
+
+# `X` overrules the other two, and `formula` applies only to data that are not a fit's.
+warn_overruled <- function(x, formula, data) {
+  given <- c(if (!is.null(formula)) "formula", if (!is.null(data)) "data")
+  if (!is.null(x)) {
+    warn_unused(given, "logsum() with `X`")
+  } else if (is.null(data) || inherits(data, "mlogit")) {
+    warn_unused(given, "logsum() on a fit's data", "data")
+  }
 }
 
 log_sum_exp <- function(x) {
@@ -62,12 +73,6 @@ new_logsum_rows <- function(fit, data) {
 
 # The model matrix `x` and its `index`.
 logsum_rows <- function(fit, x, formula, data) {
-  given <- c(if (!is.null(formula)) "formula", if (!is.null(data)) "data")
-  if (!is.null(x)) {
-    warn_unused(given, "logsum() with `X`")
-  } else if (inherits(data, "mlogit")) {
-    warn_unused(given, "logsum() with a fit as `data`", "data")
-  }
   if (is.matrix(x)) {
     check_mlogit(fit, "coef")
     if (nrow(x) != nrow(fit$model)) {
@@ -88,7 +93,6 @@ logsum_rows <- function(fit, x, formula, data) {
     if (!is.null(data)) {
       return(new_logsum_rows(fit, data))
     }
-    warn_unused(if (!is.null(formula)) "formula", "logsum() without `data`")
     fit$model
   }
   list(x = utility_matrix(frame), index = idx(frame))

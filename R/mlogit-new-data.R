@@ -95,12 +95,13 @@ check_not_row_per_person <- function(object, data, indexed, fix) {
     return()
   }
   rows <- long_layout(choice_rows(indexed, panel = FALSE))
-  for (name in intersect(part_inputs(recipe, c("person", "scale")), names(data))) {
-    x <- data[[name]]
-    varies <- is.null(dim(x)) && varies_in_task(rows, x)
-    if (varies && !varies_in_task(layout, model$data[[name]]) && !is_average(x, object, name)) {
-      check_constant(rows, x, name, "task", fix)
-    }
+  suspect <- function(name) {
+    varies_in_task(rows, data[[name]]) && !varies_in_task(layout, model$data[[name]]) &&
+      !is_average(data[[name]], object, name)
+  }
+  names <- intersect(part_inputs(recipe, c("person", "scale")), names(data))
+  for (name in Filter(suspect, names)) {
+    check_constant(rows, data[[name]], name, "task", fix)
   }
 }
 

@@ -134,6 +134,17 @@ test_that("arguments accept a product's variables in either order", {
   expect_error(at_start(rpar = c("income:size" = "n")), "`rpar`", class = "gochoice_unknown_name")
 })
 
+test_that("a fit saved with R's spelling of a product keeps its matrix and log-sums", {
+  d <- travel_modes()
+  fit <- mlogit(choice ~ size:gcost + gcost + mode:travel | 0, d)
+  saved <- fit
+  saved$native <- estimate(formula(formula(fit)), d)
+  saved$coefficients <- coef(saved$native)
+  expect_identical(names(coef(saved))[2:3], c("size:gcost", "modeair:travel"))
+  expect_identical(colnames(model.matrix(saved)), names(coef(saved)))
+  expect_equal(logsum(saved), logsum(fit), tolerance = 1e-4)
+})
+
 test_that("stacked scenarios are predicted one after the other", {
   now <- offered_trips(10)
   dearer <- transform(now, cost = cost + (mode == "car"))
@@ -144,17 +155,16 @@ test_that("stacked scenarios are predicted one after the other", {
   expect_setequal(c(predict(fit, rbind(now, by_mode))), c(apart(now, dearer)))
   no_bike <- dearer[dearer$mode != "bike", ]
   expect_equal(predict(fit, rbind(no_bike, now)), apart(no_bike, now), ignore_attr = TRUE)
-  expect_equal(
-    c(logsum(fit, data = rbind(now, dearer))), c(logsum(fit, data = now), logsum(fit, data = dearer)),
-    ignore_attr = TRUE
-  )
+  sums <- function(data) as.vector(logsum(fit, data = data))
+  expect_equal(sums(rbind(now, dearer)), c(sums(now), sums(dearer)))
   expect_error(predict(fit, now[c(1, 2, 2:nrow(now)), ]), "more than once")
   expect_error(predict(fit, rbind(now, now[1, ])), "more than once")
 
   travel <- read_data("TravelMode")
   fit <- mlogit(choice ~ gcost, travel_modes())
   unlabelled <- travel[names(travel) != "mode"]
-  expect_equal(predict(fit, rbind(unlabelled, unlabelled)), apart(travel, travel), ignore_attr = TRUE)
+  twice <- rbind(unlabelled, unlabelled)
+  expect_equal(predict(fit, twice), apart(travel, travel), ignore_attr = TRUE)
 })
 
 test_that("a row per person is an error, but averages by alternative are not", {

@@ -10,6 +10,7 @@ test_that("`reproduce` stops where mlogit does, with a warning", {
   expect_warning(fit <- heating_nests(reproduce = "mlogit 2.0"), class = "gochoice_convergence")
   expect_equal(fit$logLik[["model"]], -1003.3938542, tolerance = 1e-9)
   expect_equal(unname(coef(fit)[7:8]), c(0.02096823, 0.02419449), tolerance = 1e-5)
+  expect_equal(unname(sqrt(diag(vcov(fit)))[7:8]), c(2.3418220e-3, 9.0263999e-3), tolerance = 1e-5)
   expect_equal(fit$est.stat$code, 3)
   expect_equal(colSums(fit$gradient), loglik_gradient(fit))
   expect_error(heating_nests(reproduce = "1.1"), "`reproduce`")
