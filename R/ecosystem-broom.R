@@ -92,8 +92,7 @@ augment.gochoice <- function(x, data = NULL, newdata = NULL, conditional = FALSE
   data <- market$data
   data$.fitted <- by_row(data, layout, probabilities)
   if (is.null(newdata)) {
-    chosen <- outer(seq_along(layout$alternatives), layout$chosen, "==")
-    data$.resid <- by_row(data, layout, chosen - probabilities)
+    data$.resid <- by_row(data, layout, t(observed_shares(layout)) - probabilities)
   }
   as.data.frame(data)
 }

@@ -9,6 +9,7 @@
 #'
 #' @section Settings:
 #' * The option `gochoice.threads` sets the default number of threads: see [choice_control()].
+#' * The option `gochoice.reproduce` makes [mlogit()] stop where a version of mlogit does.
 #' * The environment variable `GOCHOICE_KERNEL`, read at the first fit, forces the vector kernels:
 #'   `portable`, `avx2`, `avx512` or `neon`.
 #'

@@ -109,6 +109,8 @@ random_components <- function(fit, options) {
     return(list(indpar = NULL, rpar = NULL))
   }
   statement <- model$statement
+  # mlogit reports a random coefficient without its shifts by covariates.
+  fit$model$statement[c("shift_terms", "shift_of", "shift_columns")] <- NULL
   tastes <- posteriors(fit)
   if (model$design$layout$panel) {
     tastes <- data.frame(id = model$design$layout$persons, tastes, row.names = NULL)

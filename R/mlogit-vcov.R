@@ -70,9 +70,10 @@ estimate_covariance <- function(object, kind) {
   )
   free <- selected_parameters(object)
   covariance <- scaled_inverse(information[free, free, drop = FALSE])
+  covariance <- without_undetermined(covariance, estimated_fit(object))
   if (anyNA(covariance)) {
     warn(
-      "singular", "The estimates have no covariance, as the data do not determine them all.",
+      "singular", "Some estimates have no covariance, as the data do not determine them all.",
       "diagnose() names the parameters at fault."
     )
   }

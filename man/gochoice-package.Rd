@@ -17,6 +17,7 @@ Start with \code{vignette("gochoice")}.
 
 \itemize{
 \item The option \code{gochoice.threads} sets the default number of threads: see \code{\link[=choice_control]{choice_control()}}.
+\item The option \code{gochoice.reproduce} makes \code{\link[=mlogit]{mlogit()}} stop where a version of mlogit does.
 \item The environment variable \code{GOCHOICE_KERNEL}, read at the first fit, forces the vector kernels:
 \code{portable}, \code{avx2}, \code{avx512} or \code{neon}.
 }

@@ -180,6 +180,12 @@ func TestHeteroscedasticMatchesDirectIntegration(t *testing.T) {
 	expectNear(t, "equal scales", equal.probability(), 1/(1+math.Exp(-1)), 1e-13)
 }
 
+// With almost no error on the rival, P = 1 - exp(-exp(V - V_rival)), however far it leads in its own scale.
+func TestHeteroscedasticWithATinyScale(t *testing.T) {
+	behind := newTrial(heteroscedastic, []float64{0, 2, absent, absent}, []float64{1, 0.001, 1, 1}, 0)
+	expectNear(t, "probability", behind.probability(), 1-math.Exp(-math.Exp(-2)), 0.02)
+}
+
 // integrated averages GHK over a midpoint grid of its two draws.
 func (t *trial) integrated() (mean float64) {
 	const side = 24

@@ -40,7 +40,7 @@ func newHeteroscedastic(host Host, s Settings) (Family, error) {
 	return Heteroscedastic{Scales: scales, Points: s.Points}, nil
 }
 
-// hopelessLead is a rival's scaled advantage beyond which the probability is 0
+// hopelessLead is a rival's scaled advantage at a point beyond which the integrand is 0
 // in any case. Stopping there keeps its logarithm finite.
 const hopelessLead = 300
 
@@ -61,10 +61,11 @@ func (h Heteroscedastic) LogProbability(g *expr.Graph, task Task) expr.Node {
 		rival := func(values []expr.Node) expr.Node { return g.Select(passed, values[k+1], values[k]) }
 		theta, offered := rival(h.Scales), rival(task.Available)
 		lead := g.Div(g.Select(offered, g.Sub(rival(task.Predictors), utility), expr.Zero), theta)
-		lead = g.Select(offered, g.Min(lead, g.Constant(hopelessLead)), g.Constant(math.Inf(-1)))
+		lead = g.Select(offered, lead, g.Constant(math.Inf(-1)))
 		power := g.Div(scale, theta)
 		for r, u := range points {
-			terms[r] = g.Sub(terms[r], g.Exp(g.Add(lead, g.Mul(power, g.Constant(math.Log(u))))))
+			exponent := g.Add(lead, g.Mul(power, g.Constant(math.Log(u))))
+			terms[r] = g.Sub(terms[r], g.Exp(g.Min(exponent, g.Constant(hopelessLead))))
 		}
 	}
 	return g.LogSumExp(terms...)

@@ -36,6 +36,8 @@ test_that("predictions from counts have a row per task, and shares follow the ta
     expect_identical(rownames(predict(fit)), as.character(1:20))
     observed <- matrix(sales$share, ncol = 3, byrow = TRUE)
     expect_equal(unname(residuals(fit, outcome = FALSE) + predict(fit)), observed)
+    rows <- augment.gochoice(fit)
+    expect_equal(rows$.fitted + rows$.resid, sales$share)
     totals <- c(proportions(tapply(sales$sold, sales$product, sum)))
     expect_equal(predict(fit, sales, type = "share"), totals)
     expect_equal(scenario(fit, sales, method = "none")$change, numeric(3))

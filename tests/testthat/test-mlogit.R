@@ -249,3 +249,12 @@ test_that("a vector from outside the data gets a warning if sorting parts it fro
   minutes <- rows$time
   expect_parted(mlogit(chosen ~ cost + log(minutes), rows, idx = index), "minutes")
 })
+
+test_that("`indpar` leaves out a shift by a covariate, as in mlogit", {
+  data <- dfidx(trips[trips$available, ], list(c("task", "person"), "mode"))
+  fit <- suppressWarnings(mlogit(
+    chosen ~ cost + time + time:income | 0, data, rpar = c(time = "n"), panel = TRUE, R = 20
+  ))
+  shift <- coef(fit)[["time:income"]] * trips$income[!duplicated(trips$person)]
+  expect_equal(fit$indpar$time + shift, unname(posteriors(fit)[, "time"]))
+})
