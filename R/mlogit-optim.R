@@ -68,19 +68,21 @@ search_settings <- function(method = c("bfgs", "nr", "bhhh"), iterlim = 2000, to
   )
 }
 
-stop_codes <- c(gradient = 1, value = 2, stalled = 3, iterations = 4, trust_region = 5)
+stop_codes <- c(gradient = 1, value = 2, stalled = 3, iterations = 4, carried_on = 5)
 stop_reasons <- c(
   "the gradient is near zero", "the log-likelihood no longer changes",
   "no higher point was found", "the limit on iterations was reached",
-  "the line search ended short of a maximum, and the trust region went on to one"
+  "the line search ended short of a maximum, and a further search went on to one"
 )
 
 # Maximises from a `point`, list(at, loglik, gradient), over the `free` parameters. `evaluate(at)`
 # gives another, and `information(point)` the negative Hessian or an outer product of scores.
-line_search <- function(evaluate, information, point, free, settings) {
+# `amend(point)` may change the slopes of each point that is kept.
+line_search <- function(evaluate, information, point, free, settings, amend = identity) {
   if (!is.finite(point$loglik)) {
     abort("not_finite", "The log-likelihood is not finite at the starting values. Try others.")
   }
+  point <- amend(point)
   path <- list(waypoint(c(point, fraction = 1), point$at, free))
   inverse <- NULL
   iterations <- 0
@@ -97,6 +99,7 @@ line_search <- function(evaluate, information, point, free, settings) {
     if (reason != "iterations") {
       break
     }
+    trial <- amend(trial)
     promise <- sum(direction[free] * point$gradient[free])
     step <- (trial$at - point$at)[free]
     inverse <- bfgs_update(inverse, step, (point$gradient - trial$gradient)[free])

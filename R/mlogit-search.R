@@ -82,21 +82,29 @@ evaluator_of <- function(model, operation) {
 # The outer product of the weighted scores by task. The core's own is by person.
 task_products <- function(model) {
   layout <- model$design$layout
-  if (!layout$panel && is.null(layout$weights)) {
-    return(function(point) point$outer)
+  function(point) {
+    if (!layout$panel && is.null(layout$weights) && is.null(point$score_errors)) {
+      return(point$outer)
+    }
+    scores <- task_scores(list(model = model, coefficients = point$at))
+    crossprod(scores + (point$score_errors %||% 0))
   }
-  function(point) crossprod(task_scores(list(model = model, coefficients = point$at)))
 }
 
-# With `iterlim = 0` there is no maximum to judge.
-mlogit_fit <- function(model, start, arguments) {
+# With `iterlim = 0` there is no maximum to judge. `carry_on` says what to do if the search stalls.
+mlogit_fit <- function(model, start, arguments, carry_on) {
   settings <- do.call(search_settings, arguments)
-  search <- function(model) mlogit_search(model, start, settings)
-  if (settings$iterlim > 0) fit_model(model, search = search) else new_fit(model, search(model))
+  search <- function(model) mlogit_search(model, start, settings, carry_on)
+  if (settings$iterlim == 0) {
+    return(new_fit(model, search(model)))
+  }
+  fit <- fit_model(model, search = search)
+  fit$problems <- in_mlogit_terms(fit$problems)
+  fit
 }
 
 # A run, with the `report` that mlogit gives of it. A plain logit always takes Newton's steps.
-mlogit_search <- function(model, start, settings) {
+mlogit_search <- function(model, start, settings, carry_on) {
   if (is_own_pilot(model)) {
     settings$method <- "nr"
   }
@@ -108,29 +116,20 @@ mlogit_search <- function(model, start, settings) {
     check_identified(model, -point$hessian, free)
   }
   information <- if (newton) observed_information else task_products(model)
-  search <- line_search(evaluate, information, point, free, settings)
+  searches <- settings$iterlim > 0
+  amend <- function(point) if (newton || !searches) point else with_mlogit_slopes(point, model)
+  overflows <- searches && note_overflow(model, start, carry_on)
+  search <- line_search(evaluate, information, point, free, settings, amend)
   optimum <- as_optimum(search, model, free, settings)
-  if (optimum$status == "stalled") {
-    optimum <- join_runs(optimum, trust_region_from(model, optimum$estimate))
-    search$report[c("nb.iter", "eps", "code")] <- list(
-      optimum$iterations, optimum$distance^2,
-      stop_codes[[if (optimum$converged) "trust_region" else "stalled"]]
-    )
+  optimum$report <- search$report
+  if (optimum$status == "stalled" && carry_on) {
+    optimum <- carried_on(model, optimum, announce = !overflows)
   }
-  c(optimum, list(signs = rep(1, length(start)), method = settings$method, report = search$report))
+  c(optimum, list(signs = rep(1, length(start)), method = settings$method))
 }
 
 # A search that ends this many standard errors from a maximum, or nearer, has converged.
 accepted_distance <- 0.03
-
-# A censored coefficient puts kinks in the likelihood, so this too may stall right at a maximum.
-trust_region_from <- function(model, start) {
-  optimum <- maximise(model, start, nearby = TRUE)
-  if (optimum$status == "stalled" && isTRUE(optimum$distance <= accepted_distance)) {
-    optimum[c("converged", "status")] <- list(TRUE, "converged")
-  }
-  optimum
-}
 
 # The end of a line search as the core's optimiser would report it, judged by the exact Hessian.
 as_optimum <- function(search, model, free, settings) {
@@ -153,7 +152,7 @@ as_optimum <- function(search, model, free, settings) {
   list(
     estimate = unname(point$at), loglik = point$loglik, gradient = point$gradient,
     spread = point$spread, hessian = point$hessian, converged = status == "converged",
-    status = status, message = stop_reasons[search$report$code], distance = distance,
+    status = status, message = line_search_message(search, status), distance = distance,
     runaways = integer(), iterations = search$report$nb.iter, evaluations = max(evaluations),
     work = max(evaluations), history_loglik = along("loglik"),
     history_draws = rep(model$draws$n %||% 1L, length(path)),
@@ -162,6 +161,13 @@ as_optimum <- function(search, model, free, settings) {
     history_gradient = along("slope"), history_evaluations = evaluations,
     history_estimate = estimates
   )
+}
+
+line_search_message <- function(search, status) {
+  if (status == "stalled") {
+    return("mlogit's line search stopped short of a maximum")
+  }
+  stop_reasons[search$report$code]
 }
 
 observed_information <- function(point) -point$hessian
