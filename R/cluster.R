@@ -104,7 +104,7 @@ team_call <- function(team, operation, settings, progress = FALSE, ...) {
     team$iterate <- settings[["start"]] %||% settings[["at"]] %||% team$iterate
   }
   team$signs <- settings[["signs"]]
-  per_person <- c("draws_matrix", "centres")
+  per_person <- c("draws_matrix", "centres", "effort")
   for (name in per_person) {
     if (!identical(team$held[[name]], settings[[name]])) {
       share_out(team, name, settings[[name]])

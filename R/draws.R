@@ -66,6 +66,15 @@ draws_centred <- function(n = 1000, seed = 1) {
   new_draws("centred", n, seed, scramble = TRUE)
 }
 
+#' @rdname draws
+#' @export
+draws_auto <- function(n = 1000, seed = 1, budget = 8 * n) {
+  draws <- new_draws("auto", n, seed, scramble = TRUE)
+  check_count(budget, n)
+  draws[c("auto", "budget")] <- list(TRUE, as.integer(min(budget, .Machine$integer.max)))
+  draws
+}
+
 new_draws <- function(kind, n, seed, drop = 0, scramble = FALSE) {
   largest <- .Machine$integer.max
   check_count(n, 1, largest)
@@ -89,6 +98,7 @@ format.gochoice_draws <- function(x, ...) {
     mlhs = "MLHS",
     random = "pseudo-random",
     matrix = "given",
+    centred = if (any(x[["pinned"]] > 0)) "anchored" else "centred",
     x$kind
   )
   details <- c(
@@ -97,6 +107,7 @@ format.gochoice_draws <- function(x, ...) {
   )
   paste0(
     counted(x$n, paste(kind, "draw")), " per person",
+    if (!is.null(x[["effort"]])) paste(", and up to", big_number(x$n * max(x$effort)), "for some"),
     if (length(details) > 0) paste0(" (", paste(details, collapse = ", "), ")")
   )
 }

@@ -97,7 +97,7 @@ estimate <- function(...) {
 #' @export
 estimate.formula <- function(formula, data, reference = NULL, random = NULL, correlation = FALSE,
                              wtp_space = NULL, classes = 1, membership = NULL, nests = NULL,
-                             kernel = "logit", estimator = "msl", draws = 1000,
+                             kernel = "logit", estimator = "msl", draws = draws_auto(),
                              start = NULL, fixed = NULL, method = "btrda",
                              control = choice_control(), ...) {
   check_no_more(..., known = names(formals(choice_model)))

@@ -27,7 +27,7 @@ likelihood_estimator <- function() {
     objective = "Log-likelihood", criteria = c("AIC", "BIC"), full = TRUE, uses_draws = TRUE,
     check = nothing,
     climb = function(model, ...) integration_of(model)$climb(model, ...),
-    complete = identity, refine = raise_draws,
+    complete = identity, refine = settle_draws,
     covariance = function(fit, type) {
       type %||% if (is_weighted(fit$model$design$layout)) "robust" else "hessian"
     },

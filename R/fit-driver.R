@@ -24,9 +24,7 @@ climb <- function(model, start, ...) estimator_of(model)$climb(model, start, ...
 
 # Spreads are made positive by flipping their draws, unless the run has `signs` of its own.
 new_fit <- function(model, run) {
-  if (!is.null(run[["centres"]])) {
-    model$draws$centres <- run$centres
-  }
+  model <- with_placement(model, run[["placement"]])
   hessian <- run[["hessian"]] %||% model_call(model, "hessian", list(at = run$estimate))$hessian
   signs <- run[["signs"]] %||% positive_signs(model, run$estimate)
   if (any(signs < 0)) {
@@ -49,7 +47,7 @@ new_fit <- function(model, run) {
   estimator_of(model)$complete(structure(fit, class = "gochoice"))
 }
 
-run_results <- c("estimate", "loglik", "gradient", "hessian", "outer", "centres", "signs")
+run_results <- c("estimate", "loglik", "gradient", "hessian", "outer", "placement", "signs")
 
 # What is done once to the fit that the user gets.
 finish_fit <- function(fit, call) {

@@ -14,7 +14,7 @@
 #' @export
 choice_model <- function(formula, data, reference = NULL, random = NULL, correlation = FALSE,
                          wtp_space = NULL, classes = 1, membership = NULL, nests = NULL,
-                         kernel = "logit", estimator = "msl", draws = 1000,
+                         kernel = "logit", estimator = "msl", draws = draws_auto(),
                          start = NULL, fixed = NULL, method = "btrda", control = choice_control()) {
   arguments <- list(
     formula = formula, reference = reference, random = random, correlation = correlation,

@@ -10,7 +10,7 @@ centring_reach <- 3
 centred_integration <- function() {
   list(
     adaptive = TRUE, climb = climb_centred, adapt = centre_at, suits = is_near,
-    for_point = centre_on_grid,
+    for_point = centre_on_grid, improve = improve_centred,
     population = function(model) {
       with_draws(model, draws_sobol(max(model$draws$n, default_draws), model$draws$seed))
     }
@@ -22,19 +22,22 @@ climb_centred <- function(model, start, nearby = FALSE, ...) {
   default <- model
   default$method <- "btrda"
   rough <- if (nearby) list(estimate = start) else approach_optimum(default, start)
-  default$draws$centres <- rough$centres %||% model$draws$centres
+  default$draws$centres <- rough$placement$centres %||% model$draws$centres
   run <- climb_and_centre(
     default, rough$estimate, reach,
     nearby = TRUE, pilot_draws = rough_draws, spread_limit = 4, ...
   )
+  if (is_anchored(model) && !run$status %in% c(ended_statuses, "iteration_limit")) {
+    return(join_runs(run, climb_centred(unanchored(model), run$estimate, nearby = TRUE, ...)))
+  }
   if (model$method == "btrda") {
     return(if (nearby) run else join_runs(rough, run))
   }
   # Another method takes its own path from the start, on the same nodes.
-  model$draws$centres <- run$centres
+  model <- with_placement(model, run$placement)
   own <- maximise(model, start, nearby = nearby, ...)
   if (is_settled(own, run$estimate, reach)) {
-    return(c(own, run["centres"]))
+    return(c(own, run["placement"]))
   }
   join_runs(own, climb_and_centre(model, own$estimate, reach, nearby = TRUE, ...))
 }
@@ -42,6 +45,8 @@ climb_centred <- function(model, start, nearby = FALSE, ...) {
 # Comes near the optimum with few draws and a loose tolerance.
 approach_optimum <- function(model, start) {
   model$draws$n <- min(model$draws$n, rough_draws)
+  model <- unanchored(model)
+  model$draws$effort <- NULL
   model$control$step <- NULL
   reach <- 2 * centring_reach
   climb_and_centre(model, start, reach, stop_rule = "gradient", tolerance = 0.5, confirm = FALSE)
@@ -65,7 +70,26 @@ climb_and_centre <- function(model, start, reach, ...) {
       FALSE, "stalled", "the estimates still move each time the draws are centred; use more draws"
     )
   }
-  c(runs, list(centres = model$draws$centres))
+  c(runs, list(placement = model$draws[names(model$draws) %in% placement_fields]))
+}
+
+# Automatic draws are anchored from the first where a coefficient is, say, lognormal. With normal
+# ones that is often a little less accurate, and is left until the fit is seen to need it.
+is_anchored <- function(model) {
+  draws <- model$draws
+  !is.null(draws[["anchor"]]) || !is.null(draws[["budget"]]) && !compiled(model)$linear_in_draws
+}
+
+unanchored <- function(model) {
+  model$draws[c("budget", "anchor", "pinned")] <- NULL
+  model
+}
+
+with_placement <- function(model, placement) {
+  if (!is.null(placement)) {
+    for (name in placement_fields) model$draws[[name]] <- placement[[name]]
+  }
+  model
 }
 
 is_settled <- function(run, start, reach) {
@@ -75,6 +99,10 @@ is_settled <- function(run, start, reach) {
 
 centre_at <- function(model, at, ...) {
   model$draws$centres <- model_call(model, "centre", list(at = at, ...))$centres
+  if (is_anchored(model)) {
+    model$draws$anchor <- unname(at) * (model$draws$signs %||% 1)
+    model$draws$pinned <- model_call(model, "pin")$pinned
+  }
   model
 }
 

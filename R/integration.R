@@ -6,6 +6,7 @@
 #   suits        whether a fit's own draws serve at other parameters
 #   for_point    the model with draws that serve at `at` and around it, whatever came before
 #   population   the model with draws that represent the population
+#   improve      the model with better draws for a fit whose simulation error is too large
 
 integration_of <- function(model) {
   if (identical(model$draws$kind, "centred")) centred_integration() else plain_integration()
@@ -16,7 +17,7 @@ plain_integration <- function() {
   unchanged <- function(model, ...) model
   list(
     adaptive = FALSE, climb = maximise, adapt = unchanged, suits = function(fit, at) TRUE,
-    for_point = unchanged, population = unchanged
+    for_point = unchanged, population = unchanged, improve = raise_count
   )
 }
 

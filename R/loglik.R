@@ -64,7 +64,7 @@ evaluation_point <- function(x, at, draws) {
     abort("argument", paste0("`at` needs a value for ", quoted(lacking, limit = 20), "."))
   }
   at <- values[parameter_names(model)]
-  if (!is.null(draws) && !identical(as_draws(draws, model), draw_settings(model$draws))) {
+  if (!is.null(draws) && !same_draws(as_draws(draws, model), model$draws)) {
     model <- with_signs(with_draws(model, draws), NULL) # other draws are used as they come
     fit <- NULL
   }

@@ -2,14 +2,20 @@
 # `gochoice_draws` (see draws.R) that may also hold:
 #
 #   values    a user's matrix, for the kind "matrix"
-#   auto      TRUE if the count is to rise until the estimates are accurate
+#   auto      TRUE if the draws are to improve until the fit is accurate, within the `budget`
 #   centres   of centred draws, once they are fitted
+#   anchor    the parameters, with the signs applied, at which anchored draws hold the coefficients
+#   pinned    for each class and dimension, 1 if the anchor holds it
+#   effort    for each person, their multiple of the number of centred draws
 #   signs     for each parameter, -1 if its draws are flipped
 #
 # A model that needs no draws keeps any that it was given in `unused_draws`, for update().
 
 default_draws <- 1000L
 first_auto_draws <- 256L
+max_auto_draws <- 32768L
+
+placement_fields <- c("centres", "anchor", "pinned")
 
 # Centring pays once a person's choices say much about their coefficients.
 min_tasks_to_centre <- 4
@@ -17,10 +23,9 @@ min_tasks_to_centre <- 4
 # Other draws are flipped as the old ones were, and are not yet centred.
 with_draws <- function(model, draws) {
   signs <- model$draws$signs
-  model["draws"] <- list(draw_settings(as_draws(draws %||% default_draws, model)))
+  model["draws"] <- list(draw_settings(as_draws(draws %||% draws_auto(), model)))
   model <- with_signs(model, signs)
-  is_default <- is_number(draws) && draws == default_draws
-  model$unused_draws <- if (!is_simulated(model) && !is_default) draws
+  model$unused_draws <- if (!is_simulated(model) && !identical(draws, draws_auto())) draws
   model
 }
 
@@ -31,31 +36,36 @@ with_signs <- function(model, signs) {
 
 # The draws as the user stated them, without what a fit has added.
 draw_settings <- function(draws) {
-  if (!is.null(draws)) draws[c("centres", "signs")] <- NULL
+  if (!is.null(draws)) draws[c(placement_fields, "effort", "signs")] <- NULL
   draws
+}
+
+# Whether two settings give the same draws, whatever they say about raising them.
+same_draws <- function(a, b) {
+  stated <- function(draws) draw_settings(draws)[c("kind", "n", "seed", "drop", "scramble", "values")]
+  identical(unname(stated(a)), unname(stated(b)))
 }
 
 as_draws <- function(draws, model) {
   if (is.matrix(draws)) {
     draws <- if (is_simulated(model)) matrix_draws(draws, model)
   } else if (identical(draws, "auto")) {
-    draws <- counted_draws(first_auto_draws, model)
-    draws$auto <- TRUE
+    draws <- draws_auto(first_auto_draws, budget = max_auto_draws)
   } else if (is.numeric(draws) && length(draws) == 1) {
     check_count(draws, 1, .Machine$integer.max)
-    draws <- if (is_simulated(model)) counted_draws(draws, model)
+    draws <- new_draws("auto", draws, 1, scramble = TRUE)
   } else {
     check_class(draws, "gochoice_draws", "a count, \"auto\", a `draws_*()` object or a matrix")
   }
   if (!is_simulated(model)) {
     return(NULL)
   }
-  if (draws$kind == "centred" && model$dimensions == 0) draws_sobol(draws$n, draws$seed) else draws
-}
-
-counted_draws <- function(n, model) {
-  panel <- mean(model$design$layout$person_tasks) >= min_tasks_to_centre
-  if (panel) draws_centred(n) else draws_sobol(n)
+  if (draws$kind == "auto") {
+    panel <- mean(model$design$layout$person_tasks) >= min_tasks_to_centre
+    draws$kind <- if (panel) "centred" else "sobol"
+  }
+  if (draws$kind == "centred" && model$dimensions == 0) draws$kind <- "sobol"
+  draws
 }
 
 matrix_draws <- function(values, model) {
@@ -92,7 +102,7 @@ draws_fields <- function(model) {
   list(
     draws_kind = draws$kind, draws = draws$n, seed = draws$seed, drop = draws$drop,
     scramble = draws$scramble, draws_matrix = draws$values, centres = draws$centres,
-    signs = draws$signs
+    anchor = draws[["anchor"]], pinned = draws$pinned, effort = draws$effort, signs = draws$signs
   )
 }
 
@@ -100,7 +110,7 @@ draws_fields <- function(model) {
 # equal at equal parameters.
 with_flips_of <- function(model, other) {
   signs <- other$draws$signs
-  if (is.null(signs) || !identical(draw_settings(model$draws), draw_settings(other$draws))) {
+  if (is.null(signs) || !same_draws(model$draws, other$draws)) {
     return(model)
   }
   flipped <- parameter_names(model) %in% parameter_names(other)[signs < 0]

@@ -31,27 +31,66 @@ simulation_error <- function(fit, times = 8) {
   if (!estimator_of(model)$uses_draws) {
     abort("unsupported", "A composite likelihood uses no draws, so it has no simulation error.")
   }
+  error <- measure_simulation_error(fit, times)
+  structure(error[!names(error) %in% c("worst", "by_person")], class = "gochoice_simulation_error")
+}
+
+accurate_share <- 0.1
+
+# Beside what the user sees, the `worst` share, and each person's part in the estimates' squared
+# shares.
+measure_simulation_error <- function(fit, times, hessians = 2) {
   free <- is_free(fit)
-  error <- list(bias = 0, radius = 0, estimates = 0 * fit$coefficients[free], draws = 0, enough = 0)
-  if (is_simulated(model)) {
-    noise <- replicate_noise(fit, times)
-    inverse <- free_inverse(fit)
-    variance <- diag(inverse %*% noise$score_variance[free, free, drop = FALSE] %*% inverse)
-    bias <- drop(inverse %*% noise$score_bias[free])
-    error$estimates[] <- sqrt(variance + bias^2) / classical_errors(fit)
-    error[c("bias", "radius")] <- loglik_error(fit, noise)
-    error$draws <- model$draws$n
-    error$enough <- enough_draws(model$draws$n, worst_share(error$estimates))
+  none <- 0 * fit$coefficients[free]
+  error <- list(bias = 0, radius = 0, estimates = none, errors = none, draws = 0, enough = 0)
+  if (!is_simulated(fit$model)) {
+    return(error)
   }
-  structure(error, class = "gochoice_simulation_error")
+  own <- person_scores(fit)
+  runs <- replicate_evaluation(fit, times, hessians)
+  noise <- replicate_noise(fit, runs)
+  errors <- classical_errors(fit)
+  influence <- t(free_inverse(fit) / errors)
+  moves <- function(scores) scores[, free, drop = FALSE] %*% influence
+  variance <- colSums(influence * (noise$score_variance[free, free, drop = FALSE] %*% influence))
+  expected <- sqrt(variance + drop(moves(t(noise$score_bias)))^2)
+  # The fit's own draws may be unusually bad: the others then agree on a step away from it.
+  step <- abs(colSums(moves(noise$scores - own))) - 2 * sqrt(variance / times)
+  error$estimates[] <- pmax(expected, step)
+  error$errors[] <- errors_error(fit, errors, runs)
+  error[c("bias", "radius")] <- loglik_error(fit, noise)
+  error$worst <- worst_share(c(error$estimates, error$errors))
+  error$by_person <- Reduce(`+`, lapply(runs, function(run) moves(run$scores - own)^2)) / 2 / times
+  error$draws <- round(mean_draws(fit$model$draws))
+  error$enough <- enough_draws(error$draws, error$worst)
+  error
 }
 
 worst_share <- function(shares) {
   if (length(shares) > 0 && all(is.na(shares))) NA else max(0, shares, na.rm = TRUE)
 }
 
-accurate_share <- 0.1
-max_auto_draws <- 32768L
+# The root mean square change of each standard error with other draws, as a share of itself. One
+# that they do not give at all counts as having changed by its whole size.
+errors_error <- function(fit, errors, runs) {
+  changes <- lapply(Filter(Negate(is.null), lapply(runs, `[[`, "hessian")), function(hessian) {
+    fit$hessian[] <- hessian
+    change <- classical_errors(fit) / errors - 1
+    ifelse(is.na(change) & !is.na(errors), 1, change^2)
+  })
+  sqrt(Reduce(`+`, changes) / length(changes))
+}
+
+# Each person's log-likelihood and score under other randomisations, the first with Hessians.
+replicate_evaluation <- function(fit, times, hessians) {
+  model <- fit$model
+  at <- list(at = fit$coefficients)
+  lapply(seq_len(times), function(i) {
+    model$draws <- another_randomisation(model$draws, i)
+    run <- model_call(model, "by_person", c(at, scores = TRUE))
+    c(run, if (i <= hessians) model_call(model, "hessian", at)["hessian"])
+  })
+}
 
 loglik_error <- function(fit, noise) {
   draws <- fit$model$draws
@@ -65,14 +104,10 @@ loglik_error <- function(fit, noise) {
 # The variance and bias of the log-likelihood and of its gradient. Persons' draws are independent,
 # so variances are summed over persons, which makes a few randomisations enough. A bias falls as
 # 1 / draws, so the pooled randomisations have 1 / times of it.
-replicate_noise <- function(fit, times) {
-  model <- fit$model
-  layout <- model$design$layout
+replicate_noise <- function(fit, runs) {
+  times <- length(runs)
+  layout <- fit$model$design$layout
   weights <- by_first_task(layout, task_weights(layout)) %||% 1
-  runs <- lapply(seq_len(times), function(i) {
-    model$draws <- another_randomisation(model$draws, i)
-    model_call(model, "by_person", list(at = fit$coefficients, scores = TRUE))
-  })
   values <- do.call(cbind, lapply(runs, `[[`, "loglik"))
   deviations <- values - rowMeans(values)
   ratios <- deviations / ifelse(weights > 0, weights, 1)
@@ -82,7 +117,7 @@ replicate_noise <- function(fit, times) {
   mean_scores <- Reduce(`+`, scores) / times
   pooled_scores <- Reduce(`+`, Map(`*`, scores, split(ratios / rowSums(ratios), col(ratios))))
   list(
-    variance = sum(deviations^2) / (times - 1),
+    scores = mean_scores, variance = sum(deviations^2) / (times - 1),
     bias = -sum(weights * (largest + log(rowMeans(ratios)))) * times / (times - 1),
     score_variance = Reduce(`+`, lapply(scores, function(s) crossprod(s - mean_scores))) /
       (times - 1),
@@ -108,35 +143,18 @@ enough_draws <- function(draws, share) {
   ceiling(ceiling(needed / step) * step)
 }
 
-# Refits with more draws until the estimates are accurate, for `draws = "auto"`.
-raise_draws <- function(fit) {
-  while (isTRUE(fit$model$draws$auto)) {
-    error <- simulation_error(fit)
-    if (!fit$optimisation$converged || !isTRUE(error$enough > error$draws)) {
-      return(fit)
-    }
-    if (error$draws >= max_auto_draws) {
-      warn("draws", "`draws = \"auto\"` has reached its cap.", describe_simulation_error(error))
-      return(fit)
-    }
-    model <- fit$model
-    model$draws$n <- as.integer(min(2^ceiling(log2(error$enough)), 8 * error$draws, max_auto_draws))
-    starts <- fit$optimisation[["starts"]]
-    fit <- fit_from(model, fit$coefficients, nearby = TRUE)
-    fit$optimisation$starts <- starts
-  }
-  fit
-}
-
 describe_simulation_error <- function(error) {
-  worst <- which.max(error$estimates)
+  worst <- which.max(pmax(error$estimates, error$errors))
   c(
     paste0(
       sprintf(
         "Simulation error: log-likelihood +/- %.3f (90%%), bias %.3f", error$radius, error$bias
       ),
       if (length(worst) > 0) {
-        sprintf("; estimates up to %.2f standard errors", error$estimates[worst])
+        sprintf(
+          "; estimates up to %.2f standard errors; standard errors up to %.0f%%",
+          max(error$estimates, na.rm = TRUE), 100 * max(error$errors, na.rm = TRUE)
+        )
       },
       "."
     ),
@@ -153,6 +171,6 @@ describe_simulation_error <- function(error) {
 print.gochoice_simulation_error <- function(x, ...) {
   print_sentences(describe_simulation_error(x))
   cat("\nAs a share of each standard error:\n")
-  print(round(x$estimates, 3))
+  print(round(rbind(estimate = x$estimates, "standard error" = x$errors), 3))
   invisible(x)
 }

@@ -11,6 +11,7 @@ func init() {
 	register("hessian", hessian)
 	register("by_person", byPerson)
 	register("centre", centre)
+	register("pin", pin)
 }
 
 // gradient also gives the outer product, unless the flag with_outer is false.
@@ -75,11 +76,22 @@ func byPerson(c *call) error {
 
 // centre fits the centres of centred draws at the parameters at.
 func centre(c *call) error {
-	evaluator, err := evaluatorWith(c, likelihood.Nodes{}, limitsOf(c).Threads)
+	evaluator, err := evaluatorWith(c, likelihood.Nodes{}, nil, limitsOf(c).Threads)
 	if err != nil {
 		return err
 	}
 	centres, err := evaluator.Centre(c.ctx, c.doubles("at"), samplingOf(c))
 	c.setDoubles("centres", centres)
+	return err
+}
+
+// pin flags the draws that are worth holding at the anchor, given their centres.
+func pin(c *call) error {
+	compiled, err := compiledOf(c, nil)
+	if err != nil {
+		return err
+	}
+	pinned, err := compiled.Pin(c.doubles("anchor"), c.doubles("centres"))
+	c.setInts("pinned", pinned)
 	return err
 }

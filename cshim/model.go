@@ -22,6 +22,7 @@ func newModel(c *call) error {
 	c.setInteger("task_dimensions", s.spec.TaskDimensions)
 	c.setInteger("classes", len(s.spec.Classes))
 	c.setFlag("indicators", s.spec.HasIndicators())
+	c.setFlag("linear_in_draws", s.spec.LinearInDraws())
 	roles := s.spec.Roles
 	c.setStrings("parameter_roles", collect(roles, func(r model.Role) string { return r.Name }))
 	c.setInts("parameter_terms", collect(roles, func(r model.Role) int32 { return int32(r.Term + 1) }))

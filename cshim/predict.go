@@ -118,7 +118,7 @@ func expectationOf(c *call) (*likelihood.Expectation, error) {
 func expect(c *call, q *likelihood.Expectation, conditional bool) ([]float64, error) {
 	at := c.doubles("at")
 	if conditional {
-		evaluator, err := evaluatorOf(c, limitsOf(c).Threads)
+		evaluator, err := evaluatorOf(c, nil, limitsOf(c).Threads)
 		if err != nil {
 			return nil, err
 		}

@@ -30,6 +30,8 @@ type session struct {
 	data       *model.Data
 
 	compiled  *likelihood.Model
+	anchored  *likelihood.Model
+	pinned    []int32 // of the anchored model
 	composite *macml.Model
 	sampling  *likelihood.Sampling // of the nodes
 	nodes     likelihood.Nodes
@@ -54,7 +56,7 @@ func (s *session) watchGraph(c *call) {
 // leave ends a call's turn. A call that failed may have left its plans half made.
 func (s *session) leave(err error) {
 	if err != nil {
-		s.compiled, s.composite, s.lent = nil, nil, nil
+		s.compiled, s.anchored, s.composite, s.lent = nil, nil, nil, nil
 	}
 	s.spare, s.lent = weak.Make(s.lent), nil
 	s.Unlock()
@@ -86,6 +88,7 @@ func samplingOf(c *call) likelihood.Sampling {
 		},
 		FirstTask: c.integer("first_task", 0),
 		Centres:   c.doubles("centres"),
+		Effort:    c.ints("effort"),
 	}
 }
 
@@ -95,7 +98,7 @@ func nodesOf(c *call) (nodes likelihood.Nodes, err error) {
 		return s.nodes, nil
 	}
 	s.sampling, s.nodes = nil, likelihood.Nodes{}
-	sampling.Centres = slices.Clone(sampling.Centres)
+	sampling.Centres, sampling.Effort = slices.Clone(sampling.Centres), slices.Clone(sampling.Effort)
 	nodes, err = likelihood.NewNodes(s.spec, sampling, limitsOf(c))
 	if err == nil && sampling.Matrix == nil { // a matrix is the caller's, for this call only
 		s.sampling, s.nodes = &sampling, nodes
@@ -107,25 +110,47 @@ func signsOf(c *call) []float64 {
 	return sameLength(c.doubles("signs"), sessionOf(c).spec.Parameters, "signs")
 }
 
-// evaluatorOf returns the simulated or exact likelihood with the call's draws.
-func evaluatorOf(c *call, threads int) (*likelihood.Evaluator, error) {
+// evaluatorOf returns the simulated or exact likelihood with the call's draws,
+// anchored in the pinned ones.
+func evaluatorOf(c *call, pinned []int32, threads int) (*likelihood.Evaluator, error) {
 	nodes, err := nodesOf(c)
 	if err != nil {
 		return nil, err
 	}
-	return evaluatorWith(c, nodes, threads)
+	return evaluatorWith(c, nodes, pinned, threads)
 }
 
-func evaluatorWith(c *call, nodes likelihood.Nodes, threads int) (e *likelihood.Evaluator, err error) {
+// compiledOf returns the call's model, anchored if any draws are pinned.
+func compiledOf(c *call, pinned []int32) (compiled *likelihood.Model, err error) {
 	s := sessionOf(c)
 	if s.compiled == nil {
 		if s.compiled, err = likelihood.Compile(c.ctx, s.spec, s.data, limitsOf(c)); err != nil {
 			return nil, err
 		}
 	}
-	e = s.compiled.Renew(s.spare.Value(), nodes, likelihood.Limits{Threads: usableThreads(threads), Memory: limitsOf(c).Memory})
+	if !slices.Contains(pinned, 1) {
+		return s.compiled, nil
+	}
+	if err := s.spec.CheckParameters(c.doubles("anchor")); err != nil {
+		return nil, err
+	}
+	if s.anchored == nil || !slices.Equal(pinned, s.pinned) {
+		s.pinned = slices.Clone(pinned)
+		s.anchored, err = s.compiled.Anchored(c.ctx, pinned)
+	}
+	return s.anchored, err
+}
+
+func evaluatorWith(c *call, nodes likelihood.Nodes, pinned []int32, threads int) (*likelihood.Evaluator, error) {
+	compiled, err := compiledOf(c, pinned)
+	if err != nil {
+		return nil, err
+	}
+	s := sessionOf(c)
+	e := compiled.Renew(s.spare.Value(), nodes, likelihood.Limits{Threads: usableThreads(threads), Memory: limitsOf(c).Memory})
 	s.lent, s.spare = e, weak.Pointer[likelihood.Evaluator]{}
 	e.Signs, e.ChoicesOnly = signsOf(c), c.flag("choices_only", false)
+	e.Anchor = slices.Clone(sameLength(c.doubles("anchor"), s.spec.Parameters, "anchor"))
 	return e, nil
 }
 
@@ -142,5 +167,5 @@ func objectiveOf(c *call, threads int) (objective, error) {
 	if c.text("estimator", "msl") == "macml" {
 		return compositeOf(c, threads)
 	}
-	return evaluatorOf(c, threads)
+	return evaluatorOf(c, c.ints("pinned"), threads)
 }

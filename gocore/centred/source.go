@@ -46,6 +46,26 @@ func Standard(dimensions, count int) []float64 {
 // row returns the d-th row of L, up to its diagonal.
 func (c Centre) row(dimensions, d int) []float64 { return c[dimensions+d*(d+1)/2:][:d+1] }
 
+// Variance returns the posterior's variance along d, which is that of the centre before it was widened.
+func (c Centre) Variance(d []float64) (variance float64) {
+	for column := range d {
+		sum := 0.0
+		for k := column; k < len(d); k++ {
+			sum += d[k] * c.row(len(d), k)[column]
+		}
+		variance += sum * sum
+	}
+	return variance / (widening * widening)
+}
+
+// Check verifies that there are count centres.
+func Check(centres []float64, dimensions, count int) error {
+	if len(centres) != count*Size(dimensions) {
+		return fault.New(fault.Argument, "the centres must be %d numbers, not %d", count*Size(dimensions), len(centres))
+	}
+	return nil
+}
+
 // Source is a draws.Source with one more row than it has dimensions, which holds
 // the nodes' log-weights. Its "persons" are the centres.
 type Source struct {
@@ -61,8 +81,8 @@ type scratch struct{ moved, plain, z, u, a, b []float64 }
 // The settings give the dimensions, the seed, and the place of the first centre.
 func NewSource(centres []float64, settings draws.Settings) (s *Source, err error) {
 	dimensions := settings.Dimensions
-	if len(centres) != settings.Persons*Size(dimensions) {
-		return nil, fault.New(fault.Argument, "the centres must be %d numbers, not %d", settings.Persons*Size(dimensions), len(centres))
+	if err := Check(centres, dimensions, settings.Persons); err != nil {
+		return nil, err
 	}
 	s = &Source{centres: centres, dimensions: dimensions}
 	s.scratch.New = func() any {

@@ -75,8 +75,8 @@ func (e *Evaluator) sumAcrossDraws(w *worker, work batch, total *sums) {
 		}
 		t = total.piece
 	}
-	from, to := work.draws(e.size)
 	for person := work.from; person < work.to; person++ {
+		from, to := work.draws(e.size * e.Nodes.effortOf(person))
 		curved := len(total.curvature) > 0 && e.weights[person] != 0
 		t.reset(len(total.curvature))
 		for _, b := range w.first {
@@ -127,14 +127,15 @@ func (e *Evaluator) joinPiece(index int) {
 }
 
 func (e *Evaluator) finishPerson(person int, t *tally, total *sums) {
-	sum, size, weight := floats.Sum(t.classes), float64(e.size), e.weights[person]
+	effort := float64(e.Nodes.effortOf(person))
+	sum, size, weight := floats.Sum(t.classes), effort*float64(e.size), e.weights[person]
 	e.logL[person] = t.peak + math.Log(sum/size)
 	if weight == 0 {
 		return
 	}
 	total.value += weight * e.logL[person]
 	if size > 1 { // the variance of the draws' likelihoods over their squared mean
-		spread := max(0, size*t.squares-floats.Dot(t.classes, t.classes)) / (sum * sum) * size / (size - 1)
+		spread := max(0, size*t.squares-floats.Dot(t.classes, t.classes)) / (sum * sum) * size / (size - 1) / effort
 		total.spread += weight * weight * spread
 		total.bias += weight * spread
 	}

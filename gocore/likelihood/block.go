@@ -61,6 +61,8 @@ func newBlock(e *Evaluator, index int, program *tape.Program) *block {
 // moveTo sets the parameters.
 func (b *block) moveTo(ctx context.Context, x []float64) {
 	b.ctx = ctx
+	b.machine.BindScalars(anchorLevel, b.evaluator.Anchor)
+	b.machine.Run(anchorLevel)
 	b.machine.BindScalars(parameterLevel, x)
 	b.machine.Run(parameterLevel)
 }
@@ -112,7 +114,7 @@ func (b *block) run(logWeights []float64, scores bool) {
 		if e.acrossDraws {
 			clear(s.curvature)
 		}
-		s.worker.evaluate(s, scores)
+		s.worker.evaluate(s, scores && b.chain.sloped)
 	}
 	b.fresh = false
 	for lane := b.count; lane < b.lanes; lane++ {

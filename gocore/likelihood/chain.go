@@ -11,7 +11,8 @@ import (
 
 // The levels of a chain's programs, from the outermost.
 const (
-	parameterLevel = iota
+	anchorLevel = iota
+	parameterLevel
 	personLevel
 	drawLevel
 	slopeLevel
@@ -33,6 +34,7 @@ type chain struct {
 
 	coefficients int
 	scored       []int // the parameter of each score; the others are zero
+	sloped       bool  // whether the scores need the tasks' slopes, which anchored ones may not
 
 	second   *tape.Program  // its outputs go on with those of jacobian and hessian
 	jacobian [][]derivative // by coefficient
@@ -54,11 +56,12 @@ func newChain(ctx context.Context, m *Model, plan *model.Plan) (c *chain, err er
 	for p, score := range g.Gradient(surrogate, parameters) {
 		if score != expr.Zero {
 			c.scored, c.outputs = append(c.scored, p), append(c.outputs, score)
+			c.sloped = c.sloped || g.DependsOn(score, expr.Inputs)
 		}
 	}
 	// Second derivatives may take an expression of the data apart, so the table holds plain columns.
 	columns, _ := model.DataLeaves(g, c.outputs)
-	c.inputs = [][]expr.Node{parameters, columns, expr.Leaves(m.Spec.Dimensions, g.Draw), slopes}
+	c.inputs = [][]expr.Node{m.Spec.AnchorNodes(), parameters, columns, expr.Leaves(m.Spec.Dimensions, g.Draw), slopes}
 	c.first = tape.Compile(g, c.outputs, c.inputs...)
 	c.persons, err = m.personTable(ctx, columns)
 	return c, err

@@ -25,6 +25,8 @@ type Evaluator struct {
 	// Signs, if not nil, multiply the parameters. Negating a standard deviation
 	// here is the same as flipping its draws.
 	Signs []float64
+	// Anchor is where an anchored model holds its latents: parameters with the signs applied.
+	Anchor []float64
 	// ChoicesOnly leaves the components that enter once out of the value. Scores keep them.
 	ChoicesOnly bool
 

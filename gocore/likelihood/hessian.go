@@ -84,8 +84,10 @@ func (e *Evaluator) curveAcrossDraws(w *worker, from, to int, t *tally) {
 		nodes.thin(b, to-from, t.peak, grain)
 		nodes.eachBlock(b, first, from, to, func() {
 			for _, s := range b.sections {
-				s.worker.curve(s)
-				e.addLaneCurvature(w, s, t.curvature)
+				if b.chain.sloped {
+					s.worker.curve(s)
+					e.addLaneCurvature(w, s, t.curvature)
+				}
 			}
 			e.addChainTerms(w, b, t.curvature)
 		})

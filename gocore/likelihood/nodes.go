@@ -7,6 +7,7 @@ import (
 
 	"gochoice/gocore/centred"
 	"gochoice/gocore/draws"
+	"gochoice/gocore/fault"
 	"gochoice/gocore/model"
 	"gochoice/gocore/parallel"
 	"gochoice/gocore/simd"
@@ -30,6 +31,15 @@ type Nodes struct {
 	perTask draws.Source
 	source  draws.Source
 	classes int // if the source is centred, and so differs between classes
+	effort  []int32
+}
+
+// effortOf returns how many times Count draws a person has.
+func (n *Nodes) effortOf(person int) int {
+	if n.effort == nil {
+		return 1
+	}
+	return int(n.effort[person])
 }
 
 // Sampling says which draws to use.
@@ -37,6 +47,7 @@ type Sampling struct {
 	draws.Settings           // but for Dimensions, which come from the model
 	FirstTask      int       // as FirstPerson, for the draws per task
 	Centres        []float64 // for the kind Centred: by person and class
+	Effort         []int32   // for that kind, if not nil: each person's multiple of Count
 }
 
 // NewNodes returns the draws for a model. They are stored if they fit the budget.
@@ -54,9 +65,18 @@ func NewNodes(spec *model.Spec, sampling Sampling, limits Limits) (nodes Nodes, 
 	if nodes, err = freshNodes(spec, sampling); err != nil || nodes.source == nil {
 		return nodes, err
 	}
-	blocks := sampling.Persons * max(1, nodes.classes)
-	if 8*float64(blocks)*float64(nodes.source.Dimensions()*simd.Padded(nodes.Count)) <= min(maxKeptBytes, limits.Memory/4) {
-		nodes.source = draws.Keep(nodes.source, blocks, nodes.Count)
+	if nodes.effort = sampling.Effort; nodes.effort != nil &&
+		(len(nodes.effort) != sampling.Persons || slices.Min(nodes.effort) < 1 || nodes.classes == 0 || nodes.perTask != nil) {
+		return Nodes{}, fault.New(fault.Argument, "effort must be positive for each person, and needs centred draws and none per task")
+	}
+	var counts []int
+	bytes := 0.0
+	for block := range sampling.Persons * max(1, nodes.classes) {
+		counts = append(counts, nodes.Count*nodes.effortOf(block/max(1, nodes.classes)))
+		bytes += 8 * float64(nodes.source.Dimensions()*simd.Padded(counts[block]))
+	}
+	if bytes <= min(maxKeptBytes, limits.Memory/4) {
+		nodes.source = draws.Keep(nodes.source, counts)
 	}
 	return nodes, nil
 }

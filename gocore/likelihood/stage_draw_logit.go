@@ -69,7 +69,7 @@ func (w *drawLogitWorker) evaluate(b *section, slopes bool) {
 		if slopes {
 			simd.AddProduct(b.slopes, w.byCoefficient, p, b.lanes)
 		}
-		if b.curvature != nil {
+		if slopes && b.curvature != nil {
 			w.addCurvature(b, p, w.moments.of(&w.chunk, b.unit, index-first))
 		}
 	}

@@ -1,0 +1,50 @@
+# Raising a fit's effort until its estimates and their standard errors no longer depend on the
+# draws: see draws_auto().
+
+max_improvements <- 5L
+
+# A quick measure of the error is itself rough, so one a little above the aim is left alone.
+tolerated_share <- 0.15
+
+# The fit with accurate draws or else, with a warning, the best that the budget allows.
+settle_draws <- function(fit) {
+  if (!isTRUE(fit$model$draws$auto) || !fit$optimisation$status %in% c("converged", "stalled")) {
+    return(fit)
+  }
+  error <- measure_simulation_error(fit, times = 2, hessians = 1)
+  if (!isTRUE(error$worst > accurate_share)) {
+    return(fit)
+  }
+  best <- list(fit = fit, error = error)
+  for (round in seq_len(max_improvements)) {
+    fit <- improved_fit(fit, error)
+    if (is.null(fit)) {
+      break
+    }
+    error <- measure_simulation_error(fit, times = 2, hessians = 1)
+    if (isTRUE(error$worst <= tolerated_share)) {
+      return(fit)
+    }
+    if (isTRUE(error$worst < best$error$worst)) best <- list(fit = fit, error = error)
+  }
+  if (best$error$worst > tolerated_share) {
+    warn(
+      "draws", "The fit still depends on its draws, and more within its budget did not mend that.",
+      describe_simulation_error(best$error), "`draws_auto(budget = )` allows more."
+    )
+  }
+  best$fit
+}
+
+# NULL if the draws cannot be improved, or the better ones lead to no maximum.
+improved_fit <- function(fit, error) {
+  look_closer <- function() measure_simulation_error(fit, times = 16, hessians = 1)
+  model <- integration_of(fit$model)$improve(fit, error, look_closer)
+  run <- if (!is.null(model)) try_climb(model, fit$coefficients, nearby = TRUE)
+  if (!isTRUE(run$converged)) {
+    return(NULL)
+  }
+  improved <- new_fit(model, run)
+  improved$optimisation$starts <- fit$optimisation[["starts"]]
+  improved
+}
