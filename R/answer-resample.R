@@ -52,7 +52,7 @@ resampled_estimates <- function(seeds, fit) {
 refit_with_counts <- function(fit, counts) {
   model <- with_settings(fit$model, method = "btrda", control = quiet_control(fit$model$control))
   model$design$layout$frequency <- as.double(counts)[person_of_task(model$design$layout)]
-  run <- maximise(model, fit$coefficients, nearby = TRUE)
+  run <- refit(model, fit$coefficients)
   # A parameter on which no counted person bears would stay at its start, and look precise.
   free <- is_free(fit)
   run$converged <- run$converged &&

@@ -5,9 +5,14 @@
 #' ones, the same settings always give the same draws, and R's random state is neither used nor
 #' changed.
 #'
+#' * `draws_auto()`, the default: centred draws in a panel with 4 or more tasks a person on average,
+#'   and Sobol draws elsewhere. The fit then measures its [simulation_error()]. While that exceeds
+#'   about a tenth of a standard error, for an estimate or for a standard error itself, it improves
+#'   the draws and climbs again. It warns if `budget` does not suffice. Centred draws are first
+#'   anchored, which means that their coefficients stay in place as the parameters move, and then
+#'   the persons who cause most of the error get more of them. Sobol draws just rise in number.
 #' * `draws_sobol()`: the Sobol sequence, scrambled independently for each person, in up to 1,024
-#'   dimensions. This is what a plain number of draws means. It is most even when `n` is a power
-#'   of 2.
+#'   dimensions. It is most even when `n` is a power of 2.
 #' * `draws_halton()`: the Halton sequence in the bases 2, 3, 5, ..., in up to 1,024 dimensions.
 #'   Each person takes it up where the one before left off. Without scrambling, dimensions past
 #'   about the tenth are strongly correlated.
@@ -21,12 +26,14 @@
 #' @param n The number of draws per person.
 #' @param seed A whole number. Different seeds give independent draws, except that Halton draws
 #'   depend on the seed only when they are scrambled.
+#' @param budget The most draws per person, on average, that a fit may come to use.
 #' @param drop The number of points to skip at the start of the Halton sequence. With 0 the first
 #'   point is (1/2, 1/3, 1/5, ...), as in mixl; 99 gives mlogit's draws.
 #' @param scramble Whether to permute the digits of the Halton sequence at random.
 #' @return An object of class `gochoice_draws`: a list of `kind`, `n`, `seed`, `drop` and
 #'   `scramble`.
 #' @examples
+#' draws_auto(budget = 32000)
 #' draws_sobol(512)
 #' draws_halton(500, drop = 99)
 #' draws_halton(500, scramble = TRUE, seed = 2)

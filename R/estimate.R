@@ -54,10 +54,11 @@
 #'   for ratings and other answers in order: see the section below.
 #' @param estimator `"msl"` for maximum likelihood, simulated where needed, or `"macml"` for the
 #'   composite approximation of [estimator_macml()].
-#' @param draws The draws per person. A count gives [centred draws][draws_centred] in a panel with
-#'   4 or more tasks a person on average, and Sobol draws elsewhere. `"auto"` raises that count
-#'   until every estimate's [simulation error][simulation_error] is below a tenth of its standard
-#'   error, up to 32,768. A [draws_sobol()] or other `draws_*()` object is used as it is. So is a
+#' @param draws The draws per person. The default, [draws_auto()], starts with 1,000 and improves
+#'   them until the estimates and their standard errors are accurate, or warns. `"auto"` does so
+#'   from 256, with a budget of 32,768. A count gives just that many: [centred][draws_centred] in a
+#'   panel with 4 or more tasks a person on average, and Sobol draws elsewhere. A [draws_sobol()] or
+#'   other `draws_*()` object is used as it is. So is a
 #'   matrix of standard normal draws, with a column per random coefficient (uncorrelated ones
 #'   first) and n rows for each person in turn, in the order of their ids.
 #' @param start Named starting values for some or all parameters, or an earlier fit.

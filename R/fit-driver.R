@@ -22,6 +22,8 @@ fit_from <- function(model, start, ...) new_fit(model, climb(model, start, ...))
 
 climb <- function(model, start, ...) estimator_of(model)$climb(model, start, ...)
 
+refit <- function(model, start) integration_of(model)$refit(model, start)
+
 # Spreads are made positive by flipping their draws, unless the run has `signs` of its own.
 new_fit <- function(model, run) {
   model <- with_placement(model, run[["placement"]])

@@ -10,7 +10,7 @@ centring_reach <- 3
 centred_integration <- function() {
   list(
     adaptive = TRUE, climb = climb_centred, adapt = centre_at, suits = is_near,
-    for_point = centre_on_grid, improve = improve_centred,
+    for_point = centre_on_grid, improve = improve_centred, refit = refit_centred,
     population = function(model) {
       with_draws(model, draws_sobol(max(model$draws$n, default_draws), model$draws$seed))
     }
@@ -19,6 +19,9 @@ centred_integration <- function() {
 
 climb_centred <- function(model, start, nearby = FALSE, ...) {
   reach <- centring_reach / 2
+  if (model$method != "btrda" && !nearby) {
+    model <- unanchored(model) # its path from the start would be far from any anchor
+  }
   default <- model
   default$method <- "btrda"
   rough <- if (nearby) list(estimate = start) else approach_optimum(default, start)
@@ -106,9 +109,22 @@ centre_at <- function(model, at, ...) {
   model
 }
 
+# Anchored draws also stop suiting where a spread has shrunk, which shows in the simulation variance.
+anchored_spread_limit <- 2
+
 is_near <- function(fit, at) {
-  !is.null(fit$model$draws$centres) &&
-    all(abs(at - fit$coefficients) <= centring_reach * rough_errors(-fit$hessian))
+  draws <- fit$model$draws
+  spread_at <- function(at) model_call(fit$model, "loglik", list(at = at))$spread
+  !is.null(draws$centres) &&
+    all(abs(at - fit$coefficients) <= centring_reach * rough_errors(-fit$hessian)) &&
+    (!any(draws$pinned > 0) ||
+       isTRUE(spread_at(at) <= anchored_spread_limit * spread_at(fit$coefficients)))
+}
+
+refit_centred <- function(model, start) {
+  limit <- if (any(model$draws$pinned > 0)) anchored_spread_limit
+  run <- maximise(model, start, nearby = TRUE, spread_limit = limit)
+  if (run$status == "drifted") climb_centred(model, run$estimate, nearby = TRUE) else run
 }
 
 # Centres afresh at a point near `at` that small changes in `at` do not move. The grid's spacing is

@@ -1,6 +1,9 @@
 # Better draws for a fit whose simulation `error` is too large. Each function gives the model with
 # them, or NULL if the budget is spent.
 
+# The aim: no error above this share of a standard error.
+accurate_share <- 0.1
+
 # A little is asked beyond what is needed, as the error is itself an estimate.
 spare_effort <- 2
 max_effort <- 256

@@ -2,6 +2,7 @@
 #
 #   adaptive     whether the draws depend on the parameters at which they were placed
 #   climb        maximises the likelihood from a start, and gives the run
+#   refit        climbs from a maximum of nearly the same model, on the same draws while they serve
 #   adapt        the model with its draws placed for the parameters `at`
 #   suits        whether a fit's own draws serve at other parameters
 #   for_point    the model with draws that serve at `at` and around it, whatever came before
@@ -17,7 +18,8 @@ plain_integration <- function() {
   unchanged <- function(model, ...) model
   list(
     adaptive = FALSE, climb = maximise, adapt = unchanged, suits = function(fit, at) TRUE,
-    for_point = unchanged, population = unchanged, improve = raise_count
+    for_point = unchanged, population = unchanged, improve = raise_count,
+    refit = function(model, start) maximise(model, start, nearby = TRUE)
   )
 }
 

@@ -116,7 +116,7 @@ profile_at <- function(fit, grid, errors, label, recentre = FALSE) {
 # Centred draws suit a point less the further it is from the fit. Where the simulation variance has
 # grown by half they are centred again. Elsewhere sharing them keeps the profile smooth.
 recentre_stale <- function(fit, runs, held) {
-  stale <- which(runs$table$spread > 1.5 * fit$optimisation$spread)
+  stale <- which(is.na(runs$table$spread) | runs$table$spread > 1.5 * fit$optimisation$spread)
   if (length(stale) > 0) {
     again <- run_many(
       fit$model, runs$estimates[stale, , drop = FALSE], held[stale], profile_settings,

@@ -3,7 +3,7 @@
 
 max_improvements <- 5L
 
-# A quick measure of the error is itself rough, so one a little above the aim is left alone.
+# Where a few persons make the error, a quick measure of it is rough, and this much is let pass.
 tolerated_share <- 0.15
 
 # The fit with accurate draws or else, with a warning, the best that the budget allows.
@@ -22,7 +22,8 @@ settle_draws <- function(fit) {
       break
     }
     error <- measure_simulation_error(fit, times = 2, hessians = 1)
-    if (isTRUE(error$worst <= tolerated_share)) {
+    allowed <- if (is.null(fit$model$draws[["effort"]])) accurate_share else tolerated_share
+    if (isTRUE(error$worst <= allowed)) {
       return(fit)
     }
     if (isTRUE(error$worst < best$error$worst)) best <- list(fit = fit, error = error)
@@ -44,7 +45,7 @@ improved_fit <- function(fit, error) {
   if (!isTRUE(run$converged)) {
     return(NULL)
   }
-  improved <- new_fit(model, run)
+  improved <- new_fit(model, join_runs(fit$optimisation, run))
   improved$optimisation$starts <- fit$optimisation[["starts"]]
   improved
 }

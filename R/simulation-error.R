@@ -16,7 +16,8 @@
 #'   average, and within `radius` of that average for 90% of seeds.
 #' * `estimates`: each free parameter's root mean square simulation error, as a share of its
 #'   standard error.
-#' * `draws`: the number used, and `enough`: about how many would bring every share below a tenth.
+#' * `errors`: the same for each standard error, from two of the randomisations.
+#' * `draws`: the mean number used, and `enough`: about how many would bring every share below a tenth.
 #'
 #' All errors are zero for a model that needs no draws.
 #' @examples
@@ -34,8 +35,6 @@ simulation_error <- function(fit, times = 8) {
   error <- measure_simulation_error(fit, times)
   structure(error[!names(error) %in% c("worst", "by_person")], class = "gochoice_simulation_error")
 }
-
-accurate_share <- 0.1
 
 # Beside what the user sees, the `worst` share, and each person's part in the estimates' squared
 # shares.

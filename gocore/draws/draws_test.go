@@ -80,8 +80,8 @@ func TestDrawsDoNotDependOnHowTheRangeIsCut(t *testing.T) {
 		source := mustNew(t, s)
 		want := drawsOf(source, 3, 0, s.Count)
 		verifyAnyCut(t, source, want, 3)
-		verifyAnyCut(t, Keep(source, s.Persons, s.Count), want, 3)
-		verifyAnyCut(t, Keep(source, s.Persons, 1001), want, 3)
+		verifyAnyCut(t, Keep(source, slices.Repeat([]int{s.Count}, s.Persons)), want, 3)
+		verifyAnyCut(t, Keep(source, []int{5, 2501, 64, 1001}), want, 3)
 	})
 }
 
@@ -98,7 +98,7 @@ func TestAShareOfPersonsGetsTheWholeSamplesDraws(t *testing.T) {
 func TestKeptDrawsAreSafeToShareAndNothingAllocates(t *testing.T) {
 	forEachKind(t, Settings{Count: 64, Dimensions: 2, Persons: 50}, func(t *testing.T, s Settings) {
 		source := mustNew(t, s)
-		kept := Keep(source, s.Persons, s.Count)
+		kept := Keep(source, slices.Repeat([]int{s.Count}, s.Persons))
 		var threads sync.WaitGroup
 		for range 4 {
 			threads.Add(1)
@@ -185,7 +185,7 @@ func TestEveryPrefixIsUniform(t *testing.T) {
 func TestMatrixIsAViewInPersonOrder(t *testing.T) {
 	const persons, count = 3, 21
 	values := make([]float64, 2*persons*count)
-	source := Keep(mustNew(t, Settings{Kind: "matrix", Count: count, Dimensions: 2, Persons: persons, Matrix: values}), persons, count)
+	source := Keep(mustNew(t, Settings{Kind: "matrix", Count: count, Dimensions: 2, Persons: persons, Matrix: values}), slices.Repeat([]int{count}, persons))
 	drawsOf(source, 2, 0, count)
 	for i := range values {
 		values[i] = float64(i)
@@ -213,7 +213,7 @@ func TestBadSettingsAreNamed(t *testing.T) {
 
 func TestSmallestSettings(t *testing.T) {
 	forEachKind(t, Settings{Count: 1, Persons: 1}, func(t *testing.T, s Settings) {
-		Keep(mustNew(t, s), 1, 1).Fill(nil, simd.Width, 0, 0, 1)
+		Keep(mustNew(t, s), []int{1}).Fill(nil, simd.Width, 0, 0, 1)
 		s.Dimensions = sequenceDimensions
 		for _, row := range drawsOf(mustNew(t, s), 0, 0, 1) {
 			if !(math.Abs(row[0]) < 6) {

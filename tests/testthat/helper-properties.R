@@ -6,6 +6,7 @@ features <- list(
   family = c("logit", "nested", "heteroscedastic", "independent probit", "ordered logit"),
   mixing = c("none", "normal", "lognormal", "correlated"),
   classes = 1:2,
+  draws = c("fixed", "automatic"),
   weights = c(FALSE, TRUE),
   frequency = c(FALSE, TRUE),
   offer = c("all", "marked", "left out", "opt-out"),
@@ -28,7 +29,9 @@ can_combine <- function(s) {
   ordered <- s$front == "long" & s$offer == "all" & s$response == "choice"
   composite <- s$family %in% c("logit", "independent probit") & s$classes == 1 &
     s$mixing != "lognormal"
-  by_front & (s$family != "ordered logit" | ordered) & (s$estimator == "msl" | composite) &
+  raised <- s$panel == "balanced" & s$mixing != "none" & s$front != "mlogit" &
+    s$family != "heteroscedastic"
+  (s$draws == "fixed" | raised) & by_front & (s$family != "ordered logit" | ordered) & (s$estimator == "msl" | composite) &
     (s$offer != "opt-out" | s$response == "choice")
 }
 
@@ -155,6 +158,7 @@ fit_survey <- function(s, d, roles = c(a = "a", b = "b", c = "c"), at = NULL) {
   }
   centred <- s$panel == "balanced" && s$family != "heteroscedastic" # which would be slow
   model <- with_draws(model, if (centred) draws_centred(8) else draws_sobol(8))
+  if (s$draws == "automatic") model <- with_draws(model, draws_auto(8, budget = 24))
   control <- choice_control(threads = 1, starts = 1, max_iterations = 40, tolerance = 0.01)
   if (is.null(at)) estimate(model, control = control) else model
 }

@@ -8,7 +8,7 @@ layers <- c(
   families = "^(estimable|family|pilot)",
   estimation = paste0(
     "^(diagnose|estimator($|-macml|-tests)|findings|fit-driver|fit-vcov|loglik|",
-    "identification|retries|several-starts|simulation-error)"
+    "identification|retries|several-starts|simulation-)"
   ),
   "front ends" = "^(estimate$|formula-|front-end|script-)",
   answers = paste0(
