@@ -22,6 +22,10 @@ fit_from <- function(model, start, ...) new_fit(model, climb(model, start, ...))
 
 climb <- function(model, start, ...) estimator_of(model)$climb(model, start, ...)
 
+try_climb <- function(model, start, ...) {
+  tryCatch(climb(model, start, ...), gochoice_not_finite = function(cause) NULL)
+}
+
 refit <- function(model, start) integration_of(model)$refit(model, start)
 
 # Spreads are made positive by flipping their draws, unless the run has `signs` of its own.

@@ -109,7 +109,7 @@ centre_at <- function(model, at, ...) {
   model
 }
 
-# Anchored draws also stop suiting where a spread has shrunk, which shows in the simulation variance.
+# Anchored draws also stop suiting where a spread has shrunk, as the simulation variance shows.
 anchored_spread_limit <- 2
 
 is_near <- function(fit, at) {

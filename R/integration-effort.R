@@ -21,8 +21,8 @@ raise_count <- function(fit, error, ...) {
   }
 }
 
-# Anchoring comes first, as it costs no draws. While there are few, `look_closer()` is a cheap way to
-# a better measure of the error.
+# Anchoring comes first, as it costs no draws. While there are few, `look_closer()` is a cheap way
+# to a better measure of the error.
 improve_centred <- function(fit, error, look_closer) {
   model <- fit$model
   if (!is_anchored(model)) {

@@ -42,8 +42,8 @@ draw_settings <- function(draws) {
 
 # Whether two settings give the same draws, whatever they say about raising them.
 same_draws <- function(a, b) {
-  stated <- function(draws) draw_settings(draws)[c("kind", "n", "seed", "drop", "scramble", "values")]
-  identical(unname(stated(a)), unname(stated(b)))
+  fields <- c("kind", "n", "seed", "drop", "scramble", "values")
+  identical(a[fields], b[fields])
 }
 
 as_draws <- function(draws, model) {

@@ -7,10 +7,6 @@ better_run <- function(run, other) {
   if (isTRUE(other$loglik > run$loglik + least_gain)) join_runs(run, other) else run
 }
 
-try_climb <- function(model, start, ...) {
-  tryCatch(climb(model, start, ...), gochoice_not_finite = function(cause) NULL)
-}
-
 # From a poor start a scale such as exp(parameter) may shrink until it has no effect, and the
 # gradient then never brings it back. It starts again, now that the others are near their values.
 retry_collapsed <- function(model, run, start) {

@@ -17,7 +17,8 @@
 #' * `estimates`: each free parameter's root mean square simulation error, as a share of its
 #'   standard error.
 #' * `errors`: the same for each standard error, from two of the randomisations.
-#' * `draws`: the mean number used, and `enough`: about how many would bring every share below a tenth.
+#' * `draws`: the mean number used, and `enough`: about how many would bring every share below a
+#'   tenth.
 #'
 #' All errors are zero for a model that needs no draws.
 #' @examples

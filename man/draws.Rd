@@ -7,6 +7,7 @@
 \alias{draws_mlhs}
 \alias{draws_random}
 \alias{draws_centred}
+\alias{draws_auto}
 \title{Draws for simulating a likelihood}
 \usage{
 draws_sobol(n = 1000, seed = 1)
@@ -18,6 +19,8 @@ draws_mlhs(n = 1000, seed = 1)
 draws_random(n = 1000, seed = 1)
 
 draws_centred(n = 1000, seed = 1)
+
+draws_auto(n = 1000, seed = 1, budget = 8 * n)
 }
 \arguments{
 \item{n}{The number of draws per person.}
@@ -29,6 +32,8 @@ depend on the seed only when they are scrambled.}
 point is (1/2, 1/3, 1/5, ...), as in mixl; 99 gives mlogit's draws.}
 
 \item{scramble}{Whether to permute the digits of the Halton sequence at random.}
+
+\item{budget}{The most draws per person, on average, that a fit may come to use.}
 }
 \value{
 An object of class \code{gochoice_draws}: a list of \code{kind}, \code{n}, \code{seed}, \code{drop} and
@@ -42,9 +47,14 @@ changed.
 }
 \details{
 \itemize{
+\item \code{draws_auto()}, the default: centred draws in a panel with 4 or more tasks a person on average,
+and Sobol draws elsewhere. The fit then measures its \code{\link[=simulation_error]{simulation_error()}}. While that exceeds
+about a tenth of a standard error, for an estimate or for a standard error itself, it improves
+the draws and climbs again. It warns if \code{budget} does not suffice. Centred draws are first
+anchored, which means that their coefficients stay in place as the parameters move, and then
+the persons who cause most of the error get more of them. Sobol draws just rise in number.
 \item \code{draws_sobol()}: the Sobol sequence, scrambled independently for each person, in up to 1,024
-dimensions. This is what a plain number of draws means. It is most even when \code{n} is a power
-of 2.
+dimensions. It is most even when \code{n} is a power of 2.
 \item \code{draws_halton()}: the Halton sequence in the bases 2, 3, 5, ..., in up to 1,024 dimensions.
 Each person takes it up where the one before left off. Without scrambling, dimensions past
 about the tenth are strongly correlated.
@@ -57,6 +67,7 @@ times as many plain draws.
 }
 }
 \examples{
+draws_auto(budget = 32000)
 draws_sobol(512)
 draws_halton(500, drop = 99)
 draws_halton(500, scramble = TRUE, seed = 2)

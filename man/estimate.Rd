@@ -20,7 +20,7 @@ estimate(...)
   nests = NULL,
   kernel = "logit",
   estimator = "msl",
-  draws = 1000,
+  draws = draws_auto(),
   start = NULL,
   fixed = NULL,
   method = "btrda",
@@ -78,10 +78,11 @@ for ratings and other answers in order: see the section below.}
 \item{estimator}{\code{"msl"} for maximum likelihood, simulated where needed, or \code{"macml"} for the
 composite approximation of \code{\link[=estimator_macml]{estimator_macml()}}.}
 
-\item{draws}{The draws per person. A count gives \link[=draws_centred]{centred draws} in a panel with
-4 or more tasks a person on average, and Sobol draws elsewhere. \code{"auto"} raises that count
-until every estimate's \link[=simulation_error]{simulation error} is below a tenth of its standard
-error, up to 32,768. A \code{\link[=draws_sobol]{draws_sobol()}} or other \verb{draws_*()} object is used as it is. So is a
+\item{draws}{The draws per person. The default, \code{\link[=draws_auto]{draws_auto()}}, starts with 1,000 and improves
+them until the estimates and their standard errors are accurate, or warns. \code{"auto"} does so
+from 256, with a budget of 32,768. A count gives just that many: \link[=draws_centred]{centred} in a
+panel with 4 or more tasks a person on average, and Sobol draws elsewhere. A \code{\link[=draws_sobol]{draws_sobol()}} or
+other \verb{draws_*()} object is used as it is. So is a
 matrix of standard normal draws, with a column per random coefficient (uncorrelated ones
 first) and n rows for each person in turn, in the order of their ids.}
 

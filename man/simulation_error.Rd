@@ -18,7 +18,8 @@ A list of class \code{gochoice_simulation_error}:
 average, and within \code{radius} of that average for 90\% of seeds.
 \item \code{estimates}: each free parameter's root mean square simulation error, as a share of its
 standard error.
-\item \code{draws}: the number used, and \code{enough}: about how many would bring every share below a tenth.
+\item \code{errors}: the same for each standard error, from two of the randomisations.
+\item \code{draws}: the mean number used, and \code{enough}: about how many would bring every share below a tenth.
 }
 
 All errors are zero for a model that needs no draws.

@@ -31,8 +31,8 @@ can_combine <- function(s) {
     s$mixing != "lognormal"
   raised <- s$panel == "balanced" & s$mixing != "none" & s$front != "mlogit" &
     s$family != "heteroscedastic"
-  (s$draws == "fixed" | raised) & by_front & (s$family != "ordered logit" | ordered) & (s$estimator == "msl" | composite) &
-    (s$offer != "opt-out" | s$response == "choice")
+  (s$draws == "fixed" | raised) & by_front & (s$family != "ordered logit" | ordered) &
+    (s$estimator == "msl" | composite) & (s$offer != "opt-out" | s$response == "choice")
 }
 
 possible_settings <- function() {

@@ -14,7 +14,7 @@ test_that("the Swiss model's default errors are those of its exact likelihood", 
   fit <- estimate(model)
   # From the drop of the log-likelihood with 131,072 Sobol draws, 1.5 errors to either side.
   exact <- c("chol.tc:tc" = 0.086, "chol.tc:hw" = 0.163, "chol.hw:ch" = 0.132, "chol.ch:ch" = 0.102)
-  expect_within(errors_of(fit)[names(exact)] / exact, 1, 0.15)
+  expect_within(errors_of(fit)[names(exact)], exact, 0.15 * exact)
   expect_within(fit$loglik, -1406.2, 0.5)
   expect_lte(mean_draws(fit$model$draws), 8000)
 
@@ -36,10 +36,11 @@ test_that("anchored errors equal the curvature of a likelihood integrated on a g
     z <- forwardsolve(rbind(c(at[3], 0), at[4:5]), t(grid) - at[1:2])
     sum(log(exp(-colSums(z^2) / 2) %*% given_tastes * 0.01 / (2 * pi * at[3] * at[5])))
   }
-  best <- optim(coef(wide_fit), exact, method = "BFGS", control = list(fnscale = -1), hessian = TRUE)
+  upward <- list(fnscale = -1)
+  best <- optim(coef(wide_fit), exact, method = "BFGS", control = upward, hessian = TRUE)
   errors <- sqrt(diag(solve(-best$hessian)))
-  expect_within(errors_of(wide_fit) / errors, 1, 0.1)
-  expect_within((coef(wide_fit) - best$par) / errors, 0, 0.2)
+  expect_within(errors_of(wide_fit), errors, 0.1 * errors)
+  expect_within(coef(wide_fit), best$par, 0.2 * errors)
   expect_within(wide_fit$loglik, best$value, 0.3)
 })
 
@@ -50,7 +51,7 @@ test_that("an anchored fit answers after saving, and far from its anchor", {
   expect_equal(loglik(saved), wide_fit$loglik)
   expect_equal(loglik_hessian(saved), wide_fit$hessian)
   plain <- estimate(wide_model(fixed = coef(wide_fit)), draws = draws_centred(8192))
-  expect_within(log(posteriors(saved) / posteriors(plain)), 0, 0.5)
+  expect_lt(mean(abs(log(posteriors(saved) / posteriors(plain)))), 0.05)
   expect_equal(predict(saved, wide_data, conditional = TRUE), predict(saved, conditional = TRUE))
   for (spread in c(0, 0.02)) {
     at <- c("chol.x2:x2" = spread)
@@ -73,7 +74,8 @@ test_that("a written-out model with a covariate in a mean gets the errors of its
   start <- c(m1 = 0, m2 = 0, l11 = 1, l21 = 1, l22 = 1, shift = 0)
   fit <- estimate(spec, start, wide, fixedparam = "shift")
   expect_identical(fit$model$draws$pinned, c(1L, 1L))
-  expect_within(errors_of(fit)[names(start)[1:5]] / errors_of(wide_fit), 1, 0.15)
+  expected <- errors_of(wide_fit)
+  expect_within(errors_of(fit)[names(start)[1:5]], expected, 0.15 * expected)
 })
 
 test_that("a spread near zero is left alone, and an easy fit keeps its first draws", {
@@ -82,13 +84,13 @@ test_that("a spread near zero is left alone, and an easy fit keeps its first dra
   expect_true(fit$optimisation$converged)
   expect_identical(fit$model$draws$pinned[1], 1L)
   reference <- suppressWarnings(update(fit, draws = draws_centred(8192)))
-  expect_within(((coef(fit) - coef(reference)) / errors_of(reference))[is_free(fit)], 0, 0.2)
+  expect_lt(max(abs(coef(fit) - coef(reference)) / errors_of(reference), na.rm = TRUE), 0.2)
 
-  easy <- function(...) fit_trips(random = c(time = "normal"), ...)
+  easy <- function(...) estimate(electricity_mixed(), ...)
   expect_identical(coef(easy()), coef(easy(draws = 1000)))
 })
 
 test_that("a budget that does not suffice is said", {
-  expect_warning(estimate(wide_model(), draws = draws_auto(8, budget = 16)), class = "gochoice_draws")
+  expect_warning(estimate(wide_model(), draws_auto(8, budget = 16)), class = "gochoice_draws")
   expect_error(draws_auto(100, budget = 50), "budget", class = "gochoice_argument")
 })

@@ -31,7 +31,7 @@ test_that("centred draws find a narrow posterior far out in the tail", {
 test_that("default fits with different seeds agree", {
   model <- electricity_mixed()
   expect_true(same_draws(model$draws, draws_centred(1000)))
-  fits <- lapply(1:3, function(seed) estimate(model, draws = draws_centred(seed = seed)))
+  fits <- lapply(1:3, function(seed) estimate(model, draws = draws_auto(seed = seed)))
   for (fit in fits[-1]) {
     expect_within(coef(fit), coef(fits[[1]]), 0.1 * errors_of(fit))
     expect_within(fit$loglik, fits[[1]]$loglik, 0.5)
