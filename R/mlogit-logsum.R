@@ -22,8 +22,11 @@ logsum <- function(coef, X = NULL, formula = NULL, data = NULL, type = NULL,
                    output = c("chid", "obs")) {
   output <- check_choice(output, c("chid", "obs"))
   type <- check_choice(type %||% "group", c("group", "global"), "type")
+  warn_overruled(X, formula, data)
   rows <- logsum_rows(coef, X, formula, data)
-  beta <- if (is.numeric(coef)) coef else coef$coefficients
+  beta <- if (is.numeric(coef)) coef else with_own_names(coef)$coefficients
+  colnames(rows$x) <- own_spelling(colnames(rows$x), coef)
+  beta <- with_respelt_names(beta, colnames(rows$x), idx_name(rows$index, 2))
   shared <- intersect(names(beta), colnames(rows$x))
   if (length(shared) == 0) {
     abort("argument", "None of the coefficients' names is a column of the model matrix.")
@@ -36,6 +39,16 @@ logsum <- function(coef, X = NULL, formula = NULL, data = NULL, type = NULL,
   cells <- lapply(cells, factor)
   sums <- tapply(utility, cells, log_sum_exp)
   if (output == "chid") sums else as.vector(sums[do.call(cbind, lapply(cells, as.integer))])
+}
+
+# `X` overrules the other two, and `formula` applies only to data that are not a fit's.
+warn_overruled <- function(x, formula, data) {
+  given <- c(if (!is.null(formula)) "formula", if (!is.null(data)) "data")
+  if (!is.null(x)) {
+    warn_unused(given, "logsum() with `X`")
+  } else if (is.null(data) || inherits(data, "mlogit")) {
+    warn_unused(given, "logsum() on a fit's data", "data")
+  }
 }
 
 log_sum_exp <- function(x) {

@@ -101,7 +101,10 @@ test_that("the user's random state is untouched, and draws follow the seed", {
 test_that("a stalled line search goes on to the maximum, but a limit on iterations is kept", {
   d <- travel_modes()
   ground <- list(ground = c("train", "bus", "car"), fly = "air")
-  stalled <- mlogit(choice ~ wait + gcost, d, nests = ground, un.nest.el = TRUE, ftol = 1)
+  expect_message(
+    stalled <- mlogit(choice ~ wait + gcost, d, nests = ground, un.nest.el = TRUE, ftol = 1),
+    class = "gochoice_carried_on"
+  )
   expect_equal(stalled$est.stat$code, 5)
   expect_equal(as.numeric(logLik(stalled)), -196.18789032359, tolerance = 1e-9)
   expect_warning(cut <- update(stalled, ftol = NULL, iterlim = 2), class = "gochoice_convergence")
@@ -110,7 +113,7 @@ test_that("a stalled line search goes on to the maximum, but a limit on iteratio
     other <- update(stalled, ftol = NULL, method = method)
     expect_equal(coef(other), coef(stalled), tolerance = 1e-3)
   }
-  apart <- update(stalled, un.nest.el = FALSE)
+  apart <- suppressMessages(update(stalled, un.nest.el = FALSE))
   lambda <- coef(apart, fixed = TRUE, subset = "vcov")
   expect_equal(lambda, c("iv:ground" = 0.545, "iv:fly" = 1), tolerance = 1e-3)
   with_bus <- vcov(apart, what = "errors", type = "cor")["bus", c("air", "car")]
@@ -245,4 +248,13 @@ test_that("a vector from outside the data gets a warning if sorting parts it fro
   expect_parted(mlogit(f, by_cost, weights = by_cost[["income"]]), "by_cost")
   minutes <- rows$time
   expect_parted(mlogit(chosen ~ cost + log(minutes), rows, idx = index), "minutes")
+})
+
+test_that("`indpar` leaves out a shift by a covariate, as in mlogit", {
+  data <- dfidx(trips[trips$available, ], list(c("task", "person"), "mode"))
+  fit <- suppressWarnings(mlogit(
+    chosen ~ cost + time + time:income | 0, data, rpar = c(time = "n"), panel = TRUE, R = 20
+  ))
+  shift <- coef(fit)[["time:income"]] * trips$income[!duplicated(trips$person)]
+  expect_equal(fit$indpar$time + shift, unname(posteriors(fit)[, "time"]))
 })
