@@ -60,6 +60,8 @@ measure_simulation_error <- function(fit, times, hessians = 2) {
   error$errors[] <- errors_error(fit, errors, runs)
   error[c("bias", "radius")] <- loglik_error(fit, noise)
   error$worst <- worst_share(c(error$estimates, error$errors))
+  # The covariance that turned scores into steps is itself uncertain by this factor.
+  error$estimates <- error$estimates * (1 + error$errors)^2
   error$by_person <- Reduce(`+`, lapply(runs, function(run) moves(run$scores - own)^2)) / 2 / times
   error$draws <- round(mean_draws(fit$model$draws))
   error$enough <- enough_draws(error$draws, error$worst)
@@ -143,6 +145,10 @@ enough_draws <- function(draws, share) {
   ceiling(ceiling(needed / step) * step)
 }
 
+describe_change <- function(share) {
+  if (share >= 1) "by their whole size or more" else sprintf("up to %.0f%%", 100 * share)
+}
+
 describe_simulation_error <- function(error) {
   worst <- which.max(pmax(error$estimates, error$errors))
   c(
@@ -152,8 +158,8 @@ describe_simulation_error <- function(error) {
       ),
       if (length(worst) > 0) {
         sprintf(
-          "; estimates up to %.2f standard errors; standard errors up to %.0f%%",
-          max(error$estimates, na.rm = TRUE), 100 * max(error$errors, na.rm = TRUE)
+          "; estimates up to %.2f standard errors; standard errors %s",
+          max(error$estimates, na.rm = TRUE), describe_change(max(error$errors, na.rm = TRUE))
         )
       },
       "."
