@@ -106,7 +106,7 @@ custom_model <- function(model, data, person = NULL, start = NULL, fixed = NULL,
 
 # The model keeps the `recipe` for running its function, the `leaves` of its graph, the `inputs`
 # that it reads, its `outcomes`, and `hints` for its start. `...` go to new_model().
-trace_model <- function(recipe, frame, draws = NULL, ...) {
+trace_model <- function(recipe, frame, ...) {
   if (nrow(frame) < 2) {
     abort_data("empty", "`data` needs two or more rows.")
   }
@@ -133,7 +133,6 @@ trace_model <- function(recipe, frame, draws = NULL, ...) {
   inputs <- union(run$columns, intersect(names(frame), all.names(body(recipe$model))))
   new_model(
     "gochoice_custom_model", design, frame, custom_statement(run, leaves, fitting), ...,
-    draws = draws %||% if (length(leaves$task_draw) > 0) draws_two_level(),
     recipe = recipe, leaves = leaves, inputs = inputs, outcomes = outcomes,
     hints = start_hints(run, fitting), inner_dimensions = length(leaves$task_draw)
   )

@@ -6,7 +6,7 @@
 #' Any other `draws` argument sets those of the persons, and leaves 64 Sobol draws for each task. In
 #' a model that has only draws per task, it sets those.
 #'
-#' @param person The draws per person, as for [estimate()], but not `"auto"`.
+#' @param person The draws per person, as for [estimate()], but not automatic ones.
 #' @param task The draws per task: a count of Sobol draws, a [draws_sobol()] or other `draws_*()`
 #'   object that is not centred, or a matrix of standard normal draws. That has a column for each
 #'   `per_task()` draw, and n rows for each task in turn, by the person's id and then by row. Halton

@@ -75,7 +75,8 @@ fit_facts <- function(fit) {
     logLik = fit$loglik, null.logLik = goodness$null_loglik %||% NA_real_,
     rho.squared = goodness$rho_squared %||% NA_real_,
     adj.rho.squared = goodness$adjusted_rho_squared %||% NA_real_,
-    AIC = stats::AIC(fit), BIC = stats::BIC(fit), df = sum(is_free(fit)), nobs = stats::nobs(fit),
+    AIC = stats::AIC(fit), BIC = stats::BIC(fit), df = count_estimated(fit),
+    nobs = stats::nobs(fit),
     persons = sum(person_counts(fit$model$design$layout)), converged = fit$optimisation$converged
   )
 }

@@ -22,11 +22,15 @@ fit_from <- function(model, start, ...) new_fit(model, climb(model, start, ...))
 
 climb <- function(model, start, ...) estimator_of(model)$climb(model, start, ...)
 
+try_climb <- function(model, start, ...) {
+  tryCatch(climb(model, start, ...), gochoice_not_finite = function(cause) NULL)
+}
+
+refit <- function(model, start) integration_of(model)$refit(model, start)
+
 # Spreads are made positive by flipping their draws, unless the run has `signs` of its own.
 new_fit <- function(model, run) {
-  if (!is.null(run[["centres"]])) {
-    model$draws$centres <- run$centres
-  }
+  model <- with_placement(model, run[["placement"]])
   hessian <- run[["hessian"]] %||% model_call(model, "hessian", list(at = run$estimate))$hessian
   signs <- run[["signs"]] %||% positive_signs(model, run$estimate)
   if (any(signs < 0)) {
@@ -50,7 +54,7 @@ new_fit <- function(model, run) {
   estimator_of(model)$complete(structure(fit, class = "gochoice"))
 }
 
-run_results <- c("estimate", "loglik", "gradient", "hessian", "outer", "centres", "signs")
+run_results <- c("estimate", "loglik", "gradient", "hessian", "outer", "placement", "signs")
 
 # What is done once to the fit that the user gets.
 finish_fit <- function(fit, call) {

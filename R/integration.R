@@ -2,10 +2,12 @@
 #
 #   adaptive     whether the draws depend on the parameters at which they were placed
 #   climb        maximises the likelihood from a start, and gives the run
+#   refit        climbs from a maximum of nearly the same model, on the same draws while they serve
 #   adapt        the model with its draws placed for the parameters `at`
 #   suits        whether a fit's own draws serve at other parameters
 #   for_point    the model with draws that serve at `at` and around it, whatever came before
 #   population   the model with draws that represent the population
+#   improve      the model with better draws for a fit whose simulation error is too large
 
 integration_of <- function(model) {
   if (identical(model$draws$kind, "centred")) centred_integration() else plain_integration()
@@ -16,7 +18,8 @@ plain_integration <- function() {
   unchanged <- function(model, ...) model
   list(
     adaptive = FALSE, climb = maximise, adapt = unchanged, suits = function(fit, at) TRUE,
-    for_point = unchanged, population = unchanged
+    for_point = unchanged, population = unchanged, improve = raise_count,
+    refit = function(model, start) maximise(model, start, nearby = TRUE)
   )
 }
 

@@ -2,8 +2,11 @@
 # `gochoice_draws` (see draws.R) that may also hold:
 #
 #   values    a user's matrix, for the kind "matrix"
-#   auto      TRUE if the count is to rise until the estimates are accurate
+#   auto      TRUE if the draws are to improve until the fit is accurate, within the `budget`
 #   centres   of centred draws, once they are fitted
+#   anchor    the parameters, with the signs applied, at which anchored draws hold the coefficients
+#   pinned    for each class and dimension, 1 if the anchor holds it
+#   effort    for each person, their multiple of the number of centred draws
 #   task      the draws of each task, in a model with `inner_dimensions`: see draws-two-level.R.
 #             With `task_only` the others serve only predictions
 #   signs     for each parameter, -1 if its draws are flipped
@@ -12,6 +15,9 @@
 
 default_draws <- 1000L
 first_auto_draws <- 256L
+max_auto_draws <- 32768L
+
+placement_fields <- c("centres", "anchor", "pinned")
 
 # Centring pays once a person's choices say much about their coefficients.
 min_tasks_to_centre <- 4
@@ -19,10 +25,9 @@ min_tasks_to_centre <- 4
 # Other draws are flipped as the old ones were, and are not yet centred.
 with_draws <- function(model, draws) {
   signs <- model$draws$signs
-  model["draws"] <- list(draw_settings(as_draws(draws %||% default_draws, model)))
+  model["draws"] <- list(draw_settings(as_draws(draws %||% draws_auto(), model)))
   model <- with_signs(model, signs)
-  is_default <- is_number(draws) && draws == default_draws
-  model$unused_draws <- if (!is_simulated(model) && !is_default) draws
+  model$unused_draws <- if (!is_simulated(model) && !identical(draws, draws_auto())) draws
   model
 }
 
@@ -33,8 +38,14 @@ with_signs <- function(model, signs) {
 
 # The draws as the user stated them, without what a fit has added.
 draw_settings <- function(draws) {
-  if (!is.null(draws)) draws[c("centres", "signs")] <- NULL
+  if (!is.null(draws)) draws[c(placement_fields, "effort", "signs")] <- NULL
   draws
+}
+
+# Whether two settings give the same draws, whatever they say about raising them.
+same_draws <- function(a, b) {
+  fields <- c("kind", "n", "seed", "drop", "scramble", "values", "task")
+  identical(a[fields], b[fields])
 }
 
 as_person_draws <- function(draws, model) {
@@ -42,23 +53,22 @@ as_person_draws <- function(draws, model) {
     persons <- length(model$design$layout$persons)
     draws <- if (is_simulated(model)) matrix_draws(draws, model$dimensions, persons, "person")
   } else if (identical(draws, "auto")) {
-    draws <- counted_draws(first_auto_draws, model)
-    draws$auto <- TRUE
+    draws <- draws_auto(first_auto_draws, budget = max_auto_draws)
   } else if (is.numeric(draws) && length(draws) == 1) {
     check_count(draws, 1, .Machine$integer.max)
-    draws <- if (is_simulated(model)) counted_draws(draws, model)
+    draws <- new_draws("auto", draws, 1, scramble = TRUE)
   } else {
     check_class(draws, "gochoice_draws", "a count, \"auto\", a `draws_*()` object or a matrix")
   }
   if (!is_simulated(model)) {
     return(NULL)
   }
-  if (draws$kind == "centred" && model$dimensions == 0) draws_sobol(draws$n, draws$seed) else draws
-}
-
-counted_draws <- function(n, model) {
-  panel <- mean(model$design$layout$person_tasks) >= min_tasks_to_centre
-  if (panel) draws_centred(n) else draws_sobol(n)
+  if (draws$kind == "auto") {
+    panel <- mean(model$design$layout$person_tasks) >= min_tasks_to_centre
+    draws$kind <- if (panel) "centred" else "sobol"
+  }
+  if (draws$kind == "centred" && model$dimensions == 0) draws$kind <- "sobol"
+  draws
 }
 
 # `units` is the number of persons or tasks, as `unit` says.
@@ -95,7 +105,7 @@ draws_fields <- function(model) {
   fields <- list(
     draws_kind = draws$kind, draws = draws$n, seed = draws$seed, drop = draws$drop,
     scramble = draws$scramble, draws_matrix = draws$values, centres = draws$centres,
-    signs = draws$signs
+    anchor = draws[["anchor"]], pinned = draws$pinned, effort = draws$effort, signs = draws$signs
   )
   c(fields, task_draws_fields(draws[["task"]]))
 }
@@ -104,7 +114,7 @@ draws_fields <- function(model) {
 # equal at equal parameters.
 with_flips_of <- function(model, other) {
   signs <- other$draws$signs
-  if (is.null(signs) || !identical(draw_settings(model$draws), draw_settings(other$draws))) {
+  if (is.null(signs) || !same_draws(model$draws, other$draws)) {
     return(model)
   }
   flipped <- parameter_names(model) %in% parameter_names(other)[signs < 0]
@@ -126,8 +136,12 @@ as_draws <- function(draws, model) {
     if (stated) abort(c("draws", "argument"), "This model has no `per_task()` draws to set.")
     return(as_person_draws(draws, model))
   }
-  if (identical(draws, "auto")) {
-    abort(c("draws", "unsupported"), "With `per_task()` draws, give counts in place of \"auto\".")
+  if (identical(draws, draws_auto())) {
+    return(as_draws(draws_two_level(), model))
+  }
+  levels <- if (stated) unclass(draws) else list(draws)
+  if (any(vapply(levels, is_automatic, NA))) {
+    abort(c("draws", "unsupported"), "With `per_task()`, give counts in place of automatic draws.")
   }
   task <- if (is.list(draws)) draws[["task"]]
   person <- if (stated) draws$person else draws
@@ -142,6 +156,8 @@ as_draws <- function(draws, model) {
   draws$task_only <- if (task_only) TRUE
   draws
 }
+
+is_automatic <- function(draws) identical(draws, "auto") || is.list(draws) && isTRUE(draws$auto)
 
 as_task_draws <- function(task, model) {
   if (!is.matrix(task)) {

@@ -7,7 +7,7 @@
 draws_two_level(person = 1000, task = 64)
 }
 \arguments{
-\item{person}{The draws per person, as for \code{\link[=estimate]{estimate()}}, but not \code{"auto"}.}
+\item{person}{The draws per person, as for \code{\link[=estimate]{estimate()}}, but not automatic ones.}
 
 \item{task}{The draws per task: a count of Sobol draws, a \code{\link[=draws_sobol]{draws_sobol()}} or other \verb{draws_*()}
 object that is not centred, or a matrix of standard normal draws. That has a column for each
