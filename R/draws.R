@@ -129,3 +129,16 @@ print.gochoice_draws <- function(x, ...) {
   cat(format(x), "\n", sep = "")
   invisible(x)
 }
+
+# Centring pays once a person's choices say much about their coefficients.
+min_tasks_to_centre <- 4
+
+# The draws with the kind that suits a model, where that was left open or cannot be had.
+for_design <- function(draws, model) {
+  if (draws$kind == "auto") {
+    panel <- mean(model$design$layout$person_tasks) >= min_tasks_to_centre
+    draws$kind <- if (panel) "centred" else "sobol"
+  }
+  if (draws$kind == "centred" && model$dimensions == 0) draws$kind <- "sobol"
+  draws
+}

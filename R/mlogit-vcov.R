@@ -70,7 +70,10 @@ estimate_covariance <- function(object, kind) {
   )
   free <- selected_parameters(object)
   covariance <- scaled_inverse(information[free, free, drop = FALSE])
-  covariance <- without_undetermined(covariance, estimated_fit(object))
+  # As in mlogit, a point short of a maximum has a covariance. A ridge has none.
+  if (identification(estimated_fit(object))$kind == "flat") {
+    covariance <- without_undetermined(covariance, estimated_fit(object))
+  }
   if (anyNA(covariance)) {
     warn(
       "singular", "Some estimates have no covariance, as the data do not determine them all.",

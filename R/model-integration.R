@@ -19,9 +19,6 @@ max_auto_draws <- 32768L
 
 placement_fields <- c("centres", "anchor", "pinned")
 
-# Centring pays once a person's choices say much about their coefficients.
-min_tasks_to_centre <- 4
-
 # Other draws are flipped as the old ones were, and are not yet centred.
 with_draws <- function(model, draws) {
   signs <- model$draws$signs
@@ -63,12 +60,7 @@ as_person_draws <- function(draws, model) {
   if (!is_simulated(model)) {
     return(NULL)
   }
-  if (draws$kind == "auto") {
-    panel <- mean(model$design$layout$person_tasks) >= min_tasks_to_centre
-    draws$kind <- if (panel) "centred" else "sobol"
-  }
-  if (draws$kind == "centred" && model$dimensions == 0) draws$kind <- "sobol"
-  draws
+  for_design(draws, model)
 }
 
 # `units` is the number of persons or tasks, as `unit` says.

@@ -60,8 +60,8 @@ measure_simulation_error <- function(fit, times, hessians = 2) {
   error$errors[] <- errors_error(fit, errors, runs)
   error[c("bias", "radius")] <- loglik_error(fit, noise)
   error$worst <- worst_share(c(error$estimates, error$errors))
-  # The covariance that turned scores into steps is itself uncertain by this factor.
-  error$estimates <- error$estimates * (1 + error$errors)^2
+  # The standard errors that turned scores into shares are themselves uncertain by this factor.
+  error$estimates <- error$estimates * (1 + error$errors)
   error$by_person <- Reduce(`+`, lapply(runs, function(run) moves(run$scores - own)^2)) / 2 / times
   error$draws <- round(mean_draws(fit$model$draws))
   error$enough <- enough_draws(error$draws, error$worst)

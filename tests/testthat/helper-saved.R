@@ -39,6 +39,12 @@ saveable_objects <- function(ballast = NULL) {
     mlhs = fit(random = c(time = "uniform"), draws = draws_mlhs(16)),
     pseudo_random = fit(random = random, draws = draws_random(16), fixed = c(cost = -0.4)),
     centred = fit(random = random, draws = draws_centred(16)),
+    anchored = fit(random = c(time = "-lognormal"), draws = draws_auto(16, budget = 64)),
+    bounded = fit(upper = c(time = -0.1)),
+    custom = estimate(custom_model(function(b, d, z) {
+      slope <- b$time + b$sd * z$time + b$sd_within * per_task(z$trip)
+      outcome_logit(d$CHOICE, list(slope * d$car, b$asc + slope * d$bus))
+    }, binary, "ID", fixed = c(sd_within = 0.01), draws = draws_two_level(few, 4))),
     matrix = fit(random = random, draws = cbind(stats::qnorm((1:480 * 0.618034) %% 1))),
     wtp_space = fit(wtp_space = "cost", random = random),
     latent_class = fit(classes = 2, membership = ~urban, control = list(starts = 1)),
