@@ -157,6 +157,18 @@ pilot_start <- function(model, pilot, start, uses, held) {
   structure(start, pilot = list(at = within_bounds(model, at), loglik = run$loglik))
 }
 
+# With its nest parameters at 1 a nested logit is the plain one.
+#' @export
+simpler_maxima.gochoice_custom_model <- function(model, start) {
+  nests <- model$parameters$role == "nest" & !is_held(model)
+  if (!any(nests) || !is.null(model$start)) {
+    return(list())
+  }
+  model$fixed <- c(model$fixed, replace(start, nests, 1)[nests])
+  run <- find_maximum(model)
+  list(list(at = run$estimate, loglik = run$loglik))
+}
+
 threshold_names <- function(model) unlist(lapply(model$hints$thresholds, `[[`, "names"))
 
 #' @export

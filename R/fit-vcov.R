@@ -34,7 +34,7 @@ vcov.gochoice <- function(object, type = c("hessian", "robust", "bhhh"), cluster
   information <- if (type == "bhhh") score_products(fit, sampling_power = 1) else -fit$hessian
   inverse <- free_inverse(fit, information)
   if (type == "robust") {
-    inverse <- inverse %*% score_products(fit, cluster)[free, free, drop = FALSE] %*% inverse
+    inverse <- sandwich_of(inverse, score_products(fit, cluster)[free, free, drop = FALSE])
   }
   covariance[free, free] <- without_undetermined((inverse + t(inverse)) / 2, fit)
   lacking <- names(which(is.na(diag(covariance))))
@@ -46,6 +46,14 @@ vcov.gochoice <- function(object, type = c("hessian", "robust", "bhhh"), cluster
     ))
   }
   covariance
+}
+
+# Where all scores vanish, what is left of a variance is rounding error of either sign.
+sandwich_of <- function(inverse, products) {
+  robust <- inverse %*% products %*% inverse
+  empty <- which(diag(robust) < 1e-14 * diag(inverse))
+  robust[empty, ] <- robust[, empty] <- NA
+  robust
 }
 
 # For callers that report the cause themselves.
