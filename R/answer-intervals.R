@@ -52,6 +52,10 @@ uncertainty <- function(fit, method = c("delta", "krinsky-robb", "fieller", "non
       "Use it in `wtp()` with a fixed price coefficient, or use `method = \"krinsky-robb\"`."
     )
   }
+  with_covariance(known, fit, vcov, times, seed)
+}
+
+with_covariance <- function(known, fit, vcov, times, seed) {
   covariance <- if (known$method != "none") chosen_covariance(fit, vcov)
   if (!is.null(covariance) && identification(fit)$kind == "runaway") {
     known$runaways <- which(names(known$at) %in% runaway_names(fit))

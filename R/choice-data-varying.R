@@ -30,17 +30,7 @@ split_alternative_first <- function(name, sep) {
 check_not_transposed <- function(columns, chosen, labels) {
   first <- unique(columns$attribute)
   last <- unique(columns$alternative)
-  lettered <- identical(toupper(first), LETTERS[seq_along(first)])
-  numbered <- all(grepl("[0-9]$", first)) && length(unique(sub("[0-9]+$", "", first))) == 1
-  if (length(first) < 2 || !(lettered || numbered) || any(labels %in% last)) {
-    return()
-  }
-  as_alternatives <- function(x) {
-    all(grepl("^((a|alt|alternative|opt|option|choice|concept|product)[._ ]?)?[0-9]+$", x, TRUE))
-  }
-  highest <- suppressWarnings(max(parse_numbers(as_label(unique(unclass(chosen)))), na.rm = TRUE))
-  unchosen <- is.finite(highest) && highest < length(last) && highest <= length(first) + 1
-  if (!as_alternatives(last) && (as_alternatives(first) || lettered || unchosen)) {
+  if (!any(labels %in% last) && may_be_alternatives(first, last, chosen)) {
     abort_data(
       c("ambiguous", "varying"),
       paste0("Names such as ", quoted(columns$name[1]), " can be read in two ways."),
@@ -48,6 +38,20 @@ check_not_transposed <- function(columns, chosen, labels) {
       paste0("For the alternatives ", quoted(last), ": `choice_data(..., alt_first = FALSE)`.")
     )
   }
+}
+
+may_be_alternatives <- function(first, last, chosen) {
+  lettered <- identical(toupper(first), LETTERS[seq_along(first)])
+  numbered <- all(grepl("[0-9]$", first)) & length(unique(sub("[0-9]+$", "", first))) == 1
+  as_alternatives <- function(x) {
+    all(grepl("^((a|alt|alternative|opt|option|choice|concept|product)[._ ]?)?[0-9]+$", x, TRUE))
+  }
+  if (length(first) < 2 || !any(lettered, numbered) || as_alternatives(last)) {
+    return(FALSE)
+  }
+  highest <- suppressWarnings(max(parse_numbers(as_label(unique(unclass(chosen)))), na.rm = TRUE))
+  unchosen <- is.finite(highest) & highest < length(last) & highest <= length(first) + 1
+  any(as_alternatives(first), lettered, unchosen)
 }
 
 # Names such as bus_cost, if all of them start with a chosen label and none ends with one.

@@ -86,12 +86,10 @@ choice_data <- function(data, task = NULL, alt = NULL, person = NULL, choice = N
   if (!is.null(counts) && !is.null(choice)) {
     abort("argument", "Give either `choice` or `counts`.")
   }
-  if (!is.null(alt_first) && (is.null(varying) || is.list(varying))) {
-    abort("argument", "`alt_first` says how to read the names of columns in `varying`.")
-  }
+  check_alt_first(alt_first, varying)
   roles$outside <- outside_role(outside)
   data <- if (!is.null(varying)) {
-    declare_wide(data, roles, varying, sep, if (!is.null(alt_first)) check_flag(alt_first))
+    declare_wide(data, roles, varying, sep, alt_first)
   } else if (has_row_per_answer(data, roles)) {
     declare_answers(data, roles)
   } else {
@@ -99,6 +97,13 @@ choice_data <- function(data, task = NULL, alt = NULL, person = NULL, choice = N
   }
   check_choice_data(data)
   data
+}
+
+check_alt_first <- function(alt_first, varying) {
+  if (!is.null(alt_first) && (is.null(varying) || is.list(varying))) {
+    abort("argument", "`alt_first` says how to read the names of columns in `varying`.")
+  }
+  if (!is.null(alt_first)) check_flag(alt_first)
 }
 
 declare_long <- function(data, roles) {
@@ -115,6 +120,17 @@ declare_long <- function(data, roles) {
   if (isTRUE(roles$rows_numbered) && !has_column(data, roles$alt)) {
     data[[roles$alt]] <- position_in_group(task_of_row(data, roles))
   }
+  check_long_roles(roles)
+  given <- find_column(data, roles$alt)
+  alt <- with_value_labels(given, roles$alt)
+  alt <- if (is.factor(alt)) clean_factor(alt, roles$alt) else given
+  if (!identical(alt, given)) {
+    data[[column_position(data, roles$alt)]] <- alt
+  }
+  with_outside(new_choice_data(data, roles))
+}
+
+check_long_roles <- function(roles) {
   if (!is.null(roles$alt) && roles$alt %in% c(roles$task, roles$person)) {
     abort(
       "argument",
@@ -128,13 +144,6 @@ declare_long <- function(data, roles) {
       "For wide data, with a row per task, give `varying` instead, or `choice` alone."
     )
   }
-  given <- find_column(data, roles$alt)
-  alt <- with_value_labels(given, roles$alt)
-  alt <- if (is.factor(alt)) clean_factor(alt, roles$alt) else given
-  if (!identical(alt, given)) {
-    data[[column_position(data, roles$alt)]] <- alt
-  }
-  with_outside(new_choice_data(data, roles))
 }
 
 check_choice_data <- function(data) {

@@ -63,13 +63,13 @@ check_not_codes <- function(layout, cells, name) {
     odd <- which(!is_choice)[1]
     value <- c(setdiff(cells[, odd], 0:1), 1)[1]
     paste0("a choice with a slip: it holds ", quoted(value), " in ", task_words(layout, odd))
-  } else if (length(distinct) == 2 && (once(distinct[1]) || once(distinct[2]))) {
+  } else if (length(distinct) == 2 && any(vapply(distinct, once, NA))) {
     paste("a choice that is coded as", quoted(sort(distinct)))
   } else if (all(colSums(cells^2) * sizes == totals^2)) {
     "the number of the chosen alternative, as it is the same on all rows of a task"
   } else if (all(apply(cells, 2, function(x) all(sort(x[x != 0]) == seq_len(sum(x != 0)))))) {
     "ranks, which `dfidx(ranked = TRUE)` takes"
-  } else if (length(totals) > 1 && all(totals == totals[1]) && totals[1] %in% c(10, 100)) {
+  } else if (all(length(totals) > 1, totals == totals[1], totals[1] %in% c(10, 100))) {
     paste0("points to share out, for which the response is `I(", name, " / ", totals[1], ")`")
   }
   if (!is.null(likeness)) {

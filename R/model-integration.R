@@ -135,10 +135,13 @@ as_draws <- function(draws, model) {
   if (any(vapply(levels, is_automatic, NA))) {
     abort(c("draws", "unsupported"), "With `per_task()`, give counts in place of automatic draws.")
   }
+  as_two_levels(draws, if (stated) draws$person else draws, model)
+}
+
+as_two_levels <- function(draws, person, model) {
   task <- if (is.list(draws)) draws[["task"]]
-  person <- if (stated) draws$person else draws
   is_empty <- is.matrix(person) && ncol(person) == 0
-  task_only <- model$dimensions + model$task_dimensions == inner
+  task_only <- model$dimensions + model$task_dimensions == model$inner_dimensions
   if (task_only && !is_empty) {
     task <- task %||% if (is.matrix(person)) person else as_person_draws(person, model)
     person <- default_draws # only predictions use these

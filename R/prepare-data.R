@@ -18,7 +18,7 @@ prepare_data <- function(model, newdata, choice = FALSE, paired = TRUE, weighted
     if (weighted && lack$role != "available") invokeRestart("muffleMessage")
   })
   design <- c(design_for(model, data, choice), list(data = data))
-  grouped <- weighted && !choice && !is.null(fitted$layout$source)
+  grouped <- all(weighted, !choice, !is.null(fitted$layout$source))
   if (grouped) {
     design$layout$portion <- task_sizes(model, design)
   }
@@ -65,6 +65,11 @@ inherited_counts <- function(model, design, role) {
   if (!is.null(values) && all(is.finite(values) & values >= 0) && any(values > 0)) {
     return(values)
   }
+  counts_of_fitted_tasks(model, design, role)
+}
+
+counts_of_fitted_tasks <- function(model, design, role) {
+  layout <- design$layout
   fitted <- model$design$layout
   tasks <- match(task_keys(layout), task_keys(fitted))
   known <- !anyNA(tasks) && !layout$renumbered && is.null(fitted$source) &&

@@ -15,6 +15,10 @@ settle_draws <- function(fit) {
   if (!isTRUE(error$worst > accurate_share)) {
     return(fit)
   }
+  improve_until_accurate(fit, error)
+}
+
+improve_until_accurate <- function(fit, error) {
   best <- list(fit = fit, error = error)
   for (round in seq_len(max_improvements)) {
     fit <- improved_fit(fit, error)

@@ -163,6 +163,12 @@ fit_survey <- function(s, d, roles = c(a = "a", b = "b", c = "c"), at = NULL) {
       kernel = if (is.null(nests)) s$family else "logit", start = at
     )
   }
+  model <- with_survey_settings(model, s)
+  control <- choice_control(threads = 1, starts = 1, max_iterations = 40, tolerance = 0.01)
+  if (is.null(at)) estimate(model, control = control) else model
+}
+
+with_survey_settings <- function(model, s) {
   centred <- s$panel == "balanced" && s$family != "heteroscedastic" # which would be slow
   model <- with_draws(model, if (centred) draws_centred(8) else draws_sobol(8))
   if (s$draws == "automatic") model <- with_draws(model, draws_auto(8, budget = 24))
@@ -173,8 +179,7 @@ fit_survey <- function(s, d, roles = c(a = "a", b = "b", c = "c"), at = NULL) {
     bounded <- grep("^x($|[.]class)", parameter_names(model), value = TRUE)
     model <- with_settings(model, upper = stats::setNames(rep(0.9, length(bounded)), bounded))
   }
-  control <- choice_control(threads = 1, starts = 1, max_iterations = 40, tolerance = 0.01)
-  if (is.null(at)) estimate(model, control = control) else model
+  model
 }
 
 survey_script <- function(s, data, roles, at) {

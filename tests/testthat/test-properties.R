@@ -32,10 +32,10 @@ check_own_data <- function(s, fit, d) {
   for (conditional in c(FALSE, TRUE)) {
     own <- predict(fit, conditional = conditional)
     expect_equal(predict(saved, conditional = conditional), own)
-    if (s$response == "choice" || !conditional || s$panel != "none") {
+    if (any(s$response == "choice", !conditional, s$panel != "none")) {
       # The draws of a task, or of a counted choice, belong to its place among the others.
-      same_draws <- s$response == "choice" || !is_simulated(fit$model) ||
-        (s$panel != "none" && s$family != "independent probit")
+      same_draws <- s$response == "choice" | !is_simulated(fit$model) |
+        (s$panel != "none" & s$family != "independent probit")
       new <- predict(fit, data, conditional = conditional)
       if (same_draws) expect_equal(new, own) else expect_identical(dimnames(new), dimnames(own))
       shares <- function(...) predict(fit, ..., type = "share", conditional = conditional)
@@ -116,7 +116,7 @@ check_contains <- function(s, d, fit, simpler_setting, inexact) {
   # Simulated likelihoods compare exactly only on the same plain draws.
   ended <- all(c(fit$optimisation$status, simpler$optimisation$status) %in% ended_statuses)
   signs_agree <- s$mixing != "lognormal" || all(coef(simpler)[startsWith(names(plain), "cost")] < 0)
-  if (ended && signs_agree && inexact < 1e-6 && !integration_of(fit$model)$adaptive) {
+  if (all(ended, signs_agree, inexact < 1e-6, !integration_of(fit$model)$adaptive)) {
     expect_gt(fit$loglik, simpler$loglik - 0.01)
   }
 }
