@@ -20,11 +20,21 @@ simpler_maxima.gochoice_formula_model <- function(model, start) {
 # The `model` with some fields of its statement changed, and the `run` to its maximum.
 simpler_fit <- function(model, changes) {
   model$statement[names(changes)] <- changes
-  model <- described_model(model)
+  model <- with_bounds_of(described_model(model), model$parameters)
   model <- with_signs(with_draws(model, model$draws$values %||% model$draws), NULL)
   run <- find_maximum(model)
   at <- stats::setNames(run$estimate, parameter_names(model))
   list(model = model, loglik = run$loglik, at = at)
+}
+
+# A parameter of a model without classes takes the bounds that it has in the first class.
+with_bounds_of <- function(model, parameters) {
+  key <- function(parameters) sub("[.]class1$", "", parameters$name)
+  rows <- match(key(model$parameters), key(parameters))
+  for (side in intersect(c("lower", "upper"), names(parameters))) {
+    model$parameters[[side]] <- parameters[[side]][rows]
+  }
+  model
 }
 
 # The last class is split in two.

@@ -61,3 +61,10 @@ test_that("bad bounds are refused", {
   expect_error(update(free, lower = 0), "distinct names")
   expect_error(update(held, lower = c(time = 0)), "outside its bounds")
 })
+
+test_that("the simpler models that a fit must reach have its bounds", {
+  upper <- c(time.class1 = -0.2, time.class2 = -0.2)
+  model <- choice_model(chosen ~ cost + time | 0, declare_trips(trips), classes = 2, upper = upper)
+  one_class <- estimate(chosen ~ cost + time | 0, declare_trips(trips), fixed = c(time = -0.2))
+  expect_equal(with_a_class_less(model)$loglik, one_class$loglik, tolerance = 1e-6)
+})
