@@ -46,6 +46,13 @@ model_parameters.gochoice_mlogit <- function(model, ..., ci_method = "normal") {
   NextMethod(ci_method = ci_method)
 }
 
+# insight's own method for mlogit's class gives nothing unless that package is installed.
+#' @exportS3Method insight::get_statistic
+get_statistic.gochoice_mlogit <- function(x, ...) {
+  z <- stats::coef(summary(x))[, 3]
+  structure(data.frame(Parameter = names(z), Statistic = unname(z)), statistic = "z-statistic")
+}
+
 #' @exportS3Method generics::tidy
 tidy.gochoice_mlogit <- function(x, conf.int = FALSE, conf.level = 0.95, vcov = NULL, ...) {
   vcov <- own_covariance_names(vcov, x)
