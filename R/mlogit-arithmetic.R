@@ -8,8 +8,11 @@ nest_score_errors <- function(model, at) {
   if (!identical(statement$kernel, "nested")) {
     return(NULL)
   }
-  utilities <- predict_at(prediction_target(model), at, "utility")
   iv <- at[statement$nest_parameters]
+  if (isTRUE(utility_bound(model, at) < -log(vanishing_sum) * min(abs(iv)))) {
+    return(NULL)
+  }
+  utilities <- predict_at(prediction_target(model), at, "utility")
   if (max(abs(utilities), na.rm = TRUE) < -log(vanishing_sum) * min(abs(iv))) {
     return(NULL)
   }
@@ -27,6 +30,17 @@ nest_score_errors <- function(model, at) {
 }
 
 vanishing_sum <- 1e-20
+
+# A size that no utility exceeds, which is far cheaper than the utilities themselves.
+utility_bound <- function(model, at) {
+  role <- model$parameters$role
+  if (!all(role %in% c("mean", "nest"))) {
+    return(Inf)
+  }
+  size_of <- function(x) max(max(x, na.rm = TRUE), -min(x, na.rm = TRUE))
+  sizes <- c(1, vapply(model$design$columns, size_of, 0))
+  sum(abs(at[role == "mean"]) * sizes[model$design$terms$column + 1])
+}
 
 # log(sum(exp(x))) over the values of each row that are not missing; NaN if there are none.
 row_log_sums <- function(x) {
