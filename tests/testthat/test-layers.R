@@ -7,7 +7,7 @@ layers <- c(
   model = "^(cluster|control|draws|estimator-settings|fit$|integration|many-fits|model|runs)",
   families = "^(estimable|family|pilot)",
   estimation = paste0(
-    "^(diagnose|estimator($|-macml|-tests)|findings|fit-driver|fit-vcov|loglik|",
+    "^(diagnose|estimator($|-bayes|-macml|-tests)|findings|fit-driver|fit-vcov|loglik|",
     "identification|retries|several-starts|simulation-)"
   ),
   "front ends" = "^(custom-|estimate$|formula-|front-end|script-)",
@@ -16,7 +16,7 @@ layers <- c(
     "prepare-data|profile|search-|simulate)"
   ),
   reports = "^(ecosystem-|plot|report-)",
-  adapters = "^(dfidx|mixl|mlogit)-"
+  adapters = "^(apollo|dfidx|mixl|mlogit)-"
 )
 
 paths <- dir(test_path("..", "..", "R"), "[.]R$", full.names = TRUE)
