@@ -87,11 +87,21 @@ with_likenesses <- function(fields, layout, like) {
     fields$term_columns[term] <- length(fields$columns)
     fields$term_alternatives[term] <- 0L
   }
-  if (!is.null(fields$nest_members)) {
-    nests <- split(fields$nest_members, rep(seq_along(fields$nest_sizes), fields$nest_sizes))
-    nests <- lapply(unname(nests), function(members) which(original %in% members))
-    fields[c("nest_members", "nest_sizes")] <- list(unlist(nests), lengths(nests))
+  if (is.null(fields$nest_members)) fields else with_like_members(fields, original)
+}
+
+# A new alternative has the nests and the allocations of its `original`.
+with_like_members <- function(fields, original) {
+  if (anyNA(fields$nest_allocations[fields$nest_members %in% original[duplicated(original)]])) {
+    abort("unsupported", "`like` cannot name an alternative whose allocations are estimated.")
   }
+  copies <- lapply(fields$nest_members, function(member) which(original == member))
+  nest <- rep(rep(seq_along(fields$nest_sizes), fields$nest_sizes), lengths(copies))
+  for (field in intersect(c("nest_allocations", "nest_allocation_names"), names(fields))) {
+    fields[[field]] <- rep(fields[[field]], lengths(copies))
+  }
+  fields$nest_members <- unlist(copies)
+  fields$nest_sizes <- tabulate(nest, length(fields$nest_sizes))
   fields
 }
 

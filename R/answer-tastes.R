@@ -87,6 +87,7 @@ taste_correlations <- function(fit, terms = NULL, ...) {
 wtp <- function(fit, price, terms = NULL, probs = c(0.05, 0.95), ...) {
   fit <- answering_fit(fit)
   model <- fit$model
+  check_has_ratios(model)
   check_price(model, price)
   terms <- check_coefficients(model, terms %||% other_coefficients(model, price), "terms")
   warn_about_price(fit, price)

@@ -29,7 +29,7 @@ check_not_long <- function(data, roles) {
 
 declare_answers <- function(data, roles) {
   data <- as_plain_frame(data)
-  for (role in intersect(c("available", "outside", "counts"), names(roles))) {
+  for (role in intersect(c("available", "outside", "counts", "rank", "worst"), names(roles))) {
     abort("argument", paste0("`", role, "` needs long data, or wide data with `varying`."))
   }
   answers <- find_column(data, roles$choice)

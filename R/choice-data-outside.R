@@ -60,6 +60,11 @@ with_outside_rows <- function(data, alt) {
   new_choice_data(frame_rows(columns, order(c(task, first))), roles)
 }
 
+is_outside_row <- function(data) {
+  roles <- roles_of(data)
+  as_label(plain_column(data, roles$alt)) == roles$outside$label
+}
+
 # The response with what is missing for the outside alternative filled in: it takes what the others
 # leave of 1. That is a choice where they have none, or the rest of their shares.
 with_outside_response <- function(values, data) {
@@ -67,7 +72,7 @@ with_outside_response <- function(values, data) {
   if (is.null(roles$outside) || !anyNA(values)) {
     return(values)
   }
-  gaps <- is.na(values) & as_label(plain_column(data, roles$alt)) == roles$outside$label
+  gaps <- is.na(values) & is_outside_row(data)
   if (!any(gaps)) {
     return(values)
   }

@@ -10,6 +10,7 @@ declare_wide <- function(data, roles, varying, sep, alt_first) {
     columns <- rbind(columns[!columns$name %in% offered$name, ], offered)
     roles$available <- offered$attribute[1]
   }
+  if (!is.null(roles$rank)) check_names(roles$rank, columns$attribute, "attribute for `rank`")
   others <- setdiff(names(data), columns$name)
   check_varying_columns(columns, c(others, roles$alt), roles$outside$label)
   if (any(roles$alt %in% others)) {
@@ -45,9 +46,10 @@ lengthen <- function(data, roles) {
   long[[roles$task]] <- long[[roles$task]] %||% source_row
   long[[roles$alt]] <- new_factor(rep.int(seq_along(alternatives), nrow(data)), alternatives)
   long <- frame_of(long[order(!names(long) %in% c(roles$person, roles$task, roles$alt))])
-  if (!is.null(roles$choice) && !roles$choice %in% columns$attribute) {
-    chosen <- read_wide_choice(find_column(data, roles$choice), roles$choice, roles)
-    long[[roles$choice]] <- match(roles$wide$numbered, alternatives)[chosen][source_row] ==
+  responses <- if (!is.null(roles$choice)) c(roles$choice, roles$worst)
+  for (name in setdiff(responses, columns$attribute)) {
+    chosen <- read_wide_choice(find_column(data, name), name, roles)
+    long[[name]] <- match(roles$wide$numbered, alternatives)[chosen][source_row] ==
       as.integer(long[[roles$alt]])
   }
   with_outside(new_choice_data(long, roles))

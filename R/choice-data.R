@@ -21,6 +21,9 @@
 #' that add up to 1 in each task. Counts give the fit of that many separate choices. Shares give the
 #' fractional logit, with robust standard errors.
 #'
+#' With `rank`, or with `best` and `worst`, a formula whose response is that column or the best uses
+#' the whole answer: see [estimate()]. Each task is still one task of its person.
+#'
 #' Anything ambiguous is an error of class `gochoice_data` that names the column and the task:
 #' numbers read as text, labels that differ only by case, duplicate rows, no or several chosen
 #' alternatives, infinite values, or a weight that varies within a task.
@@ -59,6 +62,10 @@
 #' @param alt_first Whether the names in `varying` have the alternative first, as in `bus.cost` or
 #'   `a1_price`. By default they do if `choice` holds those alternatives' names, and an error asks
 #'   where both readings are likely.
+#' @param rank In place of `choice`, the column of ranks: 1 for the best, and `NA` or 0 for an
+#'   alternative that was not ranked. In wide data it is one of the attributes in `varying`.
+#' @param best,worst In place of `choice`, the two columns of a best-worst (MaxDiff) answer, each in
+#'   the form of a `choice`. A task may lack its worst.
 #' @return A long data frame of class `choice_data`. It keeps its meaning through `$<-`, `[`,
 #'   [transform()], [subset()], [merge()], [rbind()], renaming and dplyr's verbs, and is checked
 #'   again whenever a model uses it.
@@ -73,18 +80,20 @@
 #' @export
 choice_data <- function(data, task = NULL, alt = NULL, person = NULL, choice = NULL,
                         varying = NULL, sep = ".", available = NULL, weights = NULL,
-                        frequency = NULL, outside = NULL, counts = NULL, alt_first = NULL) {
+                        frequency = NULL, outside = NULL, counts = NULL, alt_first = NULL,
+                        rank = NULL, best = NULL, worst = NULL) {
   roles <- list(
-    task = task, alt = alt, person = person, choice = choice %||% counts, available = available,
-    weights = weights, frequency = frequency, counts = counts
+    task = task, alt = alt, person = person, choice = response_role(choice, counts, rank, best),
+    available = available, weights = weights, frequency = frequency, counts = counts, rank = rank,
+    best = best, worst = worst
   )
   roles <- roles[lengths(roles) > 0]
   for (role in setdiff(names(roles), if (!is.null(varying)) "available")) {
     check_string(roles[[role]], role)
   }
   check_string(sep)
-  if (!is.null(counts) && !is.null(choice)) {
-    abort("argument", "Give either `choice` or `counts`.")
+  if (is.null(best) != is.null(worst)) {
+    abort("argument", "Give both `best` and `worst`. For the best alone, use `choice`.")
   }
   check_alt_first(alt_first, varying)
   roles$outside <- outside_role(outside)
@@ -99,6 +108,14 @@ choice_data <- function(data, task = NULL, alt = NULL, person = NULL, choice = N
   data
 }
 
+response_role <- function(choice, counts, rank, best) {
+  given <- Filter(length, list(choice = choice, counts = counts, rank = rank, best = best))
+  if (length(given) > 1) {
+    abort("argument", paste0("Give either `", names(given)[1], "` or `", names(given)[2], "`."))
+  }
+  if (length(given) > 0) check_string(given[[1]], names(given))
+}
+
 check_alt_first <- function(alt_first, varying) {
   if (!is.null(alt_first) && (is.null(varying) || is.list(varying))) {
     abort("argument", "`alt_first` says how to read the names of columns in `varying`.")
@@ -110,6 +127,7 @@ declare_long <- function(data, roles) {
   data <- import_data(data)
   known <- roles_of(data)
   known <- known[vapply(known, function(x) !is.character(x) || has_column(data, x), NA)]
+  known[if (!is.null(roles$choice)) c("rank", "best", "worst")] <- NULL # of another response
   roles <- c(roles, known[setdiff(names(known), names(roles))])
   data <- as_plain_frame(data)
   roles$task <- roles$task %||% roles$person

@@ -34,7 +34,7 @@ in_run <- function(run, code) {
 class_as_steps <- function(class) {
   for (name in names(class$outcomes)) {
     what <- paste("The outcome", quoted(name))
-    for (part in c("predictors", "shape")) {
+    for (part in expression_parts) {
       class$outcomes[[name]][[part]] <- lapply(class$outcomes[[name]][[part]], row_step, what)
     }
   }

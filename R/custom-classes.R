@@ -92,7 +92,7 @@ like_class <- function(class, first) {
     }
     class[[part]] <- class[[part]][names(first[[part]])]
   }
-  facts <- c("kind", "response", "rows", "once", "labels", "available", "limits")
+  facts <- c("kind", "reading", "response", "rows", "once", "labels", "available", "limits")
   for (name in names(first$outcomes)) {
     own <- class$outcomes[[name]]
     other <- first$outcomes[[name]]
@@ -120,7 +120,8 @@ expressions_of <- function(classes, outcomes = names(classes[[1]]$outcomes), tas
   do.call(c, lapply(classes, function(class) {
     parts <- lapply(outcomes, function(name) {
       outcome <- class$outcomes[[name]]
-      named(c(outcome$predictors, outcome$shape), paste("the outcome", quoted(name)))
+      expressions <- do.call(c, unname(unclass(outcome)[expression_parts]))
+      named(expressions, paste("the outcome", quoted(name)))
     })
     c(
       do.call(c, parts), list("the membership" = class$membership),

@@ -30,6 +30,7 @@ fitting_design <- function(run, person) {
   gather_person_level(run, layout, tastes = TRUE)
   in_layout <- !once[[1]] && !is.null(seen[[1]]$labels)
   layout <- with_choices(layout, if (in_layout) seen[[1]])
+  layout$shares <- if (any(unlist(lapply(seen, `[[`, "shares")))) TRUE
   list(
     layout = layout, seen = seen, once = once, in_layout = in_layout,
     counts = ifelse(names %in% by_person, count_persons(sources), lengths(used))
@@ -117,11 +118,14 @@ with_used_rows <- function(layout, seen, used, once) {
 
 at_rows <- function(seen, source) {
   check_same_within(seen$response, source, !is.na(seen$response), seen$column, "An outcome")
-  for (j in seq_len(ncol(seen$available))) {
-    check_same_within(seen$available[, j], source, !is.na(seen$response), "available", "An outcome")
+  for (field in answer_matrices(seen)) {
+    for (values in matrix_columns(seen[[field]])) {
+      name <- if (field == "available") field else seen$column
+      check_same_within(values, source, !is.na(seen$response), name, "An outcome")
+    }
+    seen[[field]] <- seen[[field]][source, , drop = FALSE]
   }
   seen$response <- seen$response[source]
-  seen$available <- seen$available[source, , drop = FALSE]
   seen
 }
 
@@ -160,7 +164,7 @@ check_no_task_draws <- function(run, steps, what) {
 gather_outcome <- function(run, name, source, used) {
   what <- paste0("An outcome, such as ", quoted(name), ",")
   for (k in seq_along(run$classes)) {
-    for (part in c("predictors", "shape")) {
+    for (part in expression_parts) {
       steps <- run$classes[[k]]$outcomes[[name]][[part]]
       check_no_task_draws(run, steps, "an outcome that counts once per person")
       run$classes[[k]]$outcomes[[name]][[part]] <-
@@ -195,7 +199,7 @@ with_choices <- function(layout, seen) {
   layout$alternatives <- seen$labels
   layout$rows <- offered * rep(rows, each = nrow(offered))
   layout$chosen <- if (!is.null(chosen)) replace(chosen, is.na(chosen), 1L)
-  layout
+  with_whole_response(layout, seen)
 }
 
 # With equally likely alternatives in the outcomes of each task; NA if one is a measurement.

@@ -118,6 +118,7 @@ trace_model <- function(recipe, frame, ...) {
     abort("argument", "The function's outcomes use no parameter, so there is nothing to estimate.")
   }
   check_symmetric_covariances(run)
+  check_allocation_sums(run)
   fitting <- fitting_design(run, recipe$person)
   outcomes <- describe_outcomes(run, fitting)
   in_layout <- fitting$in_layout & seq_along(outcomes) == 1
@@ -156,10 +157,21 @@ describe_outcomes <- function(run, fitting) {
   Map(function(name, seen, count, first_draw) {
     outcomes <- lapply(run$classes, function(class) class$outcomes[[name]])
     list(
-      kind = outcomes[[1]]$kind, families = unique(vapply(outcomes, `[[`, "", "family")),
-      once = outcomes[[1]]$once, labels = seen$labels, count = count, first_draw = first_draw
+      kind = outcomes[[1]]$kind, families = unique(vapply(outcomes, family_name, "")),
+      once = outcomes[[1]]$once, labels = seen$labels, count = count, first_draw = first_draw,
+      nest_names = lapply(outcomes, `[[`, "nest_names")
     )
   }, names(fitting$seen), fitting$seen, fitting$counts, cumsum(probit_draws) - probit_draws)
+}
+
+family_name <- function(outcome) {
+  if (length(outcome$allocated) > 0) {
+    return("cross-nested")
+  }
+  if (identical(c(outcome$family, outcome$reading), c("ranking", "best-worst"))) {
+    return("best-worst")
+  }
+  outcome$family
 }
 
 # What tells the responses that the layout does not hold from those of another model.
@@ -191,7 +203,7 @@ respecify.gochoice_custom_model <- function(model, changes) {
     weights <- changes$weights
     recipe["weights"] <- list(if (is_string(weights)) weights)
     frame[[weights_column]] <- NULL
-  } else if (is.null(weights %||% frame[[weights_column]]) && is_weighted(model$design$layout)) {
+  } else if (length(model$design$layout$weights) && is.null(weights %||% frame[[weights_column]])) {
     abort("argument", "The fit has weights: give `weights` for the new data, or `weights = NULL`.")
   }
   frame <- script_frame(frame, weights = weights)
@@ -221,13 +233,18 @@ family_of.gochoice_custom_model <- function(model) {
   words <- list(
     logit = "logit", nested = c("logit", "nested"), probit = "probit",
     "ordered logit" = c("logit", "ordered"), "ordered probit" = c("probit", "ordered"),
-    normal = c("model", "normal"), density = c("model", "custom")
+    "cross-nested" = c("logit", "cross-nested"), ranking = c("logit", "rank-ordered"),
+    "best-worst" = c("logit", "best-worst"), pairs = c("logit", "paired best-worst"),
+    regret = c("model", "random regret"), normal = c("model", "normal"),
+    density = c("model", "custom")
   )[[if (length(outcome$families) == 1) outcome$families else "density"]]
+  is_utility <- !"regret" %in% outcome$families
   new_family(
     label = words[1], variety = if (length(words) > 1) words[2],
     takes_draws = length(model$leaves$draw) == 0, separation = nothing,
-    answers = switch(outcome$kind, choice = c("utility", "remove"), normal = "mean"),
-    findings = find_nest_problems,
+    answers = switch(outcome$kind, choice = c(if (is_utility) "utility", "remove"), normal = "mean"),
+    findings = function(fit) c(find_nest_problems(fit), find_nest_order(custom_nests(fit))),
+    has_ratios = is_utility,
     splits_scores = length(model$outcomes) == 1 && model$inner_dimensions == 0
   )
 }

@@ -4,22 +4,28 @@
 #' Each says how likely a row's response is. A row whose response is missing is left out of that
 #' outcome only.
 #'
-#' * `outcome_logit()`: a choice, by the logit or, with `nests`, the nested logit.
+#' * `outcome_logit()`: a choice, by the logit or, with `nests`, the nested or cross-nested one.
 #' * `outcome_probit()`: a choice, with normal errors, simulated by GHK.
 #' * `outcome_ordered()`: an answer on a scale, with P(response <= k) = F(threshold k - index).
 #' * `outcome_normal()`: a measurement. One that lies on `lower` or `upper` is censored there.
 #' * `outcome_density()`: any other, by the logarithm of its probability or density.
 #'
+#' See also [outcome_ranking()], [outcome_best_worst()] and [outcome_regret()].
+#'
 #' Lists by alternative are matched by name. Their members, like the other arguments, are single
 #' numbers or have a value for each row.
 #'
 #' @param choice The chosen alternative's name. A number is a position in `utilities`, unless the
-#'   names are numbers.
+#'   names are numbers. It may also be a list by alternative of how often each was chosen, or of
+#'   shares that sum to 1. A row's choices then share its draws, and shares get robust errors.
 #' @param utilities A list with the utility of each alternative.
 #' @param available A list of the alternatives' availabilities, as TRUE/FALSE or 1/0. One that is
 #'   left out is always available. Where an alternative is not, its utility may be missing.
-#' @param nests A list of `choice_nest()`s, which must not overlap. Other alternatives stand alone.
-#' @param offset,allocation Reserved: they must be `NULL`.
+#' @param nests A list of [choice_nest()]s. Other alternatives stand alone.
+#' @param offset A list by alternative of terms that stay outside the nests: each probability is
+#'   multiplied by exp(offset), and all are then scaled to a sum of 1. For a sample drawn by the
+#'   alternative chosen, it is the logarithm of the sampling rate. Predictions include it, so set it
+#'   to 0 in new data to predict for the population.
 #' @param rows Where the outcome applies, as TRUE/FALSE; by default in every row.
 #' @param once Whether it counts once per person, as an answer about attitudes does. All that it
 #'   reads must then be the same in those of a person's rows that have a response.
@@ -34,8 +40,6 @@
 #' @param mean,sd The mean and the standard deviation, before any censoring.
 #' @param lower,upper The limits at which the measurement is censored.
 #' @param log_density The logarithm of the probability or density of each row's response.
-#' @param lambda The nest's parameter: 1 for independent alternatives, near 0 for close substitutes.
-#' @param ... The names of the nest's alternatives.
 #' @return A description of the outcome, for [custom_model()].
 #' @examples
 #' persons <- trips[!duplicated(trips$person), ]
@@ -56,15 +60,21 @@ new_outcome <- function(kind, family, response, predictors, shape = list(), rows
     kind = kind, family = family, response = response, predictors = predictors, shape = shape,
     rows = rows %||% TRUE, once = once, ...
   )
-  given <- c(outcome[c("response", "rows")], outcome$available, outcome$limits)
+  check_only_data(c(outcome[c("response", "rows")], outcome$available, outcome$limits))
+  structure(outcome, class = "gochoice_outcome")
+}
+
+check_only_data <- function(given) {
   if (any(vapply(given, is_stand_in, NA))) {
     abort(
       "argument",
       "A response, its limits, `rows` and `available` are data: they cannot hold parameters."
     )
   }
-  structure(outcome, class = "gochoice_outcome")
 }
+
+# The fields of an outcome that are lists of expressions.
+expression_parts <- c("predictors", "shape", "offsets")
 
 is_outcome <- function(x) inherits(x, "gochoice_outcome")
 
@@ -72,16 +82,23 @@ is_outcome <- function(x) inherits(x, "gochoice_outcome")
 #' @export
 outcome_logit <- function(choice, utilities, available = NULL, nests = NULL, offset = NULL,
                           rows = NULL, once = FALSE) {
-  check_reserved(offset, "offset", "Without nests, add it to the utilities.")
-  outcome <- choice_outcome("logit", choice, utilities, available, rows, once)
-  if (length(nests) > 0) with_nests(outcome, nests) else outcome
+  outcome <- with_choice(choice_outcome("logit", utilities, available, rows, once), choice)
+  offsets <- if (length(offset) > 0) for_alternatives(offset, outcome, "offset", 0)
+  if (length(nests) > 0) {
+    outcome$offsets <- offsets
+    return(with_nests(outcome, nests))
+  }
+  if (!is.null(offsets)) {
+    outcome$predictors <- Map(`+`, outcome$predictors, offsets)
+  }
+  outcome
 }
 
 #' @rdname outcomes
 #' @export
 outcome_probit <- function(choice, utilities, available = NULL, covariance = NULL, rows = NULL,
                            once = FALSE) {
-  outcome <- choice_outcome("probit", choice, utilities, available, rows, once)
+  outcome <- with_choice(choice_outcome("probit", utilities, available, rows, once), choice)
   outcome$shape <- covariance_entries(covariance, outcome$labels)
   outcome$error_draws <- length(outcome$labels) - 2
   outcome
@@ -111,27 +128,6 @@ outcome_density <- function(log_density, rows = NULL, once = FALSE) {
   new_outcome("density", "density", 0, list(log_density), list(), rows, once)
 }
 
-#' @rdname outcomes
-#' @export
-choice_nest <- function(lambda, ..., allocation = NULL) {
-  check_reserved(allocation, "allocation", "Nests cannot overlap.")
-  members <- list(...)
-  if (!all(vapply(members, is.atomic, NA))) {
-    abort("unsupported", "A nest holds the names of alternatives. It cannot hold further nests.")
-  }
-  members <- unique(unlist(lapply(members, as_label), use.names = FALSE))
-  if (length(members) < 2) {
-    abort(c("nests", "argument"), "A nest needs two or more alternatives. Leave single ones out.")
-  }
-  structure(list(lambda = lambda, members = members), class = "gochoice_nest")
-}
-
-check_reserved <- function(value, arg, advice) {
-  if (!is.null(value)) {
-    abort("unsupported", paste0("`", arg, "` is not supported."), advice)
-  }
-}
-
 # A list, the columns of a matrix, or the elements of a short vector.
 as_members <- function(x, arg, least) {
   members <- if (is.matrix(x) && !is.list(x)) {
@@ -148,13 +144,7 @@ as_members <- function(x, arg, least) {
 # A longer vector is most likely a column.
 max_vector_members <- 200
 
-choice_outcome <- function(family, choice, utilities, available, rows, once) {
-  if (is_plain_list(choice) || NCOL(choice) > 1) {
-    abort(
-      "unsupported", "`choice` must name one alternative in each row, not hold counts or shares.",
-      "Give each chosen alternative a row of its own, and use `weights`."
-    )
-  }
+choice_outcome <- function(family, utilities, available, rows, once) {
   utilities <- as_members(utilities, "utilities", 2)
   labels <- names(utilities) %||% as.character(seq_along(utilities))
   if (!all(nzchar(labels))) {
@@ -166,7 +156,7 @@ choice_outcome <- function(family, choice, utilities, available, rows, once) {
     offered[positions_in(labels, available, "alternative in `available`")] <- available
   }
   new_outcome(
-    "choice", family, choice, unname(utilities), list(), rows, once,
+    "choice", family, NULL, unname(utilities), list(), rows, once,
     labels = labels, available = offered
   )
 }
@@ -177,25 +167,6 @@ positions_in <- function(labels, members, what) {
     return(seq_along(labels))
   }
   match(check_names(names_or_blanks(members), labels, what), labels)
-}
-
-with_nests <- function(outcome, nests) {
-  nests <- if (inherits(nests, "gochoice_nest")) list(nests) else nests
-  if (!is.list(nests) || !all(vapply(nests, inherits, NA, "gochoice_nest"))) {
-    abort_argument("nests", "a list of `choice_nest()`s", nests)
-  }
-  members <- lapply(nests, `[[`, "members")
-  placed <- check_names(unlist(members), outcome$labels, "alternative in `nests`")
-  if (anyDuplicated(placed)) {
-    twice <- quoted(placed[anyDuplicated(placed)])
-    abort(c("nests", "unsupported"), paste0(twice, " is in two nests, and nests cannot overlap."))
-  }
-  outcome$family <- "nested"
-  outcome$shape <- unname(lapply(nests, `[[`, "lambda"))
-  outcome$nests <- c(0, rep(seq_along(nests), lengths(members)))[
-    match(outcome$labels, placed, 0L) + 1L
-  ]
-  outcome
 }
 
 # The entries of the whole matrix, by columns.

@@ -33,13 +33,19 @@ observation_steps <- function(run, seen, tasks, in_layout) {
   }
   skipped <- is.na(seen$response)
   steps <- list(skipped = step(skipped))
+  columns <- function(values) {
+    values[skipped, ] <- 0
+    vapply(matrix_columns(values), step, 0L)
+  }
+  steps$counts <- if (!is.null(seen$amounts)) columns(seen$amounts)
+  steps$picked <- if (!is.null(seen$stages)) columns(seen$stages)
   if (!in_layout) {
     offered <- if (is.null(seen$labels)) matrix(TRUE, run$rows) else seen$available
     offered[skipped | is.na(rowSums(offered)), ] <- TRUE
     steps$available <- vapply(matrix_columns(offered), step, 0L)
     steps$response <- step(replace(seen$response - !is.null(seen$labels), skipped, 0))
   }
-  steps
+  structure(steps, stages = if (!is.null(seen$stages)) c(count_row_stages(seen), isTRUE(seen$worst)))
 }
 
 # The `columns` and `program` for some outcomes. `observed` has their steps from above, by name.
@@ -61,6 +67,12 @@ encode_program <- function(run, leaves, observed, once, first_draws) {
     outcome_predictors = each(function(outcome, name) number(outcome$predictors)),
     outcome_shapes = each(function(outcome, name) number(outcome$shape)),
     outcome_nests = each(function(outcome, name) as.double(outcome$nests)),
+    outcome_parents = each(function(outcome, name) as.double(outcome$parents)),
+    outcome_allocated = each(function(outcome, name) as.double(outcome$allocated)),
+    outcome_offsets = each(function(outcome, name) number(outcome$offsets)),
+    outcome_counts = each(function(outcome, name) number(observed[[name]]$counts)),
+    outcome_picked = each(function(outcome, name) number(observed[[name]]$picked)),
+    outcome_stages = each(function(outcome, name) as.double(attr(observed[[name]], "stages"))),
     outcome_available = each(function(outcome, name) number(observed[[name]]$available)),
     outcome_facts = each(facts),
     membership_steps = number(lapply(run$classes, `[[`, "membership")),

@@ -4,6 +4,7 @@
 #   applies     where `rows` holds
 #   response    the alternative or category, counted from 1, or the measurement; NA if not known
 #   available   a logical matrix with a column for each label
+#   stages, amounts   see custom-answers.R
 #   gaps        by column of the data, the rows in which the outcome lacks a value that it needs
 
 # `labels` are given for new data, whose responses are not read.
@@ -12,19 +13,35 @@ observe <- function(run, name, labels = NULL, with_response = TRUE) {
   rows <- by_data_row(run, outcome$rows, "rows", name)
   rows <- read_yes_no(rows, "rows", row_place, "argument")
   seen <- list(labels = outcome$labels %||% labels, applies = rows %in% TRUE)
-  if (with_response) {
-    response <- by_data_row(run, outcome$response, "response", name)
-    seen$column <- column_name(run, outcome$response) %||% name
-    check_rows_known(is.na(rows) & !is.na(response), name)
-    response[!seen$applies] <- NA
-    seen <- read_response(seen, response, outcome)
-  }
-  offered <- lapply(outcome$available %||% rep(list(TRUE), length(seen$labels)), function(x) {
+  offered <- lapply(outcome$available, function(x) {
     x <- by_data_row(run, x, "available", name)
     read_yes_no(x, column_name(run, x) %||% "available", row_place, "availability")
   })
   seen$available <- matrix(as.logical(unlist(offered)), run$rows)
+  if (with_response) {
+    seen <- with_response_of(seen, run, name, unknown = is.na(rows))
+  }
+  if (length(offered) == 0) {
+    seen$available <- matrix(TRUE, run$rows, length(seen$labels))
+  }
   with_gaps(seen, run, name)
+}
+
+# `unknown` marks the rows in which it is not known whether the outcome applies.
+with_response_of <- function(seen, run, name, unknown) {
+  outcome <- run$classes[[1]]$outcomes[[name]]
+  columns <- if (is.null(outcome$reading)) list(outcome$response) else outcome$response
+  seen$column <- (if (length(columns) == 1) column_name(run, columns[[1]])) %||% name
+  columns <- lapply(columns, function(column) {
+    column <- by_data_row(run, column, "response", name)
+    check_rows_known(unknown & !is.na(column), name)
+    replace(column, !seen$applies, NA)
+  })
+  if (is.null(outcome$reading)) {
+    read_response(seen, columns[[1]], outcome)
+  } else {
+    read_answers(seen, columns, outcome$reading)
+  }
 }
 
 by_data_row <- function(run, x, arg, name) {
@@ -55,10 +72,7 @@ read_response <- function(seen, response, outcome) {
     return(read_categories(seen, plain_values(response, seen$column), length(outcome$shape) + 1))
   }
   if (outcome$kind == "choice") {
-    response <- if (is.factor(response)) droplevels(response) else response
-    seen$response <- suppressMessages(
-      read_chosen_labels(response, seen$column, seen$labels), classes = "gochoice_numbering"
-    )
+    seen$response <- read_choices(response, seen)
     return(seen)
   }
   seen$response <- as_numbers(plain_values(response, seen$column), seen$column)
@@ -108,11 +122,11 @@ with_gaps <- function(seen, run, name) {
   used <- seen$applies & !is.na(seen$response %||% 0)
   seen$gaps <- gaps_by_column(run, used & is.na(rowSums(seen$available)), used, "available")
   for (k in seq_along(run$classes)) {
-    for (part in c("predictors", "shape")) {
+    for (part in expression_parts) {
       for (j in seq_along(run$classes[[k]]$outcomes[[name]][[part]])) {
         pick <- function(classes) classes[[k]]$outcomes[[name]][[part]][[j]]
-        by_alternative <- outcome$kind == "choice" && part == "predictors"
-        needed <- if (by_alternative) used & seen$available[, j] %in% TRUE else used
+        owner <- owner_of(run$classes[[k]]$outcomes[[name]], part, j)
+        needed <- if (is.na(owner)) used else used & seen$available[, owner] %in% TRUE
         seen$gaps <- c(seen$gaps, expression_gaps(run, pick, needed, name))
       }
     }
@@ -123,6 +137,11 @@ with_gaps <- function(seen, run, name) {
     seen$gaps <- list()
   }
   seen
+}
+
+# The alternative that an expression belongs to, which needs it only where it is available; or NA.
+owner_of <- function(outcome, part, j) {
+  if (part == "shape") c(outcome$shape_owners, NA)[j] else if (outcome$kind == "choice") j else NA
 }
 
 # Only plain R can tell whether a missing value reaches an expression, or lies in a branch not

@@ -21,6 +21,7 @@ with_hints_of <- function(hints, outcome, responses, steps) {
   if (!is.null(outcome$error_draws)) {
     shape <- diag(matrix(shape, length(outcome$labels)))
   }
+  shape <- shape[is.na(outcome$shape_owners %||% NA)] # not an allocation or an attribute
   bare <- vapply(steps[shape], parameter_in, "")
   values <- switch(outcome$kind,
     choice = stats::setNames(rep(1, length(bare)), bare),
@@ -74,8 +75,8 @@ threshold_starts <- function(set, given) {
       "Merge that category with its neighbour."
     )
   }
-  quantile <- switch(set$link, logit = stats::qlogis, probit = stats::qnorm)
-  start <- quantile(cumsum(proportions(pmax(set$counts, 0.5)))[seq_along(set$names)])
+  shares <- cumsum(proportions(pmax(set$counts, 0.5)))
+  start <- link_quantile(set$link)(shares[seq_along(set$names)])
   shifts <- c(given$fixed, given$start, numeric())[set$names] - start
   if (sum(!is.na(shifts)) > 1) {
     start <- start + stats::approx(start, shifts, start, rule = 2)$y

@@ -1,6 +1,9 @@
 # The roles of the columns of choice data.
 
-column_roles <- c("task", "alt", "person", "choice", "available", "weights", "frequency", "counts")
+column_roles <- c(
+  "task", "alt", "person", "choice", "available", "weights", "frequency", "counts", "rank", "best",
+  "worst"
+)
 
 # The columns' roles, by name. Data that were wide also have their `wide` shape, and data from
 # another package have `imported`, a list of the columns that were `negated`. With `rows_numbered`,

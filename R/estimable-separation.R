@@ -14,16 +14,21 @@ find_separation <- function(model) {
   if (design$recipe$rules$fits_separated) finding else refuse_findings(finding)
 }
 
-# The tasks that bear on the likelihood, as a layout with only `rows` and `chosen`.
-informative_tasks <- function(layout, tasks = seq_along(layout$chosen)) {
+# The tasks that bear on the likelihood, as a layout with only `rows`, `chosen` and `sign`.
+informative_tasks <- function(layout, most = Inf) {
+  layout <- stages_as_tasks(layout)
+  tasks <- seq_len(min(length(layout$chosen), most))
   rows <- layout$rows[, tasks, drop = FALSE]
   keep <- colSums(rows > 0L) > 1 & (layout$weights[tasks] %||% 1) > 0
-  list(rows = rows[, keep, drop = FALSE], chosen = layout$chosen[tasks][keep])
+  tasks <- tasks[keep]
+  list(rows = rows[, keep, drop = FALSE], chosen = layout$chosen[tasks], sign = layout$sign[tasks])
 }
 
 # A column, or 1 for column 0, as an alternatives by tasks matrix that is NA where unavailable.
 column_values <- function(design, layout, column) {
-  if (column == 0) layout$rows / layout$rows else cell_values(layout, design$columns[[column]])
+  values <- if (column > 0) cell_values(layout, design$columns[[column]])
+  values <- values %||% (layout$rows / layout$rows)
+  if (is.null(layout$sign)) values else values * rep(layout$sign, each = nrow(values))
 }
 
 term_values <- function(design, layout, term) {
@@ -42,7 +47,7 @@ chosen_margins <- function(layout, values) {
 separating_term <- function(design, terms) {
   suspects <- terms
   for (count in c(60, 600)) {
-    first <- informative_tasks(design$layout, seq_len(min(length(design$layout$chosen), count)))
+    first <- informative_tasks(design$layout, count)
     suspects <- suspects[abs(term_directions(design, first, suspects)) < 2]
     if (length(suspects) == 0) {
       return(NULL)
@@ -79,7 +84,12 @@ term_directions <- function(design, layout, terms) {
   directions
 }
 
+# An alternative that is never the best may still be ahead of the worst.
 never_chosen_alternatives <- function(layout) {
+  if (isTRUE(layout$worst)) {
+    return(integer())
+  }
+  layout <- stages_as_tasks(layout)
   chosen <- if (is.null(layout$weights)) layout$chosen else layout$chosen[layout$weights > 0]
   which(tabulate(chosen, length(layout$alternatives)) == 0)
 }

@@ -1,46 +1,80 @@
-# The nested logit. Its `variant` may have a name for each nest's parameter in `nest_parameters`,
-# and `unscaled` to leave the utilities within a nest undivided.
+# The nested and the cross-nested logit. Its `variant` may have a name for each nest's parameter in
+# `nest_parameters`, and `unscaled` to leave the utilities within a nest undivided.
 
-nested_family <- function() {
+nested_family <- function(variety = "nested") {
   new_family(
-    variety = "nested", statement = nest_statement, roles = "nest", start = function(model) 1,
-    findings = find_nest_problems
+    variety = variety, statement = nest_statement, roles = c("nest", "allocation"),
+    start = function(model) {
+      roles <- model$parameters$role
+      as.double(roles[roles %in% c("nest", "allocation")] == "nest")
+    },
+    findings = function(fit) c(find_nest_problems(fit), find_nest_order(stated_nests(fit)))
   )
 }
 
 # Nests of the same name share a parameter. That of a nest of one would cancel out.
 nest_statement <- function(design, arguments) {
-  nests <- arguments$nests
   variant <- arguments$variant
   alternatives <- design$layout$alternatives
-  members <- nest_members(nests, alternatives)
-  parameters <- variant$nest_parameters %||%
-    ifelse(lengths(members) > 1, paste0("iv:", names(nests)), "")
-  if (all(lengths(members) == length(alternatives))) {
+  tree <- read_nests(arguments$nests, alternatives)
+  names <- nest_field(tree, "name")
+  parents <- nest_field(tree, "parent")
+  members <- nest_field(tree, "members")
+  sizes <- lengths(lapply(tree, `[[`, "members"))
+  allocations <- nest_allocations(tree)
+  is_single <- sum(parents == 0) == 1 && all(seq_along(alternatives) %in% members)
+  if (is_single || (all(sizes == length(alternatives)) && is.null(allocations))) {
     abort(
       c("nests", "argument"),
       "A nest of all the alternatives only rescales the utilities, so it cannot be estimated.",
       "Group some alternatives, and leave the others out or in other nests."
     )
   }
-  list(
-    kernel = if (isTRUE(variant$unscaled)) "unscaled" else "nested", nest_parameters = parameters,
-    nest_sizes = lengths(members), nest_members = unlist(members)
+  parameters <- variant$nest_parameters %||%
+    ifelse(sizes + tabulate(parents, length(tree)) > 1, paste0("iv:", names), "")
+  kernel <- if (isTRUE(variant$unscaled)) "unscaled" else "nested"
+  statement <- list(
+    kernel = if (is.null(allocations)) kernel else "cross-nested", nest_parameters = parameters,
+    nest_sizes = sizes, nest_members = members
   )
+  statement$nest_parents <- if (any(parents > 0)) parents
+  if (!is.null(allocations)) {
+    statement$nest_allocations <- allocations
+    statement$nest_allocation_names <-
+      paste0("allocation:", alternatives[members], ":", rep(names, sizes))
+  }
+  statement
 }
 
-nest_members <- function(nests, alternatives) {
-  labelled <- is.list(nests) && length(nests) > 0 && all(nzchar(names(nests) %||% ""))
-  if (!labelled || any(lengths(nests) == 0) || !all(vapply(nests, is.atomic, NA))) {
-    abort_argument(
-      "nests", "a named list of alternatives", nests,
-      "For example: `nests = list(public = c(\"bus\", \"train\"))`."
+stated_nests <- function(fit) {
+  names <- fit$model$statement$nest_parameters
+  list(list(
+    name = names, lambda = unname(fit$coefficients[names]),
+    parent = fit$model$statement$nest_parents %||% 0, is_parameter = TRUE
+  ))
+}
+
+# Each of the `trees` has for its nests their `name`, `lambda` and `parent`, and whether the lambda
+# `is_parameter`: find_nest_problems() has then looked at its range.
+find_nest_order <- function(trees) {
+  problems <- unlist(lapply(trees, function(nests) {
+    words <- paste(vapply(nests$name, quoted, ""), "=", signif(nests$lambda, 3))
+    parent <- replace(nests$parent, nests$parent == 0, NA)[seq_along(words)]
+    outside <- !nests$is_parameter & (nests$lambda <= 0 | nests$lambda > 1 + 1e-8)
+    c(
+      sprintf("%s is outside (0, 1]", words)[which(outside)],
+      paste(words, "is above its parent", words[parent])[
+        which(nests$lambda > nests$lambda[parent] + 1e-8)
+      ]
+    )
+  }))
+  if (length(problems) > 0) {
+    new_finding(
+      "nest_parameter", character(),
+      paste0("Among the nests' parameters, ", listed(unique(problems)), "."),
+      "The model is then not consistent with utility maximisation for all data."
     )
   }
-  lapply(unname(nests), function(nest) {
-    nest <- check_names(unique(as_label(nest)), alternatives, "alternative in `nests`")
-    match(nest, alternatives)
-  })
 }
 
 find_nest_problems <- function(fit) {

@@ -1,14 +1,34 @@
-# The ordered logit: P(answer <= k) = plogis(threshold k - x'b). Its categories stand where a
-# choice has its alternatives, and its thresholds where that has its constants.
+# The ordered logit and probit: P(answer <= k) = F(threshold k - x'b). Their categories stand where
+# a choice has its alternatives, and their thresholds where that has its constants.
 
-ordered_family <- function() {
+ordered_family <- function(link = "logit") {
   new_family(
-    variety = "ordered", roles = "threshold", start = starting_thresholds,
-    statement = function(design, arguments) labelled_statement("ordered logit", design),
+    label = link, variety = "ordered", roles = "threshold",
+    start = function(model) starting_thresholds(model, link),
+    statement = function(design, arguments) labelled_statement(paste("ordered", link), design),
     pilot = c("kernel", "labels"), answers = NULL, adapt = ordered_design,
-    check_terms = check_ordered_terms, separation = nothing
+    check_terms = check_ordered_terms, separation = nothing, added_terms = random_intercept,
+    held = held_intercept
   )
 }
+
+# The index has a constant only to be random. The thresholds take the place of its mean.
+random_intercept <- function(arguments) {
+  name <- "(Intercept)"
+  if (name %in% names(arguments$random)) {
+    list(name = name, column = 0L, alternative = 0L, part = 0L, label = name)
+  }
+}
+
+# In the first class. Others share its thresholds, so their means are estimated.
+held_intercept <- function(model) {
+  parameters <- model$parameters
+  intercept <- which(model$statement$term_columns == 0)
+  first <- which(parameters$role == "mean" & parameters$term %in% intercept)[1]
+  if (!is.na(first)) stats::setNames(0, parameters$name[first])
+}
+
+link_quantile <- function(link) switch(link, logit = stats::qlogis, probit = stats::qnorm)
 
 ordered_design <- function(design) {
   if (!isTRUE(design$recipe$roles$wide$in_order) || min(design$layout$rows) == 0L) {
@@ -29,9 +49,9 @@ ordered_design <- function(design) {
 }
 
 # Those of the model without terms, moved along with the first that is held.
-starting_thresholds <- function(model) {
+starting_thresholds <- function(model, link) {
   shares <- cumsum(proportions(category_counts(model$design$layout)))
-  start <- stats::qlogis(shares[-length(shares)])
+  start <- link_quantile(link)(shares[-length(shares)])
   names(start) <- parameter_names(model)[model$parameters$role == "threshold"]
   held <- intersect(names(start), names(model$fixed))
   start + if (length(held) > 0) model$fixed[[held[1]]] - start[[held[1]]] else 0

@@ -6,17 +6,25 @@ families <- function() {
   list(
     logit = new_family, nested = nested_family, unscaled = nested_family, probit = probit_family,
     "independent probit" = probit_family, heteroscedastic = heteroscedastic_family,
-    "ordered logit" = ordered_family
+    "ordered logit" = ordered_family, "ordered probit" = function() ordered_family("probit"),
+    "cross-nested" = function() nested_family("cross-nested"),
+    regret = regret_family, ranking = ranking_family, "best-worst" = best_worst_family,
+    "scaled stages" = scaled_stages_family, pairs = pairs_family, "scaled pairs" = pairs_family
   )
 }
 
 # What `kernel` may be.
-kernels <- c("logit", "probit", "independent probit", "heteroscedastic", "ordered logit")
+kernels <- c(
+  "logit", "probit", "independent probit", "heteroscedastic", "ordered logit", "ordered probit",
+  "regret", "scaled stages", "pairs", "scaled pairs"
+)
 
 family_of <- function(model) UseMethod("family_of")
 
 #' @export
-family_of.default <- function(model) families()[[model$statement$kernel %||% "logit"]]()
+family_of.default <- function(model) {
+  families()[[model$statement$kernel %||% logit_for(model$design$layout)]]()
+}
 
 #' A family; by default the logit
 #'
@@ -36,12 +44,18 @@ family_of.default <- function(model) families()[[model$statement$kernel %||% "lo
 #' @param findings,cautions Functions of a fit that give findings: see findings.R. The first are
 #'   those that explain why a parameter has no clear maximum.
 #' @param splits_scores Whether the core can give the score of each task by itself.
+#' @param takes_stages Whether its response may be a ranking: see layout-ranks.R.
+#' @param has_ratios Whether the ratio of two coefficients is the rate at which attributes trade.
+#' @param added_terms A function of the model's arguments that gives any terms beyond the formula's.
+#' @param held A function of the model that gives the values of parameters that are always held.
 #' @noRd
 new_family <- function(label = "logit", variety = NULL, statement = nothing, roles = NULL,
                        start = nothing, unit = 1, pilot = NULL, takes_draws = FALSE,
                        answers = c("utility", "remove", "like"), adapt = identity,
                        check_terms = check_identified, separation = find_separation,
-                       findings = nothing, cautions = nothing, splits_scores = TRUE) {
+                       findings = nothing, cautions = nothing, splits_scores = TRUE,
+                       takes_stages = FALSE, has_ratios = TRUE, added_terms = nothing,
+                       held = nothing) {
   mget(names(formals(new_family)))
 }
 
@@ -71,5 +85,14 @@ check_answers <- function(model, answer) {
     name <- paste(c(family$variety, family$label), collapse = " ")
     lacks <- c(utility = "utilities", remove = "alternatives to remove")
     abort("unsupported", paste0("This ", name, " has no ", lacks[[answer]], "."))
+  }
+}
+
+check_has_ratios <- function(model) {
+  if (!family_of(model)$has_ratios) {
+    abort(
+      "unsupported", "Under regret, a ratio of coefficients is not a willingness to pay.",
+      "The rate depends on the other alternatives. Use `scenario()` or `elasticities()`."
+    )
   }
 }

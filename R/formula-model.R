@@ -54,9 +54,10 @@ formula_model <- function(design, data, arguments, ...) {
   }
   formulas <- c("formula", "membership")
   arguments[formulas] <- lapply(arguments[formulas], formula_call)
-  family <- stated_family(arguments)
+  family <- stated_family(arguments, design$layout)
   design$terms <- with_price_term(design, arguments$wtp_space)
   design <- family$adapt(design)
+  design$terms <- rbind(design$terms, family$added_terms(arguments))
   terms <- design$terms
   if (nrow(terms) == 0) {
     abort("formula", "The formula has no term and no constants, so there is nothing to estimate.")
@@ -91,12 +92,20 @@ shift_statement <- function(design, statement) {
   }
 }
 
-stated_family <- function(arguments) {
+stated_family <- function(arguments, layout) {
   nested <- !is.null(arguments$nests)
   if (nested && arguments$kernel != "logit") {
     abort("argument", "`nests` needs `kernel = \"logit\"`.")
   }
-  families()[[if (nested) "nested" else arguments$kernel]]()
+  name <- if (nested) "nested" else arguments$kernel
+  family <- families()[[if (name == "logit") logit_for(layout) else name]]()
+  if (!is.null(layout$stages) && !family$takes_stages) {
+    abort(
+      "unsupported", "Only a logit without nests splits a ranking into independent stages.",
+      "To use the first choices alone, write the response as `I(rank == 1)` or `I(best)`."
+    )
+  }
+  family
 }
 
 # In WTP space the price is a generic term, whether or not the formula lists it.

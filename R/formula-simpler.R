@@ -7,7 +7,8 @@ simpler_maxima.gochoice_formula_model <- function(model, start) {
     return(list())
   }
   family <- family_of(model)
-  has_errors <- length(family$roles) > 0 && is.null(family$pilot) && !family$takes_draws
+  has_errors <- any(model$parameters$role %in% family$roles) && is.null(family$pilot) &&
+    family$unit == 1
   extensions <- c(classes = model$classes > 1, mixing = is_mixed(model), errors = has_errors)
   beyond_pilot <- sum(extensions) > 1
   list(

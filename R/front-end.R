@@ -14,6 +14,7 @@ new_model <- function(subclass, design, data, statement, draws = NULL, estimator
   if (is_simulated(model) || model$classes > 1 || model$indicators) {
     check_person_weights(design$layout, roles_of(data)$weights %||% "weights")
   }
+  model$held <- family_of(model)$held(model)
   model <- with_draws(model, draws)
   model <- with_settings(model, start, fixed, method, control, lower, upper)
   estimator_of(model)$check(model)

@@ -68,7 +68,7 @@ check_not_codes <- function(layout, cells, name) {
   } else if (all(colSums(cells^2) * sizes == totals^2)) {
     "the number of the chosen alternative, as it is the same on all rows of a task"
   } else if (all(apply(cells, 2, function(x) all(sort(x[x != 0]) == seq_len(sum(x != 0)))))) {
-    "ranks, which `dfidx(ranked = TRUE)` takes"
+    "ranks, which `choice_data(rank = )` takes"
   } else if (all(length(totals) > 1, totals == totals[1], totals[1] %in% c(10, 100))) {
     paste0("points to share out, for which the response is `I(", name, " / ", totals[1], ")`")
   }
@@ -138,6 +138,9 @@ describe_amounts <- function(layout) {
 
 # The share that each alternative has of each task's choices, with a row per task.
 observed_shares <- function(layout) {
+  if (!is.null(layout$counts)) {
+    return(proportions(t(layout$counts), 1))
+  }
   chosen <- outer(layout$chosen, seq_along(layout$alternatives), "==") + 0
   if (is.null(layout$source)) {
     return(chosen)

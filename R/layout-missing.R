@@ -69,12 +69,17 @@ announce_dropped <- function(layout) {
 
 task_fields <- c("tasks", "task_ids", "chosen", "weights", "frequency", "source", "portion")
 
+# Those with a row per alternative and a column per task.
+cell_fields <- c("rows", "stages", "counts")
+
 # The layout of the tasks for which `keep` is TRUE.
 keep_tasks <- function(layout, keep) {
   counts <- tabulate(person_of_task(layout)[keep], length(layout$persons))
   layout$persons <- layout$persons[counts > 0]
   layout$person_tasks <- counts[counts > 0]
-  layout$rows <- layout$rows[, keep, drop = FALSE]
+  for (field in intersect(cell_fields, names(layout))) {
+    layout[[field]] <- layout[[field]][, keep, drop = FALSE]
+  }
   layout$data_order <- cumsum(keep)[layout$data_order[keep[layout$data_order]]]
   for (field in task_fields) {
     layout[[field]] <- layout[[field]][keep]
@@ -99,9 +104,10 @@ use_alternatives <- function(layout, alternatives) {
   if (identical(alternatives, layout$alternatives)) {
     return(layout)
   }
-  rows <- layout$rows[match(alternatives, layout$alternatives), , drop = FALSE]
-  rows[is.na(rows)] <- 0L
-  layout$rows <- rows
+  for (field in intersect(cell_fields, names(layout))) {
+    cells <- layout[[field]][match(alternatives, layout$alternatives), , drop = FALSE]
+    layout[[field]] <- replace(cells, is.na(cells), 0L)
+  }
   if (!is.null(layout$chosen)) {
     layout$chosen <- match(layout$alternatives, alternatives)[layout$chosen]
   }

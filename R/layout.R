@@ -9,6 +9,9 @@
 #   panel         whether there are persons; without them each task is a person
 #   weights, frequency      per task, or NULL; weights have a mean of 1
 #   source, portion         with counts or shares as the response: see layout-counts.R
+#   stages, worst           with a ranking as the response: see layout-ranks.R
+#   counts        NULL, or alternatives by tasks: a response of counts that is not split into tasks
+#   shares        TRUE if such counts, of any outcome, are shares
 #   left_out      NULL, or the number of rows in which no outcome applies
 #   dropped       NULL, or the `tasks` that were dropped, their `count` and a `text` saying why
 #
@@ -24,6 +27,11 @@ long_layout <- function(data, choice = NULL, name = NULL, takes_counts = TRUE) {
   where <- function(row) row_words(task, person, row)
   available <- if (!is.null(roles$available)) {
     read_yes_no(find_column(data, roles$available), roles$available, where, "availability")
+  }
+  order <- read_order(data, choice, name, alt, where)
+  if (!is.null(order)) {
+    check_order(order, data, available, where)
+    return(with_order(long_layout(without_order_roles(data), order$first, name), order))
   }
   amounts <- if (takes_counts && is_count_response(choice, name, roles)) plain_values(choice, name)
   chosen <- if (!is.null(choice) && is.null(amounts)) {
@@ -190,7 +198,9 @@ task_weights <- function(layout) {
 }
 
 # With sampling weights or shares, only robust errors and Wald tests hold.
-is_weighted <- function(layout) !is.null(layout$weights) || !is.null(layout$portion)
+is_weighted <- function(layout) {
+  !is.null(layout$weights) || !is.null(layout$portion) || isTRUE(layout[["shares"]])
+}
 
 count_tasks <- function(layout) {
   layout$weights <- NULL
@@ -205,7 +215,9 @@ person_counts <- function(layout) {
 
 # The log-likelihood when all available alternatives are equally likely.
 null_loglik <- function(layout) {
-  -sum((task_weights(layout) %||% 1) * log(colSums(layout$rows > 0L)))
+  layout <- stages_as_tasks(layout)
+  choices <- if (is.null(layout$counts)) 1 else colSums(layout$counts)
+  -sum((task_weights(layout) %||% 1) * choices * log(colSums(layout$rows > 0L)))
 }
 
 # Whether a column differs between the alternatives of some task.

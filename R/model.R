@@ -6,6 +6,7 @@
 #   statement    the fields that state the model to the core
 #   parameters   see model-parameters.R
 #   random, dimensions, task_dimensions, classes, indicators   as the core describes the model
+#   held         NULL, or the values of parameters that are held unless `fixed` has others
 #   checksums    see model-checksums.R
 #   draws        see model-integration.R
 #   estimator, start, fixed, method, control   how to fit it
@@ -77,8 +78,10 @@ with_settings <- function(model, start = model$start, fixed = model$fixed, metho
   if (inherits(start, "gochoice")) {
     model <- with_flips_of(model, as_model(start))
   }
+  fixed <- as_parameters(fixed, model, "fixed")
+  held <- model[["held"]]
   model[c("start", "fixed", "method", "control")] <- list(
-    as_parameters(start, model, "start"), as_parameters(fixed, model, "fixed"),
+    as_parameters(start, model, "start"), c(fixed, held[!names(held) %in% names(fixed)]),
     check_choice(method, optimisers), as_control(control)
   )
   with_bounds(model, lower, upper)

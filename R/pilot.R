@@ -14,7 +14,7 @@ pilot_of <- function(model) {
 # Only a multinomial logit is.
 is_own_pilot <- function(model) {
   identical(parameter_names(model), model$statement$term_names) && model$statement$price == 0 &&
-    !is_simulated(model)
+    !is_simulated(model) && is.null(model$statement$kernel)
 }
 
 # The pilot's parameters, which are its terms' and then its family's: where they `start`, and which

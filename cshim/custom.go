@@ -22,7 +22,7 @@ func stepValues(c *call) error {
 	if err := limitsOf(c).Allow(8*float64(data.Tasks())*float64(len(roots)), "the values to check"); err != nil {
 		return err
 	}
-	c.setMatrix("values", data.Tasks(), len(roots), custom.Values(g, data, roots, at))
+	c.setMatrix("values", data.Tasks(), len(roots), data.Values(g, roots, at))
 	return nil
 }
 
@@ -67,12 +67,17 @@ func readOutcomes(c *call) []custom.Outcome {
 	families := c.strings("outcome_families")
 	lists := func(name string) [][]int {
 		values := c.doublesList("outcome_" + name)
+		if values == nil {
+			return make([][]int, len(families))
+		}
 		if len(values) != len(families) {
 			rejectField("outcome_"+name, "a list with a member for each of outcome_families")
 		}
 		return collect(values, wholeNumbers)
 	}
 	predictors, shapes, nests, available, facts := lists("predictors"), lists("shapes"), lists("nests"), lists("available"), lists("facts")
+	parents, allocated, offsets := lists("parents"), lists("allocated"), lists("offsets")
+	counts, picked, stages := lists("counts"), lists("picked"), lists("stages")
 	outcomes := make([]custom.Outcome, len(families))
 	for i, name := range families {
 		if len(facts[i]) != 4 {
@@ -81,6 +86,10 @@ func readOutcomes(c *call) []custom.Outcome {
 		outcomes[i] = custom.Outcome{
 			Family: name, Predictors: predictors[i], Shape: shapes[i], Nests: nests[i], Available: available[i],
 			Response: facts[i][0], Skipped: facts[i][1], FirstDraw: facts[i][2], Once: facts[i][3] == 1,
+			Parents: parents[i], Allocated: allocated[i], Offsets: offsets[i], Counts: counts[i], Picked: picked[i],
+		}
+		if len(stages[i]) == 2 { // their number, and 1 if the second picks the worst
+			outcomes[i].Stages, outcomes[i].Worst = stages[i][0], stages[i][1] == 1
 		}
 	}
 	return outcomes

@@ -80,6 +80,10 @@ func readFormula(c *call, data *model.Data) *formula.Formula {
 		Classes: c.integer("classes", 1), Membership: readTerms(c, "membership", data), Scale: readTerms(c, "scale", data),
 		Family: c.text("kernel", "logit"), Settings: readFamilySettings(c),
 	}
+	f.StageColumn = c.integer("stage_column", 0) - 1
+	if stages := f.Settings.Order.Stages; stages > data.Alternatives || stages > 0 && (f.StageColumn < 0 || f.StageColumn >= len(data.Columns)) {
+		rejectField("stage_column", "the index of a column, for no more stages than there are alternatives")
+	}
 	if f.Classes > maxClasses {
 		fault.Abort(fault.New(fault.Argument, "A model can have at most %d classes, not %d.", maxClasses, f.Classes))
 	}

@@ -17,7 +17,10 @@ choice_data(
   frequency = NULL,
   outside = NULL,
   counts = NULL,
-  alt_first = NULL
+  alt_first = NULL,
+  rank = NULL,
+  best = NULL,
+  worst = NULL
 )
 }
 \arguments{
@@ -67,6 +70,12 @@ task. This is needed only where such a column could be mistaken for something el
 \item{alt_first}{Whether the names in \code{varying} have the alternative first, as in \code{bus.cost} or
 \code{a1_price}. By default they do if \code{choice} holds those alternatives' names, and an error asks
 where both readings are likely.}
+
+\item{rank}{In place of \code{choice}, the column of ranks: 1 for the best, and \code{NA} or 0 for an
+alternative that was not ranked. In wide data it is one of the attributes in \code{varying}.}
+
+\item{best, worst}{In place of \code{choice}, the two columns of a best-worst (MaxDiff) answer, each in
+the form of a \code{choice}. A task may lack its worst.}
 }
 \value{
 A long data frame of class \code{choice_data}. It keeps its meaning through \verb{$<-}, \code{[},
@@ -95,6 +104,9 @@ model without constants: its value may simply be unknown.
 In long data the response may also be counts, such as each product's sales in a market, or shares
 that add up to 1 in each task. Counts give the fit of that many separate choices. Shares give the
 fractional logit, with robust standard errors.
+
+With \code{rank}, or with \code{best} and \code{worst}, a formula whose response is that column or the best uses
+the whole answer: see \code{\link[=estimate]{estimate()}}. Each task is still one task of its person.
 
 Anything ambiguous is an error of class \code{gochoice_data} that names the column and the task:
 numbers read as text, labels that differ only by case, duplicate rows, no or several chosen

@@ -7,7 +7,6 @@
 \alias{outcome_ordered}
 \alias{outcome_normal}
 \alias{outcome_density}
-\alias{choice_nest}
 \title{Outcomes of a model written as a function}
 \usage{
 outcome_logit(
@@ -49,21 +48,23 @@ outcome_normal(
 )
 
 outcome_density(log_density, rows = NULL, once = FALSE)
-
-choice_nest(lambda, ..., allocation = NULL)
 }
 \arguments{
 \item{choice}{The chosen alternative's name. A number is a position in \code{utilities}, unless the
-names are numbers.}
+names are numbers. It may also be a list by alternative of how often each was chosen, or of
+shares that sum to 1. A row's choices then share its draws, and shares get robust errors.}
 
 \item{utilities}{A list with the utility of each alternative.}
 
 \item{available}{A list of the alternatives' availabilities, as TRUE/FALSE or 1/0. One that is
 left out is always available. Where an alternative is not, its utility may be missing.}
 
-\item{nests}{A list of \code{choice_nest()}s, which must not overlap. Other alternatives stand alone.}
+\item{nests}{A list of \code{\link[=choice_nest]{choice_nest()}}s. Other alternatives stand alone.}
 
-\item{offset, allocation}{Reserved: they must be \code{NULL}.}
+\item{offset}{A list by alternative of terms that stay outside the nests: each probability is
+multiplied by exp(offset), and all are then scaled to a sum of 1. For a sample drawn by the
+alternative chosen, it is the logarithm of the sampling rate. Predictions include it, so set it
+to 0 in new data to predict for the population.}
 
 \item{rows}{Where the outcome applies, as TRUE/FALSE; by default in every row.}
 
@@ -88,10 +89,6 @@ numbers: 1 to the number of categories, or else one distinct value for each cate
 \item{lower, upper}{The limits at which the measurement is censored.}
 
 \item{log_density}{The logarithm of the probability or density of each row's response.}
-
-\item{lambda}{The nest's parameter: 1 for independent alternatives, near 0 for close substitutes.}
-
-\item{...}{The names of the nest's alternatives.}
 }
 \value{
 A description of the outcome, for \code{\link[=custom_model]{custom_model()}}.
@@ -103,12 +100,14 @@ outcome only.
 }
 \details{
 \itemize{
-\item \code{outcome_logit()}: a choice, by the logit or, with \code{nests}, the nested logit.
+\item \code{outcome_logit()}: a choice, by the logit or, with \code{nests}, the nested or cross-nested one.
 \item \code{outcome_probit()}: a choice, with normal errors, simulated by GHK.
 \item \code{outcome_ordered()}: an answer on a scale, with P(response <= k) = F(threshold k - index).
 \item \code{outcome_normal()}: a measurement. One that lies on \code{lower} or \code{upper} is censored there.
 \item \code{outcome_density()}: any other, by the logarithm of its probability or density.
 }
+
+See also \code{\link[=outcome_ranking]{outcome_ranking()}}, \code{\link[=outcome_best_worst]{outcome_best_worst()}} and \code{\link[=outcome_regret]{outcome_regret()}}.
 
 Lists by alternative are matched by name. Their members, like the other arguments, are single
 numbers or have a value for each row.

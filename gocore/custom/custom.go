@@ -37,15 +37,21 @@ type Class struct {
 type Outcome struct {
 	Family     string
 	Predictors []int
-	Shape      []int // see family.Shape
-	Nests      []int
-	FirstDraw  int // where its own start among the ProbitDraws
-	Once       bool
+	// For these see family.Shape.
+	Shape, Offsets            []int
+	Nests, Parents, Allocated []int
+
+	FirstDraw int // where its own start among the ProbitDraws
+	Once      bool
 
 	// These depend on data alone. Without Available, the outcome is the choice that the
 	// model's data hold. A measurement has one entry there.
 	Available         []int
 	Response, Skipped int
+	Counts, Picked    []int // of each alternative, if the response is counts or a ranking
+
+	Stages int // see family.Order
+	Worst  bool
 }
 
 type builder struct {
@@ -54,7 +60,6 @@ type builder struct {
 	data        *model.Data
 	nodes       Nodes
 	probitDraws []expr.Node
-	choices     map[int]*model.Data // by outcome, so that classes share the packed data
 }
 
 // Build returns the model's specification, and what each parameter is used for.
@@ -63,7 +68,7 @@ func (m *Model) Build(data *model.Data) (*model.Spec, []Use, error) {
 		return nil, nil, fault.New(fault.Argument, "a model needs a class and an outcome")
 	}
 	g := expr.NewGraph()
-	b := builder{Model: m, data: data, choices: map[int]*model.Data{}}
+	b := builder{Model: m, data: data}
 	b.spec = &model.Spec{Graph: g, Parameters: m.Parameters, RandomNames: m.TasteNames}
 	b.nodes = Lower(g, m.Steps, Leaves{len(m.Parameters), m.Draws, m.TaskDraws, len(data.Columns)})
 	usage := b.examine()
@@ -88,8 +93,8 @@ func (b *builder) addClass(class Class) error {
 	if len(class.Tastes) != len(b.TasteNames) || len(class.Outcomes) != len(b.Classes[0].Outcomes) {
 		return fault.New(fault.Argument, "every class needs the same outcomes and tastes")
 	}
-	for i, outcome := range class.Outcomes {
-		component, err := b.component(i, outcome)
+	for _, outcome := range class.Outcomes {
+		component, err := b.component(outcome)
 		if err != nil {
 			return err
 		}
@@ -109,7 +114,7 @@ func (b *builder) addShares() {
 	}
 }
 
-func (b *builder) component(position int, o Outcome) (c model.Component, err error) {
+func (b *builder) component(o Outcome) (c model.Component, err error) {
 	g := b.spec.Graph
 	c = model.Component{Predictors: b.nodes.Of(o.Predictors), Outcome: g.Choice(), Skipped: b.nodes.At(o.Skipped), Once: o.Once}
 	outcomes := b.data.Alternatives
@@ -119,23 +124,13 @@ func (b *builder) component(position int, o Outcome) (c model.Component, err err
 	if c.Family, err = b.family(o, outcomes); err != nil {
 		return c, err
 	}
-	switch made := c.Family.(type) {
-	case family.Logit:
-		for j, utility := range c.Predictors { // the tuned loops read even a certain choice's data
-			c.Predictors[j] = g.Select(c.Skipped, expr.Zero, utility)
-		}
-		if c.Available != nil && !c.Once && !b.spec.HasInnerDraws(c.Predictors...) {
-			err = b.giveOwnData(position, &c)
-		}
-	case family.Normal:
-		if b.Predicting {
-			c.Predictors[0] = made.Mean(g, c.Predictors[0])
-		}
+	if normal, ok := c.Family.(family.Normal); ok && b.Predicting {
+		c.Predictors[0] = normal.Mean(g, c.Predictors[0])
 	}
-	return c, err
+	return c, nil
 }
 
-var choiceFamilies = []string{"logit", "nested", "probit"}
+var choiceFamilies = []string{"logit", "nested", "probit", "regret", "ranking", "pairs"}
 
 func (b *builder) family(o Outcome, outcomes int) (family.Family, error) {
 	predictors := 1
@@ -146,59 +141,10 @@ func (b *builder) family(o Outcome, outcomes int) (family.Family, error) {
 		return nil, fault.New(fault.Argument, "a %s outcome needs %d predictors, and draws that the model has", o.Family, predictors)
 	}
 	draws := b.probitDraws[o.FirstDraw:]
-	shape := family.Shape{Nodes: b.nodes.Of(o.Shape), Nests: o.Nests, Draws: draws[:min(len(draws), max(0, outcomes-2))]}
-	return family.Given(o.Family, b.spec.Graph, family.Settings{Outcomes: outcomes, Panel: b.Panel}, shape)
-}
-
-// giveOwnData moves a logit's choices and availability into data of its own, where the
-// tuned loops read them.
-func (b *builder) giveOwnData(position int, c *model.Component) error {
-	if b.choices[position] == nil {
-		own := b.readChoices(c)
-		if err := own.Check(); err != nil {
-			return err
-		}
-		b.choices[position] = own
+	shape := family.Shape{
+		Nodes: b.nodes.Of(o.Shape), Draws: draws[:min(len(draws), max(0, outcomes-2))],
+		Nests: o.Nests, Parents: o.Parents, Allocated: o.Allocated, Offsets: b.nodes.Of(o.Offsets), Counts: b.nodes.Of(o.Counts),
 	}
-	c.Data, c.Available, c.Outcome = b.choices[position], nil, b.spec.Graph.Choice()
-	return nil
-}
-
-// readChoices leaves a skipped task only its first alternative, which is then certain.
-func (b *builder) readChoices(c *model.Component) *model.Data {
-	own, tasks, size := *b.data, b.data.Tasks(), len(c.Available)
-	own.Alternatives, own.Rows, own.Chosen = size, make([]int32, tasks*size), make([]int32, tasks)
-	values := Values(b.spec.Graph, b.data, append([]expr.Node{c.Skipped, c.Outcome}, c.Available...), nil)
-	for task := range tasks {
-		row := slices.Max(b.data.Rows[task*b.data.Alternatives:][:b.data.Alternatives])
-		if values[task] != 0 {
-			own.Rows[task*size], own.Chosen[task] = row, 1
-			continue
-		}
-		own.Chosen[task] = int32(values[tasks+task]) + 1
-		for j := range size {
-			if values[(2+j)*tasks+task] != 0 {
-				own.Rows[task*size+j] = row
-			}
-		}
-	}
-	return &own
-}
-
-// Values computes nodes of the data and the parameters x, with a column for each node
-// and a row for each task.
-func Values(g *expr.Graph, data *model.Data, nodes []expr.Node, x []float64) []float64 {
-	tasks := data.Tasks()
-	values := make([]float64, tasks*len(nodes))
-	reader := data.Project(g, nodes, expr.Leaves(len(x), g.Parameter)).NewReader(x)
-	for from := 0; from < tasks; from += model.ReadLanes {
-		to := min(from+model.ReadLanes, tasks)
-		reader.ReadRange(from, to)
-		for i := range nodes {
-			for task := from; task < to; task++ {
-				values[i*tasks+task] = reader.At(i, task-from)
-			}
-		}
-	}
-	return values
+	order := family.Order{Picked: b.nodes.Of(o.Picked), Stages: o.Stages, Worst: o.Worst}
+	return family.Given(o.Family, b.spec.Graph, family.Settings{Outcomes: outcomes, Panel: b.Panel, Order: order}, shape)
 }

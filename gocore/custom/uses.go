@@ -41,9 +41,10 @@ func (b *builder) examine() *usage {
 	for k, class := range b.Classes {
 		shares = append(shares, b.nodes.At(class.Membership))
 		for _, o := range class.Outcomes {
-			byClass[k] = slices.Concat(byClass[k], b.nodes.Of(o.Predictors), b.nodes.Of(o.Shape))
+			byClass[k] = slices.Concat(byClass[k], b.nodes.Of(o.Predictors), b.nodes.Of(o.Shape), b.nodes.Of(o.Offsets))
 			if o.Family == "nested" {
-				u.nests = append(u.nests, b.nodes.Of(o.Shape)...)
+				lambdas := o.Shape[:max(0, len(o.Shape)-len(o.Allocated)/2)]
+				u.nests = append(u.nests, b.nodes.Of(lambdas)...)
 			}
 		}
 	}

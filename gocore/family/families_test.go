@@ -80,7 +80,7 @@ func expectNear(t *testing.T, what string, got, want, tolerance float64) {
 
 func nestsOf(lambdas []expr.Node, members ...[]int) (nests []Nest) {
 	for m := range members {
-		nests = append(nests, Nest{members[m], lambdas[m]})
+		nests = append(nests, Nest{Members: members[m], Lambda: lambdas[m]})
 	}
 	return nests
 }

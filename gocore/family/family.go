@@ -34,6 +34,9 @@ type Closed interface {
 	LogSum(g *expr.Graph, task Task) expr.Node
 }
 
+// negligible, added to a share of zero, keeps its logarithm and the derivatives of that finite.
+const negligible = 1e-100
+
 // Is returns 1 where the outcome is j, and else 0.
 func (t Task) Is(g *expr.Graph, j int) expr.Node { return g.Equal(t.Outcome, g.Constant(float64(j))) }
 
@@ -44,6 +47,23 @@ func (t Task) Pick(g *expr.Graph, values []expr.Node) expr.Node {
 		picked = g.Add(picked, g.Gate(t.Is(g, j), value))
 	}
 	return picked
+}
+
+// Probabilities returns the probability of each outcome, 0 where it is not available.
+func Probabilities(g *expr.Graph, f Family, task Task) []expr.Node {
+	if all, ok := f.(Joint); ok {
+		return all.Probabilities(g, task)
+	}
+	logP := logProbabilities(g, f, task)
+	return expr.Leaves(len(logP), func(j int) expr.Node { return g.Select(task.Available[j], g.Exp(logP[j]), expr.Zero) })
+}
+
+// logProbabilities means nothing for an outcome that is not available.
+func logProbabilities(g *expr.Graph, f Family, task Task) []expr.Node {
+	return expr.Leaves(len(task.Available), func(j int) expr.Node {
+		task.Outcome = g.Constant(float64(j))
+		return f.LogProbability(g, task)
+	})
 }
 
 // IsMeasurement reports whether a family's outcome is a number, and not one of several categories.

@@ -7,11 +7,19 @@ import (
 
 // Shape is what a front end gives a family in place of parameters of the family's own.
 type Shape struct {
-	// Nodes are the nests' lambdas, the thresholds, the errors' covariance by columns,
-	// or a normal's deviation and limits.
+	// Nodes are the nests' lambdas and allocations, the thresholds, the errors' covariance by
+	// columns, a normal's deviation and limits, a ranking's scales, or the attributes of regret.
 	Nodes []expr.Node
-	Nests []int       // for each alternative its nest, counted from 1, or 0 if it stands alone
 	Draws []expr.Node // of a probit, two fewer than there are alternatives
+
+	// Nests and alternatives are counted from 1, and 0 is the root.
+	Nests     []int // for each alternative, the nest that holds all of it
+	Parents   []int // for each nest, the one that holds it; may be nil if there are none
+	Allocated []int // for each allocation, its alternative and its nest
+
+	// These have a node for each alternative, or none.
+	Offsets []expr.Node
+	Counts  []expr.Node // the response, if that is counts or shares
 }
 
 // given has the families that can be made from a Shape.
@@ -19,8 +27,15 @@ var given = map[string]func(*expr.Graph, Settings, Shape) (Family, bool){
 	"logit":   func(*expr.Graph, Settings, Shape) (Family, bool) { return Logit{}, true },
 	"density": func(*expr.Graph, Settings, Shape) (Family, bool) { return Density{}, true },
 	"nested":  givenNested,
-	"probit":  givenProbit,
-	"normal":  givenNormal,
+	"regret":  givenRegret,
+	"ranking": func(_ *expr.Graph, s Settings, shape Shape) (Family, bool) {
+		return Ranking{s.Order, shape.Nodes}, true
+	},
+	"pairs": func(_ *expr.Graph, s Settings, shape Shape) (Family, bool) {
+		return Pairs{Ranking{s.Order, shape.Nodes}}, true
+	},
+	"probit": givenProbit,
+	"normal": givenNormal,
 	"ordered logit": func(_ *expr.Graph, s Settings, shape Shape) (Family, bool) {
 		return OrderedLogit{shape.Nodes}, s.Outcomes > 1 && len(shape.Nodes) == s.Outcomes-1
 	},
@@ -36,8 +51,17 @@ func Given(name string, g *expr.Graph, settings Settings, shape Shape) (Family, 
 		return nil, fault.New(fault.Argument, "there is no family %q", name)
 	}
 	made, fits := build(g, settings, shape)
-	if !fits {
+	for _, nodes := range [][]expr.Node{shape.Offsets, shape.Counts, settings.Order.Picked} {
+		fits = fits && (len(nodes) == 0 || len(nodes) == settings.Outcomes)
+	}
+	if !fits || settings.Order.Stages > len(settings.Order.Picked) {
 		return nil, fault.New(fault.Argument, "the shape does not suit the family %q with %d outcomes", name, settings.Outcomes)
+	}
+	if len(shape.Offsets) > 0 {
+		made = Offset{made, shape.Offsets}
+	}
+	if len(shape.Counts) > 0 {
+		made = Counted{made, shape.Counts}
 	}
 	return made, nil
 }
@@ -47,26 +71,6 @@ func givenNormal(_ *expr.Graph, _ Settings, shape Shape) (Family, bool) {
 		return nil, false
 	}
 	return Normal{Deviation: shape.Nodes[0], Lower: shape.Nodes[1], Upper: shape.Nodes[2]}, true
-}
-
-func givenNested(_ *expr.Graph, s Settings, shape Shape) (Family, bool) {
-	nests := make([]Nest, len(shape.Nodes))
-	for j, m := range shape.Nests {
-		switch {
-		case m < 0 || m > len(shape.Nodes):
-			return nil, false
-		case m == 0:
-			nests = append(nests, Nest{Members: []int{j}, Lambda: expr.One})
-		default:
-			nests[m-1] = Nest{Members: append(nests[m-1].Members, j), Lambda: shape.Nodes[m-1]}
-		}
-	}
-	for _, nest := range nests {
-		if len(nest.Members) == 0 {
-			return nil, false
-		}
-	}
-	return Nested{nests}, len(shape.Nests) == s.Outcomes
 }
 
 // givenProbit has as loadings the lower Cholesky factor of the covariance of the errors'

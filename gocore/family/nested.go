@@ -5,166 +5,144 @@ import (
 	"slices"
 
 	"gochoice/gocore/expr"
-	"gochoice/gocore/fault"
 )
 
-// Nest is a group of similar alternatives.
+// Nest is a group of similar alternatives, and of further nests.
 type Nest struct {
 	Members []int     // alternatives, counted from 0
 	Lambda  expr.Node // the dissimilarity: 1 for independence, near 0 for close substitutes
+	// Allocations are the parts of the members that belong here. Without any, all are whole.
+	Allocations []expr.Node
+	Nests       []Nest
 }
 
-// Nested is the nested logit (McFadden 1978). With I_m = log of the sum of
-// exp(V_j / lambda_m) over the available members of nest m,
+// Nested is the nested logit of any depth (McFadden 1978), and the cross-nested logit
+// (Vovsha 1997). A member j with the allocation a has the utility W_j = V_j + log a, and
+// a nest m, over its available members and nests k,
 //
-//	P_i = sum over nests m that hold i of exp(V_i/lambda_m + (lambda_m - 1) I_m) / sum of exp(lambda_m I_m).
+//	W_m = lambda_m log of the sum of exp(W_k / lambda_m),  P(k | m) = exp((W_k - W_m) / lambda_m).
 //
-// Every alternative must be in a nest. Nests may overlap: with one for each pair
-// of alternatives this is the paired combinatorial logit.
+// The Nests here are those under the root, whose lambda is 1. An alternative's probability
+// is the sum, over the routes that lead to it, of the product of these. Every alternative
+// must be in a nest. With one nest for each pair, this is the paired combinatorial logit.
 type Nested struct{ Nests []Nest }
 
 // LogProbability implements Family.
 func (n Nested) LogProbability(g *expr.Graph, task Task) expr.Node {
-	return nestedLogProbability(g, task, n.Nests, true)
+	return tree{g, task, true}.root(n.Nests).logWithin
 }
 
 // LogSum implements Closed.
 func (n Nested) LogSum(g *expr.Graph, task Task) expr.Node {
-	return g.LogSumExp(nestUtilities(branches(g, task, n.Nests, true))...)
+	return tree{g, task, true}.root(n.Nests).utility
 }
 
-// UnscaledNested is Nested without the division of V by lambda. It does not
+// UnscaledNested is Nested without the division of W by lambda. It does not
 // follow from maximising utility, so it has no log-sum.
 type UnscaledNested struct{ Nests []Nest }
 
 // LogProbability implements Family.
 func (n UnscaledNested) LogProbability(g *expr.Graph, task Task) expr.Node {
-	return nestedLogProbability(g, task, n.Nests, false)
+	return tree{g, task, false}.root(n.Nests).logWithin
 }
 
-// Group states a nest. Groups with the same Parameter share it, and one without
-// is a group of independent alternatives.
-type Group struct {
-	Parameter string
-	Members   []int
+// tree is the nests in one task.
+type tree struct {
+	g           *expr.Graph
+	task        Task
+	scaled      bool
 }
 
-func newNested(host Host, s Settings) (Family, error) {
-	nests, err := newNests(host, s)
-	return Nested{nests}, err
-}
-
-func newUnscaledNested(host Host, s Settings) (Family, error) {
-	nests, err := newNests(host, s)
-	return UnscaledNested{nests}, err
-}
-
-func newNests(host Host, s Settings) (nests []Nest, err error) {
-	lambdas := map[string]expr.Node{"": expr.One}
-	placed := make([]bool, s.Outcomes)
-	for _, group := range s.Groups {
-		if len(group.Members) == 0 || slices.ContainsFunc(group.Members, s.isOutside) {
-			return nil, fault.New(fault.Argument, "the members of nests must be alternatives")
-		}
-		if _, known := lambdas[group.Parameter]; !known {
-			lambdas[group.Parameter] = host.AddShared(group.Parameter, "nest")
-		}
-		nests = append(nests, Nest{Members: group.Members, Lambda: lambdas[group.Parameter]})
-		for _, j := range group.Members {
-			placed[j] = true
-		}
-	}
-	for j := range placed {
-		if !placed[j] {
-			nests = append(nests, Nest{Members: []int{j}, Lambda: expr.One})
-		}
-	}
-	return nests, nil
-}
-
-// branch is a nest in one task.
+// branch is an alternative or a nest. All its nodes are finite, even if it is not open.
 type branch struct {
+	leaves []int // the alternatives under it, once for each route
+	open        expr.Node // 1 if an alternative in it is available, else 0
 	holdsChoice expr.Node // 1 or 0
-	logWithin   expr.Node // log P(chosen | nest), where the nest holds the choice
-	utility     expr.Node // lambda * I; minus infinity if no member is available
+	logWithin   expr.Node // log P(chosen | branch), where it holds the choice
+	utility     expr.Node
 }
 
-func nestedLogProbability(g *expr.Graph, task Task, nests []Nest, scaled bool) expr.Node {
-	tree := branches(g, task, nests, scaled)
-	utilities := nestUtilities(tree)
-	routes := make([]expr.Node, len(tree))
-	noRoute := expr.Zero
-	overlapping := memberships(nests) > len(task.Predictors)
-	if overlapping {
-		noRoute = g.Constant(math.Inf(-1))
-	}
-	for m, b := range tree {
-		routes[m] = g.Select(b.holdsChoice, g.Add(b.logWithin, g.LogSoftmax(b.utility, utilities)), noRoute)
-	}
-	if overlapping {
-		return g.LogSumExp(routes...)
-	}
-	return g.Sum(routes...)
+func (t tree) root(nests []Nest) branch {
+	return t.join(t.parts(Nest{Nests: nests}), expr.One, expr.One)
 }
 
-func branches(g *expr.Graph, task Task, nests []Nest, scaled bool) []branch {
-	tree := make([]branch, len(nests))
-	for m, nest := range nests {
-		tree[m] = nest.branch(g, task, scaled)
+func (t tree) parts(nest Nest) (parts []branch) {
+	g := t.g
+	for k, j := range nest.Members {
+		utility := t.task.Predictors[j]
+		if nest.Allocations != nil {
+			utility = g.Add(utility, g.Log(g.Add(nest.Allocations[k], g.Constant(negligible))))
+		}
+		open := t.task.Available[j]
+		parts = append(parts, branch{
+leaves: []int{j}, open: open, holdsChoice: t.task.Is(g, j), utility: g.Select(open, utility, expr.Zero),
+})
 	}
-	return tree
+	for _, inner := range nest.Nests {
+		members := t.parts(inner)
+		parts = append(parts, t.join(members, inner.Lambda, t.anyOpen(members)))
+	}
+	return parts
 }
 
-func (n Nest) branch(g *expr.Graph, task Task, scaled bool) branch {
-	lambda, factor := n.Lambda, expr.One
-	switch {
-	case scaled && len(n.Members) == 1:
-		lambda = expr.One // it cancels
-	case scaled:
-		factor = g.Div(expr.One, lambda)
-	}
-	never := g.Constant(math.Inf(-1))
-	open := n.isOpen(g, task)
-	absent := g.Select(open, never, expr.Zero) // keeps the arithmetic of an empty nest finite
-
-	var holdsChoice, chosen expr.Node
-	terms := make([]expr.Node, len(n.Members))
-	for k, j := range n.Members {
-		utility := g.Mul(factor, g.Select(task.Available[j], task.Predictors[j], expr.Zero))
-		terms[k] = g.Select(task.Available[j], utility, absent)
-		holdsChoice = g.Add(holdsChoice, task.Is(g, j))
-		chosen = g.Add(chosen, g.Gate(task.Is(g, j), utility))
-	}
-	b := branch{holdsChoice: holdsChoice, utility: g.Select(open, g.Mul(lambda, g.LogSumExp(terms...)), never)}
-	if len(terms) > 1 {
-		b.logWithin = g.LogSoftmax(chosen, terms)
-	}
-	return b
-}
-
-// isOpen is 1 where a member is available, and else 0.
-func (n Nest) isOpen(g *expr.Graph, task Task) expr.Node {
-	open := task.Available[n.Members[0]]
-	for _, j := range n.Members {
-		if task.Available[j] == expr.One {
+func (t tree) anyOpen(parts []branch) expr.Node {
+	open := parts[0].open
+	for _, part := range parts {
+		if part.open == expr.One {
 			return expr.One
 		}
-		open = g.Max(open, task.Available[j])
+		open = t.g.Max(open, part.open)
 	}
 	return open
 }
 
-func nestUtilities(tree []branch) []expr.Node {
-	utilities := make([]expr.Node, len(tree))
-	for m, b := range tree {
-		utilities[m] = b.utility
+// join makes a nest of its parts.
+func (t tree) join(parts []branch, lambda, open expr.Node) branch {
+	g, factor := t.g, expr.One
+	switch {
+	case t.scaled && len(parts) == 1:
+		return parts[0] // lambda cancels
+	case t.scaled:
+		factor = g.Div(expr.One, lambda)
 	}
-	return utilities
+	absent := g.Select(open, g.Constant(math.Inf(-1)), expr.Zero) // keeps an empty nest finite
+	parts = slices.Clone(parts)
+	terms := make([]expr.Node, len(parts))
+	for k := range parts {
+		parts[k].utility = g.Mul(factor, parts[k].utility)
+		terms[k] = g.Select(parts[k].open, parts[k].utility, absent)
+	}
+	joined := branch{open: open, utility: g.Mul(lambda, g.LogSumExp(terms...))}
+	for _, part := range parts {
+		joined.leaves = append(joined.leaves, part.leaves...)
+	}
+	if slices.Sort(joined.leaves); len(slices.Compact(slices.Clone(joined.leaves))) < len(joined.leaves) {
+		joined.holdsChoice, joined.logWithin = t.sumOverRoutes(parts, terms)
+	} else {
+		joined.holdsChoice, joined.logWithin = t.onlyRoute(parts, terms)
+	}
+	return joined
 }
 
-func memberships(nests []Nest) (count int) {
-	for _, nest := range nests {
-		count += len(nest.Members)
+func (t tree) onlyRoute(parts []branch, terms []expr.Node) (holdsChoice, logWithin expr.Node) {
+	g, chosen := t.g, expr.Zero
+	for _, part := range parts {
+		holdsChoice = g.Add(holdsChoice, part.holdsChoice)
+		chosen = g.Add(chosen, g.Gate(part.holdsChoice, part.utility))
+		logWithin = g.Add(logWithin, g.Gate(part.holdsChoice, part.logWithin))
 	}
-	return count
+	return holdsChoice, g.Add(logWithin, g.LogSoftmax(chosen, terms))
 }
+
+func (t tree) sumOverRoutes(parts []branch, terms []expr.Node) (holdsChoice, logWithin expr.Node) {
+	g := t.g
+	for _, part := range parts {
+		holdsChoice = g.Max(holdsChoice, part.holdsChoice)
+	}
+	noRoute := g.Select(holdsChoice, g.Constant(math.Inf(-1)), expr.Zero)
+	routes := expr.Leaves(len(parts), func(k int) expr.Node {
+		return g.Select(parts[k].holdsChoice, g.Add(parts[k].logWithin, g.LogSoftmax(parts[k].utility, terms)), noRoute)
+	})
+	return holdsChoice, g.LogSumExp(routes...)
+}
+

@@ -17,12 +17,17 @@ import (
 type OrderedLogit struct{ Thresholds []expr.Node }
 
 func newOrderedLogit(host Host, s Settings) (Family, error) {
+	thresholds, err := newThresholds(host, s)
+	return OrderedLogit{thresholds}, err
+}
+
+func newThresholds(host Host, s Settings) ([]expr.Node, error) {
 	if len(s.Labels) != s.Outcomes || s.Outcomes < 2 {
 		return nil, fault.New(fault.Unsupported, "An ordered model has a threshold between each two categories, so it cannot take new ones.")
 	}
-	return OrderedLogit{expr.Leaves(s.Outcomes-1, func(k int) expr.Node {
+	return expr.Leaves(s.Outcomes-1, func(k int) expr.Node {
 		return host.AddShared(s.Labels[k]+"|"+s.Labels[k+1], "threshold")
-	})}, nil
+	}), nil
 }
 
 // LogProbability implements Family. Between the thresholds a < b it uses

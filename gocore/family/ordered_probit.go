@@ -9,6 +9,11 @@ import (
 // OrderedProbit is OrderedLogit with the standard normal distribution function Phi.
 type OrderedProbit struct{ Thresholds []expr.Node }
 
+func newOrderedProbit(host Host, s Settings) (Family, error) {
+	thresholds, err := newThresholds(host, s)
+	return OrderedProbit{thresholds}, err
+}
+
 // LogProbability implements Family. The interval between the thresholds a < b is
 // mirrored, if need be, so that it lies mostly below zero. With u its upper end,
 //

@@ -9,12 +9,17 @@ import (
 
 // registry has every family, under the name by which front ends ask for it.
 var registry = map[string]Definition{
-	"logit":           {New: func(Host, Settings) (Family, error) { return Logit{}, nil }},
+	"logit":           {New: newLogit},
+	"scaled stages":   {New: newScaledRanking},
+	"pairs":           {New: newPairs},
+	"regret":          {New: func(Host, Settings) (Family, error) { return Regret{}, nil }, ComparesAttributes: true},
 	"nested":          {New: newNested},
+	"cross-nested": {New: newNested},
 	"unscaled":        {New: newUnscaledNested},
 	"heteroscedastic": {New: newHeteroscedastic},
 	"probit":          {New: newProbit},
 	"ordered logit":   {New: newOrderedLogit, OnePredictor: true},
+	"ordered probit":  {New: newOrderedProbit, OnePredictor: true},
 	"density":         {New: func(Host, Settings) (Family, error) { return Density{}, nil }, OnePredictor: true},
 }
 
@@ -24,6 +29,8 @@ type Definition struct {
 	New func(Host, Settings) (Family, error)
 	// OnePredictor is true if a task has one predictor, and not one per alternative.
 	OnePredictor bool
+	// ComparesAttributes is true if the family is Comparing. The predictors then leave out the attributes.
+	ComparesAttributes bool
 }
 
 // Find returns the definition of a family.
@@ -42,6 +49,7 @@ type Host interface {
 	// AddDraws adds standard normal draws: a person's, or new ones for each task.
 	AddDraws(count int, perTask bool) []expr.Node
 	Constant(x float64) expr.Node
+	Expressions() *expr.Graph
 }
 
 // Settings are what a front end says about a family. Each family reads its own.
@@ -52,6 +60,9 @@ type Settings struct {
 
 	Groups []Group // the nests; an alternative in none stands alone
 	Points int     // of the heteroscedastic model's Gauss-Laguerre rule; 0 for a more exact one
+
+	Order       Order    // of a ranking; without stages the data hold first choices alone
+	StageScales []string // the parameters for the scales of its second stage onwards
 
 	FreeScale   bool // a probit's first loading is a parameter, and not 1
 	Independent bool // a probit's errors are independent, each of variance 1/2

@@ -40,13 +40,16 @@ type Formula struct {
 
 	Family   string // a name in the registry of package family
 	Settings family.Settings
+	// StageColumn says at which stage of a ranking each alternative was picked, if there are stages.
+	StageColumn int
 }
 
 // builder is a formula on its way to a specification.
 type builder struct {
 	*Formula
-	spec      *model.Spec
-	termDraws []int // the draw of each term, or None
+	spec       *model.Spec
+	termDraws  []int           // the draw of each term, or None
+	attributes [][][]expr.Node // by class, for a family.Comparing
 }
 
 // Build returns the formula's model. Each class has the terms' means, then the
@@ -60,25 +63,35 @@ func (f *Formula) Build() (*model.Spec, error) {
 	b := builder{Formula: f, spec: &model.Spec{Graph: expr.NewGraph()}}
 	b.numberDraws()
 	for class := range f.Classes {
-		b.addClass(class, definition.OnePredictor)
+		b.addClass(class, definition)
 	}
 	b.addShares()
 	settings := f.Settings
 	settings.Outcomes = f.Alternatives
+	if settings.Order.Stages > 0 {
+		settings.Order.Picked = expr.Leaves(f.Alternatives, func(j int) expr.Node { return b.spec.Graph.Column(f.StageColumn, j) })
+	}
 	shared, err := definition.New(b.spec, settings)
 	if err != nil {
 		return nil, err
 	}
 	b.scalePredictors()
-	for _, class := range b.spec.Classes {
+	for k, class := range b.spec.Classes {
 		class.Components[0].Family, class.Components[0].Outcome = shared, b.spec.Graph.Choice()
+		if comparing, ok := shared.(family.Comparing); ok {
+			class.Components[0].Family = comparing.WithAttributes(b.attributes[k])
+		}
 	}
 	return b.spec, nil
 }
 
-func (b *builder) addClass(class int, onePredictor bool) {
+func (b *builder) addClass(class int, definition family.Definition) {
 	coefficients := b.coefficients(class)
-	built := model.Class{Components: []model.Component{{Predictors: b.predictors(coefficients, onePredictor)}}}
+	summed := coefficients
+	if definition.ComparesAttributes {
+		summed = b.setAttributesApart(coefficients)
+	}
+	built := model.Class{Components: []model.Component{{Predictors: b.predictors(summed, definition.OnePredictor)}}}
 	for k, term := range b.Terms {
 		if term.Distribution == "" && b.Classes == 1 {
 			continue

@@ -15,14 +15,7 @@ import (
 func Probabilities(spec *model.Spec, data *model.Data) func(class int) []expr.Node {
 	return func(class int) []expr.Node {
 		g, component := spec.Graph, spec.Classes[class].Components[0]
-		task := component.Task(g, data)
-		if all, ok := component.Family.(family.Joint); ok {
-			return all.Probabilities(g, task)
-		}
-		return expr.Leaves(data.Alternatives, func(j int) expr.Node {
-			task.Outcome = g.Constant(float64(j))
-			return g.Select(task.Available[j], g.Exp(component.Family.LogProbability(g, task)), expr.Zero)
-		})
+		return family.Probabilities(g, component.Family, component.Task(g, data))
 	}
 }
 

@@ -15,7 +15,7 @@ import (
 // depend on parameters and on the person's draws through them alone.
 type Plan struct {
 	Class
-	Parts        []Part      // one for each component that enters in each task
+	Parts        []Part      // one for each component that enters in each task, or for each of its stages
 	Coefficients []expr.Node // those of each part in turn
 	LogOnce      expr.Node   // the log-probability of the components that enter once
 }
@@ -67,14 +67,15 @@ func (p *Part) SameTasks(other *Part) bool {
 
 type planner struct {
 	*Spec
-	data   *Data
-	varies map[expr.Node]bool // whether a node differs between a person's tasks
-	splits map[expr.Node][]product
+	data    *Data
+	varies  map[expr.Node]bool // whether a node differs between a person's tasks
+	splits  map[expr.Node][]product
+	choices map[string]*Data // see choices.go
 }
 
 // Plans returns the plan of each class of a model on the data.
 func Plans(spec *Spec, data *Data) ([]Plan, error) {
-	p := planner{Spec: spec, data: data, varies: map[expr.Node]bool{}, splits: map[expr.Node][]product{}}
+	p := planner{Spec: spec, data: data, varies: map[expr.Node]bool{}, splits: map[expr.Node][]product{}, choices: map[string]*Data{}}
 	plans := make([]Plan, len(spec.Classes))
 	for i, class := range spec.Classes {
 		plan := &plans[i]
@@ -88,8 +89,14 @@ func Plans(spec *Spec, data *Data) ([]Plan, error) {
 				plan.LogOnce = spec.Graph.Add(plan.LogOnce, component.LogProbability(spec.Graph, data))
 				continue
 			}
-			part := p.planPart(component)
-			plan.Parts, plan.Coefficients = append(plan.Parts, part), append(plan.Coefficients, part.Coefficients...)
+			factors, err := p.asLogits(component)
+			if err != nil {
+				return nil, err
+			}
+			for _, factor := range factors {
+				part := p.planPart(factor)
+				plan.Parts, plan.Coefficients = append(plan.Parts, part), append(plan.Coefficients, part.Coefficients...)
+			}
 		}
 		if err := p.checkPersonLevel(class.LogShare, plan.LogOnce); err != nil {
 			return nil, err

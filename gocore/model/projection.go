@@ -110,3 +110,21 @@ func (d *Data) inSomeTask(g *expr.Graph, n expr.Node, test func(float64) bool) b
 	}
 	return false
 }
+
+// Values computes nodes of the data and the parameters x, with a column for each node
+// and a row for each task.
+func (d *Data) Values(g *expr.Graph, nodes []expr.Node, x []float64) []float64 {
+	tasks := d.Tasks()
+	values := make([]float64, tasks*len(nodes))
+	reader := d.Project(g, nodes, expr.Leaves(len(x), g.Parameter)).NewReader(x)
+	for from := 0; from < tasks; from += ReadLanes {
+		to := min(from+ReadLanes, tasks)
+		reader.ReadRange(from, to)
+		for i := range nodes {
+			for task := from; task < to; task++ {
+				values[i*tasks+task] = reader.At(i, task-from)
+			}
+		}
+	}
+	return values
+}

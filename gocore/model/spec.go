@@ -101,6 +101,9 @@ func (s *Spec) AddDraws(count int, perTask bool) []expr.Node {
 // Constant implements family.Host.
 func (s *Spec) Constant(x float64) expr.Node { return s.Graph.Constant(x) }
 
+// Expressions implements family.Host.
+func (s *Spec) Expressions() *expr.Graph { return s.Graph }
+
 // NewFamily returns a family from the registry, and adds its parameters and draws.
 func (s *Spec) NewFamily(name string, settings family.Settings) (family.Family, error) {
 	definition, err := family.Find(name)

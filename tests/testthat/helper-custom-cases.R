@@ -8,7 +8,7 @@ mode_comfort <- function(b, d, mode) {
   b$b_wifi * (service == 2) + b$b_food * (service == 3)
 }
 
-joint_rp_sp <- function(b, d, z) {
+mode_utilities <- function(b, d) {
   cost <- (b$b_cost + b$cost_business * d$business) * (d$income / 45000)^b$income_elast
   v <- list()
   for (m in c("car", "bus", "air", "rail")) {
@@ -20,6 +20,11 @@ joint_rp_sp <- function(b, d, z) {
     }
     if (m %in% c("air", "rail")) v[[m]] <- v[[m]] + mode_comfort(b, d, m)
   }
+  v
+}
+
+joint_rp_sp <- function(b, d, z) {
+  v <- mode_utilities(b, d)
   list(
     revealed = outcome_logit(d$choice, v, mode_available(d), rows = d$RP == 1),
     stated = outcome_logit(d$choice, lapply(v, `*`, b$mu_sp), mode_available(d), rows = d$SP == 1)
@@ -49,10 +54,8 @@ ordered_attitude <- function(link) {
   }
 }
 
-hybrid_drugs <- function(b, d, z) {
-  trait <- b$g_regular * d$regular_user + b$g_university * d$university_educated +
-    b$g_over_50 * d$over_50 + z$trait
-  v <- lapply(1:4, function(j) {
+drug_utilities <- function(b, d) {
+  lapply(1:4, function(j) {
     of <- function(attribute) d[[paste0(attribute, "_", j)]]
     effects <- function(attribute, levels) {
       terms <- lapply(levels, function(x) b[[paste0("b_", tolower(x))]] * (of(attribute) == x))
@@ -61,8 +64,15 @@ hybrid_drugs <- function(b, d, z) {
     effects("brand", c("Novum", "BestValue", "Supermarket", "PainAway")) +
       effects("country", c("Switzerland", "Denmark", "India", "Russia", "Brazil")) +
       b$b_fast * (of("char") == "fast acting") + b$b_double * (of("char") == "double strength") +
-      b$b_risk * of("side_effects") + b$b_price * of("price") + if (j <= 2) b$lambda * trait else 0
+      b$b_risk * of("side_effects") + b$b_price * of("price")
   })
+}
+
+hybrid_drugs <- function(b, d, z) {
+  trait <- b$g_regular * d$regular_user + b$g_university * d$university_educated +
+    b$g_over_50 * d$over_50 + z$trait
+  v <- drug_utilities(b, d)
+  v[1:2] <- lapply(v[1:2], function(utility) utility + b$lambda * trait)
   outcomes <- list(best = outcome_logit(d$best, v))
   for (q in c("quality", "ingredients", "patent", "dominance")) {
     outcomes[[q]] <- outcome_ordered(
@@ -101,8 +111,11 @@ metro_choice <- function(d, time, cost, train, metro, car, ...) {
     metro = metro + time * d$SM_TT / 100 + cost * d$SM_CO * (d$GA == 0) / 100,
     car = car + time * d$CAR_TT / 100 + cost * d$CAR_CO / 100
   )
-  available <- list(train = d$TRAIN_AV & d$SP != 0, metro = d$SM_AV, car = d$CAR_AV & d$SP != 0)
-  outcome_logit(d$CHOICE, v, available, ...)
+  outcome_logit(d$CHOICE, v, metro_available(d), ...)
+}
+
+metro_available <- function(d) {
+  list(train = d$TRAIN_AV & d$SP != 0, metro = d$SM_AV, car = d$CAR_AV & d$SP != 0)
 }
 
 discrete_mixture <- function(b, d, z) {
@@ -213,14 +226,15 @@ custom_cases <- function() {
 }
 
 custom_reference <- function(name) {
-  path <- testthat::test_path("reference", "custom.json")
-  lapply(jsonlite::read_json(path)[[name]], unlist)
+  paths <- testthat::test_path("reference", c("custom.json", "families.json"))
+  lapply(do.call(c, lapply(paths, jsonlite::read_json))[[name]], unlist)
 }
 
 # `...` are further arguments of custom_model().
 custom_case <- function(name, ...) {
   reference <- custom_reference(name)
   data <- read_data(reference$data)
-  arguments <- c(custom_cases()[[name]], list(data = data[eval(str2lang(reference$rows), data), ]))
+  data <- data[eval(str2lang(reference$rows), data), ]
+  arguments <- c(c(custom_cases(), family_cases())[[name]], list(data = data))
   do.call(custom_model, c(arguments, list(...)))
 }

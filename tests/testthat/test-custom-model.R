@@ -139,8 +139,6 @@ test_that("missing and inconsistent data are dealt with by name", {
   expect_error(custom_model(hybrid, transform(wide, climate = task %% 7), "person"), "7 categories")
   infinite <- custom_model(logit, transform(wide, cost_bus = Inf))
   expect_error(estimate(infinite), "not finite for task")
-  expect_error(outcome_logit(1, list(0, 1), offset = list(0, 1)), class = "gochoice_unsupported")
-  expect_error(choice_nest(1, "a", "b", allocation = 1), class = "gochoice_unsupported")
   expect_error(choice_nest(1, "a", choice_nest(1, "b", "c")), class = "gochoice_unsupported")
 })
 

@@ -19,6 +19,27 @@ for (name in c("a", "f", "g", "h", "i", "j", "m", "b07", "b09", "b18a")) {
   })
 }
 
+for (name in setdiff(names(family_cases()), "b02")) {
+  test_that(paste("case", name, "has the reference's likelihood, and reaches it by default"), {
+    reference <- custom_reference(name)
+    model <- custom_case(name)
+    expect_lt(abs(loglik(model, reference$coef) - reference$loglik), 1e-6)
+    fit <- estimate(model)
+    expect_true(diagnose(fit)$ok)
+    expect_gt(fit$loglik, reference$loglik - 1e-6)
+    if (!is.null(reference$robust_se)) expect_errors_near(fit, "robust", reference$robust_se, 0.005)
+  })
+}
+
+# Biogeme prints three digits for this case, and does not scale the weights to a mean of 1.
+test_that("case b02 has the weighted likelihood, and reaches it by default", {
+  reference <- custom_reference("b02")
+  weights <- ifelse(custom_case("b02")$data$GROUP == 2, 0.8890991, 1.2)
+  model <- custom_case("b02", weights = weights)
+  expect_lt(abs(loglik(model, reference$coef) * mean(weights) - reference$plain_r_loglik), 1e-6)
+  expect_gt(estimate(model)$loglik * mean(weights), reference$loglik - 5e-4)
+})
+
 # With one latent variable, evenly spaced draws are a quadrature rule. The reference has one too.
 for (name in c("h02", "h03", "h04", "h05", "h06")) {
   test_that(paste("case", name, "has the likelihood that quadrature gives"), {
