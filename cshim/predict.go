@@ -19,6 +19,9 @@ func init() {
 // task. With class, only that class's part of the mean.
 func predict(c *call) error {
 	q, err := expectationOf(c)
+	if err == nil {
+		err = refuseAmounts(q.Spec)
+	}
 	if err != nil {
 		return err
 	}
@@ -128,12 +131,16 @@ func expect(c *call, q *likelihood.Expectation, conditional bool) ([]float64, er
 		}
 		return q.OverPosterior(c.ctx, at, evaluator)
 	}
-	if samplingOf(c).Kind == likelihood.Centred {
-		rejectField("draws_kind", "plain draws, for a mean over the population")
-	}
-	nodes, err := nodesOf(c)
+	nodes, err := populationNodes(c)
 	if err != nil {
 		return nil, err
 	}
 	return q.OverPopulation(c.ctx, likelihood.Signed(at, signsOf(c)), nodes, limitsOf(c))
+}
+
+func populationNodes(c *call) (likelihood.Nodes, error) {
+	if samplingOf(c).Kind == likelihood.Centred {
+		rejectField("draws_kind", "plain draws, for a mean over the population")
+	}
+	return nodesOf(c)
 }
