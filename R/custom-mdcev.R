@@ -82,12 +82,15 @@ outcome_mdcev <- function(amounts, utilities, gamma, alpha = 0, scale = 1, price
 
   offered <- function(values, otherwise) where_available(values, basket$available, otherwise)
   utilities <- offered(by_good(utilities, goods, "utilities", outside = 0), 0)
-  gamma <- offered(by_good(gamma, goods, "gamma", outside = 1), 1)
-  gamma[goods$outside] <- list(1)
-  alpha <- offered(by_good(alpha, goods, "alpha", default = 0), 0)
+  gamma <- replace(by_good(gamma, goods, "gamma", outside = 1), goods$outside, list(1))
+  alpha <- by_good(alpha, goods, "alpha", default = 0)
+  check_given_numbers(gamma, "gamma", "positive", function(x) x > 0)
+  check_given_numbers(alpha, "alpha", "below 1", function(x) x < 1)
+  check_given_numbers(list(scale), "scale", "positive", function(x) x > 0)
   known <- replace(basket$amounts, is.na(basket$amounts), 0)
   shape <- c( # see givenMDCEV() in gocore/family/mdcev.go
-    list(scale, basket$budget %||% implied_budget(basket, applies), goods$outside), gamma, alpha,
+    list(scale, basket$budget %||% implied_budget(basket, applies), goods$outside),
+    offered(gamma, 1), offered(alpha, 0),
     folded_columns(basket$prices), folded_columns(basket$available), folded_columns(known)
   )
   demand <- list(goods = goods$names, follows_prices = is.null(budget) && !is.null(prices))
@@ -157,7 +160,15 @@ good_positions <- function(members, goods, arg) {
   positions
 }
 
-# See family-mdcev-checks.R.
+# A run on plain numbers cannot tell them from parameters, whose values there are arbitrary.
+check_given_numbers <- function(values, arg, rule, is_valid) {
+  numbers <- if (is.null(current_run()$point)) Filter(is_number, Filter(is.atomic, values))
+  for (number in Filter(Negate(is_valid), numbers)) {
+    abort_argument(arg, rule, number)
+  }
+}
+
+# See data-basket.R.
 read_basket <- function(goods, amounts, prices, budget, available) {
   numbers <- function(x, name) as_numbers(plain_values(x, name), name)
   yes_no <- function(x, name) read_yes_no(x, name, row_place, "availability")
@@ -216,10 +227,8 @@ folded_columns <- function(x) {
 # one number.
 implied_budget <- function(basket, applies) {
   spent <- spending(basket)
-  common <- function(known = spent[applies & !is.na(spent)]) {
-    if (isTRUE(all(abs(known / known[1] - 1) < 1e-9))) known[1] else NA_real_
-  }
-  replace(spent, is.na(spent), frozen_summary(quote(implied_budget()), common()))
+  common <- frozen_summary(quote(implied_budget()), common_spending(spent[applies & !is.na(spent)]))
+  replace(spent, is.na(spent), common)
 }
 
 # An observation's response is the sum of its amounts, which says where they are known.

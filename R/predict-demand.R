@@ -37,11 +37,14 @@
 #' @name demand
 NULL
 
+# NULL unless the model predicts amounts: see new_family().
+demand_of <- function(model) family_of(model)$demand(model)
+
 # Enough errors to show how a forecast moves with the parameters.
 errors_for_intervals <- 256
 
 predict_demand <- function(fit, newdata, type, conditional, interval, draws = 4096, ...) {
-  demand <- family_of(fit$model)$demand
+  demand <- demand_of(fit$model)
   type <- demand_type(type)
   check_count(draws, 1, 1e7)
   if (!check_flag(interval)) check_no_more(..., known = "draws")
@@ -126,5 +129,5 @@ sample_demand <- function(model, at) {
   )
   amounts <- model_call(model, "demand", fields)$amount
   check_forecast(amounts, model$design$layout)
-  by_task_and_good(model$design$layout, amounts, family_of(model)$demand$goods)
+  by_task_and_good(model$design$layout, amounts, demand_of(model)$goods)
 }

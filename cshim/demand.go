@@ -1,6 +1,8 @@
 package main
 
 import (
+	"slices"
+
 	"gochoice/gocore/family"
 	"gochoice/gocore/fault"
 	"gochoice/gocore/likelihood"
@@ -55,4 +57,20 @@ func refuseAmounts(spec *model.Spec) error {
 			"`predict()` forecasts its demand, also for the `newdata` of a scenario.")
 	}
 	return nil
+}
+
+// readBasket reads how a formula states an MDCEV model. Its basket_columns hold the
+// amounts, the prices and the budget.
+func readBasket(c *call) family.Basket {
+	if !c.has("mdcev_profile") {
+		return family.Basket{}
+	}
+	columns := c.ints("basket_columns")
+	if len(columns) != 3 || slices.Min(columns) < 1 || int(slices.Max(columns)) > len(c.doublesList("columns")) {
+		rejectField("basket_columns", "the indexes of three columns")
+	}
+	return family.Basket{
+		Profile: c.text("mdcev_profile", ""), Outside: c.integer("outside_good", 0) - 1,
+		Amounts: int(columns[0]) - 1, Prices: int(columns[1]) - 1, Budget: int(columns[2]) - 1,
+	}
 }

@@ -122,3 +122,8 @@ typical_amounts <- function(amounts) {
   means <- colMeans(replace(amounts, which(amounts == 0), NA), na.rm = TRUE)
   replace(means, is.nan(means), 1)
 }
+
+# What all tasks spend, if that is one number, or else NA.
+common_spending <- function(spent) {
+  if (isTRUE(all(abs(spent / spent[1] - 1) < 1e-9))) spent[1] else NA_real_
+}
