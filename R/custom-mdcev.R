@@ -53,18 +53,18 @@
 #'   role of utility function parameters, identification considerations, and model extensions.
 #'   *Transportation Research Part B*, 42(3), 274-303.
 #' @examples
-#' # Each person's trips by each mode.
+#' # How each person divides their minutes of travel between the modes.
 #' taken <- trips[trips$chosen, ]
-#' counts <- as.data.frame.matrix(table(taken$person, taken$mode))
-#' counts$urban <- taken$urban[match(rownames(counts), taken$person)]
+#' minutes <- as.data.frame.matrix(xtabs(time ~ person + mode, taken))
+#' minutes$urban <- taken$urban[match(rownames(minutes), taken$person)]
 #'
 #' fit <- estimate(custom_model(function(b, d) {
 #'   utilities <- list(car = 0, bus = b$bus + b$urban * d$urban, train = b$train, bike = b$bike)
 #'   gamma <- lapply(names(utilities), function(mode) b[[paste0("gamma_", mode)]])
 #'   outcome_mdcev(d[names(utilities)], utilities, gamma)
-#' }, counts))
+#' }, minutes))
 #' fit
-#' predict(fit, data.frame(urban = c(FALSE, TRUE)))
+#' predict(fit, transform(minutes, urban = TRUE), type = "mean")
 #' @export
 outcome_mdcev <- function(amounts, utilities, gamma, alpha = 0, scale = 1, prices = NULL,
                           outside = NULL, rows = NULL, once = FALSE, budget = NULL,
@@ -136,11 +136,9 @@ by_good <- function(x, goods, arg, default = NULL, outside = default) {
 
 # New data may have as many rows as there are goods, so the fit's answer stands.
 is_for_all_goods <- function(x) {
-  if (is.list(x) || is.matrix(x)) {
-    return(FALSE)
-  }
+  is_vector <- !is.list(x) && !is.matrix(x)
   is_single <- length(x) == 1 && is.null(names(x))
-  frozen_summary(quote(is_for_all_goods()), is_single || has_all_rows(x))
+  frozen_summary(quote(is_for_all_goods()), is_vector && (is_single || has_all_rows(x)))
 }
 
 # Without names there must be a member for each good, or for each but the outside good.

@@ -23,14 +23,14 @@
 #'   the profile is `"gamma"`, that needs prices that vary.
 #' @return A value for the argument `kernel` of [estimate()] and [choice_model()].
 #' @examples
-#' # Each person's trips by each mode.
-#' counts <- aggregate(cbind(taken = chosen) ~ person + mode + urban, trips, sum)
-#' d <- choice_data(counts, task = "person", alt = "mode")
-#' fit <- estimate(taken ~ 0 | urban, d, kernel = "mdcev")
+#' # How each person divides their minutes of travel between the modes.
+#' travel <- aggregate(cbind(minutes = ifelse(chosen, time, 0)) ~ person + mode + urban, trips, sum)
+#' d <- choice_data(travel, task = "person", alt = "mode")
+#' fit <- estimate(minutes ~ 0 | urban, d, kernel = "mdcev")
 #' fit
 #' predict(fit, transform(d, urban = TRUE), type = "mean")
 #'
-#' estimate(taken ~ 0 | urban, d, kernel = kernel_mdcev("alpha"))
+#' estimate(minutes ~ 0 | urban, d, kernel = kernel_mdcev("alpha"))
 #' @export
 kernel_mdcev <- function(profile = c("gamma", "alpha", "hybrid"), price = NULL, budget = NULL,
                          free_scale = FALSE) {

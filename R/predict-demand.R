@@ -25,12 +25,11 @@
 #' [welfare_change()], `fitted()` and other answers that rest on one are errors. For a scenario,
 #' compare the forecasts for two sets of data.
 #' @examples
-#' taken <- trips[trips$chosen, ]
-#' counts <- as.data.frame.matrix(table(taken$person, taken$mode))
+#' minutes <- as.data.frame.matrix(xtabs(time ~ person + mode, trips[trips$chosen, ]))
 #' fit <- estimate(custom_model(function(b, d) {
 #'   utilities <- list(car = 0, bus = b$bus, train = b$train, bike = b$bike)
 #'   outcome_mdcev(d[names(utilities)], utilities, gamma = b$gamma)
-#' }, counts))
+#' }, minutes))
 #' predict(fit, type = "mean", interval = TRUE)
 #' head(predict(fit, type = "participation"))
 #' head(simulate(fit)$sim_1)

@@ -162,7 +162,8 @@ test_that("the outside good takes what the budget leaves", {
 test_that("a value by row stays one in new data with as many rows as goods", {
   fit <- estimate(custom_model(function(b, d) {
     x <- list(a = d$x.rest, b = d$x.tea, c = d$x.wine)
-    outcome_mdcev(x, list(0, b$tea, b$wine), exp(b$gamma + b$slope * d$weight), outside = "a")
+    gamma <- exp(b$gamma + b$slope * d$weight)
+    outcome_mdcev(x, c(0, b$tea, b$wine), gamma, c(b$alpha, 0, 0), prices = 2, outside = "a")
   }, shop))
   rows <- match(1:3, shop$weight)
   expect_equal(predict(fit, shop[rows, ]), predict(fit, shop[c(rows, 1), ])[1:3, ])
@@ -274,6 +275,8 @@ test_that("answers about a single choice are refused", {
     refused <- function(code) expect_error(code, "MDCEV", class = "gochoice_unsupported")
     refused(predict(fit, type = "probability"))
     refused(predict(fit, type = "share"))
+    refused(wtp(fit, "quality"))
+    refused(welfare_change(fit, fit$model$data, "quality"))
     refused(fitted(fit))
     refused(residuals(fit))
     refused(elasticities(fit, variable))
