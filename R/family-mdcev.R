@@ -36,9 +36,7 @@ kernel_mdcev <- function(profile = c("gamma", "alpha", "hybrid"), price = NULL, 
                          free_scale = FALSE) {
   profile <- check_choice(profile, c("gamma", "alpha", "hybrid"))
   if (!is.null(price)) check_string(price)
-  if (!is.null(budget) && !is_string(budget) && !(is_number(budget) && budget > 0)) {
-    abort_argument("budget", "a positive number or the name of a column", budget)
-  }
+  if (!is.null(budget)) check_stated_budget(budget)
   if (check_flag(free_scale) && profile != "gamma" && is.null(price)) {
     abort(
       c("unidentified", "argument"), "Without prices, the scale cannot be told from the alphas.",
@@ -49,7 +47,13 @@ kernel_mdcev <- function(profile = c("gamma", "alpha", "hybrid"), price = NULL, 
   structure("mdcev", basket = settings)
 }
 
-# What the design's rules need to read the data for a kernel: see design-basket.R. NULL for a choice.
+check_stated_budget <- function(budget) {
+  if (!is_string(budget) && !(is_number(budget) && budget > 0)) {
+    abort_argument("budget", "a positive number or the name of a column", budget)
+  }
+}
+
+# What the design's rules need to read a kernel's data: see design-basket.R. NULL for a choice.
 basket_rules <- function(kernel, formula, data) {
   if (kernel == "mdcev") {
     settings <- attr(kernel, "basket") %||% attr(kernel_mdcev(), "basket")
@@ -131,4 +135,16 @@ check_mdcev_terms <- function(model, information, free) {
   check_magnitudes(design, information)
   check_terms_vary(design, information, which(free))
   if (any(free)) check_not_collinear(design, information, which(free))
+}
+
+# NULL unless the model predicts amounts: see new_family().
+demand_of <- function(model) family_of(model)$demand(model)
+
+check_no_budget <- function(model) {
+  if (!is.null(demand_of(model))) {
+    abort(
+      "unsupported", "In an MDCEV model no coefficient is the marginal utility of money.",
+      "That follows from the budget. For a plain ratio of coefficients, use `delta_method()`."
+    )
+  }
 }

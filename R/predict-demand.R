@@ -22,8 +22,9 @@
 #'
 #' @section What does not apply:
 #' There is no single choice, and so no choice probability. [elasticities()], [scenario()],
-#' [welfare_change()], `fitted()` and other answers that rest on one are errors. For a scenario,
-#' compare the forecasts for two sets of data.
+#' `fitted()` and other answers that rest on one are errors. For a scenario, compare the forecasts
+#' for two sets of data. [wtp()] and [welfare_change()] are errors too, as no coefficient is the
+#' marginal utility of money.
 #' @examples
 #' minutes <- as.data.frame.matrix(xtabs(time ~ person + mode, trips[trips$chosen, ]))
 #' fit <- estimate(custom_model(function(b, d) {
@@ -35,9 +36,6 @@
 #' head(simulate(fit)$sim_1)
 #' @name demand
 NULL
-
-# NULL unless the model predicts amounts: see new_family().
-demand_of <- function(model) family_of(model)$demand(model)
 
 # Enough errors to show how a forecast moves with the parameters.
 errors_for_intervals <- 256

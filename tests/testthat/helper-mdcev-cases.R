@@ -1,5 +1,5 @@
-# The MDCEV examples of Apollo 0.3.8 (k and l) and Biogeme, as functions. Those packages' results are
-# in reference/mdcev.json.
+# The MDCEV examples of Apollo 0.3.8 (k and l) and Biogeme, as functions. Those packages' results
+# are in reference/mdcev.json.
 
 mdcev_reference <- function(name) {
   reference <- jsonlite::read_json(testthat::test_path("reference", "mdcev.json"))[[name]]

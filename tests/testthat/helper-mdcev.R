@@ -1,17 +1,19 @@
 # MDCEV in plain R, and surveys of spending that are simulated from it. Matrices have a row per task
 # and a column per good; `outside` is a column, or 0.
 
-by_task <- function(x, like) if (is.matrix(x)) x else matrix(x, nrow(like), ncol(like), byrow = TRUE)
+for_each_task <- function(x, like) {
+  if (is.matrix(x)) x else matrix(x, nrow(like), ncol(like), byrow = TRUE)
+}
 
 # Bhat (2008), equation 19, without its constant 1 / price.
 plain_mdcev_density <- function(x, v, gamma, alpha = 0, scale = 1, prices = 1, outside = 0,
                                 available = TRUE) {
   inside <- col(x) != outside
-  gamma <- by_task(gamma, x)
-  alpha <- by_task(alpha, x)
-  prices <- by_task(prices, x)
+  gamma <- for_each_task(gamma, x)
+  alpha <- for_each_task(alpha, x)
+  prices <- for_each_task(prices, x)
   w <- v + (alpha - 1) * log(ifelse(inside, x / gamma + 1, x)) - log(prices)
-  e <- ifelse(by_task(available, x), exp(w / scale), 0)
+  e <- ifelse(for_each_task(available, x), exp(w / scale), 0)
   f <- (1 - alpha) / (x + inside * gamma)
   m <- rowSums(x > 0)
   factorial(m - 1) / scale^(m - 1) * rowSums(ifelse(x > 0, prices / f, 0)) *
@@ -22,10 +24,10 @@ plain_mdcev_density <- function(x, v, gamma, alpha = 0, scale = 1, prices = 1, o
 plain_mdcev_demand <- function(v, budget, gamma, alpha = 0, prices = 1, outside = 0,
                                available = TRUE) {
   inside <- col(v) != outside
-  gamma <- by_task(gamma, v)
-  rate <- 1 / (1 - by_task(alpha, v))
-  prices <- by_task(prices, v)
-  available <- by_task(available, v)
+  gamma <- for_each_task(gamma, v)
+  rate <- 1 / (1 - for_each_task(alpha, v))
+  prices <- for_each_task(prices, v)
+  available <- for_each_task(available, v)
   at <- function(log_lambda) {
     s <- exp((v - log(prices) - log_lambda) * rate)
     ifelse(available, ifelse(inside, gamma * pmax(s - 1, 0), s), 0)
@@ -59,7 +61,7 @@ shop_survey <- function(persons, tasks = 1, outside = TRUE, spread = 0, gap = 0,
     budget <- stats::runif(n, 10, 30)
     taste <- shop_truth[["quality"]] + spread * stats::rnorm(persons) +
       gap * (stats::runif(persons) < 0.4)
-    v <- by_task(c(0, shop_truth[1:3]), quality) + of_persons(taste) * quality
+    v <- for_each_task(c(0, shop_truth[1:3]), quality) + of_persons(taste) * quality
     x <- plain_mdcev_demand(
       v + shop_truth[["sigma"]] * gumbel_like(v), budget, c(1, shop_truth[5:7]),
       shop_truth[["alpha"]], prices, as.integer(outside), available
@@ -83,7 +85,7 @@ shop_matrix <- function(d, name) {
 
 shop_utilities <- function(d, at, taste = at[["quality"]]) {
   quality <- shop_matrix(d, "quality")
-  by_task(c(0, at[shop_goods[-1]]), quality) + taste * quality
+  for_each_task(c(0, at[shop_goods[-1]]), quality) + taste * quality
 }
 
 shop_density <- function(d, at, outside = TRUE, taste = at[["quality"]]) {

@@ -149,7 +149,7 @@ test_that("the outside good takes what the budget leaves", {
   prices <- cbind(1, shop$price.tea, shop$price.wine)
   x <- cbind(0, shop$x.tea, shop$x.wine)
   x[, 1] <- shop$budget - rowSums(x * prices)
-  density <- plain_mdcev_density(x, by_task(c(0, -1, -2), x), 1:3, 0, 1, prices, 1)
+  density <- plain_mdcev_density(x, for_each_task(c(0, -1, -2), x), 1:3, 0, 1, prices, 1)
   expect_equal(loglik(model, c(tea = -1, wine = -2, g1 = 2, g2 = 3)), sum(log(density)))
 
   long <- shop_long(shop)
@@ -163,7 +163,7 @@ test_that("a value by row stays one in new data with as many rows as goods", {
   fit <- estimate(custom_model(function(b, d) {
     x <- list(a = d$x.rest, b = d$x.tea, c = d$x.wine)
     gamma <- exp(b$gamma + b$slope * d$weight)
-    outcome_mdcev(x, c(0, b$tea, b$wine), gamma, c(b$alpha, 0, 0), prices = 2, outside = "a")
+    outcome_mdcev(x, c(0, b$tea, b$wine), gamma, c(b$alpha, 0, 0), scale = 1, outside = "a")
   }, shop))
   rows <- match(1:3, shop$weight)
   expect_equal(predict(fit, shop[rows, ]), predict(fit, shop[c(rows, 1), ])[1:3, ])

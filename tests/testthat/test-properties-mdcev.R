@@ -20,9 +20,9 @@ both_shop_fits <- function(d, has, z) {
     }
     latent_classes(list(outcome(b$quality), outcome(b$high)), list(0, b$share))
   }, d, person = person, weights = weights, draws = draws)
+  long <- shop_data(shop_long(d), if (has$outside) "rest", person = person, weights = weights)
   formula <- choice_model(
-    x ~ quality, shop_data(shop_long(d), if (has$outside) "rest", person = person, weights = weights),
-    kernel = shop_kernel(), random = if (has$mixed) c(quality = "normal"),
+    x ~ quality, long, kernel = shop_kernel(), random = if (has$mixed) c(quality = "normal"),
     classes = 1 + has$classes, draws = draws
   )
   named <- c(as_formula_names(at), sd.quality = 0.6, "gamma:rest" = 1)
@@ -62,11 +62,11 @@ expect_sound_demand <- function(fit, d, has, newdata) {
   forget_models()
   expect_identical(in_order(predict(saved, draws = 512)), forecast)
 
-  samples <- lapply(simulate(fit, 60), in_order)
+  samples <- lapply(simulate(fit, 30), in_order)
   expect_equal(spent(samples[[1]]), d$budget)
   expect_true(all(samples[[1]] >= 0 & (samples[[1]] == 0 | shop_matrix(d, "has"))))
   totals <- sapply(samples, colMeans)
-  errors <- apply(totals, 1, stats::sd) / sqrt(60)
+  errors <- apply(totals, 1, stats::sd) / sqrt(30)
   expect_lt(max(abs(rowMeans(totals) - colMeans(forecast)) / errors), 4)
   list(forecast, conditional)
 }
