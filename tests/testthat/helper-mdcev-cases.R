@@ -51,7 +51,7 @@ activity_hours <- function(d) {
   stats::setNames(lapply(1:4, function(k) d[[paste0("t", k)]] / 60), activity_goods)
 }
 
-activity_utilities <- function(b, d) {
+activity_baselines <- function(b, d) {
   list(
     shopping = b$cte_shopping + b$metropolitan_shopping * d$metro + b$male_shopping * d$male +
       b$age_15_40_shopping * d$age15_40 + b$spouse_shopping * d$spousepr +
@@ -71,7 +71,7 @@ activity_utilities <- function(b, d) {
 # psi (x + gamma)^alpha, is ours with alpha gamma^(alpha - 1) in psi.
 activity_model <- function(name) {
   function(b, d) {
-    v <- activity_utilities(b, d)
+    v <- activity_baselines(b, d)
     gamma <- named_by_good(b, "gamma", activity_goods)
     alpha <- if (name == "gamma_profile") 0 else named_by_good(b, "alpha", activity_goods)
     if (name == "translated") {
@@ -84,7 +84,7 @@ activity_model <- function(name) {
 # Its errors are added to the marginal utilities, which makes it another model.
 non_monotonic_model <- function(b, d) {
   hours <- activity_hours(d)
-  baseline <- activity_utilities(b, d)
+  baseline <- activity_baselines(b, d)
   shifts <- list(
     b$holiday_shopping_mu * d$holiday, b$metro_social_mu * d$metro,
     b$holiday_recreation_mu * d$holiday, b$male_personal_mu * d$male
