@@ -9,8 +9,8 @@ find_absent <- function(recipe, data, layout) {
     variables <- recipe$variables[part_variables(recipe, parts)]
     unlist(lapply(variables, function(x) if (!handles_missing(x$call)) x$inputs), use.names = FALSE)
   }
-  shared <- c("person", "scale", "membership")
-  names <- setdiff(inputs(c("generic", "specific", "also")), inputs(shared))
+  shared <- c("person", "scale", "membership", recipe$means)
+  names <- setdiff(inputs(c("generic", "specific", "also", "offset")), inputs(shared))
   absent <- lapply(stats::setNames(nm = setdiff(names, recipe$roles$alt)), function(name) {
     x <- plain_column(data, name)
     if (is.atomic(x) && is.null(dim(x))) lacking_alternatives(x, name, recipe, layout)

@@ -93,3 +93,22 @@ shift_table <- function(blocks, terms) {
   })
   if (length(rows) > 0) stats::na.omit(do.call(rbind, rows))
 }
+
+# The covariates in the mean of a random coefficient or scale must differ from its constant.
+check_mean_covariates <- function(recipe, blocks, layout) {
+  for (part in recipe$means) {
+    own <- Filter(function(block) block$part == part, blocks)
+    columns <- do.call(c, lapply(own, `[[`, "columns"))
+    rows <- by_first_task(layout, task_rows(layout))
+    values <- do.call(cbind, c(list(rep(1, length(rows))), lapply(columns, `[`, rows)))
+    for (set in dependent_sets(crossprod(values))) {
+      names <- names(columns)[setdiff(set, 1) - 1]
+      abort(
+        c("collinear", "unidentified"),
+        paste0("The ", part, " cannot depend on ", quoted(names), "."),
+        "Over the persons, a covariate is constant or a combination of the others. Remove it.",
+        parameters = names
+      )
+    }
+  }
+}

@@ -4,6 +4,7 @@
 #   constants    whether there is a constant per alternative
 #   parts        the terms of each part. A term is a vector named by its variables: 1 where a
 #                factor is coded by contrasts, and 2 where by a dummy per level
+#   means        the names of the parts with covariates of a random coefficient or scale
 #   variables    by label: the `call`, its `inputs` (columns of the data), and once the data have
 #                been seen, a factor's `coding` and whether the call is `unfrozen`
 #   categories   the columns that were text or factors
@@ -14,11 +15,10 @@
 
 part_names <- c("generic", "person", "specific", "scale")
 
-new_recipe <- function(formula, data, membership, also, rules) {
+# `means` are one-sided formulas, named by the part that each is to be.
+new_recipe <- function(formula, data, membership, also, rules, means = NULL) {
   check_class(formula, "formula", "a formula such as `chosen ~ cost + time | income`")
-  if (!is.null(membership) && (!inherits(membership, "formula") || length(membership) != 2)) {
-    abort_argument("membership", "a one-sided formula such as `~ income`", membership)
-  }
+  check_one_sided(membership, "membership")
   roles <- roles_of(data)
   sides <- as.list(unclass(formula))[-1]
   response <- if (length(sides) == 2) {
@@ -28,22 +28,30 @@ new_recipe <- function(formula, data, membership, also, rules) {
   }
   parts <- split_formula(sides[[length(sides)]])
   parts$membership <- membership[[2]]
-  parts <- lapply(parts, read_part, dot_columns(data, response), rules$as_model_frame)
+  parts[names(means)] <- lapply(means, `[[`, 2)
+  dot <- dot_columns(data, response)
+  parts <- with_offsets(lapply(parts, read_part, dot, rules$as_model_frame), rules)
   for (name in also) {
     parts$also$variables[[name]] <- as.name(name)
     parts$also$terms <- c(parts$also$terms, list(stats::setNames(1L, name)))
   }
   calls <- do.call(c, unname(lapply(parts, `[[`, "variables")))
   calls <- calls[!duplicated(names(calls))]
-  homes <- lapply(c(formula, membership), function(x) environment(x) %||% globalenv())
+  homes <- lapply(c(formula, membership, means), function(x) environment(x) %||% globalenv())
   scope <- formula_scope(c(calls, response), data, homes, rules$checks_input)
   list(
     response = response, constants = (parts$person %||% parts$generic)$intercept,
     membership_constant = parts$membership$intercept,
-    parts = lapply(parts, `[[`, "terms"),
+    parts = lapply(parts, `[[`, "terms"), means = names(means),
     variables = lapply(calls, function(call) list(call = call, inputs = call_inputs(call, data))),
     environment = scope, roles = roles, rules = rules
   )
+}
+
+check_one_sided <- function(x, arg) {
+  if (!is.null(x) && (!inherits(x, "formula") || length(x) != 2)) {
+    abort_argument(arg, "a one-sided formula such as `~ income`", x)
+  }
 }
 
 # The columns that `.` stands for.
@@ -86,7 +94,10 @@ read_part <- function(side, dot, backticks = FALSE) {
   terms <- lapply(seq_along(attr(terms, "order")), function(k) {
     stats::setNames(codes[, k], names(variables))[codes[, k] > 0]
   })
-  list(intercept = intercept, terms = terms, variables = variables[unique(names(unlist(terms)))])
+  list(
+    intercept = intercept, terms = terms, variables = variables[unique(names(unlist(terms)))],
+    offsets = read_offsets(side, variables)
+  )
 }
 
 part_terms <- function(side, dot) {
@@ -103,14 +114,16 @@ part_terms <- function(side, dot) {
 }
 
 check_variable_call <- function(call) {
-  fix <- if (is_call_to(call, "|")) {
-    "`|` separates a formula's parts and cannot be inside brackets. For \"or\", use `I(a | b)`."
-  } else if (is_call_to(call, "offset")) {
-    "Enter the variable as a term, and hold its coefficient at 1 with `fixed`."
+  if (is_call_to(call, "|")) {
+    refuse_in_formula(
+      call,
+      "`|` separates a formula's parts and cannot be inside brackets. For \"or\", use `I(a | b)`."
+    )
   }
-  if (!is.null(fix)) {
-    abort("formula", paste0("The formula cannot hold ", quoted(deparse1(call)), "."), fix)
-  }
+}
+
+refuse_in_formula <- function(call, fix) {
+  abort("formula", paste0("The formula cannot hold ", quoted(deparse1(call)), "."), fix)
 }
 
 call_inputs <- function(call, data) {

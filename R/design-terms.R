@@ -78,6 +78,10 @@ check_person_level <- function(recipe, variables, layout) {
     scale = c("task", "The fourth part of the formula is for what a task's alternatives share."),
     membership = c("person", "A variable in `membership` must have one value per person.")
   )
+  rules[recipe$means] <- list(c("person", paste(
+    "A covariate in a `mean` must have one value per person.",
+    "Multiply one that changes between tasks by the attribute, as in `time:purpose`."
+  )))
   for (part in intersect(names(rules), names(recipe$parts))) {
     for (label in part_variables(recipe, part)) {
       x <- variables[[label]]$values
@@ -147,7 +151,8 @@ term_tables <- function(recipe, blocks) {
   terms <- utility_terms(recipe, blocks)
   list(
     terms = terms, shifts = shift_table(blocks, terms), scale = side_table("scale"),
-    membership = side_table("membership", recipe$membership_constant)
+    membership = side_table("membership", recipe$membership_constant),
+    offsets = side_table("offset"), means = sapply(recipe$means, side_table, simplify = FALSE)
   )
 }
 

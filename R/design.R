@@ -31,11 +31,11 @@ design_rules <- function(as_model_frame = FALSE, checks_input = TRUE, drops_rows
 }
 
 # `also` names further numeric columns to include, and `named` the coefficients that the user has
-# referred to.
+# referred to. For `means` see new_recipe().
 formula_design <- function(formula, data, reference = NULL, membership = NULL, also = NULL,
-                           rules = design_rules(), named = NULL) {
+                           rules = design_rules(), named = NULL, means = NULL) {
   data <- as_choice_data(data)
-  recipe <- new_recipe(formula, data, membership, also, rules)
+  recipe <- new_recipe(formula, data, membership, also, rules, means)
   layout <- response_layout(recipe, data)
   if (rules$checks_input) {
     check_label_case(layout$alternatives, recipe$roles$alt)
@@ -54,10 +54,12 @@ formula_design <- function(formula, data, reference = NULL, membership = NULL, a
   layout <- use_alternatives(complete$layout, offered_alternatives(complete$layout))
   recipe$alternatives <- layout$alternatives
   recipe$reference <- reference_index(reference, layout)
+  check_offsets(recipe, complete$variables)
   recipe$variables <- learn_codings(recipe, complete$variables, layout)
   recipe <- with_covariates(recipe, complete$variables, layout, named)
   blocks <- design_blocks(recipe, complete$variables, layout)
   recipe$tables <- term_tables(recipe, blocks)
+  check_mean_covariates(recipe, blocks, layout)
   absences <- absence_notes(recipe$absent, recipe$roles$outside$label)
   if (length(absences) > 0) {
     inform("absent", absences)

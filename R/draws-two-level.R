@@ -1,6 +1,7 @@
 #' Draws for persons and for tasks
 #'
-#' Sets both numbers of draws for a model with [per_task()] draws. Each task's probability is a mean
+#' Sets both numbers of draws for a model with [per_task()] draws, or with a
+#' [random_coefficient()] that varies `within` a person. Each task's probability is a mean
 #' over its own draws, and the same ones serve all of its person's.
 #'
 #' Any other `draws` argument sets those of the persons, and leaves 64 Sobol draws for each task. In

@@ -15,7 +15,9 @@ check_signs <- function(model, pilot, coefficients) {
 # The sign that each estimated term's distribution imposes, or 0. In WTP space the price's
 # distribution is that of the scale.
 imposed_signs <- function(model) {
+  ends <- term_ranges(model$statement)
   signs <- distribution_sign(model$statement$term_distributions)
+  signs <- ifelse(is.na(ends[1, ]), signs, (ends[1, ] >= 0) - (ends[2, ] <= 0))
   signs * is.na(held_coefficients(model)) * (seq_along(signs) != model$statement$price)
 }
 
@@ -31,12 +33,15 @@ wrong_signs <- function(model, pilot, coefficients) {
   z <- coefficients[term] / errors[cumsum(free)[term]]
   name <- model$statement$term_names[term]
   negative <- coefficients[term] < 0
+  distribution <- model$statement$term_distributions[term]
+  other <- ifelse(negative, "\"-lognormal\"", "\"lognormal\"")
+  other[distribution == "johnson"] <- "another `range`"
   text <- paste0(
     "The data contradict the sign of ", vapply(name, quoted, ""), ": a \"",
-    model$statement$term_distributions[term], "\" coefficient is never ",
+    distribution, "\" coefficient is never ",
     ifelse(negative, "negative", "positive"), ", but in a plain logit it is ",
     signif(coefficients[term], 3), " (z = ", round(z, 1), "). Use ",
-    ifelse(negative, "\"-lognormal\"", "\"lognormal\""), " or \"normal\", or negate the variable."
+    other, " or \"normal\", or negate the variable."
   )
   list(term = term, name = name, z = z, text = text)
 }

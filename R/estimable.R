@@ -13,7 +13,8 @@ check_identified <- function(model, information, free) {
   check_terms_vary(design, information, which(seq_along(free) %in% term[estimated]))
   means <- estimated & model$parameters$role == "mean"
   class <- model$parameters$class
-  for (terms in unique(lapply(unique(class[means]), function(k) term[means & class == k]))) {
+  terms_of <- function(k) sort(term[means & class %in% c(0, k)]) # class 0 has the shared ones
+  for (terms in unique(lapply(unique(class[means]), terms_of))) {
     check_not_collinear(design, information, terms)
   }
   if (strict && !is_own_pilot(model)) { # a logit is fitted as quickly as it is examined

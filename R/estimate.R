@@ -15,6 +15,9 @@
 #' `brand * female`. It has no effect of its own there, so that term is left out, and the factor
 #' keeps its reference level.
 #'
+#' `offset(x)` in the first part adds `x` to the utility with no coefficient, as a destination's
+#' `offset(log(size))` does. No scale multiplies it, and it counts in predictions.
+#'
 #' @section Ordered answers:
 #' With `kernel = "ordered logit"`, the chance of an answer up to category k is
 #' `plogis(threshold k - x'b)`, so a positive coefficient makes high answers more likely. The data
@@ -27,6 +30,7 @@
 #' `sd.time` is a standard deviation, and `chol.time:cost` is row `cost`, column `time` of the
 #' lower Cholesky factor. Both are reported positive on the diagonal, by flipping the matching
 #' draws. Latent classes have `cost.class1`, `cost.class2` and `membership.class2:(Intercept)`.
+#' [random_coefficient()] and [random_scale()] name their own.
 #'
 #' @param formula A formula in up to four parts: see [estimate()].
 #' @param data Choice data from [choice_data()], or a `dfidx` or `mlogit.data` object.
@@ -35,17 +39,22 @@
 #'   normal: `"normal"` is mean + sd z, `"lognormal"` its exponential, `"-lognormal"` the negative
 #'   of that, and `"censored"` max(0, mean + sd z). `"uniform"` and `"triangular"` run from
 #'   mean - sd to mean + sd; `"zero-bounded uniform"` and `"zero-bounded triangular"` run from 0 to
-#'   twice the mean. `"truncated"` is the normal given that it is positive. mlogit's codes `"n"`,
-#'   `"ln"`, `"cn"`, `"tn"`, `"u"`, `"t"`, `"zbu"` and `"zbt"` work too.
-#'   The name of a term, such as a factor, stands for all of its coefficients.
+#'   twice the mean. `"truncated"` is the normal given that it is positive. `"johnson"` is
+#'   Johnson's S_B, `plogis(mean + sd z)`. The codes `"n"`, `"ln"`, `"cn"`, `"tn"`, `"u"`, `"t"`,
+#'   `"zbu"`, `"zbt"` and `"sb"` of mlogit and gmnl work too.
+#'   The name of a term, such as a factor, stands for all of its coefficients. For covariates in the
+#'   mean, variation within a person or the range of an S_B, give a [random_coefficient()].
 #' @param correlation `TRUE` to correlate all random coefficients, or the names of those to
-#'   correlate. They must be normal, lognormal or censored.
+#'   correlate. They must be normal, lognormal, censored or Johnson's.
 #' @param wtp_space The price column, to estimate in willingness-to-pay space:
 #'   V = scale * (w'x - price). The scale takes the price's name and is positive, so a bad has a
 #'   negative w.
 #' @param classes The number of latent classes. Unless `start` is given, the fit is the best from
 #'   several starts: see `starts` in [choice_control()].
 #' @param membership A one-sided formula of person-level variables for the classes' shares.
+#' @param shared The coefficients that are the same in all latent classes. A term's name stands for
+#'   all of its coefficients, and `"(Intercept)"` for the constants.
+#' @param scale A [random_scale()], for the scaled or the generalised multinomial logit (G-MNL).
 #' @param nests A named list of the alternatives in each nest, for a nested logit. Alternatives left
 #'   out stand alone. Nests may overlap, and those of the same name share their parameter.
 #' @param kernel The errors: `"logit"`; `"probit"`, normal with any covariance and simulated by GHK;
@@ -82,7 +91,7 @@
 #' summary(mixed)
 #'
 #' estimate(chosen ~ time, d, wtp_space = "cost")
-#' estimate(chosen ~ cost + time, d, classes = 2)
+#' estimate(chosen ~ cost + time, d, classes = 2, shared = "cost")
 #'
 #' ratings <- choice_data(trips[!duplicated(trips$person), ], choice = "climate")
 #' estimate(climate ~ income + urban, ratings, kernel = "ordered logit")
@@ -102,14 +111,15 @@ estimate.formula <- function(formula, data, reference = NULL, random = NULL, cor
                              wtp_space = NULL, classes = 1, membership = NULL, nests = NULL,
                              kernel = "logit", estimator = "msl", draws = draws_auto(),
                              start = NULL, fixed = NULL, method = "btrda",
-                             control = choice_control(), lower = NULL, upper = NULL, ...) {
+                             control = choice_control(), lower = NULL, upper = NULL,
+                             scale = NULL, shared = NULL, ...) {
   check_no_more(..., known = names(formals(choice_model)))
   if (missing(data)) {
     abort("argument", "`data` is missing: give choice data from `choice_data()`.")
   }
   model <- choice_model(
     formula, data, reference, random, correlation, wtp_space, classes, membership, nests, kernel,
-    estimator, draws, start, fixed, method, control, lower, upper
+    estimator, draws, start, fixed, method, control, lower, upper, scale, shared
   )
   fit_model(model, match.call())
 }

@@ -44,8 +44,8 @@ find_zero_spreads <- function(fit) {
   rows <- paste(parameters$class, parameters$term)[spreads]
   zero <- spreads[!rows %in% rows[!small[spreads] %in% TRUE]]
   if (length(zero) > 0) {
-    terms <- fit$model$statement$term_names[unique(parameters$term[zero])] %||%
-      fit$model$leaves$draw[unique(parameters$dimension[zero])]
+    terms <- fit$model$leaves$draw[unique(parameters$dimension[zero])] %||%
+      c("the scale", fit$model$statement$term_names)[unique(parameters$term[zero]) + 1]
     new_finding(
       "zero_sd", parameters$name[zero],
       paste0(
@@ -86,7 +86,7 @@ runaway_meaning <- function(fit, names) {
 
 runaway_sentence <- function(name, fit) {
   parameter <- fit$model$parameters[parameter_names(fit$model) == name, ]
-  group <- if (fit$model$classes > 1) paste(" in class", parameter$class)
+  group <- if (fit$model$classes > 1 && parameter$class > 0) paste(" in class", parameter$class)
   meaning <- switch(parameter$role,
     mean = paste0(
       "no choice", group, " ever goes against it, as when an alternative is never or always taken"

@@ -16,11 +16,11 @@ choice_model <- function(formula, data, reference = NULL, random = NULL, correla
                          wtp_space = NULL, classes = 1, membership = NULL, nests = NULL,
                          kernel = "logit", estimator = "msl", draws = draws_auto(),
                          start = NULL, fixed = NULL, method = "btrda", control = choice_control(),
-                         lower = NULL, upper = NULL) {
+                         lower = NULL, upper = NULL, scale = NULL, shared = NULL) {
   arguments <- list(
     formula = formula, reference = reference, random = random, correlation = correlation,
     wtp_space = wtp_space, classes = classes, membership = membership, nests = nests,
-    kernel = kernel
+    kernel = kernel, scale = scale, shared = shared
   )
   named <- c(names(fixed), if (is.numeric(start)) names(start))
   state_formula(
@@ -38,10 +38,11 @@ state_formula <- function(arguments, data, rules, named, ...) {
     )
   }
   arguments$kernel <- check_choice(arguments$kernel, kernels, "kernel")
+  arguments$random <- as_random(arguments$random)
   data <- as_choice_data(data)
   design <- formula_design(
     arguments$formula, data, arguments$reference, arguments$membership, price, rules,
-    c(named, names(arguments$random))
+    c(named, names(arguments$random)), mean_formulas(arguments)
   )
   formula_model(design, data, arguments, ...)
 }
@@ -52,8 +53,7 @@ formula_model <- function(design, data, arguments, ...) {
   if (is.null(design$layout$chosen)) {
     abort("formula", "The formula needs the choice column on its left, as in `chosen ~ cost`.")
   }
-  formulas <- c("formula", "membership")
-  arguments[formulas] <- lapply(arguments[formulas], formula_call)
+  arguments <- over_formulas(arguments, formula_call)
   family <- stated_family(arguments)
   design$terms <- with_price_term(design, arguments$wtp_space)
   design <- family$adapt(design)
@@ -61,17 +61,35 @@ formula_model <- function(design, data, arguments, ...) {
   if (nrow(terms) == 0) {
     abort("formula", "The formula has no term and no constants, so there is nothing to estimate.")
   }
-  distributions <- term_distributions(arguments$random, terms, arguments$wtp_space)
   statement <- list(
     term_names = terms$name, term_columns = terms$column, term_alternatives = terms$alternative,
-    term_distributions = distributions,
-    term_correlated = term_correlated(arguments$correlation, terms, distributions),
     price = match(arguments$wtp_space %||% NA, terms$name, 0L), classes = arguments$classes,
     membership_names = design$membership$name, membership_columns = design$membership$column,
     scale_names = design$scale$name, scale_columns = design$scale$column
   )
+  statement <- c(statement, offset_statement(design), taste_statement(design, arguments))
   statement <- c(statement, shift_statement(design, statement), family$statement(design, arguments))
-  new_model("gochoice_formula_model", design, data, statement, ..., arguments = arguments)
+  new_model(
+    "gochoice_formula_model", design, data, statement, ...,
+    arguments = arguments, inner_dimensions = sum(statement[["term_within"]]),
+    mixing = mixing_title(statement)
+  )
+}
+
+# The arguments with `change` applied to each formula among them.
+over_formulas <- function(arguments, change) {
+  in_mean <- function(x) {
+    if (is.list(x) && !is.null(x$mean)) x$mean <- change(x$mean)
+    x
+  }
+  for (name in c("formula", "membership")[lengths(arguments[c("formula", "membership")]) > 0]) {
+    arguments[[name]] <- change(arguments[[name]])
+  }
+  if (is.list(arguments$random)) {
+    arguments$random <- lapply(arguments$random, in_mean)
+  }
+  arguments$scale <- in_mean(arguments$scale)
+  arguments
 }
 
 # Covariates shift the coefficients that differ between persons anyway, but not a WTP space's scale.
@@ -82,7 +100,8 @@ shift_statement <- function(design, statement) {
   }
   position <- function(term) match(design$recipe$tables$terms$name[term], statement$term_names)
   of <- position(shifts$of)
-  kept <- (statement$classes > 1 | nzchar(statement$term_distributions[of])) & of != statement$price
+  differs <- statement$classes > 1 | nzchar(statement$term_distributions) | is_scaled(statement)
+  kept <- differs[of] & of != statement$price
   if (any(kept)) {
     list(
       shift_terms = position(shifts$term)[kept], shift_of = of[kept],
@@ -125,10 +144,7 @@ with_price_term <- function(design, price) {
 #' @export
 respecify.gochoice_formula_model <- function(model, changes) {
   recipe <- model$design$recipe
-  arguments <- model$arguments
-  for (name in c("formula", "membership")[lengths(arguments[c("formula", "membership")]) > 0]) {
-    arguments[[name]] <- in_environment(arguments[[name]], recipe$environment)
-  }
+  arguments <- over_formulas(model$arguments, function(x) in_environment(x, recipe$environment))
   check_names(names(changes), c(stating_arguments, "data", "estimator"), "argument")
   restated <- intersect(names(changes), stating_arguments)
   arguments[restated] <- changes[restated]
@@ -139,7 +155,7 @@ respecify.gochoice_formula_model <- function(model, changes) {
 
 stating_arguments <- c(
   "formula", "reference", "random", "correlation", "wtp_space", "classes", "membership", "nests",
-  "kernel"
+  "kernel", "scale", "shared"
 )
 
 #' @export
@@ -151,6 +167,7 @@ model_inputs.gochoice_formula_model <- function(model) {
 #' @export
 coefficient_kinds.gochoice_formula_model <- function(model) {
   kinds <- model$statement$term_distributions
+  kinds[is_scaled(model$statement) & !nzchar(kinds)] <- "lognormal" # or the negative of one
   shifted <- seq_along(kinds) %in% model$statement$shift_of & kinds != "normal"
   stats::setNames(replace(kinds, shifted, "unknown"), model$statement$term_names)
 }
@@ -159,8 +176,10 @@ coefficient_kinds.gochoice_formula_model <- function(model) {
 tested_variables.gochoice_formula_model <- function(model) {
   statement <- model$statement
   variables <- model$design$terms$label
-  never_zero <- c(which(distribution_sign(statement$term_distributions) != 0), statement$price)
+  distributions <- statement$term_distributions
+  confined <- distribution_sign(distributions) != 0 | distributions == "johnson"
+  never_zero <- c(which(confined), statement$price)
   variables[variables %in% variables[never_zero]] <- NA
   parameters <- model$parameters
-  variables[ifelse(parameters$role %in% c("mean", "spread"), parameters$term, NA_integer_)]
+  variables[ifelse(is_of_term(parameters), parameters$term, NA_integer_)]
 }

@@ -21,6 +21,7 @@ simpler_maxima.gochoice_formula_model <- function(model, start) {
 simpler_fit <- function(model, changes) {
   model$statement[names(changes)] <- changes
   model <- with_bounds_of(described_model(model), model$parameters)
+  model$inner_dimensions <- sum(model$statement[["term_within"]])
   model <- with_signs(with_draws(model, model$draws$values %||% model$draws), NULL)
   run <- find_maximum(model)
   at <- stats::setNames(run$estimate, parameter_names(model))
@@ -56,11 +57,13 @@ with_a_class_less <- function(model) {
 without_mixing <- function(model, start) {
   terms <- length(model$statement$term_names)
   plain <- list(term_distributions = character(terms), term_correlated = logical(terms))
+  plain[mixing_fields] <- list(NULL)
   simpler <- simpler_fit(model, plain)
   at <- replace(with_narrow_spreads(start, model), names(simpler$at), simpler$at)
   means <- which(model$parameters$role == "mean")
-  sign <- lognormal_sign(model$statement$term_distributions)[model$parameters$term[means]]
-  at[means[sign != 0]] <- log(pmax(sign * at[means], 1e-6))[sign != 0]
+  term <- model$parameters$term[means]
+  each <- lapply(model$statement[c("term_distributions", "term_lower", "term_upper")], `[`, term)
+  at[means] <- to_means(at[means], each)
   list(at = at, loglik = simpler$loglik)
 }
 

@@ -12,10 +12,14 @@ default_start.gochoice_formula_model <- function(model) {
   terms <- term_starts(model, pilot)
   means <- parameters$role == "mean"
   own_draw <- vapply(spread_columns(parameters), `[`, 0L, 1)
+  within <- which(parameters$role == "spread" & parameters$dimension == 0)
   # Classes start apart, as they are alike at a saddle point.
   apart <- (parameters$class[means] - (model$classes + 1) / 2) / model$classes
+  apart[parameters$class[means] == 0] <- 0
   start[means] <- terms$mean[parameters$term[means]] + apart * terms$step[parameters$term[means]]
-  start[own_draw] <- terms$spread[parameters$term[own_draw]]
+  start[own_draw] <- c(starting_tau, terms$spread)[parameters$term[own_draw] + 1]
+  start[within] <- terms$spread[parameters$term[within]]
+  start[parameters$role == "scale_gamma"] <- starting_gamma
   if (length(pilot$shared) > 0) {
     start[parameters$role %in% family_of(model)$roles] <- pilot$shared
   }
@@ -26,6 +30,10 @@ default_start.gochoice_formula_model <- function(model) {
   contains <- all(parameters$role[is_held(model)] == "mean") && family_of(model)$unit == 1
   structure(start, pilot = if (contains) list(at = at, loglik = pilot$loglik))
 }
+
+# Those of a random scale: a moderate spread, and midway between the two types of G-MNL.
+starting_tau <- 0.5
+starting_gamma <- 0.5
 
 # Nearly 0, where a spread would be on a saddle.
 with_narrow_spreads <- function(start, model) {
@@ -70,11 +78,11 @@ term_starts <- function(model, pilot) {
   # A coefficient of the wrong sign starts small.
   coefficient <- ifelse(sign == 0, coefficient, sign * pmax(sign * coefficient, unit / 20))
   width <- c(uniform = sqrt(3), triangular = sqrt(6))[distributions]
-  lognormal <- lognormal_sign(distributions) != 0
+  transformed <- lognormal_sign(distributions) != 0 | distributions == "johnson"
   list(
-    mean = ifelse(lognormal, log(abs(coefficient)), coefficient),
-    spread = ifelse(lognormal, 0.5, unit / 2 * ifelse(is.na(width), 1, width)),
-    step = ifelse(lognormal, 1, coefficient)
+    mean = to_means(coefficient, statement, margin = 0.05),
+    spread = ifelse(transformed, 0.5, unit / 2 * ifelse(is.na(width), 1, width)),
+    step = ifelse(transformed, 1, coefficient)
   )
 }
 

@@ -125,7 +125,9 @@ as_draws <- function(draws, model) {
   stated <- inherits(draws, "gochoice_two_level")
   inner <- model[["inner_dimensions"]] %||% 0
   if (inner == 0) {
-    if (stated) abort(c("draws", "argument"), "This model has no `per_task()` draws to set.")
+    if (stated) {
+      abort(c("draws", "argument"), "This model has no `per_task()` draws or `within` to set.")
+    }
     return(as_person_draws(draws, model))
   }
   if (identical(draws, draws_auto())) {
@@ -133,7 +135,10 @@ as_draws <- function(draws, model) {
   }
   levels <- if (stated) unclass(draws) else list(draws)
   if (any(vapply(levels, is_automatic, NA))) {
-    abort(c("draws", "unsupported"), "With `per_task()`, give counts in place of automatic draws.")
+    abort(
+      c("draws", "unsupported"),
+      "With `per_task()` or `within`, give counts in place of automatic draws."
+    )
   }
   as_two_levels(draws, if (stated) draws$person else draws, model)
 }
@@ -150,6 +155,15 @@ as_two_levels <- function(draws, person, model) {
   draws$task <- as_task_draws(task %||% model$draws[["task"]] %||% default_task_draws, model)
   draws$task_only <- if (task_only) TRUE
   draws
+}
+
+# The draws of a model, for another that takes its place. Those with a level too many or too few
+# give way to the default.
+carried_draws <- function(old, new) {
+  draws <- given_draws(old$draws) %||% old[["unused_draws"]]
+  has_inner <- isTRUE(new[["inner_dimensions"]] > 0)
+  suits <- if (has_inner) !is_automatic(draws) else is.null(old$draws[["task"]])
+  if (suits) draws
 }
 
 is_automatic <- function(draws) identical(draws, "auto") || is.list(draws) && isTRUE(draws$auto)

@@ -2,7 +2,8 @@
 #
 #   name
 #   role        "mean", "spread" (a standard deviation or an entry of a Cholesky factor),
-#               "membership", one of a family's own, or "other" where the front end cannot tell
+#               "mean_covariate", "membership", one of a family's or a scale's own, or "other"
+#               where the front end cannot tell
 #   term        the formula's term that it belongs to, or 0
 #   class       its latent class, or 0 if classes share it
 #   dimension   the draw that a spread multiplies, or 0
@@ -19,6 +20,11 @@ parameter_table <- function(described) {
 parameter_names <- function(model) model$parameters$name
 
 is_held <- function(model) parameter_names(model) %in% names(model$fixed)
+
+# The parameters that make up the coefficient of a formula's term.
+is_of_term <- function(parameters) {
+  parameters$role %in% c("mean", "mean_covariate", "spread") & parameters$term > 0
+}
 
 has_known_roles <- function(model) !any(model$parameters$role == "other")
 
@@ -87,6 +93,31 @@ distribution_sign <- function(distributions) {
   lognormal_sign(distributions) + (distributions %in% c("censored", "truncated"))
 }
 
+# A column for each term with the ends of its range, which only a Johnson coefficient has.
+term_ranges <- function(statement) {
+  bounded <- statement$term_distributions == "johnson"
+  ends <- rbind(statement[["term_lower"]] %||% 0, statement[["term_upper"]] %||% 1)
+  matrix(ends, 2, length(bounded)) * rep(ifelse(bounded, 1, NA), each = 2)
+}
+
+# The coefficient of each term when its draws and covariates are 0.
+from_means <- function(means, statement) {
+  sign <- lognormal_sign(statement$term_distributions)
+  ends <- term_ranges(statement)
+  bounded <- ends[1, ] + (ends[2, ] - ends[1, ]) * stats::plogis(means)
+  ifelse(sign != 0, sign * exp(means), ifelse(is.na(ends[1, ]), means, bounded))
+}
+
+# The inverse of from_means(). A coefficient out of its range comes to lie just inside it.
+to_means <- function(coefficients, statement, margin = 1e-6) {
+  sign <- lognormal_sign(statement$term_distributions)
+  ends <- term_ranges(statement)
+  part <- (coefficients - ends[1, ]) / (ends[2, ] - ends[1, ])
+  bounded <- stats::qlogis(ifelse(part <= 0, margin, ifelse(part >= 1, 1 - margin, part)))
+  logarithm <- log(ifelse(sign * coefficients > 0, sign * coefficients, margin))
+  ifelse(sign != 0, logarithm, ifelse(is.na(part), coefficients, bounded))
+}
+
 # Each term's typical coefficient if its mean is fixed, and otherwise NA. In WTP space that is
 # unknown until the scale is, so it counts as 0.
 held_coefficients <- function(model) {
@@ -98,8 +129,7 @@ held_coefficients <- function(model) {
   means <- model$parameters[is_mean, ]
   values <- model$fixed[means$name]
   values <- as.vector(tapply(unname(values), means$term, mean))
-  sign <- lognormal_sign(statement$term_distributions)
-  values <- ifelse(sign == 0, values, sign * exp(values))
+  values <- from_means(values, statement)
   if (statement$price > 0) {
     values <- values * -(seq_along(values) == statement$price)
   }
@@ -127,7 +157,7 @@ parameters_meant <- function(names, model) {
   terms <- model$design$terms
   meant <- lapply(names, function(name) {
     own <- which(terms$name %in% coefficients_meant(name, terms))
-    found <- parameters$name[parameters$term %in% own & parameters$role %in% c("mean", "spread")]
+    found <- parameters$name[parameters$term %in% own & is_of_term(parameters)]
     if (name %in% parameters$name || length(found) == 0) name else found
   })
   as.character(unlist(meant))

@@ -5,8 +5,8 @@ pilot_of <- function(model) {
   pilot <- model
   pilot[c("draws", "estimator")] <- list(NULL, as_estimator("msl"))
   if (!is_own_pilot(model)) { # else it shares the packed data
-    kept <- c("term_names", "term_columns", "term_alternatives", family_of(model)$pilot)
-    pilot$statement <- model$statement[kept]
+    kept <- c("term_names", "term_columns", "term_alternatives", "offset_names", "offset_columns")
+    pilot$statement <- model$statement[names(model$statement) %in% c(kept, family_of(model)$pilot)]
   }
   pilot
 }

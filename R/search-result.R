@@ -31,7 +31,9 @@ are_within <- function(a, b, errors) {
     return(isTRUE(all(abs(abs(a$coefficients) - abs(b$coefficients)) <= allowed)))
   }
   tastes <- which(parameters$role %in% c("mean", "spread"))
-  classes <- split(tastes, parameters$class[tastes])
+  shared <- tastes[parameters$class[tastes] == 0]
+  classes <- split(setdiff(tastes, shared), parameters$class[setdiff(tastes, shared)])
+  classes <- if (length(classes) == 0) list(shared) else lapply(classes, c, shared)
   matches <- outer(classes, classes, Vectorize(function(i, j) {
     isTRUE(all(abs(a$coefficients[i] - b$coefficients[j]) <= allowed[i]))
   }))

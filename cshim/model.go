@@ -86,14 +86,46 @@ func readFormula(c *call, data *model.Data) *formula.Formula {
 	if f.Membership == nil {
 		f.Membership = []formula.Term{{Name: "(Intercept)", Column: formula.None}}
 	}
-	for k, distribution := range sameLength(c.strings("term_distributions"), f.Terms, "term_distributions") {
-		f.Terms[k].Distribution = distribution
+	readMixing(c, f.Terms, data)
+	readFlags(c, "term_shared", f.Terms, func(t *formula.Term) { t.Shared = true })
+	if c.has("term_scaled") {
+		f.RandomScale = &formula.RandomScale{Covariates: readTerms(c, "scale_mean", data)}
+		readFlags(c, "term_scaled", f.Terms, func(t *formula.Term) { t.Scaled = true })
 	}
-	for k, correlated := range sameLength(c.ints("term_correlated"), f.Terms, "term_correlated") {
-		f.Terms[k].Correlated = correlated == 1
-	}
+	f.Offsets = readTerms(c, "offset", data)
 	f.Shifts = readShifts(c, len(f.Terms), len(data.Columns))
 	return f
+}
+
+// readMixing reads how the terms vary. The k-th covariate is in the mean of the term covariate_of[k].
+func readMixing(c *call, terms []formula.Term, data *model.Data) {
+	for k, distribution := range sameLength(c.strings("term_distributions"), terms, "term_distributions") {
+		terms[k].Distribution = distribution
+	}
+	readFlags(c, "term_correlated", terms, func(t *formula.Term) { t.Correlated = true })
+	readFlags(c, "term_within", terms, func(t *formula.Term) { t.Within = true })
+	readFlags(c, "term_only_within", terms, func(t *formula.Term) { t.OnlyWithin = true })
+	for side, name := range []string{"term_lower", "term_upper"} {
+		for k, bound := range sameLength(c.doubles(name), terms, name) {
+			terms[k].Range[side] = bound
+		}
+	}
+	covariates := readTerms(c, "covariate", data)
+	for k, of := range sameLength(c.ints("covariate_of"), covariates, "covariate_of") {
+		if of < 1 || int(of) > len(terms) {
+			rejectField("covariate_of", "indexes of terms")
+		}
+		terms[of-1].Covariates = append(terms[of-1].Covariates, covariates[k])
+	}
+}
+
+// readFlags marks the terms for which an optional field is 1.
+func readFlags(c *call, name string, terms []formula.Term, mark func(*formula.Term)) {
+	for k, flag := range sameLength(c.ints(name), terms, name) {
+		if flag == 1 {
+			mark(&terms[k])
+		}
+	}
 }
 
 func readShifts(c *call, terms, columns int) (shifts []formula.Shift) {

@@ -10,6 +10,7 @@ type distribution struct {
 	transform func(g *expr.Graph, x expr.Node) expr.Node // nil for none
 	tied      bool                                       // the spread is the mean, so that one bound is zero
 	truncated bool                                       // it is conditioned on being positive
+	bounded   bool                                       // the transform is logistic, onto a range
 }
 
 var distributions = map[string]distribution{
@@ -17,12 +18,26 @@ var distributions = map[string]distribution{
 	"lognormal":  {transform: (*expr.Graph).Exp},
 	"-lognormal": {transform: func(g *expr.Graph, x expr.Node) expr.Node { return g.Neg(g.Exp(x)) }},
 	"censored":   {transform: func(g *expr.Graph, x expr.Node) expr.Node { return g.Max(x, expr.Zero) }},
+	"johnson":    {bounded: true},
 	"truncated":  {shape: identity, truncated: true},
 	"uniform":    {shape: uniform},
 	"triangular": {shape: triangular},
 
 	"zero-bounded uniform":    {shape: uniform, tied: true},
 	"zero-bounded triangular": {shape: triangular, tied: true},
+}
+
+// apply transforms x. Johnson's S_B is lower + (upper - lower) / (1 + exp(-x)), written
+// so that it keeps its digits near a bound of zero.
+func (d distribution) apply(g *expr.Graph, x expr.Node, bounds [2]float64) expr.Node {
+	switch {
+	case d.bounded:
+		weights := g.Softmax([]expr.Node{expr.Zero, x})
+		return g.Add(g.Mul(g.Constant(bounds[0]), weights[0]), g.Mul(g.Constant(bounds[1]), weights[1]))
+	case d.transform != nil:
+		return d.transform(g, x)
+	}
+	return x
 }
 
 func identity(_ *expr.Graph, z expr.Node) expr.Node { return z }

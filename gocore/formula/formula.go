@@ -5,6 +5,7 @@ package formula
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	"gochoice/gocore/expr"
 	"gochoice/gocore/family"
@@ -15,13 +16,22 @@ import (
 // None stands for an index that does not apply.
 const None = model.None
 
-// Term is one coefficient.
+// Term is one coefficient. A random one is its distribution's transform of
+//
+//	mean + the sum of its Covariates + sd * a person's draw + sd.within * a task's draw.
 type Term struct {
-	Name         string
-	Column       int    // None for a constant
-	Alternative  int    // None for all of them
+	Name        string
+	Column      int  // None for a constant
+	Alternative int  // None for all of them
+	Shared      bool // all latent classes have the same parameters for it
+	Scaled      bool // by the formula's RandomScale
+
 	Distribution string // empty for a fixed coefficient
 	Correlated   bool
+	Covariates   []Term     // their columns must not vary within a person
+	Within       bool       // it has a draw for each task
+	OnlyWithin   bool       // and none for each person
+	Range        [2]float64 // of a bounded distribution
 }
 
 // Shift says that a term is another one times a covariate of the person, so that
@@ -37,6 +47,8 @@ type Formula struct {
 	Membership   []Term  // of the logit that gives class shares, against the first class
 	Shifts       []Shift // change what is reported of the coefficients, and nothing else
 	Scale        []Term  // all predictors are divided by 1 + the sum of these
+	Offsets      []Term  // are then added, without a coefficient
+	RandomScale  *RandomScale
 
 	Family   string // a name in the registry of package family
 	Settings family.Settings
@@ -46,23 +58,32 @@ type Formula struct {
 type builder struct {
 	*Formula
 	spec      *model.Spec
-	termDraws []int // the draw of each term, or None
+	termDraws []int                // the draw of each term, or None
+	taskDraws []expr.Node          // and its draw in each task, if it has one
+	shared    map[string]expr.Node // the parameters of shared terms
 }
 
-// Build returns the formula's model. Each class has the terms' means, then the
-// standard deviations, then the Cholesky factor by rows. The membership follows,
-// and last the parameters that classes share: the family's, and the scale's.
+// Build returns the formula's model. Each class has the terms' means, their
+// covariates, the standard deviations, the Cholesky factor by rows, and the standard
+// deviations within a person. Those of shared terms stand in the first class. The
+// membership follows, then the random scale, the family's parameters and the Scale's.
 func (f *Formula) Build() (*model.Spec, error) {
 	definition, err := family.Find(f.Family)
 	if err = cmp.Or(f.check(), err); err != nil {
 		return nil, err
 	}
-	b := builder{Formula: f, spec: &model.Spec{Graph: expr.NewGraph()}}
+	b := builder{Formula: f, spec: &model.Spec{Graph: expr.NewGraph()}, shared: map[string]expr.Node{}}
 	b.numberDraws()
-	for class := range f.Classes {
-		b.addClass(class, definition.OnePredictor)
+	b.spec.Classes = make([]model.Class, f.Classes)
+	tastes := make([][]taste, f.Classes)
+	for class := range tastes {
+		tastes[class] = b.tastes(class)
 	}
 	b.addShares()
+	b.scaleTastes(tastes)
+	for class := range tastes {
+		b.fillClass(class, tastes[class], definition.OnePredictor)
+	}
 	settings := f.Settings
 	settings.Outcomes = f.Alternatives
 	shared, err := definition.New(b.spec, settings)
@@ -70,24 +91,31 @@ func (f *Formula) Build() (*model.Spec, error) {
 		return nil, err
 	}
 	b.scalePredictors()
+	b.addOffsets(definition.OnePredictor)
 	for _, class := range b.spec.Classes {
 		class.Components[0].Family, class.Components[0].Outcome = shared, b.spec.Graph.Choice()
 	}
 	return b.spec, nil
 }
 
-func (b *builder) addClass(class int, onePredictor bool) {
-	coefficients := b.coefficients(class)
-	built := model.Class{Components: []model.Component{{Predictors: b.predictors(coefficients, onePredictor)}}}
+func (b *builder) fillClass(class int, tastes []taste, onePredictor bool) {
+	coefficients := expr.Leaves(len(tastes), func(k int) expr.Node { return tastes[k].value })
+	built := &b.spec.Classes[class]
+	built.Components = []model.Component{{Predictors: b.predictors(coefficients, onePredictor)}}
 	for k, term := range b.Terms {
-		if term.Distribution == "" && b.Classes == 1 {
+		if !b.differsBetweenPersons(k) {
 			continue
 		}
 		if built.Random = append(built.Random, b.shifted(coefficients, k)); class == 0 {
 			b.spec.RandomNames = append(b.spec.RandomNames, term.Name)
 		}
 	}
-	b.spec.Classes = append(b.spec.Classes, built)
+}
+
+func (f *Formula) differsBetweenPersons(k int) bool {
+	term := f.Terms[k]
+	shifted := slices.ContainsFunc(f.Shifts, func(shift Shift) bool { return shift.Of == k })
+	return term.Distribution != "" || term.Scaled || f.Classes > 1 && (!term.Shared || shifted)
 }
 
 // shifted returns a person's whole coefficient of a term.
@@ -117,64 +145,14 @@ func (f *Formula) check() error {
 		case !known && term.Distribution != "":
 			return fault.New(fault.Argument, "the term %q has the unknown distribution %q", term.Name, term.Distribution)
 		case term.Correlated && (!known || d.shape != nil):
-			return fault.New(fault.Argument, "The coefficient %q cannot be correlated: only normal, lognormal and censored ones can.", term.Name)
+			return fault.New(fault.Argument, "The coefficient %q cannot be correlated: only normal, lognormal, censored and Johnson ones can.", term.Name)
+		case term.Within && (!known || d.shape != nil), term.OnlyWithin && (!term.Within || term.Correlated):
+			return fault.New(fault.Argument, "the term %q cannot vary within a person in this way", term.Name)
+		case d.bounded && !(term.Range[0] < term.Range[1]):
+			return fault.New(fault.Argument, "the term %q needs a range", term.Name)
 		}
 	}
 	return nil
-}
-
-// numberDraws gives each random term a draw, the uncorrelated ones first.
-func (b *builder) numberDraws() {
-	b.termDraws = make([]int, len(b.Terms))
-	for _, correlated := range []bool{false, true} {
-		for k, term := range b.Terms {
-			if term.Distribution == "" {
-				b.termDraws[k] = None
-			} else if term.Correlated == correlated {
-				b.termDraws[k] = b.spec.Dimensions
-				b.spec.Dimensions++
-			}
-		}
-	}
-}
-
-func (b *builder) coefficients(class int) []expr.Node {
-	g, suffix := b.spec.Graph, ""
-	if b.Classes > 1 {
-		suffix = fmt.Sprintf(".class%d", class+1)
-	}
-	coefficients := make([]expr.Node, len(b.Terms))
-	for k, term := range b.Terms {
-		coefficients[k] = b.addParameter(term.Name+suffix, model.Mean, k, None, class)
-	}
-	for k, term := range b.Terms {
-		if term.Distribution == "" || term.Correlated {
-			continue
-		}
-		d, spread, z := distributions[term.Distribution], coefficients[k], g.Draw(b.termDraws[k])
-		if !d.tied {
-			spread = b.addParameter("sd."+term.Name+suffix, model.Spread, k, b.termDraws[k], class)
-		}
-		if d.shape != nil {
-			z = d.shape(g, z)
-		}
-		if d.truncated {
-			z = truncate(g, z, coefficients[k], spread)
-		}
-		coefficients[k] = g.Add(coefficients[k], g.Mul(spread, z))
-	}
-	for k, row := range b.Terms {
-		for l, column := range b.Terms[:k+1] {
-			if row.Correlated && column.Correlated {
-				entry := b.addParameter("chol."+column.Name+":"+row.Name+suffix, model.Spread, k, b.termDraws[l], class)
-				coefficients[k] = g.Add(coefficients[k], g.Mul(entry, g.Draw(b.termDraws[l])))
-			}
-		}
-		if transform := distributions[row.Distribution].transform; transform != nil {
-			coefficients[k] = transform(g, coefficients[k])
-		}
-	}
-	return coefficients
 }
 
 // predictors sums the terms, for each alternative or once for the task. In WTP
@@ -215,6 +193,22 @@ func (b *builder) scalePredictors() {
 		predictors := class.Components[0].Predictors
 		for j, predictor := range predictors {
 			predictors[j] = g.Mul(predictor, g.Div(expr.One, scale))
+		}
+	}
+}
+
+func (b *builder) addOffsets(onePredictor bool) {
+	g := b.spec.Graph
+	for _, class := range b.spec.Classes {
+		predictors := class.Components[0].Predictors
+		for j := range predictors {
+			alternative := j
+			if onePredictor {
+				alternative = expr.AnyAlternative
+			}
+			for _, offset := range b.Offsets {
+				predictors[j] = g.Add(predictors[j], offset.Factor(g, alternative))
+			}
 		}
 	}
 }

@@ -125,7 +125,7 @@ test_that("a formula that cannot be used is explained", {
   expect_named_error(design(chosen ~ mean(cost)), "formula", "a value per row")
   expect_named_error(design(chosen ~ I(time * outside)), "formula", "Add it to the data")
   expect_named_error(design(chosen ~ (cost | income) + time), "formula", "inside brackets")
-  expect_named_error(design(chosen ~ cost + offset(time)), "formula", "`fixed`")
+  expect_named_error(design(chosen ~ cost + offset(time):cost), "formula", "added")
   expect_named_error(design(chosen ~ 1 | 1 | 1 | 1 | 1), "formula", c("5 parts", "| scale`"))
   expect_named_error(design(chosen ~ 1 | income | income), "formula", "\"income:bus\"")
   expect_named_error(design(chosen ~ cost, reference = "Bus"), "unknown_name", "mean \"bus\"?")
