@@ -3,7 +3,7 @@
 
 taste_statement <- function(design, arguments) {
   terms <- design$terms
-  settings <- term_settings(arguments$random, terms)
+  settings <- term_settings(as_random(arguments$random), terms)
   distributions <- term_distributions(settings, terms, arguments$wtp_space)
   between <- vapply(settings, function(x) isTRUE(x$between), NA)
   correlated <- term_correlated(arguments$correlation, terms, between)

@@ -57,14 +57,15 @@ test_that("a prediction follows the covariates of new data", {
 })
 
 test_that("covariates in a normal mean are its interactions, for every coefficient of a factor", {
-  d <- transform(some_trips, slow = cut(time, c(0, 20, 40, Inf), c("no", "some", "very")))
-  draws <- draws_sobol(16)
-  interacted <- estimate(chosen ~ cost + slow + slow:urban, d, random = c(slow = "n"), draws = draws)
-  random <- list(slow = random_coefficient(mean = ~urban))
-  fit <- estimate(chosen ~ cost + slow, d, random = random, draws = draws)
+  d <- transform(by_income[1:4800, ], level = cut(x2, c(-Inf, -0.5, 0.5, Inf), c("a", "b", "c")))
+  fit_with <- function(formula, entry) {
+    estimate(formula, d, random = list(level = entry), draws = draws_sobol(16))
+  }
+  interacted <- fit_with(chosen ~ x1 + level + level:income | 0, "normal")
+  fit <- fit_with(chosen ~ x1 + level | 0, random_coefficient(mean = ~income))
   expect_within(fit$loglik, interacted$loglik, 1e-4)
-  expect_within(coef(fit)[["slowvery.urban"]], coef(interacted)[["slowvery:urban"]], 0.01)
-  expect_identical(anova(fit)$Df, anova(interacted)$Df[1:3] + c(0, 0, 2))
+  expect_within(coef(fit)[["levelc.income"]], coef(interacted)[["levelc:income"]], 0.01)
+  expect_identical(anova(fit)$Df, c(1, 6))
 })
 
 test_that("update() keeps the formula of a mean with its constants, and can replace it", {
