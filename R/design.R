@@ -31,11 +31,11 @@ design_rules <- function(as_model_frame = FALSE, checks_input = TRUE, drops_rows
 }
 
 # `also` names further numeric columns to include, and `named` the coefficients that the user has
-# referred to.
+# referred to. For `means` see new_recipe().
 formula_design <- function(formula, data, reference = NULL, membership = NULL, also = NULL,
-                           rules = design_rules(), named = NULL) {
+                           rules = design_rules(), named = NULL, means = NULL) {
   data <- as_choice_data(data)
-  recipe <- new_recipe(formula, data, membership, also, rules)
+  recipe <- new_recipe(formula, data, membership, also, rules, means)
   layout <- response_layout(recipe, data)
   if (rules$checks_input) {
     check_label_case(layout$alternatives, recipe$roles$alt)
@@ -53,11 +53,13 @@ formula_design <- function(formula, data, reference = NULL, membership = NULL, a
   recipe <- complete$recipe
   layout <- use_alternatives(complete$layout, offered_alternatives(complete$layout))
   recipe$alternatives <- layout$alternatives
-  recipe$reference <- reference_index(reference, layout)
+  recipe$reference <- reference_index(reference %||% outside_good(recipe), layout)
+  check_offsets(recipe, complete$variables)
   recipe$variables <- learn_codings(recipe, complete$variables, layout)
   recipe <- with_covariates(recipe, complete$variables, layout, named)
   blocks <- design_blocks(recipe, complete$variables, layout)
   recipe$tables <- term_tables(recipe, blocks)
+  check_mean_covariates(recipe, blocks, layout)
   absences <- absence_notes(recipe$absent, recipe$roles$outside$label)
   if (length(absences) > 0) {
     inform("absent", absences)
@@ -83,7 +85,7 @@ with_ruled_counts <- function(layout, rules) {
 # The design of new data under a fitted model's recipe. Its alternatives are the recipe's, whether
 # or not they are offered, followed by any new ones. `fitted` are the data of the fit.
 new_design <- function(recipe, data, choice = FALSE, fitted = data.frame()) {
-  layout <- if (choice) response_layout(recipe, data) else long_layout(data)
+  layout <- if (choice) response_layout(recipe, data) else unanswered_layout(recipe, data)
   added <- setdiff(offered_alternatives(layout), recipe$alternatives)
   check_added_alternatives(added, recipe, roles_of(data)$alt)
   layout <- use_alternatives(layout, c(recipe$alternatives, added))
@@ -122,6 +124,9 @@ assemble_design <- function(recipe, blocks, layout, notes = NULL) {
 }
 
 response_layout <- function(recipe, data) {
+  if (!is.null(recipe$rules$basket)) {
+    return(basket_layout(recipe, data, observed = TRUE))
+  }
   response <- recipe$response
   if (is.null(response)) {
     return(long_layout(data))

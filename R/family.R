@@ -4,6 +4,7 @@
 # By the name that `kernel` or the core gives them.
 families <- function() {
   list(
+    mdcev = mdcev_family,
     logit = new_family, nested = nested_family, unscaled = nested_family, probit = probit_family,
     "independent probit" = probit_family, heteroscedastic = heteroscedastic_family,
     "ordered logit" = ordered_family, "ordered probit" = function() ordered_family("probit"),
@@ -15,7 +16,7 @@ families <- function() {
 
 # What `kernel` may be.
 kernels <- c(
-  "logit", "probit", "independent probit", "heteroscedastic", "ordered logit", "ordered probit",
+  "logit", "probit", "independent probit", "heteroscedastic", "ordered logit", "mdcev", "ordered probit",
   "regret", "scaled stages", "pairs", "scaled pairs"
 )
 
@@ -43,13 +44,16 @@ family_of.default <- function(model) {
 #'   fit and after it: see estimable.R and estimable-separation.R.
 #' @param findings,cautions Functions of a fit that give findings: see findings.R. The first are
 #'   those that explain why a parameter has no clear maximum.
+#' @param demand If its outcome is an amount of each good, a function of the model that gives the
+#'   `goods`, and whether the budget `follows_prices`: see predict-demand.R.
 #' @param splits_scores Whether the core can give the score of each task by itself.
 #' @param takes_stages Whether its response may be a ranking: see layout-ranks.R.
 #' @param has_ratios Whether the ratio of two coefficients is the rate at which attributes trade.
 #' @param added_terms A function of the model's arguments that gives any terms beyond the formula's.
 #' @param held A function of the model that gives the values of parameters that are always held.
 #' @noRd
-new_family <- function(label = "logit", variety = NULL, statement = nothing, roles = NULL,
+new_family <- function(label = "logit", demand = nothing,
+                       variety = NULL, statement = nothing, roles = NULL,
                        start = nothing, unit = 1, pilot = NULL, takes_draws = FALSE,
                        answers = c("utility", "remove", "like"), adapt = identity,
                        check_terms = check_identified, separation = find_separation,

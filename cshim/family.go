@@ -6,6 +6,7 @@ import "gochoice/gocore/family"
 func readFamilySettings(c *call) family.Settings {
 	return family.Settings{
 		Labels: c.strings("labels"), Reference: c.integer("reference", 1) - 1, Points: c.integer("quadrature_points", 0),
+		Basket:    readBasket(c),
 		FreeScale: c.flag("free_scale", false), Independent: c.flag("independent_errors", false), Panel: c.flag("panel", false),
 		Groups: readNests(c), StageScales: c.strings("stage_scales"),
 		Order: family.Order{Stages: countOf(c, "stages"), Worst: c.flag("worst_stage", false)},

@@ -21,7 +21,7 @@ fit's own data. It needs no choice column.}
 }
 \value{
 A data frame with a row per task, in the data's order, and a factor of chosen
-alternatives for each sample.
+alternatives for each sample. For an MDCEV model each is a matrix of amounts: see \link{demand}.
 }
 \description{
 Gives each person a class and coefficients from the estimated population, and then a choice in

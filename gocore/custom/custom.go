@@ -136,6 +136,8 @@ func (b *builder) family(o Outcome, outcomes int) (family.Family, error) {
 	predictors := 1
 	if slices.Contains(choiceFamilies, o.Family) {
 		predictors = outcomes
+	} else if o.Family == "mdcev" {
+		predictors = family.CountGoods(len(o.Shape))
 	}
 	if len(o.Predictors) != predictors || o.FirstDraw < 0 || o.FirstDraw > len(b.probitDraws) {
 		return nil, fault.New(fault.Argument, "a %s outcome needs %d predictors, and draws that the model has", o.Family, predictors)

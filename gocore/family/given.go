@@ -26,6 +26,7 @@ type Shape struct {
 var given = map[string]func(*expr.Graph, Settings, Shape) (Family, bool){
 	"logit":   func(*expr.Graph, Settings, Shape) (Family, bool) { return Logit{}, true },
 	"density": func(*expr.Graph, Settings, Shape) (Family, bool) { return Density{}, true },
+	"mdcev":   givenMDCEV,
 	"nested":  givenNested,
 	"regret":  givenRegret,
 	"ranking": func(_ *expr.Graph, s Settings, shape Shape) (Family, bool) {
