@@ -2,8 +2,9 @@
 #'
 #' The shares after a change to the attributes or to the alternatives on offer, and how they differ
 #' from those before. A share is the weighted mean probability over the tasks. A person has the same
-#' draws on both sides, so even small changes are measured well. In ranked data every stage of a
-#' ranking is a task: for shares of first choices, give the full choice sets as `baseline`.
+#' draws on both sides, so even small changes are measured well. In data from
+#' `dfidx(ranked = TRUE)` every stage of a ranking is a task: for shares of first choices, declare
+#' them with `choice_data(rank = )`.
 #'
 #' @inheritParams delta_method
 #' @param newdata The scenario's data, as for [predict.gochoice()]; by default the `baseline`. Add

@@ -108,19 +108,19 @@ custom_nests <- function(fit) {
     lapply(model$outcomes, function(outcome) outcome$nest_names[[k]])
   })
   tables <- Map(function(names, parents, shape) {
+    if (length(names) == 0) {
+      return(NULL)
+    }
     steps <- shape[seq_along(names)]
     is_bare <- program$step_ops[steps] == "parameter"
     names[is_bare] <- parameter_names(model)[program$step_values[steps[is_bare]]]
     lambdas <- apply(values_of_steps(model, steps, fit$coefficients), 2, max, na.rm = TRUE)
     list(name = names, lambda = lambdas, parent = parents, is_parameter = is_bare)
   }, do.call(c, names), program$outcome_parents %||% list(NULL), program$outcome_shapes)
-  Filter(function(table) length(table$name) > 0, tables)
+  Filter(length, tables)
 }
 
 values_of_steps <- function(model, steps, at) {
-  if (length(steps) == 0) {
-    return(matrix(0, 1, 0))
-  }
   fields <- model_fields(model)
   draws <- fields$step_ops %in% c("draw", "task_draw")
   fields$step_ops[draws] <- "constant"

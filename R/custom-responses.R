@@ -22,7 +22,7 @@ observe <- function(run, name, labels = NULL, with_response = TRUE) {
     seen <- with_response_of(seen, run, name, unknown = is.na(rows))
   }
   if (length(offered) == 0) {
-    seen$available <- matrix(TRUE, run$rows, length(seen$labels))
+    seen$available <- array(TRUE, c(run$rows, length(seen$labels)))
   }
   with_gaps(seen, run, name)
 }

@@ -23,7 +23,36 @@
 #' `plogis(threshold k - x'b)`, so a positive coefficient makes high answers more likely. The data
 #' have a row per answer, as numbers or a factor, declared with `choice_data(data, choice = )`. The
 #' formula has one part and no constant. A threshold is named by its two categories, as in
-#' `low|mid`, and latent classes share the thresholds.
+#' `low|mid`, and latent classes share the thresholds. `"ordered probit"` has `pnorm()` in place of
+#' `plogis()`. For a random intercept in a panel, use `random = c("(Intercept)" = "normal")`. Its
+#' mean is held at 0, as the thresholds take its place.
+#'
+#' @section Rankings and best-worst answers:
+#' Declare them with `choice_data(rank = )` or `choice_data(best = , worst = )`, and make the rank or
+#' the best the formula's response. The model is then a logit for each *stage*: the best of all, the
+#' best of the rest, and so on; or the best, and then the worst of the rest with the utilities
+#' negated. `kernel = "scaled stages"` multiplies the utilities of each later stage by a parameter,
+#' such as `scale:stage2` or `scale:worst`. `"pairs"` makes the best and the worst one choice among
+#' all pairs, and `"scaled pairs"` adds a scale for the worst. Predictions are of first choices. To
+#' fit only those, write the response as `I(rank == 1)` or `I(best)`.
+#'
+#' @section Nests:
+#' `nests = list(public = c("bus", "train"))` is a nested logit, with the parameter `iv:public`.
+#' Alternatives left out stand alone, and nests of the same name share their parameter. A list
+#' within the list holds further nests: `list(motor = list("car", public = c("bus", "train")))`.
+#' The fit warns if a parameter is outside (0, 1] or above its parent's.
+#'
+#' For a cross-nested logit, give a nest as its members' *allocations*: the parts of them that it
+#' holds, which sum to 1 for each alternative. `NA` stands for a part to estimate, as in
+#' `list(fast = c(air = 1, rail = NA), ground = c(bus = 1, rail = NA))`. The parameter
+#' `allocation:rail:fast` is the logarithm of the ratio of that part to the last one estimated, so
+#' here `plogis()` of it is the part itself. Nests may also overlap without allocations, if none
+#' holds another. Each then holds the whole alternative, as in mlogit.
+#'
+#' @section Random regret:
+#' With `kernel = "regret"`, each term of the formula's first part is an attribute on which the
+#' alternatives are compared in pairs: see [outcome_regret()]. Other terms enter as in a logit.
+#' The model has no utility, so it has no willingness to pay and no welfare.
 #'
 #' @section Parameter names:
 #' `cost`, `(Intercept):bus` and `income:bus` are coefficients, or the means of random ones.
@@ -55,12 +84,13 @@
 #' @param shared The coefficients that are the same in all latent classes. A term's name stands for
 #'   all of its coefficients, and `"(Intercept)"` for the constants.
 #' @param scale A [random_scale()], for the scaled or the generalised multinomial logit (G-MNL).
-#' @param nests A named list of the alternatives in each nest, for a nested logit. Alternatives left
-#'   out stand alone. Nests may overlap, and those of the same name share their parameter.
+#' @param nests A named list of the alternatives in each nest, for a nested logit. See below for
+#'   trees of nests and for cross-nesting.
 #' @param kernel The errors: `"logit"`; `"probit"`, normal with any covariance and simulated by GHK;
 #'   `"independent probit"`, the same with independent errors of variance 1/2;
-#'   or `"heteroscedastic"`, a logit with an error scale for each alternative. `"ordered logit"` is
-#'   for ratings and other answers in order: see the section below.
+#'   or `"heteroscedastic"`, a logit with an error scale for each alternative. The sections
+#'   below describe `"ordered logit"`, `"ordered probit"`, `"regret"`, `"scaled stages"`, `"pairs"`
+#'   and `"scaled pairs"`.
 #'   `"mdcev"` or [kernel_mdcev()] is for amounts of several goods under a budget.
 #' @param estimator `"msl"` for maximum likelihood, simulated where needed, or `"macml"` for the
 #'   composite approximation of [estimator_macml()].

@@ -107,7 +107,7 @@ updated_model <- function(model, changes) {
   changed <- intersect(names(changes), names(settings))
   settings[changed] <- changes[changed]
   if (!"fixed" %in% changed) {
-    announce_released(setdiff(names(original$fixed), names(settings$fixed)))
+    announce_released(setdiff(names(original$fixed), names(c(settings$fixed, original[["held"]]))))
   }
   for (side in setdiff(c("lower", "upper"), changed)) {
     announce_unbounded(setdiff(names(stated_bounds(original, side)), names(settings[[side]])), side)

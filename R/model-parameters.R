@@ -97,7 +97,7 @@ distribution_sign <- function(distributions) {
 term_ranges <- function(statement) {
   bounded <- statement$term_distributions == "johnson"
   ends <- rbind(statement[["term_lower"]] %||% 0, statement[["term_upper"]] %||% 1)
-  matrix(ends, 2, length(bounded)) * rep(ifelse(bounded, 1, NA), each = 2)
+  array(ends, c(2, length(bounded))) * rep(ifelse(bounded, 1, NA), each = 2)
 }
 
 # The coefficient of each term when its draws and covariates are 0.

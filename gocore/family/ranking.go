@@ -27,7 +27,7 @@ type Ranking struct {
 // Stage is one of the logits of a ranking.
 type Stage struct {
 	Task
-	Skipped expr.Node // 1 where the ranking has ended before it
+	Skipped expr.Node // 1 where the ranking has ended before it. Its outcome is then the first choice
 }
 
 // Staged is a family whose probability is that of a logit, times those of later ones.
@@ -73,6 +73,7 @@ func (r Ranking) Later(g *expr.Graph, task Task) (stages []Stage) {
 			stage.Outcome = g.Add(stage.Outcome, g.Mul(isNow, g.Constant(float64(j))))
 			reached = g.Add(reached, isNow)
 		}
+		stage.Outcome = g.Select(reached, stage.Outcome, task.Outcome)
 		stages = append(stages, Stage{stage, g.Sub(expr.One, reached)})
 	}
 	return stages

@@ -29,7 +29,7 @@ func (p *planner) asLogits(c Component) ([]Component, error) {
 			continue
 		}
 		logits[i].Predictors = expr.Leaves(len(logit.Predictors), func(j int) expr.Node {
-			return g.Select(logit.Skipped, expr.Zero, logit.Predictors[j]) // even a certain choice's data are read
+			return g.Select(c.Skipped, expr.Zero, logit.Predictors[j]) // even a certain choice's data are read
 		})
 		if logit.Available != nil {
 			own, err := p.choicesOf(logit)
@@ -57,26 +57,21 @@ func (p *planner) choicesOf(c Component) (*Data, error) {
 }
 
 // withChoices takes columns that say whether each task is skipped, what was chosen, and
-// what was available. A skipped task keeps one alternative, which is then certain.
+// what was available. A skipped task keeps only its choice, which is then certain.
 func (d *Data) withChoices(values []float64, size int) *Data {
 	own, tasks := *d, d.Tasks()
 	own.Alternatives, own.Rows, own.Chosen = size, make([]int32, tasks*size), make([]int32, tasks)
 	for task := range tasks {
 		rows := d.Rows[task*d.Alternatives:][:d.Alternatives]
-		last := slices.Max(rows)
-		if values[task] != 0 {
-			j := min(slices.Index(rows, last), size-1)
-			own.Rows[task*size+j], own.Chosen[task] = last, int32(j+1)
-			continue
-		}
-		own.Chosen[task] = int32(values[tasks+task]) + 1
+		chosen, skipped := int(values[tasks+task]), values[task] != 0
+		own.Chosen[task] = int32(chosen + 1)
 		for j := range size {
 			switch {
-			case values[(2+j)*tasks+task] == 0:
+			case skipped && j != chosen, !skipped && values[(2+j)*tasks+task] == 0:
 			case j < len(rows) && rows[j] != 0:
 				own.Rows[task*size+j] = rows[j]
 			default: // only wide data have other alternatives than their own, all in one row
-				own.Rows[task*size+j] = last
+				own.Rows[task*size+j] = slices.Max(rows)
 			}
 		}
 	}

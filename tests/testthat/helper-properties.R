@@ -3,7 +3,10 @@
 
 features <- list(
   front = c("long", "wide", "indexed", "script", "mlogit", "custom"),
-  family = c("logit", "nested", "heteroscedastic", "independent probit", "ordered logit"),
+  family = c(
+    "logit", "nested", "tree", "cross-nested", "heteroscedastic", "independent probit", "regret",
+    "ordered logit", "ordered probit"
+  ),
   mixing = c("none", "normal", "lognormal", "correlated", "within"),
   classes = 1:2,
   draws = c("fixed", "automatic"),
@@ -11,33 +14,37 @@ features <- list(
   frequency = c(FALSE, TRUE),
   offer = c("all", "marked", "left out", "opt-out"),
   panel = c("none", "balanced", "ragged"),
-  response = c("choice", "counts"),
+  response = c("choice", "counts", "ranks", "best-worst", "pairs"),
   estimator = c("msl", "macml"),
   bounds = c(FALSE, TRUE)
 )
 
-can_combine <- function(s) {
+is_ordered <- function(s) startsWith(s$family, "ordered")
+is_nested <- function(s) s$family %in% c("nested", "tree", "cross-nested")
+is_staged <- function(s) s$response %in% c("ranks", "best-worst", "pairs")
+
+suits_front_end <- function(s) {
   plain <- s$classes == 1 & !s$frequency & s$offer != "opt-out" & s$response == "choice"
-  by_front <- ifelse(s$front == "script", plain & s$family == "logit", TRUE) &
-    ifelse(s$front == "indexed", s$offer != "marked", TRUE) &
-    ifelse(s$front == "wide", s$offer != "left out" & s$response == "choice", TRUE) &
-    ifelse(
-      s$front == "mlogit",
-      plain & s$estimator == "msl" & s$offer != "marked" &
-        (s$family == "logit" | s$family %in% c("nested", "heteroscedastic") & s$mixing == "none"),
-      TRUE
-    )
-  traceable <- !s$frequency & s$offer != "opt-out" & s$response == "choice" &
+  traceable <- !s$frequency & s$offer != "opt-out" & s$response != "counts" &
     s$family != "heteroscedastic"
-  by_front <- by_front & ifelse(s$front == "custom", traceable, s$mixing != "within") &
-    (s$front != "mlogit" | !s$bounds)
+  in_mlogit <- plain & s$estimator == "msl" & s$offer != "marked" & !s$bounds &
+    (s$family == "logit" | s$family %in% c("nested", "heteroscedastic") & s$mixing == "none")
+  ifelse(s$front == "script", plain & s$family == "logit", TRUE) &
+    ifelse(s$front == "indexed", s$offer != "marked", TRUE) &
+    ifelse(s$front == "wide", s$offer != "left out" & s$response != "counts", TRUE) &
+    ifelse(s$front == "mlogit", in_mlogit, TRUE) &
+    ifelse(s$front == "custom", traceable, s$mixing != "within")
+}
+
+can_combine <- function(s) {
   ordered <- s$front == "long" & s$offer == "all" & s$response == "choice"
   composite <- s$family %in% c("logit", "independent probit") & s$classes == 1 &
-    !s$mixing %in% c("lognormal", "within")
+    !s$mixing %in% c("lognormal", "within") & !is_staged(s)
   raised <- s$panel == "balanced" & !s$mixing %in% c("none", "within") &
     s$front != "mlogit" & s$family != "heteroscedastic"
-  (s$draws == "fixed" | raised) & by_front & (s$family != "ordered logit" | ordered) &
-    (s$estimator == "msl" | composite) & (s$offer != "opt-out" | s$response == "choice")
+  (s$draws == "fixed" | raised) & suits_front_end(s) & (!is_ordered(s) | ordered) &
+    (s$estimator == "msl" | composite) & (s$offer != "opt-out" | s$response == "choice") &
+    (!is_staged(s) | s$family == "logit")
 }
 
 possible_settings <- function() {
@@ -45,22 +52,24 @@ possible_settings <- function() {
   all[can_combine(all), ]
 }
 
-# A row per setting and a column per pair of features, which names the pair's values.
+# A row per setting and a column per pair of features, which numbers the pair's values.
 feature_pairs <- function(settings) {
-  utils::combn(names(features), 2, function(two) {
-    paste(two[1], settings[[two[1]]], two[2], settings[[two[2]]])
-  })
+  codes <- Map(match, settings[names(features)], features)
+  most <- max(lengths(features))
+  two <- utils::combn(length(features), 2)
+  vapply(seq_len(ncol(two)), function(k) {
+    ((k - 1L) * most + codes[[two[1, k]]] - 1L) * most + codes[[two[2, k]]]
+  }, integer(nrow(settings)))
 }
 
 # Few settings that have every possible pair of values between them: each is the best of a sample.
 covering_settings <- function(seed, possible = possible_settings()) {
   pairs <- feature_pairs(possible)
-  pairs <- array(match(pairs, unique(as.vector(pairs))), dim(pairs))
-  open <- rep(TRUE, max(pairs))
+  first_row <- (match(seq_len(max(pairs)), pairs) - 1) %% nrow(pairs) + 1
+  open <- !is.na(first_row)
   picked <- integer()
   with_seed(seed, while (any(open)) {
-    rows <- sample(nrow(pairs), 300)
-    rows <- c(rows, row(pairs)[match(which.max(open), pairs)])
+    rows <- c(sample(nrow(pairs), 300), first_row[which.max(open)])
     best <- rows[which.max(rowSums(array(open[pairs[rows, ]], c(301, ncol(pairs)))))]
     open[pairs[best, ]] <- FALSE
     picked <- c(picked, best)
@@ -86,7 +95,13 @@ simulate_survey <- function(s) {
     noisy == stats::ave(noisy, d$task, FUN = max)
   }
   d$y <- if (s$response == "counts") choose() + choose() + choose() * (d$task %% 2) else choose()
-  if (s$family == "ordered logit") {
+  if (is_staged(s)) {
+    d$rank <- stats::ave(ifelse(d$av, log(stats::rexp(n)) - utility, Inf), d$task, FUN = rank)
+    d$rank[!d$av | d$rank > 1 & d$task %% 4 == 0] <- NA
+    d$y <- d$rank %in% 1
+    d$worst <- (d$rank > 1 & d$rank == stats::ave(d$av, d$task, FUN = sum)) %in% TRUE
+  }
+  if (is_ordered(s)) {
     d <- d[d$alt == "a", ]
     d$y <- cut(utility[c(TRUE, FALSE, FALSE)] + stats::rlogis(n / 3), c(-Inf, -1.7, -0.3, Inf))
     levels(d$y) <- levels(d$alt)
@@ -98,7 +113,8 @@ widen_survey <- function(d) {
   d <- d[order(d$alt), ]
   wide <- d[d$y, c("id", "task", "w", "n")]
   wide$y <- as.character(d$alt[d$y])
-  for (name in c("x", "cost", "av")) {
+  wide$worst <- if (!is.null(d$worst)) d$alt[d$worst][match(wide$task, d$task[d$worst])]
+  for (name in intersect(c("x", "cost", "av", "rank"), names(d))) {
     for (alt in levels(d$alt)) {
       own <- d[d$alt == alt, ]
       wide[[paste0(name, "_", alt)]] <- own[[name]][match(wide$task, own$task)]
@@ -110,19 +126,23 @@ widen_survey <- function(d) {
 # The data in the shape that the front end takes. `roles` name the alternatives a, b and c.
 present_survey <- function(s, d, roles) {
   outside <- if (s$offer == "opt-out") roles[["c"]]
-  declare <- function(data, ...) {
+  declare <- function(data, ..., choice = NULL) {
+    has_worst <- is_staged(s) && s$response != "ranks"
     choice_data(
       data, ..., weights = if (s$weights) "w", frequency = if (s$frequency) "n", outside = outside,
-      person = if (s$panel != "none") "id", counts = if (s$response == "counts") "y"
+      person = if (s$panel != "none") "id", counts = if (s$response == "counts") "y",
+      choice = if (!is_staged(s)) choice, rank = if (s$response == "ranks") "rank",
+      best = if (has_worst) "y", worst = if (has_worst) "worst"
     )
   }
   index <- list(c("task", if (s$panel != "none") "id"), "alt")
-  if (s$family == "ordered logit") {
+  if (is_ordered(s)) {
     return(declare(d[names(d) != "alt"], task = "task", choice = "y"))
   }
   if (s$front %in% c("wide", "script", "custom")) {
     wide <- widen_survey(d)
-    varying <- c(outer(c("x_", "cost_"), setdiff(roles, outside), paste0))
+    attributes <- c("x_", "cost_", if (is_staged(s)) "rank_")
+    varying <- c(outer(attributes, setdiff(roles, outside), paste0))
     declare_wide <- function() {
       kept <- wide[!names(wide) %in% paste0(c("x_", "cost_", "av_"), outside)]
       declare(kept, "task", choice = "y", varying = varying, sep = "_", available = "av")
@@ -147,7 +167,7 @@ fit_survey <- function(s, d, roles = c(a = "a", b = "b", c = "c"), at = NULL) {
     normal = c(x = "normal"), lognormal = c(cost = "-lognormal"),
     correlated = c(x = "normal", cost = "normal")
   )
-  nests <- if (s$family == "nested") list(pair = unname(roles[c("b", "c")]))
+  nests <- survey_nests(s, roles)
   if (s$front == "mlogit") {
     fit <- fit_survey_mlogit(s, data, random, nests, roles, at)
     return(if (is.null(at)) fit else with_settings(fit$model, start = at))
@@ -158,14 +178,30 @@ fit_survey <- function(s, d, roles = c(a = "a", b = "b", c = "c"), at = NULL) {
     survey_function(s, data, roles, at)
   } else {
     choice_model(
-      y ~ x + cost, data, if (s$family != "ordered logit") roles[["a"]], random,
+      if (s$response == "ranks") rank ~ x + cost else y ~ x + cost, data,
+      if (!is_ordered(s)) roles[["a"]], random,
       s$mixing == "correlated", classes = s$classes, nests = nests, estimator = s$estimator,
-      kernel = if (is.null(nests)) s$family else "logit", start = at
+      kernel = survey_kernel(s), start = at
     )
   }
   model <- with_survey_settings(model, s)
   control <- choice_control(threads = 1, starts = 1, max_iterations = 40, tolerance = 0.01)
   if (is.null(at)) estimate(model, control = control) else model
+}
+
+# With three alternatives, a nest in a nest must leave a part of one outside.
+survey_nests <- function(s, roles) {
+  parts <- function(...) stats::setNames(c(...), roles[...names()])
+  switch(s$family,
+    nested = list(pair = unname(roles[c("b", "c")])),
+    tree = list(outer = list(roles[["b"]], pair = parts(c = 1, a = 0.5)), rest = parts(a = 0.5)),
+    "cross-nested" = list(pair = parts(b = NA, c = 1), other = parts(a = 1, b = NA))
+  )
+}
+
+survey_kernel <- function(s) {
+  stages <- c(ranks = "scaled stages", "best-worst" = "logit", pairs = "pairs")
+  if (is_staged(s)) stages[[s$response]] else if (is_nested(s)) "logit" else s$family
 }
 
 with_survey_settings <- function(model, s) {
@@ -211,16 +247,15 @@ survey_function <- function(s, data, roles, at) {
       correlated = own("cost") + own("chol.x:cost") * z$x + own("chol.cost:cost") * z$cost,
       own("cost")
     )
-    v <- sapply(sort(unname(roles)), simplify = FALSE, function(alt) {
-      constant <- if (alt == roles[["a"]]) 0 else own(paste0("(Intercept):", alt))
-      constant + x * d[[paste0("x_", alt)]] + cost * d[[paste0("cost_", alt)]]
+    of <- function(name) stats::setNames(as.list(d[paste0(name, "_", roles)]), roles)[order(roles)]
+    constants <- sapply(names(of("x")), simplify = FALSE, function(alt) {
+      if (alt == roles[["a"]]) 0 else own(paste0("(Intercept):", alt))
     })
-    available <- stats::setNames(as.list(d[paste0("av_", roles)]), roles)
-    if (s$family == "independent probit") {
-      return(outcome_probit(d$y, v, available))
+    if (s$family == "regret") {
+      return(outcome_regret(d$y, list(of("x"), of("cost")), list(x, cost), constants, of("av")))
     }
-    nests <- if (s$family == "nested") list(choice_nest(b$lambda, roles[c("b", "c")]))
-    outcome_logit(d$y, v, available, nests)
+    v <- Map(function(own, xs, costs) own + x * xs + cost * costs, constants, of("x"), of("cost"))
+    survey_outcome(s, b, d, v, of, roles)
   }
   model <- function(b, d, z) {
     if (s$classes == 1) {
@@ -231,6 +266,27 @@ survey_function <- function(s, data, roles, at) {
   custom_model(
     model, data, if (s$panel != "none") "id",
     start = at, weights = if (s$weights) "w", estimator = s$estimator
+  )
+}
+
+survey_outcome <- function(s, b, d, v, of, roles) {
+  part <- function(role, value) stats::setNames(list(value), roles[[role]])
+  nests <- switch(s$family,
+    nested = list(choice_nest(b$lambda, roles[c("b", "c")])),
+    tree = list(
+      choice_nest(b$outer, roles["b"], choice_nest(b$pair, roles["c"], allocation = part("a", 0.5))),
+      choice_nest(1, allocation = part("a", 0.5))
+    ),
+    "cross-nested" = list(
+      choice_nest(b$pair, roles["c"], allocation = part("b", plogis(b$part))),
+      choice_nest(b$other, roles["a"], allocation = part("b", 1 - plogis(b$part)))
+    )
+  )
+  switch(if (s$family == "independent probit") "probit" else s$response,
+    probit = outcome_probit(d$y, v, of("av")),
+    choice = outcome_logit(d$y, v, of("av"), nests),
+    ranks = outcome_ranking(of("rank"), v, of("av"), list(1, b[["scale:stage2"]])),
+    outcome_best_worst(d$y, d$worst, v, of("av"), sequential = s$response != "pairs")
   )
 }
 

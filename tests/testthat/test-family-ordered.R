@@ -7,9 +7,9 @@ ratings <- with_seed(1, {
   data.frame(id, x, group, y, count = 1 + id %% 3, one = 1)
 })
 fit_ratings <- function(formula = y ~ x + group, data = ratings, ..., roles = list(),
-                        control = list(tolerance = 1e-9)) {
+                        kernel = "ordered logit", control = list(tolerance = 1e-9)) {
   declared <- do.call(choice_data, c(list(data, choice = "y", person = "id"), roles))
-  estimate(formula, declared, kernel = "ordered logit", control = control, ...)
+  estimate(formula, declared, kernel = kernel, control = control, ...)
 }
 
 test_that("the ordered logit equals polr(), with and without frequencies", {
@@ -71,4 +71,32 @@ test_that("what has no meaning for ordered answers is refused", {
   expect_named_error(predict(fit, type = "utility"), "unsupported", "ordered logit")
   expect_named_error(scenario(fit, remove = "poor"), "unsupported", "ordered logit")
   expect_error(welfare_change(fit, ratings, "groupb"), class = "gochoice_unsupported")
+})
+
+test_that("the ordered probit equals polr(), and gives its parameters back", {
+  rated <- with_seed(4, transform(ratings, y = cut(x + rnorm(900), c(-Inf, -1, 0.3, 1.5, Inf))))
+  fit <- fit_ratings(y ~ x, rated, kernel = "ordered probit")
+  expected <- MASS::polr(y ~ x, rated, method = "probit", Hess = TRUE, control = list(reltol = 1e-14))
+  expect_equal(coef(fit), c(coef(expected), expected$zeta), tolerance = 1e-5)
+  expect_equal(vcov(fit), vcov(expected), tolerance = 1e-3)
+  expect_equal(unname(predict(fit)), unname(fitted(expected)), tolerance = 1e-5)
+  expect_within(coef(fit), c(1, -1, 0.3, 1.5), 3 * errors_of(fit))
+})
+
+test_that("a random intercept gives what clmm() does with 15 quadrature points", {
+  rated <- with_seed(5, {
+    transform(ratings, y = cut(x + rnorm(150)[id] + rlogis(900), c(-Inf, -1, 0.3, 1.5, Inf)))
+  })
+  for (link in c("logit", "probit")) {
+    kernel <- paste("ordered", link)
+    fit <- fit_ratings(y ~ x, rated, kernel = kernel, random = c("(Intercept)" = "normal"))
+    peer <- ordinal::clmm(y ~ x + (1 | id), data = transform(rated, id = factor(id)), link = link, nAGQ = 15)
+    expect_lt(abs(fit$loglik - peer$logLik), 0.01)
+    expect_within(coef(fit)[names(coef(peer))], coef(peer), 0.002)
+    expect_within(coef(fit)[["sd.(Intercept)"]], peer$ST$id[1], 0.002)
+    expect_equal(errors_of(fit)[["x"]], sqrt(vcov(peer)["x", "x"]), tolerance = 0.005)
+    expect_equal(attr(logLik(fit), "df"), attr(logLik(peer), "df"))
+  }
+  expect_named(coef(update(fit, random = NULL)), c("x", names(peer$alpha)))
+  expect_equal(dim(predict(fit, rated[1:6, ], conditional = TRUE)), c(6, 4))
 })

@@ -21,7 +21,7 @@ value_with_common_draws <- function(model) {
 moderate_values <- function(fit) {
   role <- fit$model$parameters$role
   at <- pmin(pmax(coef(fit), -1.5), 1.5)
-  at[role %in% c("nest", "error_scale")] <- 0.8
+  at[role %in% c("nest", "error_scale", "stage_scale")] <- 0.8
   at[role == "threshold"] <- seq_len(sum(role == "threshold")) - 2
   at
 }
@@ -32,9 +32,9 @@ check_own_data <- function(s, fit, d) {
   for (conditional in c(FALSE, TRUE)) {
     own <- predict(fit, conditional = conditional)
     expect_equal(predict(saved, conditional = conditional), own)
-    if (any(s$response == "choice", !conditional, s$panel != "none")) {
+    if (any(s$response != "counts", !conditional, s$panel != "none")) {
       # The draws of a task, or of a counted choice, belong to its place among the others.
-      same_draws <- s$response == "choice" | !is_simulated(fit$model) |
+      same_draws <- s$response != "counts" | !is_simulated(fit$model) |
         (s$panel != "none" & s$family != "independent probit")
       new <- predict(fit, data, conditional = conditional)
       if (same_draws) expect_equal(new, own) else expect_identical(dimnames(new), dimnames(own))
@@ -73,11 +73,11 @@ check_invariances <- function(s, d, at, inexact) {
   shuffled <- relabelled[sample(nrow(d)), ]
   expect_equal(value_of(data = shuffled), value, tolerance = inexact)
 
-  if (s$family != "ordered logit" && s$offer != "opt-out") {
+  if (!is_ordered(s) && s$offer != "opt-out") {
     roles <- c(a = "q", b = "r", c = "p")
     renamed <- transform(d, alt = factor(unname(roles[as.character(alt)])))
     values <- stats::setNames(at, sub("([:.])c($|[.]class)", "\\1p\\2", names(at)))
-    names(values) <- sub("([:.])b($|[.]class)", "\\1r\\2", names(values))
+    names(values) <- sub("([:.])b($|[.]class|:)", "\\1r\\2", names(values))
     reordered <- value_of(data = renamed, values = values, roles = roles)
     expect_equal(reordered, value, tolerance = inexact)
   }
@@ -132,7 +132,7 @@ check_setting <- function(s) {
   check_invariances(s, d, moderate_values(fit), inexact)
   if (s$classes > 1) check_contains(s, d, fit, replace(s, "classes", 1), inexact)
   if (s$mixing != "none") check_contains(s, d, fit, replace(s, "mixing", "none"), inexact)
-  if (s$family == "nested") check_contains(s, d, fit, replace(s, "family", "logit"), inexact)
+  if (is_nested(s)) check_contains(s, d, fit, replace(s, "family", "logit"), inexact)
 }
 
 possible <- possible_settings()
