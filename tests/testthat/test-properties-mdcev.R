@@ -119,3 +119,24 @@ test_that("tastes that vary between tasks are averaged over, and sampled", {
   sampled <- rowMeans(sapply(simulate(within, 200, newdata = d), colMeans))
   expect_equal(sampled, between, tolerance = 0.05)
 })
+
+test_that("offsets and richer tastes by formula enter the baseline utilities", {
+  d <- shop_survey(40, 4, spread = 0.7)
+  long <- shop_data(shop_long(d), person = "id")
+  at <- as_formula_names(shop_truth)
+  state <- function(formula, ...) choice_model(formula, long, kernel = shop_kernel(), ...)
+  shifted <- state(x ~ quality + offset(quality / 2))
+  expect_equal(loglik(shifted, at), sum(log(shop_density(d, shop_truth, taste = 1.3))))
+  expect_equal(
+    predict(estimate(shifted), draws = 64), predict(estimate(state(x ~ quality)), draws = 64),
+    tolerance = 1e-4
+  )
+
+  taste <- random_coefficient("normal", mean = ~weight, within = TRUE)
+  model <- state(x ~ quality, random = c(quality = taste), draws = draws_two_level(16, 8))
+  fit <- suppressWarnings(estimate(model))
+  expect_gte(fit$loglik, estimate(state(x ~ quality))$loglik)
+  for (amounts in list(predict(fit, draws = 64), simulate(fit)$sim_1)) {
+    expect_equal(unname(rowSums(amounts * shop_matrix(d, "price"), na.rm = TRUE)), d$budget)
+  }
+})
