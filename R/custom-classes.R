@@ -92,7 +92,9 @@ like_class <- function(class, first) {
     }
     class[[part]] <- class[[part]][names(first[[part]])]
   }
-  facts <- c("kind", "reading", "response", "rows", "once", "labels", "available", "limits", "basket")
+  facts <- c(
+    "kind", "reading", "response", "rows", "once", "labels", "available", "limits", "basket"
+  )
   for (name in names(first$outcomes)) {
     own <- class$outcomes[[name]]
     other <- first$outcomes[[name]]

@@ -8,8 +8,8 @@ masks <- function() {
 mask_list <- function() {
   offered <- c(
     "outcome_logit", "outcome_probit", "outcome_ordered", "outcome_normal", "outcome_density",
-    "outcome_ranking", "outcome_best_worst", "outcome_regret", "outcome_mdcev", "latent_classes", "choice_nest",
-    "per_task"
+    "outcome_ranking", "outcome_best_worst", "outcome_regret", "outcome_mdcev", "latent_classes",
+    "choice_nest", "per_task"
   )
   traced <- list(
     pmin = traced_extreme("min"), pmax = traced_extreme("max"),

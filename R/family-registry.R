@@ -15,8 +15,8 @@ families <- function() {
 
 # What `kernel` may be.
 kernels <- c(
-  "logit", "probit", "independent probit", "heteroscedastic", "ordered logit", "mdcev", "ordered probit",
-  "regret", "scaled stages", "pairs", "scaled pairs"
+  "logit", "probit", "independent probit", "heteroscedastic", "ordered logit", "ordered probit",
+  "mdcev", "regret", "scaled stages", "pairs", "scaled pairs"
 )
 
 #' @export
