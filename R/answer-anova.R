@@ -68,8 +68,11 @@ model_line <- function(fit) {
 check_same_choices <- function(fits) {
   facts <- lapply(fits, function(fit) {
     layout <- fit$model$design$layout
-    chosen <- rowsum(task_weights(layout) %||% rep(1, length(layout$chosen)), layout$chosen)
-    c(null_loglik(layout), sort(chosen), fit$model$indicators, fit$model$design[["responses"]])
+    chosen <- rowsum(task_weights(layout) %||% rep(1, length(layout$chosen)), named_choices(layout))
+    c(
+      null_loglik(layout), sort(chosen), fit$model$indicators, fit$model$design[["responses"]],
+      fit$model$design[["sampling"]]$checksum
+    )
   })
   if (!all(vapply(facts, function(x) isTRUE(all.equal(x, facts[[1]], tolerance = 1e-10)), NA))) {
     abort(

@@ -20,7 +20,7 @@ find_absent <- function(recipe, data, layout) {
 
 lacking_alternatives <- function(x, name, recipe, layout) {
   is_outside <- layout$alternatives %in% recipe$roles$outside$label
-  if (!anyNA(x) && !any(is_outside)) {
+  if ((!anyNA(x) && !any(is_outside)) || !is.null(layout[["packed"]])) {
     return(NULL)
   }
   offers <- rowSums(layout$rows > 0L)

@@ -20,6 +20,7 @@ new_recipe <- function(formula, data, membership, also, rules, means = NULL) {
   check_class(formula, "formula", "a formula such as `chosen ~ cost + time | income`")
   check_one_sided(membership, "membership")
   roles <- roles_of(data)
+  roles$sample <- NULL # new data have their own
   sides <- as.list(unclass(formula))[-1]
   response <- if (length(sides) == 2) {
     sides[[1]]
@@ -56,7 +57,8 @@ check_one_sided <- function(x, arg) {
 
 # The columns that `.` stands for.
 dot_columns <- function(data, response) {
-  setdiff(names(data), c(unlist(roles_of(data)[c(column_roles, "outside")]), all.vars(response)))
+  taken <- c(unlist(roles_of(data)[c(column_roles, "outside")]), correction_column)
+  setdiff(names(data), c(taken, all.vars(response)))
 }
 
 split_formula <- function(side) {

@@ -61,3 +61,14 @@ offset_statement <- function(design) {
   offsets <- design$recipe$tables[["offsets"]]
   if (!is.null(offsets)) list(offset_names = offsets$name, offset_columns = offsets$column)
 }
+
+# update() of a formula in parts. R's own cannot subtract an offset, so those go by another name.
+update_parts <- function(old, new) {
+  renamed <- function(formula, from, to) {
+    names <- stats::setNames(list(as.name(to)), from)
+    in_environment(do.call(substitute, list(formula_call(formula), names)), environment(formula))
+  }
+  old <- Formula::as.Formula(renamed(old, "offset", ".offset"))
+  updated <- stats::formula(stats::update(old, renamed(new, "offset", ".offset")))
+  renamed(updated, ".offset", "offset")
+}

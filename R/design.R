@@ -9,6 +9,7 @@
 #   shifts       see design-covariates.R
 #   reference    the index of the base alternative
 #   notes        what was dropped or assumed, as sentences for a summary
+#   sampling     NULL, or see formula-sampling.R
 #   recipe       see design-formula.R
 #
 # Constants and person-level variables are never expanded into a column per alternative.
@@ -31,14 +32,14 @@ design_rules <- function(as_model_frame = FALSE, checks_input = TRUE, drops_rows
 }
 
 # `also` names further numeric columns to include, and `named` the coefficients that the user has
-# referred to. For `means` see new_recipe().
+# referred to. For `means` see new_recipe(), and for `pack` packed_positions().
 formula_design <- function(formula, data, reference = NULL, membership = NULL, also = NULL,
-                           rules = design_rules(), named = NULL, means = NULL) {
+                           rules = design_rules(), named = NULL, means = NULL, pack = "never") {
   data <- as_choice_data(data)
   recipe <- new_recipe(formula, data, membership, also, rules, means)
-  layout <- response_layout(recipe, data)
+  layout <- response_layout(recipe, data, possible_packing(recipe, data, pack))
   if (rules$checks_input) {
-    check_label_case(layout$alternatives, recipe$roles$alt)
+    check_label_case(named_alternatives(layout), recipe$roles$alt)
     recipe$categories <- recipe$roles$alt
     check_text_inputs(recipe, data)
   }
@@ -51,9 +52,9 @@ formula_design <- function(formula, data, reference = NULL, membership = NULL, a
   }
   complete <- complete_variables(recipe, data, layout, learn = TRUE)
   recipe <- complete$recipe
-  layout <- use_alternatives(complete$layout, offered_alternatives(complete$layout))
-  recipe$alternatives <- layout$alternatives
-  recipe$reference <- reference_index(reference, layout)
+  layout <- with_offered(complete$layout, levels(sample_of(data)$full$alt))
+  recipe$alternatives <- named_alternatives(layout)
+  recipe$reference <- reference_index(reference, recipe$alternatives)
   check_offsets(recipe, complete$variables)
   recipe$variables <- learn_codings(recipe, complete$variables, layout)
   recipe <- with_covariates(recipe, complete$variables, layout, named)
@@ -71,6 +72,21 @@ formula_design <- function(formula, data, reference = NULL, membership = NULL, a
   layout <- split_amounts(with_ruled_counts(layout, rules))
   assemble_design(recipe, blocks, layout, c(absences, amounts))
 }
+
+# Terms per alternative, and an opt-out, need each alternative in a place of its own.
+possible_packing <- function(recipe, data, pack) {
+  by_alternative <- recipe$constants || any(lengths(recipe$parts[c("person", "specific")]) > 0)
+  count <- nlevels(sample_of(data)$full$alt)
+  if (by_alternative && count > most_sampled_constants) {
+    abort(
+      "formula", paste0("Each of ", counted(count, "alternative"), " would have its own coefficient."),
+      "Keep only the first part of the formula, and end it with `| 0` to leave out the constants."
+    )
+  }
+  if (by_alternative || !is.null(recipe$roles$outside)) "never" else pack
+}
+
+most_sampled_constants <- 1000
 
 with_ruled_counts <- function(layout, rules) {
   if (!is.null(rules$selection) && all(layout$frequency == 1)) { # it only marked the selection
@@ -123,13 +139,13 @@ assemble_design <- function(recipe, blocks, layout, notes = NULL) {
   )
 }
 
-response_layout <- function(recipe, data) {
+response_layout <- function(recipe, data, pack = "never") {
   response <- recipe$response
   if (is.null(response)) {
     return(long_layout(data))
   }
   name <- if (is.name(response)) as.character(response) else deparse1(response)
-  long_layout(data, response_values(recipe, data), name, recipe$rules$checks_input)
+  long_layout(data, response_values(recipe, data), name, recipe$rules$checks_input, pack)
 }
 
 response_values <- function(recipe, data) {
@@ -186,11 +202,11 @@ drop_rows <- function(layout, variables, gaps) {
   drop_missing(layout, lapply(gaps, intersect, lost))
 }
 
-reference_index <- function(reference, layout) {
-  if (length(layout$alternatives) < 2) {
+reference_index <- function(reference, alternatives) {
+  if (length(alternatives) < 2) {
     abort_data(
       "choice",
-      paste0("The data offer only ", quoted(layout$alternatives), ": a choice needs two or more.")
+      paste0("The data offer only ", quoted(alternatives), ": a choice needs two or more.")
     )
   }
   if (is.null(reference)) {
@@ -199,8 +215,8 @@ reference_index <- function(reference, layout) {
   if (!is.atomic(reference) || length(reference) != 1 || is.na(reference)) {
     abort_argument("reference", "the name of an alternative", reference)
   }
-  check_names(as_label(reference), layout$alternatives, "`reference` alternative")
-  match(as_label(reference), layout$alternatives)
+  check_names(as_label(reference), alternatives, "`reference` alternative")
+  match(as_label(reference), alternatives)
 }
 
 check_added_alternatives <- function(added, recipe, name) {

@@ -61,6 +61,8 @@
 #'   `"independent probit"`, the same with independent errors of variance 1/2;
 #'   or `"heteroscedastic"`, a logit with an error scale for each alternative. `"ordered logit"` is
 #'   for ratings and other answers in order: see the section below.
+#' @param sampling A [choice_based()], if the choosers were sampled by what they chose. Data from
+#'   [sample_alternatives()] bring their own correction.
 #' @param estimator `"msl"` for maximum likelihood, simulated where needed, or `"macml"` for the
 #'   composite approximation of [estimator_macml()].
 #' @param draws The draws per person. The default, [draws_auto()], starts with 1,000 and improves
@@ -112,14 +114,14 @@ estimate.formula <- function(formula, data, reference = NULL, random = NULL, cor
                              kernel = "logit", estimator = "msl", draws = draws_auto(),
                              start = NULL, fixed = NULL, method = "btrda",
                              control = choice_control(), lower = NULL, upper = NULL,
-                             scale = NULL, shared = NULL, ...) {
+                             scale = NULL, shared = NULL, sampling = NULL, ...) {
   check_no_more(..., known = names(formals(choice_model)))
   if (missing(data)) {
     abort("argument", "`data` is missing: give choice data from `choice_data()`.")
   }
   model <- choice_model(
     formula, data, reference, random, correlation, wtp_space, classes, membership, nests, kernel,
-    estimator, draws, start, fixed, method, control, lower, upper, scale, shared
+    estimator, draws, start, fixed, method, control, lower, upper, scale, shared, sampling
   )
   fit_model(model, match.call())
 }

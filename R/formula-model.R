@@ -16,11 +16,12 @@ choice_model <- function(formula, data, reference = NULL, random = NULL, correla
                          wtp_space = NULL, classes = 1, membership = NULL, nests = NULL,
                          kernel = "logit", estimator = "msl", draws = draws_auto(),
                          start = NULL, fixed = NULL, method = "btrda", control = choice_control(),
-                         lower = NULL, upper = NULL, scale = NULL, shared = NULL) {
+                         lower = NULL, upper = NULL, scale = NULL, shared = NULL,
+                         sampling = NULL) {
   arguments <- list(
     formula = formula, reference = reference, random = random, correlation = correlation,
     wtp_space = wtp_space, classes = classes, membership = membership, nests = nests,
-    kernel = kernel, scale = scale, shared = shared
+    kernel = kernel, scale = scale, shared = shared, sampling = sampling
   )
   named <- c(names(fixed), if (is.numeric(start)) names(start))
   state_formula(
@@ -42,7 +43,7 @@ state_formula <- function(arguments, data, rules, named, ...) {
   data <- as_choice_data(data)
   design <- formula_design(
     arguments$formula, data, arguments$reference, arguments$membership, price, rules,
-    c(named, names(arguments$random)), mean_formulas(arguments)
+    c(named, names(arguments$random)), mean_formulas(arguments), stated_packing(arguments, data)
   )
   formula_model(design, data, arguments, ...)
 }
@@ -68,7 +69,10 @@ formula_model <- function(design, data, arguments, ...) {
     scale_names = design$scale$name, scale_columns = design$scale$column
   )
   statement <- c(statement, offset_statement(design), taste_statement(design, arguments))
-  statement <- c(statement, shift_statement(design, statement), family$statement(design, arguments))
+  named <- design
+  named$layout$alternatives <- named_alternatives(design$layout)
+  statement <- c(statement, shift_statement(design, statement), family$statement(named, arguments))
+  design <- with_sampling(design, data, statement, arguments)
   new_model(
     "gochoice_formula_model", design, data, statement, ...,
     arguments = arguments, inner_dimensions = sum(statement[["term_within"]]),
@@ -155,7 +159,7 @@ respecify.gochoice_formula_model <- function(model, changes) {
 
 stating_arguments <- c(
   "formula", "reference", "random", "correlation", "wtp_space", "classes", "membership", "nests",
-  "kernel", "scale", "shared"
+  "kernel", "scale", "shared", "sampling"
 )
 
 #' @export

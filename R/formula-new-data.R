@@ -3,6 +3,10 @@
 #' @export
 read_new_data.gochoice_formula_model <- function(model, newdata) {
   recipe <- model$design$recipe
+  sets <- full_sets_for(model, newdata)
+  if (!is.null(sets)) {
+    return(in_full(sets, model))
+  }
   data <- if (is.null(recipe$rules$selection)) {
     as_new_choice_data(newdata, recipe$roles)
   } else {

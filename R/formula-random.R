@@ -11,7 +11,7 @@
 #'
 #' @section Parameter names:
 #' For the coefficient `time`, its mean is `time`, the covariate `income` has `time.income`, and the
-#' standard deviations are `sd.time` and `sd.time.within`. The sign of the last means nothing.
+#' standard deviations are `sd.time` and `sd.time.within`.
 #'
 #' @param distribution As for `random` in [estimate()].
 #' @param mean A one-sided formula of covariates, each with one value per person.

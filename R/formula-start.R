@@ -12,13 +12,11 @@ default_start.gochoice_formula_model <- function(model) {
   terms <- term_starts(model, pilot)
   means <- parameters$role == "mean"
   own_draw <- vapply(spread_columns(parameters), `[`, 0L, 1)
-  within <- which(parameters$role == "spread" & parameters$dimension == 0)
   # Classes start apart, as they are alike at a saddle point.
   apart <- (parameters$class[means] - (model$classes + 1) / 2) / model$classes
   apart[parameters$class[means] == 0] <- 0
   start[means] <- terms$mean[parameters$term[means]] + apart * terms$step[parameters$term[means]]
   start[own_draw] <- c(starting_tau, terms$spread)[parameters$term[own_draw] + 1]
-  start[within] <- terms$spread[parameters$term[within]]
   start[parameters$role == "scale_gamma"] <- starting_gamma
   if (length(pilot$shared) > 0) {
     start[parameters$role %in% family_of(model)$roles] <- pilot$shared

@@ -9,13 +9,15 @@
 #   panel         whether there are persons; without them each task is a person
 #   weights, frequency      per task, or NULL; weights have a mean of 1
 #   source, portion         with counts or shares as the response: see layout-counts.R
+#   packed        NULL, or each row's alternative: see layout-packed.R
 #   left_out      NULL, or the number of rows in which no outcome applies
 #   dropped       NULL, or the `tasks` that were dropped, their `count` and a `text` saying why
 #
 # Persons are sorted by id and tasks by id within person, so the order of rows changes nothing.
 
 # The layout of choice data. `choice` holds the values of the choice column called `name`, or NULL.
-long_layout <- function(data, choice = NULL, name = NULL, takes_counts = TRUE) {
+# For `pack` see layout-packed.R.
+long_layout <- function(data, choice = NULL, name = NULL, takes_counts = TRUE, pack = "never") {
   roles <- roles_of(data)
   task <- read_ids(data, roles$task)
   person <- if (!is.null(roles$person)) read_ids(data, roles$person)
@@ -29,10 +31,12 @@ long_layout <- function(data, choice = NULL, name = NULL, takes_counts = TRUE) {
   chosen <- if (!is.null(choice) && is.null(amounts)) {
     with_outside_response(read_long_choice(choice, name, alt, roles, where), data)
   }
-  table <- tabulate_rows(task, person, alt, available = available, chosen = chosen)
+  positions <- packed_positions(task, person, alt, pack)
+  table <- tabulate_rows(task, person, positions %||% alt, available = available, chosen = chosen)
   check_table(table, alt, roles, where)
 
-  layout <- new_layout(levels(alt), table, task, person)
+  layout <- new_layout(levels(positions %||% alt), table, task, person)
+  layout$packed <- if (!is.null(positions)) alt
   gaps <- list()
   if (!is.null(available)) {
     gaps[[roles$available]] <- table$unknown_availability

@@ -84,6 +84,9 @@ indexed_choice_data <- function(data) {
       "Use estimate(), or leave them out of the data and give `weights` here."
     )
   }
+  if (!is.null(sample_of(data))) {
+    abort("unsupported", "mlogit() does not correct for sampled alternatives. Use estimate().")
+  }
   layout <- long_layout(data)
   offered <- layout$rows > 0L
   task <- col(offered)[offered]

@@ -8,7 +8,11 @@ model_fields <- function(model, design = model$design) {
     person_tasks = layout$person_tasks, weights = task_weights(layout),
     columns = design$columns, column_names = names(design$columns)
   )
-  c(data, model$statement, design[["program"]])
+  fields <- c(data, model$statement, design[["program"]])
+  sampling <- design[["sampling"]]
+  # The simpler models that start a nested logit have no kernel, and so no use for nests' samples.
+  changes <- c(sampling$fields, if (!is.null(fields[["kernel"]])) sampling$nest_fields)
+  replace(fields, names(changes), changes)
 }
 
 # Runs an operation of the core on a model, with its draws and limits unless `fields` has others.

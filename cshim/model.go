@@ -1,6 +1,8 @@
 package main
 
 import (
+	"slices"
+
 	"gochoice/gocore/fault"
 	"gochoice/gocore/formula"
 	"gochoice/gocore/model"
@@ -92,7 +94,7 @@ func readFormula(c *call, data *model.Data) *formula.Formula {
 		f.RandomScale = &formula.RandomScale{Covariates: readTerms(c, "scale_mean", data)}
 		readFlags(c, "term_scaled", f.Terms, func(t *formula.Term) { t.Scaled = true })
 	}
-	f.Offsets = readTerms(c, "offset", data)
+	f.Offsets, f.Sampling = readTerms(c, "offset", data), readSampling(c, len(data.Columns))
 	f.Shifts = readShifts(c, len(f.Terms), len(data.Columns))
 	return f
 }
@@ -117,6 +119,21 @@ func readMixing(c *call, terms []formula.Term, data *model.Data) {
 		}
 		terms[of-1].Covariates = append(terms[of-1].Covariates, covariates[k])
 	}
+}
+
+func readSampling(c *call, columns int) *formula.Sampling {
+	if !c.has("correction_column") {
+		return nil
+	}
+	s := &formula.Sampling{Correction: c.integer("correction_column", 0) - 1}
+	for _, column := range c.ints("nest_columns") {
+		s.NestColumns = append(s.NestColumns, int(column)-1)
+	}
+	isOutside := func(column int) bool { return column < 0 || column >= columns }
+	if isOutside(s.Correction) || slices.ContainsFunc(s.NestColumns, isOutside) || len(s.NestColumns)%2 != 0 {
+		rejectField("correction_column", "the index of a column, with pairs of them in nest_columns")
+	}
+	return s
 }
 
 // readFlags marks the terms for which an optional field is 1.

@@ -19,7 +19,7 @@ type taste struct {
 	value expr.Node
 }
 
-// numberDraws gives each random term a draw, the uncorrelated ones first.
+// numberDraws gives each random term a draw, the uncorrelated ones first and the scale's last.
 func (b *builder) numberDraws() {
 	b.termDraws = slices.Repeat([]int{None}, len(b.Terms))
 	for _, correlated := range []bool{false, true} {
@@ -30,10 +30,14 @@ func (b *builder) numberDraws() {
 			}
 		}
 	}
-	b.taskDraws = make([]expr.Node, len(b.Terms))
+	if b.RandomScale != nil {
+		b.spec.Dimensions++
+	}
+	b.taskDraws = make([]int, len(b.Terms))
 	for k, term := range b.Terms {
 		if term.Within {
-			b.taskDraws[k] = b.spec.AddDraws(1, true)[0]
+			b.taskDraws[k] = b.spec.TaskDimensions
+			b.spec.TaskDimensions++
 		}
 	}
 	b.spec.InnerDimensions = b.spec.TaskDimensions
@@ -82,8 +86,9 @@ func (b *builder) tastes(class int) []taste {
 	}
 	for k, term := range b.Terms {
 		if term.Within {
-			spread := b.termParameter("sd."+term.Name+".within", model.Spread, k, None, class)
-			tastes[k].value = g.Add(tastes[k].value, g.Mul(spread, b.taskDraws[k]))
+			dimension := b.spec.Dimensions + b.taskDraws[k] // a task's draws count on from the person's
+			spread := b.termParameter("sd."+term.Name+".within", model.Spread, k, dimension, class)
+			tastes[k].value = g.Add(tastes[k].value, g.Mul(spread, g.TaskDraw(b.taskDraws[k])))
 		}
 		tastes[k].value = distributions[term.Distribution].apply(g, tastes[k].value, term.Range)
 	}

@@ -49,6 +49,7 @@ type Formula struct {
 	Scale        []Term  // all predictors are divided by 1 + the sum of these
 	Offsets      []Term  // are then added, without a coefficient
 	RandomScale  *RandomScale
+	Sampling     *Sampling
 
 	Family   string // a name in the registry of package family
 	Settings family.Settings
@@ -59,7 +60,7 @@ type builder struct {
 	*Formula
 	spec      *model.Spec
 	termDraws []int                // the draw of each term, or None
-	taskDraws []expr.Node          // and its draw in each task, if it has one
+	taskDraws []int                // and its draw in each task, if it has one
 	shared    map[string]expr.Node // the parameters of shared terms
 }
 
@@ -94,6 +95,9 @@ func (f *Formula) Build() (*model.Spec, error) {
 	b.addOffsets(definition.OnePredictor)
 	for _, class := range b.spec.Classes {
 		class.Components[0].Family, class.Components[0].Outcome = shared, b.spec.Graph.Choice()
+		if err := b.correct(&class.Components[0]); err != nil {
+			return nil, err
+		}
 	}
 	return b.spec, nil
 }

@@ -38,8 +38,7 @@ func (b *builder) scaleTastes(classes [][]taste) {
 }
 
 func (b *builder) personScale() expr.Node {
-	g, dimension := b.spec.Graph, b.spec.Dimensions
-	b.spec.Dimensions++
+	g, dimension := b.spec.Graph, b.spec.Dimensions-1
 	tau := b.addParameter("tau", model.Spread, None, dimension, None)
 	mean := g.Mul(g.Constant(-0.5), g.Mul(tau, tau))
 	for _, covariate := range b.RandomScale.Covariates {
