@@ -54,7 +54,7 @@ formula_design <- function(formula, data, reference = NULL, membership = NULL, a
   recipe <- complete$recipe
   layout <- with_offered(complete$layout, levels(sample_of(data)$full$alt))
   recipe$alternatives <- named_alternatives(layout)
-  recipe$reference <- reference_index(reference, recipe$alternatives)
+  recipe$reference <- reference_index(reference %||% outside_good(recipe), recipe$alternatives)
   check_offsets(recipe, complete$variables)
   recipe$variables <- learn_codings(recipe, complete$variables, layout)
   recipe <- with_covariates(recipe, complete$variables, layout, named)
@@ -101,7 +101,7 @@ with_ruled_counts <- function(layout, rules) {
 # The design of new data under a fitted model's recipe. Its alternatives are the recipe's, whether
 # or not they are offered, followed by any new ones. `fitted` are the data of the fit.
 new_design <- function(recipe, data, choice = FALSE, fitted = data.frame()) {
-  layout <- if (choice) response_layout(recipe, data) else long_layout(data)
+  layout <- if (choice) response_layout(recipe, data) else unanswered_layout(recipe, data)
   added <- setdiff(offered_alternatives(layout), recipe$alternatives)
   check_added_alternatives(added, recipe, roles_of(data)$alt)
   layout <- use_alternatives(layout, c(recipe$alternatives, added))
@@ -140,6 +140,9 @@ assemble_design <- function(recipe, blocks, layout, notes = NULL) {
 }
 
 response_layout <- function(recipe, data, pack = "never") {
+  if (!is.null(recipe$rules$basket)) {
+    return(basket_layout(recipe, data, observed = TRUE))
+  }
   response <- recipe$response
   if (is.null(response)) {
     return(long_layout(data))

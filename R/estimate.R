@@ -61,6 +61,7 @@
 #'   `"independent probit"`, the same with independent errors of variance 1/2;
 #'   or `"heteroscedastic"`, a logit with an error scale for each alternative. `"ordered logit"` is
 #'   for ratings and other answers in order: see the section below.
+#'   `"mdcev"` or [kernel_mdcev()] is for amounts of several goods under a budget.
 #' @param sampling A [choice_based()], if the choosers were sampled by what they chose. Data from
 #'   [sample_alternatives()] bring their own correction.
 #' @param estimator `"msl"` for maximum likelihood, simulated where needed, or `"macml"` for the

@@ -53,15 +53,18 @@ type Formula struct {
 
 	Family   string // a name in the registry of package family
 	Settings family.Settings
+	// StageColumn says at which stage of a ranking each alternative was picked, if there are stages.
+	StageColumn int
 }
 
 // builder is a formula on its way to a specification.
 type builder struct {
 	*Formula
-	spec      *model.Spec
-	termDraws []int                // the draw of each term, or None
-	taskDraws []int                // and its draw in each task, if it has one
-	shared    map[string]expr.Node // the parameters of shared terms
+	spec       *model.Spec
+	termDraws  []int                // the draw of each term, or None
+	taskDraws  []int                // and its draw in each task, if it has one
+	shared     map[string]expr.Node // the parameters of shared terms
+	attributes [][][]expr.Node      // by class, for a family.Comparing
 }
 
 // Build returns the formula's model. Each class has the terms' means, their
@@ -83,18 +86,24 @@ func (f *Formula) Build() (*model.Spec, error) {
 	b.addShares()
 	b.scaleTastes(tastes)
 	for class := range tastes {
-		b.fillClass(class, tastes[class], definition.OnePredictor)
+		b.fillClass(class, tastes[class], definition)
 	}
 	settings := f.Settings
 	settings.Outcomes = f.Alternatives
+	if settings.Order.Stages > 0 {
+		settings.Order.Picked = expr.Leaves(f.Alternatives, func(j int) expr.Node { return b.spec.Graph.Column(f.StageColumn, j) })
+	}
 	shared, err := definition.New(b.spec, settings)
 	if err != nil {
 		return nil, err
 	}
 	b.scalePredictors()
 	b.addOffsets(definition.OnePredictor)
-	for _, class := range b.spec.Classes {
+	for k, class := range b.spec.Classes {
 		class.Components[0].Family, class.Components[0].Outcome = shared, b.spec.Graph.Choice()
+		if comparing, ok := shared.(family.Comparing); ok {
+			class.Components[0].Family = comparing.WithAttributes(b.attributes[k])
+		}
 		if err := b.correct(&class.Components[0]); err != nil {
 			return nil, err
 		}
@@ -102,10 +111,14 @@ func (f *Formula) Build() (*model.Spec, error) {
 	return b.spec, nil
 }
 
-func (b *builder) fillClass(class int, tastes []taste, onePredictor bool) {
+func (b *builder) fillClass(class int, tastes []taste, definition family.Definition) {
 	coefficients := expr.Leaves(len(tastes), func(k int) expr.Node { return tastes[k].value })
 	built := &b.spec.Classes[class]
-	built.Components = []model.Component{{Predictors: b.predictors(coefficients, onePredictor)}}
+	summed := coefficients
+	if definition.ComparesAttributes {
+		summed = b.setAttributesApart(coefficients)
+	}
+	built.Components = []model.Component{{Predictors: b.predictors(summed, definition.OnePredictor)}}
 	for k, term := range b.Terms {
 		if !b.differsBetweenPersons(k) {
 			continue
