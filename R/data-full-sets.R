@@ -11,10 +11,10 @@
 
 full_sets_of_long <- function(data) {
   roles <- roles_of(data)
-  if (is.null(roles$choice) || !is.null(c(roles$counts, roles$outside))) {
+  if (is.null(roles$choice) || !is.null(c(roles$counts, roles$outside, roles$rank, roles$best))) {
     abort(
       "argument", "Sampling keeps the chosen alternative, so it needs one choice in each task.",
-      "Name that column in `choice`. The data can have neither `counts` nor an `outside` option."
+      "Name that column in `choice`. The data can have no counts, ranks or `outside` option."
     )
   }
   choice <- find_column(data, roles$choice)

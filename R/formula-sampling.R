@@ -57,7 +57,10 @@ with_sampling <- function(design, data, statement, arguments) {
     check_choice_based(sampling, design$layout, is_sample || differs)
     return(with_sampled_choosers(design, data, sampling))
   }
-  design <- with_correction(design, sample_correction(design$layout, data))
+  correction <- sample_correction(design$layout, data)
+  warn_sampled_comparisons(design$recipe, data, design$layout)
+  design <- with_correction(design, correction)
+  design$null_loglik <- stratified_null(design$layout, correction)
   design$sampling$checksum <- sum(sqrt(alternative_numbers(design, data)[design$layout$rows]))
   design$notes <- c(design$notes, describe_sample(design$layout, differs))
   if (is.null(arguments$nests)) design else with_nest_sample(design, data, statement)
@@ -89,6 +92,35 @@ sample_correction <- function(layout, data) {
     abort_changed_sample(paste("Column", quoted(correction_column), "was changed"))
   }
   correction
+}
+
+# The log-likelihood when all alternatives of the full sets are equally likely. NULL if those of the
+# sample then are too.
+stratified_null <- function(layout, correction) {
+  if (min(correction) < max(correction)) {
+    totals <- colSums(cell_values(layout, exp(correction)), na.rm = TRUE)
+    sum((task_weights(layout) %||% 1) * (correction[chosen_rows(layout)] - log(totals)))
+  }
+}
+
+# A term compares alternatives if its values on the chosen rows change when the others join them.
+warn_sampled_comparisons <- function(recipe, data, layout) {
+  tasks <- seq_len(min(length(layout$tasks), 50))
+  chosen <- chosen_rows(layout)[tasks]
+  all <- union(chosen, setdiff(layout$rows[, tasks], 0L))
+  compares <- vapply(recipe$variables, function(variable) {
+    alone <- try_call(variable$call, chosen, recipe, data)
+    joined <- try_call(variable$call, all, recipe, data)
+    NROW(alone) == length(chosen) && NROW(joined) == length(all) &&
+      !isTRUE(all.equal(as.vector(alone), as.vector(take_rows(joined, tasks))))
+  }, NA)
+  if (any(compares)) {
+    warn(
+      "unfrozen",
+      paste0(quoted(names(compares)[compares]), " depends on other rows, and sees only the sample."),
+      "Make it a column of the data before `sample_alternatives()`."
+    )
+  }
 }
 
 describe_sample <- function(layout, differs) {

@@ -11,7 +11,8 @@ extra_suits <- function(s) {
     scale = simulated,
     shared = s$classes > 1 & s$mixing != "correlated",
     offset = TRUE,
-    "choice-based" = choice & s$mixing == "none" & s$classes == 1 & !s$weights,
+    "choice-based" = choice & s$mixing == "none" & s$classes == 1 & !s$weights &
+      s$response == "choice",
     sampled = s$family == "logit" & s$offer != "opt-out" & s$response == "choice"
   )
 }
