@@ -53,11 +53,11 @@ check_tables <- function(full) {
   problem <- if (length(both) > 0) {
     paste0("The choosers and the alternatives both have a column ", quoted(both), ". Rename one.")
   } else if (anyDuplicated(full$alt)) {
-    paste0("The alternatives have several rows for ", quoted(full$alt[anyDuplicated(full$alt)]), ".")
+    paste0("`alternatives` has several rows for ", quoted(full$alt[anyDuplicated(full$alt)]), ".")
   } else if (anyDuplicated(task_ids(full$choosers, roles))) {
     paste0("The choosers need a row per task, but ", quoted(roles$task), " repeats.")
   } else if (identical(roles$choice, roles$alt)) {
-    paste0("The choice and the alternatives' ids are both called ", quoted(roles$alt), ". Rename one.")
+    paste0("`choice` and `alt` are both called ", quoted(roles$alt), ". Rename one.")
   }
   if (!is.null(problem)) {
     abort_data("duplicate", problem)

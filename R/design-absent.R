@@ -5,6 +5,9 @@
 most_modes <- 20
 
 find_absent <- function(recipe, data, layout) {
+  if (!is.null(layout[["packed"]])) { # its alternatives are only positions
+    return(list())
+  }
   inputs <- function(parts) {
     variables <- recipe$variables[part_variables(recipe, parts)]
     unlist(lapply(variables, function(x) if (!handles_missing(x$call)) x$inputs), use.names = FALSE)
@@ -20,7 +23,7 @@ find_absent <- function(recipe, data, layout) {
 
 lacking_alternatives <- function(x, name, recipe, layout) {
   is_outside <- layout$alternatives %in% recipe$roles$outside$label
-  if ((!anyNA(x) && !any(is_outside)) || !is.null(layout[["packed"]])) {
+  if (!anyNA(x) && !any(is_outside)) {
     return(NULL)
   }
   offers <- rowSums(layout$rows > 0L)

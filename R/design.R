@@ -79,7 +79,7 @@ possible_packing <- function(recipe, data, pack) {
   count <- nlevels(sample_of(data)$full$alt)
   if (by_alternative && count > most_sampled_constants) {
     abort(
-      "formula", paste0("Each of ", counted(count, "alternative"), " would have its own coefficient."),
+      "formula", paste0("Each of ", counted(count, "alternative"), " would have a coefficient."),
       "Keep only the first part of the formula, and end it with `| 0` to leave out the constants."
     )
   }

@@ -31,7 +31,8 @@ full_sets_for <- function(model, newdata) {
   }
   data <- newdata %||% model$data
   if (is.null(sample_of(data))) {
-    return(full_sets_of_new_tables(sample_of(model$data)$full, data))
+    fitted <- sample_of(model$data)$full
+    return(if (are_new_tables(data, fitted)) full_sets_of_new_tables(data, fitted))
   }
   tasks <- sampled_pairs(data, read_columns(model))$task
   layout <- model$design$layout
@@ -45,30 +46,32 @@ new_full_sets <- function(full, tasks = seq_len(nrow(full$choosers))) {
   structure(list(full = full, tasks = tasks), class = "gochoice_full_sets")
 }
 
-full_sets_of_new_tables <- function(fitted, tables) {
-  if (is.null(fitted) || !is.null(fitted$sets) || !is.list(tables)) {
-    return(NULL)
+# After a fit to two tables, new data may be choosers alone, or with their alternatives in a list.
+are_new_tables <- function(newdata, fitted) {
+  if (is.null(fitted) || !is.null(fitted$sets)) {
+    return(FALSE)
   }
-  if (is.data.frame(tables)) {
-    if (!is.null(roles_of(tables)) || has_column(tables, fitted$roles$alt)) {
-      return(NULL)
-    }
-    tables <- list(tables, fitted$options)
+  if (!is.data.frame(newdata)) {
+    return(is.list(newdata))
   }
+  is.null(roles_of(newdata)) && !has_column(newdata, fitted$roles$alt)
+}
+
+full_sets_of_new_tables <- function(newdata, fitted) {
+  tables <- if (is.data.frame(newdata)) list(newdata, fitted$options) else newdata
   if (length(tables) != 2 || !all(vapply(tables, is.data.frame, NA))) {
     abort_argument("newdata", "a data frame, or a list of choosers and alternatives", tables)
   }
   choosers <- as_plain_frame(tables[[1]], "newdata")
   ids <- new_chooser_ids(choosers, fitted)
-  if (!all(choice_labels(choosers, fitted) %in% as_label(tables[[2]][[fitted$roles$alt]]))) {
+  chosen <- as_label(choosers[[fitted$roles$choice]])
+  if (!all(chosen %in% as_label(tables[[2]][[fitted$roles$alt]]))) {
     choosers[[fitted$roles$choice]] <- NULL # as where a chosen alternative is withdrawn
   }
   roles <- fitted$roles
   roles$person <- if (isTRUE(has_column(choosers, roles$person))) roles$person
   new_full_sets(full_sets_of_tables(choosers, tables[[2]], roles, ids))
 }
-
-choice_labels <- function(choosers, fitted) as_label(choosers[[fitted$roles$choice]])
 
 # Rows that merely count from 1 are not the fit's choosers of those numbers, unless they are all.
 new_chooser_ids <- function(choosers, fitted) {

@@ -117,7 +117,7 @@ warn_sampled_comparisons <- function(recipe, data, layout) {
   if (any(compares)) {
     warn(
       "unfrozen",
-      paste0(quoted(names(compares)[compares]), " depends on other rows, and sees only the sample."),
+      paste0(quoted(names(compares)[compares]), " uses other rows, and sees only the sample."),
       "Make it a column of the data before `sample_alternatives()`."
     )
   }
@@ -141,7 +141,7 @@ check_choice_based <- function(sampling, layout, needs_weights) {
     )
   }
   if (!is.null(layout$weights)) {
-    abort("argument", "`choice_based()` takes the place of sampling weights. Give one or the other.")
+    abort("argument", "`choice_based()` takes the place of sampling weights. Give only one.")
   }
 }
 

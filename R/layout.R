@@ -39,16 +39,14 @@ long_layout <- function(data, choice = NULL, name = NULL, takes_counts = TRUE, p
   chosen <- if (!is.null(choice) && is.null(amounts)) {
     with_outside_response(read_long_choice(choice, name, alt, roles, where), data)
   }
-  positions <- packed_positions(task, person, alt, pack)
-  table <- tabulate_rows(task, person, positions %||% alt, available = available, chosen = chosen)
+  positions <- packed_positions(task, person, alt, pack) %||% alt
+  table <- tabulate_rows(task, person, positions, available = available, chosen = chosen)
   check_table(table, alt, roles, where)
 
-  layout <- new_layout(levels(positions %||% alt), table, task, person)
-  layout$packed <- if (!is.null(positions)) alt
+  layout <- new_layout(levels(positions), table, task, person)
+  layout$packed <- if (!identical(positions, alt)) alt
   gaps <- list()
-  if (!is.null(available)) {
-    gaps[[roles$available]] <- table$unknown_availability
-  }
+  gaps[roles$available] <- list(table$unknown_availability)
   if (!is.null(chosen)) {
     check_one_chosen(layout, table, name, roles)
     layout$chosen <- replace(table$chosen, table$unknown_choice, NA_integer_)

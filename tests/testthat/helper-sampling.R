@@ -27,6 +27,7 @@ place_chances <- function(choosers, places, b) {
   v <- b[[2]] * abs(outer(choosers$home, places$at, "-")) +
     rep(b[[1]] * places$quality, each = nrow(choosers))
   g <- exp(v)
-  g[, north] <- exp(v[, north] / lambda) * rowSums(exp(v[, north, drop = FALSE] / lambda))^(lambda - 1)
+  inner <- exp(v[, north, drop = FALSE] / lambda)
+  g[, north] <- inner * rowSums(inner)^(lambda - 1)
   g / rowSums(g)
 }

@@ -23,7 +23,8 @@ test_that("an offset is a term whose coefficient is held at 1, in fits and predi
 test_that("offsets add up, and agree with glm() and polr()", {
   wide <- widen_trips(trips)
   wide <- wide[wide$mode %in% c("car", "bus") & wide$available.car & wide$available.bus, ]
-  d <- choice_data(wide, choice = "mode", varying = c("cost.car", "cost.bus", "time.car", "time.bus"))
+  varying <- c("cost.car", "cost.bus", "time.car", "time.bus")
+  d <- choice_data(wide, choice = "mode", varying = varying)
   fit <- estimate(mode ~ cost + offset(-time / 20) + offset(log(time)), d, reference = "bus")
   gap <- function(f) f(wide$time.car) - f(wide$time.bus)
   known <- gap(log) - gap(identity) / 20
@@ -107,7 +108,7 @@ test_that("a nested logit is recovered from a choice-based sample", {
 
 test_that("a choice-based correction that would not hold is refused", {
   shares <- c(car = 0.7, bus = 0.1, train = 0.15, bike = 0.05)
-  state <- function(...) choice_model(chosen ~ cost + time, some_trips, ...)
+  state <- function(..., data = some_trips) choice_model(chosen ~ cost + time, data, ...)
   sampling <- choice_based(shares)
   expect_named_error(state(sampling = sampling, random = c(time = "n")), "unsupported", "weights")
   expect_named_error(state(sampling = sampling, classes = 2), "unsupported", "weights")
@@ -116,7 +117,7 @@ test_that("a choice-based correction that would not hold is refused", {
   expect_named_error(state(sampling = choice_based(c(shares, tram = 1))), "unknown_name", "tram")
   expect_named_error(state(sampling = shares), "argument", "`choice_based()`")
   weighted <- declare_trips(few_trips(), weights = "income")
-  expect_named_error(choice_model(chosen ~ cost, weighted, sampling = sampling), "argument", "weights")
+  expect_named_error(state(sampling = sampling, data = weighted), "argument", "weights")
   expect_named_error(choice_based(shares, shares), "argument", "either")
   expect_named_error(choice_based(rates = c(a = 0, b = 1)), "argument", "positive")
 })

@@ -146,9 +146,8 @@ test_that("a sample that was changed is refused where its full sets are needed",
   fit <- estimate(by_place, d)
   expect_named_error(predict(fit, transform(d, quality = 2 * quality)), "changed", "\"quality\"")
   expect_named_error(predict(fit, d[-which(!d$visit)[1], ]), "changed", "removed")
-  expect_named_error(
-    estimate(by_place, transform(d, home = 1 - home), nests = north_of(small)), "changed", "\"home\""
-  )
+  moved <- transform(d, home = 1 - home)
+  expect_named_error(estimate(by_place, moved, nests = north_of(small)), "changed", "\"home\"")
 })
 
 test_that("what cannot be sampled or corrected is refused by its cause", {
@@ -168,7 +167,8 @@ test_that("what cannot be sampled or corrected is refused by its cause", {
   expect_named_error(estimate(visit ~ at, d, nests = north_of(small)), "nests", "`| 0`")
   tree <- list(north = list(10, inner = c(20, 30)))
   expect_named_error(estimate(by_place, d, nests = tree), "nests", "one level")
-  expect_named_error(estimate(!duplicated(task) ~ at | 0, d), "formula", "")
+  first <- transform(d, first = !duplicated(task))
+  expect_named_error(estimate(first ~ at | 0, first), "formula", "sampled around \"visit\"")
   expect_named_error(mlogit(by_place, d), "unsupported", "estimate()")
   expect_warning(choice_model(visit ~ I(at / ave(at, task)) | 0, d), "sees only the sample")
   expect_silent(choice_model(visit ~ scale(at) + poly(quality, 2) + north | 0, d))
