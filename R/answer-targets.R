@@ -39,7 +39,7 @@ scenario_target <- function(model, data, conditional, remove = NULL, like = NULL
     design$layout <- keep_same_tasks(design$layout, tasks)
   }
   target <- prediction_target(model, conditional = conditional, design = design)
-  added <- setdiff(design$layout$alternatives, model$design$layout$alternatives)
+  added <- setdiff(design$layout$alternatives, named_alternatives(model$design$layout))
   if (!is.null(like) && length(added) > 0) {
     check_names(added, names(like), "new alternative, missing from `like`")
     target$fields <- with_likenesses(target$fields, design$layout, like[added])
@@ -66,7 +66,7 @@ check_like <- function(model, like) {
       "In other models a new alternative needs a utility or an error variance of its own."
     )
   }
-  old <- model$design$layout$alternatives
+  old <- named_alternatives(model$design$layout)
   if (!is.character(like) || is.null(names(like)) || any(names(like) %in% old)) {
     abort_argument("like", "text named by new alternatives, such as `c(tram = \"train\")`", like)
   }

@@ -103,14 +103,14 @@ print.choice_data <- function(x, n = 10, ...) {
 }
 
 choice_data_header <- function(data) {
-  layout <- long_layout(as_choice_data(data))
+  layout <- long_layout(as_choice_data(data), pack = "sparse")
   roles <- unlist(roles_of(data)[column_roles])
   c(
     paste0(
       "Choice data: ", counted(length(layout$tasks), "task"),
       if (layout$panel) paste(" by", counted(length(layout$persons), "person"))
     ),
-    paste("Alternatives:", quoted(layout$alternatives)),
+    paste("Alternatives:", quoted(named_alternatives(layout))),
     paste("Columns:", paste(names(roles), "=", vapply(roles, quoted, ""), collapse = ", "))
   )
 }

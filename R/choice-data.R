@@ -167,8 +167,8 @@ check_long_roles <- function(roles) {
 check_choice_data <- function(data) {
   roles <- roles_of(data)
   choice <- if (!is.null(roles$choice)) find_column(data, roles$choice)
-  layout <- long_layout(data, choice, roles$choice)
-  check_label_case(layout$alternatives, roles$alt)
+  layout <- long_layout(data, choice, roles$choice, pack = "sparse")
+  check_label_case(named_alternatives(layout), roles$alt)
   variants <- if (layout$panel && is.character(layout$persons)) case_variants(layout$persons)
   if (length(variants) > 0) {
     warn(

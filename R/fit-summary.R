@@ -139,7 +139,7 @@ model_heading <- function(model) {
       counted(count_tasks(layout), "task"),
       if (layout$panel) paste(" of", counted(persons, "person")),
       if (length(layout$alternatives) > 1) {
-        paste0(", ", counted(length(layout$alternatives), "alternative"))
+        paste0(", ", counted(length(named_alternatives(layout)), "alternative"))
       },
       if (length(model[["outcomes"]]) > 1) paste0(", ", counted(length(model$outcomes), "outcome")),
       if (simulated) paste0("; ", format(model$draws))

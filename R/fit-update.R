@@ -42,7 +42,7 @@ with_dot_written_out <- function(model) {
 
 updated_formula <- function(old, new) {
   check_class(new, "formula", "a formula", "formula.")
-  updated <- stats::formula(stats::update(Formula::as.Formula(old), new))
+  updated <- update_parts(old, new)
   environment(updated) <- list2env(as.list(environment(old), TRUE), parent = environment(new))
   updated
 }

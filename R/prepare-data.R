@@ -10,6 +10,7 @@
 #' @return A design, with the `data` to whose rows its layout refers.
 #' @noRd
 prepare_data <- function(model, newdata, choice = FALSE, paired = TRUE, weighted = TRUE) {
+  model$design$layout <- population_layout(model$design)
   fitted <- model$design
   if (is.null(newdata)) {
     return(c(predicted_design(model), list(data = model$data)))

@@ -24,7 +24,8 @@ choice_model(
   lower = NULL,
   upper = NULL,
   scale = NULL,
-  shared = NULL
+  shared = NULL,
+  sampling = NULL
 )
 }
 \arguments{
@@ -56,13 +57,14 @@ several starts: see \code{starts} in \code{\link[=choice_control]{choice_control
 
 \item{membership}{A one-sided formula of person-level variables for the classes' shares.}
 
-\item{nests}{A named list of the alternatives in each nest, for a nested logit. Alternatives left
-out stand alone. Nests may overlap, and those of the same name share their parameter.}
+\item{nests}{A named list of the alternatives in each nest, for a nested logit. See below for
+trees of nests and for cross-nesting.}
 
 \item{kernel}{The errors: \code{"logit"}; \code{"probit"}, normal with any covariance and simulated by GHK;
 \code{"independent probit"}, the same with independent errors of variance 1/2;
-or \code{"heteroscedastic"}, a logit with an error scale for each alternative. \code{"ordered logit"} is
-for ratings and other answers in order: see the section below.
+or \code{"heteroscedastic"}, a logit with an error scale for each alternative. The sections
+below describe \code{"ordered logit"}, \code{"ordered probit"}, \code{"regret"}, \code{"scaled stages"}, \code{"pairs"}
+and \code{"scaled pairs"}.
 \code{"mdcev"} or \code{\link[=kernel_mdcev]{kernel_mdcev()}} is for amounts of several goods under a budget.}
 
 \item{estimator}{\code{"msl"} for maximum likelihood, simulated where needed, or \code{"macml"} for the
@@ -93,6 +95,9 @@ error, and the others' errors take it as known. A start outside the bounds is mo
 
 \item{shared}{The coefficients that are the same in all latent classes. A term's name stands for
 all of its coefficients, and \code{"(Intercept)"} for the constants.}
+
+\item{sampling}{A \code{\link[=choice_based]{choice_based()}}, if the choosers were sampled by what they chose. Data from
+\code{\link[=sample_alternatives]{sample_alternatives()}} bring their own correction.}
 }
 \value{
 An object of class \code{choice_model}. Printing it lists the parameters.

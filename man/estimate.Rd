@@ -29,6 +29,7 @@ estimate(...)
   upper = NULL,
   scale = NULL,
   shared = NULL,
+  sampling = NULL,
   ...
 )
 
@@ -75,13 +76,14 @@ several starts: see \code{starts} in \code{\link[=choice_control]{choice_control
 
 \item{membership}{A one-sided formula of person-level variables for the classes' shares.}
 
-\item{nests}{A named list of the alternatives in each nest, for a nested logit. Alternatives left
-out stand alone. Nests may overlap, and those of the same name share their parameter.}
+\item{nests}{A named list of the alternatives in each nest, for a nested logit. See below for
+trees of nests and for cross-nesting.}
 
 \item{kernel}{The errors: \code{"logit"}; \code{"probit"}, normal with any covariance and simulated by GHK;
 \code{"independent probit"}, the same with independent errors of variance 1/2;
-or \code{"heteroscedastic"}, a logit with an error scale for each alternative. \code{"ordered logit"} is
-for ratings and other answers in order: see the section below.
+or \code{"heteroscedastic"}, a logit with an error scale for each alternative. The sections
+below describe \code{"ordered logit"}, \code{"ordered probit"}, \code{"regret"}, \code{"scaled stages"}, \code{"pairs"}
+and \code{"scaled pairs"}.
 \code{"mdcev"} or \code{\link[=kernel_mdcev]{kernel_mdcev()}} is for amounts of several goods under a budget.}
 
 \item{estimator}{\code{"msl"} for maximum likelihood, simulated where needed, or \code{"macml"} for the
@@ -112,6 +114,9 @@ error, and the others' errors take it as known. A start outside the bounds is mo
 
 \item{shared}{The coefficients that are the same in all latent classes. A term's name stands for
 all of its coefficients, and \code{"(Intercept)"} for the constants.}
+
+\item{sampling}{A \code{\link[=choice_based]{choice_based()}}, if the choosers were sampled by what they chose. Data from
+\code{\link[=sample_alternatives]{sample_alternatives()}} bring their own correction.}
 
 \item{model}{A model from \code{\link[=choice_model]{choice_model()}} or \code{\link[=custom_model]{custom_model()}}. Its own \code{draws}, \code{start},
 \code{fixed}, \code{method}, \code{control} and bounds apply unless they are given again.}
@@ -147,7 +152,42 @@ With \code{kernel = "ordered logit"}, the chance of an answer up to category k i
 \verb{plogis(threshold k - x'b)}, so a positive coefficient makes high answers more likely. The data
 have a row per answer, as numbers or a factor, declared with \code{choice_data(data, choice = )}. The
 formula has one part and no constant. A threshold is named by its two categories, as in
-\code{low|mid}, and latent classes share the thresholds.
+\code{low|mid}, and latent classes share the thresholds. \code{"ordered probit"} has \code{pnorm()} in place of
+\code{plogis()}. For a random intercept in a panel, use \code{random = c("(Intercept)" = "normal")}. Its
+mean is held at 0, as the thresholds take its place.
+}
+
+\section{Rankings and best-worst answers}{
+
+Declare them with \code{choice_data(rank = )} or \code{choice_data(best = , worst = )}, and make the rank or
+the best the formula's response. The model is then a logit for each \emph{stage}: the best of all, the
+best of the rest, and so on; or the best, and then the worst of the rest with the utilities
+negated. \code{kernel = "scaled stages"} multiplies the utilities of each later stage by a parameter,
+such as \code{scale:stage2} or \code{scale:worst}. \code{"pairs"} makes the best and the worst one choice among
+all pairs, and \code{"scaled pairs"} adds a scale for the worst. Predictions are of first choices. To
+fit only those, write the response as \code{I(rank == 1)} or \code{I(best)}.
+}
+
+\section{Nests}{
+
+\code{nests = list(public = c("bus", "train"))} is a nested logit, with the parameter \code{iv:public}.
+Alternatives left out stand alone, and nests of the same name share their parameter. A list
+within the list holds further nests: \code{list(motor = list("car", public = c("bus", "train")))}.
+The fit warns if a parameter is outside (0, 1] or above its parent's.
+
+For a cross-nested logit, give a nest as its members' \emph{allocations}: the parts of them that it
+holds, which sum to 1 for each alternative. \code{NA} stands for a part to estimate, as in
+\code{list(fast = c(air = 1, rail = NA), ground = c(bus = 1, rail = NA))}. The parameter
+\code{allocation:rail:fast} is the logarithm of the ratio of that part to the last one estimated, so
+here \code{plogis()} of it is the part itself. Nests may also overlap without allocations, if none
+holds another. Each then holds the whole alternative, as in mlogit.
+}
+
+\section{Random regret}{
+
+With \code{kernel = "regret"}, each term of the formula's first part is an attribute on which the
+alternatives are compared in pairs: see \code{\link[=outcome_regret]{outcome_regret()}}. Other terms enter as in a logit.
+The model has no utility, so it has no willingness to pay and no welfare.
 }
 
 \section{Parameter names}{

@@ -43,7 +43,7 @@ persons of the sample, with their covariates, and over tasks.
 \section{Parameter names}{
 
 For the coefficient \code{time}, its mean is \code{time}, the covariate \code{income} has \code{time.income}, and the
-standard deviations are \code{sd.time} and \code{sd.time.within}. The sign of the last means nothing.
+standard deviations are \code{sd.time} and \code{sd.time.within}.
 }
 
 \examples{

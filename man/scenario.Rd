@@ -43,8 +43,9 @@ scenario as \code{estimate}, \code{std.error}, \code{conf.low} and \code{conf.hi
 \description{
 The shares after a change to the attributes or to the alternatives on offer, and how they differ
 from those before. A share is the weighted mean probability over the tasks. A person has the same
-draws on both sides, so even small changes are measured well. In ranked data every stage of a
-ranking is a task: for shares of first choices, give the full choice sets as \code{baseline}.
+draws on both sides, so even small changes are measured well. In data from
+\code{dfidx(ranked = TRUE)} every stage of a ranking is a task: for shares of first choices, declare
+them with \code{choice_data(rank = )}.
 }
 \examples{
 d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")

@@ -177,8 +177,8 @@ fit_survey <- function(s, d, roles = c(a = "a", b = "b", c = "c"), at = NULL) {
   } else if (s$front == "custom") {
     survey_function(s, data, roles, at)
   } else {
-    choice_model(
-      if (s$response == "ranks") rank ~ x + cost else y ~ x + cost, data,
+    survey_formula(
+      s, if (s$response == "ranks") rank ~ x + cost else y ~ x + cost, data,
       if (!is_ordered(s)) roles[["a"]], random,
       s$mixing == "correlated", classes = s$classes, nests = nests, estimator = s$estimator,
       kernel = survey_kernel(s), start = at

@@ -143,6 +143,7 @@ test_that("the settings cover every possible pair of features", {
 
 for (round in rounds) {
   settings <- covering_settings(round, possible)
+  settings <- rbind(cbind(settings, extra = "none"), extra_settings(round, possible))
   for (i in seq_len(nrow(settings))) {
     s <- as.list(settings[i, ])
     test_that(paste0("round ", round, ", setting ", i, ": ", toString(paste(names(s), s))), {
