@@ -38,6 +38,9 @@ func (g *Graph) Min(a, b Node) Node { return g.apply(OpMin, [3]Node{a, b}) }
 // Max returns the larger of a and b.
 func (g *Graph) Max(a, b Node) Node { return g.apply(OpMax, [3]Node{a, b}) }
 
+// Floor is Max for a floor that a hardly ever reaches: see WithoutFloors.
+func (g *Graph) Floor(a, floor Node) Node { return g.apply(OpFloor, [3]Node{a, floor}) }
+
 // Less returns 1 where a < b, and else 0.
 func (g *Graph) Less(a, b Node) Node { return g.apply(OpLess, [3]Node{a, b}) }
 

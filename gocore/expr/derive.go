@@ -101,8 +101,8 @@ func (g *Graph) partial(n Node, i int) Node {
 		return g.Div(g.Constant(0.5), n)
 	case OpAbs:
 		return g.Select(g.Less(a, Zero), g.Constant(-1), One)
-	case OpMin, OpMax: // a tie goes to the first argument
-		if term.Op == OpMax {
+	case OpMin, OpMax, OpFloor: // a tie goes to the first argument
+		if term.Op != OpMin {
 			a, b = b, a
 		}
 		if i == 0 {

@@ -34,6 +34,7 @@ const (
 	OpDiv
 	OpMin
 	OpMax
+	OpFloor
 	OpPow
 	OpLess
 	OpLessEqual
@@ -102,7 +103,7 @@ func compute(op Op, a, b, c float64) float64 {
 		return a / b
 	case OpMin:
 		return min(a, b)
-	case OpMax:
+	case OpMax, OpFloor:
 		return max(a, b)
 	case OpPow:
 		return math.Pow(a, b)

@@ -73,7 +73,8 @@ func (p Probit) LogProbability(g *expr.Graph, task Task) expr.Node {
 	factor := choleskyOf(g, contests)
 	var uniforms, opposites []expr.Node
 	for _, z := range p.Draws {
-		uniforms, opposites = append(uniforms, g.NormalCDF(z)), append(opposites, g.NormalCDF(g.Neg(z)))
+		uniform := g.NormalCDF(z)
+		uniforms, opposites = append(uniforms, uniform), append(opposites, g.Floor(g.Sub(expr.One, uniform), g.Constant(1e-17)))
 	}
 	logP := logProduct(g, contests, factor, uniforms)
 	if !p.Antithetic || len(p.Draws) == 0 {
@@ -166,7 +167,8 @@ type lowerTail struct {
 
 func normalBelow(g *expr.Graph, bound expr.Node) lowerTail {
 	edge := g.Constant(farTail)
-	return lowerTail{mass: g.NormalCDF(g.Max(bound, edge)), far: g.Min(edge, bound)}
+	near := g.Floor(bound, edge)
+	return lowerTail{mass: g.NormalCDF(near), far: g.Add(edge, g.Sub(bound, near))}
 }
 
 func (t lowerTail) logMass(g *expr.Graph) expr.Node {

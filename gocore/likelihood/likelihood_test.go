@@ -89,11 +89,43 @@ func TestCurvatureByDirectionEqualsTheUnrolled(t *testing.T) {
 		var results [][]float64
 		for _, maxUnrolledNodes = range []int{0, 1e6} {
 			f := newFixture(t, sampleFormulas[name], onTape{}, sampleData(70, 12), 600, 1)
-			if results = append(results, f.all()); f.classes[0].stages[0].(*generalStage).unrolled != (maxUnrolledNodes > 0) {
+			if results = append(results, f.all()); programsOf(f)[0].unrolled != (maxUnrolledNodes > 0) {
 				t.Fatalf("%s: the two paths were not both taken", name)
 			}
 		}
 		requireClose(t, name, results[0], results[1], 1e-12)
+	}
+}
+
+func programsOf(f fixture) []*programs {
+	if sums, ok := f.classes[0].stages[0].(*sumStage); ok {
+		return sums.programs
+	}
+	return f.classes[0].stages[0].(*generalStage).programs
+}
+
+func TestCasesAndSumsKeepTheLikelihood(t *testing.T) {
+	data := sampleData(300, 12)
+	fast := newFixture(t, sampleFormulas["correlated"], family.Logit{}, data, 24, 1)
+	tape := newFixture(t, sampleFormulas["correlated"], onTape{}, data, 24, 1)
+	if sums, ok := tape.classes[0].stages[0].(*sumStage); !ok || len(sums.programs) < 3 || sums.cases.constants[len(sums.programs)-1] != nil {
+		t.Fatal("the tasks are not in common cases and a rest, with linear predictors")
+	}
+	requireClose(t, "the logit", tape.all(), fast.all(), 1e-10)
+
+	for _, name := range []string{"nested", "probit", "heteroscedastic"} {
+		stated := sampleFormula("normal", "", func(f *formula.Formula) {
+			f.Family, f.Settings = name, family.Settings{
+				Labels: []string{"a", "b", "c", "d"}, Points: 8, Panel: true, Groups: []family.Group{{Parameter: "iv", Members: []int{1, 2}}},
+			}
+		})
+		f := fixtureOf(t, must(stated.Build()), data, 8, 2)
+		for p, role := range f.Spec.Roles {
+			if role.Term == model.None {
+				f.at[p] = 0.6 + 0.1*float64(p%3)
+			}
+		}
+		requireExactDerivatives(f, 1e-6)
 	}
 }
 

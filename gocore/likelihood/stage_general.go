@@ -2,6 +2,7 @@ package likelihood
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"gochoice/gocore/expr"
@@ -10,91 +11,87 @@ import (
 	"gochoice/gocore/tape"
 )
 
-// The levels of the general stage's programs.
-const (
-	coefficientLevel = iota
-	taskLevel
-	directionLevel
-)
-
 // generalStage runs any family and any utilities on a tape.
 type generalStage struct {
 	*Model
 	data         *model.Data // the component's
 	coefficients int
-	inputs       [][]expr.Node
-	outputs      []expr.Node // the log-probability, then its slopes
+	inputs       [][]expr.Node // the coefficients; the table's rows and the task's draws
+	spare        int           // the first Input that is none of those
 	tasks        *table
-
-	value, gradient *tape.Program
-
-	// hessian gives the slopes' derivatives: their packed lower triangle if it is
-	// unrolled, and else those in one direction at a time.
-	hessian  *tape.Program
-	unrolled bool
+	cases        *cases
+	programs     []*programs // by case
 }
 
 func newGeneralStage(ctx context.Context, m *Model, part *model.Part) (stage, error) {
-	g, count := m.Spec.Graph, len(part.Coefficients)
-	s := &generalStage{Model: m, data: part.Data, coefficients: count}
+	s := &generalStage{Model: m, data: part.Data, coefficients: len(part.Coefficients)}
+	if sums := findSums(m, part); sums != nil {
+		return newSumStage(ctx, s, part, sums)
+	}
+	roots := []expr.Node{part.LogProbability}
+	if part.Logit {
+		roots = append(roots, part.Predictors...)
+	}
+	roots, err := s.tabulate(ctx, roots, s.coefficients)
+	if err != nil {
+		return nil, err
+	}
+	g, logP, utilities := m.Spec.Graph, roots[0], roots[1:]
+	s.programs = newPrograms(g, logP, s.cases, s.inputs[coefficientLevel], s.inputs)
+	if m.Spec.HasInnerDraws(logP) {
+		return innerStage{s}, nil
+	}
+	if m.acrossDraws && len(utilities) > 0 {
+		return newTapeLogit(s, utilities), nil
+	}
+	return s, nil
+}
 
-	// Inputs 0..count-1 are the coefficients, the next count a direction, and the rest the table's rows.
-	roots := append([]expr.Node{part.LogProbability}, part.LogitUtilities...)
+// tabulate stores what the roots, of which the first is the log-probability, read of the data.
+// It returns them in terms of the table's rows, which are the inputs from first on.
+func (s *generalStage) tabulate(ctx context.Context, roots []expr.Node, first int) ([]expr.Node, error) {
+	g := s.Spec.Graph
 	data := dataFrontier(g, roots)
-	rows := expr.Leaves(len(data)+1, func(i int) expr.Node { return g.Input(2*count + i) })
+	rows := expr.Leaves(len(data)+1, func(i int) expr.Node { return g.Input(first + i) })
 	stored := map[expr.Node]expr.Node{}
 	for i, n := range data {
 		stored[n] = rows[i]
 	}
 	roots = g.Substitute(roots, stored)
-	logP, utilities := roots[0], roots[1:]
-	if !m.acrossDraws { // the last row is 0 in a lane that has no task
-		logP = g.Gate(rows[len(data)], logP)
-	}
-	s.inputs = [][]expr.Node{expr.Leaves(count, g.Input), append(rows, expr.Leaves(m.Spec.TaskDimensions, g.TaskDraw)...)}
-	s.outputs = append([]expr.Node{logP}, g.Gradient(logP, s.inputs[coefficientLevel])...)
-	s.value, s.gradient = tape.Compile(g, s.outputs[:1], s.inputs...), tape.Compile(g, s.outputs, s.inputs...)
+	s.inputs = [][]expr.Node{expr.Leaves(s.coefficients, g.Input), slices.Concat(rows, expr.Leaves(s.Spec.TaskDimensions, g.TaskDraw))}
+	s.spare = first + len(rows)
 
 	var err error
-	s.tasks, err = m.taskTable(ctx, part.Data, append(data, expr.One), append(slices.Repeat([]float64{1}, len(data)), 0))
-	if m.Spec.HasInnerDraws(logP) {
-		return innerStage{s}, err
+	if s.tasks, err = s.taskTable(ctx, s.data, append(data, expr.One), append(slices.Repeat([]float64{1}, len(data)), 0)); err != nil {
+		return nil, err
 	}
-	if m.acrossDraws && len(utilities) > 0 {
-		return newTapeLogit(s, utilities), err
+	if s.acrossDraws {
+		s.cases = findCases(g, roots[0], rows, s.tasks)
+	} else { // the last row is 0 in a lane that has no task
+		s.cases, roots[0] = oneCase(), g.Gate(rows[len(data)], roots[0])
 	}
-	return s, err
+	return roots, nil
 }
 
-// maxUnrolledNodes bounds a program that is written out for every direction. That
-// spares the work on zeros and on the upper triangle, but grows with the coefficients.
-var maxUnrolledNodes = 20_000
-
 func (s *generalStage) prepareCurvature(g *expr.Graph) {
-	if s.hessian != nil {
-		return
+	for _, p := range s.programs {
+		p.prepareCurvature(g, s.spare)
 	}
-	slopes, coefficients := s.outputs[1:], s.inputs[coefficientLevel]
-	if s.unrolled = s.coefficients*s.gradient.Len() <= maxUnrolledNodes; !s.unrolled {
-		direction := expr.Leaves(s.coefficients, func(k int) expr.Node { return g.Input(s.coefficients + k) })
-		s.hessian = tape.Compile(g, g.Tangent(slopes, coefficients, direction), coefficients, s.inputs[taskLevel], direction)
-		return
-	}
-	var triangle []expr.Node
-	for k := range coefficients {
-		triangle = append(triangle, g.Tangent(slopes[:k+1], coefficients[k:k+1], []expr.Node{expr.One})...)
-	}
-	s.hessian = tape.Compile(g, triangle, s.inputs...)
 }
 
 type generalWorker struct {
 	*generalStage
 	machines  map[*tape.Program]*tape.Machine
 	taskDraws []float64
+	logP      []float64 // of the block's tasks
+	hasty     bool      // whether eachTask takes the hasty programs
 }
 
 func (s *generalStage) newWorker() stageWorker {
-	return &generalWorker{s, map[*tape.Program]*tape.Machine{}, simd.Aligned(max(1, s.Spec.TaskDimensions) * s.lanes)}
+	return &generalWorker{
+		generalStage: s, machines: map[*tape.Program]*tape.Machine{},
+		taskDraws: simd.Aligned(max(1, s.Spec.TaskDimensions) * s.lanes), logP: simd.Aligned(s.lanes),
+	}
 }
 
 // machineFor returns the program's machine, with the block's coefficients in it.
@@ -118,62 +115,77 @@ func (w *generalWorker) bindTask(b *section, machine *tape.Machine, slot int) {
 	}
 }
 
-// eachTask runs a program for each of the unit's slots, and calls use after each.
-func (w *generalWorker) eachTask(b *section, program *tape.Program, use func(machine *tape.Machine, slot int)) {
-	machine := w.machineFor(b, program)
-	for slot := int(w.firstSlot[b.unit]); slot < int(w.firstSlot[b.unit+1]) && !b.cancelled(); slot++ {
-		w.bindTask(b, machine, slot)
-		machine.Run(taskLevel)
-		use(machine, slot)
+// eachTask goes through the unit's slots, case by case. It calls use with the machine of
+// the program that pick takes from the case's, which has the task's data and has yet to run.
+func (w *generalWorker) eachTask(b *section, pick func(*programs) *tape.Program, use func(p *programs, machine *tape.Machine, slot int)) {
+	for k, p := range w.programs {
+		var machine *tape.Machine
+		if w.hasty {
+			p = p.hasty
+		}
+		for slot := int(w.firstSlot[b.unit]); slot < int(w.firstSlot[b.unit+1]); slot++ {
+			if w.cases.of(slot) != k || b.cancelled() {
+				continue
+			}
+			if machine == nil {
+				machine = w.machineFor(b, pick(p))
+			}
+			w.bindTask(b, machine, slot)
+			use(p, machine, slot)
+		}
 	}
 }
 
-func (w *generalWorker) evaluate(b *section, slopes bool) {
-	program, count := w.value, 0
-	if slopes {
-		program, count = w.gradient, w.coefficients
+// hastily runs work, which adds to some rows of zeros, with the hasty programs if it may.
+// Should the rows then not be finite, it clears them and runs it with the guarded ones.
+func (w *generalWorker) hastily(may bool, work func(), rows ...[]float64) {
+	w.hasty = may && w.programs[0].hasty.isHasty
+	work()
+	if w.hasty && slices.ContainsFunc(rows, func(row []float64) bool { return !(math.Abs(simd.Sum(row)) <= math.MaxFloat64) }) {
+		for _, row := range rows {
+			clear(row)
+		}
+		w.hasty = false
+		work()
 	}
-	w.eachTask(b, program, func(machine *tape.Machine, _ int) {
-		simd.Add(b.logL, b.logL, machine.Output(0))
-		for k := range count {
+}
+
+// sumTasks is evaluate, given how to run a task's machine and to add its slopes to the block's.
+func (w *generalWorker) sumTasks(b *section, slopes bool, run func(machine *tape.Machine, slot int), addSlopes func(*tape.Machine)) {
+	logP := w.logP[:b.lanes]
+	clear(logP)
+	w.hastily(slopes, func() {
+		w.eachTask(b, func(p *programs) *tape.Program { return p.first(slopes) }, func(_ *programs, machine *tape.Machine, slot int) {
+			run(machine, slot)
+			if simd.Add(logP, logP, machine.Output(0)); slopes {
+				addSlopes(machine)
+			}
+		})
+	}, logP, b.slopes)
+	simd.Add(b.logL, b.logL, logP)
+}
+
+func (w *generalWorker) evaluate(b *section, slopes bool) {
+	w.sumTasks(b, slopes, func(machine *tape.Machine, _ int) { machine.Run(taskLevel) }, func(machine *tape.Machine) {
+		for k := range w.coefficients {
 			simd.Add(b.row(b.slopes, k), b.row(b.slopes, k), machine.Output(1+k))
 		}
 	})
 }
 
+func hessianOf(p *programs) *tape.Program { return p.hessian }
+
 func (w *generalWorker) curve(b *section) {
-	w.eachTask(b, w.hessian, func(machine *tape.Machine, _ int) { w.addCurvature(b, machine, nil) })
-}
-
-// addCurvature adds the curvature of the task that the machine has run. Across draws it
-// is multiplied by the weights, unless they are nil.
-func (w *generalWorker) addCurvature(b *section, machine *tape.Machine, weights []float64) {
-	if w.unrolled {
-		for k := range w.coefficients {
-			w.addCurvatureRow(b, machine, k, packed(k, 0), weights)
-		}
-		return
+	addTask := func(p *programs, machine *tape.Machine, _ int) {
+		machine.Run(taskLevel)
+		p.eachCurvature(machine, func(k, l int, entry []float64) {
+			if w.acrossDraws {
+				sum := b.row(b.curvature, packed(k, l))
+				simd.Add(sum, sum, entry)
+			} else {
+				b.curvature[k*w.coefficients+l] += simd.GateDot(b.weights, entry)
+			}
+		})
 	}
-	for k := range w.coefficients {
-		machine.Bind(directionLevel, k, noughts)
-	}
-	for k := range w.coefficients {
-		machine.Bind(directionLevel, k, ones)
-		machine.Run(directionLevel)
-		w.addCurvatureRow(b, machine, k, 0, weights)
-		machine.Bind(directionLevel, k, noughts)
-	}
-}
-
-// addCurvatureRow takes row k of the curvature from the outputs, from the first on.
-func (w *generalWorker) addCurvatureRow(b *section, machine *tape.Machine, k, first int, weights []float64) {
-	for l := range k + 1 {
-		if !w.acrossDraws {
-			b.curvature[k*w.coefficients+l] += simd.GateDot(b.weights, machine.Output(first+l))
-		} else if entry := b.row(b.curvature, packed(k, l)); weights == nil {
-			simd.Add(entry, entry, machine.Output(first+l))
-		} else {
-			simd.GateAdd(entry, weights, machine.Output(first+l), entry)
-		}
-	}
+	w.hastily(true, func() { w.eachTask(b, hessianOf, addTask) }, b.curvature)
 }

@@ -89,13 +89,12 @@ func (w *innerWorker) average(b *section, machine *tape.Machine, task, count int
 }
 
 func (w *innerWorker) evaluate(b *section, slopes bool) {
-	program, count := w.value, 0
+	count, logP := 0, w.a[:b.lanes]
 	if slopes {
-		program, count = w.gradient, w.coefficients
+		count = w.coefficients
 	}
-	machine, logP := w.machineFor(b, program), w.a[:b.lanes]
 	for task := int(w.firstSlot[b.unit]); task < int(w.firstSlot[b.unit+1]) && !b.cancelled(); task++ {
-		w.average(b, machine, task, count)
+		w.average(b, w.machineFor(b, w.programs[w.cases.of(task)].first(slopes)), task, count)
 		simd.Div(logP, w.sum[:b.lanes], b.repeat(float64(b.evaluator.Nodes.inner.count)))
 		simd.Log(logP, logP)
 		simd.Add(logP, logP, w.peak[:b.lanes])
@@ -107,8 +106,10 @@ func (w *innerWorker) evaluate(b *section, slopes bool) {
 }
 
 func (w *innerWorker) curve(b *section) {
-	first, second, weight := w.machineFor(b, w.gradient), w.machineFor(b, w.hessian), w.b[:b.lanes]
+	weight := w.b[:b.lanes]
 	for task := int(w.firstSlot[b.unit]); task < int(w.firstSlot[b.unit+1]) && !b.cancelled(); task++ {
+		p := w.programs[w.cases.of(task)]
+		first, second := w.machineFor(b, p.gradient), w.machineFor(b, p.hessian)
 		w.average(b, first, task, w.coefficients)
 		w.addProducts(b, b.repeat(-1), func(k int) []float64 { return b.row(w.slopes, k) })
 		w.eachDraw(b, task, func() {
@@ -116,7 +117,10 @@ func (w *innerWorker) curve(b *section) {
 			simd.Exp(weight, weight)
 			simd.Div(weight, weight, w.sum[:b.lanes])
 			w.addProducts(b, weight, func(k int) []float64 { return first.Output(1 + k) })
-			w.addCurvature(b, second, weight)
+			p.eachCurvature(second, func(k, l int, entry []float64) {
+				sum := b.row(b.curvature, packed(k, l))
+				simd.GateAdd(sum, weight, entry, sum)
+			})
 		}, first, second)
 	}
 }

@@ -22,7 +22,7 @@ type tapeLogit struct {
 }
 
 func newTapeLogit(s *generalStage, utilities []expr.Node) stage {
-	g, taken := s.Spec.Graph, 2*s.coefficients+len(s.inputs[taskLevel])
+	g, taken := s.Spec.Graph, s.spare
 	residuals := expr.Leaves(len(utilities), func(j int) expr.Node { return g.Input(taken + j) })
 	surrogate := expr.Zero
 	for j, utility := range utilities {
@@ -53,15 +53,18 @@ func (w *tapeLogitWorker) evaluate(b *section, slopes bool) {
 	if slopes {
 		program = w.logit.slopes
 	}
-	w.eachTask(b, program, func(machine *tape.Machine, task int) {
+	machine := w.machineFor(b, program)
+	for task := int(w.firstSlot[b.unit]); task < int(w.firstSlot[b.unit+1]) && !b.cancelled(); task++ {
+		w.bindTask(b, machine, task)
+		machine.Run(taskLevel)
 		if w.difference(b, machine, task); w.rivals[0] == 0 {
-			return
+			continue
 		}
 		simd.Softmax(b.logL, w.rows, w.rivals[:], b.lanes)
 		if slopes {
 			w.addSlopes(b, machine, task)
 		}
-	})
+	}
 }
 
 // difference fills the rows with each rival's utility minus the chosen one's.

@@ -33,9 +33,10 @@ type Part struct {
 	Entries []Entry
 
 	// Any other component has LogProbability, in which Input(k) is coefficient k.
-	// A logit also has its utilities in those terms.
+	// It has its Predictors in those terms, as far as it reads them through coefficients.
 	LogProbability expr.Node
-	LogitUtilities []expr.Node
+	Predictors     []expr.Node
+	Logit          bool // whether it is a logit of the choice in its data
 }
 
 // Entry says that an alternative's utility has the term coefficient * Factor.
@@ -62,7 +63,7 @@ func (p *Part) FirstEntries() []int {
 func (p *Part) SameTasks(other *Part) bool {
 	return p.Data == other.Data && p.Linear == other.Linear && len(p.Coefficients) == len(other.Coefficients) &&
 		p.Varying == other.Varying && slices.Equal(p.Entries, other.Entries) &&
-		p.LogProbability == other.LogProbability && slices.Equal(p.LogitUtilities, other.LogitUtilities)
+		p.LogProbability == other.LogProbability && slices.Equal(p.Predictors, other.Predictors)
 }
 
 type planner struct {
@@ -118,18 +119,18 @@ func (p *planner) planPart(component Component) Part {
 func (p *planner) planGeneral(part *Part, component Component, logit bool) {
 	g := p.Graph
 	component.Predictors = g.Rewrite(component.Predictors, p.gatherData)
-	roots := []expr.Node{component.LogProbability(g, part.Data)}
-	if logit {
-		roots = append(roots, component.Predictors...)
-	}
+	roots := append([]expr.Node{component.LogProbability(g, part.Data)}, component.Predictors...)
 	roots = g.Rewrite(roots, func(n expr.Node) expr.Node { return powerOfData(g, part.Data, n) })
-	inputs := map[expr.Node]expr.Node{}
-	for _, n := range g.Frontier(roots, p.isCoefficient) {
+	inputs, read := map[expr.Node]expr.Node{}, roots[:1]
+	if logit {
+		read = roots
+	}
+	for _, n := range g.Frontier(read, p.isCoefficient) {
 		inputs[n] = g.Input(len(part.Coefficients))
 		part.Coefficients = append(part.Coefficients, n)
 	}
 	roots = g.Substitute(roots, inputs)
-	part.LogProbability, part.LogitUtilities = roots[0], roots[1:]
+	part.LogProbability, part.Predictors, part.Logit = roots[0], roots[1:], logit
 }
 
 // gatherData writes b * x * y as b * (x * y), and b * x / y as b * (x / y), where x

@@ -37,7 +37,7 @@ var unaryKernels = map[expr.Op]func(dst, a []float64){
 
 var binaryKernels = map[expr.Op]func(dst, a, b []float64){
 	expr.OpAdd: simd.Add, expr.OpSub: simd.Sub, expr.OpMul: simd.Mul, expr.OpDiv: simd.Div,
-	expr.OpMin: simd.Min, expr.OpMax: simd.Max, expr.OpPow: simd.Pow, expr.OpGate: simd.Gate,
+	expr.OpMin: simd.Min, expr.OpMax: simd.Max, expr.OpFloor: simd.Max, expr.OpPow: simd.Pow, expr.OpGate: simd.Gate,
 	expr.OpLess: simd.Less, expr.OpLessEqual: simd.LessEqual, expr.OpEqual: simd.Equal,
 }
 
