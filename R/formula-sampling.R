@@ -79,7 +79,6 @@ alternative_numbers <- function(design, data) {
 
 sample_correction <- function(layout, data) {
   name <- roles_of(data)$choice
-  sample <- sample_of(data)
   was_kept <- isTRUE(all(plain_column(data, name)[chosen_rows(layout)] == 1))
   if (!was_kept || !is.null(layout$source)) {
     abort(

@@ -18,7 +18,8 @@ check_table <- function(table, alt, roles, where) {
         "Column ", quoted(roles$alt), " names ", counted(nlevels(alt), "alternative"), " for ",
         counted(table$tasks, "task"), ", too many to tabulate."
       ),
-      "If each task has its own alternatives, number them 1, 2, ... within the task."
+      "If each task has its own alternatives, number them 1, 2, ... within the task.",
+      "A logit whose formula has one part and ends with `| 0` can be fitted without the table."
     )
   }
   rows <- table$repeated

@@ -6,7 +6,8 @@ extra_suits <- function(s) {
   simulated <- s$estimator == "msl" & s$family %in% c("logit", "nested", "ordered logit")
   list(
     covariates = s$mixing != "none",
-    within = simulated & s$mixing == "normal" & s$panel != "none" & s$draws == "fixed",
+    within = simulated & s$mixing == "normal" & s$panel != "none" & s$draws == "fixed" &
+      s$response == "choice", # a task's draws go by position, which counts change
     johnson = simulated & s$mixing %in% c("none", "normal"),
     scale = simulated,
     shared = s$classes > 1 & s$mixing != "correlated",

@@ -147,7 +147,10 @@ test_that("500 alternatives take no more columns than 4", {
   expect_identical(design$terms$name[c(499, 500, 999)], c("(Intercept):500", "x", "z:500"))
 })
 
-test_that("alternatives that never recur are refused before a huge table is made", {
+test_that("alternatives that never recur never make a huge table", {
   unique_ids <- data.frame(task = rep(1:20000, each = 2), product = 1:40000)
-  expect_named_error(choice_data(unique_ids, "task", "product"), "size", "40,000 alternatives")
+  unique_ids <- transform(unique_ids, x = product %% 7, chosen = c(TRUE, FALSE))
+  data <- choice_data(unique_ids, "task", "product")
+  expect_identical(dim(choice_model(chosen ~ x | 0, data)$design$layout$rows), c(2L, 20000L))
+  expect_named_error(choice_model(chosen ~ x, data), "size", c("40,000 alternatives", "`| 0`"))
 })
