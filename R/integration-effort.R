@@ -38,6 +38,11 @@ improve_centred <- function(fit, error, look_closer) {
 # A few persons often make most of the error. With m times the draws, a person's variance is u / m,
 # and the sum of those is least for a given total where m is in proportion to the root of u.
 raise_effort <- function(model, error) {
+  # An estimate without a standard error has no share of one to reduce.
+  error$by_person <- error$by_person[, is.finite(colSums(error$by_person)), drop = FALSE]
+  if (!any(error$by_person > 0) || is.na(error$worst)) {
+    return(NULL)
+  }
   effort <- model$draws[["effort"]] %||% rep(1L, nrow(error$by_person))
   unit <- error$by_person * effort
   wanted <- max(colSums(error$by_person)) * max((accurate_share / error$worst)^2, 1 / 32)

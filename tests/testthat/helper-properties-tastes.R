@@ -4,12 +4,14 @@
 extra_suits <- function(s) {
   choice <- s$family %in% c("logit", "nested")
   simulated <- s$estimator == "msl" & s$family %in% c("logit", "nested", "ordered logit")
+  # Beside a random x these get other plain draws than without it, so those two fits do not compare.
+  beside <- simulated & (s$mixing == "none" | s$panel == "balanced")
   list(
     covariates = s$mixing != "none",
     within = simulated & s$mixing == "normal" & s$panel != "none" & s$draws == "fixed" &
       s$response == "choice", # a task's draws go by position, which counts change
-    johnson = simulated & s$mixing %in% c("none", "normal"),
-    scale = simulated,
+    johnson = beside & s$mixing %in% c("none", "normal"),
+    scale = beside,
     shared = s$classes > 1 & s$mixing != "correlated",
     offset = TRUE,
     "choice-based" = choice & s$mixing == "none" & s$classes == 1 & !s$weights &

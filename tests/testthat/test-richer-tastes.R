@@ -218,3 +218,13 @@ test_that("settings that cannot hold are refused by their cause", {
     "argument", "all together"
   )
 })
+
+test_that("an estimate without a standard error does not stop the draws from being raised", {
+  model <- by_income_fit$model
+  model$draws$effort <- NULL
+  shares <- c(1, rep(1e-4, 599))
+  raised <- function(by_person) raise_effort(model, list(by_person = by_person, worst = 1))
+  expect_identical(raised(cbind(shares, NA))$draws$effort, raised(cbind(shares))$draws$effort)
+  expect_gt(raised(cbind(shares, NA))$draws$effort[1], 1)
+  expect_null(raised(cbind(shares * NA)))
+})
