@@ -12,7 +12,7 @@ simpler_maxima.gochoice_formula_model <- function(model, start) {
   extensions <- c(classes = model$classes > 1, mixing = is_mixed(model), errors = has_errors)
   beyond_pilot <- sum(extensions) > 1
   list(
-    if (extensions[["classes"]]) with_a_class_less(model),
+    if (extensions[["classes"]] && !isTRUE(model[["is_floor"]])) with_a_class_less(model),
     if (extensions[["mixing"]] && beyond_pilot) without_mixing(model, start),
     if (extensions[["errors"]] && beyond_pilot) with_plain_errors(model, start)
   )
@@ -39,9 +39,10 @@ with_bounds_of <- function(model, parameters) {
   model
 }
 
-# The last class is split in two.
+# The last class is split in two. After the default search for both, still fewer classes need no fit.
 with_a_class_less <- function(model) {
   fewer <- model$classes - 1
+  model$is_floor <- is.null(model$control[["starts"]])
   simpler <- simpler_fit(model, list(classes = fewer))
   key <- function(parameters) {
     name <- gsub("[.]class[0-9]+(:|$)", "\\1", parameters$name)

@@ -2,6 +2,8 @@
 
 starts_per_class <- 15L
 screening_draws <- 128L
+heat_iterations <- 12L
+least_finalists <- 20L
 
 count_starts <- function(model) {
   if (!is.null(model$start)) {
@@ -28,8 +30,7 @@ climb_from_best <- function(model, start, count) {
   screen <- screening_model(model)
   starts <- asplit(rbind(start, scattered_starts(screen, start, count - 1, seed = 1)), 1)
   settings <- c(optimiser_fields(model$method, model$control), label = "Trying starts")
-  fields <- batch_fields(screen, unname(lapply(starts, as.double)), settings)
-  runs <- model_call(screen, "estimate_many", fields, progress = model$control$progress)
+  runs <- race(screen, unname(lapply(starts, as.double)), settings)
 
   tolerance <- start_tolerance(model$control)
   ended <- runs$status %in% ended_statuses
@@ -41,6 +42,30 @@ climb_from_best <- function(model, start, count) {
   optimum <- number_optima(ifelse(ended, runs$loglik, NA), tolerance)
   run$starts <- list2DF(list(loglik = runs$loglik, status = runs$status, optimum = optimum))
   run
+}
+
+# Of many starts, only those that are highest after a few iterations run to their end. The others
+# have the status "dropped".
+race <- function(model, starts, settings) {
+  run <- function(starts, settings) {
+    fields <- batch_fields(model, starts, settings)
+    model_call(model, "estimate_many", fields, progress = model$control$progress)
+  }
+  finalists <- max(least_finalists, ceiling(length(starts) / 4))
+  if (length(starts) < 2 * finalists || isTRUE(settings$max_iterations <= heat_iterations)) {
+    return(run(starts, settings))
+  }
+  runs <- run(starts, replace(settings, "max_iterations", heat_iterations))
+  open <- which(runs$status == "iteration_limit")
+  runs$status[open] <- "dropped"
+  kept <- utils::head(open[order(runs$loglik[open], decreasing = TRUE)], finalists)
+  if (length(kept) > 0) {
+    final <- run(starts[kept], settings)
+    runs$estimate[, kept] <- final$estimate
+    runs$loglik[kept] <- final$loglik
+    runs$status[kept] <- final$status
+  }
+  runs
 }
 
 # Loose stop rules leave runs to one maximum further apart.
@@ -65,6 +90,11 @@ describe_starts <- function(fit) {
   tried <- counted(nrow(starts), "start")
   if (is_simulated(fit$model)) {
     tried <- paste(tried, "with", counted(screening_model(fit$model)$draws$n, "draw"))
+  }
+  dropped <- sum(starts$status == "dropped")
+  starts <- starts[starts$status != "dropped", ]
+  if (dropped > 0) {
+    tried <- paste0(tried, ", of which ", dropped, " were dropped early as too low,")
   }
   met <- !is.na(starts$optimum)
   if (!any(met)) {

@@ -20,6 +20,9 @@ type personLogit struct {
 	firstEntry   []int // by alternative
 	coefficients int
 	tasks        *table
+
+	// These multiply a slot's rows by the coefficients, by the utilities and by the residuals.
+	toUtilities, toChosen, toSlopes simd.RowProducts
 }
 
 func newPersonLogit(ctx context.Context, m *Model, part *model.Part) (stage, error) {
@@ -49,26 +52,44 @@ func newPersonLogit(ctx context.Context, m *Model, part *model.Part) (stage, err
 	for j := range alternatives {
 		rows = append(rows, g.Select(g.Sub(task.Available[j], chosen[j]), expr.Zero, g.Constant(minusInfinity)))
 	}
+	s.stateProducts()
 	var err error
 	s.tasks, err = m.taskTable(ctx, part.Data, rows, padding)
 	return s, err
+}
+
+func (s *personLogit) stateProducts() {
+	byCoefficient := make([][]int, s.coefficients)
+	for i, entry := range s.entries {
+		s.toUtilities.Append(entry.Alternative, i, entry.Coefficient)
+		byCoefficient[entry.Coefficient] = append(byCoefficient[entry.Coefficient], i)
+	}
+	for k, entries := range byCoefficient {
+		for _, i := range entries {
+			s.toSlopes.Append(k, i, s.entries[i].Alternative)
+		}
+	}
+	for j := range s.data.Alternatives {
+		s.toChosen.Append(0, len(s.entries)+j, j)
+	}
 }
 
 func (s *personLogit) prepareCurvature(*expr.Graph) {}
 
 type personLogitWorker struct {
 	*personLogit
-	rivals          []int32
-	residuals       []float64 // a row per alternative
-	means, weighted []float64 // a row per coefficient
-	gram            []float64
-	a, b            []float64
+	rivals                  []int32
+	residuals               []float64 // a row per alternative
+	values, means, weighted []float64 // a row per coefficient
+	gram                    []float64
+	a, b                    []float64
 }
 
 func (s *personLogit) newWorker() stageWorker {
 	return &personLogitWorker{
 		personLogit: s, rivals: []int32{int32(s.data.Alternatives)},
 		residuals: simd.Aligned(s.data.Alternatives * s.lanes), a: simd.Aligned(s.lanes), b: simd.Aligned(s.lanes),
+		values: simd.Aligned(max(1, s.coefficients) * s.lanes),
 	}
 }
 
@@ -77,14 +98,9 @@ func (w *personLogitWorker) forward(b *section, slot, logL []float64) {
 	alternatives, chosenUtility, rest := w.data.Alternatives, w.a, w.a
 	chosen, barred := slot[len(w.entries)*b.lanes:], slot[(len(w.entries)+alternatives)*b.lanes:]
 	clear(w.residuals)
-	for i, entry := range w.entries {
-		utility := b.row(w.residuals, entry.Alternative)
-		simd.MulAdd(utility, b.row(slot, i), b.coefficient(entry.Coefficient), utility)
-	}
+	w.toUtilities.Add(w.residuals, slot, w.values, b.lanes)
 	clear(chosenUtility)
-	for j := range alternatives {
-		simd.GateAdd(chosenUtility, b.row(chosen, j), b.row(w.residuals, j), chosenUtility)
-	}
+	w.toChosen.Add(chosenUtility, slot, w.residuals, b.lanes)
 	for j := range alternatives {
 		simd.Sub(b.row(w.residuals, j), b.row(w.residuals, j), chosenUtility)
 	}
@@ -102,13 +118,13 @@ func (w *personLogitWorker) forward(b *section, slot, logL []float64) {
 }
 
 func (w *personLogitWorker) evaluate(b *section, slopes bool) {
+	for k := range w.coefficients {
+		simd.Copy(b.row(w.values, k), b.coefficient(k))
+	}
 	for index := int(w.firstSlot[b.unit]); index < int(w.firstSlot[b.unit+1]); index++ {
 		slot := w.tasks.slot(index)
 		if w.forward(b, slot, b.logL); slopes {
-			for i, entry := range w.entries {
-				slope := b.row(b.slopes, entry.Coefficient)
-				simd.MulAdd(slope, b.row(slot, i), b.row(w.residuals, entry.Alternative), slope)
-			}
+			w.toSlopes.Add(b.slopes, slot, w.residuals, b.lanes)
 		}
 	}
 }
