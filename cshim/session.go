@@ -87,6 +87,7 @@ func samplingOf(c *call) likelihood.Sampling {
 			Persons: sessionOf(c).data.Persons(), FirstPerson: c.integer("first_person", 0),
 		},
 		FirstTask: c.integer("first_task", 0),
+		Tasks:     sessionOf(c).data.Tasks(),
 		Centres:   c.doubles("centres"),
 		Effort:    c.ints("effort"),
 		Inner: draws.Settings{

@@ -47,6 +47,7 @@ func (n *Nodes) effortOf(person int) int {
 type Sampling struct {
 	draws.Settings           // but for Dimensions, which come from the model
 	FirstTask      int       // as FirstPerson, for the draws per task
+	Tasks          int       // how many there are, if their draws may be stored
 	Centres        []float64 // for the kind Centred: by person and class
 	Effort         []int32   // for that kind, if not nil: each person's multiple of Count
 	// Inner has the kind, count and randomisation of the inner draws. A matrix has rows
@@ -66,8 +67,16 @@ func NewNodes(spec *model.Spec, sampling Sampling, limits Limits) (nodes Nodes, 
 			sampling.Count, formatBytes(perPerson), formatBytes(perPerson*float64(sampling.Persons))),
 			"one person's may take 1/64 of it. Use fewer draws")
 	}
-	if nodes, err = freshNodes(spec, sampling); err != nil || nodes.source == nil {
+	if nodes, err = freshNodes(spec, sampling); err != nil {
 		return nodes, err
+	}
+	budget := min(maxKeptBytes, limits.Memory/4)
+	taskBytes := 8 * float64(sampling.Tasks) * float64(spec.TaskDimensions*simd.Padded(nodes.Count))
+	if spec.TaskDimensions > spec.InnerDimensions && sampling.Tasks > 0 && taskBytes <= budget/2 {
+		nodes.perTask, budget = draws.Keep(nodes.perTask, slices.Repeat([]int{nodes.Count}, sampling.Tasks)), budget-taskBytes
+	}
+	if nodes.source == nil {
+		return nodes, nil
 	}
 	if nodes.effort = sampling.Effort; nodes.effort != nil &&
 		(len(nodes.effort) != sampling.Persons || slices.Min(nodes.effort) < 1 || nodes.classes == 0 || nodes.perTask != nil) {
@@ -79,7 +88,7 @@ func NewNodes(spec *model.Spec, sampling Sampling, limits Limits) (nodes Nodes, 
 		counts = append(counts, nodes.Count*nodes.effortOf(block/max(1, nodes.classes)))
 		bytes += 8 * float64(nodes.source.Dimensions()*simd.Padded(counts[block]))
 	}
-	if bytes <= min(maxKeptBytes, limits.Memory/4) {
+	if bytes <= budget {
 		nodes.source = draws.Keep(nodes.source, counts)
 	}
 	return nodes, nil
