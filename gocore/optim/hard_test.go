@@ -17,6 +17,18 @@ func TestLeavesAStandardDeviationOfZero(t *testing.T) {
 	}
 }
 
+// So near zero the deviation's scores are rounding error, and so is their outer product.
+func TestScoresOfRoundingErrorDoNotStallAMethod(t *testing.T) {
+	objective := mixedLogit(60, 16)
+	want := mustEnd(t, Converged, objective, []float64{0, 0, 1}, Settings{})
+	for _, method := range []Method{BTRDA, Newton, BHHH, BHHH2, DFP, BFGS} {
+		for _, deviation := range []float64{1e-30, 1e-17, 3e-17, 1e-16, -2e-16, 1e-15} {
+			got := mustEnd(t, Converged, objective, []float64{0, 0, deviation}, Settings{Method: method})
+			checkNear(t, method, []float64{got.Value}, []float64{want.Value}, 1e-7)
+		}
+	}
+}
+
 func TestFewerUnitsThanParameters(t *testing.T) {
 	rosenbrock := curve(func(x []float64) (float64, []float64) {
 		valley := x[1] - x[0]*x[0]

@@ -45,12 +45,30 @@ func lineSearch(r *run, method direction) error {
 		before = r.at
 		moved, err := r.search(heading, want)
 		if err == nil && !moved {
-			before, err = nil, r.conclude(estimate, true)
+			before, err = nil, r.concludeOrRescue(estimate, want)
 		}
 		if err != nil || r.stopped() {
 			return err
 		}
 	}
+}
+
+// concludeOrRescue deals with a heading along which no length gains. The method's
+// matrix may be to blame: at a standard deviation of 0 that parameter's scores are
+// rounding error, and their outer product sends it 1e15 away. So a run stalls only
+// if Newton's heading gains nothing either.
+func (r *run) concludeOrRescue(estimate float64, want Want) error {
+	err := r.conclude(estimate, true)
+	if err != nil || r.result.Status != Stalled || r.at.Hessian == nil {
+		return err
+	}
+	best, length, err := r.halve(newtonDirection{}.next(r.at, nil), 1, want)
+	if err != nil || best == nil || best.Value <= r.at.Value+r.rounding() {
+		return err
+	}
+	r.at, r.result.Status = best, running
+	r.record(length)
+	return nil
 }
 
 // estimateDistance measures the heading in standard errors, which the identity
