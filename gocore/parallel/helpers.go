@@ -69,8 +69,8 @@ func awaitOffer() (s *share) {
 
 // spinUntil reports whether a condition came true within the time to linger.
 func spinUntil(condition func() bool) bool {
-	for start := time.Now(); !condition(); {
-		if time.Since(start) > linger {
+	for start := clock(); !condition(); {
+		if clock()-start > linger {
 			return false
 		}
 	}
