@@ -113,12 +113,19 @@ restore_random_state <- function(state, kinds) {
   }
 }
 
+# The names of the arguments in `...`, without evaluating them. One without a name has "", for
+# which ...names() gives NA before R 4.1.3.
+dot_names <- function(...) {
+  given <- ...names() %||% character(...length())
+  replace(given, is.na(given), "")
+}
+
 # A misspelt argument must not vanish into the dots. Those that the generic's usual callers
 # pass are `habitual`.
 check_no_more <- function(..., known = character(), habitual = character()) {
   if (...length() > 0) {
-    given <- setdiff(...names() %||% character(...length()), habitual)
-    check_names(ifelse(given %in% c("", NA), "(unnamed)", given), setdiff(known, "..."), "argument")
+    given <- setdiff(dot_names(...), habitual)
+    check_names(ifelse(given == "", "(unnamed)", given), setdiff(known, "..."), "argument")
   }
 }
 

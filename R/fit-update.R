@@ -4,10 +4,10 @@
 #' @export
 update.gochoice <- function(object, formula., ..., evaluate = TRUE) {
   fit <- as_fit(object)
-  if (sum(nzchar(...names())) < ...length()) {
+  if (!all(nzchar(dot_names(...)))) {
     abort("argument", "The arguments that `update()` changes must be named.")
   }
-  if ("subset" %in% ...names()) {
+  if ("subset" %in% dot_names(...)) {
     abort("argument", "There is no `subset` here: give `data = subset(...)`.")
   }
   changes <- list(...)

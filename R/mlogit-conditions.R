@@ -43,12 +43,6 @@ warn_unused <- function(given, caller, known = NULL, hint = NULL) {
   }
 }
 
-# The names of the arguments in `...`, without evaluating them.
-dot_names <- function(...) {
-  given <- ...names() %||% character(...length())
-  replace(given, is.na(given), "")
-}
-
 # For methods that describe the fit's own data, whose answer would pass for one on other data.
 check_own_data <- function(given, caller, known = NULL) {
   other <- intersect(given, c("newdata", "data"))

@@ -4,7 +4,7 @@ summary.gochoice_mlogit <- function(object, ..., type = c("chol", "cov", "cor"))
   kinds <- c("hessian", "robust", "bhhh")
   type <- if (missing(type)) "chol" else check_choice(type, c("chol", "cov", "cor", kinds))
   check_names(names_or_blanks(list(...)), c("cluster", "vcov", "digits"), "argument")
-  asked <- c(if (type %in% kinds) list(type = type), list(...)[...names() != "digits"])
+  asked <- c(if (type %in% kinds) list(type = type), list(...)[dot_names(...) != "digits"])
   table <- z_table(coef(object), sqrt(diag(do.call(stats::vcov, c(list(object), asked)))))
   if (length(asked) > 0) {
     errors <- paste0("Standard errors: ", listed(paste(names(asked), "=", unlist(asked))), ".")

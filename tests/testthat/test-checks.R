@@ -37,3 +37,13 @@ test_that("with_seed() repeats itself and leaves the random state as it was", {
   expect_false(exists(".Random.seed", globalenv()))
   expect_identical(RNGkind()[1], "L'Ecuyer-CMRG")
 })
+
+test_that("arguments without a name are known as such, also before R 4.1.3", {
+  expect_identical(dot_names(stop(), b = stop()), c("", "b"))
+  expect_identical(dot_names(1, 2), c("", ""))
+  in_old_r <- dot_names
+  old_base <- list(...names = function() c(NA, "b"))
+  environment(in_old_r) <- list2env(old_base, parent = environment(dot_names))
+  body(in_old_r) <- body(dot_names) # byte code would not look the function up
+  expect_identical(in_old_r(1, b = 2), c("", "b"))
+})

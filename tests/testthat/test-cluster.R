@@ -151,7 +151,7 @@ test_that("a worker that is killed gives an error with the last iterate", {
   on_workers(doomed[1], {
     die <- quote({
       core_state$calls <- sum(core_state$calls, 1)
-      if (core_state$calls == 6) tools::pskill(Sys.getpid(), tools::SIGKILL)
+      if (core_state$calls == 6) tools::pskill(Sys.getpid(), tools::SIGTERM)
     })
     trace("run_share_operation", die, print = FALSE, where = asNamespace("gochoice"))
   })
