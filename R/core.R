@@ -51,27 +51,75 @@ load_core <- function() {
   if (state == "ready") {
     return(invisible())
   }
-  if (state == "forked" && Sys.info()[["sysname"]] != "Linux") {
+  running <- running_core()
+  if (identical(running$identity, core_identity())) {
+    open_core(running$file)
+  } else {
+    if (state != "absent" || !is.null(running)) check_second_core(running)
+    start_core(copy = state != "absent")
+  }
+  settings <- list(
+    ceiling = memory_for_core(), kernel = Sys.getenv("GOCHOICE_KERNEL"), follow_threads = TRUE,
+    brief = TRUE
+  )
+  problem <- core_call("host", settings)$problem
+  if (!is.null(problem)) warn("kernel", problem)
+}
+
+# With `copy`, the loader would hand back the file that it has mapped, whose threads may be gone.
+start_core <- function(copy) {
+  check_address_space()
+  file <- core_path()
+  if (copy) {
+    file <- tempfile("libgochoice", tempdir(check = TRUE), .Platform$dynlib.ext)
+    on.exit(unlink(file))
+    file.copy(core_path(), file)
+  }
+  open_core(file)
+  record_core(list(identity = core_identity(), file = file))
+}
+
+open_core <- function(file) {
+  problem <- .Call(C_library_load, file)
+  if (!is.null(problem)) {
+    abort("install", "The core of gochoice did not load.", problem, "Install gochoice again.")
+  }
+}
+
+# A core outlives the load of the package that started it, and so must its record. R's hooks do.
+record_core <- function(record) {
+  hook <- as.function(list(record), envir = baseenv())
+  setHook("gochoice.core", hook, "replace")
+}
+
+running_core <- function() {
+  hooks <- getHook("gochoice.core")
+  if (length(hooks) > 0) hooks[[1]]()
+}
+
+# A running core can serve again if it is of the same process and the same build.
+core_identity <- function() {
+  path <- core_path()
+  list(process = Sys.getpid(), path = path, size = file.size(path), time = file.mtime(path))
+}
+
+# Each core has its own Go runtime. On Intel Macs two of them share one slot of each thread.
+check_second_core <- function(running, system = Sys.info()[["sysname"]], arch = R.version$arch) {
+  forked <- !is.null(running) && running$identity$process != Sys.getpid()
+  if (forked && system != "Linux") {
     abort(
       "unsupported",
       "On this system gochoice cannot run in a fork of an R session that has already used it.",
       "Use `parallel::makeCluster()` or `future::multisession` in place of `mclapply()`."
     )
   }
-  check_address_space()
-  path <- core_path()
-  if (state != "absent") {
-    # The loader would hand back the copy that is already mapped, whose threads may be gone.
-    path <- tempfile("libgochoice", tempdir(check = TRUE), .Platform$dynlib.ext)
-    on.exit(unlink(path))
-    file.copy(core_path(), path)
+  if (system == "Darwin" && arch == "x86_64") {
+    abort(
+      "unsupported",
+      "This R session has used another build of gochoice, and an Intel Mac cannot run both.",
+      "Restart R."
+    )
   }
-  problem <- .Call(C_library_load, path)
-  if (!is.null(problem)) {
-    abort("install", "The core of gochoice did not load.", problem, "Install gochoice again.")
-  }
-  problem <- core_call("host", list(ceiling = memory_for_core(), brief = TRUE))$problem
-  if (!is.null(problem)) warn("kernel", problem)
 }
 
 # Under pkgload::load_all() the core is still in src/.

@@ -1,23 +1,31 @@
 # How many threads and how much memory a fit takes unless it is told otherwise.
 
 # Parallel workers already share the cores between them, so each takes one whatever the option says.
+# A process of callr may be one of many or the only one, so there the option can ask for more.
 default_threads <- function() {
   if (in_parallel_worker()) {
     return(1L)
   }
-  threads <- getOption("gochoice.threads") %||% usable_cores()
+  threads <- getOption("gochoice.threads") %||% if (in_callr()) 1 else usable_cores()
   check_count(threads, max = 1024, arg = "options(gochoice.threads)")
   as.integer(min(threads, if (under_check()) 2))
 }
 
 in_parallel_worker <- function() {
-  if (is.null(core_state$worker)) {
-    core_state$worker <- any(grepl("^MASTER=|[.](work|slave)RSOCK|RMPInode", commandArgs()))
-  }
+  if (is.null(core_state$worker)) core_state$worker <- starts_worker(commandArgs())
   forked <- .Platform$OS.type == "unix" && isNamespaceLoaded("parallel") &&
     asNamespace("parallel")$isChild()
   forked || core_state$worker
 }
+
+# Whether R's command line is that of a worker of parallel, future, snow, mirai or crew.
+starts_worker <- function(arguments) {
+  socket <- "^MASTER=|[.](work|slave)RSOCK|RMPInode"
+  daemon <- "mirai::[.]?daemon[(]|crew::crew_worker[(]"
+  any(grepl(socket, arguments) | grepl(daemon, arguments))
+}
+
+in_callr <- function() Sys.getenv("CALLR_IS_RUNNING") == "true"
 
 under_check <- function() {
   nzchar(Sys.getenv("_R_CHECK_PACKAGE_NAME_")) ||

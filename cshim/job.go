@@ -117,6 +117,7 @@ func runOperation(operation func(*call) error, c *call) (err error) {
 		}
 	}()
 	defer fault.Recover(&err)
+	limitThreads(c)
 	if s, ok := c.object.(*session); ok {
 		s.watchGraph(c)
 	}

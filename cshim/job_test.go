@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"math"
+	"runtime"
 	"strings"
 	"sync"
 	"testing"
@@ -94,5 +95,27 @@ func TestHostThreadsMayCallAtOnce(t *testing.T) {
 	group.Wait()
 	if handles.size() != before {
 		t.Errorf("%d handles leaked", handles.size()-before)
+	}
+}
+
+func TestTheLibraryFollowsTheThreadsOfCallsOnlyIfAsked(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
+	defer followThreads.Store(false)
+	for _, step := range []struct {
+		inputs map[string]any
+		want   int
+	}{
+		{map[string]any{"threads": []int32{1}}, runtime.GOMAXPROCS(0)},
+		{map[string]any{"follow_threads": flags{1}}, 1},
+		{map[string]any{"threads": []int32{1000}}, min(1000, processors)},
+		{nil, min(1000, processors)},
+		{map[string]any{"threads": []int32{1}}, 1},
+	} {
+		if err := ended(startJob("host", 0, step.inputs)).err; err != nil {
+			t.Fatal(err)
+		}
+		if got := runtime.GOMAXPROCS(0); got != step.want {
+			t.Errorf("after %v there are %d threads, want %d", step.inputs, got, step.want)
+		}
 	}
 }

@@ -22,11 +22,12 @@ void core_free(gochoice_result *result);
 void core_release(gochoice_handle handle);
 
 /* signals.c: every entry into the core lies between the first two, and its loading between the
- * second two as well. */
+ * second two as well. The last comes before the loading. */
 void hold_signals(void);
 void resume_signals(void);
 void save_pipe_handler(void);
 void restore_pipe_handler(void);
+void wrap_fault_handlers(void);
 
 /* fields.c: R's lists to fields and back. */
 gochoice_field *fields_from_list(SEXP list);

@@ -1,15 +1,9 @@
 /* Loads the core at first use. Go's threads do not survive fork(), so a core belongs to the
  * process that loaded it, and a child loads a copy of its own. Nothing is ever unloaded. */
-#define _GNU_SOURCE
-#include <string.h>
 #include <unistd.h>
-#ifdef _WIN32
-#include <windows.h>
-#else
-#include <dlfcn.h>
-#endif
 
 #include "bridge.h"
+#include "loader.h"
 
 static struct {
   __typeof__(gochoice_start) *start;
@@ -24,54 +18,6 @@ static struct {
 static long owner;     /* the process that loaded the core */
 static int generation; /* how many cores this process and its ancestors have loaded */
 
-#ifdef _WIN32
-
-static int is_mapped(const char *path) {
-  (void)path;
-  return 0; /* without fork(), a core that is already there still works */
-}
-
-static void *open_library(const char *path) { return LoadLibraryA(path); }
-
-static const char *open_error(void) { return "Windows could not load the library"; }
-
-static int find(void *library, const char *name, void *function) {
-  FARPROC address = GetProcAddress(library, name);
-  memcpy(function, &address, sizeof address);
-  return address != NULL;
-}
-
-static void pin_bridge(void) {
-  HMODULE self;
-  GetModuleHandleExA(GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS | GET_MODULE_HANDLE_EX_FLAG_PIN,
-                     (const char *)&core, &self);
-}
-
-#else
-
-static int is_mapped(const char *path) { return dlopen(path, RTLD_NOW | RTLD_NOLOAD) != NULL; }
-
-static void *open_library(const char *path) { return dlopen(path, RTLD_NOW | RTLD_LOCAL); }
-
-static const char *open_error(void) {
-  const char *message = dlerror();
-  return message ? message : "the library is damaged";
-}
-
-static int find(void *library, const char *name, void *function) {
-  void *address = dlsym(library, name);
-  memcpy(function, &address, sizeof address);
-  return address != NULL;
-}
-
-/* Finalizers and signal handlers point into this file, so it must outlast dyn.unload(). */
-static void pin_bridge(void) {
-  Dl_info self;
-  if (dladdr(&core, &self)) dlopen(self.dli_fname, RTLD_NOW | RTLD_NOLOAD | RTLD_NODELETE);
-}
-
-#endif
-
 /* Names the core that this process can use, or is 0 if it has none. */
 int library_generation(void) { return owner == (long)getpid() ? generation : 0; }
 
@@ -84,25 +30,26 @@ static const char *file_name(SEXP path) {
 SEXP r_library_state(SEXP path) {
   if (library_generation()) return Rf_mkString("ready");
   if (owner) return Rf_mkString("forked");
-  return Rf_mkString(is_mapped(file_name(path)) ? "taken" : "absent");
+  return Rf_mkString(loader_is_mapped(file_name(path)) ? "taken" : "absent");
 }
 
-#define FIND(name) find(library, "gochoice_" #name, &core.name)
+#define FIND(name) loader_find(library, "gochoice_" #name, &core.name)
 
 /* Returns NULL, or why the core did not load. */
 SEXP r_library_load(SEXP path) {
   const char *file = file_name(path);
+  loader_pin(&core); /* finalizers and signal handlers point here, and outlast dyn.unload() */
   spare_address_space();
   save_pipe_handler();
+  wrap_fault_handlers();
   hold_signals(); /* the core's threads inherit this mask */
-  void *library = open_library(file);
+  void *library = loader_open(file);
   int found = library && FIND(start) && FIND(wait) && FIND(progress) && FIND(cancel) &&
               FIND(finish) && FIND(free) && FIND(release);
   if (found) core.release(0); /* returns once Go has started */
   restore_pipe_handler();
   resume_signals();
-  if (!found) return Rf_mkString(open_error());
-  pin_bridge();
+  if (!found) return Rf_mkString(loader_error());
   owner = (long)getpid();
   generation++;
   return R_NilValue;

@@ -28,15 +28,19 @@ var (
 	startupErr error
 )
 
-func init() {
+func init() { Prefer(os.Getenv("GOCHOICE_KERNEL")) }
+
+// Prefer selects the path named if the machine can run it, and else the fastest.
+// A library sees only the environment that its process started with, so its host
+// passes on a later GOCHOICE_KERNEL through this. No kernel may be running.
+func Prefer(name string) {
 	startupErr = Use(Kernels()[0])
-	if name := os.Getenv("GOCHOICE_KERNEL"); name != "" {
+	if name != "" {
 		startupErr = Use(name)
 	}
 }
 
-// StartupError tells why GOCHOICE_KERNEL could not be followed, or is nil. The
-// fastest path is then in use.
+// StartupError tells why the preferred path is not the one in use, or is nil.
 func StartupError() error { return startupErr }
 
 // Kernels returns the names of the paths that this machine can run, fastest first.

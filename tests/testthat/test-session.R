@@ -5,6 +5,7 @@ expected <- coef(small_fit())
 test_that("forks work before and after the parent has used the core, and in a fork", {
   skip_if_not(is_linux())
   got <- in_new_session({
+    options(gochoice.threads = 2)
     in_forks <- function(work) parallel::mclapply(1:2, function(i) work(), mc.cores = 2)
     refit <- function() coef(small_fit())
     before <- in_forks(refit)
@@ -24,6 +25,7 @@ test_that("forks work before and after the parent has used the core, and in a fo
 test_that("socket workers and futures give the same fit, on one thread each", {
   skip_if_not_installed("future")
   got <- in_new_session({
+    Sys.unsetenv("CALLR_IS_RUNNING")
     work <- function() list(coef(small_fit()), gochoice:::default_threads())
     work()
     cluster <- parallel::makeCluster(1)
@@ -98,6 +100,28 @@ test_that("a broken pipe leaves interrupts working", {
   expect_identical(got, list(TRUE, TRUE))
 })
 
+test_that("a C stack overflow leaves interrupts working", {
+  skip_if_not(is_linux() && isTRUE(Cstack_info()[["size"]] < 2e7))
+  script <- withr::local_tempfile(lines = c(
+    "options(error = expression(NULL))", # R jumps to the top level, and must go on from there
+    "blocked <- function() writeLines(grep('SigBlk', readLines('/proc/self/status'), value = TRUE))",
+    "invisible(gochoice:::core_call('host'))",
+    "blocked()",
+    "deep <- list()",
+    "for (level in 1:1e6) deep <- list(deep)",
+    "unlist(deep)",
+    "blocked()",
+    "system(paste('(sleep 0.2; kill -INT', Sys.getpid(), ')'), wait = FALSE)",
+    "tryCatch(Sys.sleep(30), interrupt = function(condition) writeLines('interrupted'))"
+  ))
+  withr::local_envvar(R_LIBS = paste(.libPaths(), collapse = ":"), R_TESTS = "", LANGUAGE = "en")
+  output <- system2(file.path(R.home("bin"), "Rscript"), shQuote(script), TRUE, TRUE, timeout = 120)
+  expect_match(output, "C stack", all = FALSE)
+  masks <- grep("SigBlk", output, value = TRUE)
+  expect_identical(masks, masks[c(1, 1)])
+  expect_identical(output[length(output)], "interrupted")
+})
+
 test_that("the bridge protects what it makes under gctorture()", {
   got <- in_new_session({
     core_call <- gochoice:::core_call
@@ -140,6 +164,42 @@ test_that("the package can be unloaded and loaded again, in a fork too", {
   expect_true(got$same)
 })
 
+test_that("a later load of the package takes up the core that is running", {
+  got <- in_new_session({
+    kept <- gochoice:::core_call("model", gochoice:::model_fields(small_fit()$model))
+    path <- system.file(package = "gochoice")
+    unloadNamespace("gochoice")
+    library.dynam.unload("gochoice", path)
+    # Like pkgload, load a copy of the bridge, which knows nothing of the first.
+    folder <- tempfile()
+    dir.create(folder)
+    bridge <- file.path(folder, paste0("gochoice", .Platform$dynlib.ext))
+    file.copy(file.path(path, "libs", .Platform$r_arch, basename(bridge)), bridge)
+    namespace <- loadNamespace("gochoice")
+    for (routine in getDLLRegisteredRoutines(dyn.load(bridge))$.Call) {
+      name <- paste0("C_", routine$name)
+      unlockBinding(name, namespace)
+      assign(name, routine, namespace)
+    }
+    list(objects = namespace$core_call("host")$objects, fit = coef(small_fit()))
+  })
+  expect_gt(got$objects, 0)
+  expect_identical(got$fit, expected)
+})
+
+test_that("a second core is refused where it would crash", {
+  here <- list(identity = list(process = Sys.getpid()))
+  parent <- list(identity = list(process = -1))
+  refused <- function(words, ...) {
+    expect_error(check_second_core(...), words, class = "gochoice_unsupported")
+  }
+  refused("Restart R", here, "Darwin", "x86_64")
+  refused("fork", parent, "Darwin", "aarch64")
+  expect_no_error(check_second_core(here, "Darwin", "aarch64"))
+  expect_no_error(check_second_core(here, "Windows", "x86_64"))
+  expect_no_error(check_second_core(parent, "Linux", "x86_64"))
+})
+
 test_that("pkgload::load_all() can be repeated", {
   skip_if_not_installed("pkgload")
   source <- normalizePath(test_path("..", ".."))
@@ -160,4 +220,15 @@ test_that("a kernel that the machine lacks is reported, and another is used", {
   }, environment = c(GOCHOICE_KERNEL = "abacus"))
   expect_match(got[[1]], "abacus")
   expect_equal(got[[2]], expected)
+})
+
+test_that("the kernel is read at the first fit, and not when R starts", {
+  kernel_after <- function(value, at_start) {
+    in_new_session({
+      Sys.setenv(GOCHOICE_KERNEL = value)
+      gochoice:::core_call("host")[c("kernel", "problem")]
+    }, value = value, environment = c(GOCHOICE_KERNEL = at_start))
+  }
+  expect_identical(kernel_after("portable", at_start = "")$kernel, "portable")
+  expect_null(kernel_after("", at_start = "abacus")$problem)
 })
