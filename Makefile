@@ -1,5 +1,5 @@
 # Each target installs the tools it needs on Debian and Ubuntu, and names them elsewhere.
-# Everything that is built goes under build/.
+# Everything that is built goes under build/. `make platforms` keeps its systems in a cache folder.
 
 LIBRARY := $(CURDIR)/build/library
 TARBALL := build/gochoice_$(shell sed -n 's/^Version: *//p' DESCRIPTION).tar.gz
@@ -18,7 +18,7 @@ export GOCHOICE_DATA
 export NOT_CRAN = true
 
 .PHONY: help install demo test test-go test-r properties lint lint-go lint-c lint-shell lint-r docs generate \
-	bench dist binary check clean
+	bench dist binary check platforms clean
 .NOTPARALLEL:
 
 help: ## List the targets
@@ -40,7 +40,7 @@ test-go: ## Run the Go tests, with GO_TEST_FLAGS such as -race
 	$(GO) test $(GO_TEST_FLAGS) ./...
 
 test-r: setup-test install ## Run the R tests, or those whose names match FILTER
-	$(RSCRIPT) -e 'testthat::test_dir("tests/testthat", "$(FILTER)", "check", package = "gochoice", load_package = "installed")'
+	$(RSCRIPT) tools/test.R '$(FILTER)'
 
 properties: ## Run the test of features in combination for 50 rounds
 	GOCHOICE_ROUNDS="$$(seq 50)" $(MAKE) test-r FILTER='^properties'
@@ -60,7 +60,8 @@ lint-c: setup-lint
 		-fsyntax-only src/*.c
 
 lint-shell: setup-lint
-	shellcheck configure configure.win src/*.sh tools/*.sh .ci/*
+	shellcheck configure configure.win cleanup cleanup.win src/*.sh tools/*.sh \
+		$$(find .ci -maxdepth 1 -type f)
 
 lint-r: setup-lint
 	Rscript -e 'lints <- lintr::lint_dir(exclusions = list("build")); print(lints); quit(status = length(lints) > 0)'
@@ -68,8 +69,9 @@ lint-r: setup-lint
 docs: setup-docs ## Regenerate NAMESPACE and the help pages
 	$(GO_CACHES) Rscript -e 'roxygen2::roxygenise()'
 
-generate: ## Regenerate the assembly kernels and tables
+generate: ## Regenerate the assembly kernels, the tables and the copies of licences
 	$(GO) generate ./...
+	sh tools/licences.sh
 
 bench: setup-test install ## Time whole fits against the peers that are installed; BENCH selects
 	$(RSCRIPT) bench/run.R $(BENCH)
@@ -84,6 +86,9 @@ binary: dist ## Make a binary package that needs no Go
 check: setup-check dist ## Run R CMD check as CRAN would, with CHECK_FLAGS
 	$(GO_CACHES) sh tools/check.sh "$(TARBALL)" $(CHECK_FLAGS)
 
-clean: ## Remove what was built
+platforms: ## Test on arm64, Windows and current R, or on the PARTS named
+	FILTER='$(FILTER)' bash .ci/platforms $(PARTS)
+
+clean: ## Remove what was built, but not what `make platforms` has installed
 	rm -rf build
 	sh cleanup

@@ -2,9 +2,9 @@
 # Runs Go for the package's installation, and writes nothing to the home folder.
 #
 #   go.sh find          print the path of a Go that is new enough, or say how to get one
-#   go.sh build FILE    build the core as src/FILE
+#   go.sh build FILE    build the core as FILE, which is absolute or relative to src/
 #
-# GOCHOICE_GO names the go program. GOCACHE and GOMODCACHE are used if they are set.
+# GOCHOICE_GO names the go program. GOCACHE, GOMODCACHE and GOMAXPROCS are used if they are set.
 set -eu
 
 oldest_minor=24
@@ -29,29 +29,13 @@ native_path() {
   if command -v cygpath >/dev/null; then cygpath -m "$1"; else echo "$1"; fi
 }
 
-# Go keeps its settings and its telemetry in one folder. Keep the user's settings, which may name
-# a proxy, and move the folder.
-private_config() {
-  case $(uname) in
-  Darwin)
-    user_config="${HOME:-}/Library/Application Support"
-    config="$scratch/Library/Application Support"
-    export HOME="$scratch"
-    ;;
-  MINGW* | MSYS* | CYGWIN*)
-    user_config=${APPDATA:-}
-    config=$(native_path "$scratch")
-    export APPDATA="$config"
-    ;;
-  *)
-    user_config=${XDG_CONFIG_HOME:-${HOME:-}/.config}
-    config=$scratch
-    export XDG_CONFIG_HOME="$config"
-    ;;
-  esac
-  mkdir -p "$config/go/telemetry"
-  echo off >"$config/go/telemetry/mode"
-  export GOENV="${GOENV:-$user_config/go/env}"
+# Go counts its own use in a folder under the home folder. This variable moves that alone. Moving
+# HOME instead would hide Go's settings, and the files that the shims of version managers read.
+private_telemetry() {
+  mkdir "$scratch/telemetry"
+  echo off >"$scratch/telemetry/mode"
+  TEST_TELEMETRY_DIR=$(native_path "$scratch/telemetry")
+  export TEST_TELEMETRY_DIR
 }
 
 find_go() {
@@ -70,21 +54,41 @@ MESSAGE
   exit 1
 }
 
+# The core must suit R, which may be an x86-64 program on an ARM machine. R's C compiler knows.
+follow_compiler() {
+  macros=$(eval "${CC:-cc} -dM -E -" </dev/null)
+  case $macros in
+  *"#define __aarch64__ "*) export GOARCH=arm64 ;;
+  *"#define __x86_64__ "*) export GOARCH=amd64 ;;
+  esac
+  case $macros in
+  *"#define _WIN32 "*) export GOOS=windows ;;
+  *"#define __APPLE__ "*) export GOOS=darwin ;;
+  esac
+}
+
+# Go would take every core. Take the jobs that make was given, or else two.
+limit_threads() {
+  jobs=$(echo " ${MAKEFLAGS:-}" | sed -n 's/.* -j *\([1-9][0-9]*\).*/\1/p')
+  export GOMAXPROCS="${GOMAXPROCS:-${jobs:-2}}"
+}
+
 build() {
   cache=$(native_path "$scratch")
   export CGO_ENABLED=1 GOWORK=off GOPATH="$cache/path"
   export GOCACHE="${GOCACHE:-$cache/build}" GOMODCACHE="${GOMODCACHE:-$cache/modules}"
-  case ${CC:-} in # on Apple silicon, R and Go may have been built for different processors
-  *"-arch arm64"*) export GOARCH=arm64 ;;
-  *"-arch x86_64"*) export GOARCH=amd64 ;;
-  esac
-  cd "$source_dir/.."
-  "$go" build -buildmode=c-shared -buildvcs=false -modcacherw -trimpath -ldflags=-w \
-    -o "src/$1" ./cshim
+  follow_compiler
+  limit_threads
+  link=-w
+  # On macOS a C program finds a library along its run path only under such a name.
+  [ "${GOOS:-}" != darwin ] || link="$link -extldflags=-Wl,-install_name,@rpath/${1##*/}"
+  cd "$source_dir"
+  "$go" build -buildmode=c-shared -buildvcs=false -modcacherw -trimpath -ldflags="$link" \
+    -o "$1" ../cshim
 }
 
 candidates >"$scratch/candidates"
-private_config
+private_telemetry
 export GOTOOLCHAIN=local
 find_go
 case $1 in

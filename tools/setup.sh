@@ -1,7 +1,7 @@
 #!/bin/sh
 # Makes sure of what a job needs. Installs what is missing where there is apt-get, else names it.
 #
-#   setup.sh build|demo|test|lint|docs|dist|check|cross ...
+#   setup.sh build|demo|test|optional|lint|docs|dist|check|cross|chroot|wine ...
 set -eu
 cd "$(dirname "$0")/.."
 
@@ -21,6 +21,7 @@ for job in "$@"; do
   build) ;;
   demo) packages="$packages bayesm" ;;
   test) packages="$packages $(declared Suggests)" ;;
+  optional) optional=yes ;;
   lint) packages="$packages lintr" programs="$programs shellcheck=shellcheck" ;;
   docs) packages="$packages roxygen2 pkgload pkgbuild" ;;
   dist) packages="$packages $(declared Suggests)" programs="$programs git=git pandoc=pandoc" ;;
@@ -29,6 +30,8 @@ for job in "$@"; do
     programs="$programs qemu-aarch64=qemu-user x86_64-w64-mingw32-gcc=gcc-mingw-w64-x86-64-win32
       aarch64-linux-gnu-gcc=gcc-aarch64-linux-gnu,libc6-dev-arm64-cross"
     ;;
+  chroot) programs="$programs git=git debootstrap=debootstrap unshare=util-linux" ;;
+  wine) programs="$programs wine=wine,wine64" ;;
   *) echo "setup.sh: unknown job '$job'" >&2 && exit 2 ;;
   esac
 done
@@ -56,12 +59,18 @@ apt_install() {
     >/dev/null
 }
 
+# Other releases of Debian have some of the packages that the one in CI lacks.
+optional_packages() {
+  apt-cache search --names-only "^r-cran-($not_in_debian)\$" | cut -d ' ' -f 1
+}
+
 sh src/go.sh find >/dev/null
 
 # shellcheck disable=SC2046
 if command -v apt-get >/dev/null; then
   apt_install $(missing_programs)
   apt_install $(for name in $(missing_packages); do echo "r-cran-$name"; done | tr '[:upper:]' '[:lower:]')
+  [ -z "${optional:-}" ] || apt_install $(optional_packages)
 fi
 
 missing=$(missing_programs | tr '\n' ' ')

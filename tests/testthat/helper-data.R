@@ -1,5 +1,6 @@
 # Reads a public data set from the folder GOCHOICE_DATA, else from the package that ships it.
-# Without it the test is skipped, except in CI, where it fails.
+# Without it the test is skipped. It fails instead if GOCHOICE_REQUIRE is "all", or is "mlogit" and
+# the data set is that package's.
 read_data <- function(name) {
   folder <- Sys.getenv("GOCHOICE_DATA")
   path <- file.path(folder, paste0(name, ".rds"))
@@ -17,8 +18,14 @@ read_data <- function(name) {
     return(found)
   }
   reason <- paste0("The data set ", name, " is missing: set GOCHOICE_DATA to its folder.")
-  if (nzchar(Sys.getenv("CI"))) stop(reason, call. = FALSE) else testthat::skip(reason)
+  required <- Sys.getenv("GOCHOICE_REQUIRE") %in% c("all", if (name %in% mlogit_data) "mlogit")
+  if (required) stop(reason, call. = FALSE) else testthat::skip(reason)
 }
+
+mlogit_data <- c(
+  "Electricity", "Fishing", "Game", "HC", "Heating", "JapaneseFDI", "Mode", "ModeCanada", "NOx",
+  "RiskyTransport", "Train"
+)
 
 shipped_data <- function(name, package) {
   if (!nzchar(system.file(package = package))) {
