@@ -1,6 +1,6 @@
 #!/bin/sh
 # Runs the offline parts of R CMD check --as-cran on a tarball. A warning fails, and so does any
-# note but those that docs/installing.md explains.
+# note but those that docs/developing.md explains.
 #
 #   check.sh TARBALL [OPTION ...]
 set -eu

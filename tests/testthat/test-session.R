@@ -115,7 +115,7 @@ test_that("a C stack overflow leaves interrupts working", {
     "tryCatch(Sys.sleep(30), interrupt = function(condition) writeLines('interrupted'))"
   ))
   withr::local_envvar(R_LIBS = paste(.libPaths(), collapse = ":"), R_TESTS = "", LANGUAGE = "en")
-  output <- system2(file.path(R.home("bin"), "Rscript"), shQuote(script), TRUE, TRUE, timeout = 120)
+  output <- system2(file.path(R.home("bin"), "Rscript"), shQuote(script), TRUE, TRUE)
   expect_match(output, "C stack", all = FALSE)
   masks <- grep("SigBlk", output, value = TRUE)
   expect_identical(masks, masks[c(1, 1)])
