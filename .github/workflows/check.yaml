@@ -4,6 +4,7 @@ on:
   push:
     branches: [main]
   pull_request:
+  workflow_call:
 
 permissions:
   contents: read
@@ -14,29 +15,23 @@ jobs:
       fail-fast: false
       matrix:
         include:
-          - { os: ubuntu-latest, go: "1.24" }
-          - { os: ubuntu-latest, go: stable }
-          - { os: macos-latest, go: stable }
-          - { os: windows-latest, go: stable }
+          - { os: ubuntu-latest, r: "4.1", go: "1.24" }
+          - { os: ubuntu-latest, r: release, go: stable }
+          - { os: ubuntu-latest, r: devel, go: stable }
+          - { os: macos-latest, r: release, go: stable }
+          - { os: windows-latest, r: release, go: stable }
     runs-on: ${{ matrix.os }}
     env:
-      # Tests on public data sets that are not installed skip themselves, unless CI is set.
-      CI: ""
+      # A test on mlogit's data fails without them. The log lists the tests that are skipped.
+      GOCHOICE_REQUIRE: mlogit
       _R_CHECK_FORCE_SUGGESTS_: "false"
     steps:
       - uses: actions/checkout@v4
-      - uses: actions/setup-go@v5
+      - uses: ./.github/actions/setup
         with:
-          go-version: ${{ matrix.go }}
-      - run: go test ./gocore/...
-      - uses: r-lib/actions/setup-pandoc@v2
-      - uses: r-lib/actions/setup-r@v2
-        with:
-          use-public-rspm: true
-      - uses: r-lib/actions/setup-r-dependencies@v2
-        with:
-          extra-packages: any::rcmdcheck, any::mlogit
-          needs: check
+          r: ${{ matrix.r }}
+          go: ${{ matrix.go }}
+      - run: go test ./...
       - uses: r-lib/actions/check-r-package@v2
         with:
           error-on: '"warning"'
