@@ -30,7 +30,7 @@ for job in "$@"; do
     programs="$programs qemu-aarch64=qemu-user x86_64-w64-mingw32-gcc=gcc-mingw-w64-x86-64-win32
       aarch64-linux-gnu-gcc=gcc-aarch64-linux-gnu,libc6-dev-arm64-cross"
     ;;
-  chroot) programs="$programs git=git debootstrap=debootstrap unshare=util-linux" ;;
+  chroot) programs="$programs git=git /usr/sbin/debootstrap=debootstrap unshare=util-linux" ;;
   wine) programs="$programs wine=wine,wine64" ;;
   *) echo "setup.sh: unknown job '$job'" >&2 && exit 2 ;;
   esac
