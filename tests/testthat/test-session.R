@@ -104,7 +104,8 @@ test_that("a C stack overflow leaves interrupts working", {
   skip_if_not(is_linux() && isTRUE(Cstack_info()[["size"]] < 2e7))
   script <- withr::local_tempfile(lines = c(
     "options(error = expression(NULL))", # R jumps to the top level, and must go on from there
-    "blocked <- function() writeLines(grep('SigBlk', readLines('/proc/self/status'), value = TRUE))",
+    "status <- function() readLines('/proc/self/status')",
+    "blocked <- function() writeLines(grep('SigBlk', status(), value = TRUE))",
     "invisible(gochoice:::core_call('host'))",
     "blocked()",
     "deep <- list()",
