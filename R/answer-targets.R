@@ -39,7 +39,7 @@ scenario_target <- function(model, data, conditional, remove = NULL, like = NULL
     design$layout <- keep_same_tasks(design$layout, tasks)
   }
   target <- prediction_target(model, conditional = conditional, design = design)
-  added <- setdiff(design$layout$alternatives, model$design$layout$alternatives)
+  added <- setdiff(design$layout$alternatives, named_alternatives(model$design$layout))
   if (!is.null(like) && length(added) > 0) {
     check_names(added, names(like), "new alternative, missing from `like`")
     target$fields <- with_likenesses(target$fields, design$layout, like[added])
@@ -66,7 +66,7 @@ check_like <- function(model, like) {
       "In other models a new alternative needs a utility or an error variance of its own."
     )
   }
-  old <- model$design$layout$alternatives
+  old <- named_alternatives(model$design$layout)
   if (!is.character(like) || is.null(names(like)) || any(names(like) %in% old)) {
     abort_argument("like", "text named by new alternatives, such as `c(tram = \"train\")`", like)
   }
@@ -87,11 +87,21 @@ with_likenesses <- function(fields, layout, like) {
     fields$term_columns[term] <- length(fields$columns)
     fields$term_alternatives[term] <- 0L
   }
-  if (!is.null(fields$nest_members)) {
-    nests <- split(fields$nest_members, rep(seq_along(fields$nest_sizes), fields$nest_sizes))
-    nests <- lapply(unname(nests), function(members) which(original %in% members))
-    fields[c("nest_members", "nest_sizes")] <- list(unlist(nests), lengths(nests))
+  if (is.null(fields$nest_members)) fields else with_like_members(fields, original)
+}
+
+# A new alternative has the nests and the allocations of its `original`.
+with_like_members <- function(fields, original) {
+  if (anyNA(fields$nest_allocations[fields$nest_members %in% original[duplicated(original)]])) {
+    abort("unsupported", "`like` cannot name an alternative whose allocations are estimated.")
   }
+  copies <- lapply(fields$nest_members, function(member) which(original == member))
+  nest <- rep(rep(seq_along(fields$nest_sizes), fields$nest_sizes), lengths(copies))
+  for (field in intersect(c("nest_allocations", "nest_allocation_names"), names(fields))) {
+    fields[[field]] <- rep(fields[[field]], lengths(copies))
+  }
+  fields$nest_members <- unlist(copies)
+  fields$nest_sizes <- tabulate(nest, length(fields$nest_sizes))
   fields
 }
 

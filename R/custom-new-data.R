@@ -91,6 +91,7 @@ check_same_structure <- function(model, run) {
   outcome <- run$classes[[1]]$outcomes[[name]]
   size <- if (fitted$kind == "ordered") length(fitted$labels) - 1 else length(outcome$shape)
   same <- c(
+    identical(outcome$demand$goods, fitted$demand$goods),
     length(run$classes) == model$classes, identical(outcome$kind, fitted$kind),
     identical(outcome$labels %||% fitted$labels, fitted$labels), length(outcome$shape) == size,
     identical(as.character(names(run$classes[[1]]$tastes)), as.character(model$random))
@@ -123,7 +124,11 @@ prediction_inputs <- function(model, recipe, data, traced, rows = seq_len(nrow(d
   name <- predicted_name(model)
   outcome <- run$classes[[1]]$outcomes[[name]]
   if (!is.null(outcome)) {
-    values <- c(expressions_of(run$classes, name, FALSE), outcome$available, list(outcome$rows))
+    classes <- lapply(run$classes, function(class) { # some of a shape may be the response
+      class$outcomes[[name]]$shape[outcome[["observed"]]] <- NULL
+      class
+    })
+    values <- c(expressions_of(classes, name, FALSE), outcome$available, list(outcome$rows))
     lapply(unname(values), function(x) {
       x <- as.vector(unlist(x))
       if (length(x) == 1) rep(x, length(rows)) else x

@@ -15,18 +15,51 @@
 #' `brand * female`. It has no effect of its own there, so that term is left out, and the factor
 #' keeps its reference level.
 #'
+#' `offset(x)` in the first part adds `x` to the utility with no coefficient, as a destination's
+#' `offset(log(size))` does. No scale multiplies it, and it counts in predictions.
+#'
 #' @section Ordered answers:
 #' With `kernel = "ordered logit"`, the chance of an answer up to category k is
 #' `plogis(threshold k - x'b)`, so a positive coefficient makes high answers more likely. The data
 #' have a row per answer, as numbers or a factor, declared with `choice_data(data, choice = )`. The
 #' formula has one part and no constant. A threshold is named by its two categories, as in
-#' `low|mid`, and latent classes share the thresholds.
+#' `low|mid`, and latent classes share the thresholds. `"ordered probit"` has `pnorm()` in place of
+#' `plogis()`. For a random intercept in a panel, use `random = c("(Intercept)" = "normal")`. Its
+#' mean is held at 0, as the thresholds take its place.
+#'
+#' @section Rankings and best-worst answers:
+#' Declare them with `choice_data(rank = )` or `choice_data(best = , worst = )`, and make the rank or
+#' the best the formula's response. The model is then a logit for each *stage*: the best of all, the
+#' best of the rest, and so on; or the best, and then the worst of the rest with the utilities
+#' negated. `kernel = "scaled stages"` multiplies the utilities of each later stage by a parameter,
+#' such as `scale:stage2` or `scale:worst`. `"pairs"` makes the best and the worst one choice among
+#' all pairs, and `"scaled pairs"` adds a scale for the worst. Predictions are of first choices. To
+#' fit only those, write the response as `I(rank == 1)` or `I(best)`.
+#'
+#' @section Nests:
+#' `nests = list(public = c("bus", "train"))` is a nested logit, with the parameter `iv:public`.
+#' Alternatives left out stand alone, and nests of the same name share their parameter. A list
+#' within the list holds further nests: `list(motor = list("car", public = c("bus", "train")))`.
+#' The fit warns if a parameter is outside (0, 1] or above its parent's.
+#'
+#' For a cross-nested logit, give a nest as its members' *allocations*: the parts of them that it
+#' holds, which sum to 1 for each alternative. `NA` stands for a part to estimate, as in
+#' `list(fast = c(air = 1, rail = NA), ground = c(bus = 1, rail = NA))`. The parameter
+#' `allocation:rail:fast` is the logarithm of the ratio of that part to the last one estimated, so
+#' here `plogis()` of it is the part itself. Nests may also overlap without allocations, if none
+#' holds another. Each then holds the whole alternative, as in mlogit.
+#'
+#' @section Random regret:
+#' With `kernel = "regret"`, each term of the formula's first part is an attribute on which the
+#' alternatives are compared in pairs: see [outcome_regret()]. Other terms enter as in a logit.
+#' The model has no utility, so it has no willingness to pay and no welfare.
 #'
 #' @section Parameter names:
 #' `cost`, `(Intercept):bus` and `income:bus` are coefficients, or the means of random ones.
 #' `sd.time` is a standard deviation, and `chol.time:cost` is row `cost`, column `time` of the
 #' lower Cholesky factor. Both are reported positive on the diagonal, by flipping the matching
 #' draws. Latent classes have `cost.class1`, `cost.class2` and `membership.class2:(Intercept)`.
+#' [random_coefficient()] and [random_scale()] name their own.
 #'
 #' @param formula A formula in up to four parts: see [estimate()].
 #' @param data Choice data from [choice_data()], or a `dfidx` or `mlogit.data` object.
@@ -35,23 +68,32 @@
 #'   normal: `"normal"` is mean + sd z, `"lognormal"` its exponential, `"-lognormal"` the negative
 #'   of that, and `"censored"` max(0, mean + sd z). `"uniform"` and `"triangular"` run from
 #'   mean - sd to mean + sd; `"zero-bounded uniform"` and `"zero-bounded triangular"` run from 0 to
-#'   twice the mean. `"truncated"` is the normal given that it is positive. mlogit's codes `"n"`,
-#'   `"ln"`, `"cn"`, `"tn"`, `"u"`, `"t"`, `"zbu"` and `"zbt"` work too.
-#'   The name of a term, such as a factor, stands for all of its coefficients.
+#'   twice the mean. `"truncated"` is the normal given that it is positive. `"johnson"` is
+#'   Johnson's S_B, `plogis(mean + sd z)`. The codes `"n"`, `"ln"`, `"cn"`, `"tn"`, `"u"`, `"t"`,
+#'   `"zbu"`, `"zbt"` and `"sb"` of mlogit and gmnl work too.
+#'   The name of a term, such as a factor, stands for all of its coefficients. For covariates in the
+#'   mean, variation within a person or the range of an S_B, give a [random_coefficient()].
 #' @param correlation `TRUE` to correlate all random coefficients, or the names of those to
-#'   correlate. They must be normal, lognormal or censored.
+#'   correlate. They must be normal, lognormal, censored or Johnson's.
 #' @param wtp_space The price column, to estimate in willingness-to-pay space:
 #'   V = scale * (w'x - price). The scale takes the price's name and is positive, so a bad has a
 #'   negative w.
 #' @param classes The number of latent classes. Unless `start` is given, the fit is the best from
 #'   several starts: see `starts` in [choice_control()].
 #' @param membership A one-sided formula of person-level variables for the classes' shares.
-#' @param nests A named list of the alternatives in each nest, for a nested logit. Alternatives left
-#'   out stand alone. Nests may overlap, and those of the same name share their parameter.
+#' @param shared The coefficients that are the same in all latent classes. A term's name stands for
+#'   all of its coefficients, and `"(Intercept)"` for the constants.
+#' @param scale A [random_scale()], for the scaled or the generalised multinomial logit (G-MNL).
+#' @param nests A named list of the alternatives in each nest, for a nested logit. See below for
+#'   trees of nests and for cross-nesting.
 #' @param kernel The errors: `"logit"`; `"probit"`, normal with any covariance and simulated by GHK;
 #'   `"independent probit"`, the same with independent errors of variance 1/2;
-#'   or `"heteroscedastic"`, a logit with an error scale for each alternative. `"ordered logit"` is
-#'   for ratings and other answers in order: see the section below.
+#'   or `"heteroscedastic"`, a logit with an error scale for each alternative. The sections
+#'   below describe `"ordered logit"`, `"ordered probit"`, `"regret"`, `"scaled stages"`, `"pairs"`
+#'   and `"scaled pairs"`.
+#'   `"mdcev"` or [kernel_mdcev()] is for amounts of several goods under a budget.
+#' @param sampling A [choice_based()], if the choosers were sampled by what they chose. Data from
+#'   [sample_alternatives()] bring their own correction.
 #' @param estimator `"msl"` for maximum likelihood, simulated where needed, or `"macml"` for the
 #'   composite approximation of [estimator_macml()].
 #' @param draws The draws per person. The default, [draws_auto()], starts with 1,000 and improves
@@ -82,7 +124,7 @@
 #' summary(mixed)
 #'
 #' estimate(chosen ~ time, d, wtp_space = "cost")
-#' estimate(chosen ~ cost + time, d, classes = 2)
+#' estimate(chosen ~ cost + time, d, classes = 2, shared = "cost")
 #'
 #' ratings <- choice_data(trips[!duplicated(trips$person), ], choice = "climate")
 #' estimate(climate ~ income + urban, ratings, kernel = "ordered logit")
@@ -102,14 +144,15 @@ estimate.formula <- function(formula, data, reference = NULL, random = NULL, cor
                              wtp_space = NULL, classes = 1, membership = NULL, nests = NULL,
                              kernel = "logit", estimator = "msl", draws = draws_auto(),
                              start = NULL, fixed = NULL, method = "btrda",
-                             control = choice_control(), lower = NULL, upper = NULL, ...) {
+                             control = choice_control(), lower = NULL, upper = NULL,
+                             scale = NULL, shared = NULL, sampling = NULL, ...) {
   check_no_more(..., known = names(formals(choice_model)))
   if (missing(data)) {
     abort("argument", "`data` is missing: give choice data from `choice_data()`.")
   }
   model <- choice_model(
     formula, data, reference, random, correlation, wtp_space, classes, membership, nests, kernel,
-    estimator, draws, start, fixed, method, control, lower, upper
+    estimator, draws, start, fixed, method, control, lower, upper, scale, shared, sampling
   )
   fit_model(model, match.call())
 }

@@ -15,6 +15,7 @@ update.gochoice <- function(object, formula., ..., evaluate = TRUE) {
   call <- as.list(fit$call %||% quote(estimate()))
   call[names(changes)] <- match.call(expand.dots = FALSE)$...
   written <- list(formula = if (!missing(formula.)) formula., membership = changes[["membership"]])
+  written <- c(written, mean_formulas(changes))
   if (!missing(formula.)) {
     fit$model <- with_dot_written_out(fit$model)
   }
@@ -41,7 +42,7 @@ with_dot_written_out <- function(model) {
 
 updated_formula <- function(old, new) {
   check_class(new, "formula", "a formula", "formula.")
-  updated <- stats::formula(stats::update(Formula::as.Formula(old), new))
+  updated <- update_parts(old, new)
   environment(updated) <- list2env(as.list(environment(old), TRUE), parent = environment(new))
   updated
 }
@@ -86,6 +87,7 @@ names_in_kept_terms <- function(model, new, changed) {
   old <- in_environment(model$arguments$formula, emptyenv())
   kept <- variables(if (is.null(new)) old else updated_formula(old, new))
   kept <- kept[!kept %in% if (!is.null(new)) variables(new)]
+  kept <- c(kept, mean_formulas(model$arguments[!names(model$arguments) %in% changed]))
   unlist(lapply(c(kept, if (!"membership" %in% changed) model$arguments$membership), all.names))
 }
 
@@ -101,11 +103,11 @@ updated_model <- function(model, changes) {
   for (name in c("start", "fixed", "lower", "upper")) {
     settings[name] <- list(settings[[name]][names(settings[[name]]) %in% parameter_names(model)])
   }
-  settings["draws"] <- list(given_draws(settings$draws) %||% original[["unused_draws"]])
+  settings["draws"] <- list(carried_draws(original, model))
   changed <- intersect(names(changes), names(settings))
   settings[changed] <- changes[changed]
   if (!"fixed" %in% changed) {
-    announce_released(setdiff(names(original$fixed), names(settings$fixed)))
+    announce_released(setdiff(names(original$fixed), names(c(settings$fixed, original[["held"]]))))
   }
   for (side in setdiff(c("lower", "upper"), changed)) {
     announce_unbounded(setdiff(names(stated_bounds(original, side)), names(settings[[side]])), side)

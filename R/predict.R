@@ -5,6 +5,7 @@
 #'   fit's own data. It needs no choice column.
 #' @param type `"probability"` and `"utility"` are means over the random coefficients and classes.
 #'   `"choice"` is the most probable alternative, and `"share"` the weighted mean probability.
+#'   An MDCEV model has types of its own: see [demand].
 #' @param conditional Whether to use each person's tastes given their observed choices, in place of
 #'   the population's. The persons of `newdata` must then be among the fit's. A hybrid model
 #'   conditions on the indicators too, as `posteriors(fit, indicators = TRUE)` does.
@@ -30,6 +31,9 @@ predict.gochoice <- function(object, newdata = NULL,
                              conditional = FALSE, interval = FALSE, outcome = NULL, ...) {
   fit <- as_fit(object)
   if (!is.null(outcome)) fit$model <- with_outcome(fit$model, outcome)
+  if (!is.null(demand_of(fit$model))) {
+    return(predict_demand(fit, newdata, if (!missing(type)) type, conditional, interval, ...))
+  }
   is_mean <- missing(type) && "mean" %in% family_of(fit$model)$answers
   type <- check_choice(type, c("probability", "choice", "utility", "share"))
   if (type == "utility") check_answers(fit$model, type)

@@ -27,6 +27,9 @@ estimate(...)
   control = choice_control(),
   lower = NULL,
   upper = NULL,
+  scale = NULL,
+  shared = NULL,
+  sampling = NULL,
   ...
 )
 
@@ -55,12 +58,14 @@ estimate(...)
 normal: \code{"normal"} is mean + sd z, \code{"lognormal"} its exponential, \code{"-lognormal"} the negative
 of that, and \code{"censored"} max(0, mean + sd z). \code{"uniform"} and \code{"triangular"} run from
 mean - sd to mean + sd; \code{"zero-bounded uniform"} and \code{"zero-bounded triangular"} run from 0 to
-twice the mean. \code{"truncated"} is the normal given that it is positive. mlogit's codes \code{"n"},
-\code{"ln"}, \code{"cn"}, \code{"tn"}, \code{"u"}, \code{"t"}, \code{"zbu"} and \code{"zbt"} work too.
-The name of a term, such as a factor, stands for all of its coefficients.}
+twice the mean. \code{"truncated"} is the normal given that it is positive. \code{"johnson"} is
+Johnson's S_B, \verb{plogis(mean + sd z)}. The codes \code{"n"}, \code{"ln"}, \code{"cn"}, \code{"tn"}, \code{"u"}, \code{"t"},
+\code{"zbu"}, \code{"zbt"} and \code{"sb"} of mlogit and gmnl work too.
+The name of a term, such as a factor, stands for all of its coefficients. For covariates in the
+mean, variation within a person or the range of an S_B, give a \code{\link[=random_coefficient]{random_coefficient()}}.}
 
 \item{correlation}{\code{TRUE} to correlate all random coefficients, or the names of those to
-correlate. They must be normal, lognormal or censored.}
+correlate. They must be normal, lognormal, censored or Johnson's.}
 
 \item{wtp_space}{The price column, to estimate in willingness-to-pay space:
 V = scale * (w'x - price). The scale takes the price's name and is positive, so a bad has a
@@ -71,13 +76,15 @@ several starts: see \code{starts} in \code{\link[=choice_control]{choice_control
 
 \item{membership}{A one-sided formula of person-level variables for the classes' shares.}
 
-\item{nests}{A named list of the alternatives in each nest, for a nested logit. Alternatives left
-out stand alone. Nests may overlap, and those of the same name share their parameter.}
+\item{nests}{A named list of the alternatives in each nest, for a nested logit. See below for
+trees of nests and for cross-nesting.}
 
 \item{kernel}{The errors: \code{"logit"}; \code{"probit"}, normal with any covariance and simulated by GHK;
 \code{"independent probit"}, the same with independent errors of variance 1/2;
-or \code{"heteroscedastic"}, a logit with an error scale for each alternative. \code{"ordered logit"} is
-for ratings and other answers in order: see the section below.}
+or \code{"heteroscedastic"}, a logit with an error scale for each alternative. The sections
+below describe \code{"ordered logit"}, \code{"ordered probit"}, \code{"regret"}, \code{"scaled stages"}, \code{"pairs"}
+and \code{"scaled pairs"}.
+\code{"mdcev"} or \code{\link[=kernel_mdcev]{kernel_mdcev()}} is for amounts of several goods under a budget.}
 
 \item{estimator}{\code{"msl"} for maximum likelihood, simulated where needed, or \code{"macml"} for the
 composite approximation of \code{\link[=estimator_macml]{estimator_macml()}}.}
@@ -103,6 +110,14 @@ first) and n rows for each person in turn, in the order of their ids.}
 \item{lower, upper}{Named bounds on parameters. An estimate that lies on its bound has no standard
 error, and the others' errors take it as known. A start outside the bounds is moved onto them.}
 
+\item{scale}{A \code{\link[=random_scale]{random_scale()}}, for the scaled or the generalised multinomial logit (G-MNL).}
+
+\item{shared}{The coefficients that are the same in all latent classes. A term's name stands for
+all of its coefficients, and \code{"(Intercept)"} for the constants.}
+
+\item{sampling}{A \code{\link[=choice_based]{choice_based()}}, if the choosers were sampled by what they chose. Data from
+\code{\link[=sample_alternatives]{sample_alternatives()}} bring their own correction.}
+
 \item{model}{A model from \code{\link[=choice_model]{choice_model()}} or \code{\link[=custom_model]{custom_model()}}. Its own \code{draws}, \code{start},
 \code{fixed}, \code{method}, \code{control} and bounds apply unless they are given again.}
 }
@@ -126,6 +141,9 @@ holds task-level variables z that set the scale: all utilities are divided by 1 
 A person-level variable may also be in the first part, in an interaction such as
 \code{brand * female}. It has no effect of its own there, so that term is left out, and the factor
 keeps its reference level.
+
+\code{offset(x)} in the first part adds \code{x} to the utility with no coefficient, as a destination's
+\code{offset(log(size))} does. No scale multiplies it, and it counts in predictions.
 }
 
 \section{Ordered answers}{
@@ -134,7 +152,42 @@ With \code{kernel = "ordered logit"}, the chance of an answer up to category k i
 \verb{plogis(threshold k - x'b)}, so a positive coefficient makes high answers more likely. The data
 have a row per answer, as numbers or a factor, declared with \code{choice_data(data, choice = )}. The
 formula has one part and no constant. A threshold is named by its two categories, as in
-\code{low|mid}, and latent classes share the thresholds.
+\code{low|mid}, and latent classes share the thresholds. \code{"ordered probit"} has \code{pnorm()} in place of
+\code{plogis()}. For a random intercept in a panel, use \code{random = c("(Intercept)" = "normal")}. Its
+mean is held at 0, as the thresholds take its place.
+}
+
+\section{Rankings and best-worst answers}{
+
+Declare them with \code{choice_data(rank = )} or \code{choice_data(best = , worst = )}, and make the rank or
+the best the formula's response. The model is then a logit for each \emph{stage}: the best of all, the
+best of the rest, and so on; or the best, and then the worst of the rest with the utilities
+negated. \code{kernel = "scaled stages"} multiplies the utilities of each later stage by a parameter,
+such as \code{scale:stage2} or \code{scale:worst}. \code{"pairs"} makes the best and the worst one choice among
+all pairs, and \code{"scaled pairs"} adds a scale for the worst. Predictions are of first choices. To
+fit only those, write the response as \code{I(rank == 1)} or \code{I(best)}.
+}
+
+\section{Nests}{
+
+\code{nests = list(public = c("bus", "train"))} is a nested logit, with the parameter \code{iv:public}.
+Alternatives left out stand alone, and nests of the same name share their parameter. A list
+within the list holds further nests: \code{list(motor = list("car", public = c("bus", "train")))}.
+The fit warns if a parameter is outside (0, 1] or above its parent's.
+
+For a cross-nested logit, give a nest as its members' \emph{allocations}: the parts of them that it
+holds, which sum to 1 for each alternative. \code{NA} stands for a part to estimate, as in
+\code{list(fast = c(air = 1, rail = NA), ground = c(bus = 1, rail = NA))}. The parameter
+\code{allocation:rail:fast} is the logarithm of the ratio of that part to the last one estimated, so
+here \code{plogis()} of it is the part itself. Nests may also overlap without allocations, if none
+holds another. Each then holds the whole alternative, as in mlogit.
+}
+
+\section{Random regret}{
+
+With \code{kernel = "regret"}, each term of the formula's first part is an attribute on which the
+alternatives are compared in pairs: see \code{\link[=outcome_regret]{outcome_regret()}}. Other terms enter as in a logit.
+The model has no utility, so it has no willingness to pay and no welfare.
 }
 
 \section{Parameter names}{
@@ -143,6 +196,7 @@ formula has one part and no constant. A threshold is named by its two categories
 \code{sd.time} is a standard deviation, and \code{chol.time:cost} is row \code{cost}, column \code{time} of the
 lower Cholesky factor. Both are reported positive on the diagonal, by flipping the matching
 draws. Latent classes have \code{cost.class1}, \code{cost.class2} and \code{membership.class2:(Intercept)}.
+\code{\link[=random_coefficient]{random_coefficient()}} and \code{\link[=random_scale]{random_scale()}} name their own.
 }
 
 \examples{
@@ -153,7 +207,7 @@ mixed <- estimate(chosen ~ cost + time | income, d, random = c(time = "normal"),
 summary(mixed)
 
 estimate(chosen ~ time, d, wtp_space = "cost")
-estimate(chosen ~ cost + time, d, classes = 2)
+estimate(chosen ~ cost + time, d, classes = 2, shared = "cost")
 
 ratings <- choice_data(trips[!duplicated(trips$person), ], choice = "climate")
 estimate(climate ~ income + urban, ratings, kernel = "ordered logit")
