@@ -4,11 +4,22 @@
 Ops.gochoice_stand_in <- function(e1, e2) {
   operands <- if (nargs() == 1) list(e1) else list(e1, e2)
   at_call(sys.call(), .Generic)
+  compound <- Find(function(x) inherits(x, "gochoice_compound"), operands)
+  if (!is.null(compound)) {
+    return(operate_on(compound, .Generic, operands))
+  }
   if (any(vapply(operands, is_bundle, NA))) {
     return(over_bundles(get(.Generic, baseenv()), operands))
   }
   if (nargs() == 1) traced_unary(.Generic, e1) else traced_binary(.Generic, e1, e2)
 }
+
+# An adapter's *compound* value, such as a whole likelihood, has its own arithmetic. R lets it meet
+# a stand-in only if both have the same method.
+#' @export
+Ops.gochoice_compound <- Ops.gochoice_stand_in
+
+operate_on <- function(compound, op, operands) UseMethod("operate_on")
 
 traced_unary <- function(op, x) {
   switch(op, "+" = x, "-" = traced_op("-", 0, x), "!" = traced_op("==", x, 0))

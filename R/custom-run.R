@@ -50,10 +50,17 @@ run_function <- function(recipe, data, point = NULL, bundled = integer(), seed =
   b <- structure(list(), class = c("gochoice_parameters", "gochoice_source"))
   z <- structure(list(), class = c("gochoice_draw_source", "gochoice_source"))
   d <- structure(without_added_columns(data), class = c("gochoice_rows", "data.frame"))
-  model <- recipe$model
-  value <- with_seed(seed, if (length(formals(model)) == 2) model(b, d) else model(b, d, z))
-  run$classes <- as_classes(value)
+  run$classes <- as_classes(with_seed(seed, call_function(recipe, b, d, z)))
   run
+}
+
+# An adapter's recipe has a method, which calls functions that were written for another package.
+call_function <- function(recipe, b, d, z) UseMethod("call_function")
+
+#' @export
+call_function.default <- function(recipe, b, d, z) {
+  model <- recipe$model
+  if (length(formals(model)) == 2) model(b, d) else model(b, d, z)
 }
 
 plain_run <- function(recipe, data, point, bundled = integer()) {
