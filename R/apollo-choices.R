@@ -80,18 +80,18 @@ fmnl_component <- function(fmnl_settings, functionality) {
 nl_component <- function(nl_settings, functionality) {
   required <- c("V", "choiceVar", "nlNests", "nlStructure")
   settings <- choice_settings(nl_settings, "apollo_nl", required, functionality)
-  check_nest_tree(settings$nlStructure, settings$labels, names(settings$nlNests))
+  check_nl_structure(settings$nlStructure, settings$labels, names(settings$nlNests))
   lambdas <- as.list(settings$nlNests)
   root <- lambdas[["root"]] %||% 1
   if (!identical(root, 1)) {
     settings$V <- lapply(settings$V, `/`, root)
     lambdas <- lapply(lambdas, `/`, root)
   }
-  members <- nest_members("root", settings$nlStructure, lambdas)
+  members <- members_under("root", settings$nlStructure, lambdas)
   logit_component(settings, "NL", Filter(is.list, members))
 }
 
-check_nest_tree <- function(tree, labels, with_lambda) {
+check_nl_structure <- function(tree, labels, with_lambda) {
   members <- unlist(tree, use.names = FALSE)
   nests <- setdiff(names(tree), "root")
   if (!"root" %in% names(tree) || !identical(sort(members), sort(c(labels, nests))) ||
@@ -106,12 +106,12 @@ check_nest_tree <- function(tree, labels, with_lambda) {
 }
 
 # The names of a nest's alternatives, and its nests by name. A nest of one member is that member.
-nest_members <- function(name, tree, lambdas) {
+members_under <- function(name, tree, lambdas) {
   do.call(c, lapply(tree[[name]], function(member) {
     if (!member %in% names(tree)) {
       return(list(member))
     }
-    inner <- nest_members(member, tree, lambdas)
+    inner <- members_under(member, tree, lambdas)
     if (length(inner) == 1) {
       return(inner)
     }

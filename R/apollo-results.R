@@ -107,7 +107,8 @@ apollo_fit_measures <- function(fit, free) {
   per_row <- loglik(fit, by_person = TRUE) / layout$person_tasks
   per_row <- per_row[order(by_first_task(layout, layout$tasks))]
   list(
-    LLStart = loglik(fit, c(model$start, model$fixed)), LLout = c(model = fit$loglik, own),
+    LLStart = loglik(fit, apollo_start(model)[parameter_names(model)]),
+    LLout = c(model = fit$loglik, own),
     LL0 = like_own(facts$equal), LLC = like_own(facts$observed),
     rho2_0 = 1 - fit$loglik / equal, adjRho2_0 = 1 - (fit$loglik - free) / equal,
     rho2_C = 1 - fit$loglik / observed,
@@ -161,14 +162,17 @@ apollo_run_report <- function(fit) {
   )
 }
 
+apollo_start <- function(model) {
+  start <- c(model$start, model$fixed)
+  replace(model$recipe$centre, names(start), start)
+}
+
 apollo_settings_used <- function(model) {
   inputs <- model$recipe$inputs
-  start <- c(model$start, model$fixed)
   settings <- model$apollo$given$estimate_settings
   constraints <- settings[["constraints"]]
   list(
-    apollo_beta = replace(model$recipe$centre, names(start), start),
-    apollo_control = inputs$apollo_control,
+    apollo_beta = apollo_start(model), apollo_control = inputs$apollo_control,
     apollo_draws = draws_used(inputs[["apollo_draws"]], model),
     estimate_settings = replace(settings, "hessianRoutine", "analytic"),
     constraints = constraints, apollo_constraints = if (is.character(constraints)) constraints

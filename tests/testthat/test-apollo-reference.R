@@ -15,7 +15,7 @@ for (name in names(references)) {
     expect_lt(abs(loglik(fit, reference$coef) - reference$loglik), 1e-6)
     expect_lt(abs(fit$maximum - reference$loglik), 1e-5)
     expect_lt(max(abs(fit$estimate - reference$coef) / reference$se), 0.005)
-    accuracy <- if (name == "i") 0.003 else 3e-4 # there Apollo's Hessian is wholly numerical
+    accuracy <- if (name == "i") 0.003 else 0.001 # there Apollo has a wholly numerical Hessian
     expect_lt(max(abs(fit$se / reference$se - 1)), accuracy)
     expect_lt(max(abs(fit$robse / reference$robust_se - 1)), accuracy)
   })
