@@ -29,7 +29,7 @@ intercity_utilities <- function() {
   V
 }
 
-drug_utilities <- function() {
+painkiller_utilities <- function() {
   lapply(c(alt1 = 1, alt2 = 2, alt3 = 3, alt4 = 4), function(j) {
     of <- function(attribute) get(paste0(attribute, "_", j))
     effects <- function(attribute, levels) {
@@ -162,7 +162,7 @@ apollo_cases <- function() {
       list(model = apollo_rrm(settings, functionality))
     })),
     e = plain(in_apollo_form(list(model = apollo_el(drug_settings(
-      utilities = drug_utilities(), choiceVars = list(best, second_pref, third_pref),
+      utilities = painkiller_utilities(), choiceVars = list(best, second_pref, third_pref),
       scales = list(1, scale_2, scale_3)
     ), functionality)))),
     f = plain(in_apollo_form(list(model = apollo_ol(attitude_settings(), functionality)), NULL)),
@@ -177,7 +177,7 @@ apollo_cases <- function() {
             tau = as.list(apollo_beta[paste0("tau_", q, "_", 1:4)])
           ), functionality)
         }
-        V <- drug_utilities()
+        V <- painkiller_utilities()
         V[1:2] <- lapply(V[1:2], "+", lambda * trait)
         P$choice <- apollo_mnl(drug_settings(V = V, choiceVar = best), functionality)
         P
@@ -224,7 +224,7 @@ apollo_cases <- function() {
       inputs = list(apollo_draws = halton_for(50, c("z1", "z2")))
     ),
     n1 = plain(in_apollo_form(steps = combined, {
-      settings <- drug_settings(V = drug_utilities(), choiceVar = best)
+      settings <- drug_settings(V = painkiller_utilities(), choiceVar = best)
       P <- list(first = apollo_mnl(settings, functionality))
       settings$V <- lapply(settings$V, "*", -mu_worst)
       settings$avail <- lapply(settings$alternatives, "!=", best)
@@ -233,7 +233,7 @@ apollo_cases <- function() {
       P
     })),
     n2 = plain(in_apollo_form({
-      V <- drug_utilities()
+      V <- painkiller_utilities()
       pairs <- setdiff(outer(10 * 1:4, 1:4, "+"), 11 * 1:4)
       names(pairs) <- paste0("pair", pairs)
       V <- lapply(pairs, function(pair) V[[pair %/% 10]] - mu_worst * V[[pair %% 10]])

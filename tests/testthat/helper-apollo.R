@@ -23,7 +23,7 @@ halton_for <- function(n, normal, ...) {
 }
 
 # A fit to the first persons of `trips`. `inputs` and `control` add to those of apollo_inputs.
-fit_trips <- function(probabilities, beta = c(b_cost = -0.2, b_time = -0.03), inputs = list(),
+apollo_trips <- function(probabilities, beta = c(b_cost = -0.2, b_time = -0.03), inputs = list(),
                       control = list(), fixed = NULL, data = trips_by_task(), ...) {
   inputs <- c(list(database = data, apollo_control = c(list(indivID = "person"), control)), inputs)
   estimate_apollo(beta, fixed, probabilities, inputs, ...)
@@ -32,7 +32,7 @@ fit_trips <- function(probabilities, beta = c(b_cost = -0.2, b_time = -0.03), in
 # The log-likelihood at the start.
 start_loglik <- function(...) {
   fit <- suppressWarnings(
-    fit_trips(..., estimate_settings = list(maxIterations = 0)),
+    apollo_trips(..., estimate_settings = list(maxIterations = 0)),
     classes = c("gochoice_convergence", "gochoice_estimates", "gochoice_identification")
   )
   fit$LLStart

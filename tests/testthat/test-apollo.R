@@ -41,7 +41,7 @@ class_loglik <- function(share) {
 }
 
 test_that("a fit has the formula's estimates, and the components that Apollo reads", {
-  fit <- fit_trips(plain_logit, c(idle = 0, b_time = 0, b_cost = 0), fixed = "idle")
+  fit <- apollo_trips(plain_logit, c(idle = 0, b_time = 0, b_cost = 0), fixed = "idle")
   formula <- estimate(chosen ~ time + cost | 0, long_trips())
   expect_equal(unname(fit$estimate), c(0, unname(coef(formula))), tolerance = 1e-6)
   expect_equal(unname(fit$se), c(NA, unname(sqrt(diag(vcov(formula))))), tolerance = 1e-6)
@@ -57,7 +57,7 @@ test_that("a fit has the formula's estimates, and the components that Apollo rea
 })
 
 test_that("our methods work on new data, after saving, and after an update", {
-  fit <- fit_trips(mixed_logit, mixed_beta, mixed_inputs)
+  fit <- apollo_trips(mixed_logit, mixed_beta, mixed_inputs)
   fit <- unserialize(serialize(fit, NULL))
   own <- estimate(custom_model(function(b, d, z) {
     time <- b$mu + b$sigma * z$z
@@ -174,9 +174,9 @@ test_that("a parameter that is lost after a forgotten + is named, and keeps its 
     list(model = apollo_mnl(trip_settings(cost, b_time), functionality))
   })
   beta <- c(b_cost = 0, b_urban = 0.7, b_time = 0)
-  expect_warning(fit <- fit_trips(forgetful, beta), "b_urban", class = "gochoice_unused_parameter")
+  expect_warning(fit <- apollo_trips(forgetful, beta), "b_urban", class = "gochoice_unused_parameter")
   expect_equal(fit$estimate[["b_urban"]], 0.7)
-  expect_equal(fit$maximum, fit_trips(plain_logit)$maximum)
+  expect_equal(fit$maximum, apollo_trips(plain_logit)$maximum)
 })
 
 test_that("a variable of the user's does not hide a column", {
@@ -210,7 +210,7 @@ test_that("shares of classes may be stated in each of Apollo's ways", {
 })
 
 test_that("a fit with classes has their log-likelihoods, and the values of apollo_lcPars as tastes", {
-  fit <- fit_trips(two_classes, class_beta, class_inputs(apollo_classAlloc(list(V = list(delta, 0)))))
+  fit <- apollo_trips(two_classes, class_beta, class_inputs(apollo_classAlloc(list(V = list(delta, 0)))))
   b <- as.list(fit$estimate)
   within <- cbind(
     person_products(d, logit(b$cost_a, b$b_time)), person_products(d, logit(b$cost_b, b$b_time))
@@ -236,7 +236,7 @@ test_that("classes may be drawn in each row, or differ in what is available", {
     P <- apollo_panelProd(lapply(P, apollo_mnl, functionality), apollo_inputs, functionality)
     apollo_lc(list(inClassProb = P, classProb = pi_values), apollo_inputs, functionality)
   })
-  fit <- fit_trips(never_cycles, class_beta, shares)
+  fit <- apollo_trips(never_cycles, class_beta, shares)
   direct <- function(b) {
     without <- chosen_trip_probability(transform(d, available_bike = FALSE), b[1], b[3])
     sum(log(b[4] * person_products(d, without) + (1 - b[4]) * person_products(d, logit(b[2], b[3]))))
@@ -331,8 +331,8 @@ test_that("weights keep their size, and count as repeated persons do", {
     in_apollo_form(list(model = apollo_mnl(trip_settings(b_cost, b_time), functionality)), steps)
   }
   control <- list(weights = "w")
-  fit <- fit_trips(form(c("apollo_panelProd", "apollo_weighting")), control = control, data = weighted)
-  repeated <- fit_trips(plain_logit, data = d[rep(seq_len(nrow(d)), weighted$w), ])
+  fit <- apollo_trips(form(c("apollo_panelProd", "apollo_weighting")), control = control, data = weighted)
+  repeated <- apollo_trips(plain_logit, data = d[rep(seq_len(nrow(d)), weighted$w), ])
   compared <- c("estimate", "maximum", "se", "LL0")
   expect_equal(fit[compared], repeated[compared], tolerance = 1e-6)
 
@@ -346,9 +346,9 @@ test_that("weights keep their size, and count as repeated persons do", {
 
 test_that("constraints that are bounds hold, and others are refused by name", {
   constrained <- function(constraints) {
-    fit_trips(plain_logit, c(b_cost = 0, b_time = 0), estimate_settings = list(constraints = constraints))
+    apollo_trips(plain_logit, c(b_cost = 0, b_time = 0), estimate_settings = list(constraints = constraints))
   }
-  held <- fit_trips(plain_logit, c(b_cost = -0.01, b_time = 0), fixed = "b_cost")
+  held <- apollo_trips(plain_logit, c(b_cost = -0.01, b_time = 0), fixed = "b_cost")
   forms <- list(
     c("b_cost > -0.01", "b_cost > -1"), "-2 * b_cost < 0.02", "(b_cost + 1) / 2 >= 0.495",
     list(ineqA = matrix(c(100, 0), 1), ineqB = 1)
@@ -365,7 +365,7 @@ test_that("constraints that are bounds hold, and others are refused by name", {
 test_that("what cannot be followed is an error that names the call", {
   refused <- function(code, pattern, steps = "apollo_panelProd", ...) {
     probabilities <- eval(bquote(in_apollo_form(.(substitute(code)), .(steps))))
-    expect_error(fit_trips(probabilities, ...), pattern, fixed = TRUE, class = "gochoice_error")
+    expect_error(apollo_trips(probabilities, ...), pattern, fixed = TRUE, class = "gochoice_error")
   }
   refused(apollo_dft(list(b_cost), functionality), "apollo_dft()")
   refused(rowMeans(b_cost * cost_bus), "rowMeans(b_cost * cost_bus)")
@@ -386,12 +386,12 @@ test_that("what cannot be followed is an error that names the call", {
   refused(NULL, "apollo_beta", beta = c(0, 0))
   refused(NULL, "seed", seed = 1)
   expect_error(estimate_apollo(c(a = 0), NULL, plain_logit, list()), "apollo_inputs")
-  expect_warning(fit_trips(plain_logit, estimate_settings = list(maxIteration = 5)), "maxIterations")
+  expect_warning(apollo_trips(plain_logit, estimate_settings = list(maxIteration = 5)), "maxIterations")
 })
 
 test_that("a fit leaves the search path and the random state alone", {
   withr::local_seed(1)
   before <- list(search(), .Random.seed)
-  fit_trips(mixed_logit, mixed_beta, mixed_inputs)
+  apollo_trips(mixed_logit, mixed_beta, mixed_inputs)
   expect_identical(list(search(), .Random.seed), before)
 })
