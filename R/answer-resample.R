@@ -191,7 +191,7 @@ score_folds <- function(labels, fold, fit) {
 # `weights` are for the model's tasks, of which the predicted outcome may have only some.
 hit_rate <- function(model, at, weights) {
   layout <- model$design$layout
-  if (length(layout$alternatives) == 1) {
+  if (length(layout$alternatives) == 1 || !is.null(demand_of(model))) {
     return(NA_real_)
   }
   target <- prediction_target(model)

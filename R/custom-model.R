@@ -157,6 +157,7 @@ describe_outcomes <- function(run, fitting) {
   Map(function(name, seen, count, first_draw) {
     outcomes <- lapply(run$classes, function(class) class$outcomes[[name]])
     list(
+      demand = outcomes[[1]]$demand,
       kind = outcomes[[1]]$kind, families = unique(vapply(outcomes, family_name, "")),
       once = outcomes[[1]]$once, labels = seen$labels, count = count, first_draw = first_draw,
       nest_names = lapply(outcomes, `[[`, "nest_names")
@@ -231,6 +232,7 @@ tested_variables.gochoice_custom_model <- function(model) parameter_names(model)
 family_of.gochoice_custom_model <- function(model) {
   outcome <- model$outcomes[[predicted_name(model)]]
   words <- list(
+    mdcev = c("model", "MDCEV"),
     logit = "logit", nested = c("logit", "nested"), probit = "probit",
     "ordered logit" = c("logit", "ordered"), "ordered probit" = c("probit", "ordered"),
     "cross-nested" = c("logit", "cross-nested"), ranking = c("logit", "rank-ordered"),
@@ -245,6 +247,7 @@ family_of.gochoice_custom_model <- function(model) {
     answers = switch(outcome$kind, choice = c(if (is_utility) "utility", "remove"), normal = "mean"),
     findings = function(fit) c(find_nest_problems(fit), find_nest_order(custom_nests(fit))),
     has_ratios = is_utility,
+    demand = function(model) outcome[["demand"]],
     splits_scores = length(model$outcomes) == 1 && model$inner_dimensions == 0
   )
 }

@@ -68,6 +68,9 @@ check_rows_known <- function(unknown, name) {
 }
 
 read_response <- function(seen, response, outcome) {
+  if (!is.null(outcome[["read"]])) {
+    return(outcome$read(seen, response, outcome))
+  }
   if (outcome$kind == "ordered") {
     return(read_categories(seen, plain_values(response, seen$column), length(outcome$shape) + 1))
   }

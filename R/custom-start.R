@@ -25,6 +25,7 @@ with_hints_of <- function(hints, outcome, responses, steps) {
   bare <- vapply(steps[shape], parameter_in, "")
   values <- switch(outcome$kind,
     choice = stats::setNames(rep(1, length(bare)), bare),
+    amounts = mdcev_hints(outcome, steps),
     normal = measurement_hints(steps, outcome, responses)
   )
   if (outcome$kind == "ordered") {

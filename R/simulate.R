@@ -9,7 +9,7 @@
 #'   R's random number stream and advance it.
 #' @param ... Must be empty.
 #' @return A data frame with a row per task, in the data's order, and a factor of chosen
-#'   alternatives for each sample.
+#'   alternatives for each sample. For an MDCEV model each is a matrix of amounts: see [demand].
 #' @examples
 #' d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
 #' fit <- estimate(chosen ~ cost + time, d, random = c(time = "normal"), draws = 128)
@@ -27,8 +27,14 @@ simulate.gochoice <- function(object, nsim = 1, seed = 1, newdata = NULL, ...) {
     model <- with_draws(model, draws_sobol(model$draws$n %||% 1))
   }
   model$design <- predicted_design(model)
-  shared <- if (!has_tastes(model)) predict_at(prediction_target(model), fit$coefficients)
+  has_amounts <- !is.null(demand_of(model))
+  shared <- if (!has_tastes(model) && !has_amounts) {
+    predict_at(prediction_target(model), fit$coefficients)
+  }
   draw_samples <- function() {
+    if (has_amounts) {
+      return(replicate(nsim, sample_demand(model, fit$coefficients), simplify = FALSE))
+    }
     replicate(nsim, simplify = FALSE, {
       probabilities <- shared %||% sampled_probabilities(model, fit$coefficients)
       probabilities <- in_data_order(model$design$layout, probabilities)

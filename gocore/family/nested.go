@@ -48,14 +48,14 @@ func (n UnscaledNested) LogProbability(g *expr.Graph, task Task) expr.Node {
 
 // tree is the nests in one task.
 type tree struct {
-	g           *expr.Graph
-	task        Task
-	scaled      bool
+	g      *expr.Graph
+	task   Task
+	scaled bool
 }
 
 // branch is an alternative or a nest. All its nodes are finite, even if it is not open.
 type branch struct {
-	leaves []int // the alternatives under it, once for each route
+	leaves      []int     // the alternatives under it, once for each route
 	open        expr.Node // 1 if an alternative in it is available, else 0
 	holdsChoice expr.Node // 1 or 0
 	logWithin   expr.Node // log P(chosen | branch), where it holds the choice
@@ -75,8 +75,8 @@ func (t tree) parts(nest Nest) (parts []branch) {
 		}
 		open := t.task.Available[j]
 		parts = append(parts, branch{
-leaves: []int{j}, open: open, holdsChoice: t.task.Is(g, j), utility: g.Select(open, utility, expr.Zero),
-})
+			leaves: []int{j}, open: open, holdsChoice: t.task.Is(g, j), utility: g.Select(open, utility, expr.Zero),
+		})
 	}
 	for _, inner := range nest.Nests {
 		members := t.parts(inner)
@@ -145,4 +145,3 @@ func (t tree) sumOverRoutes(parts []branch, terms []expr.Node) (holdsChoice, log
 	})
 	return holdsChoice, g.LogSumExp(routes...)
 }
-

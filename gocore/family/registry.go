@@ -13,8 +13,9 @@ var registry = map[string]Definition{
 	"scaled stages":   {New: newScaledRanking},
 	"pairs":           {New: newPairs},
 	"regret":          {New: func(Host, Settings) (Family, error) { return Regret{}, nil }, ComparesAttributes: true},
+	"mdcev":           {New: newMDCEV},
 	"nested":          {New: newNested},
-	"cross-nested": {New: newNested},
+	"cross-nested":    {New: newNested},
 	"unscaled":        {New: newUnscaledNested},
 	"heteroscedastic": {New: newHeteroscedastic},
 	"probit":          {New: newProbit},
@@ -64,7 +65,9 @@ type Settings struct {
 	Order       Order    // of a ranking; without stages the data hold first choices alone
 	StageScales []string // the parameters for the scales of its second stage onwards
 
-	FreeScale   bool // a probit's first loading is a parameter, and not 1
+	Basket Basket // of an MDCEV model
+
+	FreeScale   bool // a probit's first loading, or an MDCEV model's scale, is a parameter and not 1
 	Independent bool // a probit's errors are independent, each of variance 1/2
 	Panel       bool // persons have several tasks
 }

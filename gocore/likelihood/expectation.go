@@ -2,7 +2,6 @@ package likelihood
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"gochoice/gocore/expr"
@@ -44,13 +43,7 @@ func (q *Expectation) OverPopulation(ctx context.Context, x []float64, nodes Nod
 	if !q.Spec.Simulated() {
 		return run.acrossTasks(ctx, func(person, class int) float64 { return 1 })
 	}
-	return run.acrossDraws(ctx, func(_ int, w *expectationWorker, person, class, from, count int) (z, weights []float64) {
-		lanes := simd.Padded(count)
-		nodes.fill(w.draws, lanes, person, class, from, count)
-		simd.Fill(w.weights[:lanes], 1/float64(nodes.Count))
-		clear(w.weights[count:])
-		return w.draws, w.weights[:lanes]
-	})
+	return run.acrossDraws(ctx, populationWeigher(nodes, nodes.Count))
 }
 
 // OverPosterior averages over each person's posterior, given their choices in
@@ -72,13 +65,7 @@ func (q *Expectation) OverPosterior(ctx context.Context, x []float64, e *Evaluat
 	if q.NewErrors && q.Spec.FamilyDimensions+q.Spec.TaskDimensions > 0 {
 		return run.overNewErrors(ctx, e)
 	}
-	return run.acrossDraws(ctx, func(thread int, _ *expectationWorker, person, class, from, count int) (z, weights []float64) {
-		b := e.worker(ctx, thread).first[class]
-		b.enter(person)
-		b.evaluate(from, count, false)
-		b.relativeTo(e.logL[person] + math.Log(float64(e.Nodes.Count)))
-		return b.draws, b.weights
-	})
+	return run.acrossDraws(ctx, e.posteriorWeigher(ctx))
 }
 
 // classPosterior looks up the posteriors of the last evaluation across persons.
@@ -223,10 +210,7 @@ func (r *expectationRun) acrossDraws(ctx context.Context, weigh weigher) ([]floa
 // addRows adds a block's weighted outputs to each of a person's rows of the result.
 func (r *expectationRun) addRows(w *expectationWorker, machine *tape.Machine, weights []float64, leaves []expr.Term, person int, bindTaskDraws func(task int)) {
 	for row, end, task := r.rowsOf(person); row < end; row, task = row+1, task+1 {
-		for i, leaf := range leaves {
-			w.values[i] = r.Data.Value(leaf, task)
-		}
-		machine.BindScalars(dataLevel, w.values)
+		bindData(machine, w.values, leaves, r.Data, task)
 		bindTaskDraws(task)
 		machine.Run(dataLevel)
 		for i := range r.columns {
