@@ -98,7 +98,8 @@ person_mean <- function(share) {
 
 varies_within_persons <- function(x) {
   state <- apollo_state()
-  columns <- if (is_traced(x)) leaves_under(current_run()$steps, step_at(x), "column") else list(x)
+  step <- if (is_traced(x)) step_at(x)
+  columns <- if (is_traced(x)) leaves_under(current_run()$steps, step, "column") else list(x)
   varies <- function(column) !identical(unname(column), unname(column[state$first][state$person]))
   any(vapply(columns, varies, NA))
 }

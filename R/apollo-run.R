@@ -63,7 +63,8 @@ apollo_calls <- function(foreign = character()) {
     ifelse = ifelse_with_draws, "[" = pick_with_draws, "[<-" = assign_with_draws,
     "::" = export_with_apollo
   )
-  c(ours, sapply(setdiff(foreign, names(ours)), refused_call))
+  on_matrices <- c("apply", "colMeans", "colSums", "ncol", "nrow", "rowMeans")
+  c(ours, sapply(on_matrices, not_on_draws), sapply(setdiff(foreign, names(ours)), refused_call))
 }
 
 refused_call <- function(name) {
@@ -161,6 +162,16 @@ ifelse_with_draws <- function(test, yes, no) {
     note_first_draw(sys.call())
   }
   value
+}
+
+not_on_draws <- function(name) {
+  plain <- standard_function(name)
+  function(...) {
+    if (is_traced(..1)) {
+      abort_trace("it takes parameters or draws for a matrix", call = sys.call())
+    }
+    plain(...)
+  }
 }
 
 # Whether the indices are those of x[rows, ] or x[rows, , ], on a value that has no columns here.

@@ -16,6 +16,7 @@ add_step <- function(op, args = integer(), value = NULL) {
 
 # A choice by a constant is made at once, so that an element of a vector is the step put there.
 add_operation <- function(op, args) {
+  force(args) # computing them may add steps
   test <- current_run()$steps[[args[1]]]
   if (op == "select" && test$op == "constant" && !is.na(test$value)) {
     return(args[if (test$value != 0) 2 else 3])
@@ -85,6 +86,7 @@ step_at <- function(x, rows = NULL) {
 # A copy of a step that reads its columns at `index`. Draws stay those of the row in which the
 # result is used; the check against plain numbers finds any that were moved to another person.
 gather_step <- function(step, index) {
+  force(step)
   steps <- current_run()$steps
   copies <- seq_len(step)
   for (k in steps_under(steps, step)) {

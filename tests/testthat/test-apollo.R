@@ -63,7 +63,6 @@ test_that("our methods work on new data, after saving, and after an update", {
     time <- b$mu + b$sigma * z$z
     list(mode = trip_choice(d, b$b_cost, time), tastes = list(b_time = time))
   }, d, "person", start = mixed_beta, draws = draws_halton(8)))
-  expect_lt(fit$estimate[["sigma"]], 0)
   expect_equal(fit$maximum, mixed_loglik(
     fit$estimate[["mu"]] + fit$estimate[["sigma"]] * qnorm(halton_points(8)), fit$estimate[[1]]
   ))

@@ -145,3 +145,13 @@ test_that("tracing leaves the random state alone", {
     expect_identical(.Random.seed, before)
   })
 })
+
+test_that("rows that were picked can be picked again, and can meet other rows", {
+  expect_as_plain_r(quote((b$p * d$x)[c(1, 3, 5, 7, 9, 11)][d$id]))
+  expect_as_plain_r(quote(((b$p * d$x)[3] * d$y)))
+  expect_as_plain_r(quote(((b$p * d$x)[1:6] + (b$q * d$y)[7:12])[d$id]))
+})
+
+test_that("an error inside a package's function names the user's call", {
+  expect_error(density_model(quote(matrix(b$p * d$x))), "`matrix(b$p * d$x)`", fixed = TRUE)
+})
