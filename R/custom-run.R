@@ -78,24 +78,22 @@ traced_run <- function(recipe, data) {
     if (!inherits(error, "gochoice_error") && (tests_stand_in(error) || works())) {
       advice <- if (branches) branch_advice else followed_advice
       problem <- if (branches) "it branches on a parameter or a draw" else conditionMessage(error)
-      abort_trace(problem, advice, if (branches) call else users_call(recipe$scopes) %||% call)
+      abort_trace(problem, advice, if (branches) call else users_call(call, recipe$scopes))
     }
   })
 }
 
-# The call under way that the user's code has made of a package's function, if there is one.
-users_call <- function(scopes) {
+# An error's `call` may lie deep in a package. Then this is the user's own call that led there.
+users_call <- function(call, scopes) {
   is_users <- function(env) {
     !identical(env, emptyenv()) &&
       (any(vapply(scopes, identical, NA, env)) || is_users(parent.env(env)))
   }
-  calls <- sys.calls()
-  inner <- Position(is_users, sys.frames(), right = TRUE) + 1
-  call <- if (!is.na(inner)) calls[[inner]]
-  if (!is_call_to(call, c(".handleSimpleError", "stop")) && !is_method_call(call)) call
+  frames <- which(vapply(sys.frames(), is_users, NA))
+  last <- max(0, which(sys.parents() %in% frames))
+  own <- if (last > max(frames, 0)) sys.call(last)
+  if (is.null(own) || grepl(deparse1(call), deparse1(own), fixed = TRUE)) call else own
 }
-
-is_method_call <- function(call) is.call(call) && grepl("gochoice_", called_name(call), fixed = TRUE)
 
 # A draw has a value for each row, so a branch on one fails on plain numbers too.
 tests_stand_in <- function(error) {

@@ -71,7 +71,7 @@ test_that("our methods work on new data, after saving, and after an update", {
   expect_equal(predict(fit, dearer), predict(own, dearer), tolerance = 1e-4)
   expect_output(print(summary(fit)), "sigma")
 
-  fewer <- update(fit, data = d[d$person <= 20, ], draws = 16)
+  fewer <- update(fit, data = d[d$person <= 20, ], draws = 16, fixed = c(sigma = 0.01))
   expect_equal(fewer[c("nIndivs", "maximum")], list(nIndivs = 20, maximum = fewer$loglik))
   expect_equal(fewer$apollo_draws$interNDraws, 16)
 })
