@@ -28,8 +28,12 @@
 #' * A variable of yours that has the name of a column or a parameter, and hides it in Apollo.
 #'
 #' A parameter that is not fixed and never reaches the likelihood brings a warning, and keeps its
-#' starting value. A row that lacks a value which the model needs is dropped, with a message. In a
-#' model with several local maxima, the two optimisers may end at different ones.
+#' starting value. A row that lacks a value which the model needs is dropped, with a message.
+#'
+#' In a model with several local maxima, the two optimisers may end at different ones. With given
+#' draws there is one for each pattern of signs of the standard deviations. Where one of those
+#' starts at 0 or crosses it, the fit also tries its other sign, and keeps the higher maximum.
+#' `choice_control(starts = 1)` turns this off.
 #'
 #' @param apollo_beta The parameters' starting values, by name.
 #' @param apollo_fixed The names of those to hold at these values.

@@ -1,5 +1,6 @@
 # A model that was written for Apollo is a custom model with a recipe of its own: see apollo-run.R.
-# Its field `apollo` has what Apollo's functions read of a fit: see apollo-results.R.
+# Its field `apollo` has what was `given`, the sets of `spreads` that multiply one draw each, and the
+# facts of component_facts().
 
 apollo_recipe <- function(apollo_beta, apollo_probabilities, inputs) {
   functions <- list(
@@ -106,9 +107,10 @@ usable_tastes <- function(run, leaves) {
 
 # Apollo's functions will use the estimates with Apollo's draws, so no sign may be flipped.
 as_apollo_model <- function(model, run) {
-  model$parameters$dimension[] <- 0L
   model <- with_unscaled_weights(model)
   model$apollo <- in_run(run, component_facts(run, model$design$layout))
+  model$apollo$spreads <- spread_columns(model$parameters)
+  model$parameters$dimension[] <- 0L
   structure(model, class = union("gochoice_apollo_model", class(model)))
 }
 

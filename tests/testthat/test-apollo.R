@@ -57,23 +57,46 @@ test_that("a fit has the formula's estimates, and the components that Apollo rea
 })
 
 test_that("our methods work on new data, after saving, and after an update", {
-  fit <- apollo_trips(mixed_logit, mixed_beta, mixed_inputs)
-  fit <- unserialize(serialize(fit, NULL))
+  inputs <- list(
+    apollo_draws = halton_for(8, "z"), apollo_randCoeff = function(...) list(bike = mu + sigma * z)
+  )
+  probabilities <- in_apollo_form(steps = with_person_draws, {
+    settings <- trip_settings(b_cost, -0.03)
+    settings$V$bike <- settings$V$bike + bike
+    apollo_mnl(settings, functionality)
+  })
+  start <- c(b_cost = -0.2, mu = 0, sigma = -1)
+  fit <- unserialize(serialize(apollo_trips(probabilities, start, inputs), NULL))
   own <- estimate(custom_model(function(b, d, z) {
-    time <- b$mu + b$sigma * z$z
-    list(mode = trip_choice(d, b$b_cost, time), tastes = list(b_time = time))
-  }, d, "person", start = mixed_beta, draws = draws_halton(8)))
-  expect_equal(fit$maximum, mixed_loglik(
-    fit$estimate[["mu"]] + fit$estimate[["sigma"]] * qnorm(halton_points(8)), fit$estimate[[1]]
-  ))
+    v <- trip_utilities(d, b$b_cost, -0.03)
+    bike <- b$mu + b$sigma * z$z
+    v$bike <- v$bike + bike
+    list(mode = outcome_logit(d$mode, v, trip_offer(d)), tastes = list(bike = bike))
+  }, d, "person", start = start, draws = draws_halton(8)))
+  expect_equal(fit$estimate, coef(own) * c(1, 1, -1), tolerance = 1e-4)
   expect_equal(posteriors(fit), posteriors(own), tolerance = 1e-4)
   dearer <- transform(d, cost_car = 2 * cost_car, mode = NULL)
   expect_equal(predict(fit, dearer), predict(own, dearer), tolerance = 1e-4)
+  expect_equal(predict(fit, dearer[1, ]), predict(own, dearer[1, ]), tolerance = 1e-4)
   expect_output(print(summary(fit)), "sigma")
 
-  fewer <- update(fit, data = d[d$person <= 20, ], draws = 16, fixed = c(sigma = 0.01))
+  fewer <- update(fit, data = d[d$person <= 20, ], draws = 16)
   expect_equal(fewer[c("nIndivs", "maximum")], list(nIndivs = 20, maximum = fewer$loglik))
   expect_equal(fewer$apollo_draws$interNDraws, 16)
+})
+
+test_that("deviations that start at zero end with the best of their signs", {
+  inputs <- list(apollo_draws = halton_for(10, c("z1", "z2")))
+  probabilities <- in_apollo_form(steps = with_person_draws, {
+    settings <- trip_settings(b_cost, -0.03)
+    settings$V$bike <- settings$V$bike + s1 * z1
+    settings$V$car <- settings$V$car + s2 * z2
+    apollo_mnl(settings, functionality)
+  })
+  from <- function(s1, s2) apollo_trips(probabilities, c(b_cost = 0, s1 = s1, s2 = s2), inputs)$maximum
+  maxima <- mapply(from, c(1, 1, -1, -1), c(1, -1, 1, -1))
+  expect_gt(min(dist(maxima)), 0.01)
+  expect_equal(from(0, 0), max(maxima))
 })
 
 test_that("the draws in apollo_inputs are used, in the order of the data", {
