@@ -43,9 +43,9 @@ mix_classes <- function(lc_settings, apollo_inputs, functionality) {
   classes <- Map(function(likelihood, share) {
     multiply_classes(likelihood$classes, list(list(log_share = log_of(person_mean(share)))))
   }, within, shares)
-  classes <- aligned_classes(do.call(c, classes))
+  mixture$classes <- aligned_classes(do.call(c, classes))
   labels <- names(lc_settings$inClassProb)
-  mixture$classes <- if (length(labels) == length(classes)) stats::setNames(classes, labels) else classes
+  names(mixture$classes) <- if (length(labels) == length(mixture$classes)) labels
   mixture
 }
 
@@ -120,6 +120,7 @@ aligned_classes <- function(classes) {
     return(classes)
   }
   lapply(classes, function(class) {
+    check_task_draws_apart(class, "apollo_lc")
     part <- density_part(log_probability_of(class$parts, "apollo_lc"))
     class$parts <- stats::setNames(list(part), "")
     class

@@ -74,11 +74,11 @@ linear_terms <- function(code, names) {
   sides <- lapply(as.list(code)[-1], linear_terms, names)
   left <- if (length(sides) == 2) sides[[1]] else 0
   right <- sides[[length(sides)]]
-  is_constant <- function(terms) isTRUE(all(terms[-1] == 0))
+  constant <- function(terms) if (isTRUE(all(terms[-1] == 0))) terms[1] else NA
   switch(as.character(code[[1]]),
     "-" = left - right,
-    "*" = if (is_constant(left)) left[1] * right else if (is_constant(right)) right[1] * left else NA,
-    "/" = if (is_constant(right)) left / right[1] else NA,
+    "*" = if (is.na(constant(left))) left * constant(right) else constant(left) * right,
+    "/" = left / constant(right),
     left + right
   )
 }

@@ -226,18 +226,21 @@ average_person_draws <- function(P, apollo_inputs, functionality) {
   })
 }
 
-# The core averages each outcome over the task's draws by itself.
 average_task_draws <- function(P, apollo_inputs, functionality) {
   call <- "apollo_avgIntraDraws"
   change_likelihood(P, call, function(likelihood) {
-    for (class in likelihood$classes) {
-      random <- Filter(function(part) part_has_draws(part, "task_draw"), class$parts)
-      if (any(Reduce(`+`, lapply(random, function(part) part$outcome$rows), 0) > 1, na.rm = TRUE)) {
-        abort_apollo(call, "several components of one row share its draws")
-      }
-    }
+    lapply(likelihood$classes, check_task_draws_apart, call)
     with_average(likelihood, "task_draw")
   })
+}
+
+# The core averages each outcome over a task's draws by itself, and not their product.
+check_task_draws_apart <- function(class, call) {
+  random <- Filter(function(part) part_has_draws(part, "task_draw"), class$parts)
+  users <- Reduce(`+`, lapply(random, function(part) part$outcome$rows), 0)
+  if (any(users > 1, na.rm = TRUE)) {
+    abort_apollo(call, "several components of one row have intra-individual draws")
+  }
 }
 
 with_average <- function(likelihood, kind) {

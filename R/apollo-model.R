@@ -1,6 +1,6 @@
 # A model that was written for Apollo is a custom model with a recipe of its own: see apollo-run.R.
-# Its field `apollo` has what was `given`, the sets of `spreads` that multiply one draw each, and the
-# facts of component_facts().
+# Its field `apollo` has what was `given`, the sets of `spreads` that multiply one draw each, and
+# the facts of component_facts().
 
 apollo_recipe <- function(apollo_beta, apollo_probabilities, inputs) {
   functions <- list(
@@ -29,9 +29,11 @@ forget_apollo_functions <- function(scope) {
 }
 
 apollo_names_called <- function(captured) {
-  functions <- Filter(is.function, do.call(c, c(captured["model"], lapply(captured$scopes, as.list))))
-  called <- unlist(lapply(functions, function(f) code_names(body(f))$called))
-  unique(grep("^apollo_", called, value = TRUE))
+  values <- do.call(c, c(captured["model"], lapply(captured$scopes, as.list)))
+  names <- unlist(lapply(Filter(is.function, values), function(f) {
+    setdiff(all.names(body(f)), all.vars(body(f)))
+  }))
+  unique(grep("^apollo_", names, value = TRUE))
 }
 
 # The model of a recipe, after a first run has shown what the functions make of it.
@@ -102,7 +104,8 @@ usable_tastes <- function(run, leaves) {
   }, state$classes[names(state$classes) != "pi_values"])
   in_classes <- function(x) any(vapply(unlist(by_class), identical, NA, x))
   random <- Filter(function(x) is_taste(x) && !in_classes(x), state$random)
-  list(classes = setdiff(names(by_class), ""), random = setdiff(names(random), c("", names(by_class))))
+  classes <- setdiff(names(by_class), "")
+  list(classes = classes, random = setdiff(names(random), c("", classes)))
 }
 
 # Apollo's functions will use the estimates with Apollo's draws, so no sign may be flipped.

@@ -125,8 +125,8 @@ component_logliks <- function(fit) {
   model <- fit$model
   at <- fit$coefficients
   if (model$classes > 1) {
-    names <- model$apollo$classes
-    names <- if (length(names) > 0 && all(nzchar(names))) names else paste0("Class_", 1:model$classes)
+    names <- model$apollo$classes %||% character(model$classes)
+    names <- ifelse(nzchar(names), names, paste0("Class_", seq_along(names)))
     logliks <- vapply(seq_along(names), function(k) {
       model_call(with_only_class(model, k), "loglik", list(at = at))$loglik
     }, 0)

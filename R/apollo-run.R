@@ -29,6 +29,7 @@ call_function.gochoice_apollo_recipe <- function(recipe, b, d, z) {
   inputs <- recipe$inputs
   inputs$database <- with_task_numbers(d, inputs$apollo_control$indivID)
   inputs$draws <- named_draws(recipe$draws, z)
+  inputs[c("apollo_randCoeff", "apollo_lcPars")] <- list(recipe[["random"]], recipe[["classes"]])
   likelihood_outcomes(recipe$model(parameters, inputs, "estimate"))
 }
 

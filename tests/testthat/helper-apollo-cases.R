@@ -106,7 +106,8 @@ mixed_classes_case <- function() {
       P <- list()
       s <- 1
       while (s <= 2) {
-        P[[s]] <- apollo_mnl(route_settings(b_tt[[s]], b_tc[[s]], b_hw[[s]], b_ch[[s]]), functionality)
+        settings <- route_settings(b_tt[[s]], b_tc[[s]], b_hw[[s]], b_ch[[s]])
+        P[[s]] <- apollo_mnl(settings, functionality)
         for (step in c(apollo_panelProd, apollo_avgInterDraws)) {
           P[[s]] <- step(P[[s]], apollo_inputs, functionality)
         }

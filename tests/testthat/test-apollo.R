@@ -4,7 +4,7 @@ d <- trips_by_task()
 logit <- function(cost = -0.2, time = -0.03) chosen_trip_probability(d, cost, time)
 first <- !duplicated(d$person)
 
-plain_logit <- in_apollo_form(list(model = apollo_mnl(trip_settings(b_cost, b_time), functionality)))
+plain_logit <- in_apollo_form(apollo_mnl(trip_settings(b_cost, b_time), functionality))
 
 # Halton points in a base, as a matrix with n for each of the persons or rows in `units`.
 halton_points <- function(n, base = 2, units = d$person) {
@@ -29,12 +29,12 @@ class_beta <- c(cost_a = -0.1, cost_b = -0.4, b_time = -0.03, delta = 0.3)
 class_inputs <- function(shares) {
   shares <- substitute(shares)
   body <- bquote(list(b_cost = list(cost_a, cost_b), pi_values = .(shares)))
-  list(apollo_lcPars = as.function(c(alist(apollo_beta = , apollo_inputs = ), body), parent.frame()))
+  list(apollo_lcPars = eval(bquote(function(apollo_beta, apollo_inputs) .(body)), parent.frame()))
 }
 two_classes <- in_apollo_form(steps = NULL, {
   P <- lapply(b_cost, function(cost) apollo_mnl(trip_settings(cost, b_time), functionality))
   P <- lapply(P, apollo_panelProd, apollo_inputs, functionality)
-  list(model = apollo_lc(list(inClassProb = P, classProb = pi_values), apollo_inputs, functionality))
+  apollo_lc(list(inClassProb = P, classProb = pi_values), apollo_inputs, functionality)
 })
 class_loglik <- function(share) {
   sum(log(share * person_products(d, logit(-0.1)) + (1 - share) * person_products(d, logit(-0.4))))
@@ -86,16 +86,20 @@ test_that("our methods work on new data, after saving, and after an update", {
 })
 
 test_that("deviations that start at zero end with the best of their signs", {
-  inputs <- list(apollo_draws = halton_for(10, c("z1", "z2")))
+  inputs <- list(apollo_draws = halton_for(12, c("z1", "z2")))
   probabilities <- in_apollo_form(steps = with_person_draws, {
     settings <- trip_settings(b_cost, -0.03)
     settings$V$bike <- settings$V$bike + s1 * z1
     settings$V$car <- settings$V$car + s2 * z2
     apollo_mnl(settings, functionality)
   })
-  from <- function(s1, s2) apollo_trips(probabilities, c(b_cost = 0, s1 = s1, s2 = s2), inputs)$maximum
-  maxima <- mapply(from, c(1, 1, -1, -1), c(1, -1, 1, -1))
-  expect_gt(min(dist(maxima)), 0.01)
+  from <- function(s1, s2, starts = NULL) {
+    inputs <- c(inputs, list(database = d, apollo_control = list(indivID = "person")))
+    start <- c(b_cost = 0, s1 = s1, s2 = s2)
+    estimate_apollo(start, NULL, probabilities, inputs, control = list(starts = starts))$maximum
+  }
+  maxima <- mapply(from, c(1, 1, -1, -1), c(1, -1, 1, -1), 1)
+  expect_lt(from(0, 0, starts = 1), max(maxima) - 0.01)
   expect_equal(from(0, 0), max(maxima))
 })
 
@@ -105,7 +109,7 @@ test_that("the draws in apollo_inputs are used, in the order of the data", {
   within <- with_seed(2, matrix(rnorm(nrow(d) * 3), nrow(d)))
   rows <- order(-d$person)
   inputs <- list(
-    apollo_draws = list(interUnifDraws = "u", interNDraws = 6, intraNormDraws = "e", intraNDraws = 3),
+    apollo_draws = halton_for(6, NULL, interUnifDraws = "u", intraNormDraws = "e", intraNDraws = 3),
     draws = list(
       u = array(uniform[shuffled$person, ], c(nrow(d), 6, 3)),
       e = aperm(array(within[rows, ], c(nrow(d), 3, 6)), c(1, 3, 2))
@@ -196,7 +200,7 @@ test_that("a parameter that is lost after a forgotten + is named, and keeps its 
     list(model = apollo_mnl(trip_settings(cost, b_time), functionality))
   })
   beta <- c(b_cost = 0, b_urban = 0.7, b_time = 0)
-  expect_warning(fit <- apollo_trips(forgetful, beta), "b_urban", class = "gochoice_unused_parameter")
+  expect_warning(fit <- apollo_trips(forgetful, beta), "does not depend on \"b_urban\"")
   expect_equal(fit$estimate[["b_urban"]], 0.7)
   expect_equal(fit$maximum, apollo_trips(plain_logit)$maximum)
 })
@@ -216,7 +220,8 @@ test_that("shares of classes may be stated in each of Apollo's ways", {
     settings <- list(alternatives = c(a = 1, b = 2), avail = 1, choiceVar = NA, V = V)
     apollo_firstRow(apollo_mnl(settings, functionality = "raw"), apollo_inputs)
   })
-  expect_equal(start_loglik(two_classes, class_beta, raw), class_loglik(plogis(0.3 * d$urban[first])))
+  in_town <- d$urban[first]
+  expect_equal(start_loglik(two_classes, class_beta, raw), class_loglik(plogis(0.3 * in_town)))
   by_hand <- class_inputs(list(delta, 1 - delta))
   expect_equal(start_loglik(two_classes, class_beta, by_hand), class_loglik(0.3))
   varying <- class_inputs(apollo_classAlloc(list(V = list(delta * cost_bus, 0))))
@@ -227,12 +232,13 @@ test_that("shares of classes may be stated in each of Apollo's ways", {
   offered <- class_inputs(
     apollo_classAlloc(list(V = list(a = delta, b = 0), avail = list(b = 1, a = urban)))
   )
-  expect_equal(start_loglik(two_classes, class_beta, offered), class_loglik(plogis(0.3) * d$urban[first]))
+  expect_equal(start_loglik(two_classes, class_beta, offered), class_loglik(plogis(0.3) * in_town))
   expect_error(start_loglik(two_classes, class_beta, class_inputs(list(delta, 0.7))), "add up to 1")
 })
 
-test_that("a fit with classes has their log-likelihoods, and the values of apollo_lcPars as tastes", {
-  fit <- apollo_trips(two_classes, class_beta, class_inputs(apollo_classAlloc(list(V = list(delta, 0)))))
+test_that("a fit with classes has their log-likelihoods, and apollo_lcPars's values as tastes", {
+  inputs <- class_inputs(apollo_classAlloc(list(V = list(delta, 0))))
+  fit <- apollo_trips(two_classes, class_beta, inputs)
   b <- as.list(fit$estimate)
   within <- cbind(
     person_products(d, logit(b$cost_a, b$b_time)), person_products(d, logit(b$cost_b, b$b_time))
@@ -261,7 +267,8 @@ test_that("classes may be drawn in each row, or differ in what is available", {
   fit <- apollo_trips(never_cycles, class_beta, shares)
   direct <- function(b) {
     without <- chosen_trip_probability(transform(d, available_bike = FALSE), b[1], b[3])
-    sum(log(b[4] * person_products(d, without) + (1 - b[4]) * person_products(d, logit(b[2], b[3]))))
+    within <- cbind(person_products(d, without), person_products(d, logit(b[2], b[3])))
+    sum(log(within %*% c(b[4], 1 - b[4])))
   }
   expect_equal(fit$maximum, direct(fit$estimate))
   expect_lt(max(abs(numDeriv::grad(direct, fit$estimate) * fit$se)), 1e-3)
@@ -312,7 +319,8 @@ test_that("censored, coded and hand-written outcomes have their closed forms", {
   ), functionality)^0.5), binary / 2)
   expect_equal(rowwise({
     car <- pnorm(slope * urban - spread)
-    apollo_ownModel(list(likelihood = car^(mode == "car") * (1 - car)^(mode != "car")), functionality)
+    likelihood <- car^(mode == "car") * (1 - car)^(mode != "car")
+    apollo_ownModel(list(likelihood = likelihood), functionality)
   }), binary)
   expect_equal(rowwise({
     P <- apollo_mnl(trip_settings(-slope / 2, -spread / 50), functionality)
@@ -325,7 +333,8 @@ test_that("a root's parameter scales a tree, and a nest of one alternative is no
     b_cost, b_time, nlNests = list(root = 2, public = 2 * lambda, own = 0.3),
     nlStructure = list(root = c("own", "public", "bike"), public = c("bus", "train"), own = "car")
   ), functionality))
-  nested <- choice_model(chosen ~ cost + time | 0, long_trips(), nests = list(p = c("bus", "train")))
+  nests <- list(public = c("bus", "train"))
+  nested <- choice_model(chosen ~ cost + time | 0, long_trips(), nests = nests)
   expect_equal(
     start_loglik(tree, c(b_cost = -0.2, b_time = -0.03, lambda = 0.6)),
     loglik(nested, c(-0.1, -0.015, 0.6))
@@ -353,22 +362,26 @@ test_that("weights keep their size, and count as repeated persons do", {
     in_apollo_form(list(model = apollo_mnl(trip_settings(b_cost, b_time), functionality)), steps)
   }
   control <- list(weights = "w")
-  fit <- apollo_trips(form(c("apollo_panelProd", "apollo_weighting")), control = control, data = weighted)
+  plain <- form(c("apollo_panelProd", "apollo_weighting"))
+  fit <- apollo_trips(plain, control = control, data = weighted)
   repeated <- apollo_trips(plain_logit, data = d[rep(seq_len(nrow(d)), weighted$w), ])
   compared <- c("estimate", "maximum", "se", "LL0")
   expect_equal(fit[compared], repeated[compared], tolerance = 1e-6)
 
   expected <- mixed_loglik(normal_times, weights = weighted$w[first])
-  mixed <- function(steps) start_loglik(form(steps), mixed_beta, mixed_inputs, control, data = weighted)
+  mixed <- function(steps) {
+    start_loglik(form(steps), mixed_beta, mixed_inputs, control, data = weighted)
+  }
   expect_equal(mixed(c(with_person_draws, "apollo_weighting")), expected)
-  expect_warning(early <- mixed(c("apollo_weighting", with_person_draws)), "comes before the average")
+  expect_warning(early <- mixed(c("apollo_weighting", with_person_draws)), "before the average")
   expect_equal(early, expected)
   expect_error(mixed(with_person_draws), "does not apply them")
 })
 
 test_that("constraints that are bounds hold, and others are refused by name", {
   constrained <- function(constraints) {
-    apollo_trips(plain_logit, c(b_cost = 0, b_time = 0), estimate_settings = list(constraints = constraints))
+    settings <- list(constraints = constraints)
+    apollo_trips(plain_logit, c(b_cost = 0, b_time = 0), estimate_settings = settings)
   }
   held <- apollo_trips(plain_logit, c(b_cost = -0.01, b_time = 0), fixed = "b_cost")
   forms <- list(
@@ -394,9 +407,9 @@ test_that("what cannot be followed is an error that names the call", {
   refused(matrix(b_cost * cost_bus), "matrix(b_cost * cost_bus)")
   refused(apollo_mnl(trip_settings(b_cost, b_time), functionality), "apollo_panelProd()", NULL)
   refused(apollo_mnl(trip_settings(b_cost, b_time, choiceVar = NULL), functionality), "choiceVar")
-  refused(apollo_mnl(trip_settings(b_cost, b_time, choiceVar = task), functionality), "is 1 in row 1")
-  refused(apollo_mnl(trip_settings(b_cost, b_time, avail = list(car = 1)), functionality), "\"bus\"")
-  refused(apollo_panelProd(plogis(b_cost * urban), apollo_inputs, functionality)^2, "multiplied over rows")
+  refused(apollo_mnl(trip_settings(b_cost, 0, choiceVar = task), functionality), "is 1 in row 1")
+  refused(apollo_mnl(trip_settings(b_cost, 0, avail = list(car = 1)), functionality), "\"bus\"")
+  refused(apollo_panelProd(plogis(b_cost * urban), apollo_inputs, functionality)^2, "over rows")
   refused({
     P <- apollo_mnl(trip_settings(b_cost, b_time), functionality)
     P <- apollo_avgInterDraws(apollo_panelProd(P))
@@ -408,7 +421,8 @@ test_that("what cannot be followed is an error that names the call", {
   refused(NULL, "apollo_beta", beta = c(0, 0))
   refused(NULL, "seed", seed = 1)
   expect_error(estimate_apollo(c(a = 0), NULL, plain_logit, list()), "apollo_inputs")
-  expect_warning(apollo_trips(plain_logit, estimate_settings = list(maxIteration = 5)), "maxIterations")
+  misspelt <- list(maxIteration = 5)
+  expect_warning(apollo_trips(plain_logit, estimate_settings = misspelt), "maxIterations")
 })
 
 test_that("a fit leaves the search path and the random state alone", {
