@@ -58,17 +58,19 @@
 #'   `apollo_saveOutput()`, `apollo_prediction()`, `apollo_conditionals()`,
 #'   `apollo_unconditionals()`, `apollo_lrTest()` and `apollo_deltaMethod()` accept it. `robvarcov`
 #'   has Apollo's factor N / (N - 1), for N persons, where Apollo has it; [vcov()] never does.
+#'   `hessian` and `gradient` cover the fixed parameters too.
 #' @examples
-#' database <- reshape(trips[c("person", "task", "mode", "cost", "time")],
+#' database <- reshape(trips[c("person", "task", "mode", "cost", "time", "available")],
 #'   direction = "wide", idvar = c("person", "task"), timevar = "mode", sep = "_"
 #' )
-#' database$mode <- as.character(trips$mode[trips$chosen])
-#' database <- database[database$mode %in% c("bus", "train"), ]
+#' database$choice <- match(trips$mode[trips$chosen], c("car", "bus", "train", "bike"))
 #'
-#' apollo_beta <- c(asc_bus = 0, asc_train = 0, b_cost = 0, mu_time = -3, sd_time = 0.5)
+#' apollo_beta <- c(
+#'   asc_car = 0, asc_bus = 0, asc_train = 0, asc_bike = 0, b_cost = 0, mu_time = -3, sd_time = 0.5
+#' )
 #' apollo_inputs <- list(
 #'   database = database, apollo_control = list(indivID = "person"),
-#'   apollo_draws = list(interDrawsType = "halton", interNDraws = 100, interNormDraws = "z"),
+#'   apollo_draws = list(interDrawsType = "halton", interNDraws = 200, interNormDraws = "z"),
 #'   apollo_randCoeff = function(apollo_beta, apollo_inputs) {
 #'     list(b_time = -exp(mu_time + sd_time * z))
 #'   }
@@ -76,17 +78,22 @@
 #' apollo_probabilities <- function(apollo_beta, apollo_inputs, functionality = "estimate") {
 #'   apollo_attach(apollo_beta, apollo_inputs)
 #'   on.exit(apollo_detach(apollo_beta, apollo_inputs))
-#'   V <- list(
-#'     bus = asc_bus + b_cost * cost_bus + b_time * time_bus,
-#'     train = asc_train + b_cost * cost_train + b_time * time_train
+#'   settings <- list(
+#'     alternatives = c(car = 1, bus = 2, train = 3, bike = 4), choiceVar = choice,
+#'     avail = list(car = available_car, bus = 1, train = 1, bike = available_bike),
+#'     utilities = list(
+#'       car = asc_car + b_time * time_car + b_cost * cost_car,
+#'       bus = asc_bus + b_time * time_bus + b_cost * cost_bus,
+#'       train = asc_train + b_time * time_train + b_cost * cost_train,
+#'       bike = asc_bike + b_time * time_bike
+#'     )
 #'   )
-#'   settings <- list(alternatives = c(bus = "bus", train = "train"), choiceVar = mode, V = V)
 #'   P <- list(model = apollo_mnl(settings, functionality))
 #'   P <- apollo_panelProd(P, apollo_inputs, functionality)
 #'   P <- apollo_avgInterDraws(P, apollo_inputs, functionality)
 #'   apollo_prepareProb(P, apollo_inputs, functionality)
 #' }
-#' model <- estimate_apollo(apollo_beta, "asc_bus", apollo_probabilities, apollo_inputs)
+#' model <- estimate_apollo(apollo_beta, "asc_car", apollo_probabilities, apollo_inputs)
 #' summary(model)
 #' model$robse
 #' head(posteriors(model))
