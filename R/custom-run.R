@@ -50,10 +50,17 @@ run_function <- function(recipe, data, point = NULL, bundled = integer(), seed =
   b <- structure(list(), class = c("gochoice_parameters", "gochoice_source"))
   z <- structure(list(), class = c("gochoice_draw_source", "gochoice_source"))
   d <- structure(without_added_columns(data), class = c("gochoice_rows", "data.frame"))
-  model <- recipe$model
-  value <- with_seed(seed, if (length(formals(model)) == 2) model(b, d) else model(b, d, z))
-  run$classes <- as_classes(value)
+  run$classes <- as_classes(with_seed(seed, call_function(recipe, b, d, z)))
   run
+}
+
+# An adapter's recipe has a method, which calls functions that were written for another package.
+call_function <- function(recipe, b, d, z) UseMethod("call_function")
+
+#' @export
+call_function.default <- function(recipe, b, d, z) {
+  model <- recipe$model
+  if (length(formals(model)) == 2) model(b, d) else model(b, d, z)
 }
 
 plain_run <- function(recipe, data, point, bundled = integer()) {
@@ -71,9 +78,21 @@ traced_run <- function(recipe, data) {
     if (!inherits(error, "gochoice_error") && (tests_stand_in(error) || works())) {
       advice <- if (branches) branch_advice else followed_advice
       problem <- if (branches) "it branches on a parameter or a draw" else conditionMessage(error)
-      abort_trace(problem, advice, call)
+      abort_trace(problem, advice, if (branches) call else users_call(call, recipe$scopes))
     }
   })
+}
+
+# An error's `call` may lie deep in a package. Then this is the user's own call that led there.
+users_call <- function(call, scopes) {
+  is_users <- function(env) {
+    !identical(env, emptyenv()) &&
+      (any(vapply(scopes, identical, NA, env)) || is_users(parent.env(env)))
+  }
+  frames <- which(vapply(sys.frames(), is_users, NA))
+  last <- max(0, which(sys.parents() %in% frames))
+  own <- if (last > max(frames, 0)) sys.call(last)
+  if (is.null(own) || grepl(deparse1(call), deparse1(own), fixed = TRUE)) call else own
 }
 
 # A draw has a value for each row, so a branch on one fails on plain numbers too.
