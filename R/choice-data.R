@@ -59,9 +59,14 @@
 #' @param alt_first Whether the names in `varying` have the alternative first, as in `bus.cost` or
 #'   `a1_price`. By default they do if `choice` holds those alternatives' names, and an error asks
 #'   where both readings are likely.
+#' @param coding How a formula codes attributes that are factors or text. With `"dummy"` a level's
+#'   coefficient is its difference from the first level. With `"effects"` it is its difference from
+#'   the mean of all levels, and the first level has minus the sum of the others. Variables that
+#'   describe persons, and factors with their own [contrasts()], are left as they are.
 #' @return A long data frame of class `choice_data`. It keeps its meaning through `$<-`, `[`,
 #'   [transform()], [subset()], [merge()], [rbind()], renaming and dplyr's verbs, and is checked
 #'   again whenever a model uses it.
+#' @seealso [survey_data()] for a file of answers and a file with the design.
 #' @examples
 #' choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
 #'
@@ -73,7 +78,8 @@
 #' @export
 choice_data <- function(data, task = NULL, alt = NULL, person = NULL, choice = NULL,
                         varying = NULL, sep = ".", available = NULL, weights = NULL,
-                        frequency = NULL, outside = NULL, counts = NULL, alt_first = NULL) {
+                        frequency = NULL, outside = NULL, counts = NULL, alt_first = NULL,
+                        coding = NULL) {
   roles <- list(
     task = task, alt = alt, person = person, choice = choice %||% counts, available = available,
     weights = weights, frequency = frequency, counts = counts
@@ -88,6 +94,7 @@ choice_data <- function(data, task = NULL, alt = NULL, person = NULL, choice = N
   }
   check_alt_first(alt_first, varying)
   roles$outside <- outside_role(outside)
+  roles$effects <- effects_role(coding)
   data <- if (!is.null(varying)) {
     declare_wide(data, roles, varying, sep, alt_first)
   } else if (has_row_per_answer(data, roles)) {

@@ -1,0 +1,158 @@
+#' Count a survey's choices before fitting
+#'
+#' Shows how often each alternative and each level of an attribute was offered and chosen, and who
+#' always gave the same answer. A level that is never offered, or always or never chosen, cannot be
+#' estimated. A respondent who always picks the same position may not have read the questions.
+#'
+#' Frequencies count, and sampling weights do not. With a dual response each question counts once:
+#' a product is chosen if it was picked, bought or not, and the opt-out if it would not be bought.
+#'
+#' @param data Choice data from [choice_data()] or [survey_data()].
+#' @param attributes The columns to count; by default all that differ between a task's alternatives.
+#'   Numbers with over 12 values are cut at their quartiles.
+#' @param choice The column with the choice, if the data do not declare one. Without any, as for a
+#'   design that has not been fielded, only offers are counted.
+#' @param x The result of `survey_summary()`.
+#' @param ... Must be empty.
+#' @return A list of class `gochoice_survey_summary` with two data frames:
+#' * `levels` has each `attribute` and `level`, how often it was `offered` and `chosen`, and the
+#'   ratio of the two as `rate`. The alternatives come first.
+#' * `persons` has each `person` who answered two or more `questions` and `always` chose the same
+#'   alternative, and whether that is the `opt_out`.
+#' @examples
+#' d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
+#' survey_summary(d, choice = "chosen")
+#' @export
+survey_summary <- function(data, attributes = NULL, choice = NULL) {
+  data <- as_choice_data(data)
+  roles <- roles_of(data)
+  choice <- if (!is.null(choice)) check_string(choice) else roles$choice
+  layout <- long_layout(data, if (!is.null(choice)) find_column(data, choice), choice)
+  layout <- split_amounts(announce_dropped(layout))
+  if (is.null(attributes)) {
+    others <- setdiff(names(data), c(unlist(roles[c(column_roles, "outside")]), choice))
+    attributes <- attribute_names(data, layout, others)
+  } else if (!is.character(attributes)) {
+    abort_argument("attributes", "the names of columns", attributes)
+  }
+  count_choices(data, layout, attributes)
+}
+
+attribute_names <- function(data, layout, names) {
+  Filter(function(name) {
+    x <- find_column(data, name)
+    is_simple_column(x) && is_product_attribute(layout, plain_values(x, name), roles_of(data))
+  }, names)
+}
+
+count_choices <- function(data, layout, attributes) {
+  roles <- roles_of(data)
+  question <- question_of_task(data, layout)
+  is_outside <- layout$alternatives %in% roles$outside$label
+  opts_out <- is_outside[layout$chosen %||% rep(NA_integer_, length(question))] %in% TRUE
+  repeats <- opts_out & question %in% question[!opts_out] & is.null(layout$source)
+  # How often each cell of the layout counts. A dual response's second task counts for the opt-out.
+  layout$weights <- NULL
+  times <- (layout$rows > 0L) * outer(is_outside, !repeats, `|`)
+  times <- times * rep(task_weights(layout) %||% 1, each = nrow(times))
+  alternatives <- new_factor(as.vector(row(times)), layout$alternatives)
+  levels <- lapply(attributes, function(name) {
+    values <- as_counted_levels(plain_column(data, name), name, layout$rows[!is_outside, ])
+    cells <- replace(cell_values(layout, values), is_outside, NA)
+    count_levels(name, new_factor(as.vector(cells), levels(values)), times, layout)
+  })
+  levels <- c(list(count_levels(roles$alt %||% "alternative", alternatives, times, layout)), levels)
+  structure(
+    list(
+      questions = sum(tapply(task_weights(layout) %||% rep(1, length(question)) * !repeats,
+                             question, sum)),
+      respondents = if (layout$panel) sum(person_counts(layout)),
+      levels = do.call(rbind, levels), persons = same_answers(layout, question, opts_out, repeats)
+    ),
+    class = "gochoice_survey_summary"
+  )
+}
+
+most_counted_numbers <- 12
+
+as_counted_levels <- function(x, name, rows) {
+  used <- x[rows[rows > 0L]]
+  if (!is.numeric(x) || length(unique(used[!is.na(used)])) <= most_counted_numbers) {
+    return(as_categories(x, name))
+  }
+  quartiles <- unique(stats::quantile(used, na.rm = TRUE, names = FALSE, type = 1))
+  cut(x, quartiles, include.lowest = TRUE, dig.lab = 4)
+}
+
+count_levels <- function(attribute, cells, times, layout) {
+  total <- function(x) as.vector(tapply(as.vector(x), cells, sum, default = 0))
+  offered <- total(times)
+  chosen <- NA_real_
+  if (!is.null(layout$chosen)) {
+    chosen <- total(times * (row(times) == rep(layout$chosen, each = nrow(times))))
+  }
+  counts <- data.frame(attribute, level = levels(cells), offered, chosen, rate = chosen / offered)
+  structure(counts[offered > 0, ], row.names = seq_len(sum(offered > 0)))
+}
+
+# The persons who always chose the opt-out, and those who always chose one other alternative.
+same_answers <- function(layout, question, opts_out, repeats) {
+  person <- person_of_task(layout)
+  by_person <- function(x) tabulate(person[x], length(layout$persons))
+  chosen <- layout$chosen %||% seq_along(person)
+  questions <- by_person(!duplicated(question))
+  first <- chosen[!repeats][match(seq_along(questions), person[!repeats])]
+  never_in <- by_person(opts_out & !duplicated(cbind(question, opts_out))) == questions &
+    (is.null(layout$source) | by_person(!opts_out) == 0)
+  unvaried <- by_person(!repeats & (opts_out | chosen != first[person])) == 0
+  rows <- function(which, alternative, opt_out) {
+    which <- which(which & questions >= 2)
+    data.frame(
+      person = layout$persons[which], questions = questions[which],
+      always = layout$alternatives[rep_len(alternative, length(questions))[which]],
+      opt_out = rep(opt_out, length(which))
+    )
+  }
+  rbind(rows(unvaried, first, FALSE), rows(never_in, chosen[opts_out][1], TRUE))
+}
+
+#' @rdname survey_summary
+#' @export
+print.gochoice_survey_summary <- function(x, ...) {
+  check_no_more(...)
+  print_sentences(describe_survey(x))
+  for (attribute in unique(x$levels$attribute)) {
+    rows <- x$levels[x$levels$attribute == attribute, ]
+    shown <- utils::head(rows, 20)
+    cells <- cbind(
+      c(attribute, paste0("  ", shortened(shown$level, 40))),
+      c("offered", big_number(shown$offered)), c("chosen", big_number(shown$chosen)),
+      c("rate", sprintf("%.3f", shown$rate))
+    )
+    width <- max(nchar(c(x$levels$attribute, shortened(x$levels$level, 40)), "width")) + 2
+    numbers <- formatC(cells[, if (anyNA(rows$chosen)) 2 else 2:4, drop = FALSE], width = 9)
+    lines <- paste(format(cells[, 1], width = width), apply(numbers, 1, paste, collapse = ""))
+    writeLines(c("", lines, if (nrow(rows) > 20) paste("  ... and", nrow(rows) - 20, "more")))
+  }
+  invisible(x)
+}
+
+describe_survey <- function(x) {
+  who <- function(opt_out, what) {
+    persons <- x$persons$person[x$persons$opt_out == opt_out]
+    if (length(persons) > 0) {
+      paste0(counted(length(persons), "person"), " always chose ", what, ": ", listed(persons), ".")
+    }
+  }
+  has_panel <- !is.null(x$respondents)
+  c(
+    paste0(
+      counted(x$questions, "question"),
+      if (has_panel) paste(" for", counted(x$respondents, "person")), "."
+    ),
+    who(FALSE, "the same alternative"), who(TRUE, "the opt-out"),
+    if (has_panel && nrow(x$persons) == 0 && !anyNA(x$levels$chosen)) {
+      "Nobody always gave the same answer."
+    }
+  )
+}

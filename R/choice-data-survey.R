@@ -1,0 +1,293 @@
+#' Join a survey's answers to its design
+#'
+#' Survey software exports two files. The *design* has a row for each alternative of each task, with
+#' its attributes. The *answers* have a row for each respondent, with a column for each question, or
+#' else a row for each question that a respondent answered. This joins them into [choice_data()].
+#'
+#' Where several columns are needed, one for each question, give their names in order or just their
+#' common start: `"choice"` stands for `choice1`, `choice2` and so on. Questions without an answer
+#' are left out, with a message. The answers' other columns, such as age, are kept.
+#'
+#' @section Dual response:
+#' A respondent first picks the best product, then says whether they would really buy it. A yes
+#' becomes one task, in which the product is chosen over the others and the opt-out. A no becomes
+#' two: the opt-out is chosen over all the products, and the product over the other products. In a
+#' logit that is the exact probability of both answers. Keep the two tasks together when you split
+#' the data: they have the same `question`.
+#'
+#' @param answers,design Data frames, or the paths of CSV files. A file's column names are made
+#'   valid as by [read.csv()], so `Cocoa strength` becomes `Cocoa.strength`.
+#' @param choice The columns of `answers` with the chosen alternative: its label in `alt`, or its
+#'   number if the labels are not numbers.
+#' @param by Which task was shown: columns of `answers`, named by the column of `design` that they
+#'   refer to. `c(Task = "task")` says that `task1`, `task2` and so on hold values of `Task`.
+#'   A single column, as in `c(Version = "version")`, serves all questions. Use a list to name
+#'   several columns in full.
+#' @param alt The column of `design` that names or numbers the alternatives of a task.
+#' @param person The column of `answers` that identifies the respondent; by default each row is one.
+#' @param question The column of `design` that numbers the questions within what `by` identifies,
+#'   such as a version. The first column of `choice` then answers question 1, and so on.
+#' @param outside The name of the opt-out, if there is one. A `choice` of this name, or of the
+#'   number after the last alternative's, chooses it. With `dual` it is `"none"` by default.
+#' @param outside_code Another value of `choice` that stands for the opt-out, such as 0.
+#' @param dual The yes/no columns of `answers` that say whether the chosen product would be bought.
+#' @param numbers Columns of `design` to read as numbers although they have a currency or a per cent
+#'   sign, as `"$1.49"` does. Other text becomes a factor with sorted levels.
+#' @param ... `coding`, `weights` and `frequency`, as for [choice_data()].
+#' @return Choice data, with the columns of both files and three more: `question` counts each
+#'   person's questions, `task` identifies the task, and `chosen` is the response.
+#' @seealso [survey_summary()], and `vignette("surveys")` for the way to a report.
+#' @examples
+#' files <- system.file("extdata", c("coffee_answers.csv", "coffee_design.csv"), package = "gochoice")
+#' survey_data(
+#'   files[1], files[2], choice = "choice", by = c(Version = "version"), question = "Question",
+#'   alt = "Position", person = "id", dual = "buy", numbers = "Price"
+#' )
+#' @export
+survey_data <- function(answers, design, choice, by, alt, person = NULL, question = NULL,
+                        outside = NULL, outside_code = NULL, dual = NULL, numbers = NULL, ...) {
+  check_no_more(..., known = survey_settings, habitual = survey_settings)
+  answers <- survey_frame(answers, "answers")
+  design <- with_read_attributes(survey_frame(design, "design"), check_string(alt), numbers)
+  outside <- outside_role(outside %||% if (!is.null(dual)) "none")$label
+  if (is.null(outside) && !is.null(outside_code)) {
+    abort("argument", "`outside_code` needs the opt-out's name in `outside`.")
+  }
+  if (is.null(person)) {
+    person <- unused_name("person", c(names(answers), names(design)))
+    answers[[person]] <- seq_len(nrow(answers))
+  }
+  columns <- survey_columns(answers, choice, by, dual)
+  asked <- asked_questions(answers, columns, check_string(person), question)
+  asked$pick <- read_picks(asked, levels(find_column(design, alt)), outside, outside_code)
+  kept <- answers[!names(answers) %in% setdiff(unlist(columns), person)]
+  long <- join_design(answered_tasks(asked, outside), kept, design, alt)
+  declare_survey(long, alt, person, outside, ...)
+}
+
+survey_settings <- c("coding", "weights", "frequency")
+
+# The columns of the answers that hold each question's `choice`, its `keys` and its `dual` response.
+survey_columns <- function(answers, choice, by, dual) {
+  if (length(by) == 0 || !all(nzchar(names_or_blanks(by)))) {
+    abort_argument(
+      "by", "columns of `answers` named by columns of `design`", by,
+      "For example: `by = c(Task = \"task\")`."
+    )
+  }
+  choice <- numbered_columns(answers, choice, "choice")
+  list(
+    choice = choice,
+    keys = lapply(as.list(by), columns_like, answers, choice, "by", shared = TRUE),
+    dual = if (!is.null(dual)) columns_like(dual, answers, choice, "dual")
+  )
+}
+
+# Columns named in full, or all that are `names` and a number, in the numbers' order.
+numbered_columns <- function(data, names, arg) {
+  if (!is.character(names) || length(names) == 0 || anyNA(names)) {
+    abort_argument(arg, "the names of columns, or their common start", names)
+  }
+  if (length(names) == 1 && !has_column(data, names)) {
+    ends <- sub("^[._ ]", "", substring(names(data), nchar(names) + 1))
+    found <- which(startsWith(names(data), names) & grepl("^[0-9]+$", ends))
+    numbers <- as.numeric(ends[found])
+    if (length(found) > 0) {
+      return(stats::setNames(names(data)[found], numbers)[order(numbers)])
+    }
+  }
+  lapply(names, find_column, data = data)
+  unname(names)
+}
+
+# A column for each of `choice`. With `shared`, one may serve them all.
+columns_like <- function(names, answers, choice, arg, shared = FALSE) {
+  columns <- numbered_columns(answers, names, arg)
+  if (shared && length(columns) == 1 && is.null(names(columns))) {
+    return(rep(columns, length(choice)))
+  }
+  numbered_alike <- is.null(names(columns)) || is.null(names(choice)) ||
+    identical(names(columns), names(choice))
+  if (length(columns) != length(choice) || !numbered_alike) {
+    abort(
+      "argument", paste0("`", arg, "` needs a column for each question, as `choice` has."),
+      paste0("It has ", quoted(columns), ", and `choice` has ", quoted(choice), ".")
+    )
+  }
+  columns
+}
+
+# A row for each answered question: the `row` and `column` of its `answer`, its `question` within
+# the person, whether the pick was `bought`, and a data frame of its `keys` into the design.
+asked_questions <- function(answers, columns, person, question) {
+  count <- length(columns$choice)
+  stacked <- function(names, read) as.vector(do.call(rbind, lapply(names, read)))
+  text <- function(name) as_label(plain_column(answers, name))
+  yes_no <- function(name) read_yes_no(find_column(answers, name), name, row_place, "choice")
+  ids <- read_ids(answers, person)$keys
+  row <- rep(seq_len(nrow(answers)), each = count)
+  asked <- data.frame(
+    row = row, column = unname(columns$choice), answer = stacked(columns$choice, text),
+    question = position_in_group(match(ids, ids)[row]),
+    bought = stacked(columns$dual, yes_no) %||% TRUE
+  )
+  keys <- lapply(columns$keys, stacked, text)
+  if (!is.null(question)) {
+    keys[[check_string(question)]] <- rep(question_numbers(columns$choice), nrow(answers))
+  }
+  asked$keys <- frame_of(keys)
+  check_one_row_each(ids, count, person)
+  without_unanswered(asked)
+}
+
+question_numbers <- function(choice) {
+  if (length(choice) == 1) {
+    abort("argument", "With one column of choices, put the question's column in `by`.")
+  }
+  names(choice) %||% as.character(seq_along(choice))
+}
+
+check_one_row_each <- function(ids, questions, person) {
+  twice <- anyDuplicated(ids)
+  if (questions > 1 && twice > 0) {
+    abort_data(
+      "duplicate",
+      paste0("Rows ", match(ids[twice], ids), " and ", twice, " of the answers have the same ",
+             quoted(person), "."),
+      "Remove the row that is repeated, or give each respondent an id of their own.",
+      column = person
+    )
+  }
+}
+
+without_unanswered <- function(asked) {
+  blank <- is.na(asked$answer)
+  if (all(blank)) {
+    abort_data("empty", "No question has an answer.")
+  }
+  if (any(blank)) {
+    inform("dropped", paste0("Left out ", counted(sum(blank), "question"), " without an answer."))
+  }
+  asked[!blank, ]
+}
+
+# The label of each chosen alternative.
+read_picks <- function(asked, labels, outside, code) {
+  products <- setdiff(labels, outside)
+  codes <- stats::setNames(products, products)
+  if (all(is.na(parse_numbers(products)))) {
+    codes[as.character(seq_along(products))] <- products
+  }
+  if (!is.null(outside)) {
+    if (any(as_label(code) %in% names(codes))) {
+      abort_argument("outside_code", "a value that stands for no other alternative", code)
+    }
+    codes[setdiff(c(outside, as_label(code %||% (length(products) + 1))), names(codes))] <- outside
+  }
+  unknown <- which(!asked$answer %in% names(codes))[1]
+  if (!is.na(unknown)) {
+    abort_data(
+      "choice", paste0(answer_words(asked, unknown), ", which is not an alternative."),
+      paste0("Expected ", quoted(names(codes), "or"), "."),
+      "If it is the opt-out, give `outside` and `outside_code`. If it is no answer, make it NA.",
+      column = asked$column[unknown]
+    )
+  }
+  unname(codes[asked$answer])
+}
+
+answer_words <- function(asked, i) {
+  paste("Column", quoted(asked$column[i]), "holds", quoted(asked$answer[i]), "in row", asked$row[i])
+}
+
+# A row per task. A pick that would not be bought is `forced`, and a task follows in which the
+# opt-out is chosen. Where the dual response is missing, only the forced choice is known.
+answered_tasks <- function(asked, outside) {
+  asked$forced <- !asked$bought %in% TRUE & !asked$pick %in% outside
+  declined <- asked$forced & !is.na(asked$bought)
+  source <- rep(seq_len(nrow(asked)), 1 + declined)
+  tasks <- asked[source, ]
+  tasks$forced[duplicated(source)] <- FALSE
+  tasks$declined <- duplicated(source) | tasks$pick %in% outside
+  tasks
+}
+
+# Long data, with each task's rows of the design and its respondent's columns.
+join_design <- function(tasks, persons, design, alt) {
+  shown <- design_rows(tasks, design, alt)
+  task <- rep(seq_len(nrow(tasks)), lengths(shown))
+  products <- frame_rows(design, unlist(shown))
+  picked <- as.character(find_column(products, alt)) == tasks$pick[task]
+  unseen <- which(!tasks$declined & rowsum(as.integer(picked), task) == 0)[1]
+  if (!is.na(unseen)) {
+    abort_data("choice", paste0(answer_words(tasks, unseen), ", which that task did not offer."))
+  }
+  added <- list(
+    question = tasks$question[task], task = task, chosen = picked & !tasks$declined[task]
+  )
+  # The design's own columns of these names only identified its tasks.
+  products <- products[!names(products) %in% intersect(names(tasks$keys), names(added))]
+  columns <- c(added, products, frame_rows(persons, tasks$row[task]))
+  check_distinct_columns(names(columns))
+  list(data = frame_of(columns), forced = tasks$forced)
+}
+
+design_rows <- function(tasks, design, alt) {
+  joined <- function(columns) do.call(paste, c(unname(as.list(columns)), sep = "\r"))
+  keys <- lapply(names(tasks$keys), function(name) as_label(plain_column(design, name)))
+  lapply(seq_along(keys), function(k) check_present(keys[[k]], names(tasks$keys)[k]))
+  if (anyDuplicated(joined(c(keys, list(find_column(design, alt)))))) {
+    abort_data(
+      "duplicate",
+      paste0("The design has the same ", quoted(c(names(tasks$keys), alt)), " in several rows."),
+      "`by` and `question` together must identify one task."
+    )
+  }
+  rows <- split(seq_len(nrow(design)), joined(keys))
+  found <- match(joined(tasks$keys), names(rows))
+  lost <- which(is.na(found))[1]
+  if (!is.na(lost)) {
+    values <- paste(names(tasks$keys), "=", unlist(tasks$keys[lost, ]))
+    abort_data("task", paste0(
+      "The design has no task with ", listed(values), ", which ", quoted(tasks$column[lost]),
+      " answers in row ", tasks$row[lost], "."
+    ))
+  }
+  unname(rows[found])
+}
+
+check_distinct_columns <- function(names) {
+  twice <- unique(names[duplicated(names)])
+  if (length(twice) > 0) {
+    abort_data(
+      "duplicate", paste0("The joined data would have two columns called ", quoted(twice), "."),
+      "Rename one. \"question\", \"task\" and \"chosen\" are added to those of the two files."
+    )
+  }
+}
+
+declare_survey <- function(long, alt, person, outside, ...) {
+  first <- c(person, "question", "task", alt, "chosen")
+  data <- long$data[union(first, names(long$data))]
+  data <- choice_data(data, task = "task", alt = alt, person = person, outside = outside, ...)
+  if (!is.null(outside)) {
+    is_outside <- find_column(data, alt) == outside
+    taken <- data$task[data$chosen & !is_outside]
+    data$chosen[is_outside] <- !data$task[is_outside] %in% taken
+    data <- data[!(is_outside & long$forced[data$task]), ]
+    rownames(data) <- NULL
+  }
+  data <- new_choice_data(data, c(roles_of(data), choice = "chosen", question = "question"))
+  check_choice_data(data)
+  data
+}
+
+# For each task, a number that it shares with any other task from the same question.
+question_of_task <- function(data, layout) {
+  name <- roles_of(data)[["question"]]
+  if (!isTRUE(has_column(data, name))) {
+    return(layout$source %||% seq_along(layout$tasks))
+  }
+  keys <- paste(person_of_task(layout), find_column(data, name)[task_rows(layout)])
+  match(keys, keys)
+}
