@@ -126,7 +126,7 @@ prediction_intervals <- function(fit, target, type, ...) {
   if (type == "share") {
     return(share_intervals(known, target))
   }
-  found <- answer(known, function(at) t(predict_at(target, at, type))[, layout$data_order])
+  found <- answer(known, function(at) t(target_values(target, at, type))[, layout$data_order])
   if (type == "utility") {
     found[as.vector(layout$rows[, layout$data_order]) == 0L, ] <- NA
   } else {
@@ -139,6 +139,8 @@ prediction_intervals <- function(fit, target, type, ...) {
 }
 
 share_intervals <- function(known, target) {
-  found <- answer_from_targets(known, list(target), function(only, at) shares_at(only[[1]], at))
+  found <- answer_from_targets(known, list(target), function(only, at) {
+    target_shares(only[[1]], at)
+  })
   data.frame(alternative = target$layout$alternatives, as_probabilities(found, known))
 }

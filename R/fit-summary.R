@@ -10,6 +10,8 @@
 #'   `converged`, the `verdict` of [diagnose()] and, for a simulated fit, the [simulation_error()].
 #'   `on_bound` names any estimates that lie on a bound. For a [custom_model()], `outcomes` has a
 #'   row for each `outcome`, with its `family`, its number of `responses` and its own `loglik`.
+#'   With latent classes, `classes` has their `shares`, their mean `coefficients`, and the
+#'   `profiles` of their members in the variables of `membership`, as from [class_profiles()].
 #' @examples
 #' d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
 #' fit <- estimate(chosen ~ cost + time, d, random = c(time = "normal"), draws = 256)
@@ -32,6 +34,7 @@ summary.gochoice <- function(object, type = c("hessian", "robust", "bhhh"), clus
   summary$cluster <- cluster
   summary$on_bound <- fit[["on_bound"]]
   summary$outcomes <- outcome_table(model, fit$coefficients, fit$loglik)
+  summary$classes <- class_table(fit)
   summary$alarm <- convergence_alarm(fit, "do not rely on these numbers")
   structure(estimator_of(model)$summarise(summary, fit), class = "summary.gochoice")
 }
@@ -60,6 +63,7 @@ print.summary.gochoice <- function(x, digits = max(3, getOption("digits") - 3), 
     if (!is.null(x$simulation_error)) describe_simulation_error(x$simulation_error),
     x$stopped, x$starts, if (!any(startsWith(c(x$notes, ""), x$verdict))) x$verdict, x$notes
   )
+  print_class_table(x[["classes"]], digits)
   invisible(x)
 }
 

@@ -1,26 +1,44 @@
-#' Log-sums of a logit model
+#' Log-sums
 #'
-#' The logarithm of the sum of exp(utility) over a task's alternatives, or over those of each group
-#' if the index has groups. It measures consumer surplus, and links the two steps of a nested logit
-#' that is estimated in sequence. Nest and scale parameters play no part; for the welfare of other
-#' models see [welfare_change()].
+#' The logarithm of the sum of exp(utility) over a task's alternatives. It is the expected utility
+#' of the best one, up to a constant, and measures accessibility. For a change in it as money, see
+#' [welfare_change()].
 #'
-#' @param coef A fit from [mlogit()], or named coefficients.
-#' @param X A model matrix with the rows of the fit's, or another fit to take one from.
+#' For a fit from [estimate()] it is the model's own: that of the nests in a nested logit, and its
+#' mean over random coefficients and classes. A probit or a heteroscedastic logit has none.
+#'
+#' For a fit from [mlogit()] it is that package's. Nest and scale parameters play no part, and if
+#' the index has groups it is taken over each, which links the two steps of a nested logit that is
+#' estimated in sequence.
+#'
+#' @param coef A fit from [estimate()] or [mlogit()], or named coefficients.
+#' @param X For [mlogit()], a model matrix with the rows of the fit's, or another fit to take one
+#'   from. After a fit from [estimate()], this second argument stands for `data`.
 #' @param formula The formula to apply to `data`; by default the fit's.
-#' @param data Indexed data, or a fit to take them from.
+#' @param data New data. For [mlogit()] they are indexed, or a fit to take them from.
 #' @param type `"group"` (the default if there are groups) or `"global"`.
 #' @param output `"chid"` for a value per task, or `"obs"` to repeat it on each row.
+#' @param conditional For a fit from [estimate()], whether to use each person's tastes given their
+#'   observed choices.
 #' @return A vector, or for groups a matrix with a row per task.
 #' @examples
+#' d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
+#' head(logsum(estimate(chosen ~ cost + time, d)))
+#'
 #' d <- dfidx(subset(trips, available), idx = c("task", "mode"))
 #' fit <- mlogit(chosen ~ cost + time, d)
 #' dearer <- transform(d, cost = cost + (mode == "car"))
 #' mean(logsum(fit, data = dearer) - logsum(fit)) / -coef(fit)[["cost"]]
 #' @export
 logsum <- function(coef, X = NULL, formula = NULL, data = NULL, type = NULL,
-                   output = c("chid", "obs")) {
+                   output = c("chid", "obs"), conditional = FALSE) {
   output <- check_choice(output, c("chid", "obs"))
+  if (inherits(coef, c("gochoice", "gochoice_calibrated")) && !inherits(coef, "mlogit")) {
+    unused <- c(formula = !is.null(formula), type = !is.null(type), X = !is.null(X) & !is.null(data))
+    refuse_unused(names(which(unused)), "this fit and its `data`")
+    return(task_logsums(coef, data %||% X, output, conditional))
+  }
+  refuse_unused(if (check_flag(conditional)) "conditional", "mlogit's log-sum")
   type <- check_choice(type %||% "group", c("group", "global"), "type")
   warn_overruled(X, formula, data)
   rows <- logsum_rows(coef, X, formula, data)

@@ -12,11 +12,15 @@
 #' @param outcome For a [custom_model()], the name of the outcome to predict; by default the first.
 #'   The result has the rows in which it applies, or a row per person if it counts once. For
 #'   [outcome_normal()] leave `type` out: the result is the expected response, in the column `mean`.
+#' @param class A latent class, by number or as `"class2"`, to predict for its members alone.
 #' @param ... With `interval = TRUE`, arguments for the [intervals].
 #' @return For probabilities and utilities, a matrix of tasks by alternatives, with the tasks in
 #'   the order in which they appear in the data; an unavailable alternative has probability 0 and
 #'   utility `NA`. For choices a factor, and for shares a named vector. With `interval = TRUE`, a
-#'   data frame with a row per task and alternative, or per alternative for shares.
+#'   data frame with a row per task and alternative, or per alternative for shares. If none of the
+#'   alternatives of `newdata` but the opt-out is the fit's, the result has just those, in the order
+#'   of their rows.
+#' @seealso [market_shares()] for products typed by hand, and [stated-models] before any data.
 #' @examples
 #' d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
 #' fit <- estimate(chosen ~ cost + time, d, random = c(time = "normal"), draws = 256)
@@ -27,7 +31,8 @@
 #' @export
 predict.gochoice <- function(object, newdata = NULL,
                              type = c("probability", "choice", "utility", "share"),
-                             conditional = FALSE, interval = FALSE, outcome = NULL, ...) {
+                             conditional = FALSE, interval = FALSE, outcome = NULL, ...,
+                             class = NULL) {
   fit <- as_fit(object)
   if (!is.null(outcome)) fit$model <- with_outcome(fit$model, outcome)
   is_mean <- missing(type) && "mean" %in% family_of(fit$model)$answers
@@ -35,17 +40,18 @@ predict.gochoice <- function(object, newdata = NULL,
   if (type == "utility") check_answers(fit$model, type)
   if (is_mean) type <- "utility" # the core has a measurement's mean in that place
   target <- prediction_target(fit$model, newdata, check_flag(conditional))
+  target <- in_class(target, class)
   if (check_flag(interval)) {
     return(prediction_intervals(fit, target, type, ...))
   }
   check_no_more(..., known = names(formals(predict.gochoice)))
-  values <- predict_at(
-    target, fit$coefficients, if (type == "utility") "utility" else "probability"
-  )
   layout <- target$layout
   if (type == "share") {
-    return(stats::setNames(mean_over_tasks(layout, values), layout$alternatives))
+    return(stats::setNames(target_shares(target, fit$coefficients), layout$alternatives))
   }
+  values <- target_values(
+    target, fit$coefficients, if (type == "utility") "utility" else "probability"
+  )
   if (type == "utility") {
     values[t(layout$rows) == 0L] <- NA
   }
@@ -77,6 +83,37 @@ prediction_target <- function(model, newdata = NULL, conditional = FALSE, design
 # A row per task in the layout's order. `type` may also be "logsum"; `...` are further fields.
 predict_at <- function(target, at, type = "probability", ...) {
   model_call(target$model, "predict", c(target$fields, list(at = at, type = type, ...)))$prediction
+}
+
+# A prediction target for the members of one `class`, given by its number or its label.
+in_class <- function(target, class) {
+  if (!is.null(class)) {
+    check_has_classes(target$model)
+    labels <- paste0("class", seq_len(target$model$classes))
+    number <- if (is.character(class)) match(check_choice(class, labels), labels) else class
+    target$fields$class <- as.integer(check_count(number, 1, length(labels), "class"))
+  }
+  target
+}
+
+check_has_classes <- function(model) {
+  if (model$classes == 1) {
+    abort("unsupported", "This model has no latent classes.")
+  }
+}
+
+# For one class the core gives its part of the mean: its own value times the chance of being in it.
+target_values <- function(target, at, type) {
+  values <- predict_at(target, at, type)
+  if (is.null(target$fields[["class"]])) {
+    return(values)
+  }
+  values / rowSums(if (type == "probability") values else predict_at(target, at))
+}
+
+target_shares <- function(target, at) {
+  shares <- mean_over_tasks(target$layout, predict_at(target, at))
+  if (is.null(target$fields[["class"]])) shares else proportions(shares)
 }
 
 # Which of the fit's persons lends each new one their draws: themselves, where they are known.

@@ -18,6 +18,7 @@ prepare_data <- function(model, newdata, choice = FALSE, paired = TRUE, weighted
     if (weighted && lack$role != "available") invokeRestart("muffleMessage")
   })
   design <- c(design_for(model, data, choice), list(data = data))
+  design$layout <- as_own_market(design, model)
   grouped <- all(weighted, !choice, !is.null(fitted$layout$source))
   if (grouped) {
     design$layout$portion <- task_sizes(model, design)
@@ -29,6 +30,24 @@ prepare_data <- function(model, newdata, choice = FALSE, paired = TRUE, weighted
     design$layout[[role]] <- inherited_counts(model, design, role)
   }
   design
+}
+
+# Data with none of the fit's alternatives but the opt-out are a market of their own. Unless the
+# model refers to the fit's alternatives, the layout has just theirs, in the order of their rows.
+as_own_market <- function(design, model) {
+  layout <- design$layout
+  recipe <- model$design$recipe
+  statement <- model$statement
+  outside <- recipe$roles$outside$label
+  offered <- offered_alternatives(layout)
+  is_generic <- isTRUE(recipe$rules$checks_input) && is.null(statement[["labels"]]) &&
+    all(statement$term_alternatives == 0)
+  if (!is_generic || length(offered) < 2 || any(setdiff(offered, outside) %in% recipe$alternatives)) {
+    return(layout)
+  }
+  labels <- as_categories(find_column(design$data, roles_of(design$data)$alt), "alt")
+  products <- intersect(as.character(unique(labels)), offered)
+  use_alternatives(layout, products[order(products %in% outside)])
 }
 
 # A layout is `renumbered` if its task ids cannot be trusted to be the fit's, and `shuffled` if its

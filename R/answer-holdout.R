@@ -1,0 +1,216 @@
+#' Test a fit on choices that it has not seen
+#'
+#' `holdout()` scores the predictions of held-out choices. `segment_shares()` sets the observed
+#' shares beside the predicted ones, for groups of persons or tasks.
+#'
+#' Choices are held out in one of two ways:
+#' * **By task:** they are further tasks of the fit's own persons. Each is predicted from what the
+#'   person's fitted choices say about their tastes, and `loglik` is the sum of the logarithms of
+#'   those probabilities.
+#' * **By person:** they are the choices of other persons, predicted from the population's tastes.
+#'   `loglik` is their log-likelihood at the estimates, as in [cross_validate()].
+#'
+#' The two differ only where tastes differ between persons.
+#'
+#' @param fit A fit from [estimate()].
+#' @param newdata Data like the fit's, with their choices. Without them, `holdout()` sets a random
+#'   part of the fit's data aside and fits the model again to the rest, and `segment_shares()` uses
+#'   the fit's data.
+#' @param by `"task"` or `"person"`. By default it is `"task"` if the fit has all the ids of persons
+#'   in `newdata`, and `"person"` if it has none. Without `newdata` it is `"task"` in a panel.
+#' @param fraction,seed Without `newdata`, the part of each person's questions, or of the persons,
+#'   to set aside, and the seed for picking them. Your own random state is left alone.
+#' @param segment The column whose values define the segments; by default all tasks are one.
+#' @param attribute A column whose levels' shares to give in place of the alternatives', such as the
+#'   brand where alternatives are only positions on a screen.
+#' @param conditional Whether to use each person's tastes given their observed choices.
+#' @param ... Arguments for the errors and [intervals].
+#' @return `holdout()` gives a data frame of one row: `by`, the `persons` and `tasks` held out,
+#'   their `loglik`, its `rho_squared` against equally likely alternatives, the `hit_rate` of the
+#'   most probable alternative, and the hit rate of guessing as `chance`. Weights count in all four.
+#'
+#'   `segment_shares()` gives a row for each `segment` and `alternative`, with the segment's number
+#'   of `tasks`, the `observed` share, and the predicted one as `estimate`, `std.error`, `conf.low`
+#'   and `conf.high`. The interval leaves out the sampling error of the observed share.
+#' @examples
+#' d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
+#' fit <- estimate(chosen ~ cost + time, subset(d, person <= 200))
+#' holdout(fit, subset(d, person > 200))
+#' holdout(fit, by = "task")
+#' segment_shares(fit, "urban", newdata = subset(d, person > 200))
+#' @export
+holdout <- function(fit, newdata = NULL, by = NULL, fraction = 0.2, seed = 1) {
+  if (!is.null(by)) check_choice(check_string(by), c("task", "person"), "by")
+  if (is.null(newdata)) {
+    fit <- as_fit(fit)
+    by <- by %||% if (fit$model$design$layout$panel) "task" else "person"
+    parts <- split_for_holdout(fit$model, by, fraction, seed)
+    fit <- stats::update(fit, data = parts$kept, start = fit)
+    newdata <- parts$held
+  } else {
+    refuse_unused(c("fraction", "seed")[c(!missing(fraction), !missing(seed))], "`newdata`")
+  }
+  fit <- answering_fit(fit)
+  design <- answered_design(fit$model, newdata)
+  score_holdout(fit, design, by %||% holdout_kind(fit$model$design$layout, design$layout))
+}
+
+answered_design <- function(model, newdata) {
+  design <- prepare_data(model, with_read_choices(model, newdata), choice = TRUE)
+  if (is.null(design$layout$chosen) || length(design$layout$alternatives) < 2) {
+    abort("unsupported", "This needs observed choices among alternatives.")
+  }
+  design
+}
+
+# New wide data are made long without their choices, unless they are declared.
+with_read_choices <- function(model, newdata) {
+  roles <- roles_of(model$data)
+  is_plain <- is.data.frame(newdata) && is.null(roles_of(import_data(newdata)))
+  if (!is_plain || is.null(roles$wide) || has_column(newdata, roles$alt)) {
+    return(newdata)
+  }
+  newdata <- as_plain_frame(newdata, "newdata")
+  lengthen(newdata, roles_within(roles, c(names(newdata), roles$wide$columns$attribute)))
+}
+
+holdout_kind <- function(fitted, new) {
+  seen <- as_label(new$persons) %in% as_label(fitted$persons) & new$panel & fitted$panel
+  if (any(seen) && !all(seen)) {
+    abort_data(
+      "person", "`newdata` has both persons of the fit and new ones.",
+      "Score the two groups apart, or treat all as new with `by = \"person\"`."
+    )
+  }
+  if (all(seen)) "task" else "person"
+}
+
+score_holdout <- function(fit, design, by) {
+  model <- fit$model
+  layout <- design$layout
+  if (by == "task" && has_tastes(model) && !layout$panel) {
+    abort("argument", "`by = \"task\"` needs a panel: declare the data's `person`.")
+  }
+  target <- prediction_target(model, conditional = by == "task", design = design)
+  predicted <- predict_at(target, fit$coefficients)
+  weights <- task_weights(layout) %||% rep(1, nrow(predicted))
+  chosen <- predicted[cbind(seq_along(layout$chosen), layout$chosen)]
+  loglik <- if (by == "person" && has_tastes(model)) {
+    loglik_of_others(fit, design)
+  } else {
+    sum((weights * log(chosen))[weights > 0])
+  }
+  data.frame(
+    by = by, persons = if (layout$panel) sum(person_counts(layout)) else count_tasks(layout),
+    tasks = count_tasks(layout), loglik = loglik, rho_squared = 1 - loglik / null_loglik(layout),
+    hit_rate = stats::weighted.mean(max.col(predicted, "first") == layout$chosen, weights),
+    chance = stats::weighted.mean(1 / colSums(layout$rows > 0L), weights)
+  )
+}
+
+# The new data become the model's own, so that each new person has draws of their own.
+loglik_of_others <- function(fit, design) {
+  model <- fit$model
+  model$design <- design
+  model$checksums <- NULL
+  if (!is.null(model$draws)) {
+    is_matrix <- !is.null(model$draws$values)
+    model <- with_draws(model, if (is_matrix) draws_sobol(model$draws$n) else model$draws)
+  }
+  call_on_choices(model, fit$coefficients, "loglik")$loglik
+}
+
+# The fit's data as those that are `kept` and those that are `held` out.
+split_for_holdout <- function(model, by, fraction, seed) {
+  needed_term_design(model, "`holdout()` without `newdata`")
+  if (!is_number(fraction) || fraction <= 0 || fraction >= 1) {
+    abort_argument("fraction", "a number between 0 and 1", fraction)
+  }
+  layout <- model$design$layout
+  unit <- question_of_task(model$data, layout)
+  group <- rep(1L, length(unit))
+  if (layout$panel && by == "task") {
+    group <- person_of_task(layout)
+  } else if (layout$panel) {
+    unit <- person_of_task(layout)
+  }
+  held <- with_seed(seed, lapply(split(unit, group), function(units) {
+    units <- unique(units)
+    count <- min(max(1, round(fraction * length(units))), length(units) - 1)
+    units[sample.int(length(units), count)]
+  }))
+  is_held <- unit %in% unlist(held)
+  if (!any(is_held)) {
+    abort("argument", "No person has a task to spare. Use `by = \"person\"`.")
+  }
+  list(kept = data_of_tasks(model, !is_held), held = data_of_tasks(model, is_held))
+}
+
+# All rows of the model's data that belong to some of its tasks.
+data_of_tasks <- function(model, tasks = TRUE) {
+  task <- task_of_row(model$data)
+  model$data[task %in% task[task_rows(model$design$layout)[tasks]], , drop = FALSE]
+}
+
+#' @rdname holdout
+#' @export
+segment_shares <- function(fit, segment = NULL, attribute = NULL, newdata = NULL,
+                           conditional = FALSE, ...) {
+  fit <- answering_fit(fit)
+  known <- uncertainty(fit, ...)
+  design <- answered_design(fit$model, newdata)
+  layout <- design$layout
+  segments <- task_segments(design, segment)
+  levels <- cell_levels(design, attribute)
+  weights <- task_weights(layout) %||% rep(1, length(segments))
+  totals <- rep(as.vector(rowsum(weights, segments)), each = nlevels(levels))
+  cells <- list(levels, segments[as.vector(col(layout$rows))])
+  shares <- function(values) {
+    as.vector(tapply(as.vector(t(values * weights)), cells, sum, default = 0)) / totals
+  }
+  target <- prediction_target(fit$model, conditional = check_flag(conditional), design = design)
+  found <- answer_from_targets(known, list(target), function(only, at) {
+    shares(predict_at(only[[1]], at))
+  })
+  counts <- task_weights(replace(layout, "weights", list(NULL))) %||% rep(1, length(segments))
+  found <- data.frame(
+    segment = rep(levels(segments), each = nlevels(levels)), alternative = levels(levels),
+    tasks = rep(as.vector(rowsum(counts, segments)), each = nlevels(levels)),
+    observed = shares(outer(layout$chosen, seq_along(layout$alternatives), "==")),
+    as_probabilities(found, known)
+  )
+  new_result(found, "segment_shares", level = known$level)
+}
+
+task_segments <- function(design, segment) {
+  if (is.null(segment)) {
+    return(new_factor(rep(1L, length(design$layout$tasks)), "all"))
+  }
+  values <- as_categories(find_column(design$data, check_string(segment)), segment)
+  check_constant(design$layout, values, segment, "task", "A task lies in one segment.")
+  with_missing_level(droplevels(values[task_rows(design$layout)]))
+}
+
+# What each cell of the layout counts towards. The opt-out has no attributes, and stays itself.
+cell_levels <- function(design, attribute) {
+  layout <- design$layout
+  alternatives <- new_factor(as.vector(row(layout$rows)), layout$alternatives)
+  if (is.null(attribute)) {
+    return(alternatives)
+  }
+  values <- as_categories(find_column(design$data, check_string(attribute)), attribute)
+  labels <- levels(values)[cell_values(layout, values)]
+  outside <- roles_of(design$data)$outside$label
+  labels[alternatives %in% outside] <- outside %||% NA
+  offered <- as.vector(layout$rows > 0L)
+  labels[offered & is.na(labels)] <- missing_level
+  labels[!offered] <- NA
+  factor(labels, intersect(c(levels(values), outside, missing_level), labels))
+}
+
+missing_level <- "(missing)"
+
+with_missing_level <- function(x) {
+  labels <- replace(as.character(x), is.na(x), missing_level)
+  droplevels(factor(labels, c(levels(x), missing_level)))
+}

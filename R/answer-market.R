@@ -1,0 +1,211 @@
+#' Simulate a market
+#'
+#' `market_shares()` offers products that you describe to the persons of the fit, and gives the
+#' share that each would win. `share_curve()` repeats that while one attribute of one product, such
+#' as its price, runs through several values.
+#'
+#' A variable of the model that is about the person, such as age in an interaction or in class
+#' membership, takes each respondent's own value unless `products` has a column for it. Each person
+#' counts once, times their weight. If such a variable changes between a person's tasks, each task
+#' counts once.
+#'
+#' @inheritParams scenario
+#' @param fit A fit from [estimate()], stated by a formula, or one from [calibrate()].
+#' @param products A data frame with a row per product and a column per attribute. The products'
+#'   names are in the column that names the fit's alternatives, in a column `product`, or else are
+#'   the row names. If the model has coefficients per alternative, such as constants, use those
+#'   alternatives' names or give `like`.
+#' @param outside Whether the fit's opt-out, if it has one, is on offer too.
+#' @param by Whether to give the shares in the whole `"population"`, or in each latent `"class"`.
+#' @param variable The attribute to change.
+#' @param product The product whose attribute changes; by default the first.
+#' @param values Its values; by default a factor's levels, or 9 steps over the range in the data.
+#' @param ... Arguments for the errors and [intervals].
+#' @return A data frame with a row for each `alternative`: the products in their order, then the
+#'   opt-out. It has the share as `estimate`, `std.error`, `conf.low` and `conf.high`. The curve has
+#'   such rows for each `value`. [plot()] and [ggplot2::autoplot()][figures] can draw both.
+#' @examples
+#' files <- system.file("extdata", c("coffee_answers.csv", "coffee_design.csv"), package = "gochoice")
+#' d <- survey_data(
+#'   files[1], files[2], choice = "choice", by = c(Version = "version"), question = "Question",
+#'   alt = "Position", person = "id", dual = "buy", numbers = "Price"
+#' )
+#' fit <- estimate(chosen ~ Brand + Price + none | 0, d)
+#' market <- data.frame(product = c("Ours", "Rival"), Brand = c("Monte", "Alba"), Price = c(7, 5))
+#' market_shares(fit, market)
+#' plot(share_curve(fit, market, "Price"))
+#' @export
+market_shares <- function(fit, products, outside = TRUE, like = NULL, conditional = FALSE,
+                          by = c("population", "class"), ...) {
+  fit <- answering_fit(fit)
+  by <- check_choice(by, c("population", "class"))
+  known <- uncertainty(fit, ...)
+  products <- read_products(fit$model, products, outside)
+  target <- products_target(fit$model, products, like, conditional)
+  found <- over_classes(fit$model, by, function(class) {
+    product_shares(known, in_class(target, if (class > 0) class), products$names)
+  })
+  new_result(found, "market", level = known$level)
+}
+
+#' @rdname market_shares
+#' @export
+share_curve <- function(fit, products, variable, product = NULL, values = NULL, outside = TRUE,
+                        like = NULL, conditional = FALSE, ...) {
+  fit <- answering_fit(fit)
+  known <- uncertainty(fit, ...)
+  products <- read_products(fit$model, products, outside)
+  attributes <- intersect(model_inputs(fit$model), names(products$columns))
+  check_names(check_string(variable), attributes, "attribute in `variable`")
+  names <- setdiff(products$names, roles_of(fit$model$data)$outside$label)
+  product <- check_choice(as_label(product %||% names[1]), names, "product")
+  values <- curve_values(fit$model, variable, values)
+  found <- stack_frames(lapply(seq_along(values), function(k) {
+    column <- as.vector(products$columns[[variable]])
+    products$columns[[variable]] <- replace(column, products$names == product, as.vector(values[k]))
+    target <- products_target(fit$model, products, like, conditional)
+    data.frame(value = values[k], product_shares(known, target, products$names))
+  }))
+  new_result(found, "share_curve", variable = variable, product = product, level = known$level)
+}
+
+curve_values <- function(model, variable, values) {
+  fitted <- plain_column(model$data, variable)[used_rows(model$design$layout, nrow(model$data))]
+  if (!is.null(values)) {
+    if (!is.atomic(values) || length(values) < 2 || anyNA(values)) {
+      abort_argument("values", "two or more values of the attribute", values)
+    }
+    return(if (is.numeric(values)) sort(unique(values)) else factor(values, unique(values)))
+  }
+  readers <- Filter(function(x) variable %in% x$inputs, model$design$recipe$variables)
+  if (!is.numeric(fitted)) {
+    levels <- levels(as_categories(fitted, variable))
+    return(if (is.logical(fitted)) c(FALSE, TRUE) else factor(levels, levels))
+  }
+  if (any(vapply(readers, function(x) !is.null(x$coding), NA))) {
+    return(sort(unique(fitted)))
+  }
+  is_outside <- find_column(model$data, roles_of(model$data)$alt) %in%
+    roles_of(model$data)$outside$label
+  inside <- fitted[!is_outside[used_rows(model$design$layout, nrow(model$data))]]
+  seq(min(inside, na.rm = TRUE), max(inside, na.rm = TRUE), length.out = 9)
+}
+
+product_shares <- function(known, target, names) {
+  shares <- share_intervals(known, target)
+  shares[match(names, shares$alternative), ]
+}
+
+# The products' `names`, with the opt-out if it is offered, and their `columns` that the model uses.
+read_products <- function(model, products, outside) {
+  roles <- needed_term_design(model, "A market of products")$recipe$roles
+  check_answers(model, "remove")
+  products <- as_plain_frame(products, "products")
+  names <- product_names(products, roles$alt, model_inputs(model))
+  label <- roles$outside$label
+  inputs <- setdiff(model_inputs(model), label)
+  lacking <- attribute_names(model$data, model$design$layout, setdiff(inputs, names(products)))
+  if (length(lacking) > 0) {
+    abort_data(
+      "unknown_name", paste0("`products` has no column ", quoted(lacking, "or"), "."),
+      suggestion(lacking[1], names(products)), column = lacking[1]
+    )
+  }
+  rows <- which(!names %in% label)
+  columns <- lapply(products[names(products) %in% inputs], take_rows, rows)
+  check_products_complete(columns, names[rows], model$design$recipe$absent)
+  list(names = c(names[rows], if (check_flag(outside)) label), columns = columns)
+}
+
+product_names <- function(products, alt, inputs) {
+  column <- Find(function(name) has_column(products, name), c(alt, setdiff("product", inputs)))
+  names <- if (is.null(column)) rownames(products) else as_label(plain_column(products, column))
+  if (anyNA(names) || anyDuplicated(names)) {
+    abort_data("duplicate", paste0("Each product needs a name of its own in ", quoted(column), "."))
+  }
+  names
+}
+
+# Only an attribute that did not apply to some alternative of the fit may be missing.
+check_products_complete <- function(columns, names, absent) {
+  for (name in names(columns)) {
+    gaps <- names[is.na(plain_values(columns[[name]], name))]
+    if (length(gaps) > 0 && (length(absent[[name]]) == 0 || is.null(names(absent)))) {
+      abort_data("missing", paste0(quoted(name), " is missing for ", quoted(gaps), "."), column = name)
+    }
+  }
+}
+
+# The prediction target in which each of the fit's persons is offered the products.
+products_target <- function(model, products, like, conditional) {
+  roles <- roles_of(model$data)
+  label <- roles$outside$label
+  borrowed <- setdiff(model_inputs(model), c(names(products$columns), label))
+  buyers <- market_buyers(model, borrowed, check_flag(conditional))
+  names <- union(products$names, label)
+  buyer <- rep(seq_along(buyers$rows), each = length(names))
+  product <- rep_len(seq_along(names), length(buyer))
+  product[names[product] %in% label] <- 1L # the opt-out's attributes are never read
+  columns <- c(
+    lapply(products$columns, take_rows, product),
+    lapply(unclass(model$data)[borrowed], take_rows, buyers$rows[buyer])
+  )
+  columns[[roles$alt]] <- new_factor(rep_len(seq_along(names), length(buyer)), names)
+  ids <- list(task = "(task)", alt = roles$alt, person = if (!is.null(buyers$persons)) "(person)")
+  columns[["(task)"]] <- buyers$tasks[buyer]
+  columns[["(person)"]] <- buyers$persons[buyer]
+  data <- new_choice_data(frame_of(columns), Filter(length, ids))
+  remove <- if (length(setdiff(label, products$names)) > 0) label
+  target <- suppressMessages(
+    scenario_target(model, data, conditional, remove, like),
+    classes = c("gochoice_lacking", "gochoice_dropped")
+  )
+  if (length(target$layout$tasks) < length(buyers$tasks)) {
+    abort_data("missing", "Some attribute of a product is missing where the model needs it.")
+  }
+  target$layout[c("frequency", "portion")] <- NULL
+  target$layout$weights <- buyers$weights[match(target$layout$tasks, buyers$tasks)]
+  target
+}
+
+# So many persons' draws are enough for a market in which persons differ in nothing that is known.
+anonymous_buyers <- 64
+
+# To whom the products are offered: their `rows` of the fit's data, their ids as `tasks` and
+# `persons`, and their `weights`.
+market_buyers <- function(model, borrowed, conditional) {
+  layout <- model$design$layout
+  rows <- task_rows(layout)
+  first <- by_first_task(layout, rows)
+  person <- person_of_task(layout)
+  is_lasting <- function(x) identical(take_rows(x, rows), take_rows(x, first[person]))
+  if (!all(vapply(unclass(model$data)[borrowed], is_lasting, NA))) {
+    weights <- task_weights(layout) %||% rep(1, length(rows))
+    persons <- layout$persons[person]
+    return(list(rows = rows, tasks = seq_along(rows), persons = persons, weights = weights))
+  }
+  count <- length(first)
+  if (length(borrowed) == 0 && !conditional) {
+    count <- if (is_simulated(model)) min(count, anonymous_buyers) else 1
+  }
+  kept <- seq_len(count)
+  list(
+    rows = first[kept], tasks = if (layout$panel) kept else layout$persons[kept],
+    persons = if (layout$panel) layout$persons[kept],
+    weights = if (count == length(first)) person_weights(layout) else rep(1, count)
+  )
+}
+
+# Each task's log-sum, for logsum().
+task_logsums <- function(fit, newdata, output, conditional) {
+  fit <- answering_fit(fit)
+  design <- prepare_data(fit$model, newdata, paired = check_flag(conditional), weighted = FALSE)
+  layout <- design$layout
+  target <- prediction_target(fit$model, conditional = conditional, design = design)
+  sums <- drop(predict_at(target, fit$coefficients, "logsum"))
+  if (output == "chid") {
+    return(stats::setNames(sums, as_label(layout$tasks))[layout$data_order])
+  }
+  task <- if (is.null(roles_of(design$data))) seq_len(nrow(design$data)) else task_of_row(design$data)
+  sums[match(task, task[task_rows(layout)])]
+}

@@ -1,0 +1,111 @@
+# All of a formula's coefficients at once: their means over persons, and each person's own.
+
+# A function of the parameters that gives the means of the coefficients `terms`, in a `class` or
+# over everyone. `...` may have the number of a `price` to divide by.
+mean_function <- function(model, terms, class = 0L, ...) {
+  moments <- taste_function(model, "taste_moments", terms, class = class, ...)
+  function(at) moments(at)[c(TRUE, FALSE)]
+}
+
+# As mean_function() for all coefficients, with every shift at its covariate's mean.
+mean_coefficients <- function(model, class = 0L) {
+  means <- mean_function(model, model$design$terms$name, class)
+  shifts <- plain_shifts(model)
+  weights <- proportions(person_weights(model$design$layout))
+  shifts$covariates <- lapply(shifts$covariates, function(x) sum(x * weights))
+  function(at) drop(completed_coefficients(cbind(means(at)), model, shifts))
+}
+
+# A row per coefficient and a column per person.
+person_coefficients <- function(fit) {
+  model <- fit$model
+  if (!persons_differ(model)) {
+    abort("unsupported", "In this model all persons have the same tastes.")
+  }
+  if (isTRUE(model[["calibrated"]]) && has_tastes(model)) { # only the constants have moved
+    fit <- fit$calibration$fit
+  }
+  terms <- model$design$terms$name
+  values <- matrix(fit$coefficients[terms], length(terms), length(model$design$layout$persons))
+  if (length(model$random) > 0) {
+    own <- posteriors(fit)
+    varying <- intersect(terms, colnames(own))
+    values[match(varying, terms), ] <- t(own[, varying, drop = FALSE])
+  }
+  completed_coefficients(values, model, plain_shifts(model))
+}
+
+persons_differ <- function(model) {
+  length(model$random) > 0 || length(plain_shifts(model)$term) > 0
+}
+
+# Coefficients with their shifts. In WTP space a unit of the price is worth -1.
+completed_coefficients <- function(values, model, shifts) {
+  values[model$statement$price, ] <- -1
+  for (k in seq_along(shifts$term)) {
+    shift <- values[shifts$term[k], ] * shifts$covariates[[k]]
+    values[shifts$of[k], ] <- values[shifts$of[k], ] + shift
+  }
+  values
+}
+
+# The shifts that the core leaves out of a coefficient, as it is not random: each one's `term`, the
+# term that it is a shift `of`, and each person's value of its covariate.
+plain_shifts <- function(model) {
+  design <- model$design
+  position <- function(term) match(design$recipe$tables$terms$name[term], design$terms$name)
+  shifts <- design$shifts
+  kept <- !position(shifts$term) %in% model$statement$shift_terms
+  rows <- by_first_task(design$layout, task_rows(design$layout))
+  list(
+    term = position(shifts$term)[kept], of = position(shifts$of)[kept],
+    covariates = lapply(design$columns[shifts$column[kept]], `[`, rows)
+  )
+}
+
+# What each person counts for in a mean over persons, however many tasks they have.
+person_weights <- function(layout) {
+  ones <- rep(1, length(layout$tasks))
+  person <- person_of_task(layout)
+  as.vector(rowsum(task_weights(layout) %||% ones, person) / rowsum(layout$portion %||% ones, person))
+}
+
+# Willingness to pay by `attribute` and `level`, with the levels that have no coefficient, and for
+# each class. Its attribute `statistic` says whether these are means or, where none exist, medians.
+wtp_by_level <- function(fit, known, price, terms = NULL) {
+  model <- fit$model
+  check_price(model, price)
+  terms <- check_coefficients(model, terms %||% other_coefficients(model, price), "terms")
+  check_names(terms, other_coefficients(model, price), "coefficient to value")
+  warn_about_price(fit, price)
+  divisor <- if (is.null(model$arguments$wtp_space)) coefficient_numbers(model, price)
+  has_mean <- is.null(divisor) || ratio_moments(fit, price) > 0
+  levels <- valued_levels(model, terms, has_mean)
+  found <- over_classes(model, if (model$classes > 1) "class" else "population", function(class) {
+    values <- if (has_mean) {
+      mean_function(model, terms, class, price = divisor)
+    } else {
+      taste_function(model, "taste_quantiles", terms, class = class, price = divisor,
+                     probabilities = 0.5, points = 4096)
+    }
+    value <- function(at) levels$weights %*% values(at)
+    cbind(levels$labels, answer(known, value, step = if (has_mean) 1e-3 else 0.25))
+  })
+  structure(found, statistic = if (has_mean) "Mean" else "Median")
+}
+
+# The `labels` of `terms` and of their factors' omitted levels, with the `weights` of the terms in
+# each. A level that is a sum of others is included only if values `add_up`, as means do.
+valued_levels <- function(model, terms, add_up) {
+  captions <- term_captions(model)
+  own <- match(terms, captions$term)
+  omitted <- omitted_levels(model)
+  is_used <- omitted$weights != 0
+  kept <- omitted$captions$group %in% captions$group[own] &
+    rowSums(is_used[, if (add_up) -own else TRUE, drop = FALSE]) == 0
+  rows <- rbind(omitted$captions[kept, ], captions[own, ])
+  weights <- rbind(omitted$weights[kept, own, drop = FALSE], diag(length(own)))
+  order <- order(match(rows$group, captions$group[own]))
+  labels <- data.frame(attribute = rows$group, level = rows$level, reference = rowSums(weights != 0) == 0)
+  list(labels = labels[order, ], weights = weights[order, , drop = FALSE])
+}
