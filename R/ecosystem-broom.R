@@ -7,6 +7,8 @@
 #' @param conf.int,conf.level Whether to add Wald intervals, and their level.
 #' @param vcov The covariance, as for other [intervals].
 #' @param exponentiate Whether to give estimates and intervals as their exponentials.
+#' @param by_class Whether to move a parameter's latent class from its `term` to a column `class`,
+#'   so that a table can have a column for each.
 #' @param newdata,data Data to predict on, as for [predict.gochoice()]; by default the fit's own.
 #' @param conditional Whether to use each person's tastes given their observed choices and, in a
 #'   hybrid model, their indicators.
@@ -36,7 +38,7 @@ NULL
 #' @rdname tidiers
 #' @exportS3Method generics::tidy
 tidy.gochoice <- function(x, conf.int = FALSE, conf.level = 0.95, vcov = NULL,
-                          exponentiate = FALSE, ...) {
+                          exponentiate = FALSE, ..., by_class = FALSE) {
   check_no_new_data("tidy()", ...)
   fit <- as_fit(x, "x")
   table <- coefficient_table(fit, chosen_covariance(fit, asked_covariance(x, vcov, ...)))
@@ -49,6 +51,11 @@ tidy.gochoice <- function(x, conf.int = FALSE, conf.level = 0.95, vcov = NULL,
   if (check_flag(exponentiate)) {
     scaled <- names(tidied) %in% c("estimate", "conf.low", "conf.high")
     tidied[scaled] <- exp(tidied[scaled])
+  }
+  if (check_flag(by_class)) {
+    places <- classless_names(fit$model)
+    class <- c("all", class_labels(fit$model))[places$class + 1]
+    tidied <- data.frame(term = places$name, class, tidied[-1])
   }
   tidied
 }

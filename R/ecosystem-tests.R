@@ -7,14 +7,17 @@
 #'   order of their ids, where random coefficients or classes tie their tasks together, and
 #'   otherwise a task, in the order of the data. Give `vcovCL()` a vector with a cluster for each.
 #'   With `type = "HC0", cadjust = FALSE` it equals `vcov(fit, cluster =)`.
-#' * lmtest: `coeftest()`, `coefci()`, `lrtest()` and `waldtest()`. The last two take more fits, or
-#'   formulas that [update()] the fit before them. `waldtest()` tests what the smaller fit lacks
+#' * lmtest: `coeftest()`, `coefci()`, `lrtest()` and `waldtest()`. The last two take more fits,
+#'   formulas that [update()] the fit before them, or the names or numbers of its terms to drop. A
+#'   fit alone is tested against the constants alone, or against equal shares if it has none.
+#'   `waldtest()` tests what the smaller fit lacks
 #'   against zero, or against the values at which the errors are independent and alike. It warns if
 #'   that does not give the smaller model, as when a script leaves out a power or a scale.
 #' * car: `linearHypothesis()`, `deltaMethod()`, and `Anova()`, which gives the Wald tests of
 #'   [anova.gochoice()].
 #' * texreg: `extract()`, and through it `screenreg()`, `texreg()` and `htmlreg()`, with the options
-#'   `include.loglik`, `include.aic`, `include.bic` and `include.nobs`.
+#'   `include.loglik`, `include.aic`, `include.bic` and `include.nobs`. `beside = TRUE` gives each
+#'   latent class a column.
 #'
 #' A fit from [mlogit()] is treated as these packages treat the mlogit package's: `coeftest()` gives
 #' t tests on [df.residual()], and texreg takes its options for mlogit, such as `beside`.
@@ -28,7 +31,8 @@
 #' person <- d$person[!duplicated(d$task)]
 #' lmtest::coeftest(fit, vcov = sandwich::vcovCL(fit, cluster = person))
 #' lmtest::lrtest(fit, . ~ . | income)
-#' @seealso [tidiers] for broom.
+#' @seealso [tidiers] for broom, and [model-frames] for insight, marginaleffects, modelsummary and
+#'   emmeans.
 #' @name ecosystem
 NULL
 
@@ -66,15 +70,39 @@ coeftest.gochoice <- function(x, vcov. = NULL, df = Inf, ..., save = FALSE) {
 }
 
 #' @exportS3Method lmtest::lrtest
-lrtest.gochoice <- function(object, ...) ratio_table(fits_in_turn(object, ...), "lrtest()")
+lrtest.gochoice <- function(object, ..., name = NULL) {
+  fits <- fits_in_turn(object, ...)
+  with_model_names(ratio_table(fits, "lrtest()"), fits, name)
+}
+
+# `name` is a function that describes a fit.
+with_model_names <- function(table, fits, name) {
+  if (!is.null(name)) {
+    check_class(name, "function", "a function of a fit")
+    names <- vapply(fits, function(fit) paste(name(fit), collapse = " "), "")
+    attr(table, "heading")[2] <- paste0("Model ", seq_along(fits), ": ", names, collapse = "\n")
+  }
+  table
+}
 
 #' @exportS3Method lmtest::waldtest
-waldtest.gochoice <- function(object, ..., vcov = NULL, test = "Chisq") {
-  check_choice(test, "Chisq")
+waldtest.gochoice <- function(object, ..., vcov = NULL, test = c("Chisq", "F"), name = NULL) {
+  test <- check_choice(test, c("Chisq", "F"))
   fits <- lapply(fits_in_turn(object, ...), as_fit, "...")
-  comparison_table("Wald test", fits, function(smaller, larger) {
+  table <- comparison_table("Wald test", fits, function(smaller, larger) {
     nested_wald_test(smaller, larger, if (is.function(vcov)) vcov(larger) else vcov)
   })
+  with_model_names(if (test == "F") as_f_tests(table, fits) else table, fits, name)
+}
+
+# F is the statistic over its degrees of freedom, against the tasks less the larger fit's parameters.
+as_f_tests <- function(table, fits) {
+  size <- table[["#Df"]]
+  residual <- stats::nobs(fits[[1]]) - pmax(size, c(NA, size[-length(size)]))
+  table$Chisq <- table$Chisq / table$Df
+  table[["Pr(>Chisq)"]] <- stats::pf(table$Chisq, table$Df, residual, lower.tail = FALSE)
+  names(table) <- sub("Chisq", "F", names(table), fixed = TRUE)
+  table
 }
 
 # Tests the larger fit against the values at which the smaller holds its parameters: zero for those
@@ -126,13 +154,19 @@ drops_out_at_null <- function(smaller, larger, tested) {
   same_unit && !anyNA(tested_variables(model)[whole_terms])
 }
 
-# Each of `...` is a fit, or a formula that updates the fit before it.
+# Each of `...` is a fit, or says how to change the fit before it: by a formula, or by the names or
+# numbers of terms to drop.
 fits_in_turn <- function(object, ...) {
   if (...length() == 0) {
-    abort("argument", "Give a second fit, or a formula such as `. ~ . - time`, to compare with.")
+    return(list(object, constants_only(as_fit(object))))
   }
+  is_change <- vapply(list(...), is.atomic, NA) # a misspelt argument must not pass for a term
+  check_names(setdiff(names_or_blanks(list(...))[is_change], ""), character(), "argument")
   following <- function(fit, other) {
-    if (inherits(other, "formula")) stats::update(fit, other) else other
+    if (inherits(other, "formula")) {
+      return(stats::update(fit, other))
+    }
+    if (is.character(other) || is.numeric(other)) without_terms(as_fit(fit), other) else other
   }
   Reduce(following, list(...), object, accumulate = TRUE)
 }

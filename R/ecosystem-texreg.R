@@ -22,16 +22,30 @@ texreg_table <- function(model, ...) UseMethod("texreg_table")
 
 #' @export
 texreg_table.gochoice <- function(model, vcov = NULL, include.loglik = TRUE, include.aic = TRUE,
-                                  include.bic = TRUE, include.nobs = TRUE, ...) {
+                                  include.bic = TRUE, include.nobs = TRUE, beside = FALSE, ...) {
   fit <- as_fit(model, "model")
-  warn_unknown_measures(...)
-  tidied <- tidy.gochoice(model, vcov = asked_covariance(model, vcov, ...))
+  by_class <- check_flag(beside) && fit$model$classes > 1
+  warn_unknown_measures(..., beside = beside && !by_class)
+  tidied <- tidy.gochoice(model, vcov = asked_covariance(model, vcov, ...), by_class = by_class)
   measures <- c(fit_criteria(fit), Tasks = stats::nobs(fit))
   shown <- c(
     check_flag(include.loglik), check_flag(include.aic), check_flag(include.bic),
     check_flag(include.nobs)
   )
+  if (by_class) {
+    return(texreg_classes(fit, tidied, measures[shown]))
+  }
   texreg_column(tidied, measures[shown], "Tasks")
+}
+
+# A column for each latent class. The first also has what they share, and the measures of fit.
+texreg_classes <- function(fit, tidied, measures) {
+  labels <- class_labels(fit$model)
+  tidied$class[tidied$class == "all"] <- labels[1]
+  unname(Map(function(label, share) {
+    own <- c("Class share" = share, if (label == labels[1]) measures)
+    texreg_column(tidied[tidied$class == label, ], own, "Tasks", label)
+  }, labels, class_shares(fit)))
 }
 
 # `counts` names the measures that are whole numbers.
