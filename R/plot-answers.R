@@ -1,81 +1,112 @@
-# Plots of what a fit says: its estimates, tastes, shares and calibration.
+# What the figures of a fit and of its answers show. See plot-figure.R for their form.
 
-plot_estimates <- function(fit, terms = NULL, level = 0.95, vcov = NULL, ...) {
+fit_figures <- function() {
+  list(
+    estimates = estimates_figure, wtp = wtp_figure, classes = classes_figure,
+    tastes = tastes_figure, shares = shares_figure,
+    part_worths = function(fit, attributes = NULL, by = "population", ...) {
+      as_figure(part_worths(fit, attributes, by, ...))
+    },
+    importance = function(fit, attributes = NULL, by = "population", ...) {
+      as_figure(attribute_importance(fit, attributes, by, ...))
+    }
+  )
+}
+
+estimates_figure <- function(fit, terms = NULL, ...) {
+  model <- fit$model
   names <- names(fit$coefficients)
   terms <- terms %||% if (any(is_free(fit))) names[is_free(fit)] else names
-  terms <- check_names(parameters_meant(terms, fit$model), names, "parameter")
-  known <- uncertainty(fit, level = level, vcov = vcov)
+  terms <- check_names(parameters_meant(terms, model), names, "parameter")
+  known <- uncertainty(fit, ...)
   drawn <- data.frame(term = terms, answer(known, function(at) at[terms]))
-  rows <- rev(seq_along(terms))
-  labels <- shortened(terms, 32)
-  old <- graphics::par(mar = c(4.1, 1, 2.1, 1))
-  on.exit(graphics::par(old))
-  size <- min(1, graphics::par("pin")[2] / length(terms) / graphics::par("csi"))
-  graphics::par(mar = c(4.1, 1.5 + widest(labels, size), 2.1, 5.5))
-  plot_frame(
-    c(0, drawn$estimate, drawn$conf.low, drawn$conf.high), c(0.5, length(terms) + 0.5),
-    list(xlab = paste0("Estimate and ", 100 * level, "% interval"), ylab = "", yaxt = "n"),
-    ...
-  )
-  graphics::abline(h = rows, col = "grey92")
-  graphics::abline(v = 0, col = "grey50", lty = 2)
-  graphics::segments(drawn$conf.low, rows, drawn$conf.high, rows, col = path_colours[1], lwd = 2)
-  # An interval may be too narrow to see beside larger parameters, so a hollow point also tells
-  # that it covers zero.
-  clear <- (drawn$conf.low > 0 | drawn$conf.high < 0) %in% TRUE
-  graphics::points(drawn$estimate, rows, pch = 21, col = path_colours[1],
-                   bg = ifelse(clear, path_colours[1], "white"))
-  side <- function(side, text) {
-    graphics::mtext(text, side, line = 0.5, at = rows, las = 1, cex = size * graphics::par("cex"))
+  captions <- parameter_captions(model)[match(terms, names), ]
+  rows <- data.frame(captions[c("group", "level")], drawn[-1], reference = FALSE)
+  rows$series <- factor(captions$class, c(seq_len(model$classes), 0), c(class_titles(fit), "All"))
+  if (model$classes == 1) rows$series <- NULL
+  omitted <- omitted_levels(model)
+  zero <- omitted$captions[rowSums(omitted$weights != 0) == 0, ]
+  zero <- zero[zero$group %in% rows$group, ]
+  references <- rows[rep(1, nrow(zero)), ]
+  references[c("group", "level")] <- zero[c("group", "level")]
+  references[c("estimate", "conf.low", "conf.high")] <- numeric(nrow(zero))
+  references$reference <- rep(TRUE, nrow(zero))
+  rows <- rbind(references, rows)
+  rows <- rows[order(match(rows$group, captions$group)), ]
+  dots_figure(rows, "Estimate", known$level, drawn)
+}
+
+# "Class 1 (45%)".
+class_titles <- function(fit) {
+  sprintf("Class %d (%.0f%%)", seq_len(fit$model$classes), 100 * class_shares(fit))
+}
+
+wtp_figure <- function(fit, price, terms = NULL, ...) {
+  if (missing(price)) {
+    abort("argument", "Say which coefficient is the price's, as in `price = \"cost\"`.")
   }
-  side(2, labels)
-  side(4, formatC(drawn$estimate, 3, format = "g", flag = " "))
-  invisible(drawn)
+  fit <- answering_fit(fit)
+  known <- uncertainty(fit, ...)
+  drawn <- wtp_by_level(fit, known, price, terms)
+  rows <- data.frame(group = drawn$attribute, drawn)
+  rows$series <- if (fit$model$classes > 1) factor(drawn$class, labels = class_titles(fit),
+                                                   levels = class_labels(fit$model))
+  varies <- any(nzchar(coefficient_kinds(fit$model)))
+  axis <- if (varies) paste(attr(drawn, "statistic"), "willingness to pay") else "Willingness to pay"
+  dots_figure(rows, axis, known$level, drawn)
 }
 
-# The width of the longest label, in lines of the margin.
-widest <- function(labels, size = 1) {
-  max(graphics::strwidth(labels, "inches", cex = size)) / graphics::par("csi")
+classes_figure <- function(fit, attributes = NULL, ...) {
+  model <- fit$model
+  check_has_classes(model)
+  titles <- class_titles(fit)
+  if (!is.null(term_design(model)) && "utility" %in% family_of(model)$answers) {
+    figure <- as_figure(part_worths(fit, attributes, "class", ...))
+    levels(figure$rows$series) <- titles
+    return(figure)
+  }
+  refuse_unused(if (!is.null(attributes)) "attributes", "a model without part-worths")
+  known <- uncertainty(answering_fit(fit), ...)
+  terms <- varying_coefficients(model)
+  drawn <- over_classes(model, "class", function(class) {
+    data.frame(term = terms, answer(known, mean_function(model, terms, class)))
+  })
+  series <- factor(drawn$class, class_labels(model), titles)
+  rows <- data.frame(group = term_titles(model, drawn$term), level = "", series, drawn)
+  dots_figure(rows, "Mean coefficient", known$level, drawn)
 }
 
-plot_tastes <- function(fit, terms = NULL, ...) {
+tastes_figure <- function(fit, terms = NULL) {
   varying <- varying_coefficients(fit$model)
   terms <- coefficients_meant(terms %||% varying, fit$model$design$terms)
   check_names(terms, varying, "coefficient that differs between persons")
   persons <- posteriors(fit)
-  old <- graphics::par(c("mfrow", "cex", "mex", "mar", "oma"))
-  on.exit(graphics::par(old))
-  graphics::par(mfrow = grDevices::n2mfrow(min(length(terms), 9)))
-  graphics::par(mar = c(2.5, 1, 2, 1), oma = c(1.5, 0, 0, 0), cex = max(0.75, graphics::par("cex")))
-  drawn <- lapply(terms, function(term) {
-    panel <- plot_one_taste(fit, term, persons[, term], ...)
-    if (all(graphics::par("mfg")[1:2] == 1)) { # once a page
-      caption <- "Bars: persons' posterior means. Line: the population."
-      graphics::mtext(caption, 1, outer = TRUE, cex = 0.8)
-    }
-    panel
+  probabilities <- stats::ppoints(1000)
+  drawn <- lapply(stats::setNames(nm = terms), function(term) {
+    quantiles <- taste_function(fit$model, "taste_quantiles", term, probabilities = probabilities)
+    population <- data.frame(probability = probabilities, value = quantiles(fit$coefficients))
+    list(population = population, persons = persons[, term])
   })
-  invisible(stats::setNames(drawn, terms))
+  captions <- term_captions(fit$model)
+  captions <- captions[match(terms, captions$term), ]
+  list(
+    kind = "panels", data = drawn, note = "Bars: persons' posterior means. Line: the population.",
+    rows = data.frame(group = captions$group, level = captions$level),
+    panels = Map(taste_panel, drawn, distribution_of(fit$model, terms) == "")
+  )
 }
 
-plot_one_taste <- function(fit, term, persons, ...) {
-  probabilities <- stats::ppoints(1000)
-  population <- taste_function(fit$model, "taste_quantiles", term, probabilities = probabilities)
-  population <- population(fit$coefficients)
+taste_panel <- function(taste, discrete) {
+  population <- taste$population$value
+  persons <- taste$persons
   limits <- range(population[c(10, 990)], stats::quantile(persons, c(0.01, 0.99), na.rm = TRUE))
   limits <- grDevices::extendrange(limits + if (diff(limits) == 0) c(-1, 1) else 0)
   breaks <- seq(limits[1], limits[2], length.out = 31)
   bars <- tabulate(findInterval(persons, breaks), 30) / length(persons) / diff(breaks)
-  curve <- population_curve(population, limits, distribution_of(fit$model, term) == "", max(bars))
-  plot_frame(
-    limits, c(0, bars, curve$y),
-    list(main = shortened(term, 32), font.main = 1, xlab = "", ylab = "", yaxt = "n", bty = "n"),
-    ...
+  list(
+    limits = limits, bars = data.frame(from = breaks[-31], to = breaks[-1], height = bars),
+    curve = population_curve(population, limits, discrete, max(bars))
   )
-  graphics::rect(breaks[-31], 0, breaks[-1], bars, col = "grey80", border = "white")
-  graphics::abline(v = 0, col = "grey50", lty = 2)
-  graphics::lines(curve$x, curve$y, type = curve$type, col = path_colours[1], lwd = 2.5)
-  list(population = data.frame(probability = probabilities, value = population), persons = persons)
 }
 
 # The density from even quantiles or, for classes, a spike as tall as each one's share.
@@ -93,7 +124,7 @@ population_curve <- function(quantiles, limits, discrete, height) {
   list(x = (edges[-1] + edges[-81]) / 2, y = diff(below) / diff(edges), type = "l")
 }
 
-plot_shares <- function(fit, variable, alternative = NULL, values = NULL, ...) {
+shares_figure <- function(fit, variable, alternative = NULL, values = NULL, ...) {
   if (missing(variable)) {
     abort("argument", "Say which column to vary, as in `variable = \"cost\"`.")
   }
@@ -103,25 +134,13 @@ plot_shares <- function(fit, variable, alternative = NULL, values = NULL, ...) {
   if (!is.numeric(values) || length(values) < 2 || !all(is.finite(values))) {
     abort_argument("values", "two or more numbers, for a numeric column", values)
   }
-  known <- uncertainty(fit)
-  alternatives <- predicted_design(fit$model)$layout$alternatives
+  known <- uncertainty(fit, ...)
   drawn <- stack_frames(lapply(sort(values), function(value) {
     target <- with_fewer_draws(pull_lever(lever, value))
     data.frame(value, share_intervals(known, target))
   }))
-  label <- paste(c(variable, alternatives[lever$alternative]), collapse = " of ")
-  plot_frame(values, c(0, 1.15 * max(drawn$estimate, drawn$conf.high, na.rm = TRUE)),
-             list(xlab = label, ylab = "Predicted share"), ...)
-  colours <- rep_len(path_colours, length(alternatives))
-  for (j in seq_along(alternatives)) {
-    own <- drawn[drawn$alternative == alternatives[j], ]
-    graphics::polygon(c(own$value, rev(own$value)), c(own$conf.low, rev(own$conf.high)),
-                      col = grDevices::adjustcolor(colours[j], 0.2), border = NA)
-    graphics::lines(own$value, own$estimate, col = colours[j], lwd = 2, lty = j)
-  }
-  alternatives_legend("top", alternatives, ncol = min(4, length(alternatives)), lwd = 2,
-                      lty = seq_along(alternatives))
-  invisible(drawn)
+  changed <- predicted_design(fit$model)$layout$alternatives[lever$alternative]
+  share_curves_figure(drawn, variable, changed, known$level)
 }
 
 chosen_lever <- function(market, variable, alternative) {
@@ -137,41 +156,98 @@ chosen_lever <- function(market, variable, alternative) {
   levers[[match(check_choice(alternative, owners), owners)]]
 }
 
-# Beyond a dozen alternatives a legend would hide the plot.
-alternatives_legend <- function(place, alternatives, ...) {
-  if (length(alternatives) <= 12) {
-    graphics::legend(
-      place, shortened(alternatives, 16), col = path_colours, bty = "n", cex = 0.85, ...
-    )
+as_figure <- function(x) {
+  if (nrow(x) == 0) {
+    abort("argument", "There are no rows to draw.")
   }
+  if (!is.null(x[["person"]])) {
+    abort("unsupported", "For a figure of persons' values, use `plot(fit, \"tastes\")`.")
+  }
+  UseMethod("as_figure")
 }
 
-plot_calibration <- function(fit, bins = 8, ...) {
-  check_count(bins)
-  layout <- predicted_design(fit$model)$layout
-  predicted <- predict_at(prediction_target(fit$model), fit$coefficients)
-  weights <- task_weights(layout) %||% rep(1, nrow(predicted))
-  drawn <- stack_frames(lapply(which(rowSums(layout$rows) > 0), function(j) {
-    offered <- layout$rows[j, ] > 0L & weights > 0
-    groups <- calibration_groups(
-      predicted[offered, j], layout$chosen[offered] == j, weights[offered], bins
-    )
-    data.frame(alternative = layout$alternatives[j], groups)
-  }))
-  limits <- c(0, drawn$predicted, drawn$observed)
-  plot_frame(limits, limits, list(xlab = "Predicted probability", ylab = "Share chosen"), ...)
-  graphics::abline(0, 1, col = "grey50", lty = 2)
-  j <- match(drawn$alternative, layout$alternatives)
-  shapes <- rep_len(c(16, 17, 15, 18, 1, 2, 0), length(layout$alternatives))
-  graphics::points(drawn$predicted, drawn$observed, pch = shapes[j],
-                   col = rep_len(path_colours, length(shapes))[j])
-  alternatives_legend("topleft", layout$alternatives, pch = shapes)
-  invisible(drawn)
+class_series <- function(x) {
+  if (!is.null(x[["class"]])) factor(x$class, unique(x$class), sub("class", "Class ", unique(x$class)))
 }
 
-# Tasks with equal predictions stay in one group.
-calibration_groups <- function(predicted, chosen, weights, bins) {
-  group <- ceiling(bins * rank(predicted, ties.method = "max") / length(predicted))
-  sums <- rowsum(weights * cbind(1, predicted, chosen), group)
-  data.frame(predicted = sums[, 2] / sums[, 1], observed = sums[, 3] / sums[, 1], tasks = sums[, 1])
+#' @export
+as_figure.gochoice_part_worths <- function(x) {
+  rows <- data.frame(group = x$attribute, x)
+  rows$series <- class_series(x)
+  dots_figure(rows, if (attr(x, "in_money")) "Part-worth in money" else "Part-worth", attr(x, "level"), x)
+}
+
+#' @export
+as_figure.gochoice_importance <- function(x) {
+  rows <- data.frame(group = "", level = x$attribute, x)
+  rows$series <- class_series(x)
+  rows <- rows[order(-stats::ave(x$estimate, x$attribute)), ]
+  dots_figure(rows, "Importance", attr(x, "level"), x, percent = TRUE)
+}
+
+#' @export
+as_figure.gochoice_market <- function(x) {
+  rows <- data.frame(group = "", level = x$alternative, x)
+  rows$series <- class_series(x)
+  dots_figure(rows, "Predicted share", attr(x, "level"), x, percent = TRUE)
+}
+
+#' @export
+as_figure.gochoice_segment_shares <- function(x) {
+  group <- if (all(x$segment == "all")) "" else x$segment
+  predicted <- data.frame(group, level = x$alternative, series = "Predicted", x)
+  observed <- predicted
+  observed[c("series", "estimate", "conf.low", "conf.high")] <- list("Observed", x$observed, NA, NA)
+  rows <- rbind(predicted, observed)
+  rows$series <- factor(rows$series, c("Predicted", "Observed"))
+  dots_figure(rows, "Share", attr(x, "level"), x, percent = TRUE)
+}
+
+#' @export
+as_figure.gochoice_share_curve <- function(x) {
+  if (is.numeric(x$value)) {
+    return(share_curves_figure(x, attr(x, "variable"), attr(x, "product"), attr(x, "level")))
+  }
+  shown <- x[x$alternative %in% shown_alternatives(x, attr(x, "product")), ]
+  rows <- data.frame(
+    group = paste(attr(x, "variable"), "of", attr(x, "product")), level = as.character(shown$value),
+    series = factor(shown$alternative, unique(shown$alternative)), shown
+  )
+  figure <- dots_figure(rows, "Predicted share", attr(x, "level"), x, percent = TRUE)
+  figure$note <- c(figure$note, hidden_alternatives_note(shown, x))
+  figure
+}
+
+#' @export
+as_figure.gochoice_class_comparison <- function(x) {
+  criteria <- c("AIC", "BIC", "CAIC")
+  rows <- data.frame(
+    x = x$classes, series = factor(rep(criteria, each = nrow(x))),
+    estimate = unlist(x[criteria], use.names = FALSE), conf.low = NA_real_, conf.high = NA_real_
+  )
+  list(
+    kind = "curves", data = x, rows = rows[order(rows$x), ], across = "Number of classes",
+    axis = "Criterion", breaks = sort(x$classes), percent = FALSE, note = "Lower is better."
+  )
+}
+
+# `changed` is the alternative whose `variable` runs along the axis, or empty for all.
+share_curves_figure <- function(drawn, variable, changed, level) {
+  shown <- drawn[drawn$alternative %in% shown_alternatives(drawn, changed), ]
+  series <- factor(shown$alternative, unique(shown$alternative))
+  list(
+    kind = "curves", data = drawn, rows = data.frame(x = shown$value, series, shown),
+    across = c(variable, changed), axis = "Predicted share", percent = TRUE,
+    note = c(interval_note(shown, "Bands", level), hidden_alternatives_note(shown, drawn))
+  )
+}
+
+shown_alternatives <- function(drawn, changed) {
+  sizes <- sort(tapply(drawn$estimate, drawn$alternative, max), decreasing = TRUE)
+  utils::head(union(changed, names(sizes)), if (length(sizes) > most_series) 6 else Inf)
+}
+
+hidden_alternatives_note <- function(shown, all) {
+  hidden <- length(setdiff(all$alternative, shown$alternative))
+  if (hidden > 0) paste0("Not shown: ", counted(hidden, "smaller alternative"), ".")
 }

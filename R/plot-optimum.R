@@ -1,16 +1,5 @@
 # Plots of the optimiser's path and of the likelihood around its end.
 
-# Colours that stay apart for colour-blind readers.
-path_colours <- c(
-  "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999"
-)
-
-# An empty frame for the data. The user's `...` override `defaults`.
-plot_frame <- function(x, y, defaults, ...) {
-  arguments <- utils::modifyList(c(list(type = "n", las = 1, bty = "l"), defaults), list(...))
-  do.call(graphics::plot, c(list(range(x, finite = TRUE), range(y, finite = TRUE)), arguments))
-}
-
 # The number of draws at each iteration.
 plot_draws <- function(fit, ...) {
   if (!is_simulated(fit$model) || is.null(fit$model$draws)) {
@@ -111,20 +100,13 @@ run_labels <- function(runs) {
 #' @export
 plot.gochoice_profile <- function(x, which = NULL, ...) {
   names <- pick_parameters(which, profiled_names(x), profiled_names(x), "profiled parameter")
-  per_page <- min(length(names), 16)
   old <- graphics::par(c("mfrow", "cex", "mex", "mar", "oma", "mgp"))
   on.exit(graphics::par(old))
-  graphics::par(
-    mfrow = rev(grDevices::n2mfrow(per_page)), mar = c(3.2, 2.6, 0.8, 0.8), oma = c(0, 1.6, 2, 0),
-    mgp = c(2, 0.7, 0)
-  )
-  if (length(names) > per_page && grDevices::dev.interactive()) {
-    asked <- grDevices::devAskNewPage(TRUE)
-    on.exit(grDevices::devAskNewPage(asked), add = TRUE)
-  }
+  split_page(length(names), lines = 11)
+  graphics::par(mar = c(3.2, 2.6, 0.8, 0.8), oma = c(0, 1.6, 2, 0), mgp = c(2, 0.7, 0))
   for (i in seq_along(names)) {
     plot_one_profile(x, names[i], ...)
-    if ((i - 1) %% per_page == 0) label_profile_page(x)
+    if (i == 1) label_profile_page(x)
   }
   invisible(x)
 }

@@ -9,6 +9,8 @@
 #' @param digits The significant digits of estimates and errors.
 #' @param stars Whether to mark p values below 0.05, 0.01 and 0.001.
 #' @param vcov The `type` of [vcov.gochoice()] for every fit; by default that of its summary.
+#' @param by_class Whether each latent class gets a column, with its share. What classes have in
+#'   common is in the first. By default they do, unless `labels` names a class's own parameter.
 #' @return The table's lines, which print as they are. Save them with [writeLines()].
 #' @examples
 #' d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
@@ -18,20 +20,23 @@
 #' fit_table(Logit = logit, format = "latex", labels = c(cost = "Cost ($)"))
 #' @export
 fit_table <- function(..., format = c("text", "markdown", "latex"), labels = NULL, digits = 3,
-                      stars = TRUE, vcov = NULL) {
+                      stars = TRUE, vcov = NULL, by_class = NULL) {
   format <- check_choice(format, c("text", "markdown", "latex"))
   check_count(digits, 1, 15)
   check_flag(stars)
   given <- titled_fits(list(...), as.list(substitute(list(...)))[-1])
   fits <- as_fits(given)
-  terms <- unique(unlist(lapply(fits, function(fit) names(fit$coefficients))))
+  places <- parameter_places(fits, labels, by_class)
+  terms <- unique(unlist(lapply(places, `[[`, "name")))
   escape <- list(text = identity, markdown = escape_markdown, latex = escape_latex)[[format]]
   clean <- function(text) escape(gsub("[[:cntrl:]]+", " ", text))
-  columns <- lapply(given, estimate_cells, terms, digits, vcov, if (stars) star_marks[[format]])
+  cells <- lapply(given, estimate_cells, digits, vcov, if (stars) star_marks[[format]])
+  columns <- Map(placed_cells, cells, places, list(terms))
+  widths <- vapply(columns, ncol, 1L)
   blocks <- list(
-    rbind(c("", clean(names(fits)))),
+    rbind(c("", clean(column_titles(names(fits), widths)))),
     cbind(c(rbind(clean(term_labels(terms, labels)), "")), do.call(cbind, columns)),
-    measure_cells(fits)
+    class_measures(measure_cells(fits), fits, widths)
   )
   lines <- list(text = text_table, markdown = markdown_table, latex = latex_table)[[format]](blocks)
   note <- paste0("Standard errors in parentheses.", if (stars) star_note(format))
@@ -60,6 +65,16 @@ titled_fits <- function(fits, expressions) {
   stats::setNames(fits, titles)
 }
 
+# For each fit, the row's `name` and the `class` of the column of each parameter.
+parameter_places <- function(fits, labels, by_class) {
+  places <- lapply(fits, function(fit) classless_names(fit$model))
+  by_class <- by_class %||% all(names(labels) %in% unlist(lapply(places, `[[`, "name")))
+  if (check_flag(by_class)) {
+    return(places)
+  }
+  lapply(fits, function(fit) data.frame(name = names(fit$coefficients), class = 0L))
+}
+
 term_labels <- function(terms, labels) {
   if (is.null(labels)) {
     return(terms)
@@ -81,18 +96,42 @@ star_note <- function(format) {
   paste0(" ", star_marks[[format]], below, star_levels, c(",", ",", "."), collapse = "")
 }
 
-# Two cells per term: the estimate, and its error.
-estimate_cells <- function(x, terms, digits, vcov, marks) {
+# A column per parameter, with its estimate and its error.
+estimate_cells <- function(x, digits, vcov, marks) {
   fit <- as_fit(x)
   table <- coefficient_table(fit, chosen_covariance(fit, vcov %||% own_covariance(x)))
   stars <- rowSums(outer(table[, 4], star_levels, "<"), na.rm = TRUE)
   lacking <- ifelse(rownames(table) %in% fit$fixed, "fixed", "on bound")
-  cells <- rbind(
+  rbind(
     paste0(significant(table[, 1], digits), c("", marks %||% character(3))[1 + stars]),
     paste0("(", ifelse(is_free(fit), significant(table[, 2], digits), lacking), ")")
   )
-  cells <- c(cells[, match(terms, rownames(table))])
-  ifelse(is.na(cells), "", cells)
+}
+
+# A fit's cells with two rows per term, and a column for each class that `places` has.
+placed_cells <- function(cells, places, terms) {
+  column <- pmax(places$class, 1L)
+  placed <- vapply(seq_len(max(column)), function(k) {
+    own <- which(column == k)
+    c(cells[, own[match(terms, places$name[own])]])
+  }, character(2 * length(terms)))
+  ifelse(is.na(placed), "", placed)
+}
+
+column_titles <- function(titles, widths) {
+  titles <- if (length(titles) == 1 && widths > 1) "" else titles
+  classes <- ifelse(rep(widths, widths) > 1, paste0("class", sequence(widths)), "")
+  joined_captions(rep(titles, widths), classes)
+}
+
+# The measures of each fit under its first column, after the shares of any classes.
+class_measures <- function(cells, fits, widths) {
+  spread <- matrix("", nrow(cells), 1 + sum(widths))
+  spread[, c(1, 2 + cumsum(widths) - widths)] <- cells
+  shares <- Map(function(fit, width) {
+    if (width > 1) sprintf("%.3f", class_shares(fit)) else ""
+  }, fits, widths)
+  rbind(if (any(widths > 1)) c("Class share", unlist(shares, use.names = FALSE)), spread)
 }
 
 # With trailing zeros, and an exponent only for very small or large numbers.
