@@ -148,15 +148,16 @@ print_class_table <- function(classes, digits) {
   }
   block <- function(title, values) {
     if (nrow(values) > 0) {
-      cells <- t(apply(values, 1, format, digits = digits, scientific = 4))
+      cells <- matrix(aligned_numbers(values, digits), nrow(values))
       rownames(cells) <- paste0("  ", rownames(values))
       rbind(matrix("", 1, ncol(values), dimnames = list(title, NULL)), cells)
     }
   }
   cells <- rbind(
-    Share = format(round(classes$shares, 3), nsmall = 3),
+    Share = sprintf("%.3f", classes$shares),
     block("Mean coefficients", classes$coefficients), block("Members", classes$profiles)
   )
+  colnames(cells) <- names(classes$shares)
   cat("\n")
   print(cells, quote = FALSE, right = TRUE)
 }

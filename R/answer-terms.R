@@ -24,7 +24,7 @@ term_captions <- function(model) {
   terms <- design$terms
   recipe <- design$recipe
   columns <- c("", names(design$columns))[terms$column + 1]
-  known <- do.call(rbind, lapply(unlist(unname(recipe$parts), FALSE), column_captions, recipe))
+  known <- recipe_captions(recipe)
   found <- match(columns, known$column)
   unknown <- ifelse(terms$column > 0, columns, "") # such as the columns of poly()
   level <- ifelse(is.na(found), unknown, known$level[found])
@@ -37,6 +37,10 @@ term_captions <- function(model) {
     variable = variable,
     input = vapply(unname(inputs), function(x) if (length(x) == 1) x else NA_character_, "")
   )
+}
+
+recipe_captions <- function(recipe) {
+  do.call(rbind, lapply(unlist(unname(recipe$parts), FALSE), column_captions, recipe))
 }
 
 # A row for each column that a term of the recipe makes.
@@ -123,11 +127,29 @@ parameter_captions <- function(model) {
   own$group <- paste0(own$group, ifelse(logged %in% TRUE, " (log scale)", ""))
   is_mean <- role == "mean" & !is.na(own$term)
   rows[is_mean, c("group", "level")] <- own[is_mean, c("group", "level")]
-  prefixes <- c(Spread = "sd.", "Cholesky factor" = "chol.", "Class membership" = "membership:")
-  for (group in names(prefixes)) {
-    found <- !is_mean & startsWith(plain$name, prefixes[[group]])
-    rows$group[found] <- group
-    rows$level[found] <- term_titles(model, substring(plain$name, nchar(prefixes[[group]]) + 1))[found]
-  }
+  random <- terms[nzchar(model$statement$term_distributions), ]
+  short <- ifelse(nzchar(random$level), random$level, random$group)
+  short <- if (anyDuplicated(short)) joined_captions(random$group, random$level) else short
+  pairs <- function(x, separator) as.vector(outer(x, x, paste, sep = separator))
+  members <- model$design$membership$name %||% "(Intercept)"
+  others <- rbind(
+    caption_rows("sd.", random$term, "Spread (sd)", joined_captions(random$group, random$level)),
+    caption_rows("chol.", pairs(random$term, ":"), "Cholesky factor", pairs(short, ", ")),
+    caption_rows("membership:", members, "Class membership", column_titles_of(members, model))
+  )
+  found <- which(!is_mean & plain$name %in% others$name)
+  rows[found, c("group", "level")] <- others[match(plain$name[found], others$name), -1]
   rows
+}
+
+caption_rows <- function(prefix, names, group, level) {
+  name <- paste0(prefix, names, recycle0 = TRUE)
+  data.frame(name, group = rep(group, length(name)), level = as.character(level))
+}
+
+# "Region: North" for each of the design's `columns`.
+column_titles_of <- function(columns, model) {
+  known <- recipe_captions(model$design$recipe)
+  titles <- joined_captions(known$group, known$level)[match(columns, known$column)]
+  ifelse(is.na(titles), sub("^[(]Intercept[)]$", "Constant", columns), titles)
 }

@@ -137,11 +137,12 @@ print.gochoice_survey_summary <- function(x, ...) {
   invisible(x)
 }
 
-describe_survey <- function(x) {
+describe_survey <- function(x, with_ids = TRUE) {
   who <- function(opt_out, what) {
     persons <- x$persons$person[x$persons$opt_out == opt_out]
     if (length(persons) > 0) {
-      paste0(counted(length(persons), "person"), " always chose ", what, ": ", listed(persons), ".")
+      ids <- if (with_ids) paste0(": ", listed(persons))
+      paste0(counted(length(persons), "person"), " always chose ", what, ids, ".")
     }
   }
   has_panel <- !is.null(x$respondents)

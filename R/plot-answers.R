@@ -24,16 +24,23 @@ estimates_figure <- function(fit, terms = NULL, ...) {
   rows <- data.frame(captions[c("group", "level")], drawn[-1], reference = FALSE)
   rows$series <- factor(captions$class, c(seq_len(model$classes), 0), c(class_titles(fit), "All"))
   if (model$classes == 1) rows$series <- NULL
+  dots_figure(with_references(rows, model), "Estimate", known$level, drawn)
+}
+
+# `rows` with one more at the top of each group that has a reference level.
+with_references <- function(rows, model) {
   omitted <- omitted_levels(model)
   zero <- omitted$captions[rowSums(omitted$weights != 0) == 0, ]
   zero <- zero[zero$group %in% rows$group, ]
-  references <- rows[rep(1, nrow(zero)), ]
-  references[c("group", "level")] <- zero[c("group", "level")]
-  references[c("estimate", "conf.low", "conf.high")] <- numeric(nrow(zero))
-  references$reference <- rep(TRUE, nrow(zero))
-  rows <- rbind(references, rows)
-  rows <- rows[order(match(rows$group, captions$group)), ]
-  dots_figure(rows, "Estimate", known$level, drawn)
+  if (nrow(zero) > 0) {
+    references <- rows[rep(1, nrow(zero)), ]
+    references[c("level", "estimate", "conf.low", "conf.high")] <- list(zero$level, 0, 0, 0)
+    references[c("group", "reference")] <- list(zero$group, TRUE)
+    groups <- rows$group
+    rows <- rbind(references, rows)
+    rows <- rows[order(match(rows$group, groups)), ]
+  }
+  rows
 }
 
 # "Class 1 (45%)".

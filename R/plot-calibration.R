@@ -2,29 +2,40 @@
 
 plot_calibration <- function(fit, bins = 8, ...) {
   check_count(bins)
+  drawn <- calibration_rows(fit, bins)
+  series <- factor(drawn$alternative, unique(drawn$alternative))
+  old <- graphics::par(c("cex", "mar", "mgp", "tcl"))
+  on.exit(graphics::par(old))
+  use_text_size(18)
+  limits <- c(0, drawn$predicted, drawn$observed)
+  left <- text_lines(format(pretty(limits))) + 2.2
+  figure <- list(rows = list(series = series), note = "Each point is a group of similar predictions.")
+  key <- set_margins(figure, left, 1, ...)
+  plot_frame(limits, limits, list(xlab = "Predicted probability", ylab = ""), ...)
+  if (!"ylab" %in% ...names()) margin_text("Share chosen", 2, line = left - 1.2)
+  graphics::abline(0, 1, col = "grey50", lty = 2)
+  graphics::points(drawn$predicted, drawn$observed, pch = series_shapes[series],
+                   col = path_colours[series])
+  draw_key(key, pch = series_shapes)
+  invisible(drawn)
+}
+
+# Too many alternatives to tell apart are pooled, as each alone is seldom chosen.
+calibration_rows <- function(fit, bins) {
   layout <- predicted_design(fit$model)$layout
   predicted <- predict_at(prediction_target(fit$model), fit$coefficients)
-  weights <- task_weights(layout) %||% rep(1, nrow(predicted))
-  drawn <- stack_frames(lapply(which(rowSums(layout$rows) > 0), function(j) {
-    offered <- layout$rows[j, ] > 0L & weights > 0
-    groups <- calibration_groups(
-      predicted[offered, j], layout$chosen[offered] == j, weights[offered], bins
-    )
-    data.frame(alternative = layout$alternatives[j], groups)
-  }))
-  limits <- c(0, drawn$predicted, drawn$observed)
-  plot_frame(limits, limits, list(xlab = "Predicted probability", ylab = "Share chosen"), ...)
-  graphics::abline(0, 1, col = "grey50", lty = 2)
-  if (length(layout$alternatives) > most_series) { # too many to tell apart
-    graphics::points(drawn$predicted, drawn$observed, pch = 16, cex = 0.6,
-                     col = grDevices::adjustcolor(path_colours[1], 0.4))
-    return(invisible(drawn))
+  weights <- (task_weights(layout) %||% rep(1, nrow(predicted)))[row(predicted)]
+  chosen <- layout$chosen == col(predicted)
+  counted <- which(t(layout$rows) > 0L & weights > 0)
+  sets <- if (ncol(predicted) > most_series) {
+    list("All alternatives" = counted)
+  } else {
+    split(counted, new_factor(col(predicted)[counted], layout$alternatives), drop = TRUE)
   }
-  j <- match(drawn$alternative, layout$alternatives)
-  graphics::points(drawn$predicted, drawn$observed, pch = series_shapes[j], col = path_colours[j])
-  graphics::legend("topleft", elided(layout$alternatives, 16), col = path_colours,
-                   pch = series_shapes, bty = "n", cex = 0.85)
-  invisible(drawn)
+  stack_frames(Map(function(cells, alternative) {
+    groups <- calibration_groups(predicted[cells], chosen[cells], weights[cells], bins)
+    data.frame(alternative, groups)
+  }, sets, names(sets)))
 }
 
 # Tasks with equal predictions stay in one group.

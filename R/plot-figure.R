@@ -85,22 +85,13 @@ dot_layout <- function(figure) {
   lines$used <- seq_len(nrow(lines)) %in% line
   lines$y <- -cumsum(1 + 0.3 * lines$heading)
   count <- nlevels(rows$series)
-  offset <- (as.integer(rows$series) - (count + 1) / 2) * 0.8 / count
+  offset <- (as.integer(rows$series) - (count + 1) / 2) * 0.7 / count
   rows$y <- lines$y[line] - offset * !rows$reference
   if (count == 1) {
     lines$value <- ""
     lines$value[line] <- ifelse(rows$reference, "", figure_numbers(rows$estimate, figure$percent))
   }
   list(lines = lines, points = rows, limits = range(lines$y) + c(-0.6, 0.6))
-}
-
-# Numbers with the same decimals: enough for three digits of a large one and one of a small one.
-aligned_numbers <- function(x, digits = 3) {
-  sizes <- abs(x[is.finite(x) & x != 0])
-  if (length(sizes) == 0) sizes <- 1
-  places <- -floor(log10(stats::quantile(sizes, c(0.9, 0.1), names = FALSE))) + c(digits - 1, 0)
-  text <- sprintf("%.*f", as.integer(min(max(places, 0), 8)), x)
-  ifelse(is.na(x), "", sub("^-([0.]+)$", "\\1", text))
 }
 
 figure_numbers <- function(x, percent) {

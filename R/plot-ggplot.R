@@ -10,7 +10,8 @@ figure_theme <- function(figure) {
     ggplot2::theme_minimal(base_size = 9),
     ggplot2::theme(
       legend.position = "bottom", legend.title = ggplot2::element_blank(),
-      legend.margin = ggplot2::margin(), legend.key.height = ggplot2::unit(0.8, "lines"),
+      legend.margin = ggplot2::margin(), legend.key.width = ggplot2::unit(1, "lines"),
+      legend.key.height = ggplot2::unit(0.8, "lines"),
       panel.grid.minor = ggplot2::element_blank(), plot.caption.position = "plot",
       plot.caption = ggplot2::element_text(hjust = 0, colour = "grey30"),
       axis.text = ggplot2::element_text(colour = "grey10"),
@@ -22,7 +23,7 @@ figure_theme <- function(figure) {
 # Scales that give each series its `values` of an aesthetic, with one legend for them all.
 series_scales <- function(series, ...) {
   labels <- elided(levels(series), 22)
-  columns <- max(1, 38 %/% (max(nchar(labels)) + 5))
+  columns <- max(1, 54 %/% (max(nchar(labels)) + 4))
   guide <- if (any(nzchar(labels))) ggplot2::guide_legend(ncol = columns, byrow = TRUE) else "none"
   styles <- list(...)
   unname(Map(function(aesthetic, values) {
@@ -94,10 +95,9 @@ ggplot_curves <- function(figure) {
 ggplot_panels <- function(figure) {
   count <- length(figure$panels)
   columns <- if (count > 8) 3 else if (count > 3) 2 else 1
-  titles <- paste0(
-    elided(figure$rows$group, 60 %/% columns), ifelse(nzchar(figure$rows$level), "\n", ""),
-    elided(figure$rows$level, 60 %/% columns)
-  )
+  parts <- lapply(figure$rows, elided, 54 %/% columns)
+  is_short <- max(nchar(paste(parts$group, parts$level))) < 54 %/% columns
+  titles <- joined_captions(parts$group, parts$level, if (is_short) ": " else "\n")
   stacked <- function(part) {
     stack_frames(lapply(seq_len(count), function(k) {
       data.frame(panel = factor(k, seq_len(count)), figure$panels[[k]][[part]])
@@ -124,5 +124,8 @@ ggplot_panels <- function(figure) {
     ) +
     ggplot2::scale_y_continuous(NULL, breaks = NULL, limits = c(0, NA)) +
     figure_theme(figure) +
-    ggplot2::theme(strip.text = ggplot2::element_text(margin = ggplot2::margin(1, 0, 1, 0)))
+    ggplot2::theme(
+      strip.text = ggplot2::element_text(margin = ggplot2::margin(1, 0, 1, 0)),
+      panel.spacing.x = ggplot2::unit(1.2, "lines")
+    )
 }

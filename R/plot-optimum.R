@@ -132,7 +132,7 @@ plot_one_profile <- function(profiled, name, ...) {
 }
 
 label_profile_page <- function(profiled) {
-  graphics::mtext("Log-likelihood minus the fit's", 2, 0.3, outer = TRUE, cex = 0.9)
+  margin_text("Log-likelihood minus the fit's", 2, line = 0.3, outer = TRUE)
   points <- profiled$points
   shown <- c(TRUE, TRUE, TRUE, any(points$better), !all(points$status %in% ended_statuses))
   labels <- c("Profile", "Parabola", "Drop of 1.92", "Beats the fit", "No result")[shown]

@@ -25,7 +25,8 @@
 #'
 #' These are for `plot()` alone:
 #' * `"calibration"`: how often alternatives were chosen, against their predicted probability, in
-#'   `bins` groups of equal size for each. A good model lies on the diagonal.
+#'   `bins` groups of equal size for each. Over 8 alternatives are pooled. A good model lies on the
+#'   diagonal.
 #' * `"history"`: the log-likelihood at each iteration.
 #' * `"draws"`: the draws per person at each iteration.
 #' @param ... The arguments named above, and for a figure with [intervals] those that they take,

@@ -28,7 +28,7 @@ page_style <- c(
   "aside h2 { margin: 0; border: 0; font-size: 1.1rem; }",
   ".table { overflow-x: auto; margin: 0.8rem 0 0.3rem; }",
   "table { border-collapse: collapse; font-size: 0.9rem; border-block: 2px solid #333; }",
-  "th, td { padding: 0.15rem 0.7rem; text-align: left; vertical-align: top; }",
+  "th, td { padding: 0.15rem 0.5rem; text-align: left; vertical-align: top; }",
   "th { border-bottom: 1px solid #333; } tr.first td { border-top: 1px solid #ddd; }",
   ".number { text-align: right; font-variant-numeric: tabular-nums; white-space: nowrap; }",
   "pre { background: #f5f5f5; padding: 0.7rem; font-size: 0.85rem; white-space: pre-wrap; }",
@@ -53,70 +53,35 @@ html_section <- function(section, name) {
     sprintf("<section id=\"%s\">", name), html_text("h2", section$title),
     html_text("p", section$text),
     if (!is.null(section$figure)) html_figure(section$figure, section$title),
-    if (!is.null(section$table)) html_table(section$table, name),
+    if (!is.null(section$table)) c(html_table(section$shown), csv_link(section$table, name)),
     if (!is.null(section$code)) html_text("pre", paste(section$code, collapse = "\n")),
     "</section>"
+  )
+}
+
+csv_link <- function(table, name) {
+  sprintf(
+    "<a class=\"save\" download=\"%s.csv\" href=\"data:text/csv;base64,%s\">Save as CSV</a>",
+    name, base64(utf8_bytes(csv_lines(table)))
   )
 }
 
 # Longer tables are cut on the page, and whole in their CSV.
 most_table_rows <- 120
 
-html_table <- function(table, name) {
-  whole <- flat_table(table)
-  table <- utils::head(whole, most_table_rows)
-  align <- ifelse(vapply(table, is.numeric, NA), " class=\"number\"", "")
-  text <- table_text(table)
-  starts <- character(nrow(table))
-  if (length(table) > 2 && anyDuplicated(text[[1]])) { # a label that repeats is shown once
-    repeated <- text[[1]] == c(NA, utils::head(text[[1]], -1)) & seq_along(starts) > 1
-    is_label <- !is.numeric(table[[1]]) || names(table)[1] == "value"
-    text[[1]][repeated & is_label] <- ""
-    starts[!repeated & is_label] <- " class=\"first\""
-  }
-  cells <- Map(html_text, "td", text, align)
-  data <- base64(utf8_bytes(csv_lines(whole)))
+html_table <- function(table) {
+  cells <- page_cells(flat_table(table))
+  shown <- utils::head(cells$text, most_table_rows)
+  align <- ifelse(cells$is_number, " class=\"number\"", "")
+  starts <- ifelse(utils::head(cells$starts, most_table_rows), " class=\"first\"", "")
+  header <- paste(html_text("th", column_headings(names(shown)), align), collapse = "")
+  rows <- do.call(paste0, unname(Map(html_text, "td", shown, align)))
   c(
-    "<div class=\"table\"><table>",
-    paste0("<tr>", paste(html_text("th", column_headings(names(table)), align), collapse = ""), "</tr>"),
-    paste0("<tr", starts, ">", do.call(paste0, unname(cells)), "</tr>", recycle0 = TRUE),
-    "</table></div>",
-    if (nrow(whole) > nrow(table)) {
-      html_text("p", paste("The CSV file has all", counted(nrow(whole), "row"), "of this table."))
-    },
-    sprintf("<a class=\"save\" download=\"%s.csv\" href=\"data:text/csv;base64,%s\">Save as CSV</a>",
-            name, data)
+    "<div class=\"table\"><table>", paste0("<tr>", header, "</tr>"),
+    paste0("<tr", starts, ">", rows, "</tr>", recycle0 = TRUE), "</table></div>",
+    html_text("p", cells$note),
+    if (nrow(cells$text) > nrow(shown)) html_text("p", "The CSV file has the remaining rows too.")
   )
-}
-
-# An estimate, its error and its interval have the same decimals.
-table_text <- function(table) {
-  text <- lapply(table, function(x) {
-    if (!is.numeric(x)) {
-      return(replace(as.character(x), is.na(x), ""))
-    }
-    if (all(x == round(x), na.rm = TRUE)) ifelse(is.na(x), "", big_number(x)) else decimals(x)
-  })
-  alike <- names(table) %in% c("observed", "baseline", names(interval_frame(0, 0, 0, 0)), "person_mean") &
-    vapply(table, is.numeric, NA)
-  if (any(alike) && nrow(table) > 0) {
-    text[alike] <- asplit(matrix(decimals(unlist(table[alike])), nrow(table)), 2)
-  }
-  text
-}
-
-# Large numbers, such as log-likelihoods, keep a decimal.
-decimals <- function(x) {
-  largest <- max(abs(x[is.finite(x)]), 1)
-  aligned_numbers(x, if (largest >= 100) max(4, floor(log10(largest)) + 2) else 3 + (largest > 1))
-}
-
-column_headings <- function(names) {
-  known <- c(
-    std.error = "Std. error", conf.low = "Lower", conf.high = "Upper", loglik = "Log-likelihood",
-    person_mean = "Mean of persons", hit_rate = "Hit rate", rho_squared = "Rho-squared"
-  )
-  ifelse(names %in% names(known), known[names], sub("^([a-z])", "\\U\\1", names, perl = TRUE))
 }
 
 figure_inches <- 6.5

@@ -68,9 +68,11 @@ check_results <- function(results) {
   }
 }
 
-# A section has a `title`, and any of `text` (paragraphs), `code` (lines), a `figure` and a `table`.
-new_section <- function(title, text = NULL, table = NULL, figure = NULL, code = NULL) {
-  list(list(title = title, text = text, table = table, figure = figure, code = code))
+# A section has a `title`, and any of `text` (paragraphs), `code` (lines), a `figure` and a `table`,
+# which is `shown` on the page in another form than in its CSV file.
+new_section <- function(title, text = NULL, table = NULL, figure = NULL, code = NULL,
+                        shown = table) {
+  list(list(title = title, text = text, table = table, figure = figure, code = code, shown = shown))
 }
 
 report_sections <- function(fit, price, results, ...) {
@@ -95,25 +97,30 @@ data_sections <- function(model) {
   }
   inputs <- if (!is.null(design)) setdiff(model_inputs(model), design$recipe$roles$outside$label)
   counts <- count_choices(model$data, layout, attribute_names(model$data, layout, unique(inputs)))
-  if (counts$questions != count_tasks(layout)) {
-    text <- c(text, "A product that was picked but would not be bought makes two tasks.")
+  facts <- describe_survey(counts, with_ids = FALSE) # a report is passed on, so it names nobody
+  if (!is.null(roles_of(model$data)[["question"]]) && counts$questions < count_tasks(layout)) {
+    text <- c(text, facts[1], "A product that was picked but would not be bought makes two tasks.")
   }
-  new_section(
-    "Data", c(text, describe_survey(counts), "How often each level was offered and chosen:"),
-    counts$levels
-  )
+  text <- c(text, facts[-1], "How often each level was offered and chosen:")
+  new_section("Data", text, counts$levels)
 }
 
 estimates_section <- function(fit, known, summary, ...) {
-  table <- data.frame(term = names(fit$coefficients), answer(known, identity))
-  table[!is_free(fit), -(1:2)] <- NA
+  table <- answer(known, identity)
+  table[!is_free(fit), -1] <- NA
+  captions <- parameter_captions(fit$model)
+  captions$class <- c("", class_labels(fit$model))[captions$class + 1]
+  labels <- data.frame(term = captions$group, captions[c("level", "class")])
+  table <- data.frame(Filter(function(x) any(nzchar(x)), labels), table, parameter = captions$term)
+  table <- table[order(match(labels$term, labels$term)), ]
   text <- c(
     describe_goodness(summary), describe_each_outcome(summary$outcomes),
     describe_intervals(summary, known$level, ...),
     if (length(fit$fixed) > 0) paste0("Held fixed: ", toString(fit$fixed), "."),
     describe_bounds(fit[["on_bound"]])
   )
-  new_section("Estimates", text, table, estimates_figure(fit, ...))
+  figure <- estimates_figure(fit, ...)
+  new_section("Estimates", text, table, figure, shown = table[names(table) != "parameter"])
 }
 
 describe_intervals <- function(summary, level, method = NULL, vcov = NULL, ...) {
@@ -163,7 +170,7 @@ tastes_section <- function(fit) {
 
 result_section <- function(title, result) {
   has_figure <- inherits(result, "gochoice_result") && is.null(result[["person"]]) && nrow(result) > 0
-  new_section(title, table = result, figure = if (has_figure) as_figure(result))
+  new_section(title, table = if (has_figure) plain_frame(result) else result, figure = if (has_figure) as_figure(result))
 }
 
 # A reference level has no error to show.
