@@ -65,6 +65,7 @@ likes_paying <- function(fit, price) {
 }
 
 check_price <- function(model, price) {
+  check_no_budget(model)
   check_names(check_string(price), coefficient_names(model), "coefficient in `price`")
   expected <- model$arguments$wtp_space %||% price
   if (price != expected) {

@@ -5,8 +5,8 @@ pilot_of <- function(model) {
   pilot <- model
   pilot[c("draws", "estimator")] <- list(NULL, as_estimator("msl"))
   if (!is_own_pilot(model)) { # else it shares the packed data
-    kept <- c("term_names", "term_columns", "term_alternatives", family_of(model)$pilot)
-    pilot$statement <- model$statement[kept]
+    kept <- c("term_names", "term_columns", "term_alternatives", "offset_names", "offset_columns")
+    pilot$statement <- model$statement[names(model$statement) %in% c(kept, family_of(model)$pilot)]
   }
   pilot
 }
@@ -14,7 +14,7 @@ pilot_of <- function(model) {
 # Only a multinomial logit is.
 is_own_pilot <- function(model) {
   identical(parameter_names(model), model$statement$term_names) && model$statement$price == 0 &&
-    !is_simulated(model)
+    !is_simulated(model) && is.null(model$statement$kernel)
 }
 
 # The pilot's parameters, which are its terms' and then its family's: where they `start`, and which

@@ -18,7 +18,8 @@ draws go on with the bases that the persons' draws leave.}
 An object for the \code{draws} argument of \code{\link[=custom_model]{custom_model()}} and \code{\link[=estimate]{estimate()}}.
 }
 \description{
-Sets both numbers of draws for a model with \code{\link[=per_task]{per_task()}} draws. Each task's probability is a mean
+Sets both numbers of draws for a model with \code{\link[=per_task]{per_task()}} draws, or with a
+\code{\link[=random_coefficient]{random_coefficient()}} that varies \code{within} a person. Each task's probability is a mean
 over its own draws, and the same ones serve all of its person's.
 }
 \details{
