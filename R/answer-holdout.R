@@ -6,11 +6,9 @@
 #' Choices are held out in one of two ways:
 #' * **By task:** they are further tasks of the fit's own persons. Each is predicted from what the
 #'   person's fitted choices say about their tastes, and `loglik` is the sum of the logarithms of
-#'   those probabilities.
+#'   those probabilities. Of a ranking or a best-worst answer, only the first choice is scored.
 #' * **By person:** they are the choices of other persons, predicted from the population's tastes.
 #'   `loglik` is their log-likelihood at the estimates, as in [cross_validate()].
-#'
-#' The two differ only where tastes differ between persons.
 #'
 #' @param fit A fit from [estimate()].
 #' @param newdata Data like the fit's, with their choices. Without them, `holdout()` sets a random
@@ -57,10 +55,20 @@ holdout <- function(fit, newdata = NULL, by = NULL, fraction = 0.2, seed = 1) {
 
 answered_design <- function(model, newdata) {
   design <- prepare_data(model, with_read_choices(model, newdata), choice = TRUE)
-  if (is.null(design$layout$chosen) || length(design$layout$alternatives) < 2) {
+  if (!has_observed_choices(model, design$layout)) {
     abort("unsupported", "This needs observed choices among alternatives.")
   }
   design
+}
+
+has_observed_choices <- function(model, layout) {
+  !is.null(layout$chosen) && length(layout$alternatives) > 1 && is.null(demand_of(model))
+}
+
+# How much each alternative's choice counts in each task, with a row per task.
+weighted_choices <- function(layout) {
+  chosen <- outer(layout$chosen, seq_along(layout$alternatives), "==")
+  (if (is.null(layout$counts)) chosen else t(layout$counts)) * (task_weights(layout) %||% 1)
 }
 
 # New wide data are made long without their choices, unless they are declared.
@@ -93,18 +101,18 @@ score_holdout <- function(fit, design, by) {
   }
   target <- prediction_target(model, conditional = by == "task", design = design)
   predicted <- predict_at(target, fit$coefficients)
-  weights <- task_weights(layout) %||% rep(1, nrow(predicted))
-  chosen <- predicted[cbind(seq_along(layout$chosen), layout$chosen)]
-  loglik <- if (by == "person" && has_tastes(model)) {
+  chosen <- weighted_choices(layout)
+  if (by == "task") layout$stages <- NULL
+  loglik <- if (by == "person" && (has_tastes(model) || !is.null(layout$stages))) {
     loglik_of_others(fit, design)
   } else {
-    sum((weights * log(chosen))[weights > 0])
+    sum((chosen * log(predicted))[chosen > 0])
   }
   data.frame(
     by = by, persons = if (layout$panel) sum(person_counts(layout)) else count_tasks(layout),
     tasks = count_tasks(layout), loglik = loglik, rho_squared = 1 - loglik / null_loglik(layout),
-    hit_rate = stats::weighted.mean(max.col(predicted, "first") == layout$chosen, weights),
-    chance = stats::weighted.mean(1 / colSums(layout$rows > 0L), weights)
+    hit_rate = sum(chosen[col(chosen) == max.col(predicted, "first")]) / sum(chosen),
+    chance = stats::weighted.mean(1 / colSums(layout$rows > 0L), rowSums(chosen))
   )
 }
 
@@ -162,21 +170,22 @@ segment_shares <- function(fit, segment = NULL, attribute = NULL, newdata = NULL
   layout <- design$layout
   segments <- task_segments(design, segment)
   levels <- cell_levels(design, attribute)
-  weights <- task_weights(layout) %||% rep(1, length(segments))
+  chosen <- weighted_choices(layout)
+  weights <- rowSums(chosen)
   totals <- rep(as.vector(rowsum(weights, segments)), each = nlevels(levels))
   cells <- list(levels, segments[as.vector(col(layout$rows))])
   shares <- function(values) {
-    as.vector(tapply(as.vector(t(values * weights)), cells, sum, default = 0)) / totals
+    as.vector(tapply(as.vector(t(values)), cells, sum, default = 0)) / totals
   }
   target <- prediction_target(fit$model, conditional = check_flag(conditional), design = design)
   found <- answer_from_targets(known, list(target), function(only, at) {
-    shares(predict_at(only[[1]], at))
+    shares(predict_at(only[[1]], at) * weights)
   })
   counts <- task_weights(replace(layout, "weights", list(NULL))) %||% rep(1, length(segments))
   found <- data.frame(
     segment = rep(levels(segments), each = nlevels(levels)), alternative = levels(levels),
     tasks = rep(as.vector(rowsum(counts, segments)), each = nlevels(levels)),
-    observed = shares(outer(layout$chosen, seq_along(layout$alternatives), "==")),
+    observed = shares(chosen),
     as_probabilities(found, known)
   )
   new_result(found, "segment_shares", level = known$level)

@@ -70,25 +70,24 @@ share_curve <- function(fit, products, variable, product = NULL, values = NULL, 
 }
 
 curve_values <- function(model, variable, values) {
-  fitted <- plain_column(model$data, variable)[used_rows(model$design$layout, nrow(model$data))]
   if (!is.null(values)) {
     if (!is.atomic(values) || length(values) < 2 || anyNA(values)) {
       abort_argument("values", "two or more values of the attribute", values)
     }
     return(if (is.numeric(values)) sort(unique(values)) else factor(values, unique(values)))
   }
-  readers <- Filter(function(x) variable %in% x$inputs, model$design$recipe$variables)
+  layout <- model$design$layout
+  rows <- layout$rows[!layout$alternatives %in% roles_of(model$data)$outside$label, ]
+  fitted <- plain_column(model$data, variable)[rows[rows > 0L]]
   if (!is.numeric(fitted)) {
     levels <- levels(as_categories(fitted, variable))
     return(if (is.logical(fitted)) c(FALSE, TRUE) else factor(levels, levels))
   }
+  readers <- Filter(function(x) variable %in% x$inputs, model$design$recipe$variables)
   if (any(vapply(readers, function(x) !is.null(x$coding), NA))) {
     return(sort(unique(fitted)))
   }
-  is_outside <- find_column(model$data, roles_of(model$data)$alt) %in%
-    roles_of(model$data)$outside$label
-  inside <- fitted[!is_outside[used_rows(model$design$layout, nrow(model$data))]]
-  seq(min(inside, na.rm = TRUE), max(inside, na.rm = TRUE), length.out = 9)
+  seq(min(fitted, na.rm = TRUE), max(fitted, na.rm = TRUE), length.out = 9)
 }
 
 product_shares <- function(known, target, names) {
@@ -113,7 +112,7 @@ read_products <- function(model, products, outside) {
   }
   rows <- which(!names %in% label)
   columns <- lapply(products[names(products) %in% inputs], take_rows, rows)
-  check_products_complete(columns, names[rows], model$design$recipe$absent)
+  check_products_complete(columns, names[rows], lapply(model$design$recipe$absent, setdiff, label))
   list(names = c(names[rows], if (check_flag(outside)) label), columns = columns)
 }
 
@@ -130,7 +129,7 @@ product_names <- function(products, alt, inputs) {
 check_products_complete <- function(columns, names, absent) {
   for (name in names(columns)) {
     gaps <- names[is.na(plain_values(columns[[name]], name))]
-    if (length(gaps) > 0 && (length(absent[[name]]) == 0 || is.null(names(absent)))) {
+    if (length(gaps) > 0 && length(absent[[name]]) == 0) {
       abort_data("missing", paste0(quoted(name), " is missing for ", quoted(gaps), "."), column = name)
     }
   }
@@ -194,18 +193,4 @@ market_buyers <- function(model, borrowed, conditional) {
     persons = if (layout$panel) layout$persons[kept],
     weights = if (count == length(first)) person_weights(layout) else rep(1, count)
   )
-}
-
-# Each task's log-sum, for logsum().
-task_logsums <- function(fit, newdata, output, conditional) {
-  fit <- answering_fit(fit)
-  design <- prepare_data(fit$model, newdata, paired = check_flag(conditional), weighted = FALSE)
-  layout <- design$layout
-  target <- prediction_target(fit$model, conditional = conditional, design = design)
-  sums <- drop(predict_at(target, fit$coefficients, "logsum"))
-  if (output == "chid") {
-    return(stats::setNames(sums, as_label(layout$tasks))[layout$data_order])
-  }
-  task <- if (is.null(roles_of(design$data))) seq_len(nrow(design$data)) else task_of_row(design$data)
-  sums[match(task, task[task_rows(layout)])]
 }

@@ -15,7 +15,8 @@
 #' mean, so an attribute on which persons disagree seems unimportant by it. `person_mean` is free of
 #' that, and is what conjoint software usually reports.
 #'
-#' A term that joins several attributes, such as `brand:price`, is left out with a warning.
+#' A term that joins several attributes, such as `brand:price`, and an offset are left out with a
+#' warning.
 #' Independent random coefficients for the levels of a factor make the results depend on its
 #' reference level, which is a warning too.
 #'
@@ -103,7 +104,7 @@ attribute_levels <- function(fit, attributes, what) {
   input[terms$part == 0] <- design$recipe$roles$alt
   constants <- c(design$recipe$roles$alt, design$recipe$roles$outside$label)
   attributes <- chosen_attributes(attributes, unique(input[!is.na(input)]), constants)
-  warn_joint_terms(model, is.na(input) & terms$part != 2, attributes)
+  warn_joint_terms(model, is.na(input) & terms$part != 2)
   for (finding in find_reference_dependence(fit)) {
     warn(finding$class, finding$lines, parameters = finding$parameters)
   }
@@ -128,20 +129,15 @@ chosen_attributes <- function(attributes, inputs, constants) {
   check_names(unique(attributes), inputs, "attribute")
 }
 
-warn_joint_terms <- function(model, is_joint, attributes) {
+warn_joint_terms <- function(model, is_joint) {
   design <- model$design
   shifts <- design$recipe$tables$terms$name[design$shifts$term]
   labels <- unique(design$terms$label[is_joint & !design$terms$name %in% shifts])
-  terms <- unlist(unname(design$recipe$parts), FALSE)
-  involved <- Filter(function(term) {
-    inputs <- unlist(lapply(design$recipe$variables[names(term)], `[[`, "inputs"))
-    any(inputs %in% attributes) || !any(inputs %in% design$recipe$roles$outside$label)
-  }, terms)
-  labels <- intersect(labels, vapply(involved, function(x) paste(names(x), collapse = ":"), ""))
+  labels <- c(labels, design$recipe$tables[["offsets"]]$name)
   if (length(labels) > 0) {
     warn(
       "interaction",
-      paste0("Leaving out ", quoted(labels), ", which cannot be put down to one attribute."),
+      paste0("Leaving out ", quoted(labels), ", which is not the effect of one attribute."),
       "The results hold where such terms are 0. `market_shares()` counts every term."
     )
   }

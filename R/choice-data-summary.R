@@ -16,7 +16,8 @@
 #' @param ... Must be empty.
 #' @return A list of class `gochoice_survey_summary` with two data frames:
 #' * `levels` has each `attribute` and `level`, how often it was `offered` and `chosen`, and the
-#'   ratio of the two as `rate`. The alternatives come first.
+#'   ratio of the two as `rate`. The alternatives come first. In a ranking `chosen` counts first
+#'   places, and best-worst data also count the `worst`.
 #' * `persons` has each `person` who answered two or more `questions` and `always` chose the same
 #'   alternative, and whether that is the `opt_out`.
 #' @examples
@@ -64,8 +65,7 @@ count_choices <- function(data, layout, attributes) {
   levels <- c(list(count_levels(roles$alt %||% "alternative", alternatives, times, layout)), levels)
   structure(
     list(
-      questions = sum(tapply(task_weights(layout) %||% rep(1, length(question)) * !repeats,
-                             question, sum)),
+      questions = sum((task_weights(layout) %||% 1) * !repeats),
       respondents = if (layout$panel) sum(person_counts(layout)),
       levels = do.call(rbind, levels), persons = same_answers(layout, question, opts_out, repeats)
     ),
@@ -92,6 +92,9 @@ count_levels <- function(attribute, cells, times, layout) {
     chosen <- total(times * (row(times) == rep(layout$chosen, each = nrow(times))))
   }
   counts <- data.frame(attribute, level = levels(cells), offered, chosen, rate = chosen / offered)
+  if (isTRUE(layout[["worst"]])) {
+    counts$worst <- total(times * (layout$stages == 2))
+  }
   structure(counts[offered > 0, ], row.names = seq_len(sum(offered > 0)))
 }
 
@@ -121,20 +124,23 @@ same_answers <- function(layout, question, opts_out, repeats) {
 print.gochoice_survey_summary <- function(x, ...) {
   check_no_more(...)
   print_sentences(describe_survey(x))
-  for (attribute in unique(x$levels$attribute)) {
-    rows <- x$levels[x$levels$attribute == attribute, ]
-    shown <- utils::head(rows, 20)
-    cells <- cbind(
-      c(attribute, paste0("  ", shortened(shown$level, 40))),
-      c("offered", big_number(shown$offered)), c("chosen", big_number(shown$chosen)),
-      c("rate", sprintf("%.3f", shown$rate))
-    )
-    width <- max(nchar(c(x$levels$attribute, shortened(x$levels$level, 40)), "width")) + 2
-    numbers <- formatC(cells[, if (anyNA(rows$chosen)) 2 else 2:4, drop = FALSE], width = 9)
-    lines <- paste(format(cells[, 1], width = width), apply(numbers, 1, paste, collapse = ""))
-    writeLines(c("", lines, if (nrow(rows) > 20) paste("  ... and", nrow(rows) - 20, "more")))
+  levels <- x$levels
+  width <- max(nchar(c(levels$attribute, shortened(levels$level, 40)), "width")) + 2
+  for (attribute in unique(levels$attribute)) {
+    writeLines(c("", count_lines(levels[levels$attribute == attribute, ], width)))
   }
   invisible(x)
+}
+
+count_lines <- function(rows, width, most = 20) {
+  shown <- utils::head(rows, most)
+  numbers <- Filter(function(x) !anyNA(x), shown[-(1:2)])
+  columns <- Map(function(x, name) {
+    formatC(c(name, if (name == "rate") sprintf("%.3f", x) else big_number(x)), width = 9)
+  }, numbers, names(numbers))
+  labels <- format(c(rows$attribute[1], paste0("  ", shortened(shown$level, 40))), width = width)
+  more <- if (nrow(rows) > most) paste("  ... and", nrow(rows) - most, "more")
+  c(do.call(paste, c(list(labels), unname(columns))), more)
 }
 
 describe_survey <- function(x, with_ids = TRUE) {

@@ -31,11 +31,14 @@
 #'   number after the last alternative's, chooses it. With `dual` it is `"none"` by default.
 #' @param outside_code Another value of `choice` that stands for the opt-out, such as 0.
 #' @param dual The yes/no columns of `answers` that say whether the chosen product would be bought.
+#' @param worst For a best-worst (MaxDiff) survey, the columns with the worst alternative. `choice`
+#'   then has the best.
 #' @param numbers Columns of `design` to read as numbers although they have a currency or a per cent
 #'   sign, as `"$1.49"` does. Other text becomes a factor with sorted levels.
 #' @param ... `coding`, `weights` and `frequency`, as for [choice_data()].
 #' @return Choice data, with the columns of both files and three more: `question` counts each
-#'   person's questions, `task` identifies the task, and `chosen` is the response.
+#'   person's questions, `task` identifies the task, and `chosen` is the response. A best-worst
+#'   survey also gets `worst`.
 #' @seealso [survey_summary()], and `vignette("surveys")` for the way to a report.
 #' @examples
 #' files <- system.file("extdata", c("coffee_answers.csv", "coffee_design.csv"), package = "gochoice")
@@ -45,21 +48,22 @@
 #' )
 #' @export
 survey_data <- function(answers, design, choice, by, alt, person = NULL, question = NULL,
-                        outside = NULL, outside_code = NULL, dual = NULL, numbers = NULL, ...) {
+                        outside = NULL, outside_code = NULL, dual = NULL, worst = NULL,
+                        numbers = NULL, ...) {
   check_no_more(..., known = survey_settings, habitual = survey_settings)
   answers <- survey_frame(answers, "answers")
   design <- with_read_attributes(survey_frame(design, "design"), check_string(alt), numbers)
   outside <- outside_role(outside %||% if (!is.null(dual)) "none")$label
-  if (is.null(outside) && !is.null(outside_code)) {
-    abort("argument", "`outside_code` needs the opt-out's name in `outside`.")
-  }
+  check_opt_out(outside, outside_code, worst)
   if (is.null(person)) {
     person <- unused_name("person", c(names(answers), names(design)))
     answers[[person]] <- seq_len(nrow(answers))
   }
-  columns <- survey_columns(answers, choice, by, dual)
+  columns <- survey_columns(answers, choice, by, dual, worst)
   asked <- asked_questions(answers, columns, check_string(person), question)
-  asked$pick <- read_picks(asked, levels(find_column(design, alt)), outside, outside_code)
+  labels <- levels(find_column(design, alt))
+  asked$pick <- read_picks(asked, labels, outside, outside_code)
+  asked$worst <- if (!is.null(worst)) read_picks(asked$last, labels, NULL, NULL)
   kept <- answers[!names(answers) %in% setdiff(unlist(columns), person)]
   long <- join_design(answered_tasks(asked, outside), kept, design, alt)
   declare_survey(long, alt, person, outside, ...)
@@ -67,8 +71,15 @@ survey_data <- function(answers, design, choice, by, alt, person = NULL, questio
 
 survey_settings <- c("coding", "weights", "frequency")
 
-# The columns of the answers that hold each question's `choice`, its `keys` and its `dual` response.
-survey_columns <- function(answers, choice, by, dual) {
+check_opt_out <- function(outside, code, worst) {
+  if (is.null(outside) && !is.null(code)) {
+    abort("argument", "`outside_code` needs the opt-out's name in `outside`.")
+  }
+  refuse_unused(if (!is.null(outside) && !is.null(worst)) "worst", "an opt-out or a dual response")
+}
+
+# The answers' columns that hold each question's `choice`, `keys`, `dual` response and `worst`.
+survey_columns <- function(answers, choice, by, dual, worst) {
   if (length(by) == 0 || !all(nzchar(names_or_blanks(by)))) {
     abort_argument(
       "by", "columns of `answers` named by columns of `design`", by,
@@ -79,7 +90,8 @@ survey_columns <- function(answers, choice, by, dual) {
   list(
     choice = choice,
     keys = lapply(as.list(by), columns_like, answers, choice, "by", shared = TRUE),
-    dual = if (!is.null(dual)) columns_like(dual, answers, choice, "dual")
+    dual = if (!is.null(dual)) columns_like(dual, answers, choice, "dual"),
+    worst = if (!is.null(worst)) columns_like(worst, answers, choice, "worst")
   )
 }
 
@@ -118,7 +130,8 @@ columns_like <- function(names, answers, choice, arg, shared = FALSE) {
 }
 
 # A row for each answered question: the `row` and `column` of its `answer`, its `question` within
-# the person, whether the pick was `bought`, and a data frame of its `keys` into the design.
+# the person, whether the pick was `bought`, and data frames of its `keys` into the design and of
+# the place of its worst answer, as `last`.
 asked_questions <- function(answers, columns, person, question) {
   count <- length(columns$choice)
   stacked <- function(names, read) as.vector(do.call(rbind, lapply(names, read)))
@@ -136,6 +149,9 @@ asked_questions <- function(answers, columns, person, question) {
     keys[[check_string(question)]] <- rep(question_numbers(columns$choice), nrow(answers))
   }
   asked$keys <- frame_of(keys)
+  if (!is.null(columns$worst)) {
+    asked$last <- data.frame(row, column = unname(columns$worst), answer = stacked(columns$worst, text))
+  }
   check_one_row_each(ids, count, person)
   without_unanswered(asked)
 }
@@ -184,7 +200,7 @@ read_picks <- function(asked, labels, outside, code) {
     }
     codes[setdiff(c(outside, as_label(code %||% (length(products) + 1))), names(codes))] <- outside
   }
-  unknown <- which(!asked$answer %in% names(codes))[1]
+  unknown <- which(!asked$answer %in% c(names(codes), NA))[1]
   if (!is.na(unknown)) {
     abort_data(
       "choice", paste0(answer_words(asked, unknown), ", which is not an alternative."),
@@ -218,18 +234,32 @@ join_design <- function(tasks, persons, design, alt) {
   task <- rep(seq_len(nrow(tasks)), lengths(shown))
   products <- frame_rows(design, unlist(shown))
   picked <- as.character(find_column(products, alt)) == tasks$pick[task]
-  unseen <- which(!tasks$declined & rowsum(as.integer(picked), task) == 0)[1]
-  if (!is.na(unseen)) {
-    abort_data("choice", paste0(answer_words(tasks, unseen), ", which that task did not offer."))
-  }
+  check_offered(tasks, !tasks$declined, picked, task)
   added <- list(
     question = tasks$question[task], task = task, chosen = picked & !tasks$declined[task]
   )
+  if (!is.null(tasks[["worst"]])) {
+    added$worst <- worst_marks(tasks, as.character(find_column(products, alt)), task)
+  }
   # The design's own columns of these names only identified its tasks.
   products <- products[!names(products) %in% intersect(names(tasks$keys), names(added))]
   columns <- c(added, products, frame_rows(persons, tasks$row[task]))
   check_distinct_columns(names(columns))
-  list(data = frame_of(columns), forced = tasks$forced)
+  list(data = frame_of(columns), forced = tasks$forced, has_worst = !is.null(added$worst))
+}
+
+worst_marks <- function(tasks, labels, task) {
+  marks <- (labels == tasks$worst[task]) %in% TRUE
+  check_offered(tasks$last, !is.na(tasks$worst), marks, task)
+  marks
+}
+
+# Each task that has an answer in `asked` and `needs` one must have a row that is `marked`.
+check_offered <- function(asked, needs, marked, task) {
+  unseen <- which(needs & rowsum(as.integer(marked), task) == 0)[1]
+  if (!is.na(unseen)) {
+    abort_data("choice", paste0(answer_words(asked, unseen), ", which that task did not offer."))
+  }
 }
 
 design_rows <- function(tasks, design, alt) {
@@ -277,7 +307,8 @@ declare_survey <- function(long, alt, person, outside, ...) {
     data <- data[!(is_outside & long$forced[data$task]), ]
     rownames(data) <- NULL
   }
-  data <- new_choice_data(data, c(roles_of(data), choice = "chosen", question = "question"))
+  roles <- c(roles_of(data), choice = "chosen", question = "question")
+  data <- new_choice_data(data, c(roles, if (long$has_worst) c(best = "chosen", worst = "worst")))
   check_choice_data(data)
   data
 }

@@ -12,7 +12,7 @@
 #'   `options(marginaleffects_model_classes = "gochoice")`. It then predicts the probability of each
 #'   row of long data, so give it whole tasks, and average with `by` set to the alternatives'
 #'   column. It changes a variable on all rows at once. That suits a variable that describes the
-#'   person. For an attribute it is a warning: use [marginal_effects()], which changes one
+#'   person. For an attribute a message says so: use [marginal_effects()], which changes one
 #'   alternative at a time.
 #' * **emmeans** gives mean *utilities* for levels of the attributes, of which only contrasts have a
 #'   meaning. Latent classes are the levels of a factor `class`. A random coefficient counts at its
@@ -44,7 +44,7 @@ terms.gochoice <- function(x, ...) {
   check_no_more(..., habitual = "data")
   recipe <- needed_term_design(as_model(x), "`terms()`")$recipe
   parts <- formula_parts(as_model(x))
-  labels <- c(unlist(lapply(parts, `[[`, "labels")), "1")
+  labels <- c(unlist(lapply(parts, `[`, c("labels", "offsets"))), "1")
   formula <- stats::reformulate(labels, recipe$response, recipe$constants, recipe$environment)
   stats::terms(formula)
 }
@@ -130,15 +130,16 @@ without_terms <- function(fit, dropped) {
   refit_without(fit, dropped)
 }
 
+plain_arguments <- list(
+  random = NULL, correlation = FALSE, wtp_space = NULL, classes = 1, membership = NULL,
+  nests = NULL, scale = NULL, shared = NULL, start = NULL, estimator = "msl"
+)
+
 # The plain model with the constants alone. An ordered one keeps its kernel, for its thresholds.
 constants_only <- function(fit) {
   needed_term_design(fit$model, "A test without a second fit")
-  plain <- list(
-    random = NULL, correlation = FALSE, wtp_space = NULL, classes = 1, membership = NULL,
-    nests = NULL, start = NULL, estimator = "msl"
-  )
-  plain$kernel <- if ("remove" %in% family_of(fit$model)$answers) "logit"
-  refit_without(fit, labels(terms.gochoice(fit)), plain)
+  kernel <- if ("remove" %in% family_of(fit$model)$answers) list(kernel = "logit")
+  refit_without(fit, labels(terms.gochoice(fit)), c(plain_arguments, kernel))
 }
 
 refit_without <- function(fit, dropped, changes = list()) {
@@ -148,10 +149,11 @@ refit_without <- function(fit, dropped, changes = list()) {
   if (all(is_gone)) { # nothing would be left to state, so one term stays and is held at 0
     dropped <- dropped[!same_terms(dropped, terms$label[1])]
     held <- terms$name[terms$label == terms$label[1]]
-    changes[c("fixed", "classes", "membership", "wtp_space")] <-
-      list(stats::setNames(numeric(length(held)), held), 1, NULL, NULL)
+    changes <- c(list(fixed = stats::setNames(numeric(length(held)), held)), changes)
+    changes <- c(changes, plain_arguments)
   }
-  changes <- c(changes, without_mixing_of(model$arguments, unlist(terms[is_gone, c("name", "label")])))
+  gone <- unlist(terms[is_gone, c("name", "label")])
+  changes <- c(changes, without_mixing_of(model$arguments, gone))
   changes$formula <- formula_without(model, dropped)
   changes$data <- data_of_tasks(model)
   smaller <- suppressMessages(updated_model(model, changes[!duplicated(names(changes))]))
@@ -171,7 +173,10 @@ without_mixing_of <- function(arguments, gone) {
     correlation <- setdiff(correlation, gone)
   }
   is_left <- length(random) > 0 && length(correlation) > 0
-  list(random = if (length(random) > 0) random, correlation = if (is_left) correlation else FALSE)
+  list(
+    random = if (length(random) > 0) random, correlation = if (is_left) correlation else FALSE,
+    shared = setdiff(arguments[["shared"]], gone)
+  )
 }
 
 formula_without <- function(model, dropped) {

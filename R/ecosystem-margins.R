@@ -38,7 +38,7 @@ get_predict.gochoice <- function(model, newdata = NULL, type = "response", ...) 
   check_choice(unname(type) %||% "response", c("response", "probability"), "type")
   newdata <- newdata %||% get_data.gochoice(model)
   if (is.null(attr(model, "moved"))) {
-    warn_changed_for_all(as_model(model), unique(newdata[["term"]]))
+    announce_changed_for_all(as_model(model), unique(newdata[["term"]]))
   }
   data.frame(
     rowid = newdata[["rowid"]] %||% seq_len(nrow(newdata)),
@@ -46,13 +46,15 @@ get_predict.gochoice <- function(model, newdata = NULL, type = "response", ...) 
   )
 }
 
-warn_changed_for_all <- function(model, variables) {
+# marginaleffects would swallow a warning.
+announce_changed_for_all <- function(model, variables) {
   variables <- intersect(variables, model_inputs(model))
   attributes <- attribute_names(model$data, model$design$layout, variables)
   if (length(attributes) > 0) {
-    warn(
+    inform(
       "attribute",
-      paste0("marginaleffects changes ", quoted(attributes), " for all alternatives at once."),
+      paste0("marginaleffects changes ", quoted(attributes), " for all alternatives at once,"),
+      "which has little or no effect on a choice.",
       "For the effect of one alternative's attribute, use `marginal_effects()`."
     )
   }
@@ -83,7 +85,7 @@ emm_basis.gochoice <- function(object, trms, xlev, grid, vcov. = NULL, ...) {
   fit <- as_fit(object)
   model <- fit$model
   check_linear_means(model)
-  means <- which(model$parameters$role == "mean")
+  means <- mean_parameters(model)
   covariance <- packaged_covariance(fit, vcov.)
   list(
     X = kronecker(diag(model$classes), grid_matrix(model, grid)),
@@ -93,10 +95,22 @@ emm_basis.gochoice <- function(object, trms, xlev, grid, vcov. = NULL, ...) {
   )
 }
 
+# The position of each coefficient's mean, for the classes in turn.
+mean_parameters <- function(model) {
+  means <- which(model$parameters$role == "mean")
+  term <- model$parameters$term[means]
+  key <- paste(term, model$parameters$class[means])
+  terms <- seq_len(nrow(model$design$terms))
+  own <- match(outer(terms, seq_len(model$classes), paste), key)
+  means[ifelse(is.na(own), match(terms, term), own)] # one that the classes share
+}
+
 check_linear_means <- function(model) {
   check_answers(model, "utility")
-  is_centred_on_mean <- grepl("^$|^normal$|uniform$|triangular$", model$statement$term_distributions)
-  if (!all(is_centred_on_mean) || !is.null(model$arguments$wtp_space) || !is.null(model$design$scale)) {
+  statement <- model$statement
+  is_symmetric <- grepl("^$|^normal$|uniform$|triangular$", statement$term_distributions)
+  others <- c(statement$scale_names, statement[["covariate_names"]], model$arguments$wtp_space)
+  if (!all(is_symmetric) || length(others) > 0 || any(is_scaled(statement))) {
     abort(
       "unsupported", "emmeans needs mean utilities that are linear in the parameters.",
       "`part_worths()` also takes skewed coefficients, WTP space and a scale."

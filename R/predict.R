@@ -37,6 +37,7 @@ predict.gochoice <- function(object, newdata = NULL,
   fit <- as_fit(object)
   if (!is.null(outcome)) fit$model <- with_outcome(fit$model, outcome)
   if (!is.null(demand_of(fit$model))) {
+    refuse_unused(if (!is.null(class)) "class", "a model of demand")
     return(predict_demand(fit, newdata, if (!missing(type)) type, conditional, interval, ...))
   }
   is_mean <- missing(type) && "mean" %in% family_of(fit$model)$answers
@@ -93,17 +94,11 @@ predict_at <- function(target, at, type = "probability", ...) {
 in_class <- function(target, class) {
   if (!is.null(class)) {
     check_has_classes(target$model)
-    labels <- paste0("class", seq_len(target$model$classes))
+    labels <- class_labels(target$model)
     number <- if (is.character(class)) match(check_choice(class, labels), labels) else class
     target$fields$class <- as.integer(check_count(number, 1, length(labels), "class"))
   }
   target
-}
-
-check_has_classes <- function(model) {
-  if (model$classes == 1) {
-    abort("unsupported", "This model has no latent classes.")
-  }
 }
 
 # For one class the core gives its part of the mean: its own value times the chance of being in it.

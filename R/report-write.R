@@ -92,7 +92,7 @@ data_sections <- function(model) {
   design <- term_design(model)
   layout <- model$design$layout
   text <- c(model_heading(model)[-1], model$design$notes %||% layout$dropped$text)
-  if (is.null(layout$chosen) || length(layout$alternatives) < 2) {
+  if (!has_observed_choices(model, layout) || !is.null(layout$counts)) {
     return(new_section("Data", text))
   }
   inputs <- if (!is.null(design)) setdiff(model_inputs(model), design$recipe$roles$outside$label)

@@ -68,8 +68,8 @@ design_power <- function(model, at = NULL, nsim = 100, level = 0.95, seed = 1) {
   assumed <- assumed_fit(model, at)
   model <- assumed$model
   layout <- needed_term_design(model, "`design_power()`")$layout
-  if (!is.null(layout$frequency) || !is.null(layout$source)) {
-    abort("unsupported", "`design_power()` needs a row for each answer, not frequencies or counts.")
+  if (length(c(layout$frequency, layout$source, layout$stages, demand_of(model))) > 0) {
+    abort("unsupported", "`design_power()` needs single choices, without frequencies or ranks.")
   }
   bound <- critical_value(list(level = check_number(level, 0, 1)))
   samples <- simulate.gochoice(assumed, check_count(nsim, 2), seed)

@@ -36,7 +36,7 @@ test_that("drop1() and lmtest drop terms by name and number, from any part", {
   expect_named_error(lmtest::lrtest(fit, "incme"), "unknown_name", "income")
   expect_named_error(lmtest::lrtest(fit, tset = "cost"), "unknown_name", "tset")
 
-  mixed <- fit_trips(random = c(time = "normal"), draws = 32)
+  mixed <- fit_trips(random = c(time = "normal"), draws = 32, fixed = c(sd.time = 0.02))
   expect_equal(lmtest::lrtest(mixed, "time")$Chisq[2], chisq(mixed, formula = chosen ~ cost | income))
   gaps <- transform(few_trips(), income = replace(income, person == 1, NA))
   short <- suppressMessages(fit_trips(gaps))
@@ -71,10 +71,13 @@ test_that("emmeans gives contrasts of utilities, by class too", {
                unname(sqrt(diag(vcov(coffee, "robust")))[1:3]))
   expect_equal(contrasts(classes, "Roast", by = "class")$estimate[3:4],
                unname(class_coefficients(classes, 2)[4:5]))
+  shared <- coffee_classes(shared = "Roast")
+  expect_equal(contrasts(shared, "Roast", by = "class")$estimate,
+               unname(coef(shared)[rep(c("RoastLight", "RoastMedium"), 2)]))
   b <- coef(fit)
   expect_equal(contrasts(fit, "mode", at = list(income = 50))$estimate[1],
                b[["(Intercept):bus"]] + 50 * b[["income:bus"]])
-  skewed <- fit_trips(random = c(time = "-lognormal"), draws = 16)
+  skewed <- fit_trips(random = c(time = "-lognormal"), draws = 16, fixed = c(sd.time = 0.2))
   expect_error(emmeans::emmeans(skewed, "mode"), "linear in the parameters")
 })
 
@@ -89,7 +92,7 @@ test_that("marginaleffects gives our shares and effects", {
   own <- marginal_effects(fit, "income")[2, ]
   expect_equal(slopes$estimate, own$estimate, tolerance = 1e-3)
   expect_equal(slopes$std.error, own$std.error, tolerance = 1e-2)
-  doubts <- capture_warnings(marginaleffects::avg_slopes(fit, variables = "cost", vcov = FALSE))
+  doubts <- capture_messages(marginaleffects::avg_slopes(fit, variables = "cost", vcov = FALSE))
   expect_match(doubts, "all alternatives at once")
 })
 

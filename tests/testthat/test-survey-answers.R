@@ -1,7 +1,8 @@
 d <- coffee_data()
 logit <- fit_coffee(d)
 classes <- coffee_classes(d)
-mixed <- fit_coffee(d, random = c(Price = "-lognormal", BrandMonte = "normal"), draws = 64)
+mixed <- fit_coffee(d, random = c(Price = "-lognormal", BrandMonte = "normal"), draws = 64,
+                    fixed = c(sd.Price = 0.3))
 ranges_of <- function(b) {
   c(diff(range(0, b[1:3])), diff(range(0, b[4:5])), abs(b[["Price"]]) * (9 - 4.5))
 }
@@ -155,7 +156,7 @@ test_that("logsum() is the model's own", {
   p <- coffee_prior(classes)[d$id[d$chosen] - 1000]
   expect_equal(logsum(classes), own[, 1] * (1 - p) + own[, 2] * p)
 
-  nested <- fit_trips(nests = list(public = c("bus", "train")), fixed = c(iv.public = 0.5))
+  nested <- fit_trips(nests = list(public = c("bus", "train")), fixed = c("iv:public" = 0.5))
   e <- replace(utilities(nested), is.na(utilities(nested)), 0)
   expect_equal(logsum(nested), log(e[, "car"] + e[, "bike"] + sqrt(e[, "bus"]^2 + e[, "train"]^2)))
   expect_length(logsum(fit_script()), nobs(fit_script()))

@@ -20,7 +20,7 @@ test_that("each answer gets its task's rows, in the order of the questions' numb
   expect_equal(join(numbers = "price")$price[1:4], c(10, 5, 5, 7.5))
 
   long <- data.frame(id = rep(c("y", "x"), each = 2), shown = c(7, 3, 5, 7), pick = c(2, 1, 1, 1))
-  expect_equal(as.data.frame(join(long)), as.data.frame(d)[names(d) != "age"])
+  expect_equal(as.data.frame(join(long)), as.data.frame(d)[!grepl("age|buy", names(d))])
   file <- withr::local_tempfile(fileext = ".csv")
   utils::write.csv2(design, file, row.names = FALSE)
   expect_equal(join(d = file), d)
@@ -49,6 +49,19 @@ test_that("a dual response has the likelihood of the pick and of buying it", {
 
   unknown <- join(transform(answers, buy2 = c(NA, "No")), dual = "buy")
   expect_equal(as.character(unknown$Alt[unknown$task == 1]), c("1", "2"))
+})
+
+test_that("a best-worst survey is joined, counted and scored", {
+  answers$last2 <- c(3, NA)
+  answers$last10 <- 2
+  items <- data.frame(Task = rep(c(7, 3, 5), each = 3), Alt = 1:3, x = c(1, 2, 3, 3, 1, 2, 2, 3, 1))
+  d <- join(answers, items, worst = "last")
+  expect_equal(d$x[d$worst], c(3, 1, 2))
+  counts <- subset(survey_summary(d)$levels, attribute == "x")
+  expect_equal(c(counts$chosen, counts$worst), c(1, 2, 1, 1, 1, 1))
+  fit <- estimate(chosen ~ x | 0, d)
+  expect_equal(holdout(fit, d, by = "person")$loglik, fit$loglik)
+  expect_equal(holdout(fit, d)$loglik, sum(log(fitted(fit))))
 })
 
 test_that("a survey's faults are named", {

@@ -11,7 +11,7 @@ pages_of <- function(code) {
 test_that("figures are labelled by attribute and level, with their references", {
   lines <- dot_layout(estimates_figure(logit))$lines
   expect_equal(lines$text[1:6], c("Brand", "Alba", "Monte", "Nordkaffe", "Store brand", "Roast"))
-  expect_equal(lines$value[3], sprintf("%.3f", coef(logit)[[1]]))
+  expect_equal(lines$value[3], sprintf("%.2f", coef(logit)[[1]]))
   expect_length(unique(nchar(sub(".*[.]", "", setdiff(lines$value, "")))), 1)
   expect_match(estimates_figure(logit)$note, "Hollow points: reference", all = FALSE)
   expect_false(any(grepl("class[0-9]|[(]Int", dot_layout(estimates_figure(classes))$lines$text)))
