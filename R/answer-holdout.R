@@ -203,7 +203,7 @@ task_segments <- function(design, segment) {
 # What each cell of the layout counts towards. The opt-out has no attributes, and stays itself.
 cell_levels <- function(design, attribute) {
   layout <- design$layout
-  alternatives <- new_factor(as.vector(row(layout$rows)), layout$alternatives)
+  alternatives <- cell_alternatives(layout)
   if (is.null(attribute)) {
     return(alternatives)
   }

@@ -25,7 +25,7 @@
 #'   opt-out. It has the share as `estimate`, `std.error`, `conf.low` and `conf.high`. The curve has
 #'   such rows for each `value`. [plot()] and [ggplot2::autoplot()][figures] can draw both.
 #' @examples
-#' files <- system.file("extdata", c("coffee_answers.csv", "coffee_design.csv"), package = "gochoice")
+#' files <- dir(system.file("extdata", package = "gochoice"), "coffee", full.names = TRUE)
 #' d <- survey_data(
 #'   files[1], files[2], choice = "choice", by = c(Version = "version"), question = "Question",
 #'   alt = "Position", person = "id", dual = "buy", numbers = "Price"
@@ -41,6 +41,7 @@ market_shares <- function(fit, products, outside = TRUE, like = NULL, conditiona
   by <- check_choice(by, c("population", "class"))
   known <- uncertainty(fit, ...)
   products <- read_products(fit$model, products, outside)
+  warn_about_reference(fit)
   target <- products_target(fit$model, products, like, conditional)
   found <- over_classes(fit$model, by, function(class) {
     product_shares(known, in_class(target, if (class > 0) class), products$names)
@@ -55,6 +56,7 @@ share_curve <- function(fit, products, variable, product = NULL, values = NULL, 
   fit <- answering_fit(fit)
   known <- uncertainty(fit, ...)
   products <- read_products(fit$model, products, outside)
+  warn_about_reference(fit)
   attributes <- intersect(model_inputs(fit$model), names(products$columns))
   check_names(check_string(variable), attributes, "attribute in `variable`")
   names <- setdiff(products$names, roles_of(fit$model$data)$outside$label)
@@ -173,7 +175,7 @@ anonymous_buyers <- 64
 # To whom the products are offered: their `rows` of the fit's data, their ids as `tasks` and
 # `persons`, and their `weights`.
 market_buyers <- function(model, borrowed, conditional) {
-  layout <- model$design$layout
+  layout <- population_layout(model$design)
   rows <- task_rows(layout)
   first <- by_first_task(layout, rows)
   person <- person_of_task(layout)

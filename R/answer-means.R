@@ -11,7 +11,7 @@ mean_function <- function(model, terms, class = 0L, ...) {
 mean_coefficients <- function(model, class = 0L) {
   means <- mean_function(model, model$design$terms$name, class)
   shifts <- plain_shifts(model)
-  weights <- proportions(person_weights(model$design$layout))
+  weights <- proportions(person_weights(population_layout(model$design)))
   shifts$covariates <- lapply(shifts$covariates, function(x) sum(x * weights))
   function(at) drop(completed_coefficients(cbind(means(at)), model, shifts))
 }

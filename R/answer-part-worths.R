@@ -33,7 +33,7 @@
 #'   is 0 by definition. Where persons differ, the population's importance also has `person_mean`,
 #'   the weighted mean of the persons' own.
 #' @examples
-#' files <- system.file("extdata", c("coffee_answers.csv", "coffee_design.csv"), package = "gochoice")
+#' files <- dir(system.file("extdata", package = "gochoice"), "coffee", full.names = TRUE)
 #' d <- survey_data(
 #'   files[1], files[2], choice = "choice", by = c(Version = "version"), question = "Question",
 #'   alt = "Position", person = "id", dual = "buy", numbers = "Price"
@@ -70,7 +70,7 @@ attribute_importance <- function(fit, attributes = NULL, by = c("population", "c
   labels <- data.frame(attribute = levels(attribute))
   found <- worth_answer(fit, labels, importance, by, ..., bounded = TRUE)
   if (by == "population" && persons_differ(fit$model)) {
-    weights <- person_weights(fit$model$design$layout)
+    weights <- person_weights(population_layout(fit$model$design))
     found$person_mean <- as.vector(importance(person_coefficients(fit)) %*% proportions(weights))
   }
   new_result(found, "importance", level = list(...)[["level"]])
@@ -105,9 +105,7 @@ attribute_levels <- function(fit, attributes, what) {
   constants <- c(design$recipe$roles$alt, design$recipe$roles$outside$label)
   attributes <- chosen_attributes(attributes, unique(input[!is.na(input)]), constants)
   warn_joint_terms(model, is.na(input) & terms$part != 2)
-  for (finding in find_reference_dependence(fit)) {
-    warn(finding$class, finding$lines, parameters = finding$parameters)
-  }
+  warn_about_reference(fit)
   parts <- lapply(attributes, function(name) levels_of_input(model, name, which(input == name)))
   parts <- unlist(parts, recursive = FALSE)
   list(

@@ -28,7 +28,8 @@ survey_summary <- function(data, attributes = NULL, choice = NULL) {
   data <- as_choice_data(data)
   roles <- roles_of(data)
   choice <- if (!is.null(choice)) check_string(choice) else roles$choice
-  layout <- long_layout(data, if (!is.null(choice)) find_column(data, choice), choice)
+  response <- if (!is.null(choice)) find_column(data, choice)
+  layout <- long_layout(data, response, choice, pack = "sparse")
   layout <- split_amounts(announce_dropped(layout))
   if (is.null(attributes)) {
     others <- setdiff(names(data), c(unlist(roles[c(column_roles, "outside")]), choice))
@@ -56,7 +57,7 @@ count_choices <- function(data, layout, attributes) {
   layout$weights <- NULL
   times <- (layout$rows > 0L) * outer(is_outside, !repeats, `|`)
   times <- times * rep(task_weights(layout) %||% 1, each = nrow(times))
-  alternatives <- new_factor(as.vector(row(times)), layout$alternatives)
+  alternatives <- cell_alternatives(layout)
   levels <- lapply(attributes, function(name) {
     values <- as_counted_levels(plain_column(data, name), name, layout$rows[!is_outside, ])
     cells <- replace(cell_values(layout, values), is_outside, NA)
@@ -71,6 +72,13 @@ count_choices <- function(data, layout, attributes) {
     ),
     class = "gochoice_survey_summary"
   )
+}
+
+# The alternative in each cell of the layout, as a factor.
+cell_alternatives <- function(layout) {
+  packed <- layout[["packed"]]
+  codes <- if (is.null(packed)) row(layout$rows) else cell_values(layout, packed)
+  new_factor(as.vector(codes), named_alternatives(layout))
 }
 
 most_counted_numbers <- 12
@@ -102,7 +110,7 @@ count_levels <- function(attribute, cells, times, layout) {
 same_answers <- function(layout, question, opts_out, repeats) {
   person <- person_of_task(layout)
   by_person <- function(x) tabulate(person[x], length(layout$persons))
-  chosen <- layout$chosen %||% seq_along(person)
+  chosen <- if (is.null(layout$chosen)) seq_along(person) else named_choices(layout)
   questions <- by_person(!duplicated(question))
   first <- chosen[!repeats][match(seq_along(questions), person[!repeats])]
   never_in <- by_person(opts_out & !duplicated(cbind(question, opts_out))) == questions &
@@ -112,7 +120,7 @@ same_answers <- function(layout, question, opts_out, repeats) {
     which <- which(which & questions >= 2)
     data.frame(
       person = layout$persons[which], questions = questions[which],
-      always = layout$alternatives[rep_len(alternative, length(questions))[which]],
+      always = named_alternatives(layout)[rep_len(alternative, length(questions))[which]],
       opt_out = rep(opt_out, length(which))
     )
   }

@@ -41,7 +41,7 @@
 #'   survey also gets `worst`.
 #' @seealso [survey_summary()], and `vignette("surveys")` for the way to a report.
 #' @examples
-#' files <- system.file("extdata", c("coffee_answers.csv", "coffee_design.csv"), package = "gochoice")
+#' files <- dir(system.file("extdata", package = "gochoice"), "coffee", full.names = TRUE)
 #' survey_data(
 #'   files[1], files[2], choice = "choice", by = c(Version = "version"), question = "Question",
 #'   alt = "Position", person = "id", dual = "buy", numbers = "Price"

@@ -139,7 +139,8 @@ plain_arguments <- list(
 constants_only <- function(fit) {
   needed_term_design(fit$model, "A test without a second fit")
   kernel <- if ("remove" %in% family_of(fit$model)$answers) list(kernel = "logit")
-  refit_without(fit, labels(terms.gochoice(fit)), c(plain_arguments, kernel))
+  dropped <- c(labels(terms.gochoice(fit)), fit$model$arguments$wtp_space)
+  refit_without(fit, dropped, c(plain_arguments, kernel))
 }
 
 refit_without <- function(fit, dropped, changes = list()) {
@@ -147,8 +148,9 @@ refit_without <- function(fit, dropped, changes = list()) {
   terms <- model$design$terms
   is_gone <- same_terms(terms$label, dropped) & terms$part > 0
   if (all(is_gone)) { # nothing would be left to state, so one term stays and is held at 0
-    dropped <- dropped[!same_terms(dropped, terms$label[1])]
-    held <- terms$name[terms$label == terms$label[1]]
+    last <- terms$label[nrow(terms)]
+    dropped <- dropped[!same_terms(dropped, last)]
+    held <- terms$name[terms$label == last]
     changes <- c(list(fixed = stats::setNames(numeric(length(held)), held)), changes)
     changes <- c(changes, plain_arguments)
   }

@@ -29,3 +29,10 @@ find_reference_dependence <- function(fit) {
     )
   }
 }
+
+# For answers that the choice of a reference moves. The fit's own warning may be long past.
+warn_about_reference <- function(fit) {
+  for (finding in find_reference_dependence(fit)) {
+    warn(finding$class, finding$lines, parameters = finding$parameters)
+  }
+}

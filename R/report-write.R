@@ -92,7 +92,8 @@ data_sections <- function(model) {
   design <- term_design(model)
   layout <- model$design$layout
   text <- c(model_heading(model)[-1], model$design$notes %||% layout$dropped$text)
-  if (!has_observed_choices(model, layout) || !is.null(layout$counts)) {
+  is_whole <- is.null(layout$counts) && is.null(sample_of(model$data))
+  if (!has_observed_choices(model, layout) || !is_whole) {
     return(new_section("Data", text))
   }
   inputs <- if (!is.null(design)) setdiff(model_inputs(model), design$recipe$roles$outside$label)

@@ -67,10 +67,7 @@ design_power <- function(model, at = NULL, nsim = 100, level = 0.95, seed = 1) {
   }
   assumed <- assumed_fit(model, at)
   model <- assumed$model
-  layout <- needed_term_design(model, "`design_power()`")$layout
-  if (length(c(layout$frequency, layout$source, layout$stages, demand_of(model))) > 0) {
-    abort("unsupported", "`design_power()` needs single choices, without frequencies or ranks.")
-  }
+  check_single_choices(model)
   bound <- critical_value(list(level = check_number(level, 0, 1)))
   samples <- simulate.gochoice(assumed, check_count(nsim, 2), seed)
   held <- if (!all(is_held(model))) assumed$coefficients[is_held(model)]
@@ -86,6 +83,17 @@ design_power <- function(model, at = NULL, nsim = 100, level = 0.95, seed = 1) {
     spread = apply(estimates, 1, stats::sd, na.rm = TRUE),
     power = rowSums(abs(estimates) > bound * errors, na.rm = TRUE) / nsim
   )
+}
+
+check_single_choices <- function(model) {
+  design <- needed_term_design(model, "`design_power()`")
+  others <- c(design$layout[c("frequency", "source", "stages", "packed")], design["sampling"])
+  if (any(lengths(others) > 0) || !is.null(demand_of(model))) {
+    abort(
+      "unsupported", "`design_power()` needs one choice in each task, among all its alternatives.",
+      "It takes no frequencies, counts, ranks, or samples from a large set of alternatives."
+    )
+  }
 }
 
 # The `estimate` and `error` of each parameter, given a simulated `sample` in the data's order.

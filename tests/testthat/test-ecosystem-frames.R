@@ -29,6 +29,8 @@ test_that("drop1() and lmtest drop terms by name and number, from any part", {
   expect_equal(lmtest::lrtest(fit)$Chisq[2], chisq(fit, formula = chosen ~ 1))
   expect_equal(lmtest::lrtest(coffee)$LogLik[2], summary(coffee)$null_loglik)
   expect_equal(lmtest::waldtest(coffee)$Chisq[2], drop(coef(coffee) %*% solve(vcov(coffee), coef(coffee))))
+  money <- fit_trips(formula = chosen ~ time | 0, wtp_space = "cost")
+  expect_equal(lmtest::lrtest(money)$LogLik[2], summary(money)$null_loglik)
   wald <- lmtest::waldtest(fit, "income", test = "F", name = function(x) "named")
   expect_equal(wald$F[2], anova(fit)["income", "Chisq"] / 3)
   expect_equal(wald[2, "Pr(>F)"], pf(wald$F[2], 3, 320 - 8, lower.tail = FALSE))

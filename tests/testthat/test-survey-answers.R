@@ -77,6 +77,7 @@ test_that("independent random levels are a warning, and its remedy frees the ref
   doubts <- capture_warnings(independent <- fit(few))
   expect_match(doubts, "correlation = \"Roast\"", all = FALSE)
   expect_warning(part_worths(independent), class = "gochoice_reference")
+  expect_warning(market_shares(independent, coffee_market), class = "gochoice_reference")
 
   # With Light as the reference, Dark - Light is -x and Medium - Light is y - x.
   shares <- function(data, at) {

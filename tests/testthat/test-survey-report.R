@@ -116,3 +116,14 @@ test_that("base64 has the values of its standard", {
   expect_equal(unname(encoded), c("Zg==", "Zm8=", "Zm9v", "Zm9vYmFy"))
   expect_equal(base64(as.raw(c(251, 255, 0))), "+/8A")
 })
+
+test_that("fits that were saved in earlier formats have their figures", {
+  for (format in 1:2) {
+    objects <- readRDS(test_path("saved", sprintf("format-%d.rds", format)))$objects
+    for (fit in lapply(objects[c("logit", "centred", "written", "mlogit")], as_fit)) {
+      rows <- estimates_figure(fit)$rows
+      expect_setequal(rows$estimate[!rows$reference], coef(fit)[is_free(fit)])
+    }
+    expect_equal(sum(attribute_importance(objects$centred)$estimate), 1)
+  }
+})
