@@ -9,6 +9,7 @@ task_logsums <- function(fit, newdata, output, conditional) {
   if (output == "chid") {
     return(stats::setNames(sums, as_label(layout$tasks))[layout$data_order])
   }
-  task <- if (is.null(roles_of(design$data))) seq_len(nrow(design$data)) else task_of_row(design$data)
+  data <- design$data
+  task <- if (is.null(roles_of(data))) seq_len(nrow(data)) else task_of_row(data)
   sums[match(task, task[task_rows(layout)])]
 }

@@ -61,7 +61,7 @@ share_curve <- function(fit, products, variable, product = NULL, values = NULL, 
   check_names(check_string(variable), attributes, "attribute in `variable`")
   names <- setdiff(products$names, roles_of(fit$model$data)$outside$label)
   product <- check_choice(as_label(product %||% names[1]), names, "product")
-  values <- curve_values(fit$model, variable, values)
+  values <- if (is.null(values)) fitted_values(fit$model, variable) else checked_values(values)
   found <- stack_frames(lapply(seq_along(values), function(k) {
     column <- as.vector(products$columns[[variable]])
     products$columns[[variable]] <- replace(column, products$names == product, as.vector(values[k]))
@@ -71,13 +71,15 @@ share_curve <- function(fit, products, variable, product = NULL, values = NULL, 
   new_result(found, "share_curve", variable = variable, product = product, level = known$level)
 }
 
-curve_values <- function(model, variable, values) {
-  if (!is.null(values)) {
-    if (!is.atomic(values) || length(values) < 2 || anyNA(values)) {
-      abort_argument("values", "two or more values of the attribute", values)
-    }
-    return(if (is.numeric(values)) sort(unique(values)) else factor(values, unique(values)))
+checked_values <- function(values) {
+  if (!is.atomic(values) || length(values) < 2 || anyNA(values)) {
+    abort_argument("values", "two or more values of the attribute", values)
   }
+  if (is_text_column(values)) factor(values, unique(values)) else sort(unique(values))
+}
+
+# The levels that an attribute has in the fit's data, or steps over its range.
+fitted_values <- function(model, variable) {
   layout <- model$design$layout
   rows <- layout$rows[!layout$alternatives %in% roles_of(model$data)$outside$label, ]
   fitted <- plain_column(model$data, variable)[rows[rows > 0L]]
@@ -132,7 +134,8 @@ check_products_complete <- function(columns, names, absent) {
   for (name in names(columns)) {
     gaps <- names[is.na(plain_values(columns[[name]], name))]
     if (length(gaps) > 0 && length(absent[[name]]) == 0) {
-      abort_data("missing", paste0(quoted(name), " is missing for ", quoted(gaps), "."), column = name)
+      problem <- paste0(quoted(name), " is missing for ", quoted(gaps), ".")
+      abort_data("missing", problem, column = name)
     }
   }
 }

@@ -67,5 +67,6 @@ plain_shifts <- function(model) {
 person_weights <- function(layout) {
   ones <- rep(1, length(layout$tasks))
   person <- person_of_task(layout)
-  as.vector(rowsum(task_weights(layout) %||% ones, person) / rowsum(layout$portion %||% ones, person))
+  totals <- rowsum(task_weights(layout) %||% ones, person)
+  as.vector(totals / rowsum(layout$portion %||% ones, person))
 }

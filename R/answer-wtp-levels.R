@@ -35,6 +35,7 @@ valued_levels <- function(model, terms, add_up) {
   rows <- rbind(omitted$captions[kept, ], captions[own, ])
   weights <- rbind(omitted$weights[kept, own, drop = FALSE], diag(length(own)))
   order <- order(match(rows$group, captions$group[own]))
-  labels <- data.frame(attribute = rows$group, level = rows$level, reference = rowSums(weights != 0) == 0)
+  reference <- rowSums(weights != 0) == 0
+  labels <- data.frame(attribute = rows$group, level = rows$level, reference)
   list(labels = labels[order, ], weights = weights[order, , drop = FALSE])
 }

@@ -150,7 +150,8 @@ asked_questions <- function(answers, columns, person, question) {
   }
   asked$keys <- frame_of(keys)
   if (!is.null(columns$worst)) {
-    asked$last <- data.frame(row, column = unname(columns$worst), answer = stacked(columns$worst, text))
+    answer <- stacked(columns$worst, text)
+    asked$last <- data.frame(row, column = unname(columns$worst), answer)
   }
   check_one_row_each(ids, count, person)
   without_unanswered(asked)
@@ -242,7 +243,8 @@ join_design <- function(tasks, persons, design, alt) {
     added$worst <- worst_marks(tasks, as.character(find_column(products, alt)), task)
   }
   # The design's own columns of these names only identified its tasks.
-  products <- products[!names(products) %in% intersect(names(tasks$keys), names(added))]
+  spent <- intersect(names(tasks$keys), c(names(added), names(persons)))
+  products <- products[!names(products) %in% spent]
   columns <- c(added, products, frame_rows(persons, tasks$row[task]))
   check_distinct_columns(names(columns))
   list(data = frame_of(columns), forced = tasks$forced, has_worst = !is.null(added$worst))

@@ -1,7 +1,9 @@
 # Effects coding, which choice data ask for with the role `effects`.
 
 effects_role <- function(coding) {
-  if (!is.null(coding)) check_choice(check_string(coding), c("dummy", "effects"), "coding") == "effects"
+  if (!is.null(coding)) {
+    check_choice(check_string(coding), c("dummy", "effects"), "coding") == "effects"
+  }
 }
 
 # The coding of a factor `x` whose levels `occur`, or NULL if the usual one applies. The first level
@@ -14,7 +16,8 @@ effects_coding <- function(x, occurs, layout, roles) {
   }
 }
 
-# Whether a column differs between the alternatives of some task, other than the opt-out.
+# Whether a column differs between the alternatives of some task, other than the opt-out. One
+# product against the opt-out has as attributes what the opt-out lacks.
 is_product_attribute <- function(layout, x, roles) {
   layout$rows[layout$alternatives %in% roles$outside$label, ] <- 0L
   layout$rows <- layout$rows[, colSums(layout$rows) > 0, drop = FALSE]

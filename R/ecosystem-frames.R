@@ -77,8 +77,8 @@ model.frame.gochoice <- function(formula, ...) {
   columns <- Map(function(call, name) {
     values[[name]] %||% eval(call, model$data, recipe$environment)
   }, calls, names(calls))
-  frame <- frame_of(lapply(columns, take_rows, rows), row_names = attr(model$data, "row.names")[rows])
-  structure(frame, terms = terms)
+  row_names <- attr(model$data, "row.names")[rows]
+  structure(frame_of(lapply(columns, take_rows, rows), row_names = row_names), terms = terms)
 }
 
 #' @rdname model-frames

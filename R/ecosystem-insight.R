@@ -33,8 +33,7 @@ model_info.gochoice <- function(x, ...) {
     return(NextMethod())
   }
   # The list's many flags differ between versions of insight, so they come from a model it knows.
-  y <- c(0, 1)
-  info <- insight::model_info(stats::glm(y ~ 1, stats::binomial()))
+  info <- insight::model_info(stats::glm(y ~ 1, stats::binomial(), data.frame(y = 0:1)))
   family <- family_of(as_model(x))
   is_choice <- "remove" %in% family$answers
   own <- list(

@@ -95,7 +95,7 @@ waldtest.gochoice <- function(object, ..., vcov = NULL, test = c("Chisq", "F"), 
   with_model_names(if (test == "F") as_f_tests(table, fits) else table, fits, name)
 }
 
-# F is the statistic over its degrees of freedom, against the tasks less the larger fit's parameters.
+# F is the statistic over its degrees of freedom. The residual ones are tasks less parameters.
 as_f_tests <- function(table, fits) {
   size <- table[["#Df"]]
   residual <- stats::nobs(fits[[1]]) - pmax(size, c(NA, size[-length(size)]))

@@ -34,8 +34,8 @@ logsum <- function(coef, X = NULL, formula = NULL, data = NULL, type = NULL,
                    output = c("chid", "obs"), conditional = FALSE) {
   output <- check_choice(output, c("chid", "obs"))
   if (inherits(coef, c("gochoice", "gochoice_calibrated")) && !inherits(coef, "mlogit")) {
-    unused <- c(formula = !is.null(formula), type = !is.null(type), X = !is.null(X) & !is.null(data))
-    refuse_unused(names(which(unused)), "this fit and its `data`")
+    unused <- list(formula = formula, type = type, X = if (!is.null(data)) X)
+    refuse_unused(names(Filter(length, unused)), "this fit and its `data`")
     return(task_logsums(coef, data %||% X, output, conditional))
   }
   refuse_unused(if (check_flag(conditional)) "conditional", "mlogit's log-sum")

@@ -56,10 +56,13 @@ wtp_figure <- function(fit, price, terms = NULL, ...) {
   known <- uncertainty(fit, ...)
   drawn <- wtp_by_level(fit, known, price, terms)
   rows <- data.frame(group = drawn$attribute, drawn)
-  rows$series <- if (fit$model$classes > 1) factor(drawn$class, labels = class_titles(fit),
-                                                   levels = class_labels(fit$model))
-  varies <- any(nzchar(coefficient_kinds(fit$model)))
-  axis <- if (varies) paste(attr(drawn, "statistic"), "willingness to pay") else "Willingness to pay"
+  if (fit$model$classes > 1) {
+    rows$series <- factor(drawn$class, class_labels(fit$model), class_titles(fit))
+  }
+  axis <- "Willingness to pay"
+  if (any(nzchar(coefficient_kinds(fit$model)))) {
+    axis <- paste(attr(drawn, "statistic"), tolower(axis))
+  }
   dots_figure(rows, axis, known$level, drawn)
 }
 
@@ -174,14 +177,16 @@ as_figure <- function(x) {
 }
 
 class_series <- function(x) {
-  if (!is.null(x[["class"]])) factor(x$class, unique(x$class), sub("class", "Class ", unique(x$class)))
+  classes <- unique(x[["class"]])
+  if (!is.null(classes)) factor(x$class, classes, sub("class", "Class ", classes))
 }
 
 #' @export
 as_figure.gochoice_part_worths <- function(x) {
   rows <- data.frame(group = x$attribute, x)
   rows$series <- class_series(x)
-  dots_figure(rows, if (attr(x, "in_money")) "Part-worth in money" else "Part-worth", attr(x, "level"), x)
+  axis <- if (isTRUE(attr(x, "in_money"))) "Part-worth in money" else "Part-worth"
+  dots_figure(rows, axis, attr(x, "level"), x)
 }
 
 #' @export

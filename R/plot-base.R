@@ -71,7 +71,8 @@ draw_panels <- function(figure, ...) {
   split_page(length(figure$panels), lines = 7)
   note <- wrapped_text(figure$note, graphics::par("din")[1])
   graphics::par(
-    mar = c(1.8, 0.6, 1.5, 0.6), oma = c(length(note) + 0.3, 0, 0, 0), mgp = c(2, 0.4, 0), tcl = -0.3
+    mar = c(1.8, 0.6, 1.5, 0.6), oma = c(length(note) + 0.3, 0, 0, 0), mgp = c(2, 0.4, 0),
+    tcl = -0.3
   )
   titles <- joined_captions(figure$rows$group, figure$rows$level)
   titles <- fitted_text(titles, 0.95 * graphics::par("fin")[1])
@@ -82,7 +83,8 @@ draw_panels <- function(figure, ...) {
       lab = c(3, 3, 7)
     )
     plot_frame(panel$limits, c(0, panel$bars$height, panel$curve$y), frame, ...)
-    graphics::rect(panel$bars$from, 0, panel$bars$to, panel$bars$height, col = "grey75", border = NA)
+    bars <- panel$bars
+    graphics::rect(bars$from, 0, bars$to, bars$height, col = "grey75", border = NA)
     graphics::abline(v = 0, col = "grey50", lty = 2)
     graphics::lines(panel$curve, type = panel$curve$type, col = path_colours[1], lwd = 2)
   }

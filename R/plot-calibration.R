@@ -9,7 +9,8 @@ plot_calibration <- function(fit, bins = 8, ...) {
   use_text_size(18)
   limits <- c(0, drawn$predicted, drawn$observed)
   left <- text_lines(format(pretty(limits))) + 2.2
-  figure <- list(rows = list(series = series), note = "Each point is a group of similar predictions.")
+  note <- "Each point is a group of similar predictions."
+  figure <- list(rows = list(series = series), note = note)
   key <- set_margins(figure, left, 1, ...)
   plot_frame(limits, limits, list(xlab = "Predicted probability", ylab = ""), ...)
   if (!"ylab" %in% ...names()) margin_text("Share chosen", 2, line = left - 1.2)

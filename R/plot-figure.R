@@ -1,10 +1,10 @@
 # A figure says what to draw, so that base graphics and ggplot2 show the same. It is a list of its
 # `kind`, the `data` that plot() returns, a `note` for the reader, and `rows`:
 #
-#   dots     a row for each point: its `group`, `level`, `estimate`, `conf.low`, `conf.high`, whether
-#            it is a `reference`, and perhaps its `series`. Values run along `axis`
-#   curves   a row for each point: its `x`, `series`, `estimate`, `conf.low` and `conf.high`. `across`
-#            names x, and perhaps the alternative that it belongs to
+#   dots     a row for each point: its `group`, `level`, `estimate`, `conf.low`, `conf.high`,
+#            whether it is a `reference`, and perhaps its `series`. Values run along `axis`
+#   curves   a row for each point: its `x`, `series`, `estimate`, `conf.low` and `conf.high`.
+#            `across` names x, and perhaps the alternative that it belongs to
 #   panels   a row for each of `panels`, with its `group` and `level`
 #
 # With `percent`, values are shares.
@@ -81,7 +81,8 @@ dot_layout <- function(figure) {
     data.frame(group, level = levels, text = ifelse(nzchar(levels), levels, group))
   }, groups, names(groups)))
   lines$heading <- !nzchar(lines$level)
-  line <- match(paste(rows$group, rows$level, sep = "\r"), paste(lines$group, lines$level, sep = "\r"))
+  key <- function(x) paste(x$group, x$level, sep = "\r")
+  line <- match(key(rows), key(lines))
   lines$used <- seq_len(nrow(lines)) %in% line
   lines$y <- -cumsum(1 + 0.3 * lines$heading)
   count <- nlevels(rows$series)
@@ -99,7 +100,8 @@ figure_numbers <- function(x, percent) {
 }
 
 tick_labels <- function(ticks, percent) {
-  text <- format(if (percent) 100 * ticks else ticks, trim = TRUE, big.mark = ",", scientific = 6)
+  ticks <- if (percent) 100 * ticks else ticks
+  text <- format(ticks, trim = TRUE, big.mark = ",", decimal.mark = ".", scientific = 6)
   paste0(text, if (percent) "%")
 }
 

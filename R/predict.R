@@ -37,7 +37,7 @@ predict.gochoice <- function(object, newdata = NULL,
   fit <- as_fit(object)
   if (!is.null(outcome)) fit$model <- with_outcome(fit$model, outcome)
   if (!is.null(demand_of(fit$model))) {
-    refuse_unused(if (!is.null(class)) "class", "a model of demand")
+    refuse_unused("class"[!is.null(class)], "a model of demand")
     return(predict_demand(fit, newdata, if (!missing(type)) type, conditional, interval, ...))
   }
   is_mean <- missing(type) && "mean" %in% family_of(fit$model)$answers

@@ -43,7 +43,8 @@ as_own_market <- function(design, model) {
   offered <- offered_alternatives(layout)
   is_generic <- isTRUE(recipe$rules$checks_input) && is.null(statement[["labels"]]) &&
     all(statement$term_alternatives == 0)
-  if (!is_generic || length(offered) < 2 || any(setdiff(offered, outside) %in% recipe$alternatives)) {
+  overlaps <- any(setdiff(offered, outside) %in% recipe$alternatives)
+  if (!is_generic || overlaps || length(offered) < 2) {
     return(layout)
   }
   labels <- as_categories(find_column(design$data, roles_of(design$data)$alt), "alt")

@@ -1,6 +1,6 @@
 # A table's cells as a report's page shows them.
 
-# The cells' `text`, whether each column `is_number`, whether each row `starts` a group, and a `note`.
+# The cells' `text`, which column `is_number`, which row `starts` a group, and a `note`.
 page_cells <- function(table) {
   text <- frame_of(table_text(table))
   cells <- list(text = text, is_number = vapply(table, is.numeric, NA))
@@ -42,7 +42,7 @@ classes_as_columns <- function(text) {
 
 # An estimate, its error and its interval have the same decimals.
 table_text <- function(table) {
-  text <- lapply(table, column_text)
+  text <- Map(column_text, table, names(table) %in% c("offered", "chosen", "worst", "tasks"))
   is_alike <- names(table) %in% c("observed", "baseline", interval_columns, "person_mean") &
     vapply(table, is.numeric, NA)
   values <- decimals(as.double(unlist(table[is_alike])))
@@ -50,11 +50,11 @@ table_text <- function(table) {
   text
 }
 
-column_text <- function(x) {
+column_text <- function(x, is_count) {
   text <- if (!is.numeric(x)) {
     as.character(x)
   } else if (all(x == round(x), na.rm = TRUE)) {
-    big_number(x)
+    if (is_count) big_number(x) else as_label(x)
   } else {
     decimals(x)
   }

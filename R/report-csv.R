@@ -17,7 +17,8 @@ csv_lines <- function(table) {
 csv_text <- function(text) {
   text <- as_valid_utf8(text)
   is_read <- grepl("^\\s*[-=+@]|^[\t\r]|^[0-9]{1,2}[-/:][0-9]{1,2}$", text)
-  paste0("\"", ifelse(is_read, "'", ""), gsub("\"", "\"\"", text, fixed = TRUE), "\"", recycle0 = TRUE)
+  text <- gsub("\"", "\"\"", text, fixed = TRUE)
+  paste0("\"", ifelse(is_read, "'", ""), text, "\"", recycle0 = TRUE)
 }
 
 # Bytes that are in no known encoding show as their codes.

@@ -23,7 +23,8 @@
 #' d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
 #' fit <- estimate(chosen ~ cost + time, d)
 #' file <- tempfile(fileext = ".html")
-#' write_report(fit, file, price = "cost", results = list("No train" = scenario(fit, remove = "train")))
+#' results <- list("Without the train" = scenario(fit, remove = "train"))
+#' write_report(fit, file, price = "cost", results = results)
 #' if (interactive()) browseURL(file)
 #' @export
 write_report <- function(fit, file, title = NULL, price = NULL, results = list(), csv = NULL, ...) {
@@ -170,8 +171,10 @@ tastes_section <- function(fit) {
 }
 
 result_section <- function(title, result) {
-  has_figure <- inherits(result, "gochoice_result") && is.null(result[["person"]]) && nrow(result) > 0
-  new_section(title, table = if (has_figure) plain_frame(result) else result, figure = if (has_figure) as_figure(result))
+  if (!inherits(result, "gochoice_result") || !is.null(result[["person"]]) || nrow(result) == 0) {
+    return(new_section(title, table = result))
+  }
+  new_section(title, table = plain_frame(result), figure = as_figure(result))
 }
 
 # A reference level has no error to show.
@@ -195,7 +198,7 @@ versions_section <- function(fit) {
     item = c("gochoice", "R", "Platform", "Written"),
     value = c(
       unname(getNamespaceVersion("gochoice")), as.character(getRversion()), R.version$platform,
-      format(Sys.time(), "%d %B %Y, %H:%M UTC", tz = "UTC")
+      format(Sys.time(), "%Y-%m-%d %H:%M UTC", tz = "UTC")
     )
   )
   new_section("Versions", table = table, code = if (!is.null(fit$call)) deparse(fit$call))

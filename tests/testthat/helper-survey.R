@@ -4,7 +4,7 @@ coffee_file <- function(name) {
   system.file("extdata", paste0("coffee_", name, ".csv"), package = "gochoice")
 }
 
-coffee_answers <- function(persons = 120) utils::read.csv(coffee_file("answers"))[seq_len(persons), ]
+coffee_answers <- function(persons = 120) utils::read.csv(coffee_file("answers"), nrows = persons)
 
 coffee_data <- function(answers = coffee_answers(), design = coffee_file("design"), dual = "buy",
                         ...) {

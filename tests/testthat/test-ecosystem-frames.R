@@ -28,7 +28,8 @@ test_that("drop1() and lmtest drop terms by name and number, from any part", {
   expect_equal(lmtest::lrtest(fit, 3, 1:2)$LogLik[3], fit_trips(formula = chosen ~ 1)$loglik)
   expect_equal(lmtest::lrtest(fit)$Chisq[2], chisq(fit, formula = chosen ~ 1))
   expect_equal(lmtest::lrtest(coffee)$LogLik[2], summary(coffee)$null_loglik)
-  expect_equal(lmtest::waldtest(coffee)$Chisq[2], drop(coef(coffee) %*% solve(vcov(coffee), coef(coffee))))
+  expect_equal(lmtest::waldtest(coffee)$Chisq[2],
+               drop(coef(coffee) %*% solve(vcov(coffee), coef(coffee))))
   money <- fit_trips(formula = chosen ~ time | 0, wtp_space = "cost")
   expect_equal(lmtest::lrtest(money)$LogLik[2], summary(money)$null_loglik)
   wald <- lmtest::waldtest(fit, "income", test = "F", name = function(x) "named")
@@ -39,7 +40,8 @@ test_that("drop1() and lmtest drop terms by name and number, from any part", {
   expect_named_error(lmtest::lrtest(fit, tset = "cost"), "unknown_name", "tset")
 
   mixed <- fit_trips(random = c(time = "normal"), draws = 32, fixed = c(sd.time = 0.02))
-  expect_equal(lmtest::lrtest(mixed, "time")$Chisq[2], chisq(mixed, formula = chosen ~ cost | income))
+  expect_equal(lmtest::lrtest(mixed, "time")$Chisq[2],
+               chisq(mixed, formula = chosen ~ cost | income))
   gaps <- transform(few_trips(), income = replace(income, person == 1, NA))
   short <- suppressMessages(fit_trips(gaps))
   expect_equal(drop1(short, "income", test = "LRT")$LRT[2],
@@ -89,7 +91,8 @@ test_that("marginaleffects gives our shares and effects", {
   bus <- function(x) x[x$mode == "bus", ] # always available, so its rows are the tasks
   shares <- bus(marginaleffects::avg_predictions(fit, by = "mode"))
   own <- predict(fit, type = "share", interval = TRUE)[2, ]
-  expect_equal(c(shares$estimate, shares$std.error), c(own$estimate, own$std.error), tolerance = 1e-3)
+  expect_equal(c(shares$estimate, shares$std.error), c(own$estimate, own$std.error),
+               tolerance = 1e-3)
   slopes <- bus(marginaleffects::avg_slopes(fit, variables = "income", by = "mode"))
   own <- marginal_effects(fit, "income")[2, ]
   expect_equal(slopes$estimate, own$estimate, tolerance = 1e-3)

@@ -112,7 +112,8 @@ test_that("a market has the logit's shares, for its own products in their order"
   expect_equal(brands$estimate[brands$value == "Monte"], shares$estimate)
 
   expect_named_error(market_shares(logit, coffee_market[-3]), "unknown_name", "Roast")
-  expect_named_error(market_shares(logit, transform(coffee_market, Brand = "New")), "new_level", "New")
+  unseen <- transform(coffee_market, Brand = "New")
+  expect_named_error(market_shares(logit, unseen), "new_level", "New")
   expect_named_error(market_shares(logit, coffee_market[c(1, 1), ]), "duplicate", "product")
   gap <- transform(coffee_market, Price = c(1, NA, 2))
   expect_named_error(market_shares(logit, gap), "missing", c("Price", "Ours"))
@@ -191,7 +192,8 @@ test_that("classes are compared, described, tabulated and predicted", {
 
   as_logit <- fit_at_values(logit$model, class_coefficients(classes, 2))
   expect_equal(predict(classes, class = 2), predict(as_logit))
-  expect_equal(predict(classes, type = "utility", class = "class2"), predict(as_logit, type = "utility"))
+  expect_equal(predict(classes, type = "utility", class = "class2"),
+               predict(as_logit, type = "utility"))
   members <- coffee_prior(classes)[d$id[d$chosen] - 1000]
   expect_equal(predict(classes, type = "share", class = 2, interval = TRUE)$estimate,
                unname(apply(predict(as_logit), 2, weighted.mean, members)))
@@ -216,7 +218,8 @@ test_that("holdout figures are plain arithmetic, by task and by person", {
     tapply(chosen_of(predict(classes, others, class = k), others), others$id[others$chosen], prod)
   })
   prior <- coffee_prior(classes, raw)
-  expect_equal(holdout(classes, others)$loglik, sum(log(rowSums(by_class * cbind(1 - prior, prior)))))
+  expect_equal(holdout(classes, others)$loglik,
+               sum(log(rowSums(by_class * cbind(1 - prior, prior)))))
   expect_equal(holdout(mixed, d, by = "person")$loglik, mixed$loglik, tolerance = 1e-3)
   expect_named_error(holdout(logit, coffee_data(coffee_answers(160))), "person", "both")
   expect_named_error(holdout(logit, others, seed = 2), "argument", "seed")

@@ -21,6 +21,9 @@ test_that("each answer gets its task's rows, in the order of the questions' numb
 
   long <- data.frame(id = rep(c("y", "x"), each = 2), shown = c(7, 3, 5, 7), pick = c(2, 1, 1, 1))
   expect_equal(as.data.frame(join(long)), as.data.frame(d)[!grepl("age|buy", names(d))])
+  own <- rbind(cbind(id = "y", design), cbind(id = "x", design)) # a design for each person
+  by <- c(id = "id", Task = "shown")
+  expect_equal(survey_data(answers, own, "pick", by, "Alt", "id"), d)
   file <- withr::local_tempfile(fileext = ".csv")
   utils::write.csv2(design, file, row.names = FALSE)
   expect_equal(join(d = file), d)
@@ -43,7 +46,7 @@ test_that("a dual response has the likelihood of the pick and of buying it", {
   model <- choice_model(chosen ~ price + none | 0, d)
   e <- function(price) exp(-0.2 * price)
   yes <- function(pick, other) e(pick) / (e(pick) + e(other) + exp(-1))
-  no <- function(pick, other) e(pick) / (e(pick) + e(other)) * exp(-1) / (e(pick) + e(other) + exp(-1))
+  no <- function(pick, other) yes(pick, other) * exp(-1) / (e(pick) + e(other))
   expected <- log(yes(5, 10) * yes(5, 7.5) * no(10, 7.5) * no(10, 5))
   expect_equal(loglik(model, c(price = -0.2, none = -1)), expected)
 

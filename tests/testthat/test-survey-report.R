@@ -4,7 +4,8 @@ classes <- coffee_classes(d)
 
 pages_of <- function(code) {
   folder <- withr::local_tempdir()
-  withr::with_pdf(file.path(folder, "%d.pdf"), force(code), width = 3.5, height = 6, onefile = FALSE)
+  files <- file.path(folder, "%d.pdf")
+  withr::with_pdf(files, force(code), width = 3.5, height = 6, onefile = FALSE)
   length(dir(folder))
 }
 
@@ -27,7 +28,8 @@ test_that("the figure of willingness to pay has wtp()'s values, and a level left
   rows <- subset(wtp_figure(classes, "Price")$data, level == "Monte")
   expect_equal(rows[interval_columns], own[1:2, interval_columns], ignore_attr = TRUE)
   effects <- fit_coffee(coffee_data(coding = "effects"))
-  expect_equal(wtp_figure(effects, "Price")$data$estimate[1], sum(coef(effects)[1:3]) / coef(effects)[[6]])
+  expect_equal(wtp_figure(effects, "Price")$data$estimate[1],
+               sum(coef(effects)[1:3]) / coef(effects)[[6]])
   normal <- fit_coffee(d, random = c(Price = "normal"), draws = 32)
   figure <- wtp_figure(normal, "Price", "none")
   expect_equal(figure$axis, "Median willingness to pay")
@@ -37,7 +39,8 @@ test_that("the figure of willingness to pay has wtp()'s values, and a level left
 
 test_that("every figure takes one page, in base graphics and as a ggplot", {
   cases <- list(
-    list(classes, "estimates"), list(logit, "part_worths"), list(classes, "importance", by = "class"),
+    list(classes, "estimates"), list(logit, "part_worths"),
+    list(classes, "importance", by = "class"),
     list(classes, "wtp", price = "Price"), list(classes, "classes"), list(classes, "tastes"),
     list(logit, "shares", variable = "Price", alternative = "1", values = c(5, 8)),
     list(market_shares(logit, coffee_market)), list(share_curve(logit, coffee_market, "Roast")),
