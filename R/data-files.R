@@ -36,7 +36,11 @@ with_read_attributes <- function(design, alt, numbers) {
   design
 }
 
-bare_numbers <- function(text) parse_numbers(gsub("[\\p{Sc}%]", "", as_utf8(text), perl = TRUE))
+# A comma before one or two final digits is a decimal mark. Before three it might group them.
+bare_numbers <- function(text) {
+  bare <- trimws(gsub("[\\p{Sc}%]", "", as_utf8(text), perl = TRUE))
+  parse_numbers(sub(",([0-9]{1,2})$", ".\\1", bare))
+}
 
 without_units <- function(x, name) {
   if (!is_text_column(x)) {
@@ -48,7 +52,7 @@ without_units <- function(x, name) {
     abort_data(
       "text_number",
       paste0("Column ", quoted(name), " holds ", quoted(x[row]), " in row ", row, "."),
-      "`numbers` reads digits, a decimal point, and a currency or per cent sign. Recode the rest.",
+      "`numbers` reads digits, a decimal mark, and a currency or per cent sign. Recode the rest.",
       column = name
     )
   }

@@ -18,6 +18,7 @@ test_that("each answer gets its task's rows, in the order of the questions' numb
   expect_equal(d$question, rep(c(1, 1, 2, 2), 2))
   expect_equal(levels(d$price), c("$5", "$7.50", "$10"))
   expect_equal(join(numbers = "price")$price[1:4], c(10, 5, 5, 7.5))
+  expect_equal(bare_numbers(c("7,50 \u20ac", "-10%", "$1,000")), c(7.5, -10, NA))
 
   long <- data.frame(id = rep(c("y", "x"), each = 2), shown = c(7, 3, 5, 7), pick = c(2, 1, 1, 1))
   expect_equal(as.data.frame(join(long)), as.data.frame(d)[!grepl("age|buy", names(d))])
