@@ -78,11 +78,12 @@ new_section <- function(title, text = NULL, table = NULL, figure = NULL, code = 
 
 report_sections <- function(fit, price, results, ...) {
   known <- uncertainty(fit, ...)
-  summary <- summary.gochoice(fit)
+  summary <- summary(fit)
   if_supported <- function(sections) tryCatch(sections, gochoice_unsupported = nothing)
   c(
     data_sections(fit$model), estimates_section(fit, known, summary, ...),
-    if_supported(class_section(fit, ...)), if_supported(worth_sections(fit, ...)),
+    if (!is.null(summary[["classes"]])) class_section(fit, ...),
+    if_supported(worth_sections(fit, ...)),
     if (!is.null(price)) wtp_section(fit, price, ...), if_supported(tastes_section(fit)),
     unlist(unname(Map(result_section, names(results), results)), recursive = FALSE),
     checks_section(fit, summary), versions_section(fit)
@@ -116,8 +117,8 @@ estimates_section <- function(fit, known, summary, ...) {
   table <- data.frame(Filter(function(x) any(nzchar(x)), labels), table, parameter = captions$term)
   table <- table[order(match(labels$term, labels$term)), ]
   text <- c(
-    describe_goodness(summary), describe_each_outcome(summary$outcomes),
-    describe_intervals(summary, known$level, ...),
+    describe_objective(summary), describe_each_outcome(summary$outcomes),
+    describe_intervals(summary, known, ...),
     if (length(fit$fixed) > 0) paste0("Held fixed: ", toString(fit$fixed), "."),
     describe_bounds(fit[["on_bound"]])
   )
@@ -125,10 +126,26 @@ estimates_section <- function(fit, known, summary, ...) {
   new_section("Estimates", text, table, figure, shown = table[names(table) != "parameter"])
 }
 
-describe_intervals <- function(summary, level, method = NULL, vcov = NULL, ...) {
-  source <- if (is.null(vcov)) summary$errors else if (is.character(vcov)) vcov else "as given"
-  if (inherits(method, "gochoice_bootstrap")) source <- "from a bootstrap"
-  paste0("Standard errors: ", source, ". Intervals: ", 100 * level, "%.")
+# An estimator with a summary of its own may have no more than the value of its objective.
+describe_objective <- function(summary) {
+  if (inherits(summary, "summary.gochoice")) {
+    return(describe_goodness(summary))
+  }
+  paste0(summary$objective, ": ", format_loglik(summary$loglik))
+}
+
+describe_intervals <- function(summary, known, vcov = NULL, ...) {
+  if (known$method == "none") {
+    return(NULL)
+  }
+  source <- if (is.null(known$covariance)) {
+    paste("from the", known$method)
+  } else if (is.null(vcov)) {
+    summary[["errors"]] %||% "from the fit's covariance"
+  } else {
+    if (is.character(vcov)) vcov else "from the given covariance"
+  }
+  paste0("Standard errors: ", source, ". Intervals: ", 100 * known$level, "%.")
 }
 
 class_section <- function(fit, ...) {
@@ -189,8 +206,10 @@ checks_section <- function(fit, summary) {
     summary$alarm, summary$stopped, summary$starts,
     if (!is.null(summary$simulation_error)) describe_simulation_error(summary$simulation_error)
   )
-  diagnosis <- tryCatch(utils::capture.output(print(diagnose(fit))), gochoice_unsupported = nothing)
-  new_section("Checks of the optimum", text, code = diagnosis %||% summary$verdict)
+  # A fit without a maximum has its checks in its summary.
+  checks <- tryCatch(diagnose(fit), gochoice_unsupported = function(cause) summary)
+  title <- if (identical(checks, summary)) "Checks of the fit" else "Checks of the optimum"
+  new_section(title, text, code = utils::capture.output(print(checks)))
 }
 
 versions_section <- function(fit) {
