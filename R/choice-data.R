@@ -66,9 +66,14 @@
 #'   alternative that was not ranked. In wide data it is one of the attributes in `varying`.
 #' @param best,worst In place of `choice`, the two columns of a best-worst (MaxDiff) answer, each in
 #'   the form of a `choice`. A task may lack its worst.
+#' @param coding How a formula codes attributes that are factors or text. With `"dummy"` a level's
+#'   coefficient is its difference from the first level. With `"effects"` it is its difference from
+#'   the mean of all levels, and the first level has minus the sum of the others. Variables that
+#'   describe persons, and factors with their own [contrasts()], are left as they are.
 #' @return A long data frame of class `choice_data`. It keeps its meaning through `$<-`, `[`,
 #'   [transform()], [subset()], [merge()], [rbind()], renaming and dplyr's verbs, and is checked
 #'   again whenever a model uses it.
+#' @seealso [survey_data()] for a file of answers and a file with the design.
 #' @examples
 #' choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
 #'
@@ -81,7 +86,7 @@
 choice_data <- function(data, task = NULL, alt = NULL, person = NULL, choice = NULL,
                         varying = NULL, sep = ".", available = NULL, weights = NULL,
                         frequency = NULL, outside = NULL, counts = NULL, alt_first = NULL,
-                        rank = NULL, best = NULL, worst = NULL) {
+                        rank = NULL, best = NULL, worst = NULL, coding = NULL) {
   roles <- list(
     task = task, alt = alt, person = person, choice = response_role(choice, counts, rank, best),
     available = available, weights = weights, frequency = frequency, counts = counts, rank = rank,
@@ -97,6 +102,7 @@ choice_data <- function(data, task = NULL, alt = NULL, person = NULL, choice = N
   }
   check_alt_first(alt_first, varying)
   roles$outside <- outside_role(outside)
+  roles$effects <- effects_role(coding)
   data <- if (!is.null(varying)) {
     declare_wide(data, roles, varying, sep, alt_first)
   } else if (has_row_per_answer(data, roles)) {
