@@ -42,10 +42,14 @@ type section struct {
 }
 
 func newBlock(e *Evaluator, index int, program *tape.Program) *block {
-	c, lanes := e.classes[index], e.lanes
+	b := newBlockOf(e.classes[index], program, e.lanes)
+	b.evaluator, b.index, b.draws = e, index, simd.Aligned((e.Spec.Dimensions+1)*e.lanes)
+	return b
+}
+
+func newBlockOf(c *class, program *tape.Program, lanes int) *block {
 	b := &block{
-		class: c, evaluator: e, index: index, machine: program.NewMachine(lanes),
-		draws:   simd.Aligned((e.Spec.Dimensions + 1) * lanes),
+		class: c, machine: program.NewMachine(lanes),
 		logL:    simd.Aligned(lanes),
 		slopes:  simd.Aligned(max(1, len(c.Coefficients)) * lanes),
 		weights: simd.Aligned(lanes),

@@ -49,11 +49,7 @@ func newChain(ctx context.Context, m *Model, plan *model.Plan) (c *chain, err er
 	c = &chain{coefficients: len(plan.Coefficients)}
 	c.outputs = append(slices.Clone(plan.Coefficients), plan.LogShare, plan.LogOnce)
 	slopes := expr.Leaves(c.coefficients, g.Input)
-	surrogate := g.Add(plan.LogShare, plan.LogOnce)
-	for k, coefficient := range plan.Coefficients {
-		surrogate = g.Add(surrogate, g.Mul(slopes[k], coefficient))
-	}
-	for p, score := range g.Gradient(surrogate, parameters) {
+	for p, score := range g.Gradient(surrogate(g, plan, slopes), parameters) {
 		if score != expr.Zero {
 			c.scored, c.outputs = append(c.scored, p), append(c.outputs, score)
 			c.sloped = c.sloped || g.DependsOn(score, expr.Inputs)
@@ -65,6 +61,15 @@ func newChain(ctx context.Context, m *Model, plan *model.Plan) (c *chain, err er
 	c.first = tape.Compile(g, c.outputs, c.inputs...)
 	c.persons, err = m.personTable(ctx, columns)
 	return c, err
+}
+
+// surrogate returns Q: see chain.
+func surrogate(g *expr.Graph, plan *model.Plan, slopes []expr.Node) expr.Node {
+	sum := g.Add(plan.LogShare, plan.LogOnce)
+	for k, coefficient := range plan.Coefficients {
+		sum = g.Add(sum, g.Mul(slopes[k], coefficient))
+	}
+	return sum
 }
 
 func (c *chain) prepareCurvature(g *expr.Graph) {

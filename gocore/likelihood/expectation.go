@@ -29,6 +29,9 @@ type Expectation struct {
 	PerPerson bool
 	// NewErrors is true if the outputs are about new outcomes, and not the observed ones.
 	NewErrors bool
+	// Shifts are draws of the parameters, less their mean, one after another. If there
+	// are any, a mean over the population is also one over those.
+	Shifts []float64
 }
 
 // OverPopulation averages over the population distribution at the parameters x.
@@ -43,6 +46,9 @@ func (q *Expectation) OverPopulation(ctx context.Context, x []float64, nodes Nod
 	}
 	if !q.Spec.Simulated() {
 		return run.acrossTasks(ctx, func(person, class int) float64 { return 1 })
+	}
+	if run.varied, err = newParameterLanes(x, q.Shifts, nodes.Count); err != nil {
+		return nil, err
 	}
 	return run.acrossDraws(ctx, func(_ int, w *expectationWorker, person, class, from, count int) (z, weights []float64) {
 		lanes := simd.Padded(count)
@@ -62,7 +68,7 @@ func (q *Expectation) OverPosterior(ctx context.Context, x []float64, e *Evaluat
 	if err := e.sumPersons(ctx, x, e.MaxSize(), optim.WantValue); err != nil {
 		return nil, err
 	}
-	run, err := q.prepare(e.x, e.Nodes, e.limits, func(_ int, n expr.Node) expr.Node { return n })
+	run, err := q.prepare(e.x, e.Nodes, e.limits, unweighted)
 	if err != nil {
 		return nil, err
 	}
@@ -80,6 +86,8 @@ func (q *Expectation) OverPosterior(ctx context.Context, x []float64, e *Evaluat
 		return b.draws, b.weights
 	})
 }
+
+func unweighted(_ int, n expr.Node) expr.Node { return n }
 
 // classPosterior looks up the posteriors of the last evaluation across persons.
 func (e *Evaluator) classPosterior() func(person, class int) float64 {
@@ -104,6 +112,7 @@ type expectationRun struct {
 	outputs       [][]expr.Node // by class
 	rows, columns int
 	result        []float64
+	varied        *parameterLanes // nil if every lane has the parameters x
 }
 
 func (q *Expectation) prepare(x []float64, nodes Nodes, limits Limits, weigh func(class int, n expr.Node) expr.Node) (*expectationRun, error) {
@@ -209,6 +218,9 @@ func (r *expectationRun) acrossDraws(ctx context.Context, weigh weigher) ([]floa
 				count := min(drawLanes, r.nodes.Count-from)
 				z, weights := weigh(thread, w, r.source(person), class, from, count)
 				lanes := len(weights)
+				if r.varied != nil {
+					r.varied.bind(machine, r.source(person), from, lanes)
+				}
 				machine.BindBlock(drawsLevel, 0, z[:r.Spec.Dimensions*lanes], lanes)
 				machine.Run(drawsLevel)
 				r.addRows(w, machine, weights, leaves, person, func(task int) {

@@ -5521,6 +5521,212 @@ done16:
 	VZEROUPPER
 	RET
 
+// func addRowProductsAVX2(dst []float64, steps []int32, a []float64, b []float64, lanes int)
+// Requires: AVX, FMA3
+TEXT ·addRowProductsAVX2(SB), NOSPLIT, $0-104
+	MOVQ dst_base+0(FP), BX
+	MOVQ a_base+48(FP), CX
+	MOVQ b_base+72(FP), DX
+	MOVQ lanes+96(FP), SI
+	SHLQ $0x03, SI
+	MOVQ SI, DI
+	CMPQ DI, $+256
+	JLT  done2
+
+loop1:
+	MOVQ steps_base+24(FP), R8
+	MOVQ steps_len+32(FP), R9
+	CMPQ R9, $+2
+	JLT  done4
+
+loop3:
+	MOVLQSX (R8), R10
+	IMULQ   SI, R10
+	ADDQ    BX, R10
+	MOVLQSX 4(R8), R11
+	SUBQ    R11, R9
+	SUBQ    R11, R9
+	SUBQ    $+2, R9
+	ADDQ    $+8, R8
+	VMOVUPD (R10), Y0
+	VMOVUPD 32(R10), Y1
+	VMOVUPD 64(R10), Y2
+	VMOVUPD 96(R10), Y3
+	VMOVUPD 128(R10), Y4
+	VMOVUPD 160(R10), Y5
+	VMOVUPD 192(R10), Y6
+	VMOVUPD 224(R10), Y7
+	CMPQ    R11, $+1
+	JLT     done6
+
+loop5:
+	MOVLQSX     (R8), R12
+	IMULQ       SI, R12
+	ADDQ        CX, R12
+	MOVLQSX     4(R8), R13
+	IMULQ       SI, R13
+	ADDQ        DX, R13
+	VMOVUPD     (R12), Y8
+	VFMADD231PD (R13), Y8, Y0
+	VMOVUPD     32(R12), Y9
+	VFMADD231PD 32(R13), Y9, Y1
+	VMOVUPD     64(R12), Y10
+	VFMADD231PD 64(R13), Y10, Y2
+	VMOVUPD     96(R12), Y11
+	VFMADD231PD 96(R13), Y11, Y3
+	VMOVUPD     128(R12), Y12
+	VFMADD231PD 128(R13), Y12, Y4
+	VMOVUPD     160(R12), Y13
+	VFMADD231PD 160(R13), Y13, Y5
+	VMOVUPD     192(R12), Y14
+	VFMADD231PD 192(R13), Y14, Y6
+	VMOVUPD     224(R12), Y8
+	VFMADD231PD 224(R13), Y8, Y7
+	ADDQ        $+8, R8
+	SUBQ        $+1, R11
+	CMPQ        R11, $+1
+	JGE         loop5
+
+done6:
+	VMOVUPD Y0, (R10)
+	VMOVUPD Y1, 32(R10)
+	VMOVUPD Y2, 64(R10)
+	VMOVUPD Y3, 96(R10)
+	VMOVUPD Y4, 128(R10)
+	VMOVUPD Y5, 160(R10)
+	VMOVUPD Y6, 192(R10)
+	VMOVUPD Y7, 224(R10)
+	CMPQ    R9, $+2
+	JGE     loop3
+
+done4:
+	ADDQ $+256, BX
+	ADDQ $+256, CX
+	ADDQ $+256, DX
+	SUBQ $+256, DI
+	CMPQ DI, $+256
+	JGE  loop1
+
+done2:
+	CMPQ DI, $+128
+	JLT  done8
+
+loop7:
+	MOVQ steps_base+24(FP), R14
+	MOVQ steps_len+32(FP), R12
+	CMPQ R12, $+2
+	JLT  done10
+
+loop9:
+	MOVLQSX (R14), R13
+	IMULQ   SI, R13
+	ADDQ    BX, R13
+	MOVLQSX 4(R14), R11
+	SUBQ    R11, R12
+	SUBQ    R11, R12
+	SUBQ    $+2, R12
+	ADDQ    $+8, R14
+	VMOVUPD (R13), Y9
+	VMOVUPD 32(R13), Y10
+	VMOVUPD 64(R13), Y11
+	VMOVUPD 96(R13), Y12
+	CMPQ    R11, $+1
+	JLT     done12
+
+loop11:
+	MOVLQSX     (R14), R10
+	IMULQ       SI, R10
+	ADDQ        CX, R10
+	MOVLQSX     4(R14), R8
+	IMULQ       SI, R8
+	ADDQ        DX, R8
+	VMOVUPD     (R10), Y13
+	VFMADD231PD (R8), Y13, Y9
+	VMOVUPD     32(R10), Y14
+	VFMADD231PD 32(R8), Y14, Y10
+	VMOVUPD     64(R10), Y8
+	VFMADD231PD 64(R8), Y8, Y11
+	VMOVUPD     96(R10), Y0
+	VFMADD231PD 96(R8), Y0, Y12
+	ADDQ        $+8, R14
+	SUBQ        $+1, R11
+	CMPQ        R11, $+1
+	JGE         loop11
+
+done12:
+	VMOVUPD Y9, (R13)
+	VMOVUPD Y10, 32(R13)
+	VMOVUPD Y11, 64(R13)
+	VMOVUPD Y12, 96(R13)
+	CMPQ    R12, $+2
+	JGE     loop9
+
+done10:
+	ADDQ $+128, BX
+	ADDQ $+128, CX
+	ADDQ $+128, DX
+	SUBQ $+128, DI
+	CMPQ DI, $+128
+	JGE  loop7
+
+done8:
+	CMPQ DI, $+64
+	JLT  done14
+
+loop13:
+	MOVQ steps_base+24(FP), R9
+	MOVQ steps_len+32(FP), R10
+	CMPQ R10, $+2
+	JLT  done16
+
+loop15:
+	MOVLQSX (R9), R8
+	IMULQ   SI, R8
+	ADDQ    BX, R8
+	MOVLQSX 4(R9), R11
+	SUBQ    R11, R10
+	SUBQ    R11, R10
+	SUBQ    $+2, R10
+	ADDQ    $+8, R9
+	VMOVUPD (R8), Y1
+	VMOVUPD 32(R8), Y2
+	CMPQ    R11, $+1
+	JLT     done18
+
+loop17:
+	MOVLQSX     (R9), R13
+	IMULQ       SI, R13
+	ADDQ        CX, R13
+	MOVLQSX     4(R9), R14
+	IMULQ       SI, R14
+	ADDQ        DX, R14
+	VMOVUPD     (R13), Y3
+	VFMADD231PD (R14), Y3, Y1
+	VMOVUPD     32(R13), Y4
+	VFMADD231PD 32(R14), Y4, Y2
+	ADDQ        $+8, R9
+	SUBQ        $+1, R11
+	CMPQ        R11, $+1
+	JGE         loop17
+
+done18:
+	VMOVUPD Y1, (R8)
+	VMOVUPD Y2, 32(R8)
+	CMPQ    R10, $+2
+	JGE     loop15
+
+done16:
+	ADDQ $+64, BX
+	ADDQ $+64, CX
+	ADDQ $+64, DX
+	SUBQ $+64, DI
+	CMPQ DI, $+64
+	JGE  loop13
+
+done14:
+	VZEROUPPER
+	RET
+
 // func gramSquareAVX2(sums *[16]float64, a []float64, b []float64, lanes int)
 // Requires: AVX, AVX2, FMA3
 TEXT ·gramSquareAVX2(SB), NOSPLIT, $0-64

@@ -7842,6 +7842,262 @@ done23:
 	VZEROUPPER
 	RET
 
+// func addRowProductsAVX512(dst []float64, steps []int32, a []float64, b []float64, lanes int)
+// Requires: AVX, AVX512F
+TEXT ·addRowProductsAVX512(SB), NOSPLIT, $0-104
+	MOVQ dst_base+0(FP), BX
+	MOVQ a_base+48(FP), CX
+	MOVQ b_base+72(FP), DX
+	MOVQ lanes+96(FP), SI
+	SHLQ $0x03, SI
+	MOVQ SI, DI
+	CMPQ DI, $+512
+	JLT  done2
+
+loop1:
+	MOVQ steps_base+24(FP), R8
+	MOVQ steps_len+32(FP), R9
+	CMPQ R9, $+2
+	JLT  done4
+
+loop3:
+	MOVLQSX (R8), R10
+	IMULQ   SI, R10
+	ADDQ    BX, R10
+	MOVLQSX 4(R8), R11
+	SUBQ    R11, R9
+	SUBQ    R11, R9
+	SUBQ    $+2, R9
+	ADDQ    $+8, R8
+	VMOVUPD (R10), Z0
+	VMOVUPD 64(R10), Z1
+	VMOVUPD 128(R10), Z2
+	VMOVUPD 192(R10), Z3
+	VMOVUPD 256(R10), Z4
+	VMOVUPD 320(R10), Z5
+	VMOVUPD 384(R10), Z6
+	VMOVUPD 448(R10), Z7
+	CMPQ    R11, $+1
+	JLT     done6
+
+loop5:
+	MOVLQSX     (R8), R12
+	IMULQ       SI, R12
+	ADDQ        CX, R12
+	MOVLQSX     4(R8), R13
+	IMULQ       SI, R13
+	ADDQ        DX, R13
+	VMOVUPD     (R12), Z8
+	VFMADD231PD (R13), Z8, Z0
+	VMOVUPD     64(R12), Z9
+	VFMADD231PD 64(R13), Z9, Z1
+	VMOVUPD     128(R12), Z10
+	VFMADD231PD 128(R13), Z10, Z2
+	VMOVUPD     192(R12), Z11
+	VFMADD231PD 192(R13), Z11, Z3
+	VMOVUPD     256(R12), Z12
+	VFMADD231PD 256(R13), Z12, Z4
+	VMOVUPD     320(R12), Z13
+	VFMADD231PD 320(R13), Z13, Z5
+	VMOVUPD     384(R12), Z14
+	VFMADD231PD 384(R13), Z14, Z6
+	VMOVUPD     448(R12), Z15
+	VFMADD231PD 448(R13), Z15, Z7
+	ADDQ        $+8, R8
+	SUBQ        $+1, R11
+	CMPQ        R11, $+1
+	JGE         loop5
+
+done6:
+	VMOVUPD Z0, (R10)
+	VMOVUPD Z1, 64(R10)
+	VMOVUPD Z2, 128(R10)
+	VMOVUPD Z3, 192(R10)
+	VMOVUPD Z4, 256(R10)
+	VMOVUPD Z5, 320(R10)
+	VMOVUPD Z6, 384(R10)
+	VMOVUPD Z7, 448(R10)
+	CMPQ    R9, $+2
+	JGE     loop3
+
+done4:
+	ADDQ $+512, BX
+	ADDQ $+512, CX
+	ADDQ $+512, DX
+	SUBQ $+512, DI
+	CMPQ DI, $+512
+	JGE  loop1
+
+done2:
+	CMPQ DI, $+256
+	JLT  done8
+
+loop7:
+	MOVQ steps_base+24(FP), R14
+	MOVQ steps_len+32(FP), R12
+	CMPQ R12, $+2
+	JLT  done10
+
+loop9:
+	MOVLQSX (R14), R13
+	IMULQ   SI, R13
+	ADDQ    BX, R13
+	MOVLQSX 4(R14), R11
+	SUBQ    R11, R12
+	SUBQ    R11, R12
+	SUBQ    $+2, R12
+	ADDQ    $+8, R14
+	VMOVUPD (R13), Z16
+	VMOVUPD 64(R13), Z17
+	VMOVUPD 128(R13), Z18
+	VMOVUPD 192(R13), Z19
+	CMPQ    R11, $+1
+	JLT     done12
+
+loop11:
+	MOVLQSX     (R14), R10
+	IMULQ       SI, R10
+	ADDQ        CX, R10
+	MOVLQSX     4(R14), R8
+	IMULQ       SI, R8
+	ADDQ        DX, R8
+	VMOVUPD     (R10), Z20
+	VFMADD231PD (R8), Z20, Z16
+	VMOVUPD     64(R10), Z21
+	VFMADD231PD 64(R8), Z21, Z17
+	VMOVUPD     128(R10), Z22
+	VFMADD231PD 128(R8), Z22, Z18
+	VMOVUPD     192(R10), Z23
+	VFMADD231PD 192(R8), Z23, Z19
+	ADDQ        $+8, R14
+	SUBQ        $+1, R11
+	CMPQ        R11, $+1
+	JGE         loop11
+
+done12:
+	VMOVUPD Z16, (R13)
+	VMOVUPD Z17, 64(R13)
+	VMOVUPD Z18, 128(R13)
+	VMOVUPD Z19, 192(R13)
+	CMPQ    R12, $+2
+	JGE     loop9
+
+done10:
+	ADDQ $+256, BX
+	ADDQ $+256, CX
+	ADDQ $+256, DX
+	SUBQ $+256, DI
+	CMPQ DI, $+256
+	JGE  loop7
+
+done8:
+	CMPQ DI, $+128
+	JLT  done14
+
+loop13:
+	MOVQ steps_base+24(FP), R9
+	MOVQ steps_len+32(FP), R10
+	CMPQ R10, $+2
+	JLT  done16
+
+loop15:
+	MOVLQSX (R9), R8
+	IMULQ   SI, R8
+	ADDQ    BX, R8
+	MOVLQSX 4(R9), R11
+	SUBQ    R11, R10
+	SUBQ    R11, R10
+	SUBQ    $+2, R10
+	ADDQ    $+8, R9
+	VMOVUPD (R8), Z24
+	VMOVUPD 64(R8), Z25
+	CMPQ    R11, $+1
+	JLT     done18
+
+loop17:
+	MOVLQSX     (R9), R13
+	IMULQ       SI, R13
+	ADDQ        CX, R13
+	MOVLQSX     4(R9), R14
+	IMULQ       SI, R14
+	ADDQ        DX, R14
+	VMOVUPD     (R13), Z26
+	VFMADD231PD (R14), Z26, Z24
+	VMOVUPD     64(R13), Z27
+	VFMADD231PD 64(R14), Z27, Z25
+	ADDQ        $+8, R9
+	SUBQ        $+1, R11
+	CMPQ        R11, $+1
+	JGE         loop17
+
+done18:
+	VMOVUPD Z24, (R8)
+	VMOVUPD Z25, 64(R8)
+	CMPQ    R10, $+2
+	JGE     loop15
+
+done16:
+	ADDQ $+128, BX
+	ADDQ $+128, CX
+	ADDQ $+128, DX
+	SUBQ $+128, DI
+	CMPQ DI, $+128
+	JGE  loop13
+
+done14:
+	CMPQ DI, $+64
+	JLT  done20
+
+loop19:
+	MOVQ steps_base+24(FP), R12
+	MOVQ steps_len+32(FP), R13
+	CMPQ R13, $+2
+	JLT  done22
+
+loop21:
+	MOVLQSX (R12), R14
+	IMULQ   SI, R14
+	ADDQ    BX, R14
+	MOVLQSX 4(R12), R11
+	SUBQ    R11, R13
+	SUBQ    R11, R13
+	SUBQ    $+2, R13
+	ADDQ    $+8, R12
+	VMOVUPD (R14), Z28
+	CMPQ    R11, $+1
+	JLT     done24
+
+loop23:
+	MOVLQSX     (R12), R8
+	IMULQ       SI, R8
+	ADDQ        CX, R8
+	MOVLQSX     4(R12), R9
+	IMULQ       SI, R9
+	ADDQ        DX, R9
+	VMOVUPD     (R8), Z29
+	VFMADD231PD (R9), Z29, Z28
+	ADDQ        $+8, R12
+	SUBQ        $+1, R11
+	CMPQ        R11, $+1
+	JGE         loop23
+
+done24:
+	VMOVUPD Z28, (R14)
+	CMPQ    R13, $+2
+	JGE     loop21
+
+done22:
+	ADDQ $+64, BX
+	ADDQ $+64, CX
+	ADDQ $+64, DX
+	SUBQ $+64, DI
+	CMPQ DI, $+64
+	JGE  loop19
+
+done20:
+	VZEROUPPER
+	RET
+
 // func gramSquareAVX512(sums *[16]float64, a []float64, b []float64, lanes int)
 // Requires: AVX, AVX512F
 TEXT ·gramSquareAVX512(SB), NOSPLIT, $0-64

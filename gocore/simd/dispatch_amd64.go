@@ -644,6 +644,23 @@ func addOuterAVX512(dst, x []float64, count, n, lanes int)
 //go:noescape
 func addOuterAVX2(dst, x []float64, count, n, lanes int)
 
+func addRowProducts(dst []float64, steps []int32, a, b []float64, lanes int) {
+	switch active {
+	case avx512:
+		addRowProductsAVX512(dst, steps, a, b, lanes)
+	case avx2:
+		addRowProductsAVX2(dst, steps, a, b, lanes)
+	default:
+		addRowProductsPortable(dst, steps, a, b, lanes)
+	}
+}
+
+//go:noescape
+func addRowProductsAVX512(dst []float64, steps []int32, a, b []float64, lanes int)
+
+//go:noescape
+func addRowProductsAVX2(dst []float64, steps []int32, a, b []float64, lanes int)
+
 func gramSquare(sums *[16]float64, a, b []float64, lanes int) {
 	switch active {
 	case avx512:

@@ -479,6 +479,18 @@ func addOuter(dst, x []float64, count, n, lanes int) {
 //go:noescape
 func addOuterNEON(dst, x []float64, count, n, lanes int)
 
+func addRowProducts(dst []float64, steps []int32, a, b []float64, lanes int) {
+	switch active {
+	case neon:
+		addRowProductsNEON(dst, steps, a, b, lanes)
+	default:
+		addRowProductsPortable(dst, steps, a, b, lanes)
+	}
+}
+
+//go:noescape
+func addRowProductsNEON(dst []float64, steps []int32, a, b []float64, lanes int)
+
 func gramSquare(sums *[16]float64, a, b []float64, lanes int) {
 	switch active {
 	case neon:

@@ -217,6 +217,10 @@ func addOuter(dst, x []float64, count, n, lanes int) {
 	addOuterPortable(dst, x, count, n, lanes)
 }
 
+func addRowProducts(dst []float64, steps []int32, a, b []float64, lanes int) {
+	addRowProductsPortable(dst, steps, a, b, lanes)
+}
+
 func gramSquare(sums *[16]float64, a, b []float64, lanes int) {
 	gramSquarePortable(sums, a, b, lanes)
 }

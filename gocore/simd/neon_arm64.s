@@ -7149,6 +7149,169 @@ done12:
 done9:
 	RET
 
+// func addRowProductsNEON(dst []float64, steps []int32, a, b []float64, lanes int)
+TEXT ·addRowProductsNEON(SB), NOSPLIT, $0-104
+	MOVD $constants<>(SB), R19
+	MOVD dst_base+0(FP), R0
+	MOVD a_base+48(FP), R1
+	MOVD b_base+72(FP), R2
+	MOVD lanes+96(FP), R3
+	LSL $3, R3
+	MOVD R3, R4
+	CMP $128, R4
+	BLT done2
+
+loop1:
+	MOVD steps_base+24(FP), R5
+	MOVD steps_len+32(FP), R6
+	CMP $2, R6
+	BLT done4
+
+loop3:
+	MOVW 0(R5), R7
+	MUL R3, R7
+	ADD R0, R7
+	MOVW 4(R5), R8
+	SUB R8, R6
+	SUB R8, R6
+	SUB $2, R6
+	ADD $8, R5
+	FMOVQ 0(R7), F0
+	FMOVQ 16(R7), F1
+	FMOVQ 32(R7), F2
+	FMOVQ 48(R7), F3
+	FMOVQ 64(R7), F4
+	FMOVQ 80(R7), F5
+	FMOVQ 96(R7), F6
+	FMOVQ 112(R7), F7
+	CMP $1, R8
+	BLT done6
+
+loop5:
+	MOVW 0(R5), R9
+	MUL R3, R9
+	ADD R1, R9
+	MOVW 4(R5), R10
+	MUL R3, R10
+	ADD R2, R10
+	FMOVQ 0(R9), F8
+	FMOVQ 0(R10), F31
+	VFMLA V31.D2, V8.D2, V0.D2
+	FMOVQ 16(R9), F9
+	FMOVQ 16(R10), F31
+	VFMLA V31.D2, V9.D2, V1.D2
+	FMOVQ 32(R9), F10
+	FMOVQ 32(R10), F31
+	VFMLA V31.D2, V10.D2, V2.D2
+	FMOVQ 48(R9), F11
+	FMOVQ 48(R10), F31
+	VFMLA V31.D2, V11.D2, V3.D2
+	FMOVQ 64(R9), F12
+	FMOVQ 64(R10), F31
+	VFMLA V31.D2, V12.D2, V4.D2
+	FMOVQ 80(R9), F13
+	FMOVQ 80(R10), F31
+	VFMLA V31.D2, V13.D2, V5.D2
+	FMOVQ 96(R9), F14
+	FMOVQ 96(R10), F31
+	VFMLA V31.D2, V14.D2, V6.D2
+	FMOVQ 112(R9), F15
+	FMOVQ 112(R10), F31
+	VFMLA V31.D2, V15.D2, V7.D2
+	ADD $8, R5
+	SUB $1, R8
+	CMP $1, R8
+	BGE loop5
+
+done6:
+	FMOVQ F0, 0(R7)
+	FMOVQ F1, 16(R7)
+	FMOVQ F2, 32(R7)
+	FMOVQ F3, 48(R7)
+	FMOVQ F4, 64(R7)
+	FMOVQ F5, 80(R7)
+	FMOVQ F6, 96(R7)
+	FMOVQ F7, 112(R7)
+	CMP $2, R6
+	BGE loop3
+
+done4:
+	ADD $128, R0
+	ADD $128, R1
+	ADD $128, R2
+	SUB $128, R4
+	CMP $128, R4
+	BGE loop1
+
+done2:
+	CMP $64, R4
+	BLT done8
+
+loop7:
+	MOVD steps_base+24(FP), R11
+	MOVD steps_len+32(FP), R12
+	CMP $2, R12
+	BLT done10
+
+loop9:
+	MOVW 0(R11), R13
+	MUL R3, R13
+	ADD R0, R13
+	MOVW 4(R11), R14
+	SUB R14, R12
+	SUB R14, R12
+	SUB $2, R12
+	ADD $8, R11
+	FMOVQ 0(R13), F16
+	FMOVQ 16(R13), F17
+	FMOVQ 32(R13), F18
+	FMOVQ 48(R13), F19
+	CMP $1, R14
+	BLT done12
+
+loop11:
+	MOVW 0(R11), R15
+	MUL R3, R15
+	ADD R1, R15
+	MOVW 4(R11), R9
+	MUL R3, R9
+	ADD R2, R9
+	FMOVQ 0(R15), F20
+	FMOVQ 0(R9), F31
+	VFMLA V31.D2, V20.D2, V16.D2
+	FMOVQ 16(R15), F21
+	FMOVQ 16(R9), F31
+	VFMLA V31.D2, V21.D2, V17.D2
+	FMOVQ 32(R15), F22
+	FMOVQ 32(R9), F31
+	VFMLA V31.D2, V22.D2, V18.D2
+	FMOVQ 48(R15), F23
+	FMOVQ 48(R9), F31
+	VFMLA V31.D2, V23.D2, V19.D2
+	ADD $8, R11
+	SUB $1, R14
+	CMP $1, R14
+	BGE loop11
+
+done12:
+	FMOVQ F16, 0(R13)
+	FMOVQ F17, 16(R13)
+	FMOVQ F18, 32(R13)
+	FMOVQ F19, 48(R13)
+	CMP $2, R12
+	BGE loop9
+
+done10:
+	ADD $64, R0
+	ADD $64, R1
+	ADD $64, R2
+	SUB $64, R4
+	CMP $64, R4
+	BGE loop7
+
+done8:
+	RET
+
 // func gramSquareNEON(sums *[16]float64, a, b []float64, lanes int)
 TEXT ·gramSquareNEON(SB), NOSPLIT, $0-64
 	MOVD $constants<>(SB), R19

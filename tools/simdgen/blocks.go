@@ -3,6 +3,7 @@ package main
 func blockKernels() []kernel {
 	return []kernel{
 		{name: "addOuter", signature: "(dst, x []float64, count, n, lanes int)", widestTile: 8, body: addOuter},
+		{name: "addRowProducts", signature: "(dst []float64, steps []int32, a, b []float64, lanes int)", widestTile: 8, body: addRowProducts},
 		{name: "gramSquare", signature: "(sums *[16]float64, a, b []float64, lanes int)", widestTile: 4, body: gramSquare},
 	}
 }
@@ -23,6 +24,30 @@ func addOuter(size int) {
 			})
 			store(row, sum)
 			row.increase(rowBytes)
+		})
+	})
+}
+
+// addRowProducts reads its steps as simd.RowProducts writes them: a row of dst, a
+// count, and that many pairs of rows.
+func addRowProducts(size int) {
+	dst, a, b, rowBytes := parameter("dst"), parameter("a"), parameter("b"), parameter("lanes").inBytes()
+	alongRow(rowBytes.clone(), size, []integer{dst, a, b}, func(n int) {
+		step, remaining := parameter("steps"), length("steps")
+		rowAt := func(offset int, block integer) integer { return step.int32At(offset).multiply(rowBytes).increase(block) }
+		whileAtLeast(remaining, 2, func() {
+			row, count := rowAt(0, dst), step.int32At(4)
+			remaining.decrease(count).decrease(count).decrease(2)
+			step.increase(8)
+			sum := load(row, n)
+			countDown(count, func() {
+				left, right := rowAt(0, a), rowAt(4, b)
+				for i := range sum {
+					addScaled(sum[i:i+1], loadAt(left, i, 1), right, i)
+				}
+				step.increase(8)
+			})
+			store(row, sum)
 		})
 	})
 }
