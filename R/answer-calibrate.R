@@ -44,11 +44,11 @@ calibrate <- function(fit, shares, newdata = NULL, constants = NULL) {
 # How the calibrated parameters move with the estimates. With G the slopes of the gaps and S the
 # shifts, a change d keeps the gaps closed if it brings the shift -S (G S)^-1 G d.
 calibration_map <- function(fit, gaps, at, shifts) {
-  errors <- rough_errors(-fit$hessian)
+  errors <- rough_errors_of(fit)
   around <- list(at = at, covariance = diag(ifelse(is.finite(errors), errors^2, 1), length(at)))
   slopes <- jacobian(gaps, around, 1e-3, ncol(shifts))
   map <- diag(length(at)) - shifts %*% solve(slopes %*% shifts, slopes)
-  structure(map, dimnames = dimnames(fit$hessian))
+  structure(map, dimnames = rep(list(names(fit$coefficients)), 2))
 }
 
 checked_shares <- function(shares, alternatives) {

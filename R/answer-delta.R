@@ -19,7 +19,7 @@
 #' @export
 delta_method <- function(fit, expression, ...) {
   fit <- answering_fit(fit)
-  known <- uncertainty(fit, ...)
+  known <- uncertainty(fit, ..., cheap = TRUE)
   expression <- tryCatch(expression, error = function(cause) {
     abort("argument", conditionMessage(cause), "Put `expression` in quotes, or after ~.")
   })

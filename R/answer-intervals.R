@@ -7,7 +7,9 @@
 #' The errors come from the uncertainty of the parameters. The data are taken as given.
 #'
 #' @param method How to find errors and intervals:
-#' * `"delta"`: by the delta method, from numerical derivatives.
+#' * `"posterior"`, the default for a [Bayesian fit][bayes-methods]: the mean, standard deviation
+#'   and percentiles over `times` evenly spaced draws of its posterior.
+#' * `"delta"`, the default for any other fit: by the delta method, from numerical derivatives.
 #' * `"krinsky-robb"`: from `times` normal draws of the parameters, as their standard deviation
 #'   and percentiles.
 #' * `"fieller"`: Fieller's interval for a ratio, in [wtp()] with a price coefficient that is not
@@ -19,8 +21,9 @@
 #'   `vcov(fit, cluster = "town")`. The default is that of `vcov(fit)`. For a fit from [mlogit()],
 #'   whose own errors ignore panels and weights, it is that of the same model from [estimate()];
 #'   give `vcov = vcov(fit)` for mlogit's.
-#' @param times,seed The number of Krinsky and Robb's draws, and their seed. Other methods have no
-#'   use for them, and say so.
+#' @param times,seed The number of Krinsky and Robb's or the posterior's draws, and the seed of
+#'   Krinsky and Robb's. Other methods have no use for them, and say so. By default [delta_method()]
+#'   uses all draws of a posterior.
 #' @examples
 #' d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
 #' fit <- estimate(chosen ~ cost + time | 0, d)
@@ -30,9 +33,9 @@
 NULL
 
 # What is known about the parameters: their estimates `at`, and their `covariance` or `replicates`
-# (a column each). `fit` may be calibrated.
+# (a column each). `fit` may be calibrated. An answer that is `cheap` gets all of a posterior's draws.
 uncertainty <- function(fit, method = c("delta", "krinsky-robb", "fieller", "none"), level = 0.95,
-                        vcov = NULL, times = 1000, seed = 1, ..., ratio = FALSE) {
+                        vcov = NULL, times = 1000, seed = 1, ..., ratio = FALSE, cheap = FALSE) {
   check_no_more(..., known = c("method", "level", "vcov", "times", "seed"))
   given <- c("vcov", "times", "seed")[c(!is.null(vcov), !missing(times), !missing(seed))]
   known <- list(at = fit$coefficients, level = check_number(level, 0, 1))
@@ -40,19 +43,41 @@ uncertainty <- function(fit, method = c("delta", "krinsky-robb", "fieller", "non
     refuse_unused(given, "a bootstrap as `method`")
     return(c(known, list(method = "bootstrap", replicates = bootstrap_replicates(method, fit))))
   }
-  is_default <- missing(method)
-  known$method <- check_choice(method, c("delta", "krinsky-robb", "fieller", "none"))
-  used <- switch(known$method, "krinsky-robb" = given, none = NULL, "vcov")
+  known$method <- interval_method(fit, if (!missing(method)) method, given, ratio)
+  if (known$method == "posterior") {
+    check_count(times, 2, 1e6)
+    known$replicates <- posterior_replicates(fit, if (cheap && missing(times)) Inf else times)
+    return(known)
+  }
+  with_covariance(known, fit, vcov, times, seed)
+}
+
+# The method that was `asked` for, or else the estimator's. `given` names the other arguments.
+interval_method <- function(fit, asked, given, ratio) {
+  methods <- c("delta", "krinsky-robb", "fieller", "none")
+  methods <- c(if (!is.null(estimator_of(fit$model)$draws)) "posterior", methods)
+  method <- check_choice(asked %||% methods, methods, "method")
+  used <- switch(method, "krinsky-robb" = given, posterior = "times", none = NULL, "vcov")
   # A loop over methods may well give all of them the same arguments.
-  setting <- paste0("`method = \"", known$method, "\"`")
-  refuse_unused(setdiff(given, used), setting, if (is_default) abort else warn)
-  if (known$method == "fieller" && !ratio) {
+  setting <- paste0("`method = \"", method, "\"`")
+  refuse_unused(setdiff(given, used), setting, if (is.null(asked)) abort else warn)
+  if (method == "fieller" && !ratio) {
     abort(
       "unsupported", "Fieller's interval needs a ratio whose denominator is the same for everyone.",
       "Use it in `wtp()` with a fixed price coefficient, or use `method = \"krinsky-robb\"`."
     )
   }
-  with_covariance(known, fit, vcov, times, seed)
+  method
+}
+
+# Calibrated parameters move with the estimated ones by the calibration's map.
+posterior_replicates <- function(fit, times) {
+  calibration <- fit[["calibration"]]
+  if (is.null(calibration)) {
+    return(estimator_of(fit$model)$draws(fit, times))
+  }
+  shifts <- posterior_replicates(calibration$fit, times) - calibration$fit$coefficients
+  fit$coefficients + calibration$map %*% shifts
 }
 
 with_covariance <- function(known, fit, vcov, times, seed) {
@@ -93,7 +118,7 @@ given_covariance <- function(fit, vcov) {
     expected <- "\"hessian\", \"robust\", \"bhhh\" or a matrix named by the fit's parameters"
     abort_argument("vcov", expected, vcov)
   }
-  covariance <- array(0, dim(fit$hessian), dimnames(fit$hessian))
+  covariance <- outer(0 * fit$coefficients, 0 * fit$coefficients)
   covariance[free, free] <- vcov[free, free]
   if (any(diag(covariance) < 0, na.rm = TRUE)) {
     abort("argument", "`vcov` has a negative variance.")
@@ -168,10 +193,17 @@ jacobian <- function(value, known, step, count) {
 
 percentile_answer <- function(known, estimate, value, rough) {
   offset <- if (is.null(rough)) 0 else estimate - as.vector(rough(known$at))
-  values <- with_progress(seq_len(ncol(known$replicates)), "Intervals", function(i) {
-    as.vector((rough %||% value)(known$replicates[, i])) + offset
+  count <- ncol(known$replicates)
+  is_posterior <- known$method == "posterior"
+  values <- with_progress(seq_len(count), "Intervals", function(i) {
+    at <- known$replicates[, i]
+    as.vector((rough %||% value)(if (is_posterior) one_draw(at, i / count) else at)) + offset
   })
-  summaries <- apply(do.call(cbind, values), 1, function(x) {
+  values <- do.call(cbind, values)
+  if (is_posterior && !isTRUE(known[["averaged"]])) {
+    estimate <- rowMeans(values)
+  }
+  summaries <- apply(values, 1, function(x) {
     if (anyNA(x)) {
       return(rep(NA_real_, 3))
     }

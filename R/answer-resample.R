@@ -26,6 +26,7 @@
 #' @export
 bootstrap <- function(fit, times = 200, seed = 1) {
   fit <- answering_fit(as_fit(fit))
+  check_maximum(fit$model, "`bootstrap()`")
   seeds <- with_seed(seed, sample.int(.Machine$integer.max, check_count(times, 2, 1e6)))
   replicates <- do.call(rbind, over_futures(seeds, resampled_estimates, fit))
   colnames(replicates) <- names(fit$coefficients)
@@ -150,6 +151,7 @@ print.gochoice_bootstrap <- function(x, ...) {
 #' @export
 cross_validate <- function(fit, folds = 5, seed = 1) {
   fit <- answering_fit(as_fit(fit))
+  check_maximum(fit$model, "`cross_validate()`")
   fold <- person_folds(fit$model, folds, seed)
   scores <- stack_frames(over_futures(sort(unique(fold), method = "radix"), score_folds, fold, fit))
   warn_unconverged(!scores$converged, "fits", "Their scores are in doubt.")

@@ -6,6 +6,7 @@ shares_at <- function(target, at) mean_over_tasks(target$layout, predict_at(targ
 # well from few draws per person, so errors cost little more than the estimate.
 answer_from_targets <- function(known, targets, value) {
   rough <- lapply(targets, with_fewer_draws)
+  known$averaged <- TRUE # a prediction is a mean over any posterior
   answer(
     known, function(at) value(targets, at),
     rough = if (!identical(rough, targets)) function(at) value(rough, at)

@@ -33,6 +33,7 @@
 compare_methods <- function(model, methods = NULL, steps = NA, tolerances = NA, starts = NULL,
                             ...) {
   model <- with_signs(as_model(model, "model"), NULL)
+  check_maximum(model, "`compare_methods()`")
   changes <- list(...)
   as_control(changes)
   model$control[names(changes)] <- changes
@@ -125,6 +126,7 @@ timed_run <- function(model, row, start) {
 #' @export
 iteration_history <- function(fit) {
   fit <- as_fit(fit)
+  check_maximum(fit$model, "A history of iterations")
   columns <- c("loglik", "draws", "accuracy", "step", "gradient", "evaluations")
   history <- stats::setNames(fit$optimisation[paste0("history_", columns)], columns)
   history <- list2DF(c(list(iteration = seq_along(history$loglik) - 1L), history))

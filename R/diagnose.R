@@ -29,6 +29,7 @@
 #' @export
 diagnose <- function(fit) {
   fit <- as_fit(fit)
+  check_maximum(fit$model, "`diagnose()`")
   hessian <- free_hessian(fit)
   shape <- identification(fit)
   eigenvalues <- eigen_or_missing(hessian, only.values = TRUE)$values

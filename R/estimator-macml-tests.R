@@ -68,6 +68,9 @@ effective_parameters <- function(fit) {
 # Whether the fits are composite. It is an error, in the name of `what`, if only some are, or if
 # their composite likelihoods are not sums of the same terms.
 check_same_objective <- function(fits, what) {
+  for (fit in Filter(function(x) inherits(x, "gochoice"), fits)) {
+    check_maximum(as_fit(fit)$model, paste0("`", what, "`"))
+  }
   composite <- vapply(fits, is_composite, logical(1))
   if (!any(composite)) {
     return(FALSE)

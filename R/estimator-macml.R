@@ -5,7 +5,8 @@
 composite_estimator <- function() {
   list(
     objective = "Composite log-likelihood", criteria = c("Composite AIC", "Composite BIC"),
-    full = FALSE, uses_draws = FALSE,
+    full = FALSE, uses_draws = FALSE, maximises = TRUE,
+    fit = fit_at_maximum, persons = integrated_persons,
     check = check_composite, climb = maximise, complete = complete_composite, refine = identity,
     covariance = composite_covariance, loglik = composite_loglik, summarise = composite_summary,
     ratio_test = list(

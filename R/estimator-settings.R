@@ -56,20 +56,21 @@ estimator_macml <- function(components = 6, max_pairs = NULL, seed = 1, literal 
   )
 }
 
-# The `estimator` argument as a list whose `kind` is "msl" or "macml".
+# The `estimator` argument as a list whose `kind` is "msl", "macml" or "bayes".
 as_estimator <- function(estimator) {
   if (inherits(estimator, "gochoice_estimator")) {
     return(estimator)
   }
-  switch(check_choice(estimator, c("msl", "macml")),
+  switch(check_choice(estimator, c("msl", "macml", "bayes")),
     msl = structure(list(kind = "msl"), class = "gochoice_estimator"),
-    macml = estimator_macml()
+    macml = estimator_macml(),
+    bayes = estimator_bayes()
   )
 }
 
 # What selects the estimator in a call of the core: its kind, and settings such as `macml_seed`.
 estimator_fields <- function(estimator) {
-  settings <- unclass(estimator)[-1]
+  settings <- Filter(is.atomic, unclass(estimator)[-1])
   names(settings) <- sprintf("%s_%s", estimator$kind, names(settings))
   c(list(estimator = estimator$kind), settings)
 }
@@ -78,6 +79,9 @@ estimator_fields <- function(estimator) {
 format.gochoice_estimator <- function(x, ...) {
   if (x$kind == "msl") {
     return("maximum likelihood")
+  }
+  if (x$kind == "bayes") {
+    return(format_bayes(x))
   }
   details <- c(
     counted(x$components, "mixture component"),

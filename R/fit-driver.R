@@ -2,19 +2,24 @@
 
 # `search(model)` gives the run that ends at the maximum to report.
 fit_model <- function(model, call = NULL, search = find_maximum) {
+  model <- without_posterior(model)
+  checksums <- model[["checksums"]]
+  model$checksums <- NULL # nothing can change the data during a fit
+  fit <- estimator_of(model)$fit(model, portable_call(call), search)
+  fit$model$checksums <- checksums
+  fit
+}
+
+fit_at_maximum <- function(model, call, search) {
   started <- proc.time()[["elapsed"]]
   if (!is.null(model$control[["cluster"]])) {
     on.exit(dismiss_team())
     start_team(model)
   }
-  checksums <- model[["checksums"]]
-  model$checksums <- NULL # nothing can change the data during a fit
   fit <- new_fit(model, search(model))
   fit <- estimator_of(model)$refine(fit)
   fit$optimisation$seconds <- proc.time()[["elapsed"]] - started
-  fit <- finish_fit(fit, call)
-  fit$model$checksums <- checksums
-  fit
+  finish_fit(fit, call)
 }
 
 # The fit at the maximum that is reached from `start`.
@@ -58,7 +63,7 @@ run_results <- c("estimate", "loglik", "gradient", "hessian", "outer", "placemen
 
 # What is done once to the fit that the user gets.
 finish_fit <- function(fit, call) {
-  fit$call <- portable_call(call)
+  fit$call <- call
   if (fit$model$indicators) {
     fit$choice_loglik <- call_on_choices(fit$model, fit$coefficients, "loglik")$loglik
   }

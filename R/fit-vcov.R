@@ -109,6 +109,7 @@ cluster_scores <- function(fit, cluster) {
 
 # Whether a person's score is the sum of independent ones for their tasks.
 scores_by_task <- function(model) {
+  check_maximum(model, "A score")
   !has_tastes(model) && !model$indicators && estimator_of(model)$full &&
     is.null(model$design$layout$portion) && family_of(model)$splits_scores
 }

@@ -9,6 +9,8 @@
 #   optimisation          what the optimiser reports: method, status, message, history, ...
 #   identification        see identification.R
 #   problems              sentences on doubtful estimates
+#
+# A fit without a maximum has other fields in place of some: see estimator-bayes.R.
 
 # Every function that takes a fit starts here. An adapter's method unwraps its own kind of fit.
 as_fit <- function(x, arg = "fit") UseMethod("as_fit")
@@ -33,12 +35,23 @@ count_estimated <- function(fit) length(fit$coefficients) - length(fit$fixed)
 
 free_hessian <- function(fit) fit$hessian[is_free(fit), is_free(fit), drop = FALSE]
 
+# Errors that are good enough to set the size of a step.
+rough_errors_of <- function(fit) fit[["errors"]] %||% rough_errors(-fit$hessian)
+
 runaway_names <- function(fit) names(fit$coefficients)[fit$optimisation$runaways]
 
 # A finding is a doubt about a model: its `lines` of text, the `class` of its condition, and the
 # `parameters` at fault. It comes in a list of one, so that c() joins findings.
 new_finding <- function(class, parameters, ...) {
   list(list(lines = c(...), class = class, parameters = parameters))
+}
+
+# Warns of each finding, with any further `class`, and returns them as sentences.
+warn_of_findings <- function(findings, class = NULL) {
+  for (finding in findings) {
+    warn(c(finding$class, class), finding$lines, parameters = finding$parameters)
+  }
+  vapply(findings, function(finding) paste(finding$lines, collapse = " "), "")
 }
 
 refuse_findings <- function(findings) {

@@ -116,7 +116,7 @@ is_near <- function(fit, at) {
   draws <- fit$model$draws
   spread_at <- function(at) model_call(fit$model, "loglik", list(at = at))$spread
   !is.null(draws$centres) &&
-    all(abs(at - fit$coefficients) <= centring_reach * rough_errors(-fit$hessian)) &&
+    all(abs(at - fit$coefficients) <= centring_reach * rough_errors_of(fit)) &&
     (!any(draws$pinned > 0) ||
        isTRUE(spread_at(at) <= anchored_spread_limit * spread_at(fit$coefficients)))
 }

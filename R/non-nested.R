@@ -39,6 +39,7 @@ ben_akiva_swait <- function(fit, other) {
 
 check_rival_fits <- function(fits) {
   for (fit in fits) {
+    check_maximum(fit$model, "`ben_akiva_swait()`")
     if (!has_chi_squared_ratios(fit) || fit$model$indicators) {
       abort(
         "unsupported", "The test needs the plain likelihood of the choices.",

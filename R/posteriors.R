@@ -12,7 +12,8 @@
 #' @param indiv_data For written-out utilities, a data frame with a row per person to use in place
 #'   of those means, as from [extract_indiv_data()]. As in mixl, it may be the second argument.
 #' @param indicators In a hybrid choice model, whether to condition on the indicators as well as on
-#'   the choices. That says much more about a latent variable; `FALSE` gives mixl's results.
+#'   the choices. That says much more about a latent variable; `FALSE` gives mixl's results. A
+#'   [Bayesian fit][bayes-methods] always conditions on them.
 #' @return A matrix with a row per person, in the order of their ids and named by them.
 #' @examples
 #' d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
@@ -41,11 +42,7 @@ posteriors <- function(fit = model, type = c("mean", "sd", "class"), code_output
       tastes_hint(model)
     )
   }
-  moments <- if (!check_flag(indicators) && model$indicators) {
-    call_on_choices(model, fit$coefficients, "posteriors")
-  } else {
-    model_call(model, "posteriors", list(at = fit$coefficients))
-  }
+  moments <- estimator_of(model)$persons(fit, if (!missing(indicators)) check_flag(indicators))
   values <- switch(type,
     sd = sqrt(pmax(moments$square - moments$mean^2, 0)),
     moments[[type]]

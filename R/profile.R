@@ -39,6 +39,7 @@
 #' @export
 profile.gochoice <- function(fitted, which = NULL, range = 4, points = 51, se = "robust", ...) {
   fit <- as_fit(fitted, "fitted")
+  check_maximum(fit$model, "`profile()`")
   check_no_more(..., known = names(formals(profile.gochoice)))
   grid <- profile_grid(fit, which, range, points, se)
   errors <- standard_errors(fit, se)

@@ -45,6 +45,7 @@
 search_optima <- function(fit, follow = c("all", "best"), restarts = 0, seed = 1,
                           max_profiles = 100, ...) {
   fit <- as_fit(fit)
+  check_maximum(fit$model, "`search_optima()`")
   follow <- check_choice(follow, c("all", "best"))
   check_count(restarts, 0, 1e6)
   check_count(seed, -.Machine$integer.max, .Machine$integer.max)

@@ -30,6 +30,7 @@ simulation_error <- function(fit, times = 8) {
   fit <- as_fit(fit)
   check_count(times, 2, 1000)
   model <- fit$model
+  check_maximum(model, "`simulation_error()`")
   if (!estimator_of(model)$uses_draws) {
     abort("unsupported", "A composite likelihood uses no draws, so it has no simulation error.")
   }

@@ -17,7 +17,7 @@ type Latent struct {
 // Latents returns the plan's latents that move with the parameters, at most one for each draw.
 func (p *Plan) Latents(spec *Spec) []Latent {
 	g, draws := spec.Graph, expr.Leaves(spec.Dimensions, spec.Graph.Draw)
-	linear := linearInDraws(g, p.roots())
+	linear := LinearNodes(g, p.roots())
 	candidates := g.Frontier(p.roots(), func(n expr.Node) bool { return linear[n] })
 	slopes := make([][]expr.Node, len(candidates))
 	for i, n := range candidates {
@@ -60,12 +60,12 @@ func (s *Spec) LinearInDraws() bool {
 			predictors = append(predictors, component.Predictors...)
 		}
 	}
-	linear := linearInDraws(s.Graph, predictors)
+	linear := LinearNodes(s.Graph, predictors)
 	return !slices.ContainsFunc(predictors, func(n expr.Node) bool { return !linear[n] && s.Graph.DependsOn(n, expr.Draws) })
 }
 
-// linearInDraws marks the nodes under the roots that are a constant plus multiples of draws.
-func linearInDraws(g *expr.Graph, roots []expr.Node) map[expr.Node]bool {
+// LinearNodes marks the nodes under the roots that are a constant plus multiples of draws.
+func LinearNodes(g *expr.Graph, roots []expr.Node) map[expr.Node]bool {
 	linear := map[expr.Node]bool{}
 	constant := func(n expr.Node) bool { return !g.DependsOn(n, expr.Draws) }
 	for _, n := range g.Reachable(roots, constant) {
