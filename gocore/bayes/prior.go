@@ -215,7 +215,7 @@ func (p priorGraph) mahalanobis(b block, class int, x []expr.Node) expr.Node {
 		for j, e := range row[:i] {
 			solved[i] = g.Sub(solved[i], g.Mul(p.parameter(class, e.parameter), solved[j]))
 		}
-		solved[i] = g.Div(solved[i], p.parameter(class, row[i].parameter))
+		solved[i] = g.Mul(solved[i], g.Div(expr.One, p.parameter(class, row[i].parameter)))
 		sum = g.Add(sum, p.square(solved[i]))
 	}
 	return sum
