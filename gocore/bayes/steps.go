@@ -8,11 +8,11 @@ import (
 // Both Hamiltonian moves have a mass matrix that makes their target about a standard
 // normal. A path of length pi/2 would then end at an independent draw.
 const (
-	pathLength   = 1.7
+	pathLength   = 1.9
 	firstStep    = 0.4
 	longestStep  = 0.75
 	mostSteps    = 10
-	targetAccept = 0.8
+	targetAccept = 0.75
 )
 
 // countSteps returns the number of leapfrog steps for a path.
