@@ -12,7 +12,7 @@ import (
 const (
 	// A chunk of rivalLogit ends at this many rows of data, so that the way back finds
 	// them in the cache. The other two are the limits of simd.Softmax.
-	rivalChunkData  = 64
+	rivalChunkData  = 128
 	rivalChunkTasks = 16
 	rivalChunkRows  = 64
 )
