@@ -151,7 +151,7 @@ model_title <- function(model) {
   family <- family_of(model)
   kinds <- c(
     if (model$classes > 1) "latent class",
-    if (model$indicators) "hybrid" else if (is_mixed(model)) "mixed",
+    if (model$indicators) "hybrid" else if (is_mixed(model)) model[["mixing"]] %||% "mixed",
     family$variety
   )
   space <- if (!is.null(model$arguments$wtp_space)) "in WTP space"

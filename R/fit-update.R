@@ -15,6 +15,7 @@ update.gochoice <- function(object, formula., ..., evaluate = TRUE) {
   call <- as.list(fit$call %||% quote(estimate()))
   call[names(changes)] <- match.call(expand.dots = FALSE)$...
   written <- list(formula = if (!missing(formula.)) formula., membership = changes[["membership"]])
+  written <- c(written, mean_formulas(changes))
   if (!missing(formula.)) {
     fit$model <- with_dot_written_out(fit$model)
   }
@@ -86,6 +87,7 @@ names_in_kept_terms <- function(model, new, changed) {
   old <- in_environment(model$arguments$formula, emptyenv())
   kept <- variables(if (is.null(new)) old else updated_formula(old, new))
   kept <- kept[!kept %in% if (!is.null(new)) variables(new)]
+  kept <- c(kept, mean_formulas(model$arguments[!names(model$arguments) %in% changed]))
   unlist(lapply(c(kept, if (!"membership" %in% changed) model$arguments$membership), all.names))
 }
 
@@ -101,7 +103,7 @@ updated_model <- function(model, changes) {
   for (name in c("start", "fixed", "lower", "upper")) {
     settings[name] <- list(settings[[name]][names(settings[[name]]) %in% parameter_names(model)])
   }
-  settings["draws"] <- list(given_draws(settings$draws) %||% original[["unused_draws"]])
+  settings["draws"] <- list(carried_draws(original, model))
   changed <- intersect(names(changes), names(settings))
   settings[changed] <- changes[changed]
   if (!"fixed" %in% changed) {

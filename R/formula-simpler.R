@@ -7,7 +7,8 @@ simpler_maxima.gochoice_formula_model <- function(model, start) {
     return(list())
   }
   family <- family_of(model)
-  has_errors <- length(family$roles) > 0 && is.null(family$pilot) && !family$takes_draws
+  has_errors <- any(model$parameters$role %in% family$roles) && is.null(family$pilot) &&
+    family$unit == 1
   extensions <- c(classes = model$classes > 1, mixing = is_mixed(model), errors = has_errors)
   beyond_pilot <- sum(extensions) > 1
   list(
@@ -21,6 +22,7 @@ simpler_maxima.gochoice_formula_model <- function(model, start) {
 simpler_fit <- function(model, changes) {
   model$statement[names(changes)] <- changes
   model <- with_bounds_of(described_model(model), model$parameters)
+  model$inner_dimensions <- sum(model$statement[["term_within"]])
   model <- with_signs(with_draws(model, model$draws$values %||% model$draws), NULL)
   run <- find_maximum(model)
   at <- stats::setNames(run$estimate, parameter_names(model))
@@ -56,11 +58,13 @@ with_a_class_less <- function(model) {
 without_mixing <- function(model, start) {
   terms <- length(model$statement$term_names)
   plain <- list(term_distributions = character(terms), term_correlated = logical(terms))
+  plain[mixing_fields] <- list(NULL)
   simpler <- simpler_fit(model, plain)
   at <- replace(with_narrow_spreads(start, model), names(simpler$at), simpler$at)
   means <- which(model$parameters$role == "mean")
-  sign <- lognormal_sign(model$statement$term_distributions)[model$parameters$term[means]]
-  at[means[sign != 0]] <- log(pmax(sign * at[means], 1e-6))[sign != 0]
+  term <- model$parameters$term[means]
+  each <- lapply(model$statement[c("term_distributions", "term_lower", "term_upper")], `[`, term)
+  at[means] <- to_means(at[means], each)
   list(at = at, loglik = simpler$loglik)
 }
 

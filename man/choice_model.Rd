@@ -22,7 +22,9 @@ choice_model(
   method = "btrda",
   control = choice_control(),
   lower = NULL,
-  upper = NULL
+  upper = NULL,
+  scale = NULL,
+  shared = NULL
 )
 }
 \arguments{
@@ -36,12 +38,14 @@ choice_model(
 normal: \code{"normal"} is mean + sd z, \code{"lognormal"} its exponential, \code{"-lognormal"} the negative
 of that, and \code{"censored"} max(0, mean + sd z). \code{"uniform"} and \code{"triangular"} run from
 mean - sd to mean + sd; \code{"zero-bounded uniform"} and \code{"zero-bounded triangular"} run from 0 to
-twice the mean. \code{"truncated"} is the normal given that it is positive. mlogit's codes \code{"n"},
-\code{"ln"}, \code{"cn"}, \code{"tn"}, \code{"u"}, \code{"t"}, \code{"zbu"} and \code{"zbt"} work too.
-The name of a term, such as a factor, stands for all of its coefficients.}
+twice the mean. \code{"truncated"} is the normal given that it is positive. \code{"johnson"} is
+Johnson's S_B, \verb{plogis(mean + sd z)}. The codes \code{"n"}, \code{"ln"}, \code{"cn"}, \code{"tn"}, \code{"u"}, \code{"t"},
+\code{"zbu"}, \code{"zbt"} and \code{"sb"} of mlogit and gmnl work too.
+The name of a term, such as a factor, stands for all of its coefficients. For covariates in the
+mean, variation within a person or the range of an S_B, give a \code{\link[=random_coefficient]{random_coefficient()}}.}
 
 \item{correlation}{\code{TRUE} to correlate all random coefficients, or the names of those to
-correlate. They must be normal, lognormal or censored.}
+correlate. They must be normal, lognormal, censored or Johnson's.}
 
 \item{wtp_space}{The price column, to estimate in willingness-to-pay space:
 V = scale * (w'x - price). The scale takes the price's name and is positive, so a bad has a
@@ -58,7 +62,8 @@ out stand alone. Nests may overlap, and those of the same name share their param
 \item{kernel}{The errors: \code{"logit"}; \code{"probit"}, normal with any covariance and simulated by GHK;
 \code{"independent probit"}, the same with independent errors of variance 1/2;
 or \code{"heteroscedastic"}, a logit with an error scale for each alternative. \code{"ordered logit"} is
-for ratings and other answers in order: see the section below.}
+for ratings and other answers in order: see the section below.
+\code{"mdcev"} or \code{\link[=kernel_mdcev]{kernel_mdcev()}} is for amounts of several goods under a budget.}
 
 \item{estimator}{\code{"msl"} for maximum likelihood, simulated where needed, or \code{"macml"} for the
 composite approximation of \code{\link[=estimator_macml]{estimator_macml()}}.}
@@ -83,6 +88,11 @@ first) and n rows for each person in turn, in the order of their ids.}
 
 \item{lower, upper}{Named bounds on parameters. An estimate that lies on its bound has no standard
 error, and the others' errors take it as known. A start outside the bounds is moved onto them.}
+
+\item{scale}{A \code{\link[=random_scale]{random_scale()}}, for the scaled or the generalised multinomial logit (G-MNL).}
+
+\item{shared}{The coefficients that are the same in all latent classes. A term's name stands for
+all of its coefficients, and \code{"(Intercept)"} for the constants.}
 }
 \value{
 An object of class \code{choice_model}. Printing it lists the parameters.

@@ -21,7 +21,8 @@
 fit's own data. It needs no choice column.}
 
 \item{type}{\code{"probability"} and \code{"utility"} are means over the random coefficients and classes.
-\code{"choice"} is the most probable alternative, and \code{"share"} the weighted mean probability.}
+\code{"choice"} is the most probable alternative, and \code{"share"} the weighted mean probability.
+An MDCEV model has types of its own: see \link{demand}.}
 
 \item{conditional}{Whether to use each person's tastes given their observed choices, in place of
 the population's. The persons of \code{newdata} must then be among the fit's. A hybrid model
