@@ -88,9 +88,9 @@ func TestGradientMatchesDifferences(t *testing.T) {
 	for _, settings := range []Settings{{}, {Classes: 3}, {Classes: 2, Wishart: &Wishart{MeanPrecision: 0.5}}} {
 		data := raggedSurvey()
 		c := startedChain(t, mustModel(t, newSpec(t, data, "normal", "-lognormal", ""), data, settings))
-		value := func(x []float64) float64 { v, _ := c.logPosterior(x); return v }
+		value := func(x []float64) float64 { v, _ := c.withPrior(c.logLikelihood)(x); return v }
 		want := fd.Gradient(nil, value, c.x, &fd.Settings{Formula: fd.Central})
-		if _, got := c.logPosterior(c.x); !floats.EqualApprox(got, want, 1e-5) {
+		if _, got := c.withPrior(c.logLikelihood)(c.x); !floats.EqualApprox(got, want, 1e-5) {
 			t.Errorf("the gradient is %v, not %v", got, want)
 		}
 	}
@@ -101,10 +101,10 @@ func TestMovesKeepTheStateWhole(t *testing.T) {
 	data := raggedSurvey()
 	c := startedChain(t, mustModel(t, newSpec(t, data, "normal", "censored", ""), data, Settings{Classes: 2}))
 	c.warmUp(20, func() {})
-	for i, move := range []func(){c.movePersons, c.moveNoncentred, c.moveCentred} {
+	for i, move := range []func(){c.movePersons, c.moveNoncentred, c.moveStretched, c.moveCentred} {
 		move()
-		stored, storedGradient := c.presentPosterior()
-		if fresh, gradient := c.logPosterior(c.x); math.Abs(stored-fresh) > 1e-8 || !floats.EqualApprox(storedGradient, gradient, 1e-8) {
+		stored, storedGradient := c.withPrior(c.presentLikelihood)(c.x)
+		if fresh, gradient := c.withPrior(c.logLikelihood)(c.x); math.Abs(stored-fresh) > 1e-8 || !floats.EqualApprox(storedGradient, gradient, 1e-8) {
 			t.Errorf("after move %d the stored posterior is %v, and a fresh one %v", i+1, stored, fresh)
 		}
 	}

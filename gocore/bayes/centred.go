@@ -53,12 +53,14 @@ func (c *chain) moveCentred() {
 	}
 	c.sumMoments()
 	c.drawShares()
+	c.drawScales()
 	for _, b := range c.blocks {
 		if b.free {
 			c.drawCovariances(b)
 		}
 	}
 	c.drawEffects()
+	c.drawScales()
 	c.eachGroup(func(w *worker, g *group) {
 		for class := range c.Mixture.Classes {
 			w.standardise(g, c.x, class)
@@ -185,30 +187,29 @@ func (c *chain) factorOf(b block, class int) square {
 	return factor
 }
 
-// priorScales returns the diagonal of the scale matrix of a block's inverse Wishart.
-func (c *chain) priorScales(b block) []float64 {
-	size := len(b.latents)
-	if c.wishart != nil {
-		return slices.Repeat([]float64{c.wishart.forSize(size).Scale}, size)
-	}
-	scales := make([]float64, size)
-	for class := range c.Mixture.Classes {
-		precision := c.factorOf(b, class).precision()
-		for k := range scales {
-			scales[k] += precision.at(k, k)
+// drawScales draws the diagonals of the inverse Wisharts' scale matrices, given the covariances.
+func (c *chain) drawScales() {
+	for _, b := range c.blocks {
+		if !b.free || c.wishart != nil {
+			continue
+		}
+		precisions := make([]float64, len(b.latents))
+		for class := range c.Mixture.Classes {
+			precision := c.factorOf(b, class).precision()
+			for k := range precisions {
+				precisions[k] += precision.at(k, k)
+			}
+		}
+		for k, precision := range precisions {
+			shape, rate := c.mixingLaw(b, k)
+			c.scales[b.latents[k]] = 2 * spreadDF * c.gamma(shape, rate+spreadDF*precision)
 		}
 	}
-	for k, precision := range scales {
-		shape, rate := c.mixingLaw(b, k)
-		scales[k] = 2 * spreadDF * c.gamma(shape, rate+spreadDF*precision)
-	}
-	return scales
 }
 
 func (c *chain) drawCovariances(b block) {
-	scales := c.priorScales(b)
 	for class, positions := range c.workers[0].positions {
-		scatter, df := newSquare(len(scales)), c.degrees(b)+c.centred.count(class)
+		scatter, df := newSquare(len(b.latents)), c.degrees(b)+c.centred.count(class)
 		for i, k := range b.latents {
 			for j, l := range b.latents[:i+1] {
 				scatter.row(i)[j] = c.centred.moment(class, k, l)
@@ -216,7 +217,7 @@ func (c *chain) drawCovariances(b block) {
 					scatter.row(i)[j] += c.wishart.MeanPrecision * c.x[positions[b.means[i]]] * c.x[positions[b.means[j]]]
 				}
 			}
-			scatter.row(i)[i] += scales[i]
+			scatter.row(i)[i] += c.scales[k]
 		}
 		if c.isTied(b) {
 			df++
@@ -253,7 +254,7 @@ func (c *chain) drawEffects() {
 	if count == 0 {
 		return
 	}
-	prior.BindScalars(0, c.x)
+	prior.BindScalars(0, slices.Concat(c.x, c.scales))
 	prior.Run(0)
 	gradient, information := make([]float64, count), newSquare(count)
 	for i := range gradient {

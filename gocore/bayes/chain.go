@@ -21,12 +21,14 @@ type chain struct {
 	ctx     context.Context
 	random  *rand.Rand
 	x       []float64 // the mixture's parameters
+	scales  []float64 // by latent: its entry in the scale matrix of its inverse Wishart
 	groups  []*group
 	workers []*worker // by thread
 
 	// gain is how fast step sizes adapt, and 0 after the warm-up.
 	gain       float64
 	noncentred noncentredMove
+	stretch    stretchMove
 	centred    centredMove
 	record
 }
@@ -68,7 +70,16 @@ func (m *Model) newChain(ctx context.Context, seed uint64, index, threads int) *
 		return rand.New(rand.NewPCG(seeds.Uint64(), seeds.Uint64()))
 	}
 	c := &chain{Model: m, ctx: ctx, random: stream(-1), noncentred: m.newNoncentredMove(), centred: m.newCentredMove()}
+	c.stretch.step = firstStep
 	latents := len(m.latents)
+	c.scales = make([]float64, latents)
+	for _, b := range m.blocks {
+		for _, k := range b.latents {
+			if m.wishart != nil {
+				c.scales[k] = m.wishart.forSize(len(b.latents)).Scale
+			}
+		}
+	}
 	newPoint := func() point { return point{m.newBlock(latents), m.newBlock(m.conditional.Rows())} }
 	for i, data := range m.groups {
 		c.groups = append(c.groups, &group{
@@ -121,6 +132,7 @@ func (c *chain) eachGroup(work func(w *worker, g *group)) {
 func (c *chain) iterate() {
 	c.movePersons()
 	c.moveNoncentred()
+	c.moveStretched()
 	c.moveCentred()
 }
 
@@ -129,6 +141,7 @@ func (c *chain) iterate() {
 func (c *chain) begin(start []float64) error {
 	for _, reach := range []float64{1, 0.1, 0} {
 		c.x = c.scattered(start, reach)
+		c.drawScales()
 		c.eachGroup(func(w *worker, g *group) {
 			clear(g.members)
 			for lane := range g.persons {
@@ -138,7 +151,7 @@ func (c *chain) begin(start []float64) error {
 				g.z[i] = reach * g.random.NormFloat64()
 			}
 		})
-		value, gradient := c.logPosterior(c.x)
+		value, gradient := c.withPrior(c.logLikelihood)(c.x)
 		if isFinite(value) && !slices.ContainsFunc(gradient, math.IsNaN) {
 			c.acceptTrial()
 			return nil

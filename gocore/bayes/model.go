@@ -6,7 +6,8 @@
 //  1. Each person's draws move by Hamiltonian Monte Carlo, with a person in each lane and
 //     a mass matrix of their own (persons.go).
 //  2. All parameters move together by Hamiltonian Monte Carlo while z stays, so that the
-//     persons' tastes move with them (noncentred.go). This is quick where data are thin.
+//     persons' tastes move with them (noncentred.go, stretch.go). This is quick where
+//     data are thin.
 //  3. Means and covariances are drawn from their conjugate laws while the tastes stay
 //     (centred.go). This is quick where data are rich.
 //
@@ -58,6 +59,7 @@ type Model struct {
 	groups      []groupData
 	population  population
 	algebra     personAlgebra
+	scaledRows  []scaledRow
 }
 
 // groupData are the data of the persons in a group's lanes, as blocks.
@@ -158,6 +160,7 @@ func (m *Model) pack(ctx context.Context, limits likelihood.Limits) (err error) 
 	m.lanes, m.population = m.conditional.Lanes(), m.compilePopulation()
 	m.algebra = newPersonAlgebra(len(m.latents), m.spec.Dimensions, m.population.entries)
 	m.compilePrior()
+	m.scaledRows = m.findScaledRows()
 	present, columns, covariates := m.personReader([]expr.Node{expr.One}), m.personReader(m.population.columns), m.personReader(m.covariates)
 	for _, persons := range m.conditional.Groups() {
 		m.groups = append(m.groups, groupData{persons, present(persons), columns(persons), covariates(persons)})

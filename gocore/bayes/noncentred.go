@@ -5,87 +5,91 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"gochoice/gocore/simd"
 	"gochoice/gocore/tape"
 )
 
-// noncentredMove moves all parameters at once, while each person's z stays.
+// noncentredMove moves all parameters at once, while each person's z stays. Its matrices
+// are in the moving parameters.
 type noncentredMove struct {
-	prior *tape.Machine
-	step  float64
-	// root has a row for each moving parameter. Times its transpose, it is the inverse
-	// of the mass matrix, so it turns a standard normal momentum into a velocity.
-	root     [][]float64
+	prior    *tape.Machine
+	step     float64
 	measured []float64 // the mean curvature so far in the warm-up
+	mass     square    // the same, positive definite
+	root     square    // the Cholesky factor of the present mass matrix
 }
-
-// mostBounces limits how often a step may meet the bounds.
-const mostBounces = 100
 
 func (m *Model) newNoncentredMove() noncentredMove {
-	return noncentredMove{prior: m.priorDensity.NewMachine(8), step: firstStep}
+	return noncentredMove{prior: m.priorDensity.NewMachine(simd.Width), step: firstStep}
 }
 
-// logPosterior returns the log-density of the parameters given z, and its gradient. It
-// leaves the groups' trial points there.
-func (c *chain) logPosterior(x []float64) (value float64, gradient []float64) {
+// logLikelihood returns that of the parameters given z, and its gradient. It leaves the
+// groups' trial points there.
+func (c *chain) logLikelihood(x []float64) (value float64, gradient []float64) {
 	c.eachGroup(func(w *worker, g *group) {
 		w.evaluateAt(g.trial, g, x)
 		w.sumScores(g, g.trial)
 	})
-	return c.addPrior(x)
+	return c.sumGroups()
 }
 
-// presentPosterior is logPosterior at the chain's own state, whose likelihood is known.
-func (c *chain) presentPosterior() (value float64, gradient []float64) {
+// presentLikelihood is logLikelihood at the chain's own state, where the slopes are known.
+func (c *chain) presentLikelihood(x []float64) (value float64, gradient []float64) {
 	c.eachGroup(func(w *worker, g *group) {
-		w.enter(w.machine, g, c.x)
+		w.enter(w.machine, g, x)
 		w.runDraws(w.machine, g.z)
 		w.sumScores(g, g.now)
 	})
-	return c.addPrior(c.x)
+	return c.sumGroups()
 }
 
-// addPrior adds the prior to the groups' sums.
-func (c *chain) addPrior(x []float64) (value float64, gradient []float64) {
-	prior, total := c.noncentred.prior, make([]float64, 1+len(x))
-	prior.BindScalars(0, x)
-	prior.Run(0)
-	for i := range total {
-		total[i] = prior.At(i, 0)
-	}
+func (c *chain) sumGroups() (value float64, gradient []float64) {
+	total := make([]float64, 1+len(c.x))
 	for _, g := range c.groups {
 		floats.Add(total, g.sums)
 	}
 	return total[0], total[1:]
 }
 
+func (c *chain) withPrior(likelihood density) density {
+	return func(x []float64) (float64, []float64) {
+		value, gradient := likelihood(x)
+		prior := c.noncentred.prior
+		prior.BindScalars(0, slices.Concat(x, c.scales))
+		prior.Run(0)
+		for p := range gradient {
+			gradient[p] += prior.At(1+p, 0)
+		}
+		return value + prior.At(0, 0), gradient
+	}
+}
+
+// inMoving picks the moving parameters' values.
+func (m *Model) inMoving(values []float64) []float64 {
+	picked := make([]float64, len(m.moving))
+	for i, p := range m.moving {
+		picked[i] = values[p]
+	}
+	return picked
+}
+
 func (c *chain) moveNoncentred() {
-	move := &c.noncentred
-	x, momentum := slices.Clone(c.x), make([]float64, len(c.moving))
-	if len(momentum) == 0 {
+	move, x := &c.noncentred, slices.Clone(c.x)
+	if len(c.moving) == 0 {
 		return
 	}
-	for i := range momentum {
-		momentum[i] = c.random.NormFloat64()
-	}
-	kick := func(gradient []float64, time float64) {
-		for i, p := range c.moving {
-			floats.AddScaled(momentum, time*gradient[p], move.root[i])
+	posterior := func(likelihood density) density {
+		return func(position []float64) (float64, []float64) {
+			for i, p := range c.moving {
+				x[p] = position[i]
+			}
+			value, gradient := c.withPrior(likelihood)(x)
+			return value, c.inMoving(gradient)
 		}
 	}
-	value, gradient := c.presentPosterior()
-	fall, step, valid := floats.Dot(momentum, momentum)/2-value, jittered(move.step, c.random), true
-	for range countSteps(move.step) {
-		kick(gradient, step/2)
-		if valid = c.drift(x, momentum, step); !valid {
-			break
-		}
-		value, gradient = c.logPosterior(x)
-		kick(gradient, step/2)
-	}
-	if fall -= floats.Dot(momentum, momentum)/2 - value; !valid {
-		fall = -1e300
-	}
+	c.followScales()
+	path := path{position: c.inMoving(x), lower: c.inMoving(c.lower), upper: c.inMoving(c.upper), root: move.root}
+	fall := path.follow(move.step, c.random, posterior(c.presentLikelihood), posterior(c.logLikelihood))
 	if accepts(fall, c.random) {
 		c.x = x
 		c.acceptTrial()
@@ -93,26 +97,19 @@ func (c *chain) moveNoncentred() {
 	move.step = adapted(move.step, fall, c.gain)
 }
 
-// drift moves x for a time, and reflects it at the bounds. It reports whether it could.
-func (c *chain) drift(x, momentum []float64, time float64) bool {
-	root, velocity := c.noncentred.root, make([]float64, len(c.moving))
-	for range mostBounces {
-		until, wall := time, -1
-		for i, p := range c.moving {
-			if velocity[i] = floats.Dot(root[i], momentum); !isFinite(velocity[i]) {
-				return false
-			}
-			if reach := max((c.lower[p]-x[p])/velocity[i], (c.upper[p]-x[p])/velocity[i]); reach < until {
-				until, wall = reach, i
-			}
-		}
-		for i, p := range c.moving {
-			x[p] = min(max(x[p]+until*velocity[i], c.lower[p]), c.upper[p])
-		}
-		if time -= until; wall < 0 {
-			return true
-		}
-		floats.AddScaled(momentum, -2*velocity[wall]/floats.Dot(root[wall], root[wall]), root[wall])
+// followScales adds the curvature of the default prior's inverse Wisharts to the mass matrix.
+// It may depend on their scales, as those stay during the move. In row k and column j of a
+// factor it is about nu + j + 2 times the mean of the k-th diagonal entry of Sigma's inverse.
+func (c *chain) followScales() {
+	move := &c.noncentred
+	if len(c.scaledRows) == 0 {
+		return
 	}
-	return false
+	copy(move.root.values, move.mass.values)
+	for _, row := range c.scaledRows {
+		for n, i := range row.entries {
+			move.root.row(i)[i] += float64(spreadDF+n%row.columns+2) * row.degrees / c.scales[row.latent]
+		}
+	}
+	move.root.mustFactor()
 }

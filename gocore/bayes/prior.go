@@ -118,8 +118,9 @@ type priorGraph struct {
 	g *expr.Graph
 }
 
-// compilePrior makes two programs of the parameters. The first gives the log-density and its
-// gradient. The second gives the gradient in the effects and then, by rows, its derivatives.
+// compilePrior makes two programs of the parameters, and then of each latent's entry in the
+// scale matrix of its inverse Wishart. The first gives the log-density and its gradient.
+// The second gives the gradient in the effects and then, by rows, its derivatives.
 func (m *Model) compilePrior() {
 	p := priorGraph{m, expr.NewGraph()}
 	density := p.normals()
@@ -129,7 +130,8 @@ func (m *Model) compilePrior() {
 		}
 	}
 	g, parameters := p.g, expr.Leaves(m.Mixture.Len(), p.g.Parameter)
-	m.priorDensity = tape.Compile(g, append([]expr.Node{density}, g.Gradient(density, parameters)...), parameters)
+	inputs := slices.Concat(parameters, expr.Leaves(len(m.latents), g.Input))
+	m.priorDensity = tape.Compile(g, append([]expr.Node{density}, g.Gradient(density, parameters)...), inputs)
 
 	effects := expr.Leaves(len(m.regressors), func(i int) expr.Node { return parameters[m.regressors[i]] })
 	gradient := g.Gradient(density, effects)
@@ -137,7 +139,7 @@ func (m *Model) compilePrior() {
 	for i := range effects {
 		outputs = append(outputs, g.Tangent(gradient, effects[i:i+1], []expr.Node{expr.One})...)
 	}
-	m.priorOfEffects = tape.Compile(g, outputs, parameters)
+	m.priorOfEffects = tape.Compile(g, outputs, inputs)
 }
 
 func (p priorGraph) times(factor float64, n expr.Node) expr.Node {
@@ -177,7 +179,7 @@ func (p priorGraph) normals() expr.Node {
 
 // covariances is the density of a block's Cholesky factors L in all classes. The default is
 // that of Huang and Wand (2013): with d latents, Sigma is inverse Wishart(nu + d - 1,
-// 2 nu diag(1 / a)), and a_k is inverse gamma(1/2, 1 / scale_k^2). Here a is integrated out.
+// 2 nu diag(1 / a)), and a_k is inverse gamma(1/2, 1 / scale_k^2).
 func (p priorGraph) covariances(b block) expr.Node {
 	g, size, density := p.g, len(b.latents), expr.Zero
 	df, precisions := p.degrees(b), make([]expr.Node, size) // the diagonal of Sigma's inverse, summed over classes
@@ -198,14 +200,21 @@ func (p priorGraph) covariances(b block) expr.Node {
 			density = g.Sub(density, p.times(p.wishart.MeanPrecision/2, p.mahalanobis(b, class, means)))
 		}
 	}
-	if p.wishart != nil {
-		return g.Sub(density, p.times(p.wishart.forSize(size).Scale/2, g.Sum(precisions...)))
+	if p.isHalfT(b) {
+		shape, rate := p.mixingLaw(b, 0)
+		return g.Sub(density, p.times(shape, g.Log(g.Add(p.times(spreadDF, precisions[0]), g.Constant(rate)))))
 	}
 	for k, precision := range precisions {
-		shape, rate := p.mixingLaw(b, k)
-		density = g.Sub(density, p.times(shape, g.Log(g.Add(p.times(spreadDF, precision), g.Constant(rate)))))
+		density = g.Sub(density, p.times(0.5, g.Mul(g.Input(b.latents[k]), precision)))
 	}
 	return density
+}
+
+// isHalfT reports whether a block's prior is one standard deviation's, with a integrated out.
+// With more it would be a funnel, which narrows without limit as a row of L nears 0. Given a
+// it has a known width, which the mass matrix can follow.
+func (m *Model) isHalfT(b block) bool {
+	return m.wishart == nil && len(b.latents) == 1 && m.Mixture.Classes == 1
 }
 
 // mahalanobis returns x' Sigma^-1 x, which is the squared length of L^-1 x.

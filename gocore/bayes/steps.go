@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 )
 
-// Both Hamiltonian moves have a mass matrix that makes their target about a standard
+// All Hamiltonian moves have a mass matrix that makes their target about a standard
 // normal. A path of length pi/2 would then end at an independent draw.
 const (
 	pathLength   = 1.9

@@ -111,18 +111,21 @@ func (c *chain) learnMass() {
 		floats.Scale(0.5, curvature.values)
 	}
 	move.measured = curvature.values
-	mass := curvature.madePositive()
-	for i, p := range c.moving { // no move needs to be wider than the default prior, or the bounds
-		width := min(normalScale*c.unitOf(p), c.upper[p]-c.lower[p])
-		mass.row(i)[i] += 1 / (width * width)
+	move.mass = curvature.madePositive()
+	for i, p := range c.moving {
+		move.mass.row(i)[i] += math.Pow(c.widthOf(p), -2)
 	}
-	mass.mustFactor()
-	move.root = make([][]float64, mass.size)
-	for i := range move.root {
-		move.root[i] = make([]float64, mass.size)
-		move.root[i][i] = 1
-		mass.solve(move.root[i])
+	move.root = move.mass.clone()
+	move.root.mustFactor()
+	c.chooseStretched()
+}
+
+// widthOf returns the longest move that one of the mixture's parameters could need.
+func (m *Model) widthOf(position int) float64 {
+	if position >= m.Mixture.Parameters || slices.Contains(m.Mixture.Specific, position) {
+		return classScale * m.unitOf(position)
 	}
+	return min(m.Scales[position], normalScale*m.units[position], m.upper[position]-m.lower[position])
 }
 
 // unitOf returns the unit of one of the mixture's parameters.
@@ -137,7 +140,11 @@ func (m *Model) unitOf(position int) float64 {
 // is long enough to see the kinks of censored coefficients as curvature.
 func (c *chain) measureParameters() square {
 	curvature := newSquare(len(c.moving))
-	_, before := c.presentPosterior()
+	target := c.logLikelihood // the default prior's curvature is added by formula
+	if c.wishart != nil {
+		target = c.withPrior(target)
+	}
+	_, before := target(c.x)
 	for i, p := range c.moving {
 		step, x := 1e-5*c.unitOf(p), slices.Clone(c.x)
 		if earlier := c.noncentred.measured; earlier != nil && earlier[i*curvature.size+i] > 0 {
@@ -147,7 +154,7 @@ func (c *chain) measureParameters() square {
 			step = -step
 		}
 		x[p] += step
-		_, after := c.logPosterior(x)
+		_, after := target(x)
 		for j, q := range c.moving {
 			if change := (before[q] - after[q]) / step; isFinite(change) {
 				curvature.row(i)[j] += change / 2
