@@ -42,7 +42,7 @@ with_dot_written_out <- function(model) {
 
 updated_formula <- function(old, new) {
   check_class(new, "formula", "a formula", "formula.")
-  updated <- stats::formula(stats::update(Formula::as.Formula(old), new))
+  updated <- update_parts(old, new)
   environment(updated) <- list2env(as.list(environment(old), TRUE), parent = environment(new))
   updated
 }
@@ -107,7 +107,7 @@ updated_model <- function(model, changes) {
   changed <- intersect(names(changes), names(settings))
   settings[changed] <- changes[changed]
   if (!"fixed" %in% changed) {
-    announce_released(setdiff(names(original$fixed), names(settings$fixed)))
+    announce_released(setdiff(names(original$fixed), names(c(settings$fixed, original[["held"]]))))
   }
   for (side in setdiff(c("lower", "upper"), changed)) {
     announce_unbounded(setdiff(names(stated_bounds(original, side)), names(settings[[side]])), side)
