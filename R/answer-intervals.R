@@ -21,9 +21,11 @@
 #'   `vcov(fit, cluster = "town")`. The default is that of `vcov(fit)`. For a fit from [mlogit()],
 #'   whose own errors ignore panels and weights, it is that of the same model from [estimate()];
 #'   give `vcov = vcov(fit)` for mlogit's.
-#' @param times,seed The number of Krinsky and Robb's or the posterior's draws, and the seed of
-#'   Krinsky and Robb's. Other methods have no use for them, and say so. By default [delta_method()]
-#'   uses all draws of a posterior.
+#' @param times The number of draws: by default 1,000 of Krinsky and Robb's, or 400 of a posterior.
+#'   That leaves the limits of a 95% interval a Monte Carlo error of about 0.13 standard errors.
+#'   [delta_method()] uses all of a posterior's draws by default.
+#' @param seed The seed of Krinsky and Robb's draws. A method that has no use for `times` or `seed`
+#'   says so.
 #' @examples
 #' d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
 #' fit <- estimate(chosen ~ cost + time | 0, d)
@@ -45,12 +47,16 @@ uncertainty <- function(fit, method = c("delta", "krinsky-robb", "fieller", "non
   }
   known$method <- interval_method(fit, if (!missing(method)) method, given, ratio)
   if (known$method == "posterior") {
-    check_count(times, 2, 1e6)
-    known$replicates <- posterior_replicates(fit, if (cheap && missing(times)) Inf else times)
+    usual <- if (cheap) Inf else posterior_times
+    count <- if (missing(times)) usual else check_count(times, 2, 1e6)
+    known$replicates <- posterior_replicates(fit, count)
     return(known)
   }
   with_covariance(known, fit, vcov, times, seed)
 }
+
+# As many as the effective draws that the chains must reach.
+posterior_times <- 400
 
 # The method that was `asked` for, or else the estimator's. `given` names the other arguments.
 interval_method <- function(fit, asked, given, ratio) {

@@ -57,8 +57,9 @@ check_same_persons <- function(fits) {
 # Each person's log of their mean likelihood over the posterior, and the variance of its logarithm.
 waic_terms <- function(fit, times) {
   draws <- thinned_draws(fit, times)
+  model <- integration_of(fit$model)$adapt(fit$model, fit$coefficients)
   logliks <- with_progress(seq_len(ncol(draws)), "WAIC", function(i) {
-    model_call(fit$model, "by_person", list(at = draws[, i]))$loglik
+    model_call(model, "by_person", list(at = draws[, i]))$loglik
   })
   logliks <- do.call(cbind, logliks)
   peak <- apply(logliks, 1, max)

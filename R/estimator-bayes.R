@@ -94,13 +94,22 @@ sample_posterior <- function(model, call, search) {
   run <- model_call(model, "bayes_sample", fields, progress = model$control$progress)
   fit <- sampled_fit(model, run)
   fit$call <- call
-  fit$model <- integration_of(fit$model)$adapt(fit$model, fit$coefficients)
-  fit$loglik <- model_call(fit$model, "loglik", list(at = fit$coefficients))$loglik
+  fit <- with_loglik(fit)
   fit$model$posterior <- predictive_posterior(fit, run)
   fit$optimisation <- sampler_report(fit, run$converged, proc.time()[["elapsed"]] - started)
   findings <- c(find_unmixed_chains(fit), find_influential_priors(fit))
-  fit$problems <- warn_of_findings(findings)
-  fit
+  fit$problems <- c(warn_of_findings(findings), fit[["problems"]])
+  structure(fit, class = c("gochoice_bayes", "gochoice"))
+}
+
+# The chains are not lost if the likelihood's draws do not fit into memory.
+with_loglik <- function(fit) {
+  tryCatch({
+    fit$model <- integration_of(fit$model)$adapt(fit$model, fit$coefficients)
+    c(fit, model_call(fit$model, "loglik", list(at = fit$coefficients))["loglik"])
+  }, gochoice_memory = function(cause) {
+    c(fit, list(loglik = NA_real_, problems = paste("No log-likelihood:", conditionMessage(cause))))
+  })
 }
 
 sampled_fit <- function(model, run) {
@@ -114,7 +123,7 @@ sampled_fit <- function(model, run) {
   names <- parameter_names(model)
   quantities <- make.unique(c(names, run$summary_names))
   parameters <- structure(run$draws[, seq_along(names), drop = FALSE], dimnames = list(NULL, names))
-  fit <- list(
+  list(
     format = current_format, call = NULL, model = model,
     coefficients = replace(colMeans(parameters), names(model$fixed), model$fixed),
     fixed = names[is_held(model)], errors = apply(parameters, 2, stats::sd),
@@ -129,7 +138,6 @@ sampled_fit <- function(model, run) {
     prior = prior[nzchar(prior$law), ], persons = run[c("mean", "square")],
     identification = list(kind = "strict") # a proper posterior determines everything
   )
-  structure(fit, class = c("gochoice_bayes", "gochoice"))
 }
 
 # A row per draw, chain after chain, and a column per quantity.
