@@ -97,7 +97,9 @@ sample_posterior <- function(model, call, search) {
   fit <- with_loglik(fit)
   fit$model$posterior <- predictive_posterior(fit, run)
   fit$optimisation <- sampler_report(fit, run$converged, proc.time()[["elapsed"]] - started)
-  findings <- c(find_unmixed_chains(fit), find_influential_priors(fit))
+  findings <- c(
+    find_unmixed_chains(fit), find_influential_priors(fit), family_of(model)$findings(fit)
+  )
   fit$problems <- c(warn_of_findings(findings), fit[["problems"]])
   structure(fit, class = c("gochoice_bayes", "gochoice"))
 }

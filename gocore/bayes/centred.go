@@ -254,7 +254,7 @@ func (c *chain) drawEffects() {
 	if count == 0 {
 		return
 	}
-	prior.BindScalars(0, slices.Concat(c.x, c.scales))
+	prior.BindScalars(0, c.x)
 	prior.Run(0)
 	gradient, information := make([]float64, count), newSquare(count)
 	for i := range gradient {

@@ -1,6 +1,7 @@
 package bayes
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -13,6 +14,7 @@ import (
 // are in the moving parameters.
 type noncentredMove struct {
 	prior    *tape.Machine
+	vectors  []float64 // its inputs after the parameters
 	step     float64
 	measured []float64 // the mean curvature so far in the warm-up
 	mass     square    // the same, positive definite
@@ -20,7 +22,8 @@ type noncentredMove struct {
 }
 
 func (m *Model) newNoncentredMove() noncentredMove {
-	return noncentredMove{prior: m.priorDensity.NewMachine(simd.Width), step: firstStep}
+	lanes := simd.Padded(len(m.latents))
+	return noncentredMove{prior: m.priorDensity.NewMachine(lanes), vectors: simd.Aligned((len(m.latents) + 1) * lanes), step: firstStep}
 }
 
 // logLikelihood returns that of the parameters given z, and its gradient. It leaves the
@@ -54,14 +57,27 @@ func (c *chain) sumGroups() (value float64, gradient []float64) {
 func (c *chain) withPrior(likelihood density) density {
 	return func(x []float64) (float64, []float64) {
 		value, gradient := likelihood(x)
-		prior := c.noncentred.prior
-		prior.BindScalars(0, slices.Concat(x, c.scales))
-		prior.Run(0)
+		prior := c.runPrior(x)
 		for p := range gradient {
-			gradient[p] += prior.At(1+p, 0)
+			gradient[p] += simd.Sum(prior.Output(1 + p))
 		}
-		return value + prior.At(0, 0), gradient
+		return value + simd.Sum(prior.Output(0)), gradient
 	}
+}
+
+// runPrior binds the inputs that compilePrior describes.
+func (c *chain) runPrior(x []float64) *tape.Machine {
+	move, lanes := &c.noncentred, simd.Padded(len(c.latents))
+	for _, b := range c.blocks {
+		for lane, k := range b.latents {
+			move.vectors[k*lanes+lane] = math.Sqrt(c.scales[k])
+		}
+	}
+	move.vectors[len(c.latents)*lanes] = 1
+	move.prior.BindScalars(0, x)
+	move.prior.BindBlock(0, len(x), move.vectors, lanes)
+	move.prior.Run(0)
+	return move.prior
 }
 
 // inMoving picks the moving parameters' values.

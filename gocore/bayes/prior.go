@@ -118,20 +118,24 @@ type priorGraph struct {
 	g *expr.Graph
 }
 
-// compilePrior makes two programs of the parameters, and then of each latent's entry in the
-// scale matrix of its inverse Wishart. The first gives the log-density and its gradient.
-// The second gives the gradient in the effects and then, by rows, its derivatives.
+// compilePrior makes two programs. The first gives the log-density and its gradient, as sums
+// over the lanes. The second gives the gradient in the effects and then, by rows, its derivatives.
+//
+// The inputs are the parameters, and for the first also vectors. Each latent has one that is 0 but in the lane
+// of its place in its block, where it has the root of its entry in the inverse Wishart's scale
+// matrix Psi. So one triangular solve gives the trace of Psi Sigma^-1. The last vector is 1 in the first lane.
 func (m *Model) compilePrior() {
 	p := priorGraph{m, expr.NewGraph()}
-	density := p.normals()
+	g, density, traces := p.g, p.normals(), expr.Zero
 	for _, b := range m.blocks {
 		if b.free {
-			density = p.g.Add(density, p.covariances(b))
+			density, traces = g.Add(density, p.covariances(b)), g.Add(traces, p.trace(b))
 		}
 	}
-	g, parameters := p.g, expr.Leaves(m.Mixture.Len(), p.g.Parameter)
-	inputs := slices.Concat(parameters, expr.Leaves(len(m.latents), g.Input))
-	m.priorDensity = tape.Compile(g, append([]expr.Node{density}, g.Gradient(density, parameters)...), inputs)
+	parameters := expr.Leaves(m.Mixture.Len(), g.Parameter)
+	whole := g.Sub(g.Mul(g.Input(len(m.latents)), density), p.times(0.5, traces))
+	inputs := slices.Concat(parameters, expr.Leaves(len(m.latents)+1, g.Input))
+	m.priorDensity = tape.Compile(g, append([]expr.Node{whole}, g.Gradient(whole, parameters)...), inputs)
 
 	effects := expr.Leaves(len(m.regressors), func(i int) expr.Node { return parameters[m.regressors[i]] })
 	gradient := g.Gradient(density, effects)
@@ -139,7 +143,7 @@ func (m *Model) compilePrior() {
 	for i := range effects {
 		outputs = append(outputs, g.Tangent(gradient, effects[i:i+1], []expr.Node{expr.One})...)
 	}
-	m.priorOfEffects = tape.Compile(g, outputs, inputs)
+	m.priorOfEffects = tape.Compile(g, outputs, parameters)
 }
 
 func (p priorGraph) times(factor float64, n expr.Node) expr.Node {
@@ -177,19 +181,15 @@ func (p priorGraph) normals() expr.Node {
 	return p.times(-0.5, squares)
 }
 
-// covariances is the density of a block's Cholesky factors L in all classes. The default is
-// that of Huang and Wand (2013): with d latents, Sigma is inverse Wishart(nu + d - 1,
-// 2 nu diag(1 / a)), and a_k is inverse gamma(1/2, 1 / scale_k^2).
+// covariances is the density of a block's Cholesky factors L in all classes, but for the trace.
+// The default is that of Huang and Wand (2013): with d latents, Sigma is inverse
+// Wishart(nu + d - 1, 2 nu diag(1 / a)), and a_k is inverse gamma(1/2, 1 / scale_k^2).
 func (p priorGraph) covariances(b block) expr.Node {
 	g, size, density := p.g, len(b.latents), expr.Zero
-	df, precisions := p.degrees(b), make([]expr.Node, size) // the diagonal of Sigma's inverse, summed over classes
 	for class := range p.Mixture.Classes {
 		for k := range size {
-			unit := make([]expr.Node, size)
-			unit[k] = expr.One
-			precisions[k] = g.Add(precisions[k], p.mahalanobis(b, class, unit))
 			// L_kk^(d - k) is the Jacobian from Sigma to L.
-			power := float64(size-k) - (df + float64(size+1))
+			power := float64(size-k) - (p.degrees(b) + float64(size+1))
 			if p.isTied(b) {
 				power--
 			}
@@ -202,12 +202,18 @@ func (p priorGraph) covariances(b block) expr.Node {
 	}
 	if p.isHalfT(b) {
 		shape, rate := p.mixingLaw(b, 0)
-		return g.Sub(density, p.times(shape, g.Log(g.Add(p.times(spreadDF, precisions[0]), g.Constant(rate)))))
-	}
-	for k, precision := range precisions {
-		density = g.Sub(density, p.times(0.5, g.Mul(g.Input(b.latents[k]), precision)))
+		return g.Sub(density, p.times(shape, g.Log(g.Add(p.times(spreadDF, p.mahalanobis(b, 0, []expr.Node{expr.One})), g.Constant(rate)))))
 	}
 	return density
+}
+
+// trace has in each lane a term of the trace of Psi Sigma^-1, summed over the classes.
+func (p priorGraph) trace(b block) expr.Node {
+	if p.isHalfT(b) {
+		return expr.Zero
+	}
+	roots := expr.Leaves(len(b.latents), func(k int) expr.Node { return p.g.Input(b.latents[k]) })
+	return p.g.Sum(expr.Leaves(p.Mixture.Classes, func(class int) expr.Node { return p.mahalanobis(b, class, roots) })...)
 }
 
 // isHalfT reports whether a block's prior is one standard deviation's, with a integrated out.

@@ -31,9 +31,8 @@ func (r *run) result() (*Result, error) {
 	count := r.Chains * result.Iterations
 	result.Draws = make([]float64, r.width*count)
 	err := parallel.For(r.ctx, r.Limits.Threads, r.width, func(_, quantity int) error {
-		draws := r.drawsOf(quantity)
-		copy(result.Draws[quantity*count:], draws)
-		result.Diagnoses[quantity] = Diagnose(draws, r.Chains)
+		copy(result.Draws[quantity*count:], r.drawsOf(quantity))
+		result.Diagnoses[quantity] = r.diagnose(quantity)
 		return nil
 	})
 	result.Converged = !slices.ContainsFunc(r.monitored, func(quantity int) bool { return !result.Diagnoses[quantity].passes() })

@@ -42,6 +42,7 @@ type run struct {
 	width     int   // the quantities that an iteration records
 	monitored []int // those that must converge, with the last to fail first
 	doubt     string
+	diagnoses []*Diagnosis // by quantity, of the draws so far
 }
 
 // Sample runs the chains.
@@ -147,7 +148,7 @@ func (r *run) sample() error {
 			c.sample(to, progress)
 			return nil
 		})
-		if err != nil || to == r.Iterations || r.hasConverged() {
+		if r.diagnoses = make([]*Diagnosis, r.width); err != nil || to == r.Iterations || r.hasConverged() {
 			return err
 		}
 		from, to = to, min(r.Iterations, int(checkGrowth*float64(to)))
@@ -169,7 +170,13 @@ func (r *run) hasConverged() bool {
 
 func (d Diagnosis) passes() bool { return d.RHat < MostRHat && min(d.Bulk, d.Tail) > LeastSize }
 
-func (r *run) diagnose(quantity int) Diagnosis { return Diagnose(r.drawsOf(quantity), r.Chains) }
+func (r *run) diagnose(quantity int) Diagnosis {
+	if r.diagnoses[quantity] == nil {
+		d := Diagnose(r.drawsOf(quantity), r.Chains)
+		r.diagnoses[quantity] = &d
+	}
+	return *r.diagnoses[quantity]
+}
 
 // drawsOf returns a quantity's draws, chain after chain.
 func (r *run) drawsOf(quantity int) []float64 {
