@@ -164,8 +164,6 @@ varying_coefficients <- function(model) {
   model$random
 }
 
-class_labels <- function(model) paste0("class", seq_len(model$classes))
-
 # The rows of tastes() or, with `price`, of wtp(): each term in each class, then in all together.
 describe_tastes <- function(model, known, terms, probs, price = NULL) {
   if (!is.null(probs) && (!is.numeric(probs) || !isTRUE(all(probs > 0 & probs < 1)))) {

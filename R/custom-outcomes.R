@@ -8,6 +8,7 @@
 #' * `outcome_probit()`: a choice, with normal errors, simulated by GHK.
 #' * `outcome_ordered()`: an answer on a scale, with P(response <= k) = F(threshold k - index).
 #' * `outcome_normal()`: a measurement. One that lies on `lower` or `upper` is censored there.
+#' * [outcome_mdcev()]: amounts of several goods under a budget.
 #' * `outcome_density()`: any other, by the logarithm of its probability or density.
 #'
 #' See also [outcome_ranking()], [outcome_best_worst()] and [outcome_regret()].

@@ -12,7 +12,8 @@ learn_codings <- function(recipe, variables, layout) {
         check_label_case(levels(x)[occurs], label)
       }
       check_level_count(levels(x)[occurs], length(x), label)
-      variable$coding <- factor_coding(x, occurs, label, recipe$rules$as_model_frame)
+      variable$coding <- effects_coding(x, occurs, layout, recipe$roles) %||%
+        factor_coding(x, occurs, label, recipe$rules$as_model_frame)
     }
     variable
   }, recipe$variables, variables, names(variables))

@@ -77,12 +77,13 @@ check_no_new_data <- function(caller, ...) {
 }
 
 fit_facts <- function(fit) {
+  criteria <- criteria_of(fit)
   goodness <- if (estimator_of(fit$model)$full) goodness_of_fit(fit)
   data.frame(
     logLik = fit$loglik, null.logLik = goodness$null_loglik %||% NA_real_,
     rho.squared = goodness$rho_squared %||% NA_real_,
     adj.rho.squared = goodness$adjusted_rho_squared %||% NA_real_,
-    AIC = stats::AIC(fit), BIC = stats::BIC(fit), df = count_estimated(fit),
+    AIC = criteria[1], BIC = criteria[2], df = count_estimated(fit),
     nobs = stats::nobs(fit),
     persons = sum(person_counts(fit$model$design$layout)), converged = fit$optimisation$converged
   )

@@ -12,11 +12,9 @@ check_estimates <- function(fit) {
     findings <- c(findings, if (!proper) find_undetermined(fit, explained))
   }
   findings <- c(findings, estimator_of(fit$model)$cautions(fit), family$cautions(fit))
+  findings <- c(findings, find_reference_dependence(fit))
   unsettled <- if (identical(fit$optimisation$status, "runaway")) "convergence"
-  for (finding in findings) {
-    warn(c(finding$class, unsettled), finding$lines, parameters = finding$parameters)
-  }
-  vapply(findings, function(finding) paste(finding$lines, collapse = " "), "")
+  warn_of_findings(findings, unsettled)
 }
 
 # A line search may stop wherever the gain is small. On a slope that levels off, Newton's method

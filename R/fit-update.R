@@ -11,6 +11,7 @@ update.gochoice <- function(object, formula., ..., evaluate = TRUE) {
     abort("argument", "There is no `subset` here: give `data = subset(...)`.")
   }
   changes <- list(...)
+  fit$model <- without_posterior(fit$model)
   if (is.null(changes[["data"]])) check_data_unchanged(fit$model)
   call <- as.list(fit$call %||% quote(estimate()))
   call[names(changes)] <- match.call(expand.dots = FALSE)$...

@@ -53,7 +53,7 @@ state_formula <- function(arguments, data, rules, named, ...) {
 # settings of its family. `...` go to new_model().
 formula_model <- function(design, data, arguments, ...) {
   if (is.null(design$layout$chosen)) {
-    abort("formula", "The formula needs the choice column on its left, as in `chosen ~ cost`.")
+    design$unanswered <- TRUE
   }
   arguments <- over_formulas(arguments, formula_call)
   family <- stated_family(arguments, design$layout)

@@ -18,8 +18,12 @@ model_fields <- function(model, design = model$design) {
 # Runs an operation of the core on a model, with its draws and limits unless `fields` has others.
 model_call <- function(model, operation, fields = list(), ...) {
   check_data_unchanged(model)
+  if (isTRUE(model$design[["unanswered"]]) && !isFALSE(fields[["conditional"]])) {
+    abort("formula", "The formula needs the choice column on its left, as in `chosen ~ cost`.")
+  }
   limits <- model$control[c("threads", "memory_limit")]
   settings <- c(draws_fields(model), estimator_fields(model$estimator), limits)
+  settings <- c(settings, posterior_fields(model[["posterior"]], fields[["at"]]))
   settings[names(fields)] <- fields
   team <- team_for(model, operation)
   if (!is.null(team)) {

@@ -145,7 +145,7 @@ significant <- function(x, digits) {
 measure_cells <- function(fits) {
   measures <- lapply(fits, function(fit) {
     facts <- fit_facts(fit)
-    criteria <- fit_criteria(fit)
+    criteria <- stats::na.omit(fit_criteria(fit))
     c(
       Tasks = big_number(facts$nobs),
       Persons = if (fit$model$design$layout$panel) big_number(facts$persons),
@@ -161,7 +161,7 @@ measure_cells <- function(fits) {
 fit_criteria <- function(fit) {
   estimator <- estimator_of(fit$model)
   names <- c(estimator$objective, estimator$criteria)
-  stats::setNames(c(fit$loglik, stats::AIC(fit), stats::BIC(fit)), names)
+  stats::setNames(c(fit$loglik, criteria_of(fit)), names)
 }
 
 # The blocks' rows with their cells padded and joined, as a list with the lines of each block.

@@ -49,6 +49,7 @@ simulate.gochoice <- function(object, nsim = 1, seed = 1, newdata = NULL, ...) {
 
 # Choice probabilities, up to a factor, for one random class and draw per person.
 sampled_probabilities <- function(model, at) {
+  at <- sampled_parameters(model, at)
   layout <- model$design$layout
   persons <- length(layout$persons)
   draws <- matrix(stats::rnorm(persons * model$dimensions), persons)

@@ -46,6 +46,9 @@ func readModel(c *call) (s *session, err error) {
 	default:
 		s.spec, err = readFormula(c, s.data).Build()
 	}
+	if err == nil {
+		err = readMixture(c, s.spec)
+	}
 	return s, err
 }
 

@@ -124,6 +124,10 @@ func expectationOf(c *call) (*likelihood.Expectation, error) {
 // expect averages at the parameters at, over the population or over each person's posterior.
 func expect(c *call, q *likelihood.Expectation, conditional bool) ([]float64, error) {
 	at := c.doubles("at")
+	q.Shifts = c.doubles("posterior_shifts")
+	if conditional && c.has("sample_draws") {
+		return expectOverSample(c, q)
+	}
 	if conditional {
 		evaluator, err := evaluatorOf(c, nil, limitsOf(c).Threads)
 		if err != nil {

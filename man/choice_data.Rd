@@ -20,7 +20,8 @@ choice_data(
   alt_first = NULL,
   rank = NULL,
   best = NULL,
-  worst = NULL
+  worst = NULL,
+  coding = NULL
 )
 }
 \arguments{
@@ -76,6 +77,11 @@ alternative that was not ranked. In wide data it is one of the attributes in \co
 
 \item{best, worst}{In place of \code{choice}, the two columns of a best-worst (MaxDiff) answer, each in
 the form of a \code{choice}. A task may lack its worst.}
+
+\item{coding}{How a formula codes attributes that are factors or text. With \code{"dummy"} a level's
+coefficient is its difference from the first level. With \code{"effects"} it is its difference from
+the mean of all levels, and the first level has minus the sum of the others. Variables that
+describe persons, and factors with their own \code{\link[=contrasts]{contrasts()}}, are left as they are.}
 }
 \value{
 A long data frame of class \code{choice_data}. It keeps its meaning through \verb{$<-}, \code{[},
@@ -121,4 +127,7 @@ wide <- data.frame(
   cost.bus = c(2, 3, 2), cost.car = c(5, 4, 6)
 )
 choice_data(wide, choice = "mode", varying = c("cost.bus", "cost.car"))
+}
+\seealso{
+\code{\link[=survey_data]{survey_data()}} for a file of answers and a file with the design.
 }

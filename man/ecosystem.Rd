@@ -13,14 +13,17 @@ These packages' functions work on a fit. None needs to be installed for the rest
 order of their ids, where random coefficients or classes tie their tasks together, and
 otherwise a task, in the order of the data. Give \code{vcovCL()} a vector with a cluster for each.
 With \verb{type = "HC0", cadjust = FALSE} it equals \code{vcov(fit, cluster =)}.
-\item lmtest: \code{coeftest()}, \code{coefci()}, \code{lrtest()} and \code{waldtest()}. The last two take more fits, or
-formulas that \code{\link[=update]{update()}} the fit before them. \code{waldtest()} tests what the smaller fit lacks
+\item lmtest: \code{coeftest()}, \code{coefci()}, \code{lrtest()} and \code{waldtest()}. The last two take more fits,
+formulas that \code{\link[=update]{update()}} the fit before them, or the names or numbers of its terms to drop. A
+fit alone is tested against the constants alone, or against equal shares if it has none.
+\code{waldtest()} tests what the smaller fit lacks
 against zero, or against the values at which the errors are independent and alike. It warns if
 that does not give the smaller model, as when a script leaves out a power or a scale.
 \item car: \code{linearHypothesis()}, \code{deltaMethod()}, and \code{Anova()}, which gives the Wald tests of
 \code{\link[=anova.gochoice]{anova.gochoice()}}.
 \item texreg: \code{extract()}, and through it \code{screenreg()}, \code{texreg()} and \code{htmlreg()}, with the options
-\code{include.loglik}, \code{include.aic}, \code{include.bic} and \code{include.nobs}.
+\code{include.loglik}, \code{include.aic}, \code{include.bic} and \code{include.nobs}. \code{beside = TRUE} gives each
+latent class a column.
 }
 
 A fit from \code{\link[=mlogit]{mlogit()}} is treated as these packages treat the mlogit package's: \code{coeftest()} gives
@@ -39,5 +42,6 @@ lmtest::lrtest(fit, . ~ . | income)
 \dontshow{\}) # examplesIf}
 }
 \seealso{
-\link{tidiers} for broom.
+\link{tidiers} for broom, and \link{model-frames} for insight, marginaleffects, modelsummary and
+emmeans.
 }

@@ -10,7 +10,8 @@ fit_table(
   labels = NULL,
   digits = 3,
   stars = TRUE,
-  vcov = NULL
+  vcov = NULL,
+  by_class = NULL
 )
 }
 \arguments{
@@ -25,6 +26,9 @@ fit_table(
 \item{stars}{Whether to mark p values below 0.05, 0.01 and 0.001.}
 
 \item{vcov}{The \code{type} of \code{\link[=vcov.gochoice]{vcov.gochoice()}} for every fit; by default that of its summary.}
+
+\item{by_class}{Whether each latent class gets a column, with its share. What classes have in
+common is in the first. By default they do, unless \code{labels} names a class's own parameter.}
 }
 \value{
 The table's lines, which print as they are. Save them with \code{\link[=writeLines]{writeLines()}}.

@@ -6,7 +6,9 @@
 \arguments{
 \item{method}{How to find errors and intervals:
 \itemize{
-\item \code{"delta"}: by the delta method, from numerical derivatives.
+\item \code{"posterior"}, the default for a \link[=bayes-methods]{Bayesian fit}: the mean, standard deviation
+and percentiles over \code{times} evenly spaced draws of its posterior.
+\item \code{"delta"}, the default for any other fit: by the delta method, from numerical derivatives.
 \item \code{"krinsky-robb"}: from \code{times} normal draws of the parameters, as their standard deviation
 and percentiles.
 \item \code{"fieller"}: Fieller's interval for a ratio, in \code{\link[=wtp]{wtp()}} with a price coefficient that is not
@@ -22,8 +24,12 @@ random. It is unbounded when that coefficient is not significant.
 whose own errors ignore panels and weights, it is that of the same model from \code{\link[=estimate]{estimate()}};
 give \code{vcov = vcov(fit)} for mlogit's.}
 
-\item{times, seed}{The number of Krinsky and Robb's draws, and their seed. Other methods have no
-use for them, and say so.}
+\item{times}{The number of draws: by default 1,000 of Krinsky and Robb's, or 400 of a posterior.
+That leaves the limits of a 95\% interval a Monte Carlo error of about 0.13 standard errors.
+\code{\link[=delta_method]{delta_method()}} uses all of a posterior's draws by default.}
+
+\item{seed}{The seed of Krinsky and Robb's draws. A method that has no use for \code{times} or \code{seed}
+says so.}
 }
 \description{
 \code{\link[=wtp]{wtp()}}, \code{\link[=tastes]{tastes()}}, \code{\link[=delta_method]{delta_method()}}, \code{\link[=elasticities]{elasticities()}}, \code{\link[=scenario]{scenario()}}, \code{\link[=welfare_change]{welfare_change()}} and

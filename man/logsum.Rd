@@ -2,7 +2,7 @@
 % Please edit documentation in R/mlogit-logsum.R
 \name{logsum}
 \alias{logsum}
-\title{Log-sums of a logit model}
+\title{Log-sums}
 \usage{
 logsum(
   coef,
@@ -10,32 +10,47 @@ logsum(
   formula = NULL,
   data = NULL,
   type = NULL,
-  output = c("chid", "obs")
+  output = c("chid", "obs"),
+  conditional = FALSE
 )
 }
 \arguments{
-\item{coef}{A fit from \code{\link[=mlogit]{mlogit()}}, or named coefficients.}
+\item{coef}{A fit from \code{\link[=estimate]{estimate()}} or \code{\link[=mlogit]{mlogit()}}, or named coefficients.}
 
-\item{X}{A model matrix with the rows of the fit's, or another fit to take one from.}
+\item{X}{For \code{\link[=mlogit]{mlogit()}}, a model matrix with the rows of the fit's, or another fit to take one
+from. After a fit from \code{\link[=estimate]{estimate()}}, this second argument stands for \code{data}.}
 
 \item{formula}{The formula to apply to \code{data}; by default the fit's.}
 
-\item{data}{Indexed data, or a fit to take them from.}
+\item{data}{New data. For \code{\link[=mlogit]{mlogit()}} they are indexed, or a fit to take them from.}
 
 \item{type}{\code{"group"} (the default if there are groups) or \code{"global"}.}
 
 \item{output}{\code{"chid"} for a value per task, or \code{"obs"} to repeat it on each row.}
+
+\item{conditional}{For a fit from \code{\link[=estimate]{estimate()}}, whether to use each person's tastes given their
+observed choices.}
 }
 \value{
 A vector, or for groups a matrix with a row per task.
 }
 \description{
-The logarithm of the sum of exp(utility) over a task's alternatives, or over those of each group
-if the index has groups. It measures consumer surplus, and links the two steps of a nested logit
-that is estimated in sequence. Nest and scale parameters play no part; for the welfare of other
-models see \code{\link[=welfare_change]{welfare_change()}}.
+The logarithm of the sum of exp(utility) over a task's alternatives. It is the expected utility
+of the best one, up to a constant, and measures accessibility. For a change in it as money, see
+\code{\link[=welfare_change]{welfare_change()}}.
+}
+\details{
+For a fit from \code{\link[=estimate]{estimate()}} it is the model's own: that of the nests in a nested logit, and its
+mean over random coefficients and classes. A probit or a heteroscedastic logit has none.
+
+For a fit from \code{\link[=mlogit]{mlogit()}} it is that package's. Nest and scale parameters play no part, and if
+the index has groups it is taken over each, which links the two steps of a nested logit that is
+estimated in sequence.
 }
 \examples{
+d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
+head(logsum(estimate(chosen ~ cost + time, d)))
+
 d <- dfidx(subset(trips, available), idx = c("task", "mode"))
 fit <- mlogit(chosen ~ cost + time, d)
 dearer <- transform(d, cost = cost + (mode == "car"))

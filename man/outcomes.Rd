@@ -104,6 +104,7 @@ outcome only.
 \item \code{outcome_probit()}: a choice, with normal errors, simulated by GHK.
 \item \code{outcome_ordered()}: an answer on a scale, with P(response <= k) = F(threshold k - index).
 \item \code{outcome_normal()}: a measurement. One that lies on \code{lower} or \code{upper} is censored there.
+\item \code{\link[=outcome_mdcev]{outcome_mdcev()}}: amounts of several goods under a budget.
 \item \code{outcome_density()}: any other, by the logarithm of its probability or density.
 }
 

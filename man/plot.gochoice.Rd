@@ -2,42 +2,75 @@
 % Please edit documentation in R/plot.R
 \name{plot.gochoice}
 \alias{plot.gochoice}
-\title{Plot a fit}
+\alias{figures}
+\alias{plot.gochoice_result}
+\alias{autoplot.gochoice}
+\alias{autoplot.gochoice_result}
+\title{Figures of a fit}
 \usage{
-\method{plot}{gochoice}(x, which = "estimates", ...)
+\method{plot}{gochoice}(x, which = "estimates", ..., labels = NULL)
+
+\method{plot}{gochoice_result}(x, ..., labels = NULL)
+
+autoplot.gochoice(object, which = "estimates", ..., labels = NULL)
+
+autoplot.gochoice_result(object, ..., labels = NULL)
 }
 \arguments{
-\item{x}{A fit from \code{\link[=estimate]{estimate()}}.}
+\item{x, object}{A fit from \code{\link[=estimate]{estimate()}}, or one of the results named above.}
 
 \item{which}{What to draw:
 \itemize{
-\item \code{"estimates"}: the free parameters with their intervals. \code{terms} picks some, and \code{level} and
-\code{vcov} are as for other \link{intervals}.
+\item \code{"estimates"}: the free parameters with their intervals. \code{terms} picks some.
+\item \code{"part_worths"} and \code{"importance"}, with the \code{attributes} and \code{by} of \code{\link[=part_worths]{part_worths()}}.
+\item \code{"wtp"}: the mean willingness to pay, in each class if there are any, or the median where there
+is no mean. It needs \code{price}, and \code{terms} picks some, as for \code{\link[=wtp]{wtp()}}.
+\item \code{"classes"}: the part-worths of each latent class, with its share. A model that has none shows
+its coefficients.
 \item \code{"tastes"}: the population's distribution of each coefficient that differs between persons,
 over a histogram of the persons' \code{\link[=posteriors]{posteriors()}}. \code{terms} picks some.
-\item \code{"shares"}: the predicted shares, with 95\% bands, as the column \code{variable} takes the given
+\item \code{"shares"}: the predicted shares, with bands, as the column \code{variable} takes the given
 \code{values} (by default, over its range) in every task. For an attribute, \code{alternative} says
 whose.
+}
+
+These are for \code{plot()} alone:
+\itemize{
 \item \code{"calibration"}: how often alternatives were chosen, against their predicted probability, in
-\code{bins} groups of equal size for each. A good model lies on the diagonal.
+\code{bins} groups of equal size for each. Over 8 alternatives are pooled. A good model lies on the
+diagonal.
 \item \code{"history"}: the log-likelihood at each iteration.
 \item \code{"draws"}: the draws per person at each iteration.
 }}
 
-\item{...}{The arguments named above, and those of \code{\link[=plot.default]{plot.default()}}, such as \code{main}.}
+\item{...}{The arguments named above, and for a figure with \link{intervals} those that they take,
+such as \code{level} and \code{vcov}. \code{plot()} also takes those of \code{\link[=plot.default]{plot.default()}}, such as \code{main}.}
+
+\item{labels}{Text to show in place of the names of attributes, levels and alternatives, as in
+\code{c(Price = "Price per pack ($)")}.}
 }
 \value{
-The data that were drawn, invisibly.
+\code{plot()} gives the data that were drawn, invisibly, and \code{autoplot()} a ggplot.
 }
 \description{
-Plot a fit
+\code{plot()} draws with base graphics, and \code{ggplot2::autoplot()} gives the same figure as a ggplot
+that you can change. Both also draw the results of \code{\link[=part_worths]{part_worths()}}, \code{\link[=attribute_importance]{attribute_importance()}},
+\code{\link[=market_shares]{market_shares()}}, \code{\link[=share_curve]{share_curve()}}, \code{\link[=segment_shares]{segment_shares()}} and \code{\link[=compare_classes]{compare_classes()}}.
+}
+\details{
+Coefficients are grouped by attribute and labelled by level, and a reference level is a hollow
+point at 0. Every figure takes one page. For a journal's column, use a width of 3.5 inches, and a
+height of 1.5 inches and 0.15 more for each row. Of a group with over 40 rows only the 6 highest
+and 6 lowest are drawn, and of over 8 share curves only 6; a note beneath says so.
 }
 \examples{
 d <- choice_data(trips, task = "task", alt = "mode", person = "person", available = "available")
 fit <- estimate(chosen ~ cost + time, d, random = c(time = "normal"), draws = draws_sobol(200))
 plot(fit)
+plot(fit, "wtp", price = "cost", labels = c(time = "A minute of travel"))
 plot(fit, "tastes")
 plot(fit, "shares", variable = "cost", alternative = "car")
 plot(fit, "calibration")
 plot(fit, "draws")
+if (requireNamespace("ggplot2", quietly = TRUE)) ggplot2::autoplot(fit, "part_worths")
 }

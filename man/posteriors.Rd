@@ -25,7 +25,8 @@ differs between persons, on its natural scale; or the probability of each latent
 of those means, as from \code{\link[=extract_indiv_data]{extract_indiv_data()}}. As in mixl, it may be the second argument.}
 
 \item{indicators}{In a hybrid choice model, whether to condition on the indicators as well as on
-the choices. That says much more about a latent variable; \code{FALSE} gives mixl's results.}
+the choices. That says much more about a latent variable; \code{FALSE} gives mixl's results. A
+\link[=bayes-methods]{Bayesian fit} always conditions on them.}
 }
 \value{
 A matrix with a row per person, in the order of their ids and named by them.

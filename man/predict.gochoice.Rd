@@ -11,7 +11,8 @@
   conditional = FALSE,
   interval = FALSE,
   outcome = NULL,
-  ...
+  ...,
+  class = NULL
 )
 }
 \arguments{
@@ -35,12 +36,16 @@ The result has the rows in which it applies, or a row per person if it counts on
 \code{\link[=outcome_normal]{outcome_normal()}} leave \code{type} out: the result is the expected response, in the column \code{mean}.}
 
 \item{...}{With \code{interval = TRUE}, arguments for the \link{intervals}.}
+
+\item{class}{A latent class, by number or as \code{"class2"}, to predict for its members alone.}
 }
 \value{
 For probabilities and utilities, a matrix of tasks by alternatives, with the tasks in
 the order in which they appear in the data; an unavailable alternative has probability 0 and
 utility \code{NA}. For choices a factor, and for shares a named vector. With \code{interval = TRUE}, a
-data frame with a row per task and alternative, or per alternative for shares.
+data frame with a row per task and alternative, or per alternative for shares. If none of the
+alternatives of \code{newdata} but the opt-out is the fit's, the result has just those, in the order
+of their rows.
 }
 \description{
 Predict choices
@@ -52,4 +57,7 @@ head(predict(fit))
 
 free_bus <- transform(d, cost = ifelse(mode == "bus", 0, cost))
 rbind(now = predict(fit, type = "share"), free_bus = predict(fit, free_bus, type = "share"))
+}
+\seealso{
+\code{\link[=market_shares]{market_shares()}} for products typed by hand, and \link{stated-models} before any data.
 }

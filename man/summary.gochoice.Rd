@@ -31,6 +31,8 @@ alternatives), \code{rho_squared}, \code{adjusted_rho_squared}, \code{aic}, \cod
 \code{converged}, the \code{verdict} of \code{\link[=diagnose]{diagnose()}} and, for a simulated fit, the \code{\link[=simulation_error]{simulation_error()}}.
 \code{on_bound} names any estimates that lie on a bound. For a \code{\link[=custom_model]{custom_model()}}, \code{outcomes} has a
 row for each \code{outcome}, with its \code{family}, its number of \code{responses} and its own \code{loglik}.
+With latent classes, \code{classes} has their \code{shares}, their mean \code{coefficients}, and the
+\code{profiles} of their members in the variables of \code{membership}, as from \code{\link[=class_profiles]{class_profiles()}}.
 }
 \description{
 Summarise a fit

@@ -13,7 +13,8 @@ tidy.gochoice(
   conf.level = 0.95,
   vcov = NULL,
   exponentiate = FALSE,
-  ...
+  ...,
+  by_class = FALSE
 )
 
 glance.gochoice(x, ...)
@@ -32,6 +33,9 @@ augment.gochoice(x, data = NULL, newdata = NULL, conditional = FALSE, ...)
 \item{...}{For \code{tidy()}, the \code{type} and \code{cluster} of \code{\link[=vcov.gochoice]{vcov.gochoice()}}. For \code{augment()} of
 written-out utilities, the \code{\link[=probabilities]{availabilities}}. \code{tidy()} and \code{glance()} pass
 over the arguments that table makers hand to every model, but refuse \code{data} and \code{newdata}.}
+
+\item{by_class}{Whether to move a parameter's latent class from its \code{term} to a column \code{class},
+so that a table can have a column for each.}
 
 \item{newdata, data}{Data to predict on, as for \code{\link[=predict.gochoice]{predict.gochoice()}}; by default the fit's own.}
 

@@ -36,7 +36,7 @@ func (k *kept) block(person int) (values []float64, lanes int) {
 }
 
 func (k *kept) Fill(dst []float64, lanes, person, from, count int) {
-	if from+count > k.counts[person] {
+	if person >= len(k.counts) || from+count > k.counts[person] { // new data may have more tasks
 		k.Source.Fill(dst, lanes, person, from, count)
 		return
 	}

@@ -20,7 +20,8 @@ layers <- c(
 )
 
 paths <- dir(test_path("..", "..", "R"), "[.]R$", full.names = TRUE)
-skip_if(length(paths) == 0 && !nzchar(Sys.getenv("CI")), "The source of the package is not here.")
+required <- Sys.getenv("GOCHOICE_REQUIRE") == "all"
+skip_if(length(paths) == 0 && !required, "The source of the package is not here.")
 files <- sub("[.]R$", "", basename(paths))
 layer_of <- vapply(files, function(file) match(TRUE, vapply(layers, grepl, NA, file)), 0L)
 
