@@ -53,3 +53,23 @@ simulate_panel <- function(persons, tasks, alternatives, attributes, random = 0,
 }
 
 simulated_attributes <- function(count) paste0("x", seq_len(count))
+
+# The first persons of bayesm's conjoint survey, as that package holds them and as long data.
+camera_list <- function(persons) {
+  if (!nzchar(system.file(package = "bayesm"))) {
+    stop(errorCondition("the data set camera needs bayesm", class = "missing_data"))
+  }
+  found <- new.env()
+  utils::data("camera", package = "bayesm", envir = found)
+  utils::head(found$camera, persons)
+}
+
+camera_long <- function(persons) {
+  camera <- camera_list(persons)
+  long <- data.frame(
+    person = rep(seq_along(camera), each = 80), task = rep(seq_len(16 * length(camera)), each = 5),
+    alt = 1:5, do.call(rbind, lapply(camera, `[[`, "X"))
+  )
+  long$choice <- as.integer(long$alt == unlist(lapply(camera, `[[`, "y"))[long$task])
+  long
+}

@@ -18,6 +18,7 @@ figure <- function(measure, value, unit = "x", at_least = NA, at_most = NA, thre
 }
 
 # How many times faster the run `ours` is than `peer`, at each thread count that both have.
+# `at_least` may have a value for each count.
 # It counts only if our optimum is as good, within `tolerance`. The default allows twice our 90%
 # simulation error, as the two tools' draws differ: about a 1% chance of a false alarm.
 speedup <- function(results, peer, at_least = NA, ours = "gochoice", tolerance = NULL,
@@ -28,7 +29,8 @@ speedup <- function(results, peer, at_least = NA, ours = "gochoice", tolerance =
       lapply(c(ours, peer), result, results = results, field = field, threads = threads)
     }
     seconds <- both("seconds")
-    line <- figure(measure, seconds[[2]] / seconds[[1]], at_least = at_least, threads = threads)
+    bound <- at_least[min(threads, length(at_least))]
+    line <- figure(measure, seconds[[2]] / seconds[[1]], at_least = bound, threads = threads)
     line$peer <- peer
     line[c("seconds", "peer_seconds")] <- seconds
     line[c("mb", "peer_mb")] <- both("peak_mb")

@@ -56,6 +56,7 @@ seconds_taken <- function(code) {
 load_workload <- function(name, settings) {
   scope <- new.env(parent = globalenv())
   scope$size <- function(full, quick) if (settings$quick) quick else full
+  scope$bench_dir <- settings$bench_dir
   source(file.path(settings$bench_dir, "workloads", paste0(name, ".R")), local = scope)$value
 }
 

@@ -1,24 +1,8 @@
 # Hierarchical Bayes on bayesm's camera survey, with 10 correlated normal coefficients, against
 # bayesm's own sampler. Then how a simulated fit grows with ten times the persons.
 
-camera_list <- function() {
-  if (!nzchar(system.file(package = "bayesm"))) {
-    stop(errorCondition("the data set camera needs bayesm", class = "missing_data"))
-  }
-  found <- new.env()
-  utils::data("camera", package = "bayesm", envir = found)
-  utils::head(found$camera, size(332, 40))
-}
-
-camera_long <- function() {
-  camera <- camera_list()
-  long <- data.frame(
-    person = rep(seq_along(camera), each = 80), task = rep(seq_len(16 * length(camera)), each = 5),
-    alt = 1:5, do.call(rbind, lapply(camera, `[[`, "X"))
-  )
-  long$choice <- as.integer(long$alt == unlist(lapply(camera, `[[`, "y"))[long$task])
-  long
-}
+persons <- size(332, 40)
+camera <- function() camera_long(persons)
 
 fit_bayes <- function(...) {
   function(data, threads) {
@@ -99,10 +83,12 @@ growth <- function(results, what, measure) {
 workload(
   runs = list(
     "bayesm's prior" = our_run(
-      camera_long, iterations = size(NULL, 50), prior = gochoice::prior_wishart()
+      camera, iterations = size(NULL, 50), prior = gochoice::prior_wishart()
     ),
-    "default prior" = our_run(camera_long, iterations = size(NULL, 50)),
-    bayesm = run(fit_bayesm, camera_list, describe_bayesm, c("bayesm", "posterior"), threads = 1),
+    "default prior" = our_run(camera, iterations = size(NULL, 50)),
+    bayesm = run(
+      fit_bayesm, function() camera_list(persons), describe_bayesm, c("bayesm", "posterior"), 1
+    ),
     base = panel_run(size(320, 32)), "ten times" = panel_run(size(3200, 320))
   ),
   report = function(results) {

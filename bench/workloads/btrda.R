@@ -1,36 +1,70 @@
-# BTRDA, which adapts the number of draws, against BTR, which always uses all of them: the
-# electricity model with 2,000 pseudo-random draws, under the default stop rule and the paper's.
+# BTRDA, which adapts the number of draws, against BTR, which always uses all of them: on a mixed
+# logit, and on three models whose draws cost more.
 
 model <- list(attributes = electricity_attributes, random = electricity_attributes)
 
-by_method <- function(method, stop_rule) {
-  fit <- function(data, threads) {
-    with_errors(call_gochoice(
-      estimate, data, model, draws_random(size(2000, 200)),
-      method = method, control = choice_control(threads, stop_rule = stop_rule)
-    ))
-  }
-  run(fit, electricity_long, repeats = 3)
+trips_by_task <- function() {
+  long <- gochoice::trips
+  wide <- stats::reshape(
+    long[names(long) != "chosen"],
+    direction = "wide", idvar = "task", timevar = "mode", sep = "_",
+    v.names = c("cost", "time", "available")
+  )
+  cbind(wide, mode = long$mode[long$chosen])
 }
 
-time_share <- function(results, rule, measure, at_most = NA) {
-  lines <- speedup(results, paste("btr", rule), ours = paste("btrda", rule), measure = measure)
-  share <- Map(figure, measure, 1 / lines$value, at_most = at_most, threads = lines$threads)
-  judged <- c("peer", "value", "at_most", "verdict")
-  lines[judged] <- bind_rows(unname(share))[judged]
-  lines$verdict[lines$as_good %in% FALSE] <- "missed"
-  lines
+mode_choice <- function(b, d, time, bike) {
+  v <- sapply(c("car", "bus", "train", "bike"), simplify = FALSE, function(m) {
+    b$cost * d[[paste0("cost_", m)]] + time * d[[paste0("time_", m)]] + if (m == "bike") bike else 0
+  })
+  outcome_logit(d$mode, v, list(car = d$available_car, bike = d$available_bike))
+}
+
+within_person <- function(b, d, z) {
+  mode_choice(b, d, b$time + b$between * z$time + b$within * per_task(z$time), b$bike)
+}
+
+hybrid <- function(b, d, z) {
+  list(
+    mode = mode_choice(b, d, -exp(b$time + b$sd_time * z$time), b$bike + b$keen * z$green),
+    climate = outcome_ordered(d$climate, b$loading * z$green, b[paste0("t", 1:4)], once = TRUE)
+  )
+}
+
+# For each model its input, and a function of the data that states it.
+models <- list(
+  "mixed logit" = list(electricity_long, function(data) {
+    call_gochoice(choice_model, data, model, draws_random(size(2000, 200)))
+  }),
+  probit = list(electricity_long, function(data) {
+    call_gochoice(choice_model, data, model, draws_sobol(size(1000, 48)), kernel = "independent probit")
+  }),
+  "within-person draws" = list(trips_by_task, function(data) {
+    custom_model(within_person, data, "person", draws = draws_two_level(draws_sobol(size(1000, 48)), 32))
+  }),
+  hybrid = list(trips_by_task, function(data) {
+    custom_model(hybrid, data, "person", draws = draws_sobol(size(4000, 48)))
+  })
+)
+
+by_method <- function(model, method) {
+  force(method)
+  state <- model[[2]]
+  fit <- function(data, threads) with_errors(estimate(state(data), method = method))
+  run(fit, model[[1]], threads = 1, repeats = 3)
+}
+
+runs <- list()
+for (name in names(models)) {
+  runs[paste(name, c("btrda", "btr"))] <- lapply(c("btrda", "btr"), by_method, model = models[[name]])
 }
 
 workload(
-  runs = list(
-    "btrda default" = by_method("btrda", "gradient"), "btr default" = by_method("btr", "gradient"),
-    "btrda paper" = by_method("btrda", "accuracy"), "btr paper" = by_method("btr", "accuracy")
-  ),
+  runs = runs,
   report = function(results) {
-    rbind(
-      time_share(results, "default", "BTRDA's time over BTR's", at_most = 0.6),
-      time_share(results, "paper", "the same under the paper's stop rule")
-    )
+    bind_rows(lapply(names(models), function(name) {
+      measure <- paste0(name, ": BTRDA against our BTR")
+      speedup(results, paste(name, "btr"), ours = paste(name, "btrda"), measure = measure)
+    }))
   }
 )

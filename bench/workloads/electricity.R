@@ -11,6 +11,6 @@ workload(
     mlogit = mlogit_run(model, electricity_long, needs = "mlogit 1.1-3")
   ),
   report = function(results) {
-    rbind(speedup(results, "logitr", at_least = 50), speedup(results, "mlogit", at_least = 500))
+    rbind(speedup(results, "logitr", c(100, 80)), speedup(results, "mlogit", at_least = 500))
   }
 )

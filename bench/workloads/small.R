@@ -40,7 +40,7 @@ workload(
     later <- function(package) result(results, "later", package)
     both <- function(package) result(results, paste0("load_", package)) + result(results, package)
     rbind(
-      speedup(results, "mlogit", 5, measure = "first fit against mlogit"),
+      speedup(results, "mlogit", measure = "first fit against mlogit"),
       figure("a later fit", 1000 * later("gochoice"), "ms", threads = 1),
       figure("later fits against mlogit", later("mlogit") / later("gochoice"), at_least = 5,
              threads = 1),

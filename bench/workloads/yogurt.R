@@ -16,5 +16,5 @@ model <- list(
 
 workload(
   runs = list(gochoice = gochoice_run(model, yogurt), logitr = logitr_run(model, yogurt)),
-  report = function(results) speedup(results, "logitr", at_least = 50)
+  report = function(results) speedup(results, "logitr", at_least = c(100, 80))
 )
