@@ -136,7 +136,7 @@ plain_arguments <- list(
 )
 
 # The plain model with the constants alone. An ordered one keeps its kernel, for its thresholds.
-constants_only <- function(fit) {
+fit_of_constants <- function(fit) {
   needed_term_design(fit$model, "A test without a second fit")
   kernel <- if ("remove" %in% family_of(fit$model)$answers) list(kernel = "logit")
   dropped <- c(labels(terms.gochoice(fit)), fit$model$arguments$wtp_space)

@@ -158,7 +158,7 @@ drops_out_at_null <- function(smaller, larger, tested) {
 # numbers of terms to drop.
 fits_in_turn <- function(object, ...) {
   if (...length() == 0) {
-    return(list(object, constants_only(as_fit(object))))
+    return(list(object, fit_of_constants(as_fit(object))))
   }
   is_change <- vapply(list(...), is.atomic, NA) # a misspelt argument must not pass for a term
   check_names(setdiff(names_or_blanks(list(...))[is_change], ""), character(), "argument")
