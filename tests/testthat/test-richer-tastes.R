@@ -59,7 +59,10 @@ test_that("a prediction follows the covariates of new data", {
 test_that("covariates in a normal mean are its interactions, for every coefficient of a factor", {
   d <- transform(by_income[1:4800, ], level = cut(x2, c(-Inf, -0.5, 0.5, Inf), c("a", "b", "c")))
   fit_with <- function(formula, entry) {
-    estimate(formula, d, random = list(level = entry), draws = draws_sobol(16))
+    suppressWarnings(
+      estimate(formula, d, random = list(level = entry), draws = draws_sobol(16)),
+      classes = "gochoice_reference"
+    )
   }
   interacted <- fit_with(chosen ~ x1 + level + level:income | 0, "normal")
   fit <- fit_with(chosen ~ x1 + level | 0, random_coefficient(mean = ~income))
