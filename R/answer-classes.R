@@ -1,6 +1,7 @@
 #' Choose the number of latent classes, and see who is in them
 #'
-#' `compare_classes()` fits the model with each number of classes. A lower BIC or CAIC is better.
+#' `compare_classes()` fits the model with each number of classes. All use the same tasks.
+#' A lower BIC or CAIC is better.
 #' `class_profiles()` describes the members of each class, counting each person by their probability
 #' of being in it given their choices, times their weight.
 #'
@@ -35,9 +36,19 @@ compare_classes <- function(fit, classes = 1:5, ...) {
   }
   lapply(classes, check_count, arg = "classes")
   classes <- unique(classes)
-  fits <- lapply(classes, with_class_count, fit, list(...))
+  fits <- on_common_tasks(lapply(classes, with_class_count, fit, list(...)))
   found <- stack_frames(lapply(fits, class_criteria))
   new_result(found, "class_comparison", fits = stats::setNames(fits, classes))
+}
+
+# A value that only the membership lacks drops tasks from all fits but that of one class.
+on_common_tasks <- function(fits) {
+  tasks <- vapply(fits, function(fit) length(fit$model$design$layout$tasks), 0L)
+  fewest <- fits[[which.min(tasks)]]$model
+  fits[tasks > min(tasks)] <- lapply(fits[tasks > min(tasks)], function(fit) {
+    stats::update(fit, data = data_of_tasks(fewest))
+  })
+  fits
 }
 
 # A warning says which of the fits it is about.

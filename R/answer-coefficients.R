@@ -11,6 +11,18 @@ check_coefficients <- function(model, names, arg) {
     abort_argument(arg, "names of coefficients", names)
   }
   names <- coefficients_meant(names, model$design$terms)
+  check_coefficient_names(model, names, arg)
+}
+
+check_coefficient_names <- function(model, names, arg) {
+  others <- setdiff(intersect(names, parameter_names(model)), coefficient_names(model))
+  if (length(others) > 0 && is.null(model$design$terms)) {
+    abort(
+      c("unknown_name", "argument"),
+      paste0(quoted(others[1]), " is a parameter, but not one that multiplies only data."),
+      "Write the ratio that you want out in `delta_method()`.", tastes_hint(model)
+    )
+  }
   check_names(names, coefficient_names(model), paste0("coefficient in `", arg, "`"))
 }
 
@@ -66,7 +78,7 @@ likes_paying <- function(fit, price) {
 
 check_price <- function(model, price) {
   check_no_budget(model)
-  check_names(check_string(price), coefficient_names(model), "coefficient in `price`")
+  check_coefficient_names(model, check_string(price), "price")
   expected <- model$arguments$wtp_space %||% price
   if (price != expected) {
     abort("argument", paste0("In this model's WTP space, `price` must be ", quoted(expected), "."))
@@ -75,8 +87,11 @@ check_price <- function(model, price) {
 }
 
 # The other terms of a formula in which the price takes part, as in `cost:income` or `I(cost^2)`,
-# or the same column for another alternative.
-terms_sharing_price <- function(model, price) {
+# or the same column for another alternative. A model without terms has its other parameters.
+terms_sharing_price <- function(model, price, scales = FALSE) {
+  if (is.null(model$design$terms)) {
+    return(parameters_sharing(model, price, scales))
+  }
   recipe <- model$design$recipe
   terms <- unlist(recipe$parts[c("generic", "person", "specific")], recursive = FALSE)
   inputs <- lapply(terms, function(term) {
@@ -90,6 +105,13 @@ terms_sharing_price <- function(model, price) {
     return(setdiff(names[column == column[names == price]], price))
   }
   setdiff(labels[vapply(inputs, function(used) all(inputs[[own]] %in% used), NA)], price)
+}
+
+# Those that the effect of a coefficient's variable also depends on: see gocore/taste/sharing.go.
+parameters_sharing <- function(model, name, scales = FALSE) {
+  fields <- list(coefficient = coefficient_numbers(model, name), scales = scales)
+  others <- parameter_names(model)[model_call(model, "sharing_parameters", fields)$parameters]
+  setdiff(others, names(which(model$fixed == 0)))
 }
 
 tastes_hint <- function(model) {

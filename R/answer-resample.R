@@ -178,9 +178,10 @@ score_folds <- function(labels, fold, fit) {
   with_progress(labels, "Folds", function(label) {
     out <- fold == label
     run <- refit_with_counts(fit, counts * !out)
-    weights <- (task_weights(layout) %||% 1) * out[person_of_task(layout)]
+    held <- out[person_of_task(layout)]
+    weights <- (task_weights(layout) %||% 1) * held
     loglik <- sum(call_on_choices(fit$model, run$estimate, "by_person")$loglik[out])
-    null <- -sum(weights * log(colSums(layout$rows > 0L)))
+    null <- null_loglik(replace(layout, "frequency", list((layout$frequency %||% 1) * held)))
     data.frame(
       fold = label, persons = sum(counts[out]),
       tasks = sum((counts * out)[person_of_task(layout)] * (layout$portion %||% 1)),

@@ -42,6 +42,7 @@ scenario <- function(fit, newdata = NULL, remove = NULL, like = NULL, baseline =
   if (is.null(baseline)) {
     warn_other_sample(before$layout, after$layout)
   }
+  announce_no_change(before, after, newdata)
   alternatives <- union(before$layout$alternatives, after$layout$alternatives)
   found <- answer_from_targets(known, list(before, after), function(targets, at) {
     shares <- lapply(targets, function(target) {
@@ -85,6 +86,8 @@ welfare_change <- function(fit, newdata = NULL, price, remove = NULL, like = NUL
   check_like_has_data(like, newdata %||% baseline)
   after <- scenario_target(model, newdata %||% baseline, conditional, remove, like)
   before <- scenario_target(model, baseline, conditional, like = like, tasks = after$layout)
+  announce_no_change(before, after, newdata)
+  warn_dropped_from_scenario(fit$model$design$layout, after$layout)
   matching <- match(task_keys(before$layout), task_keys(after$layout))
   direction <- if (is.null(model$arguments$wtp_space)) -1 else 1
   fields <- list(divisor = coefficient_numbers(model, price))
@@ -96,17 +99,42 @@ welfare_change <- function(fit, newdata = NULL, price, remove = NULL, like = NUL
   })
 }
 
+# As when the column that was changed is not the one that the model reads.
+announce_no_change <- function(before, after, newdata) {
+  read <- function(target) {
+    fields <- if (is.null(target$fields[["rows"]])) model_fields(target$model) else target$fields
+    rows <- as.vector(fields$rows)
+    list(rows > 0L, fields$weights, fields$step_values, lapply(unname(fields$columns), `[`, rows))
+  }
+  if (!is.null(newdata) && identical(read(before), read(after))) {
+    inform("unchanged", "`newdata` differs from the baseline in nothing that the model reads.")
+  }
+}
+
+warn_dropped_from_scenario <- function(fitted, new) {
+  if (sum(new$dropped$count) > sum(fitted$dropped$count)) {
+    warn(
+      "baseline",
+      paste0(
+        "The change is that of only ", counted(length(new$tasks), "task"), ", as `newdata` has ",
+        "missing values in the others."
+      )
+    )
+  }
+}
+
 check_like_has_data <- function(like, data) {
   refuse_unused(if (!is.null(like) && is.null(data)) "like", "the fit's own data")
 }
 
 # Refuses a price coefficient that is not the marginal utility of money, or cannot be divided by.
 check_money <- function(fit, price) {
-  shared <- c(terms_sharing_price(fit$model, price), fit$model$design$scale$name)
+  shared <- c(terms_sharing_price(fit$model, price, scales = TRUE), fit$model$design$scale$name)
   if (length(shared) > 0) {
     abort(
       "unsupported", paste0("The marginal utility of money also depends on ", quoted(shared), "."),
-      "Welfare from log-sums needs a model in which the price has one coefficient."
+      "Welfare from log-sums needs a model in which the price has one coefficient.",
+      tastes_hint(fit$model)
     )
   }
   if (ratio_moments(fit, price) == 0) {

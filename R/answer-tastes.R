@@ -92,6 +92,7 @@ wtp <- function(fit, price, terms = NULL, probs = c(0.05, 0.95), ...) {
   terms <- check_coefficients(model, terms %||% other_coefficients(model, price), "terms")
   warn_about_price(fit, price)
   announce_shifts(model, terms)
+  announce_effects_coding(model, terms)
   if (!is.null(model$arguments$wtp_space)) {
     if (price %in% terms) {
       abort("argument", "`terms` must not hold the price, whose coefficient is the scale.")
@@ -111,6 +112,12 @@ wtp <- function(fit, price, terms = NULL, probs = c(0.05, 0.95), ...) {
 
 # A coefficient that is not random has one value, and each shift of it has a row of its own.
 announce_shifts <- function(model, terms) {
+  for (term in if (is.null(model$design$terms)) terms) {
+    others <- setdiff(parameters_sharing(model, term), terms)
+    if (length(others) > 0) {
+      inform("shift", paste0("The value of ", quoted(term), " leaves out ", quoted(others), "."))
+    }
+  }
   names <- model$design$recipe$tables$terms$name
   shifts <- model$design$shifts
   left_out <- names[shifts$of] %in% setdiff(terms, model$random) & !names[shifts$term] %in% terms
@@ -118,6 +125,18 @@ announce_shifts <- function(model, terms) {
     inform("shift", paste0(
       "The value of ", quoted(unique(names[shifts$of][left_out])), " is that of a person whose ",
       "covariates are 0. For others, add that of ", quoted(names[shifts$term][left_out]), "."
+    ))
+  }
+}
+
+announce_effects_coding <- function(model, terms) {
+  labels <- model$design$terms$label[model$design$terms$name %in% terms]
+  is_effects <- function(variable) any(variable$coding < 0)
+  coded <- names(Filter(is_effects, model$design$recipe$variables[unique(labels)]))
+  if (length(coded) > 0 && isTRUE(model$design$recipe$roles[["effects"]])) {
+    inform("coding", paste0(
+      "With effects coding, the values of ", quoted(coded), " are measured from the mean of its ",
+      "levels. The first level's is minus the sum of the others'."
     ))
   }
 }
@@ -141,7 +160,8 @@ warn_about_price <- function(fit, price) {
         "The price also enters ", quoted(shared), ". These ratios use the coefficient ",
         quoted(price), " alone."
       ),
-      "For the whole marginal utility of money, write the ratio out in `delta_method()`."
+      "For the whole marginal utility of money, write the ratio out in `delta_method()`.",
+      tastes_hint(fit$model)
     )
   }
   if (likes_paying(fit, price)) {

@@ -119,6 +119,13 @@ response_role <- function(choice, counts, rank, best) {
   if (length(given) > 1) {
     abort("argument", paste0("Give either `", names(given)[1], "` or `", names(given)[2], "`."))
   }
+  if (length(rank) > 1) {
+    abort(
+      "argument", "`rank` names one column or attribute, which holds each alternative's rank.",
+      "From columns that name the first, second and third choice, make one for each alternative:",
+      "`data$rank.a <- (data$first == \"a\") + 2 * (data$second == \"a\") + ...`"
+    )
+  }
   if (length(given) > 0) check_string(given[[1]], names(given))
 }
 

@@ -12,7 +12,8 @@
 #'   own))).
 #'
 #' For rankings and best-worst answers, predictions, fitted values and simulations are of the first
-#' choice, by a logit. A row without a first choice is left out.
+#' choice. That is a logit, except that pairs give the chance of all pairs with that best, and have
+#' no log-sum. A row without a first choice is left out.
 #'
 #' @inheritParams outcomes
 #' @param ranks A list, matrix or data frame with each alternative's rank: 1 for the best, and `NA`

@@ -17,6 +17,11 @@
 #' have `tastes`: a named list of what [posteriors()], [tastes()] and [wtp()] are to describe. The
 #' data in a taste must be the same in all of a person's rows.
 #'
+#' [wtp()] and [welfare_change()] take a taste, or a parameter that multiplies only data. If other
+#' parameters act on the same column, as a shift or a spread does, name the whole coefficient as a
+#' taste. Without that, the first warns and the second refuses. They cannot see a column inside a
+#' product of data alone, such as `(d$cost * d$business)`.
+#'
 #' @section What the function may do:
 #' Whatever involves only data is ordinary R. So are loops, lists, `with(d, )`, `lapply()`,
 #' `Reduce()` and calls of your own functions. On parameters and draws there are:

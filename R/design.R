@@ -234,7 +234,7 @@ check_added_alternatives <- function(added, recipe, name) {
       paste0(
         "The model has coefficients per alternative, such as ",
         quoted(terms$name[terms$alternative > 0][1]), ", and none for a new one. ",
-        "Only a model with generic terms alone can predict it."
+        "In `scenario()`, `like` says whose coefficients it is to have."
       ),
       column = name
     )

@@ -33,7 +33,8 @@
 #' best of the rest, and so on; or the best, and then the worst of the rest with the utilities
 #' negated. `kernel = "scaled stages"` multiplies the utilities of each later stage by a parameter,
 #' such as `scale:stage2` or `scale:worst`. `"pairs"` makes the best and the worst one choice among
-#' all pairs, and `"scaled pairs"` adds a scale for the worst. Predictions are of first choices. To
+#' all pairs, and `"scaled pairs"` adds a scale for the worst. Predictions are the chances of being
+#' first or best, which with pairs are not a logit's. To
 #' fit only those, write the response as `I(rank == 1)` or `I(best)`.
 #'
 #' @section Nests:
@@ -146,6 +147,12 @@ estimate.formula <- function(formula, data, reference = NULL, random = NULL, cor
                              start = NULL, fixed = NULL, method = "btrda",
                              control = choice_control(), lower = NULL, upper = NULL,
                              scale = NULL, shared = NULL, sampling = NULL, ...) {
+  for (role in intersect(dot_names(...), c("weights", "frequency", "available", "person"))) {
+    abort(
+      c("unknown_name", "argument"), paste0("Unknown argument: ", quoted(role), "."),
+      paste0("Declare that column with the data: `choice_data(..., ", role, " = )`.")
+    )
+  }
   check_no_more(..., known = names(formals(choice_model)))
   if (missing(data)) {
     abort("argument", "`data` is missing: give choice data from `choice_data()`.")

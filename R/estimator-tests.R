@@ -21,8 +21,21 @@ ratio_test <- function(smaller, larger) {
   if (!is.null(doubt)) {
     warn("not_nested", doubt)
   }
+  warn_lacking_inputs(smaller$model, larger$model, is.null(doubt))
   p_value <- if (is.null(doubt)) stats::pchisq(statistic, df, lower.tail = FALSE) else NA
   list(df = df, statistic = statistic, p_value = p_value)
+}
+
+# Another column may hold the same information, so the test still runs.
+warn_lacking_inputs <- function(smaller, larger, tested) {
+  lacking <- setdiff(model_inputs(smaller), model_inputs(larger))
+  if (tested && length(lacking) > 0) {
+    warn(
+      "not_nested",
+      paste0("Only the smaller model uses ", quoted(lacking), ", so the larger may not nest it."),
+      "If it does not, this test does not hold: see `ben_akiva_swait()`."
+    )
+  }
 }
 
 # How far apart the log-likelihoods of fits of one model may lie, by rounding and by their draws.

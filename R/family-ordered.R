@@ -31,6 +31,12 @@ held_intercept <- function(model) {
 link_quantile <- function(link) switch(link, logit = stats::qlogis, probit = stats::qnorm)
 
 ordered_design <- function(design) {
+  if (isFALSE(design$recipe$roles$wide$in_order)) {
+    abort_data(
+      "choice", "The answers are text, which has no order.",
+      "Make them a factor with its levels from low to high, and then declare the data."
+    )
+  }
   if (!isTRUE(design$recipe$roles$wide$in_order) || min(design$layout$rows) == 0L) {
     abort_data(
       "choice", "An ordered model needs a row per answer, as numbers or a factor in their order.",
@@ -45,7 +51,20 @@ ordered_design <- function(design) {
     check_constant(design$layout, design$columns[[name]], name, "task", rule)
   }
   design$terms <- design$terms[design$terms$part > 0, ]
+  design$notes <- c(design$notes, describe_thresholds_alone(design$layout))
   design
+}
+
+# Other programs measure an ordered model's rho-squared against this.
+describe_thresholds_alone <- function(layout) {
+  if (!is.null(layout$chosen)) {
+    counts <- rowsum(task_weights(layout) %||% rep(1, length(layout$chosen)), layout$chosen)
+    counts <- counts[counts > 0]
+    sprintf(
+      "The null has equally likely categories. Thresholds alone have a log-likelihood of %.3f.",
+      sum(counts * log(counts / sum(counts)))
+    )
+  }
 }
 
 # Those of the model without terms, moved along with the first that is held.

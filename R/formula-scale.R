@@ -21,8 +21,8 @@
 #' `tau`, `gamma`, and `scale.income` for the covariate `income`. Latent classes share them.
 #'
 #' @param mean A one-sided formula of covariates, each with one value per person.
-#' @param except The coefficients that are not scaled; by default the constants. A term's name
-#'   stands for all of its coefficients. `NULL` scales them all.
+#' @param except The coefficients that are not scaled; by default the constants, an opt-out's too.
+#'   A term's name stands for all of its coefficients. `NULL` scales them all.
 #' @return An object for the `scale` argument.
 #' @seealso [random_coefficient()]
 #' @examples
@@ -55,7 +55,8 @@ scale_statement <- function(design, arguments) {
     )
   }
   terms <- design$terms
-  except <- setdiff(scale$except, if (!"(Intercept)" %in% terms$label) "(Intercept)")
+  constants <- intersect(c("(Intercept)", design$recipe$roles$outside$label), terms$label)
+  except <- c(setdiff(scale$except, "(Intercept)"), if ("(Intercept)" %in% scale$except) constants)
   scaled <- !terms_named(except, terms, "except")
   if (!any(scaled)) {
     abort("argument", "`except` leaves no coefficient for the random scale to multiply.")

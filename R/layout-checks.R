@@ -61,7 +61,11 @@ check_one_chosen <- function(layout, table, name, roles) {
         "Column ", quoted(name), " marks no chosen alternative in ",
         some_tasks_words(layout, none), "."
       ),
-      "If none was chosen, add that alternative: `choice_data(..., outside = \"none\")`.",
+      if (is.null(roles$outside)) {
+        "If none was chosen, add that alternative: `choice_data(..., outside = \"none\")`."
+      } else {
+        paste0("If none was chosen, mark the row of ", quoted(roles$outside$label), ".")
+      },
       "If the task was not answered, set its choice to NA.",
       column = name, tasks = layout$tasks[none]
     )

@@ -7,7 +7,9 @@
 #' `predict(fit, newdata, type, conditional, interval, outcome, draws = 4096)` averages those
 #' amounts over `draws` vectors of errors, and over any random coefficients and classes. The errors
 #' are fixed quasi-random points that all tasks share. So a forecast is the same each time, leaves
-#' R's random state alone, and measures even a small change between two scenarios well. `type` is
+#' R's random state alone, and measures even a small change between two scenarios well. Their
+#' noise does not average out over tasks, though. For a good that few consume it can be several
+#' percent, so raise `draws` until the forecast settles. `type` is
 #'
 #' * `"amount"`, the default: a matrix of tasks by goods. Each row costs its budget.
 #' * `"participation"`: a matrix of the chances that each good is consumed at all.

@@ -29,6 +29,7 @@ prepare_data <- function(model, newdata, choice = FALSE, paired = TRUE, weighted
   design$layout <- with_position_marks(design, model, newdata, paired || length(counts) > 0)
   for (role in counts[lengths(design$layout[counts]) == 0]) {
     design$layout[[role]] <- inherited_counts(model, design, role)
+    design$layout <- scale_weights(design$layout)
   }
   design
 }

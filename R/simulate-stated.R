@@ -19,6 +19,7 @@
 #'   its `assumed` value, the mean `estimate` and `std.error`, the standard deviation of the
 #'   estimates as `spread`, and the share of surveys in which it is significant as `power`. A survey
 #'   whose fit reached no single maximum is left out of the means and counts as not significant.
+#'   `power` is `NA` where 0 does not mean no effect, as for the mean of a lognormal coefficient.
 #' @examples
 #' design <- data.frame(task = rep(1:200, each = 2), alt = c("a", "b"), price = c(1, 2, 2, 1.5))
 #' model <- choice_model(~ price | 0, choice_data(design, task = "task", alt = "alt"))
@@ -77,12 +78,19 @@ design_power <- function(model, at = NULL, nsim = 100, level = 0.95, seed = 1) {
   estimates <- matrix(vapply(runs, function(run) run$estimate, numeric(sum(free))), sum(free))
   errors <- matrix(vapply(runs, function(run) run$error, numeric(sum(free))), sum(free))
   warn_unconverged(is.na(errors[1, ]), "simulated surveys", "They count as not significant.")
+  significant <- rowSums(abs(estimates) > bound * errors, na.rm = TRUE)
   data.frame(
     term = parameter_names(model)[free], assumed = unname(assumed$coefficients[free]),
     estimate = rowMeans(estimates, na.rm = TRUE), std.error = rowMeans(errors, na.rm = TRUE),
     spread = apply(estimates, 1, stats::sd, na.rm = TRUE),
-    power = rowSums(abs(estimates) > bound * errors, na.rm = TRUE) / nsim
+    power = ifelse(has_effect_at_zero(model)[free], NA, significant / nsim)
   )
+}
+
+# As the mean of a lognormal has, or a nest's parameter, whose test against 0 says nothing.
+has_effect_at_zero <- function(model) {
+  role <- model$parameters$role
+  role %in% family_of(model)$roles | role == "mean" & is.na(tested_variables(model))
 }
 
 check_single_choices <- function(model) {

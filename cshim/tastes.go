@@ -18,6 +18,7 @@ func init() {
 	register("taste_correlations", overTastes(tasteCorrelations))
 	register("class_shares", overTastes(classShares))
 	register("linear_parameters", linearParameters)
+	register("sharing_parameters", sharingParameters)
 	register("varying_tastes", varyingTastes)
 	register("surplus", surplus)
 }
@@ -113,6 +114,14 @@ func classShares(c *call, p *taste.Population, _ []taste.Quantity) (err error) {
 
 func linearParameters(c *call) error {
 	c.setInts("parameters", collect(taste.LinearParameters(sessionOf(c).spec), func(k int) int32 { return int32(k + 1) }))
+	return nil
+}
+
+// sharingParameters is taste.Sharing for one coefficient.
+func sharingParameters(c *call) error {
+	spec := sessionOf(c).spec
+	others := taste.Sharing(spec, coefficientOf(spec, c.integer("coefficient", 0)), c.flag("scales", false))
+	c.setInts("parameters", collect(others, func(k int) int32 { return int32(k + 1) }))
 	return nil
 }
 

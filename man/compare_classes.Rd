@@ -35,7 +35,8 @@ Its attribute \code{fits} has the fits, named by their number of classes.
 classes' shares. Then a numeric \code{variable} has its mean, and any other the share of each \code{level}.
 }
 \description{
-\code{compare_classes()} fits the model with each number of classes. A lower BIC or CAIC is better.
+\code{compare_classes()} fits the model with each number of classes. All use the same tasks.
+A lower BIC or CAIC is better.
 \code{class_profiles()} describes the members of each class, counting each person by their probability
 of being in it given their choices, times their weight.
 }

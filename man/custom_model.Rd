@@ -54,6 +54,11 @@ use, which gives the order of the columns in a matrix of \code{draws}. See also 
 It returns an \link[=outcomes]{outcome}, a named list of them, or \code{\link[=latent_classes]{latent_classes()}}. A list may also
 have \code{tastes}: a named list of what \code{\link[=posteriors]{posteriors()}}, \code{\link[=tastes]{tastes()}} and \code{\link[=wtp]{wtp()}} are to describe. The
 data in a taste must be the same in all of a person's rows.
+
+\code{\link[=wtp]{wtp()}} and \code{\link[=welfare_change]{welfare_change()}} take a taste, or a parameter that multiplies only data. If other
+parameters act on the same column, as a shift or a spread does, name the whole coefficient as a
+taste. Without that, the first warns and the second refuses. They cannot see a column inside a
+product of data alone, such as \code{(d$cost * d$business)}.
 }
 
 \section{What the function may do}{

@@ -12,7 +12,9 @@ For a fit to amounts under a budget (see \code{\link[=outcome_mdcev]{outcome_mdc
 \code{predict(fit, newdata, type, conditional, interval, outcome, draws = 4096)} averages those
 amounts over \code{draws} vectors of errors, and over any random coefficients and classes. The errors
 are fixed quasi-random points that all tasks share. So a forecast is the same each time, leaves
-R's random state alone, and measures even a small change between two scenarios well. \code{type} is
+R's random state alone, and measures even a small change between two scenarios well. Their
+noise does not average out over tasks, though. For a good that few consume it can be several
+percent, so raise \code{draws} until the forecast settles. \code{type} is
 \itemize{
 \item \code{"amount"}, the default: a matrix of tasks by goods. Each row costs its budget.
 \item \code{"participation"}: a matrix of the chances that each good is consumed at all.

@@ -164,7 +164,8 @@ the best the formula's response. The model is then a logit for each \emph{stage}
 best of the rest, and so on; or the best, and then the worst of the rest with the utilities
 negated. \code{kernel = "scaled stages"} multiplies the utilities of each later stage by a parameter,
 such as \code{scale:stage2} or \code{scale:worst}. \code{"pairs"} makes the best and the worst one choice among
-all pairs, and \code{"scaled pairs"} adds a scale for the worst. Predictions are of first choices. To
+all pairs, and \code{"scaled pairs"} adds a scale for the worst. Predictions are the chances of being
+first or best, which with pairs are not a logit's. To
 fit only those, write the response as \code{I(rank == 1)} or \code{I(best)}.
 }
 

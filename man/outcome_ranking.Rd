@@ -87,7 +87,8 @@ own))).
 }
 
 For rankings and best-worst answers, predictions, fitted values and simulations are of the first
-choice, by a logit. A row without a first choice is left out.
+choice. That is a logit, except that pairs give the chance of all pairs with that best, and have
+no log-sum. A row without a first choice is left out.
 }
 \examples{
 set.seed(1)

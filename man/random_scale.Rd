@@ -9,8 +9,8 @@ random_scale(mean = NULL, except = "(Intercept)")
 \arguments{
 \item{mean}{A one-sided formula of covariates, each with one value per person.}
 
-\item{except}{The coefficients that are not scaled; by default the constants. A term's name
-stands for all of its coefficients. \code{NULL} scales them all.}
+\item{except}{The coefficients that are not scaled; by default the constants, an opt-out's too.
+A term's name stands for all of its coefficients. \code{NULL} scales them all.}
 }
 \value{
 An object for the \code{scale} argument.

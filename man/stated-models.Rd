@@ -33,6 +33,7 @@ As for a fit. \code{design_power()} gives a data frame with a row for each estim
 its \code{assumed} value, the mean \code{estimate} and \code{std.error}, the standard deviation of the
 estimates as \code{spread}, and the share of surveys in which it is significant as \code{power}. A survey
 whose fit reached no single maximum is left out of the means and counts as not significant.
+\code{power} is \code{NA} where 0 does not mean no effect, as for the mean of a lognormal coefficient.
 }
 \description{
 A model from \code{\link[=choice_model]{choice_model()}} needs no choices: leave the formula's left side empty. With values

@@ -72,7 +72,7 @@ with_hours <- function(d) {
     other = c(1, 6, 11, 12), outside = c(1, 6, 10, 11, 12)
   )
   hours <- lapply(columns, function(k) rowSums(d[sprintf("t_a%02d", k)]) / 60)
-  cbind(d, stats::setNames(hours, paste0("hours_", names(hours))), day = 24)
+  cbind(d, stats::setNames(hours, paste0("hours_", names(hours))), hours_all = 24)
 }
 
 time_use <- function(...) {
@@ -85,7 +85,7 @@ time_use <- function(...) {
     sprintf("%s = list(%s)", field, toString(paste(goods, "=", mapply(gsub, "@", goods, value))))
   }
   list(prepare = with_hours, lines = c(utility_lines(utilities), component(
-    "model", "mdcev", "alternatives = names(V), utilities = V, sigma = 1, budget = day",
+    "model", "mdcev", "alternatives = names(V), utilities = V, sigma = 1, budget = hours_all",
     each("avail", "1"), each("continuousChoice", "hours_@"), each("cost", "1"),
     each("alpha", "1e-12"), each("gamma", "gamma_@", setdiff(names(utilities), "outside"))
   )))

@@ -7,32 +7,33 @@ import "gochoice/gocore/expr"
 //
 //	P(best i, worst j) = exp(B_i + W_j) / the sum of that over all pairs of two alternatives.
 //
-// Where the worst is not known, it is summed over. What it predicts is a first choice.
+// Where the worst is not known it is summed over, and that is what the family predicts.
+// The best is then not the one of highest utility, so there is no log-sum.
 type Pairs struct{ Ranking Ranking }
 
 // LogProbability implements Family.
 func (p Pairs) LogProbability(g *expr.Graph, task Task) expr.Node {
-	first := p.Ranking.First(g, task)
-	if p.Ranking.Stages < 2 {
-		return Logit{}.LogProbability(g, first)
+	logP := Logit{}.LogProbability(g, p.best(g, task))
+	for _, worst := range p.Ranking.Later(g, task) {
+		logP = g.Add(logP, g.Select(worst.Skipped, expr.Zero, Logit{}.LogProbability(g, worst.Task)))
 	}
-	second := p.Ranking.Later(g, task)[0]
-	worst := Task{Predictors: second.Predictors, Available: task.Available}
-	logRests := logSumsOfOthers(g, offered(g, worst))
-	for i, utility := range first.Predictors {
-		first.Predictors[i] = g.Add(utility, logRests[i])
-	}
-	logWorst := g.Select(second.Skipped, expr.Zero, Logit{}.LogProbability(g, second.Task))
-	return g.Add(Logit{}.LogProbability(g, first), logWorst)
+	return logP
 }
 
 // Probabilities implements Joint.
 func (p Pairs) Probabilities(g *expr.Graph, task Task) []expr.Node {
-	return p.Ranking.Probabilities(g, task)
+	return Logit{}.Probabilities(g, p.best(g, task))
 }
 
-// LogSum implements Closed.
-func (p Pairs) LogSum(g *expr.Graph, task Task) expr.Node { return p.Ranking.LogSum(g, task) }
+// best returns the logit that gives the best alone.
+func (p Pairs) best(g *expr.Graph, task Task) Task {
+	p.Ranking.Worst = true // even in new data, which have no answers
+	best, worst := p.Ranking.First(g, task), Task{Predictors: p.Ranking.utilities(g, task, 2), Available: task.Available}
+	for i, logRest := range logSumsOfOthers(g, offered(g, worst)) {
+		best.Predictors[i] = g.Add(best.Predictors[i], logRest)
+	}
+	return best
+}
 
 // logSumsOfOthers returns for each term the log-sum of the others, less that of all. They are
 // summed from both ends, as the whole less one's own could lose every digit.

@@ -139,7 +139,6 @@ test_that("missing and inconsistent data are dealt with by name", {
   expect_error(custom_model(hybrid, transform(wide, climate = task %% 7), "person"), "7 categories")
   infinite <- custom_model(logit, transform(wide, cost_bus = Inf))
   expect_error(estimate(infinite), "not finite for task")
-  expect_error(choice_nest(1, "a", choice_nest(1, "b", "c")), class = "gochoice_unsupported")
 })
 
 test_that("classes may differ in kernel, and have draws in their membership", {

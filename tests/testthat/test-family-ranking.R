@@ -93,6 +93,8 @@ test_that("pairs have the closed form, with an unknown worst summed over", {
   possible <- ifelse(row(chances) %% 5 > 0, col(chances) - 1 == pair, (col(chances) - 1 - pair) %% 4 == 0)
   expect_equal(loglik(fit, at), sum(log(rowSums(chances * possible))))
   expect_true(is.finite(loglik(fit, c(x = 500))))
+  as_best <- t(rowsum(t(chances), rep(1:4, 4)))
+  expect_equal(unname(predict(update(fit, fixed = at), d[1:7])), unname(as_best))
   expect_equal(loglik(update(fit, kernel = "pairs"), truth), loglik(fit, c(truth, "scale:worst" = 1)))
 })
 
@@ -124,6 +126,11 @@ test_that("wide data and functions state the same models", {
   expect_equal(unname(predict(both, attributes, outcome = "ends")), {
     unname(softmax_rows(cells_of(d, coef(both)[["x"]] * d$x + coef(both)[["cost"]] * d$cost), offered))
   })
+})
+
+test_that("cross-validation scores whole answers against their own null", {
+  folds <- cross_validate(estimate(rank ~ x + cost | 0, ranked), 2)
+  expect_equal(sum(folds$loglik / (1 - folds$rho_squared)), stage_loglik(stages, c(0, 0, 0)))
 })
 
 test_that("an item that is never the best has an estimate, unless it is always the worst", {

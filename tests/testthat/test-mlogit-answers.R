@@ -6,7 +6,7 @@ mixed_trips <- function(...) {
 }
 
 test_that("every distribution's summaries are those of its density", {
-  for (code in names(distribution_codes)) {
+  for (code in setdiff(names(distribution_codes), "sb")) { # that one is gmnl's
     one <- new_rpar_list(c(b = code), NULL, c(b = -0.3, sd.b = -0.8))$b
     one$norm <- 2
     quantiles <- qrpar(one)((1:20000 - 0.5) / 20000)
