@@ -85,7 +85,8 @@ func (p *Population) run(program *tape.Program, outputs int, basis [][]float64, 
 func (p *Population) basis(nodes []expr.Node, withData bool) (basis [][]float64) {
 	g := p.Spec.Graph
 	drawNodes := expr.Leaves(p.Spec.Dimensions, g.Draw)
-	isIndex := affineNodes(g, nodes)
+	linear := model.LinearNodes(g, nodes)
+	isIndex := func(n expr.Node) bool { return linear[n] || !g.DependsOn(n, expr.Draws) }
 	if withData {
 		isIndex = func(n expr.Node) bool { return g.Term(n).Op == expr.OpDraw }
 	}
@@ -105,27 +106,6 @@ func (p *Population) basis(nodes []expr.Node, withData bool) (basis [][]float64)
 		}
 	}
 	return basis
-}
-
-// affineNodes tells which nodes under the roots are a constant plus a weighted sum of draws.
-func affineNodes(g *expr.Graph, roots []expr.Node) func(expr.Node) bool {
-	affine := map[expr.Node]bool{}
-	steady := func(n expr.Node) bool { return !g.DependsOn(n, expr.Draws) }
-	for _, n := range g.Reachable(roots, nil) {
-		term := g.Term(n)
-		a, b := term.Args[0], term.Args[1]
-		switch term.Op {
-		case expr.OpAdd, expr.OpSub:
-			affine[n] = affine[a] && affine[b]
-		case expr.OpMul:
-			affine[n] = affine[a] && steady(b) || steady(a) && affine[b]
-		case expr.OpDiv:
-			affine[n] = affine[a] && steady(b)
-		default:
-			affine[n] = term.Op == expr.OpDraw || steady(n)
-		}
-	}
-	return func(n expr.Node) bool { return affine[n] }
 }
 
 // grid covers a ball in up to two dimensions, with the normal density as weights.

@@ -65,7 +65,7 @@ test_that("a function's price is not taken for the value of money if it is only 
   }
   expect_equal(welfare_change(fit_with(shifted, TRUE), dearer, "money")$estimate, -1)
   scaled <- fit_with(shifted, TRUE, function(b, d) 1 + b$mu * d$w)
-  expect_error(welfare_change(scaled, dearer, "money"), "also depends on \"mu\"")
+  expect_error(welfare_change(scaled, dearer, "money"), "also depends on .*\"mu\"")
   expect_error(wtp(scaled, "money", "x"), "not one that multiplies only data")
 })
 
