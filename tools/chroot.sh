@@ -55,5 +55,6 @@ while [ "$1" != -- ]; do
   shift
 done
 shift
-chroot "$root" env -i HOME=/root LC_ALL=C.UTF-8 PATH=/usr/sbin:/usr/bin \
+# A shell starts a background job with interrupts ignored, and current R keeps them so.
+chroot "$root" env -i --default-signal=INT HOME=/root LC_ALL=C.UTF-8 PATH=/usr/sbin:/usr/bin \
   ${http_proxy:+"http_proxy=$http_proxy"} "$@"

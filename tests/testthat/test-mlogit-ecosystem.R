@@ -62,6 +62,7 @@ test_that("stargazer reads a fit once its first class is \"mlogit\"", {
 
 test_that("marginaleffects gets standard errors", {
   skip_if_not_installed("marginaleffects")
+  skip_if(utils::packageVersion("marginaleffects") >= "0.23.0", "it refuses the class mlogit")
   shares <- in_new_session(travel = read_data("TravelMode"), {
     `%||%` <- function(a, b) if (is.null(a)) b else a # marginaleffects expects that of R 4.4
     fit <- gochoice::mlogit(choice ~ gcost + wait, gochoice::dfidx(travel, choice = "choice"))
