@@ -57,6 +57,7 @@ test_that("memory stays flat over 2,000 fits", {
       resident <- 1024 * as.numeric(gsub("[^0-9]", "", grep("^VmRSS", status, value = TRUE)))
       c(objects = host$objects, go = host$heap, r = sum(gc()[, 1] * c(56, 8)), resident = resident)
     }
+    after_fits(300) # the heaps grow once more after their first collection
     rbind(after_fits(300), after_fits(1700))
   })
   growth <- usage[2, ] - usage[1, ]
