@@ -21,6 +21,7 @@ const (
 type population struct {
 	// program gives the latents, the entries of S, and the scores that come through the latents.
 	program *tape.Program
+	centres *tape.Program // a: the latents where the draws are 0
 	tastes  *tape.Program
 	columns []expr.Node
 	entries [][2]int // the latent and the draw of each entry of S that is not 0
@@ -44,6 +45,11 @@ func (h *hierarchy) compilePopulation() (p population) {
 	}
 	p.columns, _ = model.DataLeaves(g, slices.Concat(outputs, h.tastes))
 	p.program = tape.Compile(g, outputs, parameters, p.columns, draws, slopes)
+	zeros := map[expr.Node]expr.Node{}
+	for _, draw := range draws {
+		zeros[draw] = expr.Zero
+	}
+	p.centres = tape.Compile(g, g.Substitute(h.latents, zeros), parameters, p.columns)
 	p.tastes = tape.Compile(g, h.tastes, parameters, p.columns, draws)
 	return p
 }
