@@ -23,7 +23,8 @@
 #'   give `vcov = vcov(fit)` for mlogit's.
 #' @param times The number of draws: by default 1,000 of Krinsky and Robb's, or 400 of a posterior.
 #'   That leaves the limits of a 95% interval a Monte Carlo error of about 0.13 standard errors.
-#'   [delta_method()] uses all of a posterior's draws by default.
+#'   [delta_method()] by default uses all of a posterior's draws, as does any answer that is
+#'   linear in the parameters.
 #' @param seed The seed of Krinsky and Robb's draws. A method that has no use for `times` or `seed`
 #'   says so.
 #' @examples
@@ -50,6 +51,7 @@ uncertainty <- function(fit, method = c("delta", "krinsky-robb", "fieller", "non
     usual <- if (cheap) Inf else posterior_times
     count <- if (missing(times)) usual else check_count(times, 2, 1e6)
     known$replicates <- posterior_replicates(fit, count)
+    known$all_draws <- if (missing(times) && !cheap) posterior_replicates(fit, Inf)
     return(known)
   }
   with_covariance(known, fit, vcov, times, seed)
@@ -209,13 +211,39 @@ percentile_answer <- function(known, estimate, value, rough) {
   if (is_posterior && !isTRUE(known[["averaged"]])) {
     estimate <- rowMeans(values)
   }
-  summaries <- apply(values, 1, function(x) {
+  summaries <- percentiles(values, known$level)
+  linear <- linear_values(values, known)
+  if (length(linear$rows) > 0) {
+    summaries[, linear$rows] <- percentiles(linear$values, known$level)
+  }
+  interval_frame(estimate, summaries[1, ], summaries[2, ], summaries[3, ])
+}
+
+# A column for each row of values, with its standard deviation and its limits.
+percentiles <- function(values, level) {
+  apply(values, 1, function(x) {
     if (anyNA(x)) {
       return(rep(NA_real_, 3))
     }
-    c(stats::sd(x), stats::quantile(x, (1 + c(-1, 1) * known$level) / 2, names = FALSE))
+    c(stats::sd(x), stats::quantile(x, (1 + c(-1, 1) * level) / 2, names = FALSE))
   })
-  interval_frame(estimate, summaries[1, ], summaries[2, ], summaries[3, ])
+}
+
+# Values that are linear in the parameters, as part-worths are, need no further evaluation to be
+# known at all of a posterior's draws. So their intervals agree with those of confint().
+linear_values <- function(values, known) {
+  draws <- known[["all_draws"]]
+  if (is.null(draws) || ncol(values) < 2 * nrow(draws) + 2 || nrow(values) > 1000) {
+    return(NULL)
+  }
+  rows <- which(is.finite(rowSums(values)))
+  means <- rowMeans(values)[rows]
+  changes <- t(values[rows, , drop = FALSE] - means)
+  regression <- qr(t(known$replicates - known$at))
+  is_linear <- colSums(qr.resid(regression, changes)^2) < 1e-12 * colSums(changes^2)
+  slopes <- qr.coef(regression, changes[, is_linear, drop = FALSE])
+  slopes[is.na(slopes)] <- 0
+  list(rows = rows[is_linear], values = crossprod(slopes, draws - known$at) + means[is_linear])
 }
 
 # The ratios a / d that a test of a - ratio * d = 0 does not reject. With e their distance from the

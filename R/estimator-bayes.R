@@ -190,13 +190,30 @@ sampler_report <- function(fit, converged, seconds) {
   )
 }
 
+failing_quantities <- function(chains) {
+  passes <- chains$rhat < 1.01 & pmin(chains$ess_bulk, chains$ess_tail) > 400
+  rownames(chains)[!passes %in% TRUE]
+}
+
+find_blurred_components <- function(fit) {
+  names <- setdiff(failing_quantities(fit$chains), fit$fixed)
+  if (length(names) > 0) {
+    new_finding(
+      "components", names,
+      paste0("The chains have converged for the whole mixture, but not for ", quoted(names), "."),
+      paste(
+        "Results for everyone together hold, but do not rely on those for one component. If the",
+        "data hardly tell them apart, use fewer `components`; otherwise more `iterations`."
+      )
+    )
+  }
+}
+
 find_unmixed_chains <- function(fit) {
   if (fit$optimisation$converged) {
-    return(NULL)
+    return(find_blurred_components(fit))
   }
-  chains <- fit$chains
-  passes <- chains$rhat < 1.01 & pmin(chains$ess_bulk, chains$ess_tail) > 400
-  names <- rownames(chains)[chains$monitored & !passes %in% TRUE]
+  names <- failing_quantities(fit$chains[fit$chains$monitored, ])
   is_limit <- is.null(fit$model$estimator$iterations)
   new_finding(
     "convergence", names,

@@ -20,7 +20,7 @@ as_mixture <- function(model, classes, specific) {
 
 # The model as it was stated, to be fitted again.
 without_posterior <- function(model) {
-  if (is.null(model[["posterior"]])) {
+  if (is.null(model[["posterior"]] %||% model[["unmixed"]])) {
     return(model)
   }
   model[names(model[["unmixed"]])] <- model[["unmixed"]]

@@ -183,7 +183,7 @@ func TestRanksAreUniform(t *testing.T) {
 					statistic += (count - expected) * (count - expected) / expected
 				}
 				p := distuv.ChiSquared{K: rankedDraws}.Survival(statistic)
-				if t.Logf("%-16s p = %.3f %v", name, p, counts[i]); p < 0.001 {
+				if t.Logf("%-16s p = %.3f %v", name, p, counts[i]); p < 1e-4 { // there are 32 such tests
 					t.Errorf("the ranks of %s are not uniform", name)
 				}
 			}

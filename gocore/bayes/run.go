@@ -1,6 +1,7 @@
 package bayes
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -22,6 +23,10 @@ const (
 	mostKeptSize = 256 << 20 // their bytes
 )
 
+// A mixture that has converged as a whole runs on for its classes' own parameters: up to
+// patience times as long, or to leastPatience iterations if that is more.
+const patience, leastPatience = 4, 4000
+
 // Plan says how to run the chains.
 type Plan struct {
 	Start          []float64 // the model's own parameters
@@ -37,12 +42,13 @@ type Plan struct {
 type run struct {
 	*Model
 	Plan
-	ctx       context.Context
-	chains    []*chain
-	width     int   // the quantities that an iteration records
-	monitored []int // those that must converge, with the last to fail first
-	doubt     string
-	diagnoses []*Diagnosis // by quantity, of the draws so far
+	ctx         context.Context
+	chains      []*chain
+	width       int   // the quantities that an iteration records
+	monitored   []int // those that must converge, with the last to fail first
+	doubt       string
+	convergedAt int          // the iterations after which the monitored quantities first passed
+	diagnoses   []*Diagnosis // by quantity, of the draws so far
 }
 
 // Sample runs the chains.
@@ -66,9 +72,6 @@ func (m *Model) Sample(ctx context.Context, plan Plan) (*Result, error) {
 	}
 	if err := r.sample(); err != nil {
 		return nil, err
-	}
-	if m.Mixture.Classes > 1 {
-		m.relabel(r.chains)
 	}
 	return r.result()
 }
@@ -148,8 +151,14 @@ func (r *run) sample() error {
 			c.sample(to, progress)
 			return nil
 		})
-		if r.diagnoses = make([]*Diagnosis, r.width); err != nil || to == r.Iterations || r.hasConverged() {
+		if err != nil {
 			return err
+		}
+		if r.diagnoses = make([]*Diagnosis, r.width); r.Mixture.Classes > 1 {
+			r.relabel(r.chains)
+		}
+		if to == r.Iterations || r.hasConverged() && r.classesAreDone(to) {
+			return nil
 		}
 		from, to = to, min(r.Iterations, int(checkGrowth*float64(to)))
 	}
@@ -162,6 +171,18 @@ func (r *run) hasConverged() bool {
 			copy(r.monitored[1:], r.monitored[:i])
 			r.monitored[0] = quantity
 			r.doubt = fmt.Sprintf("; R-hat %.3f, effective size %.0f", d.RHat, min(d.Bulk, d.Tail))
+			return false
+		}
+	}
+	return true
+}
+
+// classesAreDone waits a while for the classes' own parameters, which never converge if
+// the data do not tell the classes apart.
+func (r *run) classesAreDone(iterations int) bool {
+	r.convergedAt = cmp.Or(r.convergedAt, iterations)
+	for p := 0; p < r.Mixture.Len() && iterations < max(leastPatience, patience*r.convergedAt); p++ {
+		if (p >= r.Mixture.Parameters || slices.Contains(r.Mixture.Specific, p)) && !r.diagnose(p).passes() {
 			return false
 		}
 	}

@@ -46,6 +46,8 @@ test_that("estimates, errors and intervals are the posterior's", {
   expect_equal(unlist(delta_method(fit, "-x2 / x1")[-1]), exact, ignore_attr = TRUE)
   expect_within(unlist(wtp(fit, "x1", probs = NULL)[1, -(1:2)]), exact, 0.4 * stats::sd(ratio))
   expect_equal(tastes(fit, times = 20)$estimate[1:2], unname(coef(fit)[2:3]), tolerance = 1e-5)
+  linear <- tastes(fit, "x1", level = 0.9)
+  expect_equal(c(linear$conf.low, linear$conf.high), unname(limits["x1", ]))
   expect_equal(delta_method(fit, "x1", method = "delta")$std.error, stats::sd(draws[, "x1"]))
   expect_named_error(wtp(fit, "x1", seed = 2), "argument", "`seed`")
   expect_named_error(wtp(trips_logit(), "cost", method = "posterior"), "argument", "`method`")
@@ -55,6 +57,8 @@ test_that("estimates, errors and intervals are the posterior's", {
   expect_equal(as.matrix(tidied[c("conf.low", "conf.high")]), limits, ignore_attr = TRUE)
   expect_identical(generics::glance(fit)$AIC, NA_real_)
   expect_match(paste(fit_table(fit), collapse = " "), "at the posterior mean")
+  skip_if_not_installed("texreg")
+  expect_identical(texreg::extract(fit)@se, unname(errors_of(fit)))
 })
 
 test_that("predictions are means over the posterior, with its intervals", {
@@ -108,7 +112,7 @@ test_that("what needs a maximum says so", {
     compare_methods(fit), iteration_history(fit), simulation_error(fit), plot(fit, "history"),
     ben_akiva_swait(classical, fit), vcov(fit, type = "robust"), summary(fit, cluster = "person"),
     confint(fit, type = "bhhh"), wtp(fit, "x1", method = "delta", vcov = "robust"),
-    estfun.gochoice(fit), bread.gochoice(fit)
+    estfun.gochoice(fit), bread.gochoice(fit), drop1(fit)
   )
   for (call in calls) {
     expect_error(eval(call), "needs a maximum", class = "gochoice_no_maximum", info = deparse(call))
@@ -128,6 +132,15 @@ test_that("a prior with much influence brings a warning", {
       estimator = short_chains(), draws = 16
     )),
     "influence on \"x2\"", class = "gochoice_prior"
+  )
+})
+
+test_that("a mixture that has converged only as a whole brings a warning", {
+  mixture <- unconverged(fit_survey_by(short_chains(iterations = 30, components = 2)))
+  expect_identical(rownames(mixture$chains)[mixture$chains$monitored], c("x1", "x2", "sd.x2"))
+  mixture$optimisation$converged <- TRUE
+  expect_warning(
+    warn_of_findings(find_unmixed_chains(mixture)), "x2.class1", class = "gochoice_components"
   )
 })
 
