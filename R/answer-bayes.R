@@ -153,7 +153,8 @@ print.summary.gochoice_bayes <- function(x, digits = max(3, getOption("digits") 
 print_posterior_table <- function(table, digits) {
   errors <- table[, 2][which(table[, 2] > 0)]
   decimals <- max(0, digits - 2 - floor(log10(min(errors, 1e3))))
+  decimals <- as.integer(c(rep(decimals, 4), 3, 0, 0))
   cells <- table
-  cells[] <- sprintf("%.*f", rep(as.integer(c(rep(decimals, 4), 3, 0, 0)), each = nrow(table)), table)
+  cells[] <- sprintf("%.*f", decimals[col(table)], table)
   print(replace(cells, is.na(table), ""), quote = FALSE, right = TRUE)
 }

@@ -36,7 +36,7 @@
 NULL
 
 # What is known about the parameters: their estimates `at`, and their `covariance` or `replicates`
-# (a column each). `fit` may be calibrated. An answer that is `cheap` gets all of a posterior's draws.
+# (a column each). `fit` may be calibrated. A `cheap` answer gets all of a posterior's draws.
 uncertainty <- function(fit, method = c("delta", "krinsky-robb", "fieller", "none"), level = 0.95,
                         vcov = NULL, times = 1000, seed = 1, ..., ratio = FALSE, cheap = FALSE) {
   check_no_more(..., known = c("method", "level", "vcov", "times", "seed"))

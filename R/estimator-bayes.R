@@ -33,7 +33,9 @@ abort_no_maximum <- function(what) {
 
 check_hierarchy <- function(model) {
   check_sampler_settings(model)
-  refuse <- function(reason) abort("unsupported", reason, "Use `estimator = \"msl\"` for this model.")
+  refuse <- function(reason) {
+    abort("unsupported", reason, "Use `estimator = \"msl\"` for this model.")
+  }
   if (!is.null(model[["spec"]])) {
     refuse("Hierarchical Bayes takes a formula or a `custom_model()`, not written-out utilities.")
   }

@@ -31,7 +31,8 @@ plot_chains <- function(fit, panel, terms = NULL, ...) {
   if (!is.character(terms) || length(terms) == 0) {
     abort_argument("terms", "the names of parameters", terms)
   }
-  terms <- unlist(lapply(terms, function(x) if (x %in% known) x else parameters_meant(x, fit$model)))
+  meant <- function(term) if (term %in% known) term else parameters_meant(term, fit$model)
+  terms <- unlist(lapply(terms, meant))
   draws <- fit$draws[, , check_names(terms, known, "parameter"), drop = FALSE]
   colours <- rep_len(path_colours, ncol(draws))
   old <- graphics::par(c("mfrow", "cex", "mex", "mar"))

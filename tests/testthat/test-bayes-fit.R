@@ -107,7 +107,8 @@ test_that("scenarios, calibration and simulation carry the posterior's uncertain
 test_that("what needs a maximum says so", {
   classical <- fit_survey_by("msl")
   calls <- alist(
-    logLik(fit), AIC(fit), BIC(classical, fit), anova(classical, fit), lmtest::lrtest(fit, classical),
+    logLik(fit), AIC(fit), BIC(classical, fit), anova(classical, fit),
+    lmtest::lrtest(fit, classical),
     profile(fit), search_optima(fit), diagnose(fit), bootstrap(fit), cross_validate(fit),
     compare_methods(fit), iteration_history(fit), simulation_error(fit), plot(fit, "history"),
     ben_akiva_swait(classical, fit), vcov(fit, type = "robust"), summary(fit, cluster = "person"),

@@ -140,7 +140,8 @@ test_that("a latent variable with indicators has a posterior near its maximum", 
 
 test_that("other models are refused with the reason", {
   refused <- function(words, ..., data = survey, estimator = "bayes", cause = "unsupported") {
-    expect_named_error(estimate(chosen ~ x1 + x2 | 0, data, ..., estimator = estimator), cause, words)
+    formula <- chosen ~ x1 + x2 | 0
+    expect_named_error(estimate(formula, data, ..., estimator = estimator), cause, words)
   }
   normal <- c(x1 = "normal")
   refused("needs a random coefficient")
