@@ -1,7 +1,6 @@
 # A Bayesian fit in other packages' forms, documented in answer-bayes.R.
 
 #' @rdname bayes-methods
-#' @method as_draws gochoice_bayes
 #' @exportS3Method posterior::as_draws
 as_draws.gochoice_bayes <- function(x, summaries = FALSE, ...) {
   check_no_more(..., known = "summaries")
@@ -9,7 +8,6 @@ as_draws.gochoice_bayes <- function(x, summaries = FALSE, ...) {
 }
 
 #' @rdname bayes-methods
-#' @method as.mcmc.list gochoice_bayes
 #' @exportS3Method coda::as.mcmc.list
 as.mcmc.list.gochoice_bayes <- function(x, summaries = FALSE, ...) {
   check_no_more(..., known = "summaries")
