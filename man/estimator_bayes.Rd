@@ -85,7 +85,9 @@ classes are. They share the fixed coefficients and the effects of covariates. Th
 Dirichlet(5, 5, ...), and by default their means lie about a common one with a standard deviation
 of 2 units. The order of the components means nothing, so the draws are put into one order
 afterwards, with the largest first. Convergence is judged by what does not depend on it: the
-shared parameters, and the means and standard deviations over all components.
+shared parameters, and the means and standard deviations over all components. The chains then
+run on for the components' own parameters, up to four times as long or to 4,000 iterations, with
+a warning if those still fail.
 }
 
 \section{Control}{

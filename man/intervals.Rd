@@ -26,7 +26,8 @@ give \code{vcov = vcov(fit)} for mlogit's.}
 
 \item{times}{The number of draws: by default 1,000 of Krinsky and Robb's, or 400 of a posterior.
 That leaves the limits of a 95\% interval a Monte Carlo error of about 0.13 standard errors.
-\code{\link[=delta_method]{delta_method()}} uses all of a posterior's draws by default.}
+\code{\link[=delta_method]{delta_method()}} by default uses all of a posterior's draws, as does any answer that is
+linear in the parameters.}
 
 \item{seed}{The seed of Krinsky and Robb's draws. A method that has no use for \code{times} or \code{seed}
 says so.}
