@@ -99,6 +99,7 @@ model.matrix.gochoice <- function(object, ...) {
 drop1.gochoice <- function(object, scope, test = c("none", "Chisq", "LRT"), k = 2, ...) {
   check_no_more(..., habitual = "trace")
   fit <- as_fit(object)
+  check_maximum(fit$model, "`drop1()`")
   test <- check_choice(test, c("none", "Chisq", "LRT"))
   check_number(k, 0)
   terms <- terms.gochoice(fit)

@@ -9,7 +9,7 @@
 register_texreg <- function(...) {
   home <- new.env(parent = asNamespace("texreg"))
   methods::setPackageName("gochoice", home)
-  for (class in c("gochoice", "gochoice_mlogit", "gochoice_mixl")) {
+  for (class in c("gochoice", "gochoice_bayes", "gochoice_mlogit", "gochoice_mixl")) {
     methods::setOldClass(class, where = home)
     methods::setMethod(texreg::extract, class, texreg_extract, where = home)
   }

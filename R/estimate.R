@@ -95,8 +95,9 @@
 #'   `"mdcev"` or [kernel_mdcev()] is for amounts of several goods under a budget.
 #' @param sampling A [choice_based()], if the choosers were sampled by what they chose. Data from
 #'   [sample_alternatives()] bring their own correction.
-#' @param estimator `"msl"` for maximum likelihood, simulated where needed, or `"macml"` for the
-#'   composite approximation of [estimator_macml()].
+#' @param estimator `"msl"` for maximum likelihood, simulated where needed; `"macml"` for the
+#'   composite approximation of [estimator_macml()]; or `"bayes"` for hierarchical Bayes, as in
+#'   [estimator_bayes()].
 #' @param draws The draws per person. The default, [draws_auto()], starts with 1,000 and improves
 #'   them until the estimates and their standard errors are accurate, or warns. `"auto"` does so
 #'   from 256, with a budget of 32,768. A count gives just that many: [centred][draws_centred] in a

@@ -50,6 +50,7 @@ simulate.choice_model <- function(object, nsim = 1, seed = 1, newdata = NULL, at
 # As much of a fit as predictions need.
 assumed_fit <- function(model, at) {
   model <- as_model(model, "model")
+  model$posterior <- NULL # assumed values are certain
   values <- c(as_parameters(at, model, "at"), model$fixed, model$start)
   lacking <- setdiff(parameter_names(model), names(values))
   if (length(lacking) > 0) {
