@@ -34,7 +34,9 @@ func addRowProducts(size int) {
 	dst, a, b, rowBytes := parameter("dst"), parameter("a"), parameter("b"), parameter("lanes").inBytes()
 	alongRow(rowBytes.clone(), size, []integer{dst, a, b}, func(n int) {
 		step, remaining := parameter("steps"), length("steps")
-		rowAt := func(offset int, block integer) integer { return step.int32At(offset).multiply(rowBytes).increase(block) }
+		rowAt := func(offset int, block integer) integer {
+			return step.int32At(offset).multiply(rowBytes).increase(block)
+		}
 		whileAtLeast(remaining, 2, func() {
 			row, count := rowAt(0, dst), step.int32At(4)
 			remaining.decrease(count).decrease(count).decrease(2)
