@@ -41,7 +41,9 @@ run_function <- function(recipe, data, point = NULL, bundled = integer(), seed =
   ))
   outer <- tracing$run
   homes <- lapply(recipe$scopes, parent.env)
+  compiling <- compiler::enableJIT(0) # compiling a function takes longer than its few runs
   on.exit({
+    compiler::enableJIT(compiling)
     tracing$run <- outer
     Map(`parent.env<-`, recipe$scopes, homes)
   })

@@ -101,7 +101,7 @@ func TestMovesKeepTheStateWhole(t *testing.T) {
 	data := raggedSurvey()
 	c := startedChain(t, mustModel(t, newSpec(t, data, "normal", "censored", ""), data, Settings{Classes: 2}))
 	c.warmUp(20, func() {})
-	for i, move := range []func(){c.movePersons, c.moveNoncentred, c.moveStretched, c.moveCentred} {
+	for i, move := range []func(){c.moveClasses, c.movePersons, c.moveNoncentred, c.moveStretched, c.moveCentred} {
 		move()
 		stored, storedGradient := c.withPrior(c.presentLikelihood)(c.x)
 		if fresh, gradient := c.withPrior(c.logLikelihood)(c.x); math.Abs(stored-fresh) > 1e-8 || !floats.EqualApprox(storedGradient, gradient, 1e-8) {

@@ -130,6 +130,7 @@ func (c *chain) eachGroup(work func(w *worker, g *group)) {
 }
 
 func (c *chain) iterate() {
+	c.moveClasses()
 	c.movePersons()
 	c.moveNoncentred()
 	c.moveStretched()
