@@ -1,5 +1,5 @@
-# Responses of several columns: ranks, a best and a worst, and counts or shares. Each reader gives an
-# observation (see custom-responses.R) its first choice as the `response`, and a matrix with a
+# Responses of several columns: ranks, a best and a worst, and counts or shares. Each reader gives
+# an observation (see custom-responses.R) its first choice as the `response`, and a matrix with a
 # column for each alternative: the `stages` of layout-ranks.R, or the `amounts`.
 
 read_answers <- function(seen, columns, reading) {
@@ -50,7 +50,8 @@ read_amounts <- function(seen, columns) {
   row <- which(wrong | seen$shares & totals > 0 & abs(totals - 1) > 0.02)[1]
   if (!is.na(row)) {
     abort_data(
-      "choice", paste0(quoted(seen$column), " holds ", listed(amounts[row, ]), " in row ", row, "."),
+      "choice",
+      paste0(quoted(seen$column), " holds ", listed(amounts[row, ]), " in row ", row, "."),
       "Give whole counts, or shares that add up to 1. An unavailable alternative has none."
     )
   }

@@ -249,7 +249,9 @@ family_of.gochoice_custom_model <- function(model) {
   new_family(
     label = words[1], variety = if (length(words) > 1) words[2],
     takes_draws = length(model$leaves$draw) == 0, separation = nothing,
-    answers = switch(outcome$kind, choice = c(if (is_utility) "utility", "remove"), normal = "mean"),
+    answers = switch(
+      outcome$kind, choice = c(if (is_utility) "utility", "remove"), normal = "mean"
+    ),
     findings = function(fit) c(find_nest_problems(fit), find_nest_order(custom_nests(fit))),
     has_ratios = is_utility,
     demand = function(model) outcome[["demand"]],

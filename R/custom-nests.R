@@ -58,7 +58,9 @@ flat_nests <- function(nests, parent = 0, before = 0) {
   for (k in seq_along(nests)) {
     position <- before + length(flat) + 1
     name <- names_or_blanks(nests)[k]
-    own <- c(unclass(nests[[k]]), list(name = if (nzchar(name)) name else position, parent = parent))
+    own <- c(
+      unclass(nests[[k]]), list(name = if (nzchar(name)) name else position, parent = parent)
+    )
     flat <- c(flat, list(own), flat_nests(own$nests, position, position))
   }
   flat

@@ -45,7 +45,9 @@ observation_steps <- function(run, seen, tasks, in_layout) {
     steps$available <- vapply(matrix_columns(offered), step, 0L)
     steps$response <- step(replace(seen$response - !is.null(seen$labels), skipped, 0))
   }
-  structure(steps, stages = if (!is.null(seen$stages)) c(count_row_stages(seen), isTRUE(seen$worst)))
+  structure(
+    steps, stages = if (!is.null(seen$stages)) c(count_row_stages(seen), isTRUE(seen$worst))
+  )
 }
 
 # The `columns` and `program` for some outcomes. `observed` has their steps from above, by name.

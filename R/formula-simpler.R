@@ -6,16 +6,19 @@ simpler_maxima.gochoice_formula_model <- function(model, start) {
   if (!is.null(model$start) || !is.null(model$fixed)) {
     return(list())
   }
-  family <- family_of(model)
-  has_errors <- any(model$parameters$role %in% family$roles) && is.null(family$pilot) &&
-    family$unit == 1
-  extensions <- c(classes = model$classes > 1, mixing = is_mixed(model), errors = has_errors)
+  extensions <- c(classes = model$classes > 1, mixing = is_mixed(model), errors = has_errors(model))
   beyond_pilot <- sum(extensions) > 1
   list(
     if (extensions[["classes"]] && !isTRUE(model[["is_floor"]])) with_a_class_less(model),
     if (extensions[["mixing"]] && beyond_pilot) without_mixing(model, start),
     if (extensions[["errors"]] && beyond_pilot) with_plain_errors(model, start)
   )
+}
+
+# Whether the family has parameters at some values of which it is the logit.
+has_errors <- function(model) {
+  family <- family_of(model)
+  any(model$parameters$role %in% family$roles) && is.null(family$pilot) && family$unit == 1
 }
 
 # The `model` with some fields of its statement changed, and the `run` to its maximum.
@@ -39,7 +42,7 @@ with_bounds_of <- function(model, parameters) {
   model
 }
 
-# The last class is split in two. After the default search for both, still fewer classes need no fit.
+# The last class is split in two. After the default search for both, still fewer need no fit.
 with_a_class_less <- function(model) {
   fewer <- model$classes - 1
   model$is_floor <- is.null(model$control[["starts"]])

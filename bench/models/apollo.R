@@ -35,8 +35,13 @@ mode_utilities <- function(time, cost, more, scale = "") {
 intercity <- function(scale = "") {
   mode_utilities(
     "(b_time_@ + time_business * business) * time_@",
-    "(b_cost + cost_business * business) * (income / 45000)^income_elast", "@_female * female", scale
+    "(b_cost + cost_business * business) * (income / 45000)^income_elast", "@_female * female",
+    scale
   )
+}
+
+regretted <- function(name, values) {
+  sprintf("%1$s = list(x = list(%2$s), b = list('b_%1$s'))", name, toString(sQuote(values, FALSE)))
 }
 
 drugs <- stats::setNames(1:4, paste0("alt", 1:4))
@@ -127,13 +132,13 @@ apollo_models <- list(
   ))),
   d = list(lines = component(
     "model", "rrm", mode_settings,
-    "rum_inputs = list(car = 0, bus = asc_bus, air = asc_air, rail = asc_rail)",
-    "regret_inputs = list(time = list(x = list(time_car, time_bus, time_air, time_rail)",
-    "b = list(b_time)), cost = list(x = list(cost_car, cost_bus, cost_air, cost_rail)",
-    "b = list(b_cost)), access = list(x = list(0, access_bus, access_air, access_rail)",
-    "b = list(b_access)), wifi = list(x = list(0, 0, service_air == 2, service_rail == 2)",
-    "b = list(b_wifi)), food = list(x = list(0, 0, service_air == 3, service_rail == 3)",
-    "b = list(b_food)))"
+    "rum_inputs = list(car = '0', bus = 'asc_bus', air = 'asc_air', rail = 'asc_rail')",
+    sprintf("regret_inputs = list(%s)", toString(c(
+      regretted("time", paste0("time_", modes)), regretted("cost", paste0("cost_", modes)),
+      regretted("access", c(0, paste0("access_", modes[-1]))),
+      regretted("wifi", c(0, 0, paste0("(service_", modes[3:4], " == 2)"))),
+      regretted("food", c(0, 0, paste0("(service_", modes[3:4], " == 3)")))
+    )))
   )),
   e = list(lines = c(utility_lines(drug_utilities), component(
     "model", "el", drug_settings, "choiceVars = list(best, second_pref, third_pref)",
@@ -155,7 +160,8 @@ apollo_models <- list(
       sprintf("U%d - mu_worst * U%d", pair_codes %/% 10, pair_codes %% 10), paste0("p", pair_codes)
     )),
     component(
-      "model", "mnl", sprintf("alternatives = c(%s)", toString(paste0("p", pair_codes, " = ", pair_codes))),
+      "model", "mnl",
+      sprintf("alternatives = c(%s)", toString(paste0("p", pair_codes, " = ", pair_codes))),
       "choiceVar = 10 * best + worst, utilities = V"
     )
   )),
@@ -171,7 +177,9 @@ apollo_models <- list(
     )
   ),
   i = list(
-    draws = halton(40, c("z1", "z2"), intraDrawsType = "halton", intraNDraws = 10, intraNormDraws = "u"),
+    draws = halton(
+      40, c("z1", "z2"), intraDrawsType = "halton", intraNDraws = 10, intraNormDraws = "u"
+    ),
     random = c(b_tt = "-exp(m_tt + s_tt * z1 + w_tt * u)", b_tc = "-exp(m_tc + s_tc * z2)"),
     lines = routes("model", c("b_tt", "b_tc", "b_hw", "b_ch")),
     steps = c("avgIntraDraws", "panelProd", "avgInterDraws")
@@ -194,7 +202,10 @@ apollo_models <- list(
     draws = halton(50, c("z1", "z2")), steps = c("panelProd", "avgInterDraws"),
     random = c(b_cost = "-exp(m_cost + s_cost * z1)", car_error = "s_car * z2"),
     lines = c(
-      sub("(V\\[\\['car'\\]\\] <-)", "\\1 car_error +", mode_utilities("b_time * time_@", "b_cost", NULL)),
+      sub(
+        "(V\\[\\['car'\\]\\] <-)", "\\1 car_error +",
+        mode_utilities("b_time * time_@", "b_cost", NULL)
+      ),
       component(
         "model", "nl", mode_settings, "utilities = V, nlNests = list(root = 1, fast = lambda_fast)",
         "nlStructure = list(root = c('car', 'bus', 'fast'), fast = c('air', 'rail'))"
@@ -206,7 +217,9 @@ apollo_models <- list(
 # What a script defines for Apollo, by name.
 apollo_script <- function(model, reference, data) {
   define <- function(arguments, ...) {
-    text <- paste(c(sprintf("function(apollo_beta, apollo_inputs%s) {", arguments), ..., "}"), collapse = "\n")
+    text <- paste(
+      c(sprintf("function(apollo_beta, apollo_inputs%s) {", arguments), ..., "}"), collapse = "\n"
+    )
     eval(str2lang(text), globalenv())
   }
   steps <- c(model$steps %||% "panelProd", "prepareProb")

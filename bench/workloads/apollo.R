@@ -1,4 +1,4 @@
-# Apollo's own kinds of model, by Apollo and by estimate_apollo(): the same function, starting values
+# Apollo's own kinds of model, by Apollo and by estimate_apollo(): the same function, start
 # and draws, to estimates with standard errors. Our time includes the tracing and making the draws.
 # Then the model with draws between and within persons, at 500 by 500 of them.
 
@@ -19,7 +19,7 @@ script_of <- function(case, ...) {
   function() {
     path <- file.path(bench_dir, "..", "tests", "testthat", "reference", "apollo.json")
     reference <- jsonlite::read_json(path)[[case]]
-    apollo_script(model, reference, utils::head(bench_data(reference$data), size(Inf, 1400)))
+    apollo_script(model, reference, utils::head(bench_data(reference$data), size(Inf, 400)))
   }
 }
 
@@ -28,7 +28,7 @@ fit_ours <- function(script, threads) {
   estimate_apollo(script$apollo_beta, script$apollo_fixed, script$apollo_probabilities, inputs)
 }
 
-# Apollo finds its inputs among global variables. Checking them and making the draws is off its clock.
+# Apollo finds its inputs among global variables. Checking them and drawing are off its clock.
 fit_apollo <- function(script, threads) {
   script$apollo_control$outputDirectory <- tempdir()
   list2env(script, globalenv())
@@ -67,7 +67,10 @@ workload(
     growth <- result(results, "500 by 500") / result(results, "500 by 50")
     bind_rows(unname(c(against(closed_forms, 100), against(simulated, 500), list(
       figure("500 by 500 draws: time", result(results, "500 by 500"), "s", threads = 2),
-      figure("500 by 500 draws: peak memory", result(results, "500 by 500", "peak_mb"), "MB", at_most = 500),
+      figure(
+        "500 by 500 draws: peak memory", result(results, "500 by 500", "peak_mb"), "MB",
+        at_most = 500
+      ),
       figure("500 by 500 draws: time over that of 500 by 50", growth, at_most = 12)
     ))))
   }

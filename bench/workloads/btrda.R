@@ -37,10 +37,14 @@ models <- list(
     call_gochoice(choice_model, data, model, draws_random(size(2000, 200)))
   }),
   probit = list(electricity_long, function(data) {
-    call_gochoice(choice_model, data, model, draws_sobol(size(1000, 48)), kernel = "independent probit")
+    call_gochoice(
+      choice_model, data, model, draws_sobol(size(1000, 48)), kernel = "independent probit"
+    )
   }),
   "within-person draws" = list(trips_by_task, function(data) {
-    custom_model(within_person, data, "person", draws = draws_two_level(draws_sobol(size(1000, 48)), 32))
+    custom_model(
+      within_person, data, "person", draws = draws_two_level(draws_sobol(size(1000, 48)), 32)
+    )
   }),
   hybrid = list(trips_by_task, function(data) {
     custom_model(hybrid, data, "person", draws = draws_sobol(size(4000, 48)))
@@ -56,7 +60,9 @@ by_method <- function(model, method) {
 
 runs <- list()
 for (name in names(models)) {
-  runs[paste(name, c("btrda", "btr"))] <- lapply(c("btrda", "btr"), by_method, model = models[[name]])
+  runs[paste(name, c("btrda", "btr"))] <- lapply(
+    c("btrda", "btr"), by_method, model = models[[name]]
+  )
 }
 
 workload(

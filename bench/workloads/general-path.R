@@ -5,7 +5,9 @@ model <- list(
 )
 
 with_settings <- function(...) {
-  run(function(data, threads) fit_gochoice(data, threads, model, ...), electricity_long, threads = 1)
+  run(
+    function(data, threads) fit_gochoice(data, threads, model, ...), electricity_long, threads = 1
+  )
 }
 
 evaluations <- function(data, threads) {
@@ -17,7 +19,9 @@ evaluations <- function(data, threads) {
 }
 
 five_classes <- function(data, threads) {
-  with_errors(estimate(logit_formula(model), choice_data(data, "task", "alt", "person"), classes = 5))
+  with_errors(
+    estimate(logit_formula(model), choice_data(data, "task", "alt", "person"), classes = 5)
+  )
 }
 
 ten_correlated <- function(data, threads) {
@@ -35,7 +39,9 @@ workload(
   ),
   report = function(results) {
     against_logit <- function(measure, run, at_most) {
-      figure(measure, result(results, run) / result(results, "logit"), at_most = at_most, threads = 1)
+      figure(
+        measure, result(results, run) / result(results, "logit"), at_most = at_most, threads = 1
+      )
     }
     nested <- result(results, "evaluations", "nested") / result(results, "evaluations", "logit")
     rbind(

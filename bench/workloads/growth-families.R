@@ -65,7 +65,9 @@ workload(
     bind_rows(.mapply(function(dimension, family, field) {
       ratio <- result(results, paste(family, dimension), field) / result(results, family, field)
       what <- c(seconds = "time", peak_mb = "memory")[[field]]
-      figure(paste0(family, ": ", what, " at 10x the ", dimension), ratio, at_most = 12, threads = 1)
+      figure(
+        paste0(family, ": ", what, " at 10x the ", dimension), ratio, at_most = 12, threads = 1
+      )
     }, cases, NULL))
   }
 )

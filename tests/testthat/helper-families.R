@@ -16,7 +16,9 @@ declare_family <- function(d, ...) {
 }
 
 # Tasks by alternatives.
-cells_of <- function(d, values) matrix(values, ncol = 4, byrow = TRUE, dimnames = list(NULL, letters[1:4]))
+cells_of <- function(d, values) {
+  matrix(values, ncol = 4, byrow = TRUE, dimnames = list(NULL, letters[1:4]))
+}
 
 softmax_rows <- function(utilities, offered = TRUE) {
   weights <- exp(utilities) * offered
@@ -38,7 +40,9 @@ family_wide <- function(d, columns) {
   wide
 }
 
-columns_of <- function(d, name) stats::setNames(as.list(d[paste0(name, "_", letters[1:4])]), letters[1:4])
+columns_of <- function(d, name) {
+  stats::setNames(as.list(d[paste0(name, "_", letters[1:4])]), letters[1:4])
+}
 
 family_utilities <- function(b, d) {
   Map(function(x, cost) b$x * x + b$cost * cost, columns_of(d, "x"), columns_of(d, "cost"))

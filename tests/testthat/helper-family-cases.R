@@ -29,7 +29,9 @@ mode_regret <- function(b, d, z) {
 }
 
 ranked_drugs <- function(b, d, z) {
-  ranks <- lapply(1:4, function(j) (d$best == j) + 2 * (d$second_pref == j) + 3 * (d$third_pref == j))
+  ranks <- lapply(
+    1:4, function(j) (d$best == j) + 2 * (d$second_pref == j) + 3 * (d$third_pref == j)
+  )
   outcome_ranking(ranks, drug_utilities(b, d), scales = list(1, b$scale_2, b$scale_3))
 }
 
@@ -51,7 +53,9 @@ time_shares <- function(b, d, z) {
   ))
 }
 
-metro_times <- function(d) list(train = d$TRAIN_TT / 100, metro = d$SM_TT / 100, car = d$CAR_TT / 100)
+metro_times <- function(d) {
+  list(train = d$TRAIN_TT / 100, metro = d$SM_TT / 100, car = d$CAR_TT / 100)
+}
 
 metro_costs <- function(d) {
   pays <- d$GA == 0
@@ -72,7 +76,9 @@ metro_logit <- function(by = NULL, ...) {
   more <- list(...)
   function(b, d, z) {
     constant <- function(mode) {
-      shifts <- lapply(names(by), function(name) b[[paste0(mode, "_diff_", name)]] * d[[by[[name]]]])
+      shifts <- lapply(
+        names(by), function(name) b[[paste0(mode, "_diff_", name)]] * d[[by[[name]]]]
+      )
       Reduce(`+`, shifts, b[[paste0(mode, if (length(by) > 0) "_ref")]])
     }
     v <- do.call(metro_utilities, c(list(b, d, constant), more))
@@ -108,7 +114,9 @@ cross_nested_metro <- function(b, d, z) {
   v$car <- v$car + b$asc_car + b$b_time_car * time$car
   outcome_logit(d$CHOICE, v, metro_available(d), list(
     choice_nest(1 / b$existing_nest_parameter, "car", allocation = list(train = b$alpha_existing)),
-    choice_nest(1 / b$public_nest_parameter, "metro", allocation = list(train = 1 - b$alpha_existing))
+    choice_nest(
+      1 / b$public_nest_parameter, "metro", allocation = list(train = 1 - b$alpha_existing)
+    )
   ))
 }
 

@@ -123,18 +123,20 @@ widen_survey <- function(d) {
   wide[order(match(wide$task, unique(d$task))), ]
 }
 
+declare_survey <- function(s, data, outside, ..., choice = NULL) {
+  has_worst <- is_staged(s) && s$response != "ranks"
+  choice_data(
+    data, ..., weights = if (s$weights) "w", frequency = if (s$frequency) "n", outside = outside,
+    person = if (s$panel != "none") "id", counts = if (s$response == "counts") "y",
+    choice = if (!is_staged(s)) choice, rank = if (s$response == "ranks") "rank",
+    best = if (has_worst) "y", worst = if (has_worst) "worst"
+  )
+}
+
 # The data in the shape that the front end takes. `roles` name the alternatives a, b and c.
 present_survey <- function(s, d, roles) {
   outside <- if (s$offer == "opt-out") roles[["c"]]
-  declare <- function(data, ..., choice = NULL) {
-    has_worst <- is_staged(s) && s$response != "ranks"
-    choice_data(
-      data, ..., weights = if (s$weights) "w", frequency = if (s$frequency) "n", outside = outside,
-      person = if (s$panel != "none") "id", counts = if (s$response == "counts") "y",
-      choice = if (!is_staged(s)) choice, rank = if (s$response == "ranks") "rank",
-      best = if (has_worst) "y", worst = if (has_worst) "worst"
-    )
-  }
+  declare <- function(data, ...) declare_survey(s, data, outside, ...)
   index <- list(c("task", if (s$panel != "none") "id"), "alt")
   if (is_ordered(s)) {
     return(declare(d[names(d) != "alt"], task = "task", choice = "y"))
@@ -274,7 +276,9 @@ survey_outcome <- function(s, b, d, v, of, roles) {
   nests <- switch(s$family,
     nested = list(choice_nest(b$lambda, roles[c("b", "c")])),
     tree = list(
-      choice_nest(b$outer, roles["b"], choice_nest(b$pair, roles["c"], allocation = part("a", 0.5))),
+      choice_nest(
+        b$outer, roles["b"], choice_nest(b$pair, roles["c"], allocation = part("a", 0.5))
+      ),
       choice_nest(1, allocation = part("a", 0.5))
     ),
     "cross-nested" = list(

@@ -13,7 +13,9 @@ saveable_objects <- function(ballast = NULL) {
   fit <- function(..., draws = few) estimate(formula, data, draws = draws, ...)
   slow <- 30
   ranks <- long[long$available, ]
-  ranks$rank <- stats::ave(ranks$time %% 7 - 9 * ranks$chosen, ranks$task, FUN = function(x) order(order(x)))
+  ranks$rank <- stats::ave(
+    ranks$time %% 7 - 9 * ranks$chosen, ranks$task, FUN = function(x) order(order(x))
+  )
   ratings <- choice_data(long[!duplicated(long$person), ], choice = "climate")
 
   binary <- wide[wide$mode %in% c("car", "bus") & wide$available.car & wide$available.bus, ]
@@ -53,7 +55,9 @@ saveable_objects <- function(ballast = NULL) {
     nested = fit(nests = nests),
     cross_nested = fit(nests = list(a = c(bus = 1, train = NA), b = c(car = 1, train = NA))),
     regret = fit(kernel = "regret"),
-    ranked = estimate(rank ~ cost + time, declare_trips(ranks, rank = "rank"), kernel = "scaled stages"),
+    ranked = estimate(
+      rank ~ cost + time, declare_trips(ranks, rank = "rank"), kernel = "scaled stages"
+    ),
     heteroscedastic = fit(kernel = "heteroscedastic", fixed = c(sp.bus = 1, sp.bike = 1)),
     probit = fit(kernel = "probit", control = list(max_iterations = 10)),
     macml = fit(random = random, estimator = estimator_macml(max_pairs = 4)),

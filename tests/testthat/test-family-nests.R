@@ -18,7 +18,9 @@ crossed_probabilities <- function(v, left, right, part) {
     (y * rep(c(1, part, 0, 0), each = nrow(y)))^(1 / left),
     (y * rep(c(0, 1 - part, 1, 0), each = nrow(y)))^(1 / right)
   )
-  routes <- terms[[1]] * rowSums(terms[[1]])^(left - 1) + terms[[2]] * rowSums(terms[[2]])^(right - 1)
+  routes <- terms[[1]] * rowSums(terms[[1]])^(left - 1) + terms[[2]] * rowSums(terms[[2]])^(
+    right - 1
+  )
   routes[, "d"] <- y[, "d"]
   routes / rowSums(routes)
 }
@@ -51,7 +53,9 @@ test_that("welfare in a tree is the change in its log-sum", {
 test_that("a new alternative joins the innermost nest of the one that it is like", {
   copy <- transform(subset(data, alt == "c"), alt = "e", y = FALSE)
   shares <- scenario(deep, rbind(data, copy), like = c(e = "c"))$estimate
-  doubled <- transform(data, x = x + (alt == "c") * log(2) * coef(deep)[["iv:inner"]] / coef(deep)[["x"]])
+  doubled <- transform(
+    data, x = x + (alt == "c") * log(2) * coef(deep)[["iv:inner"]] / coef(deep)[["x"]]
+  )
   expect_equal(shares[3] + shares[5], predict(deep, doubled, type = "share")[["c"]])
 })
 
@@ -62,7 +66,9 @@ test_that("estimated and fixed allocations have the closed form, and come back",
   expected <- sum(log(t(crossed_probabilities(utilities, 0.4, 0.5, 0.3))[d$crossed]))
   expect_equal(loglik(fit, truth), expected)
   known <- list(left = c(a = 1, b = 0.3), right = list("c", b = 0.7))
-  expect_equal(loglik(choice_model(crossed ~ x + cost | 0, data, nests = known), truth[1:4]), expected)
+  expect_equal(
+    loglik(choice_model(crossed ~ x + cost | 0, data, nests = known), truth[1:4]), expected
+  )
   expect_output(print(fit), "Cross-nested logit")
   expect_equal(predict(unserialize(serialize(fit, NULL)), data), predict(fit))
   slopes <- numDeriv::jacobian(function(at) loglik_gradient(fit, at), truth)
@@ -75,7 +81,7 @@ test_that("nests that overlap without allocations each hold the whole alternativ
   expected <- sum(log(t(softmax_rows(doubled, offered))[d$y]))
   expect_equal(loglik(model, c(x = 1, "iv:l" = 1, "iv:r" = 1)), expected)
   numbered <- declare_family(transform(d, alt = as.integer(alt)))
-  named <- choice_model(y ~ x | 0, numbered, nests = list(l = c(p = 1, q = 2), r = list(2, 3)) [1])
+  named <- choice_model(y ~ x | 0, numbered, nests = list(l = c(p = 1, q = 2)))
   expect_identical(named$statement$nest_members, 1:2)
 })
 
@@ -125,7 +131,9 @@ test_that("an offset reweights the nested probabilities, and an allocation may b
   nests <- function(b) choice_nest(b$outer, "b", choice_nest(b$inner, "c", "d"))
   at <- c(x = 1, cost = -1, outer = 0.7, inner = 0.4)
   fit <- estimate(nested_function(nests, offset = list(c = log(3)), fixed = at))
-  expected <- tree_probabilities(utilities, 0.7, 0.4, offered) * rep(c(1, 1, 3, 1), each = nrow(wide))
+  expected <- tree_probabilities(utilities, 0.7, 0.4, offered) * rep(
+    c(1, 1, 3, 1), each = nrow(wide)
+  )
   expect_equal(unname(predict(fit, wide)), unname(proportions(expected, 1)))
   parts <- function(b) {
     list(
@@ -149,9 +157,13 @@ test_that("counts in a function are the formula's, and shares get robust errors"
     }, counted))
   }
   fit <- fit_of(function(d) 1)
-  formula <- estimate(n ~ x + cost | 0, declare_family(d, counts = "n"), nests = list(l = c("c", "d")))
+  formula <- estimate(
+    n ~ x + cost | 0, declare_family(d, counts = "n"), nests = list(l = c("c", "d"))
+  )
   expect_equal(unname(coef(fit)), unname(coef(formula)), tolerance = 1e-5)
-  expect_equal(summary(fit)[c("loglik", "null_loglik")], summary(formula)[c("loglik", "null_loglik")])
+  expect_equal(
+    summary(fit)[c("loglik", "null_loglik")], summary(formula)[c("loglik", "null_loglik")]
+  )
   expect_equal(unname(residuals(fit, FALSE)), unname(residuals(formula, FALSE)), tolerance = 1e-4)
   shares <- fit_of(function(d) 2 + d$task %% 2)
   expect_identical(vcov(shares), vcov(shares, "robust"))

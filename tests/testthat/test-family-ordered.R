@@ -76,7 +76,9 @@ test_that("what has no meaning for ordered answers is refused", {
 test_that("the ordered probit equals polr(), and gives its parameters back", {
   rated <- with_seed(4, transform(ratings, y = cut(x + rnorm(900), c(-Inf, -1, 0.3, 1.5, Inf))))
   fit <- fit_ratings(y ~ x, rated, kernel = "ordered probit")
-  expected <- MASS::polr(y ~ x, rated, method = "probit", Hess = TRUE, control = list(reltol = 1e-14))
+  expected <- MASS::polr(
+    y ~ x, rated, method = "probit", Hess = TRUE, control = list(reltol = 1e-14)
+  )
   expect_equal(coef(fit), c(coef(expected), expected$zeta), tolerance = 1e-5)
   expect_equal(vcov(fit), vcov(expected), tolerance = 1e-3)
   expect_equal(unname(predict(fit)), unname(fitted(expected)), tolerance = 1e-5)
@@ -90,7 +92,9 @@ test_that("a random intercept gives what clmm() does with 15 quadrature points",
   for (link in c("logit", "probit")) {
     kernel <- paste("ordered", link)
     fit <- fit_ratings(y ~ x, rated, kernel = kernel, random = c("(Intercept)" = "normal"))
-    peer <- ordinal::clmm(y ~ x + (1 | id), data = transform(rated, id = factor(id)), link = link, nAGQ = 15)
+    peer <- ordinal::clmm(
+      y ~ x + (1 | id), data = transform(rated, id = factor(id)), link = link, nAGQ = 15
+    )
     expect_lt(abs(fit$loglik - peer$logLik), 0.01)
     expect_within(coef(fit)[names(coef(peer))], coef(peer), 0.002)
     expect_within(coef(fit)[["sd.(Intercept)"]], peer$ST$id[1], 0.002)

@@ -90,12 +90,16 @@ test_that("pairs have the closed form, with an unknown worst summed over", {
   fit <- estimate(best ~ x + cost | 0, data, kernel = "scaled pairs")
   at <- c(truth, "scale:worst" = 0.8)
   expect_recovered(fit, at)
-  possible <- ifelse(row(chances) %% 5 > 0, col(chances) - 1 == pair, (col(chances) - 1 - pair) %% 4 == 0)
+  possible <- ifelse(
+    row(chances) %% 5 > 0, col(chances) - 1 == pair, (col(chances) - 1 - pair) %% 4 == 0
+  )
   expect_equal(loglik(fit, at), sum(log(rowSums(chances * possible))))
   expect_true(is.finite(loglik(fit, c(x = 500))))
   as_best <- t(rowsum(t(chances), rep(1:4, 4)))
   expect_equal(unname(predict(update(fit, fixed = at), d[1:7])), unname(as_best))
-  expect_equal(loglik(update(fit, kernel = "pairs"), truth), loglik(fit, c(truth, "scale:worst" = 1)))
+  expect_equal(
+    loglik(update(fit, kernel = "pairs"), truth), loglik(fit, c(truth, "scale:worst" = 1))
+  )
 })
 
 wide <- family_wide(d, c("x", "cost", "av", "rank"))
@@ -124,7 +128,9 @@ test_that("wide data and functions state the same models", {
   expect_equal(loglik(both, c(truth, later = 0.7)), expected)
   attributes <- wide[grep("^(x|cost|av)_|task", names(wide))]
   expect_equal(unname(predict(both, attributes, outcome = "ends")), {
-    unname(softmax_rows(cells_of(d, coef(both)[["x"]] * d$x + coef(both)[["cost"]] * d$cost), offered))
+    unname(
+      softmax_rows(cells_of(d, coef(both)[["x"]] * d$x + coef(both)[["cost"]] * d$cost), offered)
+    )
   })
 })
 
@@ -136,7 +142,9 @@ test_that("cross-validation scores whole answers against their own null", {
 test_that("an item that is never the best has an estimate, unless it is always the worst", {
   rare <- d[!d$task %in% d$task[d$best & d$alt == "b"], ]
   expect_true(diagnose(estimate(best ~ 1, declare_family(rare, best = "best", worst = "worst")))$ok)
-  rare$worst <- ifelse(rare$task %in% rare$task[rare$alt == "b" & rare$av], rare$alt == "b", rare$worst)
+  rare$worst <- ifelse(
+    rare$task %in% rare$task[rare$alt == "b" & rare$av], rare$alt == "b", rare$worst
+  )
   expect_error(
     estimate(best ~ 1, declare_family(rare, best = "best", worst = "worst")),
     class = "gochoice_separation"
@@ -153,14 +161,19 @@ test_that("bad answers are refused by name", {
   expect_error(rerank(c(1, 1.5, 2, NA)), "holds \"1.5\"")
   expect_error(rerank(c(1, 2, 3, 4)), "unavailable")
   expect_message(estimate(rank ~ x, rerank(NA)), "Dropped 1 of")
-  expect_error(declare_family(transform(d, worst = best), best = "best", worst = "worst"), "also the best")
+  expect_error(
+    declare_family(transform(d, worst = best), best = "best", worst = "worst"), "also the best"
+  )
   expect_error(declare_family(d, best = "best"), "both `best` and `worst`")
   expect_error(declare_family(d, rank = "rank", choice = "best"), "either `choice` or `rank`")
   expect_error(declare_family(d, rank = "rank", outside = "none"), "opt-out")
   expect_error(estimate(rank ~ x, ranked, kernel = "probit"), "independent stages")
   expect_error(estimate(rank ~ x, ranked, kernel = "pairs"), "Pairs need")
   expect_error(estimate(best ~ x, ranked, kernel = "scaled stages"), "more than first choices")
-  expect_error(estimate(rank ~ x, ranked, random = c(x = "normal"), estimator = "macml"), class = "gochoice_error")
+  expect_error(
+    estimate(rank ~ x, ranked, random = c(x = "normal"), estimator = "macml"),
+    class = "gochoice_error"
+  )
   same <- function(b, d, z) outcome_best_worst(d$best, d$best, family_utilities(b, d))
   expect_error(custom_model(same, wide), "also the best in row 1")
   tied <- function(b, d, z) outcome_ranking(list(a = 1, b = 1), family_utilities(b, d))

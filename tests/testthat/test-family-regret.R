@@ -42,7 +42,9 @@ test_that("a withdrawn alternative is no longer regretted, by formula or in a fu
 })
 
 test_that("between two alternatives, regret is the logit", {
-  two <- declare_family(d[d$alt %in% c("a", "c") & d$task %in% d$task[d$y & d$alt %in% c("a", "c")], ])
+  two <- declare_family(
+    d[d$alt %in% c("a", "c") & d$task %in% d$task[d$y & d$alt %in% c("a", "c")], ]
+  )
   at <- c(x = 0.5, cost = -1, sd.x = 0.7)
   value <- function(...) {
     loglik(choice_model(y ~ x + cost | 0, two, random = c(x = "normal"), draws = 16, ...), at)
