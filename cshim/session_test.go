@@ -46,7 +46,7 @@ func TestDifferentiationStopsWhenCancelled(t *testing.T) {
 }
 
 func TestDifferentiationStopsAtTheMemoryLimitAndCanResume(t *testing.T) {
-	s := wideProbit(t, 8)
+	s := wideProbit(t, 12)
 	err := hessianOf(context.Background(), s, 2e6)
 	if fault.KindOf(err) != fault.Memory || !strings.Contains(err.Error(), "derivatives") {
 		t.Errorf("with little memory: got %v", err)
