@@ -6,7 +6,7 @@
 #' of being in it given their choices, times their weight.
 #'
 #' @param fit A fit from [estimate()]. For `compare_classes()` it must be stated by a formula, and
-#'   may have any number of classes.
+#'   may have any number of classes. Compare Bayesian fits with [person_waic()] instead.
 #' @param classes The numbers of classes to compare.
 #' @param ... Other arguments of [estimate()] to change, such as `membership` or `control`.
 #' @param variables Columns of the data that describe persons; by default those of `membership`.
@@ -31,6 +31,7 @@
 compare_classes <- function(fit, classes = 1:5, ...) {
   fit <- as_fit(fit)
   needed_term_design(fit$model, "`compare_classes()`")
+  if (!"estimator" %in% ...names()) check_maximum(fit$model, "`compare_classes()`")
   if (!is.numeric(classes) || length(classes) == 0) {
     abort_argument("classes", "one or more whole numbers", classes)
   }

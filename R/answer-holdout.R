@@ -6,14 +6,15 @@
 #' Choices are held out in one of two ways:
 #' * **By task:** they are further tasks of the fit's own persons. Each is predicted from what the
 #'   person's fitted choices say about their tastes, and `loglik` is the sum of the logarithms of
-#'   those probabilities. Of a ranking or a best-worst answer, only the first choice is scored.
+#'   those probabilities. Of a ranking or a best-worst answer, only the first choice is scored,
+#'   and of a dual response only what would be bought.
 #' * **By person:** they are the choices of other persons, predicted from the population's tastes.
 #'   `loglik` is their log-likelihood at the estimates, as in [cross_validate()].
 #'
 #' @param fit A fit from [estimate()].
 #' @param newdata Data like the fit's, with their choices. Without them, `holdout()` sets a random
 #'   part of the fit's data aside and fits the model again to the rest, and `segment_shares()` uses
-#'   the fit's data.
+#'   the fit's data. `holdout()` warns if they include tasks that the fit has seen.
 #' @param by `"task"` or `"person"`. By default it is `"task"` if the fit has all the ids of persons
 #'   in `newdata`, and `"person"` if it has none. Without `newdata` it is `"task"` in a panel.
 #' @param fraction,seed Without `newdata`, the part of each person's questions, or of the persons,
@@ -50,7 +51,34 @@ holdout <- function(fit, newdata = NULL, by = NULL, fraction = 0.2, seed = 1) {
   }
   fit <- answering_fit(fit)
   design <- answered_design(fit$model, newdata)
-  score_holdout(fit, design, by %||% holdout_kind(fit$model$design$layout, design$layout))
+  by <- by %||% holdout_kind(fit$model$design$layout, design$layout)
+  warn_not_held_out(fit$model, design)
+  score_holdout(fit, design, by)
+}
+
+# Other tasks may be numbered like the fit's, so the choices and the data must agree too.
+warn_not_held_out <- function(model, design) {
+  fitted <- model$design$layout
+  tasks <- match(task_keys(design$layout), task_keys(fitted))
+  seen <- !is.na(tasks)
+  if (!any(seen)) {
+    return()
+  }
+  design$layout$weights <- NULL
+  design$layout <- keep_tasks(design$layout, seen)
+  choices <- function(layout) named_alternatives(layout)[named_choices(layout)]
+  is_alike <- !is.null(fitted$source) ||
+    identical(choices(design$layout), choices(fitted)[tasks[seen]])
+  if (is_alike && are_fitted_tasks(model, design, tasks[seen])) {
+    warn(
+      "not_held_out",
+      paste0(
+        "The fit has seen ", big_number(sum(seen)), " of the ", counted(length(seen), "task"),
+        " in `newdata`, so the scores are too good."
+      ),
+      "Give other tasks, or leave `newdata` out to have some set aside."
+    )
+  }
 }
 
 answered_design <- function(model, newdata) {
@@ -135,7 +163,7 @@ split_for_holdout <- function(model, by, fraction, seed) {
     abort_argument("fraction", "a number between 0 and 1", fraction)
   }
   layout <- model$design$layout
-  unit <- question_of_task(model$data, layout)
+  unit <- question_of_task(layout)
   group <- rep(1L, length(unit))
   if (layout$panel && by == "task") {
     group <- person_of_task(layout)

@@ -7,7 +7,12 @@
 #' A variable of the model that is about the person, such as age in an interaction or in class
 #' membership, takes each respondent's own value unless `products` has a column for it. Each person
 #' counts once, times their weight. If such a variable changes between a person's tasks, each task
-#' counts once.
+#' counts once. Such a column gives everyone that value: for the shares among the persons who have
+#' it, use `segment`.
+#'
+#' A warning names any column of `products` that the model does not read. Another names a number
+#' that is far from those in the fit's data, as a price in cents would be: outside their range by
+#' over half its width, or under a tenth of the smallest.
 #'
 #' @inheritParams scenario
 #' @param fit A fit from [estimate()], stated by a formula, or one from [calibrate()].
@@ -17,6 +22,8 @@
 #'   alternatives' names or give `like`.
 #' @param outside Whether the fit's opt-out, if it has one, is on offer too.
 #' @param by Whether to give the shares in the whole `"population"`, or in each latent `"class"`.
+#' @param segment A column of the fit's data that describes persons. The shares are then given for
+#'   each of its values, in a column `segment`.
 #' @param variable The attribute to change.
 #' @param product The product whose attribute changes; by default the first.
 #' @param values Its values; by default a factor's levels, or 9 steps over the range in the data.
@@ -36,15 +43,18 @@
 #' plot(share_curve(fit, market, "Price"))
 #' @export
 market_shares <- function(fit, products, outside = TRUE, like = NULL, conditional = FALSE,
-                          by = c("population", "class"), ...) {
+                          by = c("population", "class"), segment = NULL, ...) {
   fit <- answering_fit(fit)
   by <- check_choice(by, c("population", "class"))
   known <- uncertainty(fit, ...)
   products <- read_products(fit$model, products, outside)
   warn_about_reference(fit)
-  target <- products_target(fit$model, products, like, conditional)
-  found <- over_classes(fit$model, by, function(class) {
-    product_shares(known, in_class(target, if (class > 0) class), products$names)
+  warn_far_values(fit$model, products$columns)
+  target <- products_target(fit$model, products, like, conditional, segment)
+  found <- over_segments(target, function(target) {
+    over_classes(fit$model, by, function(class) {
+      product_shares(known, in_class(target, if (class > 0) class), products$names)
+    })
   })
   new_result(found, "market", level = known$level)
 }
@@ -62,6 +72,8 @@ share_curve <- function(fit, products, variable, product = NULL, values = NULL, 
   names <- setdiff(products$names, roles_of(fit$model$data)$outside$label)
   product <- check_choice(as_label(product %||% names[1]), names, "product")
   values <- if (is.null(values)) fitted_values(fit$model, variable) else checked_values(values)
+  tried <- c(as.vector(products$columns[[variable]])[names != product], as.vector(values))
+  warn_far_values(fit$model, replace(products$columns, variable, list(tried)))
   found <- stack_frames(lapply(seq_along(values), function(k) {
     column <- as.vector(products$columns[[variable]])
     products$columns[[variable]] <- replace(column, products$names == product, as.vector(values[k]))
@@ -78,11 +90,22 @@ checked_values <- function(values) {
   if (is_text_column(values)) factor(values, unique(values)) else sort(unique(values))
 }
 
+# The rows of `answer(target)` for each segment, in which the other persons weigh nothing.
+over_segments <- function(target, answer) {
+  segments <- target[["segments"]]
+  if (is.null(segments)) {
+    return(answer(target))
+  }
+  weights <- target$layout$weights
+  stack_frames(lapply(levels(droplevels(segments[weights > 0])), function(segment) {
+    target$layout$weights <- weights * (segments == segment)
+    data.frame(segment, answer(target))
+  }))
+}
+
 # The levels that an attribute has in the fit's data, or steps over its range.
 fitted_values <- function(model, variable) {
-  layout <- model$design$layout
-  rows <- layout$rows[!layout$alternatives %in% roles_of(model$data)$outside$label, ]
-  fitted <- plain_column(model$data, variable)[rows[rows > 0L]]
+  fitted <- fitted_column(model, variable)
   if (!is.numeric(fitted)) {
     levels <- levels(as_categories(fitted, variable))
     return(if (is.logical(fitted)) c(FALSE, TRUE) else factor(levels, levels))
@@ -114,6 +137,7 @@ read_products <- function(model, products, outside) {
       suggestion(lacking[1], names(products)), column = lacking[1]
     )
   }
+  warn_unread_columns(setdiff(names(products), c(inputs, label, roles$alt, "product")), model)
   rows <- which(!names %in% label)
   columns <- lapply(products[names(products) %in% inputs], take_rows, rows)
   check_products_complete(columns, names[rows], lapply(model$design$recipe$absent, setdiff, label))
@@ -140,12 +164,15 @@ check_products_complete <- function(columns, names, absent) {
   }
 }
 
-# The prediction target in which each of the fit's persons is offered the products.
-products_target <- function(model, products, like, conditional) {
+# The prediction target in which each of the fit's persons is offered the products. With a
+# `segment`, it has each task's in `segments`.
+products_target <- function(model, products, like, conditional, segment = NULL) {
   roles <- roles_of(model$data)
   label <- roles$outside$label
   borrowed <- setdiff(model_inputs(model), c(names(products$columns), label))
-  buyers <- market_buyers(model, borrowed, check_flag(conditional))
+  design <- list(layout = population_layout(model$design), data = model$data)
+  segments <- if (!is.null(segment)) task_segments(design, segment)
+  buyers <- market_buyers(model, c(borrowed, segment), check_flag(conditional))
   names <- union(products$names, label)
   buyer <- rep(seq_along(buyers$rows), each = length(names))
   product <- rep_len(seq_along(names), length(buyer))
@@ -161,14 +188,19 @@ products_target <- function(model, products, like, conditional) {
   data <- new_choice_data(frame_of(columns), Filter(length, ids))
   remove <- if (length(setdiff(label, products$names)) > 0) label
   target <- suppressMessages(
-    scenario_target(model, data, conditional, remove, like),
+    withCallingHandlers(
+      scenario_target(model, data, conditional, remove, like),
+      gochoice_new_level = function(error) abort_product_level(error, model, products)
+    ),
     classes = c("gochoice_lacking", "gochoice_dropped")
   )
   if (length(target$layout$tasks) < length(buyers$tasks)) {
     abort_data("missing", "Some attribute of a product is missing where the model needs it.")
   }
   target$layout[c("frequency", "portion")] <- NULL
-  target$layout$weights <- buyers$weights[match(target$layout$tasks, buyers$tasks)]
+  buyer <- match(target$layout$tasks, buyers$tasks)
+  target$layout$weights <- buyers$weights[buyer]
+  target$segments <- segments[match(buyers$rows[buyer], task_rows(design$layout))]
   target
 }
 

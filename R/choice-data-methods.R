@@ -20,7 +20,7 @@ restore_roles <- function(result, roles) {
 #' @export
 `names<-.choice_data` <- function(x, value) {
   roles <- roles_of(x)
-  for (role in intersect(c(column_roles, "question"), names(roles))) {
+  for (role in intersect(column_roles, names(roles))) {
     position <- match(roles[[role]], names(x))
     if (!is.na(position) && is_string(value[position])) {
       roles[[role]] <- value[[position]]

@@ -49,13 +49,9 @@ attribute_names <- function(data, layout, names) {
 
 count_choices <- function(data, layout, attributes) {
   roles <- roles_of(data)
-  question <- question_of_task(data, layout)
   is_outside <- layout$alternatives %in% roles$outside$label
-  opts_out <- is_outside[layout$chosen %||% rep(NA_integer_, length(question))] %in% TRUE
-  repeats <- opts_out & question %in% question[!opts_out] & is.null(layout$source)
-  # How often each cell of the layout counts. A dual response's second task counts for the opt-out.
   layout$weights <- NULL
-  times <- (layout$rows > 0L) * outer(is_outside, !repeats, `|`)
+  times <- layout$rows > 0L # how often each cell of the layout counts
   times <- times * rep(task_weights(layout) %||% 1, each = nrow(times))
   alternatives <- cell_alternatives(layout)
   levels <- lapply(attributes, function(name) {
@@ -66,13 +62,16 @@ count_choices <- function(data, layout, attributes) {
   levels <- c(list(count_levels(roles$alt %||% "alternative", alternatives, times, layout)), levels)
   structure(
     list(
-      questions = sum((task_weights(layout) %||% 1) * !repeats),
+      questions = sum(task_weights(layout) %||% rep(1, length(layout$tasks))),
       respondents = if (layout$panel) sum(person_counts(layout)),
-      levels = do.call(rbind, levels), persons = same_answers(layout, question, opts_out, repeats)
+      levels = do.call(rbind, levels), persons = same_answers(layout, is_outside)
     ),
     class = "gochoice_survey_summary"
   )
 }
+
+# For each task, a number that it shares with the others into which a response of counts was split.
+question_of_task <- function(layout) layout$source %||% seq_along(layout$tasks)
 
 # The alternative in each cell of the layout, as a factor.
 cell_alternatives <- function(layout) {
@@ -97,7 +96,8 @@ count_levels <- function(attribute, cells, times, layout) {
   offered <- total(times)
   chosen <- NA_real_
   if (!is.null(layout$chosen)) {
-    chosen <- total(times * (row(times) == rep(layout$chosen, each = nrow(times))))
+    marked <- row(times) == rep(layout$chosen, each = nrow(times))
+    chosen <- total(times * if (isTRUE(layout$dual)) layout$stages > 0 else marked)
   }
   counts <- data.frame(attribute, level = levels(cells), offered, chosen, rate = chosen / offered)
   if (isTRUE(layout[["worst"]])) {
@@ -107,15 +107,20 @@ count_levels <- function(attribute, cells, times, layout) {
 }
 
 # The persons who always chose the opt-out, and those who always chose one other alternative.
-same_answers <- function(layout, question, opts_out, repeats) {
+# In a dual response that is the product that they picked, bought or not.
+same_answers <- function(layout, is_outside) {
   person <- person_of_task(layout)
   by_person <- function(x) tabulate(person[x], length(layout$persons))
   chosen <- if (is.null(layout$chosen)) seq_along(person) else named_choices(layout)
-  questions <- by_person(!duplicated(question))
-  first <- chosen[!repeats][match(seq_along(questions), person[!repeats])]
-  never_in <- by_person(opts_out & !duplicated(cbind(question, opts_out))) == questions &
-    (is.null(layout$source) | by_person(!opts_out) == 0)
-  unvaried <- by_person(!repeats & (opts_out | chosen != first[person])) == 0
+  opts_out <- is_outside[layout$chosen %||% rep(NA_integer_, length(person))] %in% TRUE
+  picked <- replace(chosen, opts_out, 0L)
+  if (isTRUE(layout$dual)) {
+    picked <- colSums(row(layout$stages) * (layout$stages > 0 & !is_outside))
+  }
+  questions <- by_person(!duplicated(question_of_task(layout)))
+  first <- by_first_task(layout, picked)
+  never_in <- by_person(!opts_out) == 0
+  unvaried <- by_person(picked == 0 | picked != first[person]) == 0
   rows <- function(which, alternative, opt_out) {
     which <- which(which & questions >= 2)
     data.frame(

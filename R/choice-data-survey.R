@@ -9,16 +9,19 @@
 #' are left out, with a message. The answers' other columns, such as age, are kept.
 #'
 #' @section Dual response:
-#' A respondent first picks the best product, then says whether they would really buy it. A yes
-#' becomes one task, in which the product is chosen over the others and the opt-out. A no becomes
-#' two: the opt-out is chosen over all the products, and the product over the other products. In a
-#' logit that is the exact probability of both answers. Keep the two tasks together when you split
-#' the data: they have the same `question`.
+#' A respondent first picks the best product, then says whether they would really buy it. Each
+#' question is one task, with the products and the opt-out. `chosen` marks the product after a yes
+#' and the opt-out after a no, and `picked` marks the best product either way. A formula with the
+#' response `chosen` uses both answers: a no ranks the opt-out first and the picked product second.
+#' That needs a logit without nests, which may have random coefficients or classes. The response
+#' `I(chosen)` uses only what would be bought, and suits any model. Predictions and shares are about
+#' what would be bought. Where the yes or no is missing, the task has no opt-out.
 #'
 #' @param answers,design Data frames, or the paths of CSV files. A file's column names are made
 #'   valid as by [read.csv()], so `Cocoa strength` becomes `Cocoa.strength`.
-#' @param choice The columns of `answers` with the chosen alternative: its label in `alt`, or its
-#'   number if the labels are not numbers.
+#' @param choice The columns of `answers` with the chosen alternative: its label in `alt`. If the
+#'   labels are not numbers, a number is a position on the screen: 2 is the task's second row in
+#'   `design`, whose rows must then be in the order shown.
 #' @param by Which task was shown: columns of `answers`, named by the column of `design` that they
 #'   refer to. `c(Task = "task")` says that `task1`, `task2` and so on hold values of `Task`.
 #'   A single column, as in `c(Version = "version")`, serves all questions. Use a list to name
@@ -38,7 +41,7 @@
 #' @param ... `coding`, `weights` and `frequency`, as for [choice_data()].
 #' @return Choice data, with the columns of both files and three more: `question` counts each
 #'   person's questions, `task` identifies the task, and `chosen` is the response. A best-worst
-#'   survey also gets `worst`.
+#'   survey also gets `worst`, and a dual response `picked`.
 #' @seealso [survey_summary()], and `vignette("surveys")` for the way to a report.
 #' @examples
 #' files <- dir(system.file("extdata", package = "gochoice"), "coffee", full.names = TRUE)
@@ -61,11 +64,12 @@ survey_data <- function(answers, design, choice, by, alt, person = NULL, questio
   }
   columns <- survey_columns(answers, choice, by, dual, worst)
   asked <- asked_questions(answers, columns, check_string(person), question)
-  labels <- levels(find_column(design, alt))
-  asked$pick <- read_picks(asked, labels, outside, outside_code)
-  asked$worst <- if (!is.null(worst)) read_picks(asked$last, labels, NULL, NULL)
+  shown <- design_rows(asked, design, alt)
+  labels <- find_column(design, alt)
+  asked$pick <- read_picks(asked, labels, shown, outside, outside_code)
+  asked$worst <- if (!is.null(worst)) read_picks(asked$last, labels, shown, NULL, NULL)
   kept <- answers[!names(answers) %in% setdiff(unlist(columns), person)]
-  long <- join_design(answered_tasks(asked, outside), kept, design, alt)
+  long <- join_design(with_opt_outs(asked, outside), kept, design, shown, alt, !is.null(dual))
   declare_survey(long, alt, person, outside, ...)
 }
 
@@ -188,57 +192,65 @@ without_unanswered <- function(asked) {
   asked[!blank, ]
 }
 
-# The label of each chosen alternative.
-read_picks <- function(asked, labels, outside, code) {
-  products <- setdiff(labels, outside)
-  codes <- stats::setNames(products, products)
+# The label of each chosen alternative. `labels` is the design's column, and `shown` has each
+# question's rows of the design.
+read_picks <- function(asked, labels, shown, outside, code) {
+  products <- setdiff(levels(labels), outside)
+  count <- length(products)
+  positions <- NULL
   if (all(is.na(parse_numbers(products)))) {
-    codes[as.character(seq_along(products))] <- products
+    is_product <- !labels %in% outside
+    count <- max(vapply(shown, function(rows) sum(is_product[rows]), 0L))
+    positions <- as.character(seq_len(max(lengths(shown))))
   }
-  if (!is.null(outside)) {
-    if (any(as_label(code) %in% names(codes))) {
-      abort_argument("outside_code", "a value that stands for no other alternative", code)
-    }
-    codes[setdiff(c(outside, as_label(code %||% (length(products) + 1))), names(codes))] <- outside
+  if (any(as_label(code) %in% c(products, utils::head(positions, count)))) {
+    abort_argument("outside_code", "a value that stands for no other alternative", code)
   }
-  unknown <- which(!asked$answer %in% c(names(codes), NA))[1]
+  next_number <- setdiff(as_label(count + 1), c(products, positions))
+  opt_outs <- if (!is.null(outside)) c(outside, as_label(code %||% next_number))
+  check_known_answers(asked, unique(c(products, positions, opt_outs)))
+  picks <- replace(asked$answer, asked$answer %in% opt_outs, outside %||% NA)
+  placed <- which(picks %in% positions)
+  rows <- vapply(placed, function(i) shown[[i]][as.integer(picks[i])], 0L)
+  # A position that its task lacks stays a number, which check_offered() refuses.
+  replace(picks, placed[!is.na(rows)], as.character(labels[rows[!is.na(rows)]]))
+}
+
+check_known_answers <- function(asked, known) {
+  unknown <- which(!asked$answer %in% c(known, NA))[1]
   if (!is.na(unknown)) {
     abort_data(
       "choice", paste0(answer_words(asked, unknown), ", which is not an alternative."),
-      paste0("Expected ", quoted(names(codes), "or"), "."),
+      paste0("Expected ", quoted(known, "or"), "."),
       "If it is the opt-out, give `outside` and `outside_code`. If it is no answer, make it NA.",
       column = asked$column[unknown]
     )
   }
-  unname(codes[asked$answer])
 }
 
 answer_words <- function(asked, i) {
   paste("Column", quoted(asked$column[i]), "holds", quoted(asked$answer[i]), "in row", asked$row[i])
 }
 
-# A row per task. A pick that would not be bought is `forced`, and a task follows in which the
-# opt-out is chosen. Where the dual response is missing, only the forced choice is known.
-answered_tasks <- function(asked, outside) {
-  asked$forced <- !asked$bought %in% TRUE & !asked$pick %in% outside
-  declined <- asked$forced & !is.na(asked$bought)
-  source <- rep(seq_len(nrow(asked)), 1 + declined)
-  tasks <- asked[source, ]
-  tasks$forced[duplicated(source)] <- FALSE
-  tasks$declined <- duplicated(source) | tasks$pick %in% outside
-  tasks
+# The opt-out is chosen where the products are `declined`. Where the dual response is missing, only
+# the `forced` choice among the products is known.
+with_opt_outs <- function(asked, outside) {
+  asked$opted_out <- asked$pick %in% outside
+  asked$declined <- asked$opted_out | asked$bought %in% FALSE
+  asked$forced <- is.na(asked$bought) & !asked$opted_out
+  asked
 }
 
-# Long data, with each task's rows of the design and its respondent's columns.
-join_design <- function(tasks, persons, design, alt) {
-  shown <- design_rows(tasks, design, alt)
+# Long data, with each task's `shown` rows of the design and its respondent's columns.
+join_design <- function(tasks, persons, design, shown, alt, is_dual) {
   task <- rep(seq_len(nrow(tasks)), lengths(shown))
   products <- frame_rows(design, unlist(shown))
   picked <- as.character(find_column(products, alt)) == tasks$pick[task]
-  check_offered(tasks, !tasks$declined, picked, task)
+  check_offered(tasks, !tasks$opted_out, picked, task)
   added <- list(
     question = tasks$question[task], task = task, chosen = picked & !tasks$declined[task]
   )
+  added$picked <- if (is_dual) picked & !tasks$opted_out[task]
   if (!is.null(tasks[["worst"]])) {
     added$worst <- worst_marks(tasks, as.character(find_column(products, alt)), task)
   }
@@ -247,7 +259,11 @@ join_design <- function(tasks, persons, design, alt) {
   products <- products[!names(products) %in% spent]
   columns <- c(added, products, frame_rows(persons, tasks$row[task]))
   check_distinct_columns(names(columns))
-  list(data = frame_of(columns), forced = tasks$forced, has_worst = !is.null(added$worst))
+  roles <- c(
+    choice = "chosen", if (is_dual) c(dual = "picked"),
+    if (!is.null(added$worst)) c(best = "chosen", worst = "worst")
+  )
+  list(data = frame_of(columns), forced = tasks$forced, roles = roles)
 }
 
 worst_marks <- function(tasks, labels, task) {
@@ -293,7 +309,8 @@ check_distinct_columns <- function(names) {
   if (length(twice) > 0) {
     abort_data(
       "duplicate", paste0("The joined data would have two columns called ", quoted(twice), "."),
-      "Rename one. \"question\", \"task\" and \"chosen\" are added to those of the two files."
+      "Rename one. \"question\", \"task\" and \"chosen\" are added to those of the two files,",
+      "as is \"picked\" for a dual response and \"worst\" for a best-worst survey."
     )
   }
 }
@@ -306,21 +323,11 @@ declare_survey <- function(long, alt, person, outside, ...) {
     is_outside <- find_column(data, alt) == outside
     taken <- data$task[data$chosen & !is_outside]
     data$chosen[is_outside] <- !data$task[is_outside] %in% taken
+    if ("dual" %in% names(long$roles)) data$picked[is_outside] <- FALSE
     data <- data[!(is_outside & long$forced[data$task]), ]
     rownames(data) <- NULL
   }
-  roles <- c(roles_of(data), choice = "chosen", question = "question")
-  data <- new_choice_data(data, c(roles, if (long$has_worst) c(best = "chosen", worst = "worst")))
+  data <- new_choice_data(data, c(roles_of(data), long$roles))
   check_choice_data(data)
   data
-}
-
-# For each task, a number that it shares with any other task from the same question.
-question_of_task <- function(data, layout) {
-  name <- roles_of(data)[["question"]]
-  if (!isTRUE(has_column(data, name))) {
-    return(layout$source %||% seq_along(layout$tasks))
-  }
-  keys <- paste(person_of_task(layout), find_column(data, name)[task_rows(layout)])
-  match(keys, keys)
 }

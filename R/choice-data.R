@@ -140,7 +140,9 @@ declare_long <- function(data, roles) {
   data <- import_data(data)
   known <- roles_of(data)
   known <- known[vapply(known, function(x) !is.character(x) || has_column(data, x), NA)]
-  known[if (!is.null(roles$choice)) c("rank", "best", "worst")] <- NULL # of another response
+  if (!is.null(roles$choice)) { # these belong to another response
+    known[setdiff(order_roles, if (identical(roles$choice, known$choice)) "dual")] <- NULL
+  }
   roles <- c(roles, known[setdiff(names(known), names(roles))])
   data <- as_plain_frame(data)
   roles$task <- roles$task %||% roles$person

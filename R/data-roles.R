@@ -2,7 +2,7 @@
 
 column_roles <- c(
   "task", "alt", "person", "choice", "available", "weights", "frequency", "counts", "rank", "best",
-  "worst"
+  "worst", "dual"
 )
 
 # The columns' roles, by name. Data that were wide also have their `wide` shape, and data from

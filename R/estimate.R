@@ -161,6 +161,7 @@ estimate.formula <- function(formula, data, reference = NULL, random = NULL, cor
     formula, data, reference, random, correlation, wtp_space, classes, membership, nests, kernel,
     estimator, draws, start, fixed, method, control, lower, upper, scale, shared, sampling
   )
+  note_outside_constant(model$design)
   fit_model(model, match.call())
 }
 
@@ -176,6 +177,7 @@ estimate.choice_model <- function(model, draws = NULL, start = model$start, fixe
   }
   if (missing(lower)) lower <- stated_bounds(model, "lower")
   if (missing(upper)) upper <- stated_bounds(model, "upper")
+  note_outside_constant(model$design)
   fit_model(with_settings(model, start, fixed, method, control, lower, upper), match.call())
 }
 

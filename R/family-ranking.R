@@ -7,6 +7,8 @@ ranking_family <- function(variety = "rank-ordered") {
 
 best_worst_family <- function() ranking_family("best-worst")
 
+dual_response_family <- function() ranking_family("dual-response")
+
 # The stages after the first have a scale of their own.
 scaled_stages_family <- function() {
   new_family(
@@ -60,5 +62,8 @@ with_stage_column <- function(design) {
 
 # The name of the family that a logit is on these data.
 logit_for <- function(layout) {
-  if (is.null(layout$stages)) "logit" else if (layout$worst) "best-worst" else "ranking"
+  if (is.null(layout$stages)) {
+    return("logit")
+  }
+  if (layout$worst) "best-worst" else if (isTRUE(layout$dual)) "dual response" else "ranking"
 }

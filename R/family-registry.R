@@ -9,7 +9,8 @@ families <- function() {
     "ordered logit" = ordered_family, "ordered probit" = function() ordered_family("probit"),
     "cross-nested" = function() nested_family("cross-nested"),
     regret = regret_family, ranking = ranking_family, "best-worst" = best_worst_family,
-    "scaled stages" = scaled_stages_family, pairs = pairs_family, "scaled pairs" = pairs_family
+    "scaled stages" = scaled_stages_family, pairs = pairs_family, "scaled pairs" = pairs_family,
+    "dual response" = dual_response_family
   )
 }
 

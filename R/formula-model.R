@@ -125,8 +125,9 @@ stated_family <- function(arguments, layout) {
   family <- families()[[if (name == "logit") logit_for(layout) else name]]()
   if (!is.null(layout$stages) && !family$takes_stages) {
     abort(
-      "unsupported", "Only a logit without nests splits a ranking into independent stages.",
-      "To use the first choices alone, write the response as `I(rank == 1)` or `I(best)`."
+      "unsupported",
+      "Only a logit without nests splits a ranking or a dual response into independent stages.",
+      "For the first choices alone, write the response as `I(rank == 1)`, `I(best)` or `I(chosen)`."
     )
   }
   family

@@ -1,8 +1,9 @@
-# A response that orders the alternatives: ranks, or the best and the worst. Each task stays one
-# task, whose `chosen` alternative is its first choice. Such a layout also has:
+# A response that orders the alternatives: ranks, the best and the worst, or a dual response. Each
+# task stays one task, whose `chosen` alternative is its first choice. Such a layout also has:
 #
 #   stages    alternatives by tasks: the stage at which each was picked, or 0 if it never was
 #   worst     TRUE if the second stage picks the worst, and not the second best
+#   dual      TRUE for a dual response, in which only a choice of the opt-out has a second stage
 
 # For a response with more than first choices: by row, `first` and `stages`. Otherwise NULL.
 read_order <- function(data, response, name, alt, where) {
@@ -13,6 +14,9 @@ read_order <- function(data, response, name, alt, where) {
     first <- replace(ranks == 1, !task %in% task[ranks > 0], NA) # nothing ranked: no response
     return(list(first = first, stages = ranks, name = name))
   }
+  if (!is.null(roles$dual) && identical(name, roles$choice)) {
+    return(read_dual_response(data, response, name, alt, where))
+  }
   if (is.null(name) || !identical(name, roles$best)) {
     return(NULL)
   }
@@ -22,6 +26,26 @@ read_order <- function(data, response, name, alt, where) {
   best <- read_long_choice(response, name, alt, roles, where)
   worst <- read_long_choice(find_column(data, roles$worst), roles$worst, alt, roles, where)
   list(first = best, stages = best_worst_stages(best, worst), name = roles$worst, worst = TRUE)
+}
+
+# A product that is picked but not bought comes second, after the opt-out.
+read_dual_response <- function(data, response, name, alt, where) {
+  roles <- roles_of(data)
+  first <- with_outside_response(read_long_choice(response, name, alt, roles, where), data)
+  picked <- read_yes_no(find_column(data, roles$dual), roles$dual, where, "choice")
+  second <- (picked & !first) %in% TRUE
+  task <- task_of_row(data)
+  wrong <- which(second & task %in% task[which(first & !is_outside_row(data))])
+  if (length(wrong) > 0) {
+    abort_data(
+      "choice",
+      paste0(quoted(c(name, roles$dual)), " mark different products in ", where(wrong[1]), "."),
+      paste0("To use ", quoted(name), " alone, write the response as `I(", name, ")`."),
+      column = name
+    )
+  }
+  second <- second & task %in% task[which(first)]
+  list(first = first, stages = (first %in% TRUE) + 2 * second, name = name, dual = TRUE)
 }
 
 # Unranked alternatives get 0.
@@ -47,7 +71,7 @@ best_worst_stages <- function(best, worst) (best %in% TRUE) + 2 * (worst %in% TR
 # Before the first choices are read, as those are wrong too where the ranks are.
 check_order <- function(order, data, available, where) {
   outside <- roles_of(data)$outside$label
-  if (!is.null(outside) && !any(order$stages[is_outside_row(data)] > 0)) {
+  if (!is.null(outside) && is.null(order$dual) && !any(order$stages[is_outside_row(data)] > 0)) {
     abort_data(
       "choice", paste0("No answer places the opt-out ", quoted(outside), " among the others."),
       "Give it rows with its rank, or leave `outside` out."
@@ -87,12 +111,15 @@ check_stages <- function(stages, offered, order, where) {
   refuse("ranks", colSums(stages) != ranked * (ranked + 1) / 2, "skips a rank", rank_rule)
 }
 
+order_roles <- c("rank", "best", "worst", "dual")
+
 without_order_roles <- function(data) {
   roles <- roles_of(data)
-  new_choice_data(data, roles[setdiff(names(roles), c("rank", "best", "worst"))])
+  new_choice_data(data, roles[setdiff(names(roles), order_roles)])
 }
 
 with_order <- function(layout, order) {
+  layout$dual <- order$dual
   with_stages(layout, amount_cells(layout, order$stages), order$worst)
 }
 

@@ -9,7 +9,7 @@
 #   panel         whether there are persons; without them each task is a person
 #   weights, frequency      per task, or NULL; weights have a mean of 1
 #   source, portion         with counts or shares as the response: see layout-counts.R
-#   stages, worst           with a ranking as the response: see layout-ranks.R
+#   stages, worst, dual     with a ranking as the response: see layout-ranks.R
 #   counts        NULL, or alternatives by tasks: a response of counts that is not split into tasks
 #   shares        TRUE if such counts, of any outcome, are shares
 #   packed        NULL, or each row's alternative: see layout-packed.R

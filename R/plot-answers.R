@@ -199,7 +199,7 @@ as_figure.gochoice_importance <- function(x) {
 
 #' @export
 as_figure.gochoice_market <- function(x) {
-  rows <- data.frame(group = "", level = x$alternative, x)
+  rows <- data.frame(group = x[["segment"]] %||% "", level = x$alternative, x)
   rows$series <- class_series(x)
   dots_figure(rows, "Predicted share", attr(x, "level"), x, percent = TRUE)
 }

@@ -101,8 +101,8 @@ data_sections <- function(model) {
   inputs <- if (!is.null(design)) setdiff(model_inputs(model), design$recipe$roles$outside$label)
   counts <- count_choices(model$data, layout, attribute_names(model$data, layout, unique(inputs)))
   facts <- describe_survey(counts, with_ids = FALSE) # a report is passed on, so it names nobody
-  if (!is.null(roles_of(model$data)[["question"]]) && counts$questions < count_tasks(layout)) {
-    text <- c(text, facts[1], "A product that was picked but would not be bought makes two tasks.")
+  if (isTRUE(layout$dual)) {
+    text <- c(text, "A product counts as chosen if it was picked, and the opt-out if none is bought.")
   }
   text <- c(text, facts[-1], "How often each level was offered and chosen:")
   new_section("Data", text, counts$levels)

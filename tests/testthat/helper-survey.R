@@ -46,3 +46,9 @@ coffee_prior <- function(fit, answers = coffee_answers()) {
   b <- coef(fit)[c("membership.class2:(Intercept)", "membership.class2:drinksweekly")]
   stats::plogis(b[[1]] + b[[2]] * (answers$drinks == "weekly"))
 }
+
+# Scores of the fit's own tasks, which must come with a warning.
+own_holdout <- function(...) {
+  testthat::expect_warning(scores <- holdout(...), class = "gochoice_not_held_out")
+  scores
+}

@@ -113,7 +113,7 @@ test_that("a market has the logit's shares, for its own products in their order"
 
   expect_named_error(market_shares(logit, coffee_market[-3]), "unknown_name", "Roast")
   unseen <- transform(coffee_market, Brand = "New")
-  expect_named_error(market_shares(logit, unseen), "new_level", "New")
+  expect_named_error(market_shares(logit, unseen), "new_level", c("Product \"Zeta\"", "New"))
   expect_named_error(market_shares(logit, coffee_market[c(1, 1), ]), "duplicate", "product")
   gap <- transform(coffee_market, Price = c(1, NA, 2))
   expect_named_error(market_shares(logit, gap), "missing", c("Price", "Ours"))
@@ -146,6 +146,44 @@ test_that("a market is averaged over persons, with their weights, classes and ch
   b <- coef(modes)
   expect_equal(market_shares(modes, offer, like = c(tram = "train"))$estimate[1],
                plogis(b[["(Intercept):train"]] - 3 * b[["cost"]]))
+})
+
+test_that("a market names the columns that it ignores, and numbers that are far off", {
+  labelled <- cbind(coffee_market, Label = "Organic", drinks = "daily")
+  expect_warning(market_shares(logit, labelled), "\"Label\" or \"drinks\".*segment = \"drinks\"",
+                 class = "gochoice_unread")
+  priced <- function(price) market_shares(logit, transform(coffee_market, Price = price))
+  expect_warning(priced(c(750, 7, 5)), "750, .* 4.5 to 9", class = "gochoice_extrapolation")
+  expect_warning(priced(0.07), class = "gochoice_extrapolation")
+  expect_silent(priced(c(3, 7, 11)))
+  expect_warning(share_curve(logit, coffee_market, "Price", values = c(7, 800)), "800")
+  levels <- fit_coffee(d, formula = chosen ~ Brand + Roast + factor(Price) + none | 0)
+  expect_named_error(market_shares(levels, coffee_market), "new_level", c("Zeta", "8"))
+})
+
+test_that("a market's segments are means over their own persons", {
+  raw <- transform(coffee_answers(), weight = age / 40, old = age > 40)
+  fit <- coffee_classes(coffee_data(raw, weights = "weight"))
+  own <- sapply(1:2, function(k) coffee_shares(class_coefficients(fit, k)))
+  expected <- function(p) {
+    p <- tapply(p * raw$weight, raw$old, sum) / tapply(raw$weight, raw$old, sum)
+    c(own %*% rbind(1 - p, p))
+  }
+  shares <- function(...) market_shares(fit, coffee_market, segment = "old", ..., method = "none")
+  expect_equal(shares()$segment, rep(c("FALSE", "TRUE"), each = 4))
+  expect_equal(shares()$estimate, expected(coffee_prior(fit)))
+  expect_equal(shares(conditional = TRUE)$estimate, expected(posteriors(fit, "class")[, 2]))
+  expect_equal(shares(by = "class")$estimate, rep(c(own), 2))
+  expect_named_error(market_shares(fit, coffee_market, segment = "Brand"), "varies", "Brand")
+  expect_named_error(market_shares(fit, coffee_market, segment = "olt"), "unknown_name", "old")
+})
+
+test_that("holdout() warns of the fit's own tasks, and not of others with the same ids", {
+  early <- fit_coffee(subset(d, question <= 6))
+  expect_warning(holdout(early, subset(d, question > 5)), "120 of the 360 tasks")
+  raw <- coffee_answers(240)
+  others <- coffee_data(transform(raw[121:240, ], id = raw$id[1:120], age = raw$age[1:120]))
+  expect_silent(holdout(logit, others, by = "person"))
 })
 
 test_that("logsum() is the model's own", {
@@ -203,6 +241,10 @@ test_that("classes are compared, described, tabulated and predicted", {
 
 test_that("holdout figures are plain arithmetic, by task and by person", {
   chosen_of <- function(p, data) p[cbind(seq_len(nrow(p)), as.integer(data$Position[data$chosen]))]
+  both_answers <- function(p, data) {
+    picked <- p[cbind(seq_len(nrow(p)), as.integer(data$Position[data$picked]))]
+    picked * ifelse(data$chosen[data$picked], 1, p[, "none"] / (1 - p[, "none"]))
+  }
   later <- subset(d, question > 6)
   early <- coffee_classes(subset(d, question <= 6), start = classes)
   p <- predict(early, later, conditional = TRUE)
@@ -215,26 +257,26 @@ test_that("holdout figures are plain arithmetic, by task and by person", {
   raw <- coffee_answers(160)[121:160, ]
   others <- coffee_data(raw)
   by_class <- sapply(1:2, function(k) {
-    tapply(chosen_of(predict(classes, others, class = k), others), others$id[others$chosen], prod)
+    tapply(both_answers(predict(classes, others, class = k), others), others$id[others$chosen], prod)
   })
   prior <- coffee_prior(classes, raw)
   expect_equal(holdout(classes, others)$loglik,
                sum(log(rowSums(by_class * cbind(1 - prior, prior)))))
-  expect_equal(holdout(mixed, d, by = "person")$loglik, mixed$loglik, tolerance = 1e-3)
+  expect_equal(own_holdout(mixed, d, by = "person")$loglik, mixed$loglik, tolerance = 1e-3)
   expect_named_error(holdout(logit, coffee_data(coffee_answers(160))), "person", "both")
   expect_named_error(holdout(logit, others, seed = 2), "argument", "seed")
 
   weighted <- coffee_data(transform(raw, weight = age), weights = "weight")
-  p <- chosen_of(predict(logit, weighted), weighted)
+  p <- both_answers(predict(logit, weighted), weighted)
   w <- weighted$weight[weighted$chosen]
   expect_equal(holdout(logit, weighted)$loglik, sum(w / mean(w) * log(p)))
   wide <- fit_wide_trips(widen_trips())
-  expect_equal(holdout(wide, widen_trips())$loglik, wide$loglik)
+  expect_equal(own_holdout(wide, widen_trips())$loglik, wide$loglik)
   script <- fit_script(mixed_trip_script, draws = draws_sobol(32))
-  expect_equal(holdout(script, script$model$data, by = "person")$loglik, script$loglik)
+  expect_equal(own_holdout(script, script$model$data, by = "person")$loglik, script$loglik)
 })
 
-test_that("holdout() can split the data itself, keeping a question's tasks together", {
+test_that("holdout() can split the data itself", {
   parts <- split_for_holdout(logit$model, "task", 0.25, 1)
   keys <- lapply(parts, function(x) unique(paste(x$id, x$question)))
   expect_equal(lengths(keys), c(kept = 720, held = 240))
@@ -250,8 +292,9 @@ test_that("segments' shares are observed and predicted means", {
   expect_equal(shares$observed[5:8], as.vector(proportions(table(d$Position[d$chosen][weekly]))))
   expect_equal(shares$estimate[5:8], unname(colMeans(predict(classes)[weekly, ])))
   expect_equal(shares$tasks[5], sum(weekly))
-  # A logit with a coefficient for each brand reproduces their shares.
-  brands <- segment_shares(logit, attribute = "Brand")
+  # A logit of what is bought, with a coefficient for each brand, reproduces their shares.
+  bought <- fit_coffee(d, formula = I(chosen) ~ Brand + none | 0)
+  brands <- segment_shares(bought, attribute = "Brand")
   expect_equal(brands$alternative, c(levels(d$Brand), "none"))
   expect_equal(brands$estimate, brands$observed, tolerance = 1e-5)
   expect_equal(brands$observed[2], mean(d$Brand[d$chosen] %in% "Monte"))

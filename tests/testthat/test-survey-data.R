@@ -55,6 +55,74 @@ test_that("a dual response has the likelihood of the pick and of buying it", {
   expect_equal(as.character(unknown$Alt[unknown$task == 1]), c("1", "2"))
 })
 
+test_that("a dual response is one task in every answer", {
+  raw <- coffee_answers()
+  d <- coffee_data(raw)
+  fit <- fit_coffee(d)
+  declined <- mean(raw[paste0("buy", 1:8)] == "No")
+  expect_equal(nobs(fit), 960)
+  expect_equal(segment_shares(fit)$observed[4], declined)
+  e <- exp(predict(fit, type = "utility"))
+  shares <- colMeans(e / rowSums(e))
+  expect_equal(shares[["none"]], declined, tolerance = 1e-5) # as the opt-out has a constant
+  expect_equal(predict(fit, type = "share"), shares)
+  dearer <- transform(d, Price = Price + 2)
+  expect_equal(scenario(fit, dearer)$baseline, unname(shares))
+  b <- coef(fit)[["Price"]]
+  loss <- log((rowSums(e[, 1:3]) * exp(2 * b) + e[, 4]) / rowSums(e)) / -b
+  expect_equal(welfare_change(fit, dearer, price = "Price")$estimate, mean(loss))
+  scores <- holdout(fit_coffee(subset(d, question <= 6)), subset(d, question > 6))
+  expect_equal(c(scores$tasks, scores$chance), c(240, 1 / 4))
+  expect_equal(summary(fit)$null_loglik, -960 * (log(4) + declined * log(3)))
+
+  expect_equal(fit_coffee(choice_data(d, choice = "chosen"))$loglik, fit$loglik)
+  bought <- fit_coffee(d, formula = I(chosen) ~ Price + none | 0)
+  expect_equal(bought$loglik, sum(log(fitted(bought))))
+  expect_named_error(fit_coffee(d, nests = list(all = 1:3)), "unsupported", "I(chosen)")
+  d$picked <- d$Position == 1
+  expect_named_error(fit_coffee(d), "choice", "different products")
+})
+
+test_that("a dual response may be all yes or all no, or pick the opt-out at once", {
+  at <- function(...) {
+    d <- join(transform(answers, ...), dual = "buy", numbers = "price")
+    loglik(choice_model(chosen ~ price + none | 0, d), c(price = 0, none = 0))
+  }
+  expect_equal(at(buy2 = "yes", buy10 = "yes"), -4 * log(3))
+  expect_equal(at(buy2 = "no", buy10 = "no"), -4 * log(6))
+  expect_equal(at(buy2 = c(NA, "no"), pick10 = 3), -log(2 * 6 * 3 * 3))
+})
+
+test_that("a number is a position on the screen where the alternatives have names", {
+  picked <- function(a = answers, d = design, ...) {
+    joined <- survey_data(a, d, "pick", c(Task = "shown"), "brand", "id", ...)
+    as.character(joined$brand[joined$chosen])
+  }
+  expect_equal(picked(), c("B", "B", "C", "A"))
+  expect_equal(picked(d = design[6:1, ]), c("A", "C", "A", "B"))
+  expect_equal(picked(transform(answers, pick2 = c("A", "2"))), c("A", "B", "A", "A"))
+  third <- transform(answers, pick2 = c(3, 1))
+  expect_equal(picked(third, outside = "none"), c("none", "B", "C", "A"))
+  expect_named_error(picked(third), "choice", "not an alternative")
+  expect_named_error(picked(d = design[-2, ]), "choice", "did not offer")
+  none_first <- rbind(data.frame(Task = c(7, 3, 5), Alt = 0, brand = "none", price = NA), design)
+  expect_equal(picked(third, none_first, outside = "none"), c("B", "none", "none", "none"))
+  last <- transform(answers, last2 = 3 - pick2, last10 = 2)
+  d <- survey_data(last, design, "pick", c(Task = "shown"), "brand", "id", worst = "last")
+  expect_equal(as.character(d$brand[d$worst]), c("A", "C", "A", "B"))
+})
+
+test_that("estimate() says when the opt-out has no constant", {
+  d <- coffee_data(coffee_answers(30))
+  bare <- chosen ~ Brand + Price | 0
+  expect_message(estimate(bare, d), "add `none`", class = "gochoice_outside_constant")
+  model <- expect_silent(choice_model(bare, d))
+  expect_message(estimate(model), class = "gochoice_outside_constant")
+  expect_silent(estimate(chosen ~ Price + none | 0, d))
+  expect_silent(estimate(chosen ~ Price, d))
+  expect_silent(estimate(chosen ~ Price + buys | 0, transform(d, buys = 1 - none)))
+})
+
 test_that("a best-worst survey is joined, counted and scored", {
   answers$last2 <- c(3, NA)
   answers$last10 <- 2
@@ -64,8 +132,8 @@ test_that("a best-worst survey is joined, counted and scored", {
   counts <- subset(survey_summary(d)$levels, attribute == "x")
   expect_equal(c(counts$chosen, counts$worst), c(1, 2, 1, 1, 1, 1))
   fit <- estimate(chosen ~ x | 0, d)
-  expect_equal(holdout(fit, d, by = "person")$loglik, fit$loglik)
-  expect_equal(holdout(fit, d)$loglik, sum(log(fitted(fit))))
+  expect_equal(own_holdout(fit, d, by = "person")$loglik, fit$loglik)
+  expect_equal(own_holdout(fit, d)$loglik, sum(log(fitted(fit))))
 })
 
 test_that("a survey's faults are named", {

@@ -77,7 +77,8 @@ test_that("a report is one page that needs nothing else, with users' labels as t
   folder <- withr::local_tempdir()
   file <- file.path(folder, "report.html")
   devices <- grDevices::dev.list()
-  results <- list("../<i>" = segment_shares(fit, "drinks"), Holdout = holdout(fit, fit$model$data))
+  scores <- own_holdout(fit, fit$model$data)
+  results <- list("../<i>" = segment_shares(fit, "drinks"), Holdout = scores)
   write_report(fit, file, "<b>", "Price", results, csv = file.path(folder, "tables"))
   expect_identical(grDevices::dev.list(), devices)
 
@@ -129,4 +130,33 @@ test_that("fits that were saved in earlier formats have their figures", {
     }
     expect_equal(sum(attribute_importance(objects$centred)$estimate), 1)
   }
+})
+
+test_that("a Bayesian fit's part-worths, market and report are means over its draws", {
+  fit <- unconverged(fit_coffee(
+    subset(d, id <= 1040), random = c(none = "normal"), estimator = short_chains(1, 40, 60),
+    draws = 256
+  ))
+  draws <- posterior_draws(fit)[, 1, ]
+  worths <- part_worths(fit, times = 40)
+  expect_equal(worths$estimate[2:4], unname(colMeans(draws[, 1:3])))
+  expect_equal(worths$std.error[11], 4.5 * sd(draws[, "Price"]))
+
+  each <- apply(draws, 1, function(b) {
+    nones <- b[["none"]] + b[["sd.none"]] * qnorm(ppoints(200))
+    rowMeans(sapply(nones, function(none) coffee_shares(replace(b, "none", none))))
+  })
+  shares <- market_shares(fit, coffee_market, times = 40)
+  expect_equal(shares$estimate, rowMeans(each), tolerance = 1e-3)
+  expect_equal(shares$std.error, apply(each, 1, sd), tolerance = 1e-2)
+
+  folder <- withr::local_tempdir()
+  file <- file.path(folder, "report.html")
+  write_report(fit, file, results = list(Market = shares), csv = folder, times = 40)
+  read <- function(name) utils::read.csv(file.path(folder, paste0(name, ".csv")))
+  estimates <- read("estimates")
+  expect_equal(estimates$estimate, unname(colMeans(draws)[estimates$parameter]))
+  expect_equal(read("part-worths")$estimate, worths$estimate)
+  expect_equal(read("market")$estimate, shares$estimate)
+  expect_named_error(compare_classes(fit, 1:2), "no_maximum", c("compare_classes", "person_waic"))
 })
