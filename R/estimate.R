@@ -28,9 +28,9 @@
 #' mean is held at 0, as the thresholds take its place.
 #'
 #' @section Rankings and best-worst answers:
-#' Declare them with `choice_data(rank = )` or `choice_data(best = , worst = )`, and make the rank or
-#' the best the formula's response. The model is then a logit for each *stage*: the best of all, the
-#' best of the rest, and so on; or the best, and then the worst of the rest with the utilities
+#' Declare them with `choice_data(rank = )` or `choice_data(best = , worst = )`, and make the rank
+#' or the best the formula's response. The model is then a logit for each *stage*: the best of all,
+#' the best of the rest, and so on; or the best, and then the worst of the rest with the utilities
 #' negated. `kernel = "scaled stages"` multiplies the utilities of each later stage by a parameter,
 #' such as `scale:stage2` or `scale:worst`. `"pairs"` makes the best and the worst one choice among
 #' all pairs, and `"scaled pairs"` adds a scale for the worst. Predictions are the chances of being

@@ -102,7 +102,7 @@ data_sections <- function(model) {
   counts <- count_choices(model$data, layout, attribute_names(model$data, layout, unique(inputs)))
   facts <- describe_survey(counts, with_ids = FALSE) # a report is passed on, so it names nobody
   if (isTRUE(layout$dual)) {
-    text <- c(text, "A product counts as chosen if it was picked, and the opt-out if none is bought.")
+    text <- c(text, "A product counts as chosen if picked, and the opt-out if none is bought.")
   }
   text <- c(text, facts[-1], "How often each level was offered and chosen:")
   new_section("Data", text, counts$levels)

@@ -257,7 +257,8 @@ test_that("holdout figures are plain arithmetic, by task and by person", {
   raw <- coffee_answers(160)[121:160, ]
   others <- coffee_data(raw)
   by_class <- sapply(1:2, function(k) {
-    tapply(both_answers(predict(classes, others, class = k), others), others$id[others$chosen], prod)
+    answers <- both_answers(predict(classes, others, class = k), others)
+    tapply(answers, others$id[others$chosen], prod)
   })
   prior <- coffee_prior(classes, raw)
   expect_equal(holdout(classes, others)$loglik,

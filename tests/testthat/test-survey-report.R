@@ -138,7 +138,7 @@ test_that("a Bayesian fit's part-worths, market and report are means over its dr
     draws = 256
   ))
   draws <- posterior_draws(fit)[, 1, ]
-  worths <- part_worths(fit, times = 40)
+  worths <- unconverged(part_worths(fit, times = 40))
   expect_equal(worths$estimate[2:4], unname(colMeans(draws[, 1:3])))
   expect_equal(worths$std.error[11], 4.5 * sd(draws[, "Price"]))
 
@@ -146,13 +146,13 @@ test_that("a Bayesian fit's part-worths, market and report are means over its dr
     nones <- b[["none"]] + b[["sd.none"]] * qnorm(ppoints(200))
     rowMeans(sapply(nones, function(none) coffee_shares(replace(b, "none", none))))
   })
-  shares <- market_shares(fit, coffee_market, times = 40)
+  shares <- unconverged(market_shares(fit, coffee_market, times = 40))
   expect_equal(shares$estimate, rowMeans(each), tolerance = 1e-3)
   expect_equal(shares$std.error, apply(each, 1, sd), tolerance = 1e-2)
 
   folder <- withr::local_tempdir()
   file <- file.path(folder, "report.html")
-  write_report(fit, file, results = list(Market = shares), csv = folder, times = 40)
+  unconverged(write_report(fit, file, results = list(Market = shares), csv = folder, times = 40))
   read <- function(name) utils::read.csv(file.path(folder, paste0(name, ".csv")))
   estimates <- read("estimates")
   expect_equal(estimates$estimate, unname(colMeans(draws)[estimates$parameter]))
