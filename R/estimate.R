@@ -29,8 +29,8 @@
 #'
 #' @section Rankings and best-worst answers:
 #' Declare them with `choice_data(rank = )` or `choice_data(best = , worst = )`, and make the rank
-#' or the best the response. The model is then a logit for each *stage*: the best of all, the
-#' best of the rest, and so on; or the best, and then the worst of the rest with the utilities
+#' or the best the formula's response. The model is then a logit for each *stage*: the best of all,
+#' the best of the rest, and so on; or the best, and then the worst of the rest with the utilities
 #' negated. `kernel = "scaled stages"` multiplies the utilities of each later stage by a parameter,
 #' such as `scale:stage2` or `scale:worst`. `"pairs"` makes the best and the worst one choice among
 #' all pairs, and `"scaled pairs"` adds a scale for the worst. Predictions are the chances of being
@@ -162,6 +162,7 @@ estimate.formula <- function(formula, data, reference = NULL, random = NULL, cor
     formula, data, reference, random, correlation, wtp_space, classes, membership, nests, kernel,
     estimator, draws, start, fixed, method, control, lower, upper, scale, shared, sampling
   )
+  note_outside_constant(model$design)
   fit_model(model, match.call())
 }
 
@@ -177,6 +178,7 @@ estimate.choice_model <- function(model, draws = NULL, start = model$start, fixe
   }
   if (missing(lower)) lower <- stated_bounds(model, "lower")
   if (missing(upper)) upper <- stated_bounds(model, "upper")
+  note_outside_constant(model$design)
   fit_model(with_settings(model, start, fixed, method, control, lower, upper), match.call())
 }
 

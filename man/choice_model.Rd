@@ -67,8 +67,9 @@ below describe \code{"ordered logit"}, \code{"ordered probit"}, \code{"regret"},
 and \code{"scaled pairs"}.
 \code{"mdcev"} or \code{\link[=kernel_mdcev]{kernel_mdcev()}} is for amounts of several goods under a budget.}
 
-\item{estimator}{\code{"msl"} for maximum likelihood, simulated where needed, or \code{"macml"} for the
-composite approximation of \code{\link[=estimator_macml]{estimator_macml()}}.}
+\item{estimator}{\code{"msl"} for maximum likelihood, simulated where needed; \code{"macml"} for the
+composite approximation of \code{\link[=estimator_macml]{estimator_macml()}}; or \code{"bayes"} for hierarchical Bayes, as in
+\code{\link[=estimator_bayes]{estimator_bayes()}}.}
 
 \item{draws}{The draws per person. The default, \code{\link[=draws_auto]{draws_auto()}}, starts with 1,000 and improves
 them until the estimates and their standard errors are accurate, or warns. \code{"auto"} does so

@@ -11,7 +11,7 @@ class_profiles(fit, variables = NULL)
 }
 \arguments{
 \item{fit}{A fit from \code{\link[=estimate]{estimate()}}. For \code{compare_classes()} it must be stated by a formula, and
-may have any number of classes.}
+may have any number of classes. Compare Bayesian fits with \code{\link[=person_waic]{person_waic()}} instead.}
 
 \item{classes}{The numbers of classes to compare.}
 

@@ -86,8 +86,9 @@ below describe \code{"ordered logit"}, \code{"ordered probit"}, \code{"regret"},
 and \code{"scaled pairs"}.
 \code{"mdcev"} or \code{\link[=kernel_mdcev]{kernel_mdcev()}} is for amounts of several goods under a budget.}
 
-\item{estimator}{\code{"msl"} for maximum likelihood, simulated where needed, or \code{"macml"} for the
-composite approximation of \code{\link[=estimator_macml]{estimator_macml()}}.}
+\item{estimator}{\code{"msl"} for maximum likelihood, simulated where needed; \code{"macml"} for the
+composite approximation of \code{\link[=estimator_macml]{estimator_macml()}}; or \code{"bayes"} for hierarchical Bayes, as in
+\code{\link[=estimator_bayes]{estimator_bayes()}}.}
 
 \item{draws}{The draws per person. The default, \code{\link[=draws_auto]{draws_auto()}}, starts with 1,000 and improves
 them until the estimates and their standard errors are accurate, or warns. \code{"auto"} does so
@@ -159,9 +160,9 @@ mean is held at 0, as the thresholds take its place.
 
 \section{Rankings and best-worst answers}{
 
-Declare them with \code{choice_data(rank = )} or \code{choice_data(best = , worst = )}, and make the rank or
-the best the formula's response. The model is then a logit for each \emph{stage}: the best of all, the
-best of the rest, and so on; or the best, and then the worst of the rest with the utilities
+Declare them with \code{choice_data(rank = )} or \code{choice_data(best = , worst = )}, and make the rank
+or the best the formula's response. The model is then a logit for each \emph{stage}: the best of all,
+the best of the rest, and so on; or the best, and then the worst of the rest with the utilities
 negated. \code{kernel = "scaled stages"} multiplies the utilities of each later stage by a parameter,
 such as \code{scale:stage2} or \code{scale:worst}. \code{"pairs"} makes the best and the worst one choice among
 all pairs, and \code{"scaled pairs"} adds a scale for the worst. Predictions are the chances of being

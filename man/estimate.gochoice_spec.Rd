@@ -54,8 +54,9 @@ of 1, which mixl requires of them.}
 (the same with all draws throughout), \code{"newton"}, \code{"bhhh"}, \code{"bhhh2"}, \code{"steepest"}, \code{"dfp"} or
 \code{"bfgs"}.}
 
-\item{estimator}{\code{"msl"} for maximum likelihood, simulated where needed, or \code{"macml"} for the
-composite approximation of \code{\link[=estimator_macml]{estimator_macml()}}.}
+\item{estimator}{\code{"msl"} for maximum likelihood, simulated where needed; \code{"macml"} for the
+composite approximation of \code{\link[=estimator_macml]{estimator_macml()}}; or \code{"bayes"} for hierarchical Bayes, as in
+\code{\link[=estimator_bayes]{estimator_bayes()}}.}
 
 \item{control}{Settings from \code{\link[=choice_control]{choice_control()}}.}
 

@@ -21,7 +21,7 @@ segment_shares(
 
 \item{newdata}{Data like the fit's, with their choices. Without them, \code{holdout()} sets a random
 part of the fit's data aside and fits the model again to the rest, and \code{segment_shares()} uses
-the fit's data.}
+the fit's data. \code{holdout()} warns if they include tasks that the fit has seen.}
 
 \item{by}{\code{"task"} or \code{"person"}. By default it is \code{"task"} if the fit has all the ids of persons
 in \code{newdata}, and \code{"person"} if it has none. Without \code{newdata} it is \code{"task"} in a panel.}
@@ -56,7 +56,8 @@ Choices are held out in one of two ways:
 \itemize{
 \item \strong{By task:} they are further tasks of the fit's own persons. Each is predicted from what the
 person's fitted choices say about their tastes, and \code{loglik} is the sum of the logarithms of
-those probabilities. Of a ranking or a best-worst answer, only the first choice is scored.
+those probabilities. Of a ranking or a best-worst answer, only the first choice is scored,
+and of a dual response only what would be bought.
 \item \strong{By person:} they are the choices of other persons, predicted from the population's tastes.
 \code{loglik} is their log-likelihood at the estimates, as in \code{\link[=cross_validate]{cross_validate()}}.
 }

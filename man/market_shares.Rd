@@ -12,6 +12,7 @@ market_shares(
   like = NULL,
   conditional = FALSE,
   by = c("population", "class"),
+  segment = NULL,
   ...
 )
 
@@ -46,6 +47,9 @@ hybrid model, their indicators.}
 
 \item{by}{Whether to give the shares in the whole \code{"population"}, or in each latent \code{"class"}.}
 
+\item{segment}{A column of the fit's data that describes persons. The shares are then given for
+each of its values, in a column \code{segment}.}
+
 \item{...}{Arguments for the errors and \link{intervals}.}
 
 \item{variable}{The attribute to change.}
@@ -68,7 +72,12 @@ as its price, runs through several values.
 A variable of the model that is about the person, such as age in an interaction or in class
 membership, takes each respondent's own value unless \code{products} has a column for it. Each person
 counts once, times their weight. If such a variable changes between a person's tasks, each task
-counts once.
+counts once. Such a column gives everyone that value: for the shares among the persons who have
+it, use \code{segment}.
+
+A warning names any column of \code{products} that the model does not read. Another names a number
+that is far from those in the fit's data, as a price in cents would be: outside their range by
+over half its width, or under a tenth of the smallest.
 }
 \examples{
 files <- dir(system.file("extdata", package = "gochoice"), "coffee", full.names = TRUE)

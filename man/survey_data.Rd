@@ -24,8 +24,9 @@ survey_data(
 \item{answers, design}{Data frames, or the paths of CSV files. A file's column names are made
 valid as by \code{\link[=read.csv]{read.csv()}}, so \verb{Cocoa strength} becomes \code{Cocoa.strength}.}
 
-\item{choice}{The columns of \code{answers} with the chosen alternative: its label in \code{alt}, or its
-number if the labels are not numbers.}
+\item{choice}{The columns of \code{answers} with the chosen alternative: its label in \code{alt}. If the
+labels are not numbers, a number is a position on the screen: 2 is the task's second row in
+\code{design}, whose rows must then be in the order shown.}
 
 \item{by}{Which task was shown: columns of \code{answers}, named by the column of \code{design} that they
 refer to. \code{c(Task = "task")} says that \code{task1}, \code{task2} and so on hold values of \code{Task}.
@@ -57,7 +58,7 @@ sign, as \code{"$1.49"} does. Other text becomes a factor with sorted levels.}
 \value{
 Choice data, with the columns of both files and three more: \code{question} counts each
 person's questions, \code{task} identifies the task, and \code{chosen} is the response. A best-worst
-survey also gets \code{worst}.
+survey also gets \code{worst}, and a dual response \code{picked}.
 }
 \description{
 Survey software exports two files. The \emph{design} has a row for each alternative of each task, with
@@ -71,11 +72,13 @@ are left out, with a message. The answers' other columns, such as age, are kept.
 }
 \section{Dual response}{
 
-A respondent first picks the best product, then says whether they would really buy it. A yes
-becomes one task, in which the product is chosen over the others and the opt-out. A no becomes
-two: the opt-out is chosen over all the products, and the product over the other products. In a
-logit that is the exact probability of both answers. Keep the two tasks together when you split
-the data: they have the same \code{question}.
+A respondent first picks the best product, then says whether they would really buy it. Each
+question is one task, with the products and the opt-out. \code{chosen} marks the product after a yes
+and the opt-out after a no, and \code{picked} marks the best product either way. A formula with the
+response \code{chosen} uses both answers: a no ranks the opt-out first and the picked product second.
+That needs a logit without nests, which may have random coefficients or classes. The response
+\code{I(chosen)} uses only what would be bought, and suits any model. Predictions and shares are about
+what would be bought. Where the yes or no is missing, the task has no opt-out.
 }
 
 \examples{
