@@ -16,7 +16,7 @@ check_coefficients <- function(model, names, arg) {
 
 check_coefficient_names <- function(model, names, arg) {
   others <- setdiff(intersect(names, parameter_names(model)), coefficient_names(model))
-  if (length(others) > 0 && is.null(model$design$terms)) {
+  if (length(others) > 0) {
     abort(
       c("unknown_name", "argument"),
       paste0(quoted(others[1]), " is a parameter, but not one that multiplies only data."),
@@ -89,9 +89,10 @@ check_price <- function(model, price) {
 # The other terms of a formula in which the price takes part, as in `cost:income` or `I(cost^2)`,
 # or the same column for another alternative. A model without terms has its other parameters.
 terms_sharing_price <- function(model, price, scales = FALSE) {
-  if (is.null(model$design$terms)) {
-    return(parameters_sharing(model, price, scales))
-  }
+  c(formula_terms_sharing(model, price), parameters_sharing(model, price, scales))
+}
+
+formula_terms_sharing <- function(model, price) {
   recipe <- model$design$recipe
   terms <- unlist(recipe$parts[c("generic", "person", "specific")], recursive = FALSE)
   inputs <- lapply(terms, function(term) {
@@ -108,7 +109,14 @@ terms_sharing_price <- function(model, price, scales = FALSE) {
 }
 
 # Those that the effect of a coefficient's variable also depends on: see gocore/taste/sharing.go.
-parameters_sharing <- function(model, name, scales = FALSE) {
+parameters_sharing <- function(model, name, scales = FALSE) UseMethod("parameters_sharing")
+
+# A formula's terms show that more exactly.
+#' @export
+parameters_sharing.gochoice_formula_model <- function(model, name, scales = FALSE) character()
+
+#' @export
+parameters_sharing.choice_model <- function(model, name, scales = FALSE) {
   fields <- list(coefficient = coefficient_numbers(model, name), scales = scales)
   others <- parameter_names(model)[model_call(model, "sharing_parameters", fields)$parameters]
   setdiff(others, names(which(model$fixed == 0)))

@@ -112,7 +112,7 @@ wtp <- function(fit, price, terms = NULL, probs = c(0.05, 0.95), ...) {
 
 # A coefficient that is not random has one value, and each shift of it has a row of its own.
 announce_shifts <- function(model, terms) {
-  for (term in if (is.null(model$design$terms)) terms) {
+  for (term in terms) {
     others <- setdiff(parameters_sharing(model, term), terms)
     if (length(others) > 0) {
       inform("shift", paste0("The value of ", quoted(term), " leaves out ", quoted(others), "."))

@@ -11,8 +11,8 @@ utility_lines <- function(utilities) {
 
 component <- function(name, model, ...) {
   c(
-    sprintf("settings <- list(%s)", toString(c(...))),
-    sprintf("P[['%s']] <- apollo_%s(settings, functionality)", name, model)
+    sprintf("%s_settings <- list(%s)", model, toString(c(...))),
+    sprintf("P[['%1$s']] <- apollo_%2$s(%2$s_settings, functionality)", name, model)
   )
 }
 
@@ -38,6 +38,12 @@ intercity <- function(scale = "") {
     "(b_cost + cost_business * business) * (income / 45000)^income_elast", "@_female * female",
     scale
   )
+}
+
+with_comforts <- function(d) {
+  service <- cbind(0, 0, d$service_air, d$service_rail)
+  d[c(paste0("wifi_", modes), paste0("food_", modes))] <- cbind(service == 2, service == 3) + 0
+  cbind(d, access_car = 0)
 }
 
 regretted <- function(name, values) {
@@ -130,14 +136,14 @@ apollo_models <- list(
     "cnlNests = list(fast = lambda_fast, ground = lambda_ground, car = 1)",
     "cnlStructure = matrix(c(0, 0, 1, part, 0, 1, 0, 1 - part, 1, 0, 0, 0), 3, byrow = TRUE)"
   ))),
-  d = list(lines = component(
+  d = list(prepare = with_comforts, lines = component(
     "model", "rrm", mode_settings,
     "rum_inputs = list(car = '0', bus = 'asc_bus', air = 'asc_air', rail = 'asc_rail')",
     sprintf("regret_inputs = list(%s)", toString(c(
       regretted("time", paste0("time_", modes)), regretted("cost", paste0("cost_", modes)),
-      regretted("access", c(0, paste0("access_", modes[-1]))),
-      regretted("wifi", c(0, 0, paste0("(service_", modes[3:4], " == 2)"))),
-      regretted("food", c(0, 0, paste0("(service_", modes[3:4], " == 3)")))
+      regretted("access", paste0("access_", modes)),
+      regretted("wifi", paste0("wifi_", modes)),
+      regretted("food", paste0("food_", modes))
     )))
   )),
   e = list(lines = c(utility_lines(drug_utilities), component(
