@@ -137,7 +137,7 @@ apollo_models <- list(
     "cnlStructure = matrix(c(0, 0, 1, part, 0, 1, 0, 1 - part, 1, 0, 0, 0), 3, byrow = TRUE)"
   ))),
   d = list(prepare = with_comforts, lines = component(
-    "model", "rrm", mode_settings,
+    "model", "rrm", mode_settings, "regret_scale = list('1')",
     "rum_inputs = list(car = '0', bus = 'asc_bus', air = 'asc_air', rail = 'asc_rail')",
     sprintf("regret_inputs = list(%s)", toString(c(
       regretted("time", paste0("time_", modes)), regretted("cost", paste0("cost_", modes)),
