@@ -64,11 +64,11 @@ outcome_regret <- function(choice, attributes, coefficients, constants = NULL, a
                            rows = NULL, once = FALSE) {
   attributes <- lapply(as_members(attributes, "attributes", 1), as_members, "attributes", 1)
   coefficients <- as_members(coefficients, "coefficients", 1)
-  names <- names(attributes) %||% as.character(seq_along(attributes))
+  titles <- names(attributes) %||% as.character(seq_along(attributes))
   if (length(coefficients) != length(attributes)) {
     abort("argument", "`coefficients` needs one member for each of the `attributes`.")
   }
-  coefficients[positions_in(names, coefficients, "attribute in `coefficients`")] <- coefficients
+  coefficients[positions_in(titles, coefficients, "attribute in `coefficients`")] <- coefficients
   named <- c(attributes, list(constants, available))
   labels <- unique(unlist(lapply(named[order(-lengths(named))], names)))
   utilities <- stats::setNames(rep(list(0), max(length(labels), lengths(attributes))), labels)

@@ -41,6 +41,15 @@ test_that("a withdrawn alternative is no longer regretted, by formula or in a fu
   }
 })
 
+test_that("a function may have a single attribute", {
+  wide <- transform(family_wide(d, c("x", "av")), y = d$alt[d$y])
+  one <- custom_model(function(b, d, z) {
+    outcome_regret(d$y, list(x = columns_of(d, "x")), list(x = b$x), NULL, columns_of(d, "av"))
+  }, wide)
+  by_formula <- choice_model(y ~ x | 0, data, kernel = "regret")
+  expect_equal(loglik(one, c(x = 0.5)), loglik(by_formula, c(x = 0.5)))
+})
+
 test_that("between two alternatives, regret is the logit", {
   two <- declare_family(
     d[d$alt %in% c("a", "c") & d$task %in% d$task[d$y & d$alt %in% c("a", "c")], ]
