@@ -15,15 +15,17 @@ check_coefficients <- function(model, names, arg) {
 }
 
 check_coefficient_names <- function(model, names, arg) {
-  others <- setdiff(intersect(names, parameter_names(model)), coefficient_names(model))
+  known <- coefficient_names(model)
+  others <- setdiff(intersect(names, parameter_names(model)), known)
   if (length(others) > 0) {
     abort(
       c("unknown_name", "argument"),
       paste0(quoted(others[1]), " is a parameter, but not one that multiplies only data."),
-      "Write the ratio that you want out in `delta_method()`.", tastes_hint(model)
+      if (length(known) > 0) paste0("The coefficients are ", quoted(known), "."),
+      "For any other ratio, write it out in `delta_method()`.", tastes_hint(model)
     )
   }
-  check_names(names, coefficient_names(model), paste0("coefficient in `", arg, "`"))
+  check_names(names, known, paste0("coefficient in `", arg, "`"))
 }
 
 distribution_of <- function(model, names) unname(coefficient_kinds(model)[names])

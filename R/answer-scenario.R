@@ -42,7 +42,7 @@ scenario <- function(fit, newdata = NULL, remove = NULL, like = NULL, baseline =
   if (is.null(baseline)) {
     warn_other_sample(before$layout, after$layout)
   }
-  announce_no_change(before, after, newdata)
+  announce_no_change(before, after, changed_columns(newdata, baseline, fit$model))
   alternatives <- union(before$layout$alternatives, after$layout$alternatives)
   found <- answer_from_targets(known, list(before, after), function(targets, at) {
     shares <- lapply(targets, function(target) {
@@ -86,7 +86,7 @@ welfare_change <- function(fit, newdata = NULL, price, remove = NULL, like = NUL
   check_like_has_data(like, newdata %||% baseline)
   after <- scenario_target(model, newdata %||% baseline, conditional, remove, like)
   before <- scenario_target(model, baseline, conditional, like = like, tasks = after$layout)
-  announce_no_change(before, after, newdata)
+  announce_no_change(before, after, changed_columns(newdata, baseline, fit$model))
   warn_dropped_from_scenario(fit$model$design$layout, after$layout)
   matching <- match(task_keys(before$layout), task_keys(after$layout))
   direction <- if (is.null(model$arguments$wtp_space)) -1 else 1
@@ -100,14 +100,27 @@ welfare_change <- function(fit, newdata = NULL, price, remove = NULL, like = NUL
 }
 
 # As when the column that was changed is not the one that the model reads.
-announce_no_change <- function(before, after, newdata) {
+announce_no_change <- function(before, after, changed) {
   read <- function(target) {
     fields <- if (is.null(target$fields[["rows"]])) model_fields(target$model) else target$fields
     rows <- as.vector(fields$rows)
     list(rows > 0L, fields$weights, fields$step_values, lapply(unname(fields$columns), `[`, rows))
   }
-  if (!is.null(newdata) && identical(read(before), read(after))) {
-    inform("unchanged", "`newdata` differs from the baseline in nothing that the model reads.")
+  if (identical(read(before), read(after)) && length(changed) > 0) {
+    inform("unchanged", paste0(
+      "`newdata` changes ", quoted(changed), ", but nothing that the model reads."
+    ))
+  }
+}
+
+# The columns of numbers whose totals differ, between data of one size. Ids may be numbered anew.
+changed_columns <- function(new, baseline, model) {
+  old <- baseline %||% model$data
+  totals <- function(data) vapply(Filter(is.numeric, unclass(data)), sum, 0, na.rm = TRUE)
+  if (is.data.frame(new) && is.data.frame(old) && nrow(new) == nrow(old)) {
+    before <- totals(old)
+    changed <- names(which(abs(totals(new)[names(before)] - before) > 1e-9 * abs(before)))
+    setdiff(changed, unlist(model$design$recipe$roles[c("task", "person")]))
   }
 }
 

@@ -34,7 +34,7 @@ ordered_design <- function(design) {
   if (isFALSE(design$recipe$roles$wide$in_order)) {
     abort_data(
       "choice", "The answers are text, which has no order.",
-      "Make them a factor with its levels from low to high, and then declare the data."
+      "Make them a factor with the levels in their order, and then declare the data."
     )
   }
   if (!isTRUE(design$recipe$roles$wide$in_order) || min(design$layout$rows) == 0L) {
