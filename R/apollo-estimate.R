@@ -115,8 +115,10 @@ estimate_apollo <- function(apollo_beta, apollo_fixed, apollo_probabilities, apo
   recipe <- apollo_recipe(apollo_beta, apollo_probabilities, inputs)
   model <- apollo_model(recipe, inputs$database, apollo_fixed)
   model$apollo$given <- list(
-    apollo_probabilities = apollo_probabilities, apollo_randCoeff = inputs$apollo_randCoeff,
-    apollo_lcPars = inputs$apollo_lcPars, estimate_settings = settings
+    apollo_probabilities = without_caller(apollo_probabilities, recipe[["model"]]),
+    apollo_randCoeff = without_caller(inputs$apollo_randCoeff, recipe[["random"]]),
+    apollo_lcPars = without_caller(inputs$apollo_lcPars, recipe[["classes"]]),
+    estimate_settings = settings
   )
   model <- with_draws(model, draws %||% apollo_draws_for(model, inputs))
   used <- function(values) values[names(values) %in% parameter_names(model)]
@@ -127,6 +129,11 @@ estimate_apollo <- function(apollo_beta, apollo_fixed, apollo_probabilities, apo
   fit <- fit_model(model, match.call())
   fit$call[[1]] <- quote(estimate_apollo)
   fit
+}
+
+# A function that was made inside another would take all that one's variables into a saved fit.
+without_caller <- function(given, captured) {
+  if (identical(environment(given), globalenv())) given else captured
 }
 
 with_iteration_limit <- function(control, limit) {
