@@ -1,7 +1,7 @@
 # The versions of saved models and fits, and the way from each to the next. A step describes the
 # formats as they were, so it uses none of the code that makes new models.
 
-current_format <- 2L
+current_format <- 3L
 
 check_format <- function(x) {
   format <- x[["format"]]
@@ -17,6 +17,8 @@ check_format <- function(x) {
 
 upgrade_model <- function(model) {
   if (model$format == 1) model <- to_format_2(model)
+  # Format 3 only adds optional fields, which a reader of format 2 would ignore without a word.
+  model$format <- 3L
   model
 }
 

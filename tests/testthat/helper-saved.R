@@ -30,6 +30,15 @@ saveable_objects <- function(ballast = NULL) {
     estimate(specify_model(script, binary), start, binary, available, nDraws = 16)
   }
 
+  places <- simulate_places(60, 12)
+  sampled <- sample_alternatives(
+    places$choosers, 4, alternatives = places$places, alt = "place", choice = "visit"
+  )
+  apollo <- in_apollo_form(apollo_mnl(list(
+    alternatives = c(car = 1, bus = 2), choiceVar = CHOICE,
+    utilities = list(car = b * car, bus = asc + b * bus)
+  ), functionality))
+
   # Thirty persons leave some estimates doubtful, which does not matter here.
   suppressWarnings(list(
     long_data = data, wide_data = declare_wide_trips(wide), indexed_data = indexed,
@@ -62,6 +71,18 @@ saveable_objects <- function(ballast = NULL) {
     probit = fit(kernel = "probit", control = list(max_iterations = 10)),
     macml = fit(random = random, estimator = estimator_macml(max_pairs = 4)),
     ordered = estimate(climate ~ income, ratings, kernel = "ordered logit"),
+    offset = estimate(chosen ~ cost + offset(-time / 20), data),
+    scaled = fit(
+      random = c(time = random_coefficient("normal", mean = ~urban)), scale = random_scale()
+    ),
+    sampled = estimate(visit ~ quality + abs(home - at) | 0, sampled),
+    mdcev = estimate(x ~ quality, shop_data(shop_long(shop_survey(60))), kernel = shop_kernel()),
+    survey = fit_coffee(coffee_data(coffee_answers()[1:20, ])),
+    bayes = fit(random = random, estimator = short_chains(), draws = draws_auto()),
+    apollo = estimate_apollo(
+      c(b = 0, asc = 0), NULL, apollo,
+      list(database = binary, apollo_control = list(indivID = "ID"))
+    ),
     written = written(script), hybrid = written(paste(script, indicator), mean = 1),
     mlogit = mlogit(formula, indexed),
     mlogit_mixed = mlogit(formula, indexed, rpar = c(time = "n"), panel = TRUE, R = 16)

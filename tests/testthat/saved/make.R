@@ -3,7 +3,8 @@
 # they stand for what users have on disk.
 library(gochoice)
 helpers <- new.env(parent = asNamespace("gochoice"))
-invisible(testthat::source_test_helpers(".", helpers))
+# Without source references, which would put this folder's path into the file.
+for (file in Sys.glob("helper-*.R")) sys.source(file, helpers, keep.source = FALSE)
 
 path <- sprintf("saved/format-%d.rds", gochoice:::current_format)
 if (file.exists(path)) stop(path, " exists already.")
