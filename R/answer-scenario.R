@@ -106,7 +106,7 @@ announce_no_change <- function(before, after, changed) {
     rows <- as.vector(fields$rows)
     list(rows > 0L, fields$weights, fields$step_values, lapply(unname(fields$columns), `[`, rows))
   }
-  if (identical(read(before), read(after)) && length(changed) > 0) {
+  if (length(changed) > 0 && identical(read(before), read(after))) {
     inform("unchanged", paste0(
       "`newdata` changes ", quoted(changed), ", but nothing that the model reads."
     ))
@@ -181,8 +181,6 @@ prediction_intervals <- function(fit, target, type, ...) {
 }
 
 share_intervals <- function(known, target) {
-  found <- answer_from_targets(known, list(target), function(only, at) {
-    target_shares(only[[1]], at)
-  })
+  found <- answer_from_targets(known, list(target), function(only, at) shares_at(only[[1]], at))
   data.frame(alternative = target$layout$alternatives, as_probabilities(found, known))
 }

@@ -1,7 +1,5 @@
 # Prediction targets (see predict.R) for scenarios, and answers that are means over their tasks.
 
-shares_at <- function(target, at) mean_over_tasks(target$layout, predict_at(target, at))
-
 # `value(targets, at)` is a mean over tasks. How such a mean moves with the parameters is known
 # well from few draws per person, so errors cost little more than the estimate.
 answer_from_targets <- function(known, targets, value) {

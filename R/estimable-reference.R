@@ -31,8 +31,4 @@ find_reference_dependence <- function(fit) {
 }
 
 # For answers that the choice of a reference moves. The fit's own warning may be long past.
-warn_about_reference <- function(fit) {
-  for (finding in find_reference_dependence(fit)) {
-    warn(finding$class, finding$lines, parameters = finding$parameters)
-  }
-}
+warn_about_reference <- function(fit) warn_of_findings(find_reference_dependence(fit))

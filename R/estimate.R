@@ -132,8 +132,8 @@
 #' estimate(climate ~ income + urban, ratings, kernel = "ordered logit")
 #' @export
 estimate <- function(...) {
-  given <- ...names() %||% character(...length())
-  subject <- c(which(given %in% c("formula", "model", "model_spec")), which(given %in% c("", NA)))
+  given <- dot_names(...)
+  subject <- c(which(given %in% c("formula", "model", "model_spec")), which(given == ""))
   if (length(subject) == 0) {
     abort("argument", "`estimate()` needs a formula or a model as its first argument.")
   }

@@ -53,8 +53,6 @@ check_hierarchy <- function(model) {
   model_call(model, "bayes_check", hierarchy_fields(model))
 }
 
-transformed_normals <- c("normal", "lognormal", "-lognormal", "censored", "johnson")
-
 check_sampler_settings <- function(model) {
   control <- model$control
   unused <- c(

@@ -53,7 +53,7 @@ check_levels_of_variation <- function(distribution, within, between) {
   if (!within && !between) {
     abort("argument", "A random coefficient must vary `within` or `between` persons.")
   }
-  if (within && !distribution %in% c("normal", "lognormal", "-lognormal", "censored", "johnson")) {
+  if (within && !distribution %in% transformed_normals) {
     abort(
       "argument", paste0("A ", quoted(distribution), " coefficient cannot vary `within` a person."),
       "Only normal, lognormal, censored and Johnson ones can."

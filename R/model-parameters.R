@@ -93,6 +93,8 @@ distribution_sign <- function(distributions) {
   lognormal_sign(distributions) + (distributions %in% c("censored", "truncated"))
 }
 
+transformed_normals <- c("normal", "lognormal", "-lognormal", "censored", "johnson")
+
 # A column for each term with the ends of its range, which only a Johnson coefficient has.
 term_ranges <- function(statement) {
   bounded <- statement$term_distributions == "johnson"

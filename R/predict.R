@@ -52,7 +52,7 @@ predict.gochoice <- function(object, newdata = NULL,
   check_no_more(..., known = names(formals(predict.gochoice)))
   layout <- target$layout
   if (type == "share") {
-    return(stats::setNames(target_shares(target, fit$coefficients), layout$alternatives))
+    return(stats::setNames(shares_at(target, fit$coefficients), layout$alternatives))
   }
   values <- target_values(
     target, fit$coefficients, if (type == "utility") "utility" else "probability"
@@ -110,7 +110,7 @@ target_values <- function(target, at, type) {
   values / rowSums(if (type == "probability") values else predict_at(target, at))
 }
 
-target_shares <- function(target, at) {
+shares_at <- function(target, at) {
   shares <- mean_over_tasks(target$layout, predict_at(target, at))
   if (is.null(target$fields[["class"]])) shares else proportions(shares)
 }

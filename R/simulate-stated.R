@@ -32,9 +32,10 @@ NULL
 #' @rdname stated-models
 #' @export
 predict.choice_model <- function(object, newdata = NULL, ..., at = NULL) {
-  refuse_unused(intersect(...names(), c("conditional", "interval")), "a model that is not fitted")
+  given <- dot_names(...)
+  refuse_unused(intersect(given, c("conditional", "interval")), "a model that is not fitted")
   check_no_more(..., known = "at", habitual = c("type", "outcome", "class", ""))
-  if (...length() - sum(nzchar(...names())) > 1) {
+  if (sum(!nzchar(given)) > 1) {
     abort("argument", "Name the arguments after `type`.")
   }
   predict.gochoice(assumed_fit(object, at), newdata, ...)

@@ -121,7 +121,7 @@ func linearParameters(c *call) error {
 func sharingParameters(c *call) error {
 	spec := sessionOf(c).spec
 	others := taste.Sharing(spec, coefficientOf(spec, c.integer("coefficient", 0)), c.flag("scales", false))
-	c.setInts("parameters", collect(others, func(k int) int32 { return int32(k + 1) }))
+	c.setInts("parameters", countedFromOne(others))
 	return nil
 }
 

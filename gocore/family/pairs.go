@@ -13,11 +13,7 @@ type Pairs struct{ Ranking Ranking }
 
 // LogProbability implements Family.
 func (p Pairs) LogProbability(g *expr.Graph, task Task) expr.Node {
-	logP := Logit{}.LogProbability(g, p.best(g, task))
-	for _, worst := range p.Ranking.Later(g, task) {
-		logP = g.Add(logP, g.Select(worst.Skipped, expr.Zero, Logit{}.LogProbability(g, worst.Task)))
-	}
-	return logP
+	return p.Ranking.withLater(g, task, Logit{}.LogProbability(g, p.best(g, task)))
 }
 
 // Probabilities implements Joint.

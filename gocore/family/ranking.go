@@ -38,7 +38,11 @@ type Staged interface {
 
 // LogProbability implements Family.
 func (r Ranking) LogProbability(g *expr.Graph, task Task) expr.Node {
-	logP := Logit{}.LogProbability(g, r.First(g, task))
+	return r.withLater(g, task, Logit{}.LogProbability(g, r.First(g, task)))
+}
+
+// withLater adds the log-probabilities of the later stages to that of the first.
+func (r Ranking) withLater(g *expr.Graph, task Task, logP expr.Node) expr.Node {
 	for _, stage := range r.Later(g, task) {
 		logP = g.Add(logP, g.Select(stage.Skipped, expr.Zero, Logit{}.LogProbability(g, stage.Task)))
 	}

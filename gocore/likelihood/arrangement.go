@@ -59,7 +59,7 @@ func arrange(spec *model.Spec, plans []model.Plan, data *model.Data) (*arrangeme
 			a.weights = append(a.weights, data.PersonWeight(person))
 		}
 	} else {
-		a.groupPersons(model.ReadLanes)
+		a.groupPersons()
 	}
 	parameters := max(1, len(spec.Parameters))
 	a.divide(max(8, min(maxBatches, maxPartialSums/(parameters*parameters))))
@@ -85,10 +85,10 @@ func lanesForDraws(g *expr.Graph, plans []model.Plan, data *model.Data) int {
 	return tapeLanes
 }
 
-func (a *arrangement) groupPersons(lanes int) {
+func (a *arrangement) groupPersons() {
 	data, persons := a.sample, a.sample.Persons()
 	tasks := func(person int32) int32 { return data.FirstTask[person+1] - data.FirstTask[person] }
-	a.lanes = min(lanes, simd.Padded(persons))
+	a.lanes = min(model.ReadLanes, simd.Padded(persons))
 	a.members = make([]int32, persons)
 	for i := range a.members {
 		a.members[i] = int32(i)

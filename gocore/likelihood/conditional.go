@@ -25,7 +25,7 @@ type Conditional struct {
 // CompileConditional packs the data for a plan that has so many draws.
 func CompileConditional(ctx context.Context, spec *model.Spec, data *model.Data, plan model.Plan, dimensions int, limits Limits) (*Conditional, error) {
 	a := &arrangement{sample: data}
-	a.groupPersons(model.ReadLanes)
+	a.groupPersons()
 	a.divide(maxBatches)
 	only := &class{Plan: plan}
 	c := &Conditional{Model: &Model{Spec: spec, Data: data, arrangement: a, classes: []*class{only}, limits: limits}, dimensions: dimensions}

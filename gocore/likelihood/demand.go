@@ -152,7 +152,7 @@ func (f *Forecast) start(x []float64, nodes Nodes, limits Limits) (*forecastRun,
 	}
 	q := f.Expectation
 	q.Outputs = func(int) []expr.Node { return make([]expr.Node, 2*run.goods) } // sizes the result
-	prepared, err := q.prepare(x, nodes, limits, func(_ int, n expr.Node) expr.Node { return n })
+	prepared, err := q.prepare(x, nodes, limits, unweighted)
 	if err != nil {
 		return nil, err
 	}
