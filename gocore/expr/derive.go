@@ -7,8 +7,14 @@ import "slices"
 // Each link of the chain rule is a Gate, so a branch that was not taken adds
 // nothing even where its own derivative is not finite.
 func (g *Graph) Gradient(root Node, leaves []Node) []Node {
+	_, adjoints := g.backward(root, leaves)
+	return pick(adjoints, leaves)
+}
+
+// backward lists the nodes between the root and the leaves, and gives the root's derivative in each.
+func (g *Graph) backward(root Node, leaves []Node) (order, adjoints []Node) {
 	order, varies := g.between([]Node{root}, leaves)
-	adjoints := make([]Node, len(g.terms))
+	adjoints = make([]Node, len(g.terms))
 	adjoints[root] = One
 	for _, n := range slices.Backward(order) {
 		term := g.terms[n]
@@ -18,7 +24,7 @@ func (g *Graph) Gradient(root Node, leaves []Node) []Node {
 			}
 		}
 	}
-	return pick(adjoints, leaves)
+	return order, adjoints
 }
 
 // Tangent returns the derivatives of the roots as the leaves move at the given
@@ -30,22 +36,29 @@ func (g *Graph) Tangent(roots, leaves, rates []Node) []Node {
 		tangents[leaf] = rates[i]
 	}
 	for _, n := range order {
-		term := g.terms[n]
-		if term.Op == OpSelect {
-			tangents[n] = g.Select(term.Args[0], tangents[term.Args[1]], tangents[term.Args[2]])
-			continue
-		}
-		for i, arg := range term.Operands() {
-			switch {
-			case tangents[arg] == Zero:
-			case term.Op == OpGate && i == 1: // a closed gate stays closed
-				tangents[n] = g.Add(tangents[n], g.Gate(term.Args[0], tangents[arg]))
-			default:
-				tangents[n] = g.accumulate(tangents[n], tangents[arg], n, i)
-			}
+		if args := g.terms[n].Args; g.terms[n].Op.Arity() > 0 {
+			tangents[n] = g.Add(tangents[n], g.rate(n, [3]Node{tangents[args[0]], tangents[args[1]], tangents[args[2]]}))
 		}
 	}
 	return pick(tangents, roots)
+}
+
+// rate returns the rate at which n moves, given those of its arguments.
+func (g *Graph) rate(n Node, rates [3]Node) (rate Node) {
+	term := g.terms[n]
+	if term.Op == OpSelect {
+		return g.Select(term.Args[0], rates[1], rates[2])
+	}
+	for i := range term.Op.Arity() {
+		switch {
+		case rates[i] == Zero:
+		case term.Op == OpGate && i == 1: // a closed gate stays closed
+			rate = g.Add(rate, g.Gate(term.Args[0], rates[i]))
+		default:
+			rate = g.accumulate(rate, rates[i], n, i)
+		}
+	}
+	return rate
 }
 
 // between lists, in order of evaluation, the nodes under the roots that depend
@@ -115,6 +128,10 @@ func (g *Graph) partial(n Node, i int) Node {
 		}
 	case OpNormalCDF:
 		return g.NormalDensity(a)
+	case OpLogisticTail:
+		return g.Neg(g.Mul(n, g.LogisticTail(g.Neg(a))))
+	case OpLogLogistic:
+		return g.LogisticTail(a)
 	case OpNormalQuantile:
 		return g.Div(One, g.NormalDensity(n))
 	}

@@ -27,6 +27,8 @@ const (
 	OpAbs
 	OpNormalCDF
 	OpNormalQuantile
+	OpLogisticTail
+	OpLogLogistic
 
 	OpAdd
 	OpSub
@@ -55,6 +57,11 @@ func (op Op) Arity() int {
 		return 2
 	}
 	return 3
+}
+
+// isFlatIn reports whether the operation's derivative in its i-th argument is always zero.
+func (op Op) isFlatIn(i int) bool {
+	return op == OpDetach || op == OpLess || op == OpLessEqual || op == OpEqual || op == OpSelect && i == 0
 }
 
 // Value computes one node with scalars, asking leaf for all leaves but the
@@ -93,6 +100,10 @@ func compute(op Op, a, b, c float64) float64 {
 			return math.NaN()
 		}
 		return distuv.UnitNormal.Quantile(a)
+	case OpLogisticTail:
+		return 1 / (1 + math.Exp(a))
+	case OpLogLogistic:
+		return min(a, 0) - math.Log1p(math.Exp(-math.Abs(a)))
 	case OpAdd:
 		return a + b
 	case OpSub:

@@ -2,8 +2,11 @@ package expr
 
 import "math"
 
+// LogisticTail returns 1 / (1 + exp(a)): the upper tail of the logistic distribution.
+func (g *Graph) LogisticTail(a Node) Node { return g.apply(OpLogisticTail, [3]Node{a}) }
+
 // LogLogistic returns log(1 / (1 + exp(-a))), for a of any size.
-func (g *Graph) LogLogistic(a Node) Node { return g.LogSoftmax(a, []Node{a, Zero}) }
+func (g *Graph) LogLogistic(a Node) Node { return g.apply(OpLogLogistic, [3]Node{a}) }
 
 // LogNormalCDF returns the logarithm of NormalCDF, for a of any size. Below -20 it uses
 // the series (Abramowitz and Stegun 26.2.12)

@@ -142,6 +142,46 @@ func normalQuantileAVX512(dst, a []float64)
 //go:noescape
 func normalQuantileAVX2(dst, a []float64)
 
+func logisticTail(dst, a []float64) {
+	if len(dst)%Width != 0 || short(a, dst) {
+		panic(errLength)
+	}
+	switch active {
+	case avx512:
+		logisticTailAVX512(dst, a)
+	case avx2:
+		logisticTailAVX2(dst, a)
+	default:
+		logisticTailPortable(dst, a)
+	}
+}
+
+//go:noescape
+func logisticTailAVX512(dst, a []float64)
+
+//go:noescape
+func logisticTailAVX2(dst, a []float64)
+
+func logLogistic(dst, a []float64) {
+	if len(dst)%Width != 0 || short(a, dst) {
+		panic(errLength)
+	}
+	switch active {
+	case avx512:
+		logLogisticAVX512(dst, a)
+	case avx2:
+		logLogisticAVX2(dst, a)
+	default:
+		logLogisticPortable(dst, a)
+	}
+}
+
+//go:noescape
+func logLogisticAVX512(dst, a []float64)
+
+//go:noescape
+func logLogisticAVX2(dst, a []float64)
+
 func add(dst, a, b []float64) {
 	if len(dst)%Width != 0 || short(a, dst) || short(b, dst) {
 		panic(errLength)

@@ -107,6 +107,36 @@ func normalQuantile(dst, a []float64) {
 //go:noescape
 func normalQuantileNEON(dst, a []float64)
 
+func logisticTail(dst, a []float64) {
+	if len(dst)%Width != 0 || short(a, dst) {
+		panic(errLength)
+	}
+	switch active {
+	case neon:
+		logisticTailNEON(dst, a)
+	default:
+		logisticTailPortable(dst, a)
+	}
+}
+
+//go:noescape
+func logisticTailNEON(dst, a []float64)
+
+func logLogistic(dst, a []float64) {
+	if len(dst)%Width != 0 || short(a, dst) {
+		panic(errLength)
+	}
+	switch active {
+	case neon:
+		logLogisticNEON(dst, a)
+	default:
+		logLogisticPortable(dst, a)
+	}
+}
+
+//go:noescape
+func logLogisticNEON(dst, a []float64)
+
 func add(dst, a, b []float64) {
 	if len(dst)%Width != 0 || short(a, dst) || short(b, dst) {
 		panic(errLength)

@@ -53,6 +53,20 @@ func normalQuantile(dst, a []float64) {
 	normalQuantilePortable(dst, a)
 }
 
+func logisticTail(dst, a []float64) {
+	if len(dst)%Width != 0 || short(a, dst) {
+		panic(errLength)
+	}
+	logisticTailPortable(dst, a)
+}
+
+func logLogistic(dst, a []float64) {
+	if len(dst)%Width != 0 || short(a, dst) {
+		panic(errLength)
+	}
+	logLogisticPortable(dst, a)
+}
+
 func add(dst, a, b []float64) {
 	if len(dst)%Width != 0 || short(a, dst) || short(b, dst) {
 		panic(errLength)

@@ -15,6 +15,12 @@ func logPortable(dst, a []float64)            { map1(dst, a, scalarLog) }
 func powPortable(dst, a, b []float64)         { map2(dst, a, b, scalarPow) }
 func normalCDFPortable(dst, a []float64)      { map1(dst, a, scalarNormalCDF) }
 func normalQuantilePortable(dst, a []float64) { map1(dst, a, scalarNormalQuantile) }
+func logisticTailPortable(dst, a []float64)   { map1(dst, a, scalarLogisticTail) }
+func logLogisticPortable(dst, a []float64)    { map1(dst, a, scalarLogLogistic) }
+
+func scalarLogisticTail(a float64) float64 { return 1 / (1 + scalarExp(a)) }
+
+func scalarLogLogistic(a float64) float64 { return min(a, 0) - math.Log1p(math.Exp(-math.Abs(a))) }
 
 func scalarExp(a float64) float64 {
 	if a > 709 {

@@ -27,6 +27,12 @@ func NormalCDF(dst, a []float64) { normalCDF(dst, a) }
 // NormalQuantile is the inverse of NormalCDF, and NaN outside [0, 1].
 func NormalQuantile(dst, a []float64) { normalQuantile(dst, a) }
 
+// LogisticTail sets dst to 1 / (1 + e^a).
+func LogisticTail(dst, a []float64) { logisticTail(dst, a) }
+
+// LogLogistic sets dst to the logarithm of 1 / (1 + e^-a), for a of any size.
+func LogLogistic(dst, a []float64) { logLogistic(dst, a) }
+
 // Add sets dst to a + b.
 func Add(dst, a, b []float64) { add(dst, a, b) }
 

@@ -39,6 +39,8 @@ func operations() map[string]operation {
 		// The twin rounds a / sqrt(2), which costs it a^2 units in the lower tail.
 		"NormalCDF":      unary(NormalCDF, scalarNormalCDF, func(a, _, _ float64) float64 { return 8 + 2*min(a*a, 1600) }),
 		"NormalQuantile": unary(NormalQuantile, scalarNormalQuantile, within(12)),
+		"LogisticTail":   unary(LogisticTail, scalarLogisticTail, within(6)),
+		"LogLogistic":    unary(LogLogistic, scalarLogLogistic, within(6)),
 		"Add":            binary(Add, func(a, b float64) float64 { return a + b }),
 		"Sub":            binary(Sub, func(a, b float64) float64 { return a - b }),
 		"Mul":            binary(Mul, func(a, b float64) float64 { return a * b }),
@@ -132,6 +134,8 @@ func TestFunctionsOverTheirWholeRange(t *testing.T) {
 			"Log":            {between(0.5, 2), between(1-1e-9, 1+1e-9), powers(-1074, 1024)},
 			"NormalCDF":      {between(-4, 4), between(-40, 10)},
 			"NormalQuantile": {between(0, 1), between(0.998, 1), powers(-20, -1), powers(-1022, -1)},
+			"LogisticTail":   {between(-4, 4), between(-700, 700)},
+			"LogLogistic":    {between(-4, 4), between(-750, 750)},
 			"Pow":            {between(0, 3), powers(-300, 300)},
 		} {
 			for _, next := range ranges {
@@ -158,6 +162,8 @@ func TestKnownValues(t *testing.T) {
 			{"Gate", 0, math.NaN(), 0, 0}, {"Gate", math.Inf(1), 0, 0, 0},
 			{"NormalCDF", -10, 0, 7.619853024160525e-24, 100}, {"NormalCDF", -37, 0, 5.725571222524577e-300, 1400},
 			{"NormalCDF", 0, 0, 0.5, 0}, {"NormalCDF", -1, 0, 0.15865525393145705, 4},
+			{"LogisticTail", 0, 0, 0.5, 0}, {"LogisticTail", math.Log(3), 0, 0.25, 2}, {"LogisticTail", 1000, 0, 0, 0},
+			{"LogLogistic", 0, 0, -math.Ln2, 1}, {"LogLogistic", -1000, 0, -1000, 0}, {"LogLogistic", 50, 0, -1.9287498479639178e-22, 4},
 			{"NormalQuantile", 0.5, 0, 0, 0}, {"NormalQuantile", 0.975, 0, 1.9599639845400538, 4},
 		} {
 			var dst, a, b [Width]float64

@@ -33,6 +33,7 @@ type instruction struct {
 var unaryKernels = map[expr.Op]func(dst, a []float64){
 	expr.OpDetach: simd.Copy, expr.OpExp: simd.Exp, expr.OpLog: simd.Log, expr.OpSqrt: simd.Sqrt,
 	expr.OpAbs: simd.Abs, expr.OpNormalCDF: simd.NormalCDF, expr.OpNormalQuantile: simd.NormalQuantile,
+	expr.OpLogisticTail: simd.LogisticTail, expr.OpLogLogistic: simd.LogLogistic,
 }
 
 var binaryKernels = map[expr.Op]func(dst, a, b []float64){

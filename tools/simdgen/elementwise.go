@@ -21,6 +21,8 @@ func elementwiseKernels() []kernel {
 		unary("log", heavy, logarithm),
 		unary("normalCDF", heavy, normalCDF),
 		unary("normalQuantile", heavy, normalQuantile),
+		unary("logisticTail", heavy, logisticTail),
+		unary("logLogistic", heavy, logLogistic),
 		binary("add", light, add),
 		binary("sub", light, sub),
 		binary("mul", light, mul),
