@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gochoice/gocore/expr"
 	"gochoice/gocore/fault"
 	"gochoice/gocore/likelihood"
 	"gochoice/gocore/model"
@@ -85,7 +86,7 @@ func (m *Model) newChain(ctx context.Context, seed uint64, index, threads int) *
 		c.groups = append(c.groups, &group{
 			groupData: data, index: i, random: stream(i), z: m.newBlock(m.spec.Dimensions), now: newPoint(), trial: newPoint(),
 			members: m.newBlock(m.Mixture.Classes), steps: slices.Repeat([]float64{firstStep}, m.lanes),
-			curvature: m.newBlock(packed(latents, 0)), measured: m.newBlock(packed(latents, 0)),
+			curvature: m.newBlock(expr.Packed(latents, 0)), measured: m.newBlock(expr.Packed(latents, 0)),
 			sums: make([]float64, 1+m.Mixture.Len()), moments: make([]float64, len(c.centred.moments)), tastes: m.newBlock(2 * len(m.tastes)),
 		})
 	}

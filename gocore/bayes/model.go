@@ -192,6 +192,3 @@ func (m *Model) row(block []float64, i int) []float64 { return block[i*m.lanes:]
 
 // repeated returns x as an operand of any length.
 func repeated(x float64) []float64 { return []float64{x, x, x, x, x, x, x, x} }
-
-// packed returns the place of entry k, l in a packed lower triangle.
-func packed(k, l int) int { return max(k, l)*(max(k, l)+1)/2 + min(k, l) }

@@ -3,6 +3,7 @@ package bayes
 import (
 	"gonum.org/v1/gonum/floats"
 
+	"gochoice/gocore/expr"
 	"gochoice/gocore/simd"
 )
 
@@ -32,12 +33,12 @@ func newPersonAlgebra(latents, draws int, entries [][2]int) (a personAlgebra) {
 		}
 		for k := range latents {
 			for _, i := range ofDraw[d] {
-				a.curve.Append(k*draws+d, packed(k, entries[i][0]), i)
+				a.curve.Append(k*draws+d, expr.Packed(k, entries[i][0]), i)
 			}
 		}
 		for other := range d + 1 {
 			for _, i := range ofDraw[d] {
-				a.mass.Append(packed(d, other), i, entries[i][0]*draws+other)
+				a.mass.Append(expr.Packed(d, other), i, entries[i][0]*draws+other)
 			}
 		}
 	}
@@ -50,15 +51,15 @@ func (a *personAlgebra) addFactorisation(size int) {
 	for j := range size {
 		for i := j; i < size; i++ {
 			for l := range j {
-				a.eliminate[j].Append(packed(i, j), packed(i, l), packed(j, l))
+				a.eliminate[j].Append(expr.Packed(i, j), expr.Packed(i, l), expr.Packed(j, l))
 			}
 		}
 		for l := range j {
-			a.forward.Append(j, packed(j, l), l)
+			a.forward.Append(j, expr.Packed(j, l), l)
 		}
 		last := size - 1 - j
 		for i := last + 1; i < size; i++ {
-			a.back.Append(last, packed(i, last), i)
+			a.back.Append(last, expr.Packed(i, last), i)
 		}
 	}
 }
@@ -75,7 +76,7 @@ func (m *Model) newPersonSpace() personSpace {
 	draws := m.spec.Dimensions
 	return personSpace{
 		spread: m.newBlock(len(m.population.entries)), curved: m.newBlock(len(m.latents) * draws),
-		mass: m.newBlock(packed(draws, 0)), minusL: m.newBlock(packed(draws, 0)), scale: m.newBlock(draws),
+		mass: m.newBlock(expr.Packed(draws, 0)), minusL: m.newBlock(expr.Packed(draws, 0)), scale: m.newBlock(draws),
 		z: m.newBlock(draws), momentum: m.newBlock(draws), change: m.newBlock(draws),
 		step: m.newBlock(1), fall: m.newBlock(1), scratch: m.newBlock(1),
 	}
@@ -101,17 +102,17 @@ func (w *worker) factorMass(g *group) {
 	clear(w.curved)
 	clear(w.mass)
 	for d := range draws {
-		simd.Fill(w.row(w.mass, packed(d, d)), 1)
+		simd.Fill(w.row(w.mass, expr.Packed(d, d)), 1)
 	}
 	a.curve.Add(w.curved, g.curvature, w.spread, w.lanes)
 	a.mass.Add(w.mass, w.spread, w.curved, w.lanes)
 	for j := range draws {
 		a.eliminate[j].Add(w.mass, w.mass, w.minusL, w.lanes)
-		pivot, scale := w.row(w.mass, packed(j, j)), w.row(w.scale, j)
+		pivot, scale := w.row(w.mass, expr.Packed(j, j)), w.row(w.scale, j)
 		simd.Max(pivot, pivot, repeated(1)) // as it is, but for rounding
 		simd.Div(w.scratch, repeated(-1), pivot)
 		for i := j + 1; i < draws; i++ {
-			simd.Mul(w.row(w.minusL, packed(i, j)), w.row(w.mass, packed(i, j)), w.scratch)
+			simd.Mul(w.row(w.minusL, expr.Packed(i, j)), w.row(w.mass, expr.Packed(i, j)), w.scratch)
 		}
 		simd.Sqrt(scale, pivot)
 		simd.Div(scale, w.step, scale)

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"gochoice/gocore/expr"
 	"gochoice/gocore/simd"
 )
 
@@ -58,7 +59,7 @@ func (c *chain) measurePersons(part float64) {
 			simd.Add(w.row(g.trial.u, k), w.row(g.trial.u, k), w.step)
 			w.likelihood.Evaluate(g.trial.likelihood, g.trial.u)
 			for l := range k + 1 {
-				before, after, measured := w.row(w.slopesAt(g.now), l), w.row(w.slopesAt(g.trial), l), w.row(g.measured, packed(k, l))
+				before, after, measured := w.row(w.slopesAt(g.now), l), w.row(w.slopesAt(g.trial), l), w.row(g.measured, expr.Packed(k, l))
 				for lane, step := range w.step {
 					if curvature := (before[lane] - after[lane]) / step; isFinite(curvature) {
 						measured[lane] += part * curvature
@@ -87,13 +88,13 @@ func (c *chain) adoptCurvatures() {
 		for lane := range g.persons {
 			for k := range own.size {
 				for l := range k + 1 {
-					own.row(k)[l] = g.measured[packed(k, l)*c.lanes+lane]
+					own.row(k)[l] = g.measured[expr.Packed(k, l)*c.lanes+lane]
 				}
 			}
 			positive := own.madePositive()
 			for k := range own.size {
 				for l := range k + 1 {
-					g.curvature[packed(k, l)*c.lanes+lane] = positive.at(k, l)
+					g.curvature[expr.Packed(k, l)*c.lanes+lane] = positive.at(k, l)
 				}
 			}
 		}

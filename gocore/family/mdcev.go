@@ -77,7 +77,7 @@ func (m MDCEV) LogProbability(g *expr.Graph, task Task) expr.Node {
 		shifted, logRatio := amount, g.Log(amount)
 		if k != m.Outside {
 			shifted = g.Add(amount, m.Gammas[k])
-			logRatio = g.Sub(g.Log(shifted), g.Log(m.Gammas[k]))
+			logRatio = g.Log(g.Div(shifted, m.Gammas[k]))
 		}
 		satiation := g.Sub(expr.One, m.Alphas[k])
 		margin := g.Sub(m.perPrice(g, task, k), ifConsumed(g.Mul(satiation, logRatio)))

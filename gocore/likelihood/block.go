@@ -152,6 +152,3 @@ func (b *block) score(i int) []float64 { return b.machine.Output(b.chain.scoreOu
 
 // row returns the i-th row of a block of vectors.
 func (b *block) row(rows []float64, i int) []float64 { return rows[i*b.lanes:][:b.lanes] }
-
-// packed returns the place of entry k, l in a packed lower triangle.
-func packed(k, l int) int { return max(k, l)*(max(k, l)+1)/2 + min(k, l) }

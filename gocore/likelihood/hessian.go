@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"gochoice/gocore/expr"
 	"gochoice/gocore/optim"
 	"gochoice/gocore/simd"
 )
@@ -46,7 +47,7 @@ func (e *Evaluator) mixes() bool { return e.acrossDraws || len(e.classes) > 1 }
 
 func (e *Evaluator) curvatureSize(coefficients int) int {
 	if e.acrossDraws {
-		return packed(coefficients, 0) * e.lanes
+		return expr.Packed(coefficients, 0) * e.lanes
 	}
 	return coefficients * coefficients
 }
@@ -105,7 +106,7 @@ func (e *Evaluator) addLaneCurvature(w *worker, b *section, hessian []float64) {
 				if len(right) == 0 || right[0].parameter > p.parameter {
 					continue
 				}
-				simd.Gate(product, weighted, b.row(b.curvature, packed(k, l)))
+				simd.Gate(product, weighted, b.row(b.curvature, expr.Packed(k, l)))
 				for _, q := range right {
 					if q.parameter <= p.parameter {
 						row[q.parameter] += simd.GateDot(product, b.machine.Output(q.output))

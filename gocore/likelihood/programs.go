@@ -60,29 +60,27 @@ func (p *programs) first(slopes bool) *tape.Program {
 	return p.value
 }
 
-// maxUnrolledNodes bounds a program that is written out for every direction. That
-// spares the work on zeros and on the upper triangle, but grows with the variables.
-var maxUnrolledNodes = 20_000
+// maxUnrolledNodes bounds the programs of a stage that write out every second derivative. That
+// spares the work on zeros and on the upper triangle, but takes time and memory to compile.
+var maxUnrolledNodes = 400_000
 
-// prepareCurvature takes the first of the inputs that nothing else uses.
-func (p *programs) prepareCurvature(g *expr.Graph, spare int) {
+// prepareCurvature takes the first of the inputs that nothing else uses, and its share of those nodes.
+func (p *programs) prepareCurvature(g *expr.Graph, spare, share int) {
 	if p.hessian != nil {
 		return
 	}
-	slopes, inputs, outputs := g.Gradient(p.logP, p.variables), p.inputs, []expr.Node(nil)
-	if p.unrolled = len(p.variables)*p.gradient.Len() <= maxUnrolledNodes; p.unrolled {
-		for k := range p.variables {
-			outputs = append(outputs, g.Tangent(slopes[:k+1], p.variables[k:k+1], []expr.Node{expr.One})...)
-		}
-	} else {
+	byDirection := 6 * len(p.variables) * p.gradient.Len() // about the nodes that all directions run
+	inputs, outputs := p.inputs, g.Hessian(p.logP, p.variables, min(byDirection, share))
+	if p.unrolled = outputs != nil; !p.unrolled {
 		direction := expr.Leaves(len(p.variables), func(k int) expr.Node { return g.Input(spare + k) })
-		inputs, outputs = append(slices.Clone(inputs), direction), g.Tangent(slopes, p.variables, direction)
+		inputs = append(slices.Clone(inputs), direction)
+		outputs = g.Tangent(g.Gradient(p.logP, p.variables), p.variables, direction)
 	}
 	if p.isHasty {
 		outputs = g.WithoutGates(outputs)
 	}
 	if p.hessian = tape.Compile(g, outputs, inputs...); p.hasty != nil {
-		p.hasty.prepareCurvature(g, spare)
+		p.hasty.prepareCurvature(g, spare, share)
 	}
 }
 
@@ -95,7 +93,7 @@ func (p *programs) eachCurvature(machine *tape.Machine, use func(k, l int, entry
 		}
 	}
 	for k := range p.variables {
-		first := packed(k, 0)
+		first := expr.Packed(k, 0)
 		if !p.unrolled {
 			machine.Bind(directionLevel, k, ones)
 			machine.Run(directionLevel)

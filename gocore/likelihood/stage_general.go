@@ -75,7 +75,7 @@ func (s *generalStage) tabulate(ctx context.Context, roots []expr.Node, first in
 
 func (s *generalStage) prepareCurvature(g *expr.Graph) {
 	for _, p := range s.programs {
-		p.prepareCurvature(g, s.spare)
+		p.prepareCurvature(g, s.spare, maxUnrolledNodes/len(s.programs))
 	}
 }
 
@@ -141,7 +141,7 @@ func (w *generalWorker) eachTask(b *section, pick func(*programs) *tape.Program,
 func (w *generalWorker) hastily(may bool, work func(), rows ...[]float64) {
 	w.hasty = may && w.programs[0].hasty.isHasty
 	work()
-	if w.hasty && slices.ContainsFunc(rows, func(row []float64) bool { return !(math.Abs(simd.Sum(row)) <= math.MaxFloat64) }) {
+	if w.hasty && slices.ContainsFunc(rows, func(row []float64) bool { return !isFinite(row) }) {
 		for _, row := range rows {
 			clear(row)
 		}
@@ -149,6 +149,8 @@ func (w *generalWorker) hastily(may bool, work func(), rows ...[]float64) {
 		work()
 	}
 }
+
+func isFinite(values []float64) bool { return math.Abs(simd.Sum(values)) <= math.MaxFloat64 }
 
 // sumTasks is evaluate, given how to run a task's machine and to add its slopes to the block's.
 func (w *generalWorker) sumTasks(b *section, slopes bool, run func(machine *tape.Machine, slot int), addSlopes func(*tape.Machine)) {
@@ -180,7 +182,7 @@ func (w *generalWorker) curve(b *section) {
 		machine.Run(taskLevel)
 		p.eachCurvature(machine, func(k, l int, entry []float64) {
 			if w.acrossDraws {
-				sum := b.row(b.curvature, packed(k, l))
+				sum := b.row(b.curvature, expr.Packed(k, l))
 				simd.Add(sum, sum, entry)
 			} else {
 				b.curvature[k*w.coefficients+l] += simd.GateDot(b.weights, entry)

@@ -3,6 +3,7 @@ package likelihood
 import (
 	"math"
 
+	"gochoice/gocore/expr"
 	"gochoice/gocore/simd"
 	"gochoice/gocore/tape"
 )
@@ -62,8 +63,45 @@ func (w *innerWorker) eachDraw(b *section, task int, use func(), machines ...*ta
 	}
 }
 
-// average fills in peak and sum for a task, and its first count slopes.
-func (w *innerWorker) average(b *section, machine *tape.Machine, task, count int) {
+// average fills in peak and sum for a task, and its slopes if asked.
+func (w *innerWorker) average(b *section, p *programs, task int, slopes bool) {
+	count, sum, inverse := 0, w.sum[:b.lanes], w.b[:b.lanes]
+	quick := p.value
+	if slopes {
+		count, quick = w.coefficients, p.hasty.gradient
+	}
+	w.sumPlainly(b, w.machineFor(b, quick), task, count)
+	simd.Div(inverse, ones, sum)
+	if !(simd.Largest(sum) < plainRange && simd.Largest(inverse) < plainRange && isFinite(w.slopes[:count*b.lanes])) {
+		w.sumInUnitsOfPeak(b, w.machineFor(b, p.first(slopes)), task, count)
+		simd.Div(inverse, ones, sum)
+	}
+	for k := range count {
+		simd.Gate(b.row(w.slopes, k), b.row(w.slopes, k), inverse)
+	}
+}
+
+// A sum of P_k within this factor of 1 has lost nothing to underflow or overflow.
+const plainRange = 1e200
+
+// sumPlainly sums P_k, and P_k times the first count slopes, with a peak of 0.
+func (w *innerWorker) sumPlainly(b *section, machine *tape.Machine, task, count int) {
+	sum, weight := w.sum[:b.lanes], w.b[:b.lanes]
+	clear(w.peak[:b.lanes])
+	clear(sum)
+	clear(w.slopes[:count*b.lanes])
+	w.eachDraw(b, task, func() {
+		simd.Exp(weight, machine.Output(0))
+		simd.Add(sum, sum, weight)
+		for k := range count {
+			row := b.row(w.slopes, k)
+			simd.MulAdd(row, weight, machine.Output(1+k), row)
+		}
+	}, machine)
+}
+
+// sumInUnitsOfPeak makes the same sums for probabilities of any size.
+func (w *innerWorker) sumInUnitsOfPeak(b *section, machine *tape.Machine, task, count int) {
 	peak, sum, kept, weight := w.peak[:b.lanes], w.sum[:b.lanes], w.a[:b.lanes], w.b[:b.lanes]
 	simd.Fill(peak, -math.MaxFloat64)
 	clear(sum)
@@ -82,10 +120,6 @@ func (w *innerWorker) average(b *section, machine *tape.Machine, task, count int
 			simd.GateAdd(row, weight, machine.Output(1+k), row)
 		}
 	}, machine)
-	simd.Div(weight, ones, sum)
-	for k := range count {
-		simd.Gate(b.row(w.slopes, k), b.row(w.slopes, k), weight)
-	}
 }
 
 func (w *innerWorker) evaluate(b *section, slopes bool) {
@@ -94,7 +128,7 @@ func (w *innerWorker) evaluate(b *section, slopes bool) {
 		count = w.coefficients
 	}
 	for task := int(w.firstSlot[b.unit]); task < int(w.firstSlot[b.unit+1]) && !b.cancelled(); task++ {
-		w.average(b, w.machineFor(b, w.programs[w.cases.of(task)].first(slopes)), task, count)
+		w.average(b, w.programs[w.cases.of(task)], task, slopes)
 		simd.Div(logP, w.sum[:b.lanes], b.repeat(float64(b.evaluator.Nodes.inner.count)))
 		simd.Log(logP, logP)
 		simd.Add(logP, logP, w.peak[:b.lanes])
@@ -110,7 +144,7 @@ func (w *innerWorker) curve(b *section) {
 	for task := int(w.firstSlot[b.unit]); task < int(w.firstSlot[b.unit+1]) && !b.cancelled(); task++ {
 		p := w.programs[w.cases.of(task)]
 		first, second := w.machineFor(b, p.gradient), w.machineFor(b, p.hessian)
-		w.average(b, first, task, w.coefficients)
+		w.average(b, p, task, true)
 		w.addProducts(b, b.repeat(-1), func(k int) []float64 { return b.row(w.slopes, k) })
 		w.eachDraw(b, task, func() {
 			simd.Sub(weight, first.Output(0), w.peak[:b.lanes])
@@ -118,7 +152,7 @@ func (w *innerWorker) curve(b *section) {
 			simd.Div(weight, weight, w.sum[:b.lanes])
 			w.addProducts(b, weight, func(k int) []float64 { return first.Output(1 + k) })
 			p.eachCurvature(second, func(k, l int, entry []float64) {
-				sum := b.row(b.curvature, packed(k, l))
+				sum := b.row(b.curvature, expr.Packed(k, l))
 				simd.GateAdd(sum, weight, entry, sum)
 			})
 		}, first, second)
@@ -131,7 +165,7 @@ func (w *innerWorker) addProducts(b *section, weight []float64, s func(k int) []
 	for k := range w.coefficients {
 		simd.Gate(weighted, weight, s(k))
 		for l := range k + 1 {
-			entry := b.row(b.curvature, packed(k, l))
+			entry := b.row(b.curvature, expr.Packed(k, l))
 			simd.GateAdd(entry, weighted, s(l), entry)
 		}
 	}

@@ -33,7 +33,7 @@ type linearSum struct {
 }
 
 // findSums returns the part's linear predictors, or nil if it should not run as a sumStage.
-// With many more predictors than coefficients, its curvature would cost more than it saves.
+// With many more predictors than coefficients in them, its curvature would cost more than it saves.
 func findSums(m *Model, part *model.Part) (sums []linearSum) {
 	g, coefficients := m.Spec.Graph, expr.Leaves(len(part.Coefficients), m.Spec.Graph.Input)
 	if !m.acrossDraws || part.Logit || len(part.Predictors) > len(coefficients) || m.Spec.HasInnerDraws(part.LogProbability) {
@@ -54,7 +54,26 @@ func findSums(m *Model, part *model.Part) (sums []linearSum) {
 			sums = append(sums, sum)
 		}
 	}
+	if len(sums) > countSummed(sums)+spareSums {
+		return nil
+	}
 	return sums
+}
+
+// spareSums is by how many the sums may outnumber their coefficients.
+const spareSums = 8
+
+// countSummed returns the number of coefficients that enter any of the sums.
+func countSummed(sums []linearSum) int {
+	summed := map[int]bool{}
+	for _, sum := range sums {
+		for k, factor := range sum.factors {
+			if factor != expr.Zero {
+				summed[k] = true
+			}
+		}
+	}
+	return len(summed)
 }
 
 // jumps reports whether a coefficient is compared, which no derivative shows.
@@ -176,13 +195,13 @@ func (w *sumWorker) addSlopes(b *section, machine *tape.Machine) {
 }
 
 func (w *sumWorker) curve(b *section) {
-	size := packed(w.stage.variables, 0)
+	size := expr.Packed(w.stage.variables, 0)
 	if w.scratch == nil {
 		w.scratch, w.derivatives = make([]float64, size), simd.Aligned(size*w.lanes)
 	}
 	addTask := func(p *programs, machine *tape.Machine, task int) {
 		w.run(b, machine, task)
-		p.eachCurvature(machine, func(i, j int, entry []float64) { simd.Copy(b.row(w.derivatives, packed(i, j)), entry) })
+		p.eachCurvature(machine, func(i, j int, entry []float64) { simd.Copy(b.row(w.derivatives, expr.Packed(i, j)), entry) })
 		w.matrix.Reset()
 		for k, left := range w.byCoefficient {
 			for _, right := range w.byCoefficient[:k+1] {
@@ -198,14 +217,16 @@ func (w *sumWorker) curve(b *section) {
 func (w *sumWorker) appendProducts(left, right []sumEntry) {
 	for _, a := range left {
 		for _, b := range right {
-			w.scratch[packed(int(a.variable), int(b.variable))] += a.factor * b.factor
+			w.scratch[expr.Packed(int(a.variable), int(b.variable))] += a.factor * b.factor
 		}
 	}
-	for i, product := range w.scratch {
-		if product != 0 {
-			w.appendEntry(int32(i), product)
+	for _, a := range left {
+		for _, b := range right {
+			if i := expr.Packed(int(a.variable), int(b.variable)); w.scratch[i] != 0 {
+				w.appendEntry(int32(i), w.scratch[i])
+				w.scratch[i] = 0
+			}
 		}
 	}
-	clear(w.scratch)
 	w.endRow()
 }

@@ -214,6 +214,22 @@ test_that("draws per task are averaged inside those per person, over all of a ta
   expect_error(custom_model(logit, wide, draws = draws), "no `per_task\\(\\)` draws")
 })
 
+test_that("the mean over a task's draws holds for densities of any size", {
+  inner <- with_seed(2, matrix(stats::rnorm(320 * 5), 5))
+  for (log_size in c(-2000, -700, 0, 2000)) {
+    model <- custom_model(function(b, d, z) {
+      outcome_density(log_size + b$spread * per_task(z$u) * d$cost_bus)
+    }, wide, "person", draws = draws_two_level(1, cbind(c(inner))))
+    terms <- t(inner) * wide$cost_bus
+    weights <- exp(0.4 * terms) / rowSums(exp(0.4 * terms))
+    means <- rowSums(weights * terms)
+    at <- c(spread = 0.4)
+    expect_equal(loglik(model, at) - 320 * log_size, sum(log(rowMeans(exp(0.4 * terms)))))
+    expect_equal(loglik_gradient(model, at)[[1]], sum(means))
+    expect_equal(loglik_hessian(model, at)[[1]], sum(rowSums(weights * terms^2) - means^2))
+  }
+})
+
 test_that("draws per task alone are those of persons with one task each", {
   draws <- draws_halton(20)
   by_task <- function(b, d, z) trip_choice(d, b$cost, b$time + b$sd * per_task(z$u))
