@@ -155,16 +155,26 @@ func (r *expectationRun) acrossTasks(ctx context.Context, share func(person, cla
 		}
 		from, to := group*model.ReadLanes, min(r.rows, (group+1)*model.ReadLanes)
 		readers[thread].Read(tasks[from:to])
+		var weights [model.ReadLanes]float64
 		for class := range r.outputs {
-			for row := from; row < to; row++ {
-				weight := share(int(persons[row]), class)
-				for i := 0; i < r.columns && weight != 0; i++ {
-					r.result[i*r.rows+row] += weight * readers[thread].At(class*r.columns+i, row-from)
-				}
+			for lane, person := range persons[from:to] {
+				weights[lane] = share(int(person), class)
+			}
+			for i := range r.columns {
+				addWeighted(r.result[i*r.rows:][from:to], weights[:], readers[thread].Lanes(class*r.columns+i))
 			}
 		}
 		return nil
 	})
+}
+
+// addWeighted leaves out the values without weight, which need not be finite.
+func addWeighted(sums, weights, values []float64) {
+	for i := range sums {
+		if weights[i] != 0 {
+			sums[i] += weights[i] * values[i]
+		}
+	}
 }
 
 type expectationWorker struct {

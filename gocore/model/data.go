@@ -75,11 +75,14 @@ func (d *Data) Value(leaf expr.Term, task int) float64 {
 	case expr.OpChoice:
 		return float64(d.Choice(task))
 	}
-	row := d.row(task, int(leaf.Alternative))
+	return cell(d.Columns[leaf.Index], d.row(task, int(leaf.Alternative)))
+}
+
+func cell(column []float64, row int32) float64 {
 	if row == 0 {
 		return math.NaN()
 	}
-	return d.Columns[leaf.Index][row-1]
+	return column[row-1]
 }
 
 func (d *Data) row(task, alternative int) int32 {

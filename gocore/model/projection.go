@@ -1,8 +1,6 @@
 package model
 
 import (
-	"math"
-
 	"gochoice/gocore/expr"
 	"gochoice/gocore/simd"
 	"gochoice/gocore/tape"
@@ -40,6 +38,8 @@ type Reader struct {
 	*Projection
 	machine  *tape.Machine
 	gathered []float64
+	repeated [ReadLanes]float64
+	anyRows  [ReadLanes]int32 // of the tasks last read: the row of their first available alternative
 }
 
 // NewReader returns a reader at the parameters x.
@@ -53,9 +53,12 @@ func (p *Projection) NewReader(x []float64) *Reader {
 // Read computes the nodes for up to ReadLanes tasks.
 func (r *Reader) Read(tasks []int32) {
 	lanes := simd.Padded(len(tasks))
+	for lane, task := range tasks {
+		r.anyRows[lane] = r.data.row(int(task), expr.AnyAlternative)
+	}
 	for i, leaf := range r.leaves {
 		vector := r.gathered[i*lanes:][:lanes]
-		r.data.gather(vector, leaf, tasks)
+		r.gather(vector[:len(tasks)], leaf, tasks)
 		for lane := len(tasks); lane < lanes; lane++ {
 			vector[lane] = vector[0]
 		}
@@ -76,22 +79,35 @@ func (r *Reader) ReadRange(from, to int) {
 // Vector returns the i-th node for the tasks last read, as a simd operand.
 func (r *Reader) Vector(i int) []float64 { return r.machine.Output(i) }
 
+// Lanes returns the i-th node with a value for each task last read. It is valid until the next call.
+func (r *Reader) Lanes(i int) []float64 {
+	if vector := r.Vector(i); len(vector) > simd.Width {
+		return vector
+	}
+	simd.Copy(r.repeated[:], r.Vector(i))
+	return r.repeated[:]
+}
+
 // At returns the i-th node for one of the tasks last read.
 func (r *Reader) At(i, lane int) float64 { return r.machine.At(i, lane) }
 
-func (d *Data) gather(dst []float64, leaf expr.Term, tasks []int32) {
-	if leaf.Op != expr.OpColumn || leaf.Alternative == expr.AnyAlternative {
+// gather is Data.Value for each of the tasks, with quicker loops for the columns.
+func (r *Reader) gather(dst []float64, leaf expr.Term, tasks []int32) {
+	d := r.data
+	switch {
+	case leaf.Op != expr.OpColumn:
 		for lane, task := range tasks {
 			dst[lane] = d.Value(leaf, int(task))
 		}
-		return
-	}
-	column, rows := d.Columns[leaf.Index], d.Rows[leaf.Alternative:]
-	for lane, task := range tasks {
-		if row := rows[int(task)*d.Alternatives]; row != 0 {
-			dst[lane] = column[row-1]
-		} else {
-			dst[lane] = math.NaN()
+	case leaf.Alternative == expr.AnyAlternative:
+		column := d.Columns[leaf.Index]
+		for lane, row := range r.anyRows[:len(dst)] {
+			dst[lane] = cell(column, row)
+		}
+	default:
+		column, rows := d.Columns[leaf.Index], d.Rows[leaf.Alternative:]
+		for lane, task := range tasks {
+			dst[lane] = cell(column, rows[int(task)*d.Alternatives])
 		}
 	}
 }
@@ -121,9 +137,7 @@ func (d *Data) Values(g *expr.Graph, nodes []expr.Node, x []float64) []float64 {
 		to := min(from+ReadLanes, tasks)
 		reader.ReadRange(from, to)
 		for i := range nodes {
-			for task := from; task < to; task++ {
-				values[i*tasks+task] = reader.At(i, task-from)
-			}
+			copy(values[i*tasks+from:i*tasks+to], reader.Lanes(i))
 		}
 	}
 	return values
