@@ -150,7 +150,7 @@ drops_out_at_null <- function(smaller, larger, tested) {
   model <- larger$model
   lacking <- tested & !parameter_names(model) %in% smaller$fixed
   whole_terms <- lacking & model$parameters$role == "mean"
-  same_unit <- family_of(smaller$model)$unit == family_of(model)$unit
+  same_unit <- family_of(smaller$model)$unit(smaller$model) == family_of(model)$unit(model)
   same_unit && !anyNA(tested_variables(model)[whole_terms])
 }
 

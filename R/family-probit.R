@@ -3,7 +3,8 @@
 probit_family <- function() {
   new_family(
     label = "probit", statement = probit_statement, roles = "loading", start = independent_loadings,
-    unit = sqrt(3) / pi, # a difference of errors has the deviation 1, and in a logit pi / sqrt(3)
+    # A difference of errors has the deviation 1, and in a logit pi / sqrt(3).
+    unit = function(model) sqrt(3) / pi,
     takes_draws = TRUE, answers = c("utility", "remove"), cautions = find_singular_errors
   )
 }

@@ -28,7 +28,8 @@ pairs_family <- function() {
       }
       stage_statement("pairs", design, arguments$kernel == "scaled pairs")
     },
-    unit = 0.9, # the worst now bears on which is best, so a smaller coefficient has the same effect
+    # The worst now bears on which is best, so a smaller coefficient has the same effect.
+    unit = function(model) 0.9,
     adapt = with_stage_column, takes_stages = TRUE
   )
 }

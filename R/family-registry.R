@@ -1,16 +1,22 @@
 # The families that a formula can have.
 
-# By the name that `kernel` or the core gives them.
-families <- function() {
-  list(
-    mdcev = mdcev_family,
-    logit = new_family, nested = nested_family, unscaled = nested_family, probit = probit_family,
-    "independent probit" = probit_family, heteroscedastic = heteroscedastic_family,
-    "ordered logit" = ordered_family, "ordered probit" = function() ordered_family("probit"),
-    "cross-nested" = function() nested_family("cross-nested"),
-    regret = regret_family, ranking = ranking_family, "best-worst" = best_worst_family,
-    "scaled stages" = scaled_stages_family, pairs = pairs_family, "scaled pairs" = pairs_family,
-    "dual response" = dual_response_family
+# By the name that `kernel` or the core gives it.
+make_family <- function(name) {
+  switch(name,
+    logit = new_family(),
+    nested = , unscaled = nested_family(),
+    "cross-nested" = nested_family("cross-nested"),
+    probit = , "independent probit" = probit_family(),
+    heteroscedastic = heteroscedastic_family(),
+    "ordered logit" = ordered_family(),
+    "ordered probit" = ordered_family("probit"),
+    regret = regret_family(),
+    ranking = ranking_family(),
+    "best-worst" = best_worst_family(),
+    "scaled stages" = scaled_stages_family(),
+    pairs = , "scaled pairs" = pairs_family(),
+    "dual response" = dual_response_family(),
+    mdcev = mdcev_family()
   )
 }
 
@@ -22,5 +28,13 @@ kernels <- c(
 
 #' @export
 family_of.default <- function(model) {
-  families()[[model$statement$kernel %||% logit_for(model$design$layout)]]()
+  family_named(model$statement$kernel %||% logit_for(model$design$layout))
+}
+
+# A fit asks for its family many times, so each is made once.
+made_families <- new.env(parent = emptyenv())
+
+family_named <- function(name) {
+  if (is.null(made_families[[name]])) made_families[[name]] <- make_family(name)
+  made_families[[name]]
 }

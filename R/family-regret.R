@@ -4,10 +4,12 @@
 regret_family <- function() {
   new_family(
     label = "model", variety = "random regret", statement = regret_statement,
-    unit = 0.5, # near zero, a coefficient acts as one of half the number of alternatives times it
-    answers = "remove", has_ratios = FALSE
+    unit = regret_unit, answers = "remove", has_ratios = FALSE
   )
 }
+
+# Near zero, a coefficient acts as a logit's that is half the number of alternatives times as large.
+regret_unit <- function(model) 2 / mean(colSums(model$design$layout$rows > 0L))
 
 regret_statement <- function(design, arguments) {
   if (!is.null(design$scale) || !is.null(arguments$wtp_space)) {

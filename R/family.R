@@ -10,7 +10,7 @@ family_of <- function(model) UseMethod("family_of")
 #'   the core.
 #' @param roles,start The roles of its own parameters, and a function of the model that gives their
 #'   starting values. For a choice, those make the errors independent and alike.
-#' @param unit The size of its coefficients, against those of its pilot: see pilot.R.
+#' @param unit `function(model)`: the size of its coefficients against its pilot's: see pilot.R.
 #' @param pilot The fields of its statement that the pilot keeps. Without any, that is a logit.
 #' @param takes_draws Whether its own probabilities are simulated.
 #' @param answers Which of "utility", "remove" and "like" it can give: utilities, and scenarios with
@@ -30,7 +30,7 @@ family_of <- function(model) UseMethod("family_of")
 #' @noRd
 new_family <- function(label = "logit", demand = nothing,
                        variety = NULL, statement = nothing, roles = NULL,
-                       start = nothing, unit = 1, pilot = NULL, takes_draws = FALSE,
+                       start = nothing, unit = function(model) 1, pilot = NULL, takes_draws = FALSE,
                        answers = c("utility", "remove", "like"), adapt = identity,
                        check_terms = check_identified, separation = find_separation,
                        findings = nothing, cautions = nothing, splits_scores = TRUE,

@@ -59,7 +59,8 @@ formula_model <- function(design, data, arguments, ...) {
   family <- stated_family(arguments, design$layout)
   design$terms <- with_price_term(design, arguments$wtp_space)
   design <- family$adapt(design)
-  design$terms <- rbind(design$terms, family$added_terms(arguments))
+  added <- family$added_terms(arguments)
+  design$terms <- if (is.null(added)) design$terms else rbind(design$terms, added)
   terms <- design$terms
   if (nrow(terms) == 0) {
     abort("formula", "The formula has no term and no constants, so there is nothing to estimate.")
@@ -122,7 +123,7 @@ stated_family <- function(arguments, layout) {
     abort("argument", "`nests` needs `kernel = \"logit\"`.")
   }
   name <- if (nested) "nested" else arguments$kernel
-  family <- families()[[if (name == "logit") logit_for(layout) else name]]()
+  family <- family_named(if (name == "logit") logit_for(layout) else name)
   if (!is.null(layout$stages) && !family$takes_stages) {
     abort(
       "unsupported",

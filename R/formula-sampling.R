@@ -179,7 +179,7 @@ chosen_counts <- function(layout) {
 }
 
 # Only then may alternatives come and go without changing the model.
-has_logit_errors <- function(arguments) "like" %in% families()[[arguments$kernel]]()$answers
+has_logit_errors <- function(arguments) "like" %in% family_named(arguments$kernel)$answers
 
 # Whether the layout is packed, if the terms allow it: see layout-packed.R.
 stated_packing <- function(arguments, data) {

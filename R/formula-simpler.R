@@ -18,7 +18,8 @@ simpler_maxima.gochoice_formula_model <- function(model, start) {
 # Whether the family has parameters at some values of which it is the logit.
 has_errors <- function(model) {
   family <- family_of(model)
-  any(model$parameters$role %in% family$roles) && is.null(family$pilot) && family$unit == 1
+  any(model$parameters$role %in% family$roles) && is.null(family$pilot) &&
+    family$unit(model) == 1
 }
 
 # The `model` with some fields of its statement changed, and the `run` to its maximum.

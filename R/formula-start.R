@@ -25,7 +25,7 @@ default_start.gochoice_formula_model <- function(model) {
   at[means] <- terms$mean[parameters$term[means]]
   at[names(model$fixed)] <- model$fixed
   # A model that is held away from the pilot, or has other errors, does not contain it.
-  contains <- all(parameters$role[is_held(model)] == "mean") && family_of(model)$unit == 1
+  contains <- all(parameters$role[is_held(model)] == "mean") && family_of(model)$unit(model) == 1
   structure(start, pilot = if (contains) list(at = at, loglik = pilot$loglik))
 }
 
@@ -65,8 +65,9 @@ examine_pilot <- function(model) {
 term_starts <- function(model, pilot) {
   statement <- model$statement
   distributions <- statement$term_distributions
-  coefficient <- pilot$coefficients * family_of(model)$unit
-  unit <- pilot$unit * family_of(model)$unit
+  size <- family_of(model)$unit(model)
+  coefficient <- pilot$coefficients * size
+  unit <- pilot$unit * size
   if (statement$price > 0) {
     scale <- starting_scale(statement, coefficient[statement$price])
     coefficient <- replace(coefficient / scale, statement$price, scale)

@@ -3,13 +3,13 @@
 # With S a nest's sum of exp(V / iv) and P its probability, a task's score in iv holds the term
 # -P log S. mlogit leaves that out where S < 1e-20. This gives its scores less the exact ones, with
 # a row per task, or NULL if they agree.
-nest_score_errors <- function(model, at) {
+nest_score_errors <- function(model, at, sizes = term_sizes(model)) {
   statement <- model$statement
   if (!identical(statement$kernel, "nested")) {
     return(NULL)
   }
   iv <- at[statement$nest_parameters]
-  if (isTRUE(utility_bound(model, at) < -log(vanishing_sum) * min(abs(iv)))) {
+  if (isTRUE(utility_bound(model, at, sizes) < -log(vanishing_sum) * min(abs(iv)))) {
     return(NULL)
   }
   utilities <- predict_at(prediction_target(model), at, "utility")
@@ -32,14 +32,18 @@ nest_score_errors <- function(model, at) {
 vanishing_sum <- 1e-20
 
 # A size that no utility exceeds, which is far cheaper than the utilities themselves.
-utility_bound <- function(model, at) {
+utility_bound <- function(model, at, sizes) {
   role <- model$parameters$role
   if (!all(role %in% c("mean", "nest"))) {
     return(Inf)
   }
+  sum(abs(at[role == "mean"]) * sizes)
+}
+
+# The largest size of each term's values.
+term_sizes <- function(model) {
   size_of <- function(x) max(max(x, na.rm = TRUE), -min(x, na.rm = TRUE))
-  sizes <- c(1, vapply(model$design$columns, size_of, 0))
-  sum(abs(at[role == "mean"]) * sizes[model$design$terms$column + 1])
+  c(1, vapply(model$design$columns, size_of, 0))[model$design$terms$column + 1]
 }
 
 # log(sum(exp(x))) over the values of each row that are not missing; NaN if there are none.
@@ -50,8 +54,8 @@ row_log_sums <- function(x) {
 }
 
 # A point of the line search with the slopes that mlogit would find there.
-with_mlogit_slopes <- function(point, model) {
-  point$score_errors <- nest_score_errors(model, point$at)
+with_mlogit_slopes <- function(point, model, sizes) {
+  point$score_errors <- nest_score_errors(model, point$at, sizes)
   if (!is.null(point$score_errors)) {
     point$gradient <- point$gradient + colSums(point$score_errors)
   }

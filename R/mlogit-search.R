@@ -14,7 +14,7 @@ mlogit_start <- function(model, start, held) {
   }
   values[names(given)] <- given
   if (!all(names(values) %in% names(given))) {
-    values[means] <- values[means] * family_of(model)$unit
+    values[means] <- values[means] * family_of(model)$unit(model)
   }
   values
 }
@@ -117,7 +117,8 @@ mlogit_search <- function(model, start, settings, carry_on) {
   }
   information <- if (newton) observed_information else task_products(model)
   searches <- settings$iterlim > 0
-  amend <- function(point) if (newton || !searches) point else with_mlogit_slopes(point, model)
+  delayedAssign("sizes", term_sizes(model))
+  amend <- if (newton || !searches) identity else function(at) with_mlogit_slopes(at, model, sizes)
   overflows <- searches && note_overflow(model, start, carry_on)
   search <- line_search(evaluate, information, point, free, settings, amend)
   optimum <- as_optimum(search, model, free, settings)

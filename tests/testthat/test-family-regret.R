@@ -24,6 +24,14 @@ test_that("regret has the closed form, and gives its parameters back", {
   expect_output(print(fit), "Random regret model")
 })
 
+test_that("the start is near the maximum among many alternatives too", {
+  many <- with_seed(1, data.frame(task = rep(1:200, each = 20), alt = 1:20, x = rnorm(4000)))
+  utility <- many$x - log(with_seed(2, rexp(4000)))
+  many$y <- utility == ave(utility, many$task, FUN = max)
+  model <- choice_model(y ~ x | 0, choice_data(many, "task", "alt"), kernel = "regret")
+  expect_equal(c(starting_values(model)), coef(estimate(model)), tolerance = 0.3)
+})
+
 test_that("a withdrawn alternative is no longer regretted, by formula or in a function", {
   wide <- family_wide(within(d, x[!av] <- NA), c("x", "cost", "av"))
   wide$y <- d$alt[d$y]
