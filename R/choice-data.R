@@ -87,6 +87,7 @@ choice_data <- function(data, task = NULL, alt = NULL, person = NULL, choice = N
                         varying = NULL, sep = ".", available = NULL, weights = NULL,
                         frequency = NULL, outside = NULL, counts = NULL, alt_first = NULL,
                         rank = NULL, best = NULL, worst = NULL, coding = NULL) {
+  load_core()
   roles <- list(
     task = task, alt = alt, person = person, choice = response_role(choice, counts, rank, best),
     available = available, weights = weights, frequency = frequency, counts = counts, rank = rank,

@@ -4,7 +4,7 @@
 NULL
 
 # What this load of the package knows about its process.
-core_state <- new.env(parent = emptyenv())
+core_state <- list2env(list(is_new = FALSE), parent = emptyenv())
 
 #' Run an operation of the core
 #'
@@ -21,6 +21,7 @@ core_call <- function(operation, fields = list(), handle = NULL, progress = FALS
                       partial = FALSE) {
   fields <- as.list(fields)[!vapply(fields, is.null, NA)]
   load_core()
+  if (core_state$is_new) set_up_core()
   if (!is.null(handle) && !core_handle_alive(handle)) {
     abort("argument", "The handle was released, or belongs to another R process.")
   }
@@ -46,6 +47,8 @@ core_release <- function(handle) {
   invisible(.Call(C_handle_release, handle))
 }
 
+# Go takes a while to start, on a thread of its own. So a function that has work to do before it
+# needs the core calls this first.
 load_core <- function() {
   state <- .Call(C_library_state, core_path())
   if (state == "ready") {
@@ -58,6 +61,11 @@ load_core <- function() {
     if (state != "absent" || !is.null(running)) check_second_core(running)
     start_core(copy = state != "absent")
   }
+  core_state$is_new <- TRUE
+}
+
+set_up_core <- function() {
+  core_state$is_new <- FALSE
   settings <- list(
     ceiling = memory_for_core(), kernel = Sys.getenv("GOCHOICE_KERNEL"), follow_threads = TRUE,
     brief = TRUE

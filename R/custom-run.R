@@ -71,6 +71,7 @@ plain_run <- function(recipe, data, point, bundled = integer()) {
 
 # An error that plain numbers do not meet comes from the stand-ins.
 traced_run <- function(recipe, data) {
+  load_core()
   withCallingHandlers(run_function(recipe, data), error = function(error) {
     works <- function() {
       tryCatch(is.environment(plain_run(recipe, data, list())), error = function(again) FALSE)

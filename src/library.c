@@ -35,7 +35,8 @@ SEXP r_library_state(SEXP path) {
 
 #define FIND(name) loader_find(library, "gochoice_" #name, &core.name)
 
-/* Returns NULL, or why the core did not load. */
+/* Returns NULL, or why the core did not load. Go has then set its signal handlers, but is still
+ * starting on a thread of its own. The first call waits for that. */
 SEXP r_library_load(SEXP path) {
   const char *file = file_name(path);
   loader_pin(&core); /* finalizers and signal handlers point here, and outlast dyn.unload() */
@@ -46,7 +47,6 @@ SEXP r_library_load(SEXP path) {
   void *library = loader_open(file);
   int found = library && FIND(start) && FIND(wait) && FIND(progress) && FIND(cancel) &&
               FIND(finish) && FIND(free) && FIND(release);
-  if (found) core.release(0); /* returns once Go has started */
   restore_pipe_handler();
   resume_signals();
   if (!found) return Rf_mkString(loader_error());
