@@ -244,7 +244,8 @@ as_task_id <- function(x) {
 }
 
 check_index_unique <- function(index) {
-  if (nrow(index) > 0 && attr(groups_of(idx(index, 1), idx(index, 2)), "maxgrpn") > 1) {
+  keys <- list(unclass(idx(index, 1)), unclass(idx(index, 2)))
+  if (nrow(index) > 0 && !rises_strictly(keys) && attr(do.call(groups_of, keys), "maxgrpn") > 1) {
     row <- anyDuplicated(data.frame(idx(index, 1), idx(index, 2)))
     if (!is.null(idx(index, 1, 2)) && !anyDuplicated(as.data.frame(unclass(index)))) {
       abort(

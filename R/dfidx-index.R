@@ -136,7 +136,18 @@ without_unused_levels <- function(x) {
 index_order <- function(index) {
   ids <- attr(index, "ids")
   keys <- lapply(unname(unclass(index)), function(x) if (is.factor(x)) unclass(x) else x)
-  do.call(order, c(rev(keys[ids == 1]), rev(keys[ids == 2])))
+  keys <- c(rev(keys[ids == 1]), rev(keys[ids == 2]))
+  if (rises_strictly(keys)) seq_along(keys[[1]]) else do.call(order, keys)
+}
+
+# Whether integer keys, of which the first counts most, rise from each row to the next. Most data
+# come sorted, and this is quicker than sorting them again.
+rises_strictly <- function(keys) {
+  if (!all(vapply(keys, is.integer, NA)) || length(keys[[1]]) == 0) {
+    return(FALSE)
+  }
+  place <- Reduce(function(high, low) high * (1 + as.double(max(low)) - min(low)) + low, keys)
+  isFALSE(is.unsorted(place, strictly = TRUE)) && max(abs(place[c(1, length(place))])) < 2^53
 }
 
 # Numbers distinct values in order of appearance.

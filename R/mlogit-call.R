@@ -102,6 +102,7 @@ mlogit <- function(formula, data, subset = NULL, weights = NULL, na.action = NUL
   call <- match.call()
   call$formula <- formula_call(formula)
   extras <- sorted_extras(list(...))
+  if (isTRUE(estimate)) load_core()
   condition <- substitute(subset)
   index_rows_of <- function(data) indexed_for_fit(data, condition, env, extras$index, formula)
   given <- data
@@ -129,12 +130,16 @@ mlogit <- function(formula, data, subset = NULL, weights = NULL, na.action = NUL
     model <- with_held(model, held, default_kernel_values(model))
     return(probabilities_at(model, all_parameters(respelt_argument(param, model), model)))
   }
+  checksums <- model[["checksums"]]
+  model$checksums <- NULL # as in fit_model(), but for the start and the components too
   start <- advising_for_mlogit(mlogit_start(model, respelt_argument(start, model), held))
   model <- with_held(model, held, start)
   start[names(model$fixed)] <- model$fixed
   fit <- advising_for_mlogit(mlogit_fit(model, start, extras$search, is.null(reproduce)))
   fit$optimisation$report$elaps.time <- proc.time() - started
-  new_mlogit_fit(fit, frame, call, options, !is.null(hessian) && check_flag(hessian))
+  fit <- new_mlogit_fit(fit, frame, call, options, !is.null(hessian) && check_flag(hessian))
+  fit$native$model$checksums <- checksums
+  fit
 }
 
 reproducible_versions <- c("mlogit 2.0", "mlogit 1.1")

@@ -62,6 +62,8 @@ test_that("data that were changed in place are refused, and the estimates remain
   own <- as.data.frame(lapply(few_trips(), function(column) column[seq_along(column)]))
   model <- choice_model(chosen ~ cost + time, declare_trips(own))
   fit <- estimate(model)
+  by_mlogit <- mlogit(chosen ~ cost + time, declare_trips(own))
+  expect_identical(colnames(as_model(by_mlogit)$checksums), c("cost", "time", "chosen"))
   data.table::set(data.table::setDT(own), 7L, "cost", own$cost[7] + 0.001)
   for (call in alist(predict(fit), loglik(fit), update(fit), estimate(model), bootstrap(fit))) {
     expect_named_error(eval(call), "changed", "\"cost\"")

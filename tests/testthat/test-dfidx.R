@@ -33,6 +33,17 @@ test_that("the quick ways with whole numbers agree with the plain ones", {
   expect_error(dfidx(flags, choice = "taken"), "once per task", class = "gochoice_choice")
 })
 
+test_that("keys are seen to rise exactly where sorting would change nothing and find no twins", {
+  largest <- .Machine$integer.max
+  with_seed(1, for (values in rep(list(1:3, c(-2L, 0L, 7L), c(-largest, 0L, largest)), 40)) {
+    keys <- replicate(2, sample(values, 3, replace = TRUE), simplify = FALSE)
+    rises <- !is.unsorted(do.call(order, keys)) && !anyDuplicated(data.frame(keys))
+    expect_true(rises_strictly(keys) == rises || (rises && max(values) == largest))
+  })
+  expect_false(rises_strictly(list(c(1L, NA, 3L), 1:3)))
+  expect_false(rises_strictly(list(c("a", "b"), 1:2)))
+})
+
 test_that("a missing index variable is made up", {
   cost_of_car <- function(d) plain(d$cost[idx(d, 2) == "car"])
   bare <- fares[c("cost", "taken")]
