@@ -44,7 +44,7 @@ applied_rows <- function(rows, call) {
   if (is.null(rows) || identical(rows, "all")) {
     return(TRUE)
   }
-  if (is_stand_in(rows) || !all(rows %in% c(0, 1, NA))) {
+  if (is_stand_in(rows) || !(is.logical(rows) || all(rows %in% c(0, 1, NA)))) {
     abort_apollo(call, "`rows` must be \"all\", or data that are TRUE or FALSE in each row")
   }
   as.vector(rows == 1)

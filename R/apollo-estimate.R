@@ -31,9 +31,10 @@
 #' starting value. A row that lacks a value which the model needs is dropped, with a message.
 #'
 #' In a model with several local maxima, the two optimisers may end at different ones. With given
-#' draws there is one for each pattern of signs of the standard deviations. Where one of those
-#' starts at 0 or crosses it, the fit also tries its other sign, and keeps the higher maximum.
-#' `choice_control(starts = 1)` turns this off.
+#' draws there is one for each pattern of signs of the standard deviations, and of the ranges of
+#' uniform or triangular coefficients. If one of those starts at 0 or crosses it, the fit tries
+#' other signs, keeps the highest maximum, and says so in a message of class
+#' `gochoice_apollo_signs`. `choice_control(starts = 1)` turns this off.
 #'
 #' @param apollo_beta The parameters' starting values, by name.
 #' @param apollo_fixed The names of those to hold at these values.
@@ -128,6 +129,7 @@ estimate_apollo <- function(apollo_beta, apollo_fixed, apollo_probabilities, apo
   )
   fit <- fit_model(model, match.call())
   fit$call[[1]] <- quote(estimate_apollo)
+  note_crossed_signs(fit)
   fit
 }
 

@@ -1,6 +1,6 @@
 # A model that was written for Apollo is a custom model with a recipe of its own: see apollo-run.R.
-# Its field `apollo` has what was `given`, the sets of `spreads` that multiply one draw each, and
-# the facts of component_facts().
+# Its field `apollo` has what was `given`, the sets of `spreads` that multiply one draw each, any
+# `ranges` of uniform draws (see apollo-signs.R), and the facts of component_facts().
 
 apollo_recipe <- function(apollo_beta, apollo_probabilities, inputs) {
   functions <- list(
@@ -48,14 +48,23 @@ apollo_model <- function(recipe, data, apollo_fixed, ...) {
   leaves <- used_leaves(run)
   warn_unused_parameters(setdiff(recipe$declared, c(leaves$parameter, apollo_fixed)))
   recipe$tastes <- in_run(run, usable_tastes(run, leaves))
-  as_apollo_model(trace_model(recipe, frame, ...), run)
+  as_apollo_model(trace_model(recipe, frame, ..., run = with_tastes(run, recipe$tastes)), run)
+}
+
+# The run as if its recipe had named the `tastes`.
+with_tastes <- function(run, tastes) {
+  run$apollo$recipe$tastes <- tastes
+  if (length(unlist(tastes)) > 0) {
+    run$classes <- in_run(run, {
+      lapply(as_classes(likelihood_outcomes(run$apollo$likelihood)), class_as_steps)
+    })
+  }
+  run
 }
 
 first_run <- function(recipe, frame) {
   recipe$summaries <- NULL
-  run <- traced_run(recipe, frame)
-  run$classes <- in_run(run, lapply(run$classes, class_as_steps))
-  run
+  stepped_run(recipe, frame)
 }
 
 check_weights_applied <- function(run) {
@@ -113,6 +122,7 @@ as_apollo_model <- function(model, run) {
   model <- with_unscaled_weights(model)
   model$apollo <- in_run(run, component_facts(run, model$design$layout))
   model$apollo$spreads <- spread_columns(model$parameters)
+  model$apollo$ranges <- range_mirrors(run, parameter_names(model))
   model$parameters$dimension[] <- 0L
   structure(model, class = union("gochoice_apollo_model", class(model)))
 }

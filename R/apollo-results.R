@@ -39,6 +39,7 @@ baseline_logliks <- function(baseline, rows, weights) {
 # exp(constant) is multiplied by its observed over its predicted count.
 constants_only <- function(chosen, available) {
   counts <- tabulate(chosen, ncol(available))
+  storage.mode(available) <- "double" # or each product would convert it
   odds <- counts
   for (iteration in seq_len(500)) {
     predicted <- odds * drop(crossprod(available, 1 / (available %*% odds)))

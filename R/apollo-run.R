@@ -38,7 +38,8 @@ with_task_numbers <- function(d, person) {
   data <- current_run()$data
   rows <- seq_len(nrow(data))
   ids <- if (has_column(data, person)) read_ids(data, person)$keys else rows
-  d$apollo_sequence <- stats::ave(rows, match(ids, ids), FUN = seq_along)
+  first <- match(ids, ids)
+  d$apollo_sequence <- replace(rows, order(first), sequence(tabulate(first)))
   d
 }
 

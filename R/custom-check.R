@@ -1,10 +1,15 @@
 # The check of a trace. The function runs again on plain numbers, at two random points on either
 # side of the start, and the core must compute the same from the recorded steps.
 
-# A traced run whose expressions are steps, with the `plain` classes at each point.
-checked_trace <- function(recipe, data) {
+# A traced run whose expressions are steps.
+stepped_run <- function(recipe, data) {
   run <- traced_run(recipe, data)
   run$classes <- in_run(run, lapply(run$classes, class_as_steps))
+  run
+}
+
+# Such a run with the `plain` classes at each point.
+checked_trace <- function(recipe, data, run = stepped_run(recipe, data)) {
   roots <- unlist(expressions_of(run$classes))
   run$plain <- lapply(c(1, -1), function(side) {
     point <- random_point(run, recipe$centre, side)
@@ -94,18 +99,24 @@ step_values <- function(run, roots, point) {
   )))$values
 }
 
-# By row: whether the two agree, or NA where plain R has no finite number.
+# By row: whether the two agree, or NA where plain R has no finite number. One TRUE stands for all.
 agreement <- function(results, k) {
   expected <- results$expected[[k]]
   expected <- if (is_bundle(expected) && length(expected) == 1) expected[[1]] else expected
-  found <- results$found[, k]
-  if (!is.atomic(expected) || !length(expected) %in% c(1, length(found))) {
-    return(logical(length(found)))
+  rows <- nrow(results$found)
+  if (!is.atomic(expected) || !length(expected) %in% c(1, rows)) {
+    return(logical(rows))
   }
-  expected <- rep_len(as.double(expected), length(found))
-  close <- abs(found - expected) <= 1e-7 * (1 + abs(expected))
+  errors <- abs(results$found[, k] - as.double(expected))
+  if (isTRUE(max(errors) <= trace_tolerance)) {
+    return(TRUE)
+  }
+  expected <- rep_len(as.double(expected), rows)
+  close <- errors <= trace_tolerance * (1 + abs(expected))
   replace(close & !is.na(close), !is.finite(expected), NA)
 }
+
+trace_tolerance <- 1e-7
 
 # At one point a few rows may differ by rounding, as where exp() all but underflows.
 check_agreement <- function(agreements, what) {

@@ -111,12 +111,13 @@ custom_model <- function(model, data, person = NULL, start = NULL, fixed = NULL,
 
 # The model keeps the `recipe` for running its function, the `leaves` of its graph, the `inputs`
 # that it reads, its `outcomes`, and `hints` for its start. `...` go to new_model().
-trace_model <- function(recipe, frame, ...) {
+# `run` is from an adapter that has traced the function already.
+trace_model <- function(recipe, frame, ..., run = NULL) {
   if (nrow(frame) < 2) {
     abort_data("empty", "`data` needs two or more rows.")
   }
   recipe$summaries <- NULL
-  run <- checked_trace(recipe, frame)
+  run <- checked_trace(recipe, frame, run %||% stepped_run(recipe, frame))
   recipe$summaries <- run$summaries
   leaves <- used_leaves(run)
   if (length(leaves$parameter) == 0) {

@@ -53,7 +53,8 @@ by_data_row <- function(run, x, arg, name) {
 }
 
 column_name <- function(run, values) {
-  is_same <- function(x) identical(x, values) || (is.numeric(x) && identical(as.double(x), values))
+  is_converted <- function(x) is.double(values) && is.numeric(x) && identical(as.double(x), values)
+  is_same <- function(x) identical(x, values) || is_converted(x)
   Find(function(name) is_same(run$data[[name]]), run$columns)
 }
 
@@ -124,13 +125,13 @@ with_gaps <- function(seen, run, name) {
   outcome <- run$classes[[1]]$outcomes[[name]]
   used <- seen$applies & !is.na(seen$response %||% 0)
   seen$gaps <- gaps_by_column(run, used & is.na(rowSums(seen$available)), used, "available")
+  needed_by <- function(owner) if (is.na(owner)) used else used & seen$available[, owner] %in% TRUE
   for (k in seq_along(run$classes)) {
     for (part in expression_parts) {
       for (j in seq_along(run$classes[[k]]$outcomes[[name]][[part]])) {
         pick <- function(classes) classes[[k]]$outcomes[[name]][[part]][[j]]
         owner <- owner_of(run$classes[[k]]$outcomes[[name]], part, j)
-        needed <- if (is.na(owner)) used else used & seen$available[, owner] %in% TRUE
-        seen$gaps <- c(seen$gaps, expression_gaps(run, pick, needed, name))
+        seen$gaps <- c(seen$gaps, expression_gaps(run, pick, needed_by(owner), name))
       }
     }
   }

@@ -93,9 +93,10 @@ A parameter that is not fixed and never reaches the likelihood brings a warning,
 starting value. A row that lacks a value which the model needs is dropped, with a message.
 
 In a model with several local maxima, the two optimisers may end at different ones. With given
-draws there is one for each pattern of signs of the standard deviations. Where one of those
-starts at 0 or crosses it, the fit also tries its other sign, and keeps the higher maximum.
-\code{choice_control(starts = 1)} turns this off.
+draws there is one for each pattern of signs of the standard deviations, and of the ranges of
+uniform or triangular coefficients. If one of those starts at 0 or crosses it, the fit tries
+other signs, keeps the highest maximum, and says so in a message of class
+\code{gochoice_apollo_signs}. \code{choice_control(starts = 1)} turns this off.
 }
 
 \examples{

@@ -100,7 +100,46 @@ test_that("deviations that start at zero end with the best of their signs", {
   }
   maxima <- mapply(from, c(1, 1, -1, -1), c(1, -1, 1, -1), 1)
   expect_lt(from(0, 0, starts = 1), max(maxima) - 0.01)
-  expect_equal(from(0, 0), max(maxima))
+  expect_message(best <- from(0, 0), "\"s1\" and \"s2\"", class = "gochoice_apollo_signs")
+  expect_equal(best, max(maxima))
+})
+
+test_that("so do the ranges of uniform and triangular terms, unless the start settles them all", {
+  varied <- d
+  varied$mode <- with_seed(1, {
+    likings <- cbind(car = rnorm(40, sd = 2), bus = 0, train = rnorm(40, sd = 2))[d$person, ]
+    likings[!d$available_car, "car"] <- -Inf
+    colnames(likings)[max.col(likings - log(rexp(length(likings))), "first")]
+  })
+  inputs <- list(
+    apollo_draws = halton_for(12, NULL, interUnifDraws = c("u1", "u2", "u3")), database = varied,
+    apollo_control = list(indivID = "person")
+  )
+  probabilities <- in_apollo_form(steps = with_person_draws, {
+    settings <- trip_settings(b_cost, 0)
+    settings$V$train <- settings$V$train + low + r1 * (u1 + u2)
+    settings$V$car <- settings$V$car + (u3 - 0.5) * r2
+    apollo_mnl(settings, functionality)
+  })
+  from <- function(r1, r2, starts = NULL, fixed = NULL) {
+    start <- c(b_cost = 0, low = -r1, r1 = r1, r2 = r2)
+    estimate_apollo(start, fixed, probabilities, inputs, control = list(starts = starts))
+  }
+  maxima <- mapply(function(...) from(...)$maximum, c(4, 4, -4, -4), c(6, -6, 6, -6), 1)
+  expect_length(unique(round(maxima, 2)), 4)
+  for (range in c(4, -4)) {
+    expect_equal(suppressMessages(from(range, 0))$maximum, max(maxima))
+    expect_equal(expect_silent(from(range, 6))$maximum, maxima[if (range > 0) 1 else 3])
+  }
+  expect_equal(coef(suppressMessages(from(4, 0, fixed = "low")))[["low"]], -4)
+})
+
+test_that("a term that is not symmetric has no mirror image", {
+  inputs <- list(apollo_draws = halton_for(12, NULL, interUnifDraws = "u"))
+  probabilities <- in_apollo_form(steps = with_person_draws, {
+    apollo_mnl(trip_settings(b_cost + rate * log(u), -0.03), functionality)
+  })
+  expect_silent(apollo_trips(probabilities, c(b_cost = 0, rate = 0), inputs))
 })
 
 test_that("the draws in apollo_inputs are used, in the order of the data", {
@@ -428,6 +467,6 @@ test_that("what cannot be followed is an error that names the call", {
 test_that("a fit leaves the search path and the random state alone", {
   withr::local_seed(1)
   before <- list(search(), .Random.seed)
-  apollo_trips(mixed_logit, mixed_beta, mixed_inputs)
+  suppressMessages(apollo_trips(mixed_logit, mixed_beta, mixed_inputs))
   expect_identical(list(search(), .Random.seed), before)
 })
