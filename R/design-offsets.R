@@ -2,6 +2,9 @@
 
 # What the offset() calls among a part's `variables` hold, by label.
 read_offsets <- function(side, variables) {
+  if (!"offset" %in% all.names(side)) {
+    return(list())
+  }
   offsets <- Filter(function(x) is_call_to(x, "offset"), variables)
   others <- Filter(function(x) !is_call_to(x, "offset"), summands(side))
   for (offset in offsets) {
@@ -31,8 +34,8 @@ holds_call <- function(code, call) {
 
 # The parts of a formula, with the offsets of the first as a further one. mlogit has no offsets.
 with_offsets <- function(parts, rules) {
-  for (part in setdiff(names(parts), if (!rules$as_model_frame) "generic")) {
-    for (offset in parts[[part]]$offsets) {
+  for (part in parts[rules$as_model_frame | names(parts) != "generic"]) {
+    for (offset in part$offsets) {
       refuse_in_formula(call("offset", offset), if (rules$as_model_frame) {
         "Enter the variable as a term, and hold its coefficient at 1 with `fixed`."
       } else {

@@ -70,19 +70,23 @@ term_columns <- function(term, recipe, variables, layout) {
   Reduce(interact_columns, factors)
 }
 
-check_person_level <- function(recipe, variables, layout) {
-  rules <- list(
-    person = c("task", paste(
-      "The second part of the formula is for what all alternatives of a task share.",
-      "Correct the data, or move it to the first or third part."
-    )),
-    scale = c("task", "The fourth part of the formula is for what a task's alternatives share."),
-    membership = c("person", "A variable in `membership` must have one value per person.")
-  )
-  rules[recipe$means] <- list(c("person", paste(
+# For some parts of a formula: within what a variable must be constant, and how to say so.
+level_rules <- list(
+  person = c("task", paste(
+    "The second part of the formula is for what all alternatives of a task share.",
+    "Correct the data, or move it to the first or third part."
+  )),
+  scale = c("task", "The fourth part of the formula is for what a task's alternatives share."),
+  membership = c("person", "A variable in `membership` must have one value per person."),
+  mean = c("person", paste(
     "A covariate in a `mean` must have one value per person.",
     "Multiply one that changes between tasks by the attribute, as in `time:purpose`."
-  )))
+  ))
+)
+
+check_person_level <- function(recipe, variables, layout) {
+  rules <- level_rules[names(level_rules) != "mean"]
+  rules[recipe$means] <- level_rules["mean"]
   for (part in intersect(names(rules), names(recipe$parts))) {
     for (label in part_variables(recipe, part)) {
       x <- variables[[label]]$values

@@ -14,7 +14,7 @@ code_calls <- c("as.numeric", "as.double", "as.integer", "unclass")
 # for a factor's codes as integers, that may be meant, and is only a warning.
 check_text_inputs <- function(recipe, data) {
   for (variable in recipe$variables) {
-    for (name in setdiff(variable$inputs, recipe$categories)) {
+    for (name in variable$inputs[!variable$inputs %in% recipe$categories]) {
       x <- find_column(data, name)
       if (is_text_column(x)) check_text_input(variable$call, x, name, data)
     }

@@ -61,7 +61,7 @@ formula_design <- function(formula, data, reference = NULL, membership = NULL, a
   blocks <- design_blocks(recipe, complete$variables, layout)
   recipe$tables <- term_tables(recipe, blocks)
   check_mean_covariates(recipe, blocks, layout)
-  absences <- absence_notes(recipe$absent, recipe$roles$outside$label)
+  absences <- if (!is.null(recipe$absent)) absence_notes(recipe$absent, recipe$roles$outside$label)
   if (length(absences) > 0) {
     inform("absent", absences)
   }

@@ -48,7 +48,7 @@ wrong_signs <- function(model, pilot, coefficients) {
 
 find_wrong_signs <- function(fit) {
   model <- fit$model
-  if (all(imposed_signs(model) == 0)) {
+  if (!is_mixed(model) || all(imposed_signs(model) == 0)) {
     return(NULL)
   }
   pilot <- pilot_of(model)

@@ -70,7 +70,8 @@ as_estimator <- function(estimator) {
 
 # What selects the estimator in a call of the core: its kind, and settings such as `macml_seed`.
 estimator_fields <- function(estimator) {
-  settings <- Filter(is.atomic, unclass(estimator)[-1])
+  settings <- unclass(estimator)[-1]
+  settings <- settings[vapply(settings, is.atomic, NA)]
   names(settings) <- sprintf("%s_%s", estimator$kind, names(settings))
   c(list(estimator = estimator$kind), settings)
 }

@@ -104,7 +104,8 @@ as_random <- function(random) {
 term_settings <- function(random, terms) {
   settings <- vector("list", nrow(terms))
   # A coefficient's own entry comes last, and so overrules its term's.
-  for (entry in names(random)[order(names(random) %in% terms$name)]) {
+  is_own <- names(random) %in% terms$name
+  for (entry in c(names(random)[!is_own], names(random)[is_own])) {
     meant <- check_names(coefficients_meant(entry, terms), terms$name, "coefficient in `random`")
     given <- random[[entry]]
     given <- if (is.character(given)) random_coefficient(given)[[1]] else given

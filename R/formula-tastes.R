@@ -35,6 +35,9 @@ scale_part <- "log scale"
 
 covariate_statement <- function(design, settings) {
   of <- which(vapply(settings, function(x) !is.null(x$mean), NA))
+  if (length(of) == 0) {
+    return(NULL)
+  }
   tables <- lapply(settings[of], function(x) mean_covariates(design, mean_part(x$entry)))
   all <- do.call(rbind, tables)
   if (NROW(all) > 0) {
@@ -74,7 +77,10 @@ range_statement <- function(settings) {
 # With one class every coefficient is shared already.
 shared_statement <- function(arguments, terms, correlated) {
   names <- arguments[["shared"]]
-  if (!is.null(names) && !is.character(names)) {
+  if (is.null(names)) {
+    return(NULL)
+  }
+  if (!is.character(names)) {
     abort_argument("shared", "the names of coefficients", names)
   }
   shared <- terms_named(names, terms, "shared")

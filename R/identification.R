@@ -91,7 +91,10 @@ polished_hessian <- function(fit, kept) {
 # other than the integral of its derivative, which Simpson's rule gives.
 jumping_parameters <- function(fit) {
   model <- fit$model
-  compared <- if (!has_known_roles(model)) model_call(model, "compared_parameters")$parameters
+  if (has_known_roles(model)) {
+    return(character())
+  }
+  compared <- model_call(model, "compared_parameters")$parameters
   jumps <- function(k) {
     step <- min(0.25 / sqrt(abs(fit$hessian[k, k])), max(abs(fit$coefficients[[k]]), 0.5) / 4)
     ends <- lapply(c(-step, step), function(shift) {

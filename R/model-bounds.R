@@ -45,7 +45,7 @@ stated_bounds <- function(model, side) {
 
 # What the core's optimiser takes.
 bound_fields <- function(model) {
-  as.list(model$parameters)[intersect(c("lower", "upper"), names(model$parameters))]
+  .subset(model$parameters, names(model$parameters) %in% c("lower", "upper"))
 }
 
 is_bounded <- function(model) {
@@ -65,7 +65,7 @@ check_within_bounds <- function(model) {
 
 within_bounds <- function(model, values) {
   bounds <- bound_fields(model)
-  values[] <- pmin(pmax(values, bounds$lower %||% -Inf), bounds$upper %||% Inf)
+  values[] <- pmin.int(pmax.int(values, bounds$lower %||% -Inf), bounds$upper %||% Inf)
   values
 }
 

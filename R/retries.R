@@ -14,7 +14,7 @@ retry_collapsed <- function(model, run, start) {
     if (!run$status %in% ended_statuses || is.null(run[["hessian"]])) {
       break
     }
-    target <- ifelse(abs(run$estimate - start) > 1, start, 0)
+    target <- start * (abs(run$estimate - start) > 1)
     distance <- abs(run$estimate - target)
     collapsed <- distance > 1 & abs(diag(run$hessian)) * distance^2 < 1e-3
     collapsed <- (collapsed %in% TRUE | seq_along(start) %in% run$runaways) & !is_held(model)
@@ -36,7 +36,8 @@ at_least_simpler <- function(model, run, start) {
   if (run$status == "iteration_limit" || !estimator_of(model)$full) {
     return(run)
   }
-  for (simpler in Filter(length, c(list(attr(start, "pilot")), simpler_maxima(model, start)))) {
+  maxima <- c(list(attr(start, "pilot")), simpler_maxima(model, start))
+  for (simpler in maxima[lengths(maxima) > 0]) {
     if (run$loglik < simpler$loglik - least_gain) {
       run <- better_run(run, try_climb(model, simpler$at, nearby = TRUE))
     }
