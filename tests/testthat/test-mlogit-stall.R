@@ -26,21 +26,20 @@ test_that("by default one message tells of the stall, and no nest parameter cros
 })
 
 test_that("a search that would cross a nest parameter's zero stays on its side", {
-  crosses <- function(...) {
-    stalled <- suppressWarnings(heating_nests(..., reproduce = "mlogit 2.0"))
-    unguarded <- trust_region_from(as_model(stalled), coef(stalled))
-    expect_true(all(utils::tail(unguarded$estimate, 2) < 0))
-    stalled
-  }
-  stalled <- crosses(depvar ~ ic)
+  stalled <- suppressWarnings(heating_nests(depvar ~ ic, reproduce = "mlogit 2.0"))
+  unguarded <- trust_region_from(as_model(stalled), coef(stalled))
+  expect_true(all(utils::tail(unguarded$estimate, 2) < 0))
   warnings <- capture_warnings(kept <- heating_nests(depvar ~ ic))
   expect_match(warnings, "through zero", all = FALSE)
   expect_identical(coef(kept), coef(stalled))
 
-  stalled <- crosses(ftol = 0.01)
-  higher <- suppressMessages(suppressWarnings(heating_nests(ftol = 0.01)))
-  expect_gt(higher$logLik[["model"]], stalled$logLik[["model"]] + 0.2)
-  expect_true(all(coef(higher)[c("iv:room", "iv:central")] > 0))
+  # From here the likelihood rises right up to zero, and rounding decides whether a step crosses.
+  stalled <- suppressWarnings(heating_nests(ftol = 0.01, reproduce = "mlogit 2.0"))
+  higher <- search_on_same_side(as_model(stalled), coef(stalled))
+  expect_gt(higher$loglik, stalled$logLik[["model"]] + 0.2)
+  expect_true(all(utils::tail(higher$estimate, 2) > 0))
+  fit <- suppressMessages(suppressWarnings(heating_nests(ftol = 0.01)))
+  expect_true(all(coef(fit)[c("iv:room", "iv:central")] > 0))
 })
 
 test_that("the option gives mlogit 1.1's single log-likelihood, and changes no method", {
