@@ -9,6 +9,23 @@ func at(g *Graph, n Node, x ...float64) float64 {
 	return g.Value(n, func(leaf Term) float64 { return x[leaf.Index] })
 }
 
+// sumOfOuterProducts returns the whole square.
+func sumOfOuterProducts(g *Graph, root Node, leaves []Node) []Node {
+	n := len(leaves)
+	square := make([]Node, n*n)
+	terms, _ := g.OuterProducts(root, leaves, 1e6)
+	for _, term := range terms {
+		for _, a := range term.Left {
+			for _, b := range term.Right {
+				for _, entry := range []int{a.Leaf*n + b.Leaf, b.Leaf*n + a.Leaf} {
+					square[entry] = g.Add(square[entry], g.Gate(a.Node, b.Node))
+				}
+			}
+		}
+	}
+	return square
+}
+
 func TestAllModesEqualNumericalDerivatives(t *testing.T) {
 	g := NewGraph()
 	a, b := g.Parameter(0), g.Parameter(1)
@@ -22,7 +39,7 @@ func TestAllModesEqualNumericalDerivatives(t *testing.T) {
 	} {
 		gradient := g.Gradient(n, both)
 		tangents := g.Tangent(append([]Node{n}, gradient...), both[1:], []Node{One})
-		hessian := g.Hessian(n, both, 1e6)
+		hessian, summed := g.Hessian(n, both, 1e6), sumOfOuterProducts(g, n, both)
 		slope := func(n Node, da, db float64) float64 {
 			return (at(g, n, 0.4+da, 1.3+db) - at(g, n, 0.4-da, 1.3-db)) / 2e-6
 		}
@@ -30,6 +47,7 @@ func TestAllModesEqualNumericalDerivatives(t *testing.T) {
 			gradient[0]: slope(n, 1e-6, 0), gradient[1]: slope(n, 0, 1e-6), tangents[0]: slope(n, 0, 1e-6),
 			tangents[1]: slope(gradient[0], 0, 1e-6), tangents[2]: slope(gradient[1], 0, 1e-6),
 			hessian[0]: slope(gradient[0], 1e-6, 0), hessian[1]: slope(gradient[1], 1e-6, 0), hessian[2]: slope(gradient[1], 0, 1e-6),
+			summed[0]: slope(gradient[0], 1e-6, 0), summed[1]: slope(gradient[1], 1e-6, 0), summed[3]: slope(gradient[1], 0, 1e-6),
 		} {
 			if got := at(g, exact, 0.4, 1.3); !(math.Abs(got-want) < 1e-7*(1+math.Abs(want))) {
 				t.Errorf("%s: a derivative is %g, want %g", name, got, want)

@@ -10,21 +10,24 @@ package expr
 // Sums add nothing, and most other nodes depend on few leaves. So a log-sum of J terms takes
 // about J^2 / 2 products, where the Tangent of each slope would go through all of it J times.
 func (g *Graph) Hessian(root Node, leaves []Node, most int) []Node {
-	order, adjoints := g.backward(root, leaves)
-	f := newForward(g, leaves, most)
-	hessian := make([]Node, Packed(len(leaves), 0))
-	for _, n := range order {
-		term := g.terms[n]
-		for i, arg := range term.Operands() {
-			if adjoints[n] != Zero && adjoints[arg] != Zero {
-				f.addOuterProduct(hessian, adjoints[n], arg, g.partial(n, i))
-			}
-		}
-		if f.isSpent() {
-			return nil
-		}
+	f, hessian := newForward(g, leaves, most), make([]Node, Packed(len(leaves), 0))
+	if f.eachProduct(root, leaves, func(weight, a, p Node) { f.addOuterProduct(hessian, weight, a, p) }); f.isSpent() {
+		return nil
 	}
 	return hessian
+}
+
+// eachProduct calls use with n', a and p for each term of that sum, until the steps are spent.
+func (f *forward) eachProduct(root Node, leaves []Node, use func(weight, a, p Node)) {
+	order, adjoints := f.backward(root, leaves)
+	for _, n := range order {
+		term := f.terms[n]
+		for i, arg := range term.Operands() {
+			if adjoints[n] != Zero && adjoints[arg] != Zero && !f.isSpent() {
+				use(adjoints[n], arg, f.partial(n, i))
+			}
+		}
+	}
 }
 
 // Packed returns the place of entry k, l among the rows of a lower triangle.
@@ -33,20 +36,20 @@ func Packed(k, l int) int { return max(k, l)*(max(k, l)+1)/2 + min(k, l) }
 // forward finds nodes' gradients in some leaves, by forward mode, when they are first needed.
 type forward struct {
 	*Graph
-	gradients map[Node][]slope
+	gradients map[Node][]Slope
 	stepsLeft int // not measured by the graph's growth, which depends on what it held before
 }
 
-// A gradient lists the slopes that are not zero, by ascending leaf.
-type slope struct {
-	leaf int32
-	node Node
+// Slope is an entry of a gradient, which lists those that are not zero by ascending leaf.
+type Slope struct {
+	Leaf int // its place among the leaves
+	Node Node
 }
 
 func newForward(g *Graph, leaves []Node, steps int) *forward {
-	f := &forward{Graph: g, gradients: map[Node][]slope{}, stepsLeft: steps}
+	f := &forward{Graph: g, gradients: map[Node][]Slope{}, stepsLeft: steps}
 	for k, leaf := range leaves {
-		f.gradients[leaf] = []slope{{int32(k), One}}
+		f.gradients[leaf] = []Slope{{k, One}}
 	}
 	return f
 }
@@ -61,22 +64,22 @@ func (f *forward) addOuterProduct(triangle []Node, weight, a, b Node) {
 	}
 	for _, k := range f.gradient(a) {
 		for _, l := range right {
-			if l.leaf > k.leaf || f.isSpent() {
+			if l.Leaf > k.Leaf || f.isSpent() {
 				break
 			}
-			entry := &triangle[Packed(int(k.leaf), int(l.leaf))]
-			*entry = f.Add(*entry, f.Gate(f.Gate(weight, k.node), l.node))
+			entry := &triangle[Packed(k.Leaf, l.Leaf)]
+			*entry = f.Add(*entry, f.Gate(f.Gate(weight, k.Node), l.Node))
 			f.stepsLeft--
 		}
 	}
 }
 
-func (f *forward) gradient(n Node) []slope {
+func (f *forward) gradient(n Node) []Slope {
 	gradient, known := f.gradients[n]
 	if known {
 		return gradient
 	}
-	var args [3][]slope
+	var args [3][]Slope
 	term := f.terms[n]
 	for i, arg := range term.Operands() {
 		if !term.Op.isFlatIn(i) {
@@ -87,7 +90,7 @@ func (f *forward) gradient(n Node) []slope {
 		leaf, rates := takeFirstLeaf(&args)
 		f.stepsLeft--
 		if rate := f.rate(n, rates); rate != Zero {
-			gradient = append(gradient, slope{leaf, rate})
+			gradient = append(gradient, Slope{leaf, rate})
 		}
 	}
 	f.gradients[n] = gradient
@@ -95,16 +98,16 @@ func (f *forward) gradient(n Node) []slope {
 }
 
 // takeFirstLeaf removes the gradients' slopes in the first leaf that any has, and returns them.
-func takeFirstLeaf(gradients *[3][]slope) (leaf int32, slopes [3]Node) {
+func takeFirstLeaf(gradients *[3][]Slope) (leaf int, slopes [3]Node) {
 	leaf = -1
 	for _, gradient := range gradients {
-		if len(gradient) > 0 && (leaf < 0 || gradient[0].leaf < leaf) {
-			leaf = gradient[0].leaf
+		if len(gradient) > 0 && (leaf < 0 || gradient[0].Leaf < leaf) {
+			leaf = gradient[0].Leaf
 		}
 	}
 	for i, gradient := range gradients {
-		if len(gradient) > 0 && gradient[0].leaf == leaf {
-			slopes[i], gradients[i] = gradient[0].node, gradient[1:]
+		if len(gradient) > 0 && gradient[0].Leaf == leaf {
+			slopes[i], gradients[i] = gradient[0].Node, gradient[1:]
 		}
 	}
 	return leaf, slopes

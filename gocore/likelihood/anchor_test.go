@@ -1,6 +1,7 @@
 package likelihood
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"testing"
@@ -8,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"gochoice/gocore/family"
+	"gochoice/gocore/formula"
 	"gochoice/gocore/optim"
 )
 
@@ -36,6 +38,28 @@ func TestAnchoredValueIsTheSameAtTheAnchorAndHasExactDerivativesNearIt(t *testin
 			requireClose(t, name, f.all()[:2], plain.all()[:2], 1e-11)
 			floats.AddConst(0.05, f.at)
 			requireExactDerivatives(f, 1e-5)
+		}
+	}
+}
+
+func TestManyCorrelatedLatentsHaveExactDerivativesWhicheverArePinned(t *testing.T) {
+	data, wide := sampleData(10, 6), sampleFormula("normal", "lognormal", func(f *formula.Formula) {
+		f.Terms = append(f.Terms, formula.Term{Name: "other", Column: formula.None, Alternative: 3}, formula.Term{Name: "wealth", Column: 2, Alternative: 1})
+		for i := range f.Terms {
+			f.Terms[i].Distribution, f.Terms[i].Correlated = cmp.Or(f.Terms[i].Distribution, "normal"), true
+		}
+	})
+	for _, pinned := range [][]int32{{0, 0, 0, 0, 0, 0}, {1, 1, 1, 1, 1, 1}, {1, 1, 1, 0, 1, 1}} {
+		f := newFixture(t, wide, family.Logit{}, data, 140, 1)
+		for p := range f.at {
+			f.at[p] = 0.5 + 0.2*f.at[p]
+		}
+		f.Evaluator = must(f.Anchored(context.Background(), pinned)).NewEvaluator(f.Nodes, roomy)
+		f.Anchor = slices.Clone(f.at)
+		floats.AddConst(0.02, f.at)
+		requireExactDerivatives(f, 1e-5)
+		if pinned[0] == 1 && len(f.classes[0].chain.products) == 0 {
+			t.Errorf("with %v pinned, the Hessian is not summed as outer products", pinned)
 		}
 	}
 }

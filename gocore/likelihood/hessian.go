@@ -62,7 +62,9 @@ func (e *Evaluator) hessianBytes() float64 {
 
 func (e *Evaluator) curvatureBlock(ctx context.Context, w *worker, class int) *block {
 	if c := e.classes[class]; class == len(w.second) {
-		w.second = append(w.second, newBlock(e, class, c.chain.second))
+		if w.second = append(w.second, newBlock(e, class, c.chain.second)); class == 0 {
+			w.products = newLaneProducts(len(e.x), e.lanes)
+		}
 		for _, s := range w.second[class].sections {
 			s.curvature = simd.Aligned(max(1, e.curvatureSize(s.width)))
 		}
@@ -87,7 +89,7 @@ func (e *Evaluator) curveAcrossDraws(w *worker, from, to int, t *tally) {
 			for _, s := range b.sections {
 				if b.chain.sloped {
 					s.worker.curve(s)
-					e.addLaneCurvature(w, s, t.curvature)
+					addLaneCurvature(w.products, s, t.curvature)
 				}
 			}
 			e.addChainTerms(w, b, t.curvature)
@@ -95,25 +97,20 @@ func (e *Evaluator) curveAcrossDraws(w *worker, from, to int, t *tally) {
 	}
 }
 
-// addLaneCurvature adds the weighted sum over lanes of J' curvature J.
-func (e *Evaluator) addLaneCurvature(w *worker, b *section, hessian []float64) {
-	weighted, product := w.a[:b.lanes], w.b[:b.lanes]
-	for k, left := range b.jacobian() {
-		for _, p := range left {
-			simd.Gate(weighted, b.weights, b.machine.Output(p.output))
-			row := hessian[p.parameter*len(e.x):]
-			for l, right := range b.jacobian() {
-				if len(right) == 0 || right[0].parameter > p.parameter {
-					continue
-				}
-				simd.Gate(product, weighted, b.row(b.curvature, expr.Packed(k, l)))
-				for _, q := range right {
-					if q.parameter <= p.parameter {
-						row[q.parameter] += simd.GateDot(product, b.machine.Output(q.output))
-					}
-				}
-			}
+// addLaneCurvature adds the weighted sum over lanes of J' C J, for the curvature C. That is the
+// sum over coefficients k of u J_k' + J_k u', where u is C_kk J_k / 2 + the sum of C_kl J_l for l < k.
+func addLaneCurvature(o *laneProducts, b *section, hessian []float64) {
+	for k, right := range b.jacobian() {
+		if len(right) == 0 {
+			continue
 		}
+		diagonal := b.row(b.curvature, expr.Packed(k, k))
+		simd.Mul(diagonal, diagonal, b.repeat(0.5))
+		for l, left := range b.jacobian()[:k+1] {
+			o.left.add(b.block, b.row(b.curvature, expr.Packed(k, l)), left)
+		}
+		o.right.add(b.block, b.weights, right)
+		o.flush(hessian, b.lanes)
 	}
 }
 
@@ -155,6 +152,11 @@ func (e *Evaluator) addChainTerms(w *worker, b *block, hessian []float64) {
 		for _, q := range row {
 			hessian[p*len(e.x)+q.parameter] += simd.GateDot(b.weights, b.machine.Output(q.output))
 		}
+	}
+	for _, product := range b.chain.products {
+		w.products.left.add(b, ones, product.left)
+		w.products.right.add(b, b.weights, product.right)
+		w.products.flush(hessian, b.lanes)
 	}
 	if !e.mixes() {
 		return

@@ -52,9 +52,10 @@ type worker struct {
 	first, second []*block // by class, for gradients and for Hessians
 	at            []float64
 	tally         *tally
-	thinners      []thinner // by class
-	rows          []float64 // scratch: a row per parameter
-	a, b          []float64 // scratch: one row each
+	thinners      []thinner     // by class
+	products      *laneProducts // for Hessians
+	rows          []float64     // scratch: a row per parameter
+	a, b          []float64     // scratch: one row each
 }
 
 func (e *Evaluator) newWorker() *worker {

@@ -1,6 +1,9 @@
 package simd
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 // Sparse is a matrix in compressed rows. Row i holds the entries Start[i] to
 // Start[i+1]-1 of Index and Value, and may be empty. Start[0] need not be 0, so
@@ -82,6 +85,33 @@ func AddGram(dst []float64, a, b []float64, n, lanes int) {
 			for k := firstK; k < top+gramSide; k++ {
 				for l := firstL; l < min(left+gramSide, k+1); l++ {
 					dst[k*n+l] += sums[(k-top)*gramSide+l-left]
+				}
+			}
+		}
+	}
+}
+
+// SpareRows is how many rows GateDots may read, and ignore, past the end of each block.
+const SpareRows = gramSide - 1
+
+// GateDots sets dst[k*n+l] to GateDot(a[k], b[l]), for blocks of m and of n rows.
+func GateDots(dst, a, b []float64, m, n, lanes int) {
+	need(len(dst) >= m*n && holds(a, m+SpareRows, lanes) && holds(b, n+SpareRows, lanes))
+	var sums [gramSide * gramSide]float64
+	for top := 0; top < m; top += gramSide {
+		for left := 0; left < n; left += gramSide {
+			rows, columns := min(gramSide, m-top), min(gramSide, n-left)
+			isSquare := rows*columns > gramSide // a square costs about as much as that many single sums
+			if isSquare {
+				gramSquare(&sums, a[top*lanes:], b[left*lanes:], lanes)
+			}
+			for k := range rows {
+				for l := range columns {
+					sum := sums[k*gramSide+l]
+					if !isSquare || math.IsNaN(sum) {
+						sum = GateDot(row(a, top+k, lanes), row(b, left+l, lanes))
+					}
+					dst[(top+k)*n+left+l] = sum
 				}
 			}
 		}

@@ -1,6 +1,7 @@
 package simd
 
 import (
+	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -68,6 +69,27 @@ func TestOuterProductsAndGramMatrices(t *testing.T) {
 				AddGram(gram, a, b, n, lanes)
 				expectClose(t, "AddGram", gram, wantGram, 1e-13)
 			}
+		}
+	})
+}
+
+func TestGateDotsIgnoreSpareRowsAndClosedGates(t *testing.T) {
+	onEachPath(t, func(t *testing.T, random *rand.Rand) {
+		for range 200 {
+			lanes, m, n := someLanes[random.IntN(len(someLanes))], 1+random.IntN(10), 1+random.IntN(10)
+			a, b, dst := fenced(t, random, (m+SpareRows)*lanes), fenced(t, random, (n+SpareRows)*lanes), fenced(t, random, m*n)
+			a[m*lanes], b[n*lanes], a[random.IntN(m)*lanes] = math.NaN(), math.NaN(), math.Inf(1)
+			for l := range n {
+				b[l*lanes] = 0
+			}
+			want := make([]float64, m*n)
+			for at := range want {
+				for lane := 1; lane < lanes; lane++ {
+					want[at] += a[at/n*lanes+lane] * b[at%n*lanes+lane]
+				}
+			}
+			GateDots(dst, a, b, m, n, lanes)
+			expectClose(t, "GateDots", dst, want, 1e-13)
 		}
 	})
 }

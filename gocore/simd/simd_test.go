@@ -110,6 +110,7 @@ func TestWrongLengthsPanicInsteadOfOverrunning(t *testing.T) {
 		"few entries":   func() { AddProduct(v, Sparse{Start: []int32{0, 3}}, v, 8) },
 		"few rows":      func() { Softmax(v, v, []int32{4, 5}, 8) },
 		"few groups":    func() { AddOuter(v, v, 5, 2, 8) },
+		"no spare rows": func() { GateDots(v, v, v, 6, 6, 8) },
 		"few points":    func() { Scramble(v, make([]uint64, 8), 0, 0) },
 	} {
 		t.Run(name, func(t *testing.T) {
