@@ -6,11 +6,11 @@
 // Requires: AVX
 TEXT ·duplicateAVX2(SB), NOSPLIT, $0-48
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ dst_base+0(FP), SI
 	MOVQ dst_len+8(FP), DI
 	SHLQ $0x03, DI
@@ -21,7 +21,7 @@ loop1:
 	VMOVUPD (BX), Y0
 	VMOVUPD Y0, (SI)
 	VMOVUPD 32(BX), Y1
-	ADDQ    CX, BX
+	ADDQ    DX, BX
 	VMOVUPD Y1, 32(SI)
 	ADDQ    $+64, SI
 	SUBQ    $+64, DI
@@ -36,11 +36,11 @@ done2:
 // Requires: AVX
 TEXT ·absoluteAVX2(SB), NOSPLIT, $0-48
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ dst_base+0(FP), SI
 	MOVQ dst_len+8(FP), DI
 	SHLQ $0x03, DI
@@ -53,7 +53,7 @@ loop1:
 	VANDPD       Y1, Y0, Y1
 	VMOVUPD      Y1, (SI)
 	VMOVUPD      32(BX), Y2
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VBROADCASTSD constants<>+0(SB), Y3
 	VANDPD       Y3, Y2, Y3
 	VMOVUPD      Y3, 32(SI)
@@ -70,11 +70,11 @@ done2:
 // Requires: AVX
 TEXT ·sqrtAVX2(SB), NOSPLIT, $0-48
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ dst_base+0(FP), SI
 	MOVQ dst_len+8(FP), DI
 	SHLQ $0x03, DI
@@ -86,7 +86,7 @@ loop1:
 	VSQRTPD Y0, Y0
 	VMOVUPD Y0, (SI)
 	VMOVUPD 32(BX), Y1
-	ADDQ    CX, BX
+	ADDQ    DX, BX
 	VSQRTPD Y1, Y1
 	VMOVUPD Y1, 32(SI)
 	ADDQ    $+64, SI
@@ -102,11 +102,11 @@ done2:
 // Requires: AVX, AVX2, FMA3
 TEXT ·expAVX2(SB), NOSPLIT, $0-48
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ dst_base+0(FP), SI
 	MOVQ dst_len+8(FP), DI
 	SHLQ $0x03, DI
@@ -116,7 +116,7 @@ TEXT ·expAVX2(SB), NOSPLIT, $0-48
 loop1:
 	VMOVUPD      (BX), Y0
 	VMOVUPD      32(BX), Y1
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VBROADCASTSD constants<>+8(SB), Y2
 	VMAXPD       Y0, Y2, Y0
 	VMAXPD       Y1, Y2, Y2
@@ -198,11 +198,11 @@ done2:
 // Requires: AVX, AVX2, FMA3
 TEXT ·logAVX2(SB), NOSPLIT, $0-48
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ dst_base+0(FP), SI
 	MOVQ dst_len+8(FP), DI
 	SHLQ $0x03, DI
@@ -212,7 +212,7 @@ TEXT ·logAVX2(SB), NOSPLIT, $0-48
 loop1:
 	VMOVUPD      (BX), Y0
 	VMOVUPD      32(BX), Y1
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VBROADCASTSD constants<>+144(SB), Y2
 	VBROADCASTSD constants<>+152(SB), Y3
 	VBROADCASTSD constants<>+136(SB), Y4
@@ -319,11 +319,11 @@ done2:
 // Requires: AVX, AVX2, FMA3
 TEXT ·normalCDFAVX2(SB), NOSPLIT, $0-48
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ dst_base+0(FP), SI
 	MOVQ dst_len+8(FP), DI
 	SHLQ $0x03, DI
@@ -333,7 +333,7 @@ TEXT ·normalCDFAVX2(SB), NOSPLIT, $0-48
 loop1:
 	VMOVUPD      (BX), Y0
 	VMOVUPD      32(BX), Y1
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VBROADCASTSD constants<>+0(SB), Y2
 	VANDPD       Y2, Y0, Y3
 	VANDPD       Y2, Y1, Y2
@@ -532,11 +532,11 @@ done2:
 // Requires: AVX, AVX2, FMA3
 TEXT ·normalQuantileAVX2(SB), NOSPLIT, $0-48
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ dst_base+0(FP), SI
 	MOVQ dst_len+8(FP), DI
 	SHLQ $0x03, DI
@@ -546,7 +546,7 @@ TEXT ·normalQuantileAVX2(SB), NOSPLIT, $0-48
 loop1:
 	VMOVUPD      (BX), Y0
 	VMOVUPD      32(BX), Y1
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VBROADCASTSD constants<>+544(SB), Y2
 	VMULPD       Y2, Y0, Y3
 	VMULPD       Y2, Y1, Y2
@@ -1128,11 +1128,11 @@ done2:
 // Requires: AVX, AVX2, FMA3
 TEXT ·logisticTailAVX2(SB), NOSPLIT, $0-48
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ dst_base+0(FP), SI
 	MOVQ dst_len+8(FP), DI
 	SHLQ $0x03, DI
@@ -1142,7 +1142,7 @@ TEXT ·logisticTailAVX2(SB), NOSPLIT, $0-48
 loop1:
 	VMOVUPD      (BX), Y0
 	VMOVUPD      32(BX), Y1
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VBROADCASTSD constants<>+136(SB), Y2
 	VBROADCASTSD constants<>+136(SB), Y3
 	VBROADCASTSD constants<>+8(SB), Y4
@@ -1230,11 +1230,11 @@ done2:
 // Requires: AVX, AVX2, FMA3
 TEXT ·logLogisticAVX2(SB), NOSPLIT, $0-48
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ dst_base+0(FP), SI
 	MOVQ dst_len+8(FP), DI
 	SHLQ $0x03, DI
@@ -1244,7 +1244,7 @@ TEXT ·logLogisticAVX2(SB), NOSPLIT, $0-48
 loop1:
 	VMOVUPD      (BX), Y0
 	VMOVUPD      32(BX), Y1
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VBROADCASTSD constants<>+528(SB), Y2
 	VORPD        Y2, Y0, Y3
 	VORPD        Y2, Y1, Y2
@@ -1387,17 +1387,17 @@ done2:
 // Requires: AVX
 TEXT ·addAVX2(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ b_base+48(FP), SI
-	MOVQ $+8, DI
-	MOVQ b_len+56(FP), R8
-	SUBQ R8, DI
-	SHRQ $0x3f, DI
-	SHLQ $0x06, DI
+	MOVQ b_len+56(FP), DI
+	MOVQ $+8, R8
+	SUBQ DI, R8
+	SHRQ $0x3f, R8
+	SHLQ $0x06, R8
 	MOVQ dst_base+0(FP), R9
 	MOVQ dst_len+8(FP), R10
 	SHLQ $0x03, R10
@@ -1410,9 +1410,9 @@ loop1:
 	VADDPD  Y1, Y0, Y1
 	VMOVUPD Y1, (R9)
 	VMOVUPD 32(BX), Y2
-	ADDQ    CX, BX
+	ADDQ    DX, BX
 	VMOVUPD 32(SI), Y3
-	ADDQ    DI, SI
+	ADDQ    R8, SI
 	VADDPD  Y3, Y2, Y3
 	VMOVUPD Y3, 32(R9)
 	ADDQ    $+64, R9
@@ -1428,17 +1428,17 @@ done2:
 // Requires: AVX
 TEXT ·subAVX2(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ b_base+48(FP), SI
-	MOVQ $+8, DI
-	MOVQ b_len+56(FP), R8
-	SUBQ R8, DI
-	SHRQ $0x3f, DI
-	SHLQ $0x06, DI
+	MOVQ b_len+56(FP), DI
+	MOVQ $+8, R8
+	SUBQ DI, R8
+	SHRQ $0x3f, R8
+	SHLQ $0x06, R8
 	MOVQ dst_base+0(FP), R9
 	MOVQ dst_len+8(FP), R10
 	SHLQ $0x03, R10
@@ -1451,9 +1451,9 @@ loop1:
 	VSUBPD  Y1, Y0, Y1
 	VMOVUPD Y1, (R9)
 	VMOVUPD 32(BX), Y2
-	ADDQ    CX, BX
+	ADDQ    DX, BX
 	VMOVUPD 32(SI), Y3
-	ADDQ    DI, SI
+	ADDQ    R8, SI
 	VSUBPD  Y3, Y2, Y3
 	VMOVUPD Y3, 32(R9)
 	ADDQ    $+64, R9
@@ -1469,17 +1469,17 @@ done2:
 // Requires: AVX
 TEXT ·mulAVX2(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ b_base+48(FP), SI
-	MOVQ $+8, DI
-	MOVQ b_len+56(FP), R8
-	SUBQ R8, DI
-	SHRQ $0x3f, DI
-	SHLQ $0x06, DI
+	MOVQ b_len+56(FP), DI
+	MOVQ $+8, R8
+	SUBQ DI, R8
+	SHRQ $0x3f, R8
+	SHLQ $0x06, R8
 	MOVQ dst_base+0(FP), R9
 	MOVQ dst_len+8(FP), R10
 	SHLQ $0x03, R10
@@ -1492,9 +1492,9 @@ loop1:
 	VMULPD  Y1, Y0, Y1
 	VMOVUPD Y1, (R9)
 	VMOVUPD 32(BX), Y2
-	ADDQ    CX, BX
+	ADDQ    DX, BX
 	VMOVUPD 32(SI), Y3
-	ADDQ    DI, SI
+	ADDQ    R8, SI
 	VMULPD  Y3, Y2, Y3
 	VMOVUPD Y3, 32(R9)
 	ADDQ    $+64, R9
@@ -1510,17 +1510,17 @@ done2:
 // Requires: AVX
 TEXT ·divAVX2(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ b_base+48(FP), SI
-	MOVQ $+8, DI
-	MOVQ b_len+56(FP), R8
-	SUBQ R8, DI
-	SHRQ $0x3f, DI
-	SHLQ $0x06, DI
+	MOVQ b_len+56(FP), DI
+	MOVQ $+8, R8
+	SUBQ DI, R8
+	SHRQ $0x3f, R8
+	SHLQ $0x06, R8
 	MOVQ dst_base+0(FP), R9
 	MOVQ dst_len+8(FP), R10
 	SHLQ $0x03, R10
@@ -1533,9 +1533,9 @@ loop1:
 	VDIVPD  Y1, Y0, Y1
 	VMOVUPD Y1, (R9)
 	VMOVUPD 32(BX), Y2
-	ADDQ    CX, BX
+	ADDQ    DX, BX
 	VMOVUPD 32(SI), Y3
-	ADDQ    DI, SI
+	ADDQ    R8, SI
 	VDIVPD  Y3, Y2, Y3
 	VMOVUPD Y3, 32(R9)
 	ADDQ    $+64, R9
@@ -1551,17 +1551,17 @@ done2:
 // Requires: AVX
 TEXT ·minimumAVX2(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ b_base+48(FP), SI
-	MOVQ $+8, DI
-	MOVQ b_len+56(FP), R8
-	SUBQ R8, DI
-	SHRQ $0x3f, DI
-	SHLQ $0x06, DI
+	MOVQ b_len+56(FP), DI
+	MOVQ $+8, R8
+	SUBQ DI, R8
+	SHRQ $0x3f, R8
+	SHLQ $0x06, R8
 	MOVQ dst_base+0(FP), R9
 	MOVQ dst_len+8(FP), R10
 	SHLQ $0x03, R10
@@ -1576,9 +1576,9 @@ loop1:
 	VORPD   Y0, Y2, Y0
 	VMOVUPD Y0, (R9)
 	VMOVUPD 32(BX), Y3
-	ADDQ    CX, BX
+	ADDQ    DX, BX
 	VMOVUPD 32(SI), Y4
-	ADDQ    DI, SI
+	ADDQ    R8, SI
 	VMINPD  Y3, Y4, Y5
 	VMINPD  Y4, Y3, Y3
 	VORPD   Y3, Y5, Y3
@@ -1596,17 +1596,17 @@ done2:
 // Requires: AVX
 TEXT ·maximumAVX2(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ b_base+48(FP), SI
-	MOVQ $+8, DI
-	MOVQ b_len+56(FP), R8
-	SUBQ R8, DI
-	SHRQ $0x3f, DI
-	SHLQ $0x06, DI
+	MOVQ b_len+56(FP), DI
+	MOVQ $+8, R8
+	SUBQ DI, R8
+	SHRQ $0x3f, R8
+	SHLQ $0x06, R8
 	MOVQ dst_base+0(FP), R9
 	MOVQ dst_len+8(FP), R10
 	SHLQ $0x03, R10
@@ -1627,9 +1627,9 @@ loop1:
 	VXORPD       Y5, Y2, Y5
 	VMOVUPD      Y5, (R9)
 	VMOVUPD      32(BX), Y6
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      32(SI), Y7
-	ADDQ         DI, SI
+	ADDQ         R8, SI
 	VBROADCASTSD constants<>+528(SB), Y8
 	VXORPD       Y8, Y6, Y8
 	VBROADCASTSD constants<>+528(SB), Y9
@@ -1653,17 +1653,17 @@ done2:
 // Requires: AVX, AVX2, FMA3
 TEXT ·powAVX2(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ b_base+48(FP), SI
-	MOVQ $+8, DI
-	MOVQ b_len+56(FP), R8
-	SUBQ R8, DI
-	SHRQ $0x3f, DI
-	SHLQ $0x06, DI
+	MOVQ b_len+56(FP), DI
+	MOVQ $+8, R8
+	SUBQ DI, R8
+	SHRQ $0x3f, R8
+	SHLQ $0x06, R8
 	MOVQ dst_base+0(FP), R9
 	MOVQ dst_len+8(FP), R10
 	SHLQ $0x03, R10
@@ -1853,9 +1853,9 @@ done4:
 	VBLENDVPD    Y15, Y9, Y3, Y3
 	VMOVUPD      Y3, (R9)
 	VMOVUPD      32(BX), Y7
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      32(SI), Y4
-	ADDQ         DI, SI
+	ADDQ         R8, SI
 	VBROADCASTSD constants<>+0(SB), Y10
 	VANDPD       Y10, Y7, Y10
 	VBROADCASTSD constants<>+144(SB), Y5
@@ -2048,17 +2048,17 @@ done2:
 // Requires: AVX
 TEXT ·lessAVX2(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ b_base+48(FP), SI
-	MOVQ $+8, DI
-	MOVQ b_len+56(FP), R8
-	SUBQ R8, DI
-	SHRQ $0x3f, DI
-	SHLQ $0x06, DI
+	MOVQ b_len+56(FP), DI
+	MOVQ $+8, R8
+	SUBQ DI, R8
+	SHRQ $0x3f, R8
+	SHLQ $0x06, R8
 	MOVQ dst_base+0(FP), R9
 	MOVQ dst_len+8(FP), R10
 	SHLQ $0x03, R10
@@ -2077,9 +2077,9 @@ loop1:
 	VBLENDVPD    Y15, Y2, Y4, Y4
 	VMOVUPD      Y4, (R9)
 	VMOVUPD      32(BX), Y5
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      32(SI), Y6
-	ADDQ         DI, SI
+	ADDQ         R8, SI
 	VBROADCASTSD constants<>+136(SB), Y7
 	VBROADCASTSD constants<>+208(SB), Y8
 	VBROADCASTSD constants<>+312(SB), Y9
@@ -2101,17 +2101,17 @@ done2:
 // Requires: AVX
 TEXT ·lessEqualAVX2(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ b_base+48(FP), SI
-	MOVQ $+8, DI
-	MOVQ b_len+56(FP), R8
-	SUBQ R8, DI
-	SHRQ $0x3f, DI
-	SHLQ $0x06, DI
+	MOVQ b_len+56(FP), DI
+	MOVQ $+8, R8
+	SUBQ DI, R8
+	SHRQ $0x3f, R8
+	SHLQ $0x06, R8
 	MOVQ dst_base+0(FP), R9
 	MOVQ dst_len+8(FP), R10
 	SHLQ $0x03, R10
@@ -2130,9 +2130,9 @@ loop1:
 	VBLENDVPD    Y15, Y2, Y4, Y4
 	VMOVUPD      Y4, (R9)
 	VMOVUPD      32(BX), Y5
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      32(SI), Y6
-	ADDQ         DI, SI
+	ADDQ         R8, SI
 	VBROADCASTSD constants<>+136(SB), Y7
 	VBROADCASTSD constants<>+208(SB), Y8
 	VBROADCASTSD constants<>+312(SB), Y9
@@ -2154,17 +2154,17 @@ done2:
 // Requires: AVX
 TEXT ·equalAVX2(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ b_base+48(FP), SI
-	MOVQ $+8, DI
-	MOVQ b_len+56(FP), R8
-	SUBQ R8, DI
-	SHRQ $0x3f, DI
-	SHLQ $0x06, DI
+	MOVQ b_len+56(FP), DI
+	MOVQ $+8, R8
+	SUBQ DI, R8
+	SHRQ $0x3f, R8
+	SHLQ $0x06, R8
 	MOVQ dst_base+0(FP), R9
 	MOVQ dst_len+8(FP), R10
 	SHLQ $0x03, R10
@@ -2184,9 +2184,9 @@ loop1:
 	VBLENDVPD    Y15, Y2, Y3, Y3
 	VMOVUPD      Y3, (R9)
 	VMOVUPD      32(BX), Y4
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      32(SI), Y5
-	ADDQ         DI, SI
+	ADDQ         R8, SI
 	VBROADCASTSD constants<>+136(SB), Y6
 	VBROADCASTSD constants<>+208(SB), Y7
 	VCMPPD       $0x00, Y5, Y5, Y15
@@ -2209,17 +2209,17 @@ done2:
 // Requires: AVX
 TEXT ·gateAVX2(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ b_base+48(FP), SI
-	MOVQ $+8, DI
-	MOVQ b_len+56(FP), R8
-	SUBQ R8, DI
-	SHRQ $0x3f, DI
-	SHLQ $0x06, DI
+	MOVQ b_len+56(FP), DI
+	MOVQ $+8, R8
+	SUBQ DI, R8
+	SHRQ $0x3f, R8
+	SHLQ $0x06, R8
 	MOVQ dst_base+0(FP), R9
 	MOVQ dst_len+8(FP), R10
 	SHLQ $0x03, R10
@@ -2237,9 +2237,9 @@ loop1:
 	VBLENDVPD    Y15, Y2, Y3, Y3
 	VMOVUPD      Y3, (R9)
 	VMOVUPD      32(BX), Y4
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      32(SI), Y5
-	ADDQ         DI, SI
+	ADDQ         R8, SI
 	VBROADCASTSD constants<>+208(SB), Y6
 	VMULPD       Y5, Y4, Y7
 	VCMPPD       $0x00, Y6, Y5, Y15
@@ -2260,23 +2260,23 @@ done2:
 // Requires: AVX, FMA3
 TEXT ·mulAddAVX2(SB), NOSPLIT, $0-96
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ b_base+48(FP), SI
-	MOVQ $+8, DI
-	MOVQ b_len+56(FP), R8
-	SUBQ R8, DI
-	SHRQ $0x3f, DI
-	SHLQ $0x06, DI
+	MOVQ b_len+56(FP), DI
+	MOVQ $+8, R8
+	SUBQ DI, R8
+	SHRQ $0x3f, R8
+	SHLQ $0x06, R8
 	MOVQ c_base+72(FP), R9
-	MOVQ $+8, R10
-	MOVQ c_len+80(FP), R11
-	SUBQ R11, R10
-	SHRQ $0x3f, R10
-	SHLQ $0x06, R10
+	MOVQ c_len+80(FP), R10
+	MOVQ $+8, R11
+	SUBQ R10, R11
+	SHRQ $0x3f, R11
+	SHLQ $0x06, R11
 	MOVQ dst_base+0(FP), R12
 	MOVQ dst_len+8(FP), R13
 	SHLQ $0x03, R13
@@ -2290,11 +2290,11 @@ loop1:
 	VFMADD231PD Y1, Y0, Y2
 	VMOVUPD     Y2, (R12)
 	VMOVUPD     32(BX), Y3
-	ADDQ        CX, BX
+	ADDQ        DX, BX
 	VMOVUPD     32(SI), Y4
-	ADDQ        DI, SI
+	ADDQ        R8, SI
 	VMOVUPD     32(R9), Y5
-	ADDQ        R10, R9
+	ADDQ        R11, R9
 	VFMADD231PD Y4, Y3, Y5
 	VMOVUPD     Y5, 32(R12)
 	ADDQ        $+64, R12
@@ -2310,23 +2310,23 @@ done2:
 // Requires: AVX
 TEXT ·gateAddAVX2(SB), NOSPLIT, $0-96
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ b_base+48(FP), SI
-	MOVQ $+8, DI
-	MOVQ b_len+56(FP), R8
-	SUBQ R8, DI
-	SHRQ $0x3f, DI
-	SHLQ $0x06, DI
+	MOVQ b_len+56(FP), DI
+	MOVQ $+8, R8
+	SUBQ DI, R8
+	SHRQ $0x3f, R8
+	SHLQ $0x06, R8
 	MOVQ c_base+72(FP), R9
-	MOVQ $+8, R10
-	MOVQ c_len+80(FP), R11
-	SUBQ R11, R10
-	SHRQ $0x3f, R10
-	SHLQ $0x06, R10
+	MOVQ c_len+80(FP), R10
+	MOVQ $+8, R11
+	SUBQ R10, R11
+	SHRQ $0x3f, R11
+	SHLQ $0x06, R11
 	MOVQ dst_base+0(FP), R12
 	MOVQ dst_len+8(FP), R13
 	SHLQ $0x03, R13
@@ -2346,11 +2346,11 @@ loop1:
 	VADDPD       Y2, Y4, Y2
 	VMOVUPD      Y2, (R12)
 	VMOVUPD      32(BX), Y5
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      32(SI), Y6
-	ADDQ         DI, SI
+	ADDQ         R8, SI
 	VMOVUPD      32(R9), Y7
-	ADDQ         R10, R9
+	ADDQ         R11, R9
 	VBROADCASTSD constants<>+208(SB), Y8
 	VMULPD       Y6, Y5, Y9
 	VCMPPD       $0x00, Y8, Y6, Y15
@@ -2372,23 +2372,23 @@ done2:
 // Requires: AVX
 TEXT ·chooseAVX2(SB), NOSPLIT, $0-96
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ b_base+48(FP), SI
-	MOVQ $+8, DI
-	MOVQ b_len+56(FP), R8
-	SUBQ R8, DI
-	SHRQ $0x3f, DI
-	SHLQ $0x06, DI
+	MOVQ b_len+56(FP), DI
+	MOVQ $+8, R8
+	SUBQ DI, R8
+	SHRQ $0x3f, R8
+	SHLQ $0x06, R8
 	MOVQ c_base+72(FP), R9
-	MOVQ $+8, R10
-	MOVQ c_len+80(FP), R11
-	SUBQ R11, R10
-	SHRQ $0x3f, R10
-	SHLQ $0x06, R10
+	MOVQ c_len+80(FP), R10
+	MOVQ $+8, R11
+	SUBQ R10, R11
+	SHRQ $0x3f, R11
+	SHLQ $0x06, R11
 	MOVQ dst_base+0(FP), R12
 	MOVQ dst_len+8(FP), R13
 	SHLQ $0x03, R13
@@ -2406,11 +2406,11 @@ loop1:
 	VBLENDVPD    Y15, Y2, Y1, Y1
 	VMOVUPD      Y1, (R12)
 	VMOVUPD      32(BX), Y4
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      32(SI), Y5
-	ADDQ         DI, SI
+	ADDQ         R8, SI
 	VMOVUPD      32(R9), Y6
-	ADDQ         R10, R9
+	ADDQ         R11, R9
 	VBROADCASTSD constants<>+208(SB), Y7
 	VCMPPD       $0x00, Y4, Y4, Y15
 	VBLENDVPD    Y15, Y5, Y4, Y5
@@ -2506,11 +2506,11 @@ done4:
 TEXT ·dotAVX2(SB), NOSPLIT, $0-56
 	MOVQ         a_base+0(FP), BX
 	MOVQ         b_base+24(FP), CX
-	MOVQ         $+8, DX
-	MOVQ         b_len+32(FP), SI
-	SUBQ         SI, DX
-	SHRQ         $0x3f, DX
-	SHLQ         $0x06, DX
+	MOVQ         b_len+32(FP), DX
+	MOVQ         $+8, SI
+	SUBQ         DX, SI
+	SHRQ         $0x3f, SI
+	SHLQ         $0x06, SI
 	VBROADCASTSD constants<>+208(SB), Y0
 	VMOVAPD      Y0, Y1
 	VMOVAPD      Y0, Y2
@@ -2527,10 +2527,10 @@ loop1:
 	VMOVUPD     96(BX), Y7
 	VMOVUPD     (CX), Y8
 	VMOVUPD     32(CX), Y9
-	ADDQ        DX, CX
+	ADDQ        SI, CX
 	VMOVUPD     (CX), Y10
 	VMOVUPD     32(CX), Y11
-	ADDQ        DX, CX
+	ADDQ        SI, CX
 	VFMADD231PD Y8, Y4, Y1
 	VFMADD231PD Y9, Y5, Y2
 	VFMADD231PD Y10, Y6, Y3
@@ -2549,7 +2549,7 @@ loop3:
 	VMOVUPD     32(BX), Y13
 	VMOVUPD     (CX), Y14
 	VMOVUPD     32(CX), Y4
-	ADDQ        DX, CX
+	ADDQ        SI, CX
 	VFMADD231PD Y14, Y12, Y1
 	VFMADD231PD Y4, Y13, Y2
 	ADDQ        $+64, BX
@@ -2574,11 +2574,11 @@ done4:
 TEXT ·gateDotAVX2(SB), NOSPLIT, $0-56
 	MOVQ         a_base+0(FP), BX
 	MOVQ         b_base+24(FP), CX
-	MOVQ         $+8, DX
-	MOVQ         b_len+32(FP), SI
-	SUBQ         SI, DX
-	SHRQ         $0x3f, DX
-	SHLQ         $0x06, DX
+	MOVQ         b_len+32(FP), DX
+	MOVQ         $+8, SI
+	SUBQ         DX, SI
+	SHRQ         $0x3f, SI
+	SHLQ         $0x06, SI
 	VBROADCASTSD constants<>+208(SB), Y0
 	VMOVAPD      Y0, Y1
 	MOVQ         a_len+8(FP), DI
@@ -2591,7 +2591,7 @@ loop1:
 	VMOVUPD      32(BX), Y3
 	VMOVUPD      (CX), Y4
 	VMOVUPD      32(CX), Y5
-	ADDQ         DX, CX
+	ADDQ         SI, CX
 	VBROADCASTSD constants<>+208(SB), Y6
 	VMULPD       Y4, Y2, Y7
 	VMULPD       Y5, Y3, Y8
@@ -6413,11 +6413,11 @@ done12:
 // Requires: AVX, AVX2, FMA3
 TEXT ·expBoundedAVX2(SB), NOSPLIT, $0-48
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ dst_base+0(FP), SI
 	MOVQ dst_len+8(FP), DI
 	SHLQ $0x03, DI
@@ -6427,10 +6427,10 @@ TEXT ·expBoundedAVX2(SB), NOSPLIT, $0-48
 loop1:
 	VMOVUPD      (BX), Y0
 	VMOVUPD      32(BX), Y1
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      (BX), Y2
 	VMOVUPD      32(BX), Y3
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VBROADCASTSD constants<>+1208(SB), Y4
 	VMAXPD       Y0, Y4, Y0
 	VMAXPD       Y1, Y4, Y1
@@ -6532,7 +6532,7 @@ done2:
 loop3:
 	VMOVUPD      (BX), Y6
 	VMOVUPD      32(BX), Y14
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VBROADCASTSD constants<>+1208(SB), Y0
 	VMAXPD       Y6, Y0, Y6
 	VMAXPD       Y14, Y0, Y0
@@ -6926,11 +6926,11 @@ done2:
 // Requires: AVX, AVX2
 TEXT ·scrambleAVX2(SB), NOSPLIT, $0-64
 	MOVQ         points_base+24(FP), BX
-	MOVQ         $+8, CX
-	MOVQ         points_len+32(FP), DX
-	SUBQ         DX, CX
-	SHRQ         $0x3f, CX
-	SHLQ         $0x06, CX
+	MOVQ         points_len+32(FP), CX
+	MOVQ         $+8, DX
+	SUBQ         CX, DX
+	SHRQ         $0x3f, DX
+	SHLQ         $0x06, DX
 	VBROADCASTSD flip+48(FP), Y0
 	VBROADCASTSD key+56(FP), Y1
 	VPSRLQ       $0x20, Y1, Y2
@@ -6945,10 +6945,10 @@ TEXT ·scrambleAVX2(SB), NOSPLIT, $0-64
 loop1:
 	VMOVUPD      (BX), Y4
 	VMOVUPD      32(BX), Y5
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      (BX), Y6
 	VMOVUPD      32(BX), Y7
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VXORPD       Y0, Y4, Y4
 	VXORPD       Y0, Y5, Y5
 	VXORPD       Y0, Y6, Y6
@@ -7119,7 +7119,7 @@ done2:
 loop3:
 	VMOVUPD      (BX), Y8
 	VMOVUPD      32(BX), Y12
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VXORPD       Y0, Y8, Y8
 	VXORPD       Y0, Y12, Y12
 	VBROADCASTSD constants<>+1312(SB), Y9
@@ -7217,11 +7217,11 @@ done4:
 // Requires: AVX, AVX2, FMA3
 TEXT ·shuffleAVX2(SB), NOSPLIT, $0-80
 	MOVQ         dst_base+0(FP), BX
-	MOVQ         $+8, CX
-	MOVQ         dst_len+8(FP), DX
-	SUBQ         DX, CX
-	SHRQ         $0x3f, CX
-	SHLQ         $0x06, CX
+	MOVQ         dst_len+8(FP), CX
+	MOVQ         $+8, DX
+	SUBQ         CX, DX
+	SHRQ         $0x3f, DX
+	SHLQ         $0x06, DX
 	VBROADCASTSD count+48(FP), Y0
 	VBROADCASTSD constants<>+136(SB), Y1
 	VDIVPD       Y0, Y1, Y1
@@ -7423,7 +7423,7 @@ done7:
 	VFMADD231PD  Y12, Y13, Y11
 	VMOVUPD      Y11, (SI)
 	VMOVUPD      32(BX), Y8
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VBROADCASTSD constants<>+536(SB), Y9
 	VADDPD       Y9, Y8, Y9
 	VBROADCASTSD constants<>+520(SB), Y14
@@ -7521,9 +7521,9 @@ rare13:
 	VXORPD       Y9, Y4, Y9
 	VFMADD213PD  Y8, Y11, Y9
 	MOVQ         keys_base+24(FP), R14
-	MOVQ         keys_len+32(FP), DX
-	SHRQ         $0x01, DX
-	CMPQ         DX, $+1
+	MOVQ         keys_len+32(FP), CX
+	SHRQ         $0x01, CX
+	CMPQ         CX, $+1
 	JLT          done16
 
 loop15:
@@ -7585,8 +7585,8 @@ loop15:
 	VMOVAPD      Y13, Y9
 	VFMADD231PD  Y7, Y14, Y9
 	ADDQ         $+8, R14
-	SUBQ         $+1, DX
-	CMPQ         DX, $+1
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
 	JGE          loop15
 
 done16:
@@ -7611,6 +7611,3276 @@ done14:
 	SUBQ         $+64, DI
 	CMPQ         DI, $+64
 	JGE          loop1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func runStepsAVX2(steps []byte, vectors [][]float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·runStepsAVX2(SB), NOSPLIT, $0-48
+	MOVQ steps_base+0(FP), BX
+	MOVQ steps_len+8(FP), CX
+	CMPQ CX, $+1
+	JLT  done2
+
+loop1:
+	MOVLQSX (BX), DX
+	CMPQ    DX, $+11
+	JGE     upper4
+	CMPQ    DX, $+5
+	JGE     upper5
+	CMPQ    DX, $+2
+	JGE     upper6
+	CMPQ    DX, $+1
+	JGE     upper7
+	MOVLQSX 8(BX), SI
+	MOVQ    $+24, DI
+	IMULQ   DI, SI
+	MOVQ    vectors_base+24(FP), R8
+	ADDQ    R8, SI
+	MOVQ    (SI), R9
+	MOVQ    8(SI), SI
+	MOVQ    $+8, R10
+	SUBQ    SI, R10
+	SHRQ    $0x3f, R10
+	SHLQ    $0x06, R10
+	MOVLQSX 4(BX), R11
+	MOVQ    $+24, R12
+	IMULQ   R12, R11
+	MOVQ    vectors_base+24(FP), R13
+	ADDQ    R13, R11
+	MOVQ    (R11), R14
+	MOVQ    8(R11), R11
+	SHLQ    $0x03, R11
+	CMPQ    R11, $+128
+	JLT     done9
+
+loop8:
+	VMOVUPD (R9), Y0
+	VMOVUPD 32(R9), Y1
+	ADDQ    R10, R9
+	VMOVUPD (R9), Y2
+	VMOVUPD 32(R9), Y3
+	ADDQ    R10, R9
+	VMOVUPD Y0, (R14)
+	VMOVUPD Y1, 32(R14)
+	VMOVUPD Y2, 64(R14)
+	VMOVUPD Y3, 96(R14)
+	ADDQ    $+128, R14
+	SUBQ    $+128, R11
+	CMPQ    R11, $+128
+	JGE     loop8
+
+done9:
+	CMPQ R11, $+64
+	JLT  done11
+
+loop10:
+	VMOVUPD (R9), Y4
+	VMOVUPD 32(R9), Y5
+	ADDQ    R10, R9
+	VMOVUPD Y4, (R14)
+	VMOVUPD Y5, 32(R14)
+	ADDQ    $+64, R14
+	SUBQ    $+64, R11
+	CMPQ    R11, $+64
+	JGE     loop10
+
+done11:
+	JMP next3
+
+upper7:
+	MOVLQSX 8(BX), DI
+	MOVQ    $+24, R8
+	IMULQ   R8, DI
+	MOVQ    vectors_base+24(FP), SI
+	ADDQ    SI, DI
+	MOVQ    (DI), R12
+	MOVQ    8(DI), DI
+	MOVQ    $+8, R13
+	SUBQ    DI, R13
+	SHRQ    $0x3f, R13
+	SHLQ    $0x06, R13
+	MOVLQSX 4(BX), R9
+	MOVQ    $+24, R10
+	IMULQ   R10, R9
+	MOVQ    vectors_base+24(FP), R14
+	ADDQ    R14, R9
+	MOVQ    (R9), R11
+	MOVQ    8(R9), R9
+	SHLQ    $0x03, R9
+	CMPQ    R9, $+128
+	JLT     done13
+
+loop12:
+	VMOVUPD      (R12), Y6
+	VMOVUPD      32(R12), Y7
+	ADDQ         R13, R12
+	VMOVUPD      (R12), Y8
+	VMOVUPD      32(R12), Y9
+	ADDQ         R13, R12
+	VBROADCASTSD constants<>+0(SB), Y10
+	VANDPD       Y10, Y6, Y6
+	VANDPD       Y10, Y7, Y7
+	VANDPD       Y10, Y8, Y8
+	VANDPD       Y10, Y9, Y10
+	VMOVUPD      Y6, (R11)
+	VMOVUPD      Y7, 32(R11)
+	VMOVUPD      Y8, 64(R11)
+	VMOVUPD      Y10, 96(R11)
+	ADDQ         $+128, R11
+	SUBQ         $+128, R9
+	CMPQ         R9, $+128
+	JGE          loop12
+
+done13:
+	CMPQ R9, $+64
+	JLT  done15
+
+loop14:
+	VMOVUPD      (R12), Y11
+	VMOVUPD      32(R12), Y12
+	ADDQ         R13, R12
+	VBROADCASTSD constants<>+0(SB), Y13
+	VANDPD       Y13, Y11, Y11
+	VANDPD       Y13, Y12, Y13
+	VMOVUPD      Y11, (R11)
+	VMOVUPD      Y13, 32(R11)
+	ADDQ         $+64, R11
+	SUBQ         $+64, R9
+	CMPQ         R9, $+64
+	JGE          loop14
+
+done15:
+	JMP next3
+
+upper6:
+	CMPQ    DX, $+3
+	JGE     upper16
+	MOVLQSX 8(BX), R8
+	MOVQ    $+24, SI
+	IMULQ   SI, R8
+	MOVQ    vectors_base+24(FP), DI
+	ADDQ    DI, R8
+	MOVQ    (R8), R10
+	MOVQ    8(R8), R8
+	MOVQ    $+8, R14
+	SUBQ    R8, R14
+	SHRQ    $0x3f, R14
+	SHLQ    $0x06, R14
+	MOVLQSX 4(BX), R12
+	MOVQ    $+24, R13
+	IMULQ   R13, R12
+	MOVQ    vectors_base+24(FP), R11
+	ADDQ    R11, R12
+	MOVQ    (R12), R9
+	MOVQ    8(R12), R12
+	SHLQ    $0x03, R12
+	CMPQ    R12, $+128
+	JLT     done18
+
+loop17:
+	VMOVUPD (R10), Y14
+	VMOVUPD 32(R10), Y0
+	ADDQ    R14, R10
+	VMOVUPD (R10), Y1
+	VMOVUPD 32(R10), Y2
+	ADDQ    R14, R10
+	VSQRTPD Y14, Y14
+	VSQRTPD Y0, Y0
+	VSQRTPD Y1, Y1
+	VSQRTPD Y2, Y2
+	VMOVUPD Y14, (R9)
+	VMOVUPD Y0, 32(R9)
+	VMOVUPD Y1, 64(R9)
+	VMOVUPD Y2, 96(R9)
+	ADDQ    $+128, R9
+	SUBQ    $+128, R12
+	CMPQ    R12, $+128
+	JGE     loop17
+
+done18:
+	CMPQ R12, $+64
+	JLT  done20
+
+loop19:
+	VMOVUPD (R10), Y3
+	VMOVUPD 32(R10), Y4
+	ADDQ    R14, R10
+	VSQRTPD Y3, Y3
+	VSQRTPD Y4, Y4
+	VMOVUPD Y3, (R9)
+	VMOVUPD Y4, 32(R9)
+	ADDQ    $+64, R9
+	SUBQ    $+64, R12
+	CMPQ    R12, $+64
+	JGE     loop19
+
+done20:
+	JMP next3
+
+upper16:
+	CMPQ    DX, $+4
+	JGE     upper21
+	MOVLQSX 8(BX), SI
+	MOVQ    $+24, DI
+	IMULQ   DI, SI
+	MOVQ    vectors_base+24(FP), R8
+	ADDQ    R8, SI
+	MOVQ    (SI), R13
+	MOVQ    8(SI), SI
+	MOVQ    $+8, R11
+	SUBQ    SI, R11
+	SHRQ    $0x3f, R11
+	SHLQ    $0x06, R11
+	MOVLQSX 4(BX), R10
+	MOVQ    $+24, R14
+	IMULQ   R14, R10
+	MOVQ    vectors_base+24(FP), R9
+	ADDQ    R9, R10
+	MOVQ    (R10), R12
+	MOVQ    8(R10), R10
+	SHLQ    $0x03, R10
+	CMPQ    R10, $+64
+	JLT     done23
+
+loop22:
+	VMOVUPD      (R13), Y5
+	VMOVUPD      32(R13), Y9
+	ADDQ         R11, R13
+	VBROADCASTSD constants<>+8(SB), Y6
+	VMAXPD       Y5, Y6, Y5
+	VMAXPD       Y9, Y6, Y6
+	VBROADCASTSD constants<>+16(SB), Y7
+	VMINPD       Y5, Y7, Y5
+	VMINPD       Y6, Y7, Y7
+	VBROADCASTSD constants<>+24(SB), Y8
+	VBROADCASTSD constants<>+32(SB), Y10
+	VMOVAPD      Y8, Y12
+	VFMADD231PD  Y10, Y5, Y12
+	VMOVAPD      Y8, Y11
+	VFMADD231PD  Y10, Y7, Y11
+	VSUBPD       Y12, Y8, Y13
+	VSUBPD       Y11, Y8, Y8
+	VFMADD231PD  Y10, Y5, Y13
+	VFMADD231PD  Y10, Y7, Y8
+	VBROADCASTSD constants<>+40(SB), Y14
+	VFMADD231PD  Y14, Y5, Y13
+	VFMADD231PD  Y14, Y7, Y8
+	VBROADCASTSD constants<>+48(SB), Y0
+	VBROADCASTSD constants<>+56(SB), Y1
+	VMOVAPD      Y1, Y2
+	VFMADD231PD  Y13, Y0, Y2
+	VFMADD231PD  Y8, Y0, Y1
+	VBROADCASTSD constants<>+64(SB), Y3
+	VFMADD213PD  Y3, Y13, Y2
+	VFMADD231PD  Y8, Y1, Y3
+	VBROADCASTSD constants<>+72(SB), Y4
+	VFMADD213PD  Y4, Y13, Y2
+	VFMADD231PD  Y8, Y3, Y4
+	VBROADCASTSD constants<>+80(SB), Y9
+	VFMADD213PD  Y9, Y13, Y2
+	VFMADD231PD  Y8, Y4, Y9
+	VBROADCASTSD constants<>+88(SB), Y6
+	VFMADD213PD  Y6, Y13, Y2
+	VFMADD231PD  Y8, Y9, Y6
+	VBROADCASTSD constants<>+96(SB), Y10
+	VFMADD213PD  Y10, Y13, Y2
+	VFMADD231PD  Y8, Y6, Y10
+	VBROADCASTSD constants<>+104(SB), Y5
+	VFMADD213PD  Y5, Y13, Y2
+	VFMADD231PD  Y8, Y10, Y5
+	VBROADCASTSD constants<>+112(SB), Y7
+	VFMADD213PD  Y7, Y13, Y2
+	VFMADD231PD  Y8, Y5, Y7
+	VBROADCASTSD constants<>+120(SB), Y14
+	VFMADD213PD  Y14, Y13, Y2
+	VFMADD231PD  Y8, Y7, Y14
+	VBROADCASTSD constants<>+128(SB), Y0
+	VFMADD213PD  Y0, Y13, Y2
+	VFMADD231PD  Y8, Y14, Y0
+	VBROADCASTSD constants<>+136(SB), Y1
+	VFMADD213PD  Y1, Y2, Y13
+	VFMADD231PD  Y8, Y0, Y1
+	VPSRLQ       $0x01, Y12, Y3
+	VPSRLQ       $0x01, Y11, Y4
+	VPSLLQ       $0x34, Y3, Y9
+	VPSLLQ       $0x34, Y4, Y6
+	VMULPD       Y9, Y13, Y9
+	VMULPD       Y6, Y1, Y6
+	VPSUBQ       Y3, Y12, Y3
+	VPSUBQ       Y4, Y11, Y4
+	VPSLLQ       $0x34, Y3, Y3
+	VPSLLQ       $0x34, Y4, Y4
+	VMULPD       Y3, Y9, Y3
+	VMULPD       Y4, Y6, Y4
+	VMOVUPD      Y3, (R12)
+	VMOVUPD      Y4, 32(R12)
+	ADDQ         $+64, R12
+	SUBQ         $+64, R10
+	CMPQ         R10, $+64
+	JGE          loop22
+
+done23:
+	JMP next3
+
+upper21:
+	MOVLQSX 8(BX), DI
+	MOVQ    $+24, R8
+	IMULQ   R8, DI
+	MOVQ    vectors_base+24(FP), SI
+	ADDQ    SI, DI
+	MOVQ    (DI), R14
+	MOVQ    8(DI), DI
+	MOVQ    $+8, R9
+	SUBQ    DI, R9
+	SHRQ    $0x3f, R9
+	SHLQ    $0x06, R9
+	MOVLQSX 4(BX), R13
+	MOVQ    $+24, R11
+	IMULQ   R11, R13
+	MOVQ    vectors_base+24(FP), R12
+	ADDQ    R12, R13
+	MOVQ    (R13), R10
+	MOVQ    8(R13), R13
+	SHLQ    $0x03, R13
+	CMPQ    R13, $+64
+	JLT     done25
+
+loop24:
+	VMOVUPD      (R14), Y10
+	VMOVUPD      32(R14), Y5
+	ADDQ         R9, R14
+	VBROADCASTSD constants<>+144(SB), Y7
+	VBROADCASTSD constants<>+152(SB), Y14
+	VBROADCASTSD constants<>+136(SB), Y2
+	VCMPPD       $0x11, Y7, Y10, Y15
+	VBLENDVPD    Y15, Y14, Y2, Y8
+	VCMPPD       $0x11, Y7, Y5, Y15
+	VBLENDVPD    Y15, Y14, Y2, Y2
+	VMULPD       Y8, Y10, Y8
+	VMULPD       Y2, Y5, Y2
+	VBROADCASTSD constants<>+160(SB), Y0
+	VPADDQ       Y0, Y8, Y8
+	VPADDQ       Y0, Y2, Y0
+	VPSRLQ       $0x34, Y8, Y13
+	VPSRLQ       $0x34, Y0, Y1
+	VBROADCASTSD constants<>+168(SB), Y12
+	VORPD        Y12, Y13, Y13
+	VORPD        Y12, Y1, Y12
+	VBROADCASTSD constants<>+176(SB), Y11
+	VSUBPD       Y11, Y13, Y13
+	VSUBPD       Y11, Y12, Y11
+	VBROADCASTSD constants<>+184(SB), Y9
+	VANDPD       Y9, Y8, Y8
+	VANDPD       Y9, Y0, Y9
+	VBROADCASTSD constants<>+192(SB), Y6
+	VPADDQ       Y6, Y8, Y8
+	VPADDQ       Y6, Y9, Y6
+	VBROADCASTSD constants<>+136(SB), Y3
+	VSUBPD       Y3, Y8, Y8
+	VSUBPD       Y3, Y6, Y3
+	VBROADCASTSD constants<>+144(SB), Y4
+	VBROADCASTSD constants<>+200(SB), Y7
+	VBROADCASTSD constants<>+208(SB), Y14
+	VCMPPD       $0x11, Y4, Y10, Y15
+	VBLENDVPD    Y15, Y7, Y14, Y2
+	VCMPPD       $0x11, Y4, Y5, Y15
+	VBLENDVPD    Y15, Y7, Y14, Y14
+	VSUBPD       Y2, Y13, Y2
+	VSUBPD       Y14, Y11, Y14
+	VBROADCASTSD constants<>+216(SB), Y1
+	VSUBPD       Y8, Y1, Y12
+	VSUBPD       Y3, Y1, Y1
+	VDIVPD       Y12, Y8, Y12
+	VDIVPD       Y1, Y3, Y1
+	VMULPD       Y12, Y12, Y0
+	VMULPD       Y1, Y1, Y9
+	VBROADCASTSD constants<>+224(SB), Y6
+	VBROADCASTSD constants<>+232(SB), Y4
+	VMOVAPD      Y4, Y7
+	VFMADD231PD  Y0, Y6, Y7
+	VFMADD231PD  Y9, Y6, Y4
+	VBROADCASTSD constants<>+240(SB), Y13
+	VFMADD213PD  Y13, Y0, Y7
+	VFMADD231PD  Y9, Y4, Y13
+	VBROADCASTSD constants<>+248(SB), Y11
+	VFMADD213PD  Y11, Y0, Y7
+	VFMADD231PD  Y9, Y13, Y11
+	VBROADCASTSD constants<>+256(SB), Y6
+	VFMADD213PD  Y6, Y0, Y7
+	VFMADD231PD  Y9, Y11, Y6
+	VBROADCASTSD constants<>+264(SB), Y4
+	VFMADD213PD  Y4, Y0, Y7
+	VFMADD231PD  Y9, Y6, Y4
+	VBROADCASTSD constants<>+272(SB), Y13
+	VFMADD213PD  Y13, Y0, Y7
+	VFMADD231PD  Y9, Y4, Y13
+	VFMADD213PD  Y8, Y0, Y7
+	VFMADD213PD  Y3, Y9, Y13
+	VFMADD231PD  Y7, Y12, Y8
+	VFMADD231PD  Y13, Y1, Y3
+	VBROADCASTSD constants<>+280(SB), Y11
+	VBROADCASTSD constants<>+288(SB), Y6
+	VFMADD231PD  Y6, Y2, Y8
+	VFMADD231PD  Y6, Y14, Y3
+	VFMADD231PD  Y11, Y2, Y8
+	VFMADD231PD  Y11, Y14, Y3
+	VBROADCASTSD constants<>+296(SB), Y4
+	VCMPPD       $0x11, Y4, Y10, Y15
+	VBLENDVPD    Y15, Y8, Y10, Y8
+	VCMPPD       $0x11, Y4, Y5, Y15
+	VBLENDVPD    Y15, Y3, Y5, Y3
+	VBROADCASTSD constants<>+208(SB), Y0
+	VBROADCASTSD constants<>+304(SB), Y9
+	VBROADCASTSD constants<>+312(SB), Y12
+	VCMPPD       $0x00, Y0, Y10, Y15
+	VBLENDVPD    Y15, Y9, Y12, Y7
+	VCMPPD       $0x00, Y0, Y5, Y15
+	VBLENDVPD    Y15, Y9, Y12, Y12
+	VCMPPD       $0x11, Y10, Y0, Y15
+	VBLENDVPD    Y15, Y8, Y7, Y7
+	VCMPPD       $0x11, Y5, Y0, Y15
+	VBLENDVPD    Y15, Y3, Y12, Y12
+	VMOVUPD      Y7, (R10)
+	VMOVUPD      Y12, 32(R10)
+	ADDQ         $+64, R10
+	SUBQ         $+64, R13
+	CMPQ         R13, $+64
+	JGE          loop24
+
+done25:
+	JMP next3
+
+upper5:
+	CMPQ    DX, $+8
+	JGE     upper26
+	CMPQ    DX, $+6
+	JGE     upper27
+	MOVLQSX 8(BX), R8
+	MOVQ    $+24, SI
+	IMULQ   SI, R8
+	MOVQ    vectors_base+24(FP), DI
+	ADDQ    DI, R8
+	MOVQ    (R8), R11
+	MOVQ    8(R8), R8
+	MOVQ    $+8, R12
+	SUBQ    R8, R12
+	SHRQ    $0x3f, R12
+	SHLQ    $0x06, R12
+	MOVLQSX 4(BX), R14
+	MOVQ    $+24, R9
+	IMULQ   R9, R14
+	MOVQ    vectors_base+24(FP), R10
+	ADDQ    R10, R14
+	MOVQ    (R14), R13
+	MOVQ    8(R14), R14
+	SHLQ    $0x03, R14
+	CMPQ    R14, $+64
+	JLT     done29
+
+loop28:
+	VMOVUPD      (R11), Y1
+	VMOVUPD      32(R11), Y13
+	ADDQ         R12, R11
+	VBROADCASTSD constants<>+0(SB), Y6
+	VANDPD       Y6, Y1, Y2
+	VANDPD       Y6, Y13, Y6
+	VBROADCASTSD constants<>+320(SB), Y14
+	VMINPD       Y2, Y14, Y2
+	VMINPD       Y6, Y14, Y14
+	VBROADCASTSD constants<>+328(SB), Y11
+	VBROADCASTSD constants<>+136(SB), Y4
+	VADDPD       Y11, Y2, Y9
+	VADDPD       Y11, Y14, Y10
+	VDIVPD       Y9, Y4, Y9
+	VDIVPD       Y10, Y4, Y10
+	VSUBPD       Y11, Y2, Y8
+	VSUBPD       Y11, Y14, Y11
+	VMULPD       Y9, Y8, Y8
+	VMULPD       Y10, Y11, Y11
+	VMULPD       Y8, Y8, Y5
+	VMULPD       Y11, Y11, Y3
+	VBROADCASTSD constants<>+336(SB), Y0
+	VBROADCASTSD constants<>+344(SB), Y7
+	VBROADCASTSD constants<>+352(SB), Y12
+	VMOVAPD      Y12, Y6
+	VFMADD231PD  Y5, Y0, Y6
+	VFMADD231PD  Y3, Y0, Y12
+	VBROADCASTSD constants<>+360(SB), Y4
+	VMOVAPD      Y4, Y0
+	VFMADD231PD  Y5, Y7, Y0
+	VFMADD231PD  Y3, Y7, Y4
+	VBROADCASTSD constants<>+368(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VFMADD231PD  Y3, Y12, Y7
+	VBROADCASTSD constants<>+376(SB), Y12
+	VFMADD213PD  Y12, Y5, Y0
+	VFMADD231PD  Y3, Y4, Y12
+	VBROADCASTSD constants<>+384(SB), Y4
+	VFMADD213PD  Y4, Y5, Y6
+	VFMADD231PD  Y3, Y7, Y4
+	VBROADCASTSD constants<>+392(SB), Y7
+	VFMADD213PD  Y7, Y5, Y0
+	VFMADD231PD  Y3, Y12, Y7
+	VBROADCASTSD constants<>+400(SB), Y12
+	VFMADD213PD  Y12, Y5, Y6
+	VFMADD231PD  Y3, Y4, Y12
+	VBROADCASTSD constants<>+408(SB), Y4
+	VFMADD213PD  Y4, Y5, Y0
+	VFMADD231PD  Y3, Y7, Y4
+	VBROADCASTSD constants<>+416(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VFMADD231PD  Y3, Y12, Y7
+	VBROADCASTSD constants<>+424(SB), Y12
+	VFMADD213PD  Y12, Y5, Y0
+	VFMADD231PD  Y3, Y4, Y12
+	VBROADCASTSD constants<>+432(SB), Y4
+	VFMADD213PD  Y4, Y5, Y6
+	VFMADD231PD  Y3, Y7, Y4
+	VBROADCASTSD constants<>+440(SB), Y7
+	VFMADD213PD  Y7, Y5, Y0
+	VFMADD231PD  Y3, Y12, Y7
+	VBROADCASTSD constants<>+448(SB), Y12
+	VFMADD213PD  Y12, Y5, Y6
+	VFMADD231PD  Y3, Y4, Y12
+	VBROADCASTSD constants<>+456(SB), Y4
+	VFMADD213PD  Y4, Y5, Y0
+	VFMADD231PD  Y3, Y7, Y4
+	VBROADCASTSD constants<>+464(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VFMADD231PD  Y3, Y12, Y7
+	VBROADCASTSD constants<>+472(SB), Y12
+	VFMADD213PD  Y12, Y5, Y0
+	VFMADD231PD  Y3, Y4, Y12
+	VBROADCASTSD constants<>+480(SB), Y4
+	VFMADD213PD  Y4, Y5, Y6
+	VFMADD231PD  Y3, Y7, Y4
+	VBROADCASTSD constants<>+488(SB), Y7
+	VFMADD213PD  Y7, Y5, Y0
+	VFMADD231PD  Y3, Y12, Y7
+	VBROADCASTSD constants<>+496(SB), Y12
+	VFMADD213PD  Y12, Y5, Y6
+	VFMADD231PD  Y3, Y4, Y12
+	VBROADCASTSD constants<>+504(SB), Y4
+	VFMADD213PD  Y4, Y0, Y5
+	VFMADD231PD  Y3, Y7, Y4
+	VFMADD231PD  Y8, Y6, Y5
+	VFMADD231PD  Y11, Y12, Y4
+	VBROADCASTSD constants<>+512(SB), Y0
+	VFMADD213PD  Y0, Y5, Y8
+	VFMADD231PD  Y11, Y4, Y0
+	VMULPD       Y9, Y8, Y9
+	VMULPD       Y10, Y0, Y10
+	VBROADCASTSD constants<>+520(SB), Y3
+	VMULPD       Y3, Y2, Y7
+	VMULPD       Y3, Y14, Y3
+	VMULPD       Y7, Y2, Y6
+	VMULPD       Y3, Y14, Y12
+	VBROADCASTSD constants<>+528(SB), Y5
+	VXORPD       Y5, Y6, Y11
+	VXORPD       Y5, Y12, Y5
+	VFMADD231PD  Y7, Y2, Y11
+	VFMADD231PD  Y3, Y14, Y5
+	VBROADCASTSD constants<>+8(SB), Y4
+	VMAXPD       Y6, Y4, Y6
+	VMAXPD       Y12, Y4, Y4
+	VBROADCASTSD constants<>+16(SB), Y8
+	VMINPD       Y6, Y8, Y6
+	VMINPD       Y4, Y8, Y8
+	VBROADCASTSD constants<>+24(SB), Y0
+	VBROADCASTSD constants<>+32(SB), Y2
+	VMOVAPD      Y0, Y7
+	VFMADD231PD  Y2, Y6, Y7
+	VMOVAPD      Y0, Y14
+	VFMADD231PD  Y2, Y8, Y14
+	VSUBPD       Y7, Y0, Y3
+	VSUBPD       Y14, Y0, Y0
+	VFMADD231PD  Y2, Y6, Y3
+	VFMADD231PD  Y2, Y8, Y0
+	VBROADCASTSD constants<>+40(SB), Y12
+	VFMADD231PD  Y12, Y6, Y3
+	VFMADD231PD  Y12, Y8, Y0
+	VBROADCASTSD constants<>+32(SB), Y4
+	VFMADD231PD  Y4, Y11, Y3
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD constants<>+48(SB), Y2
+	VBROADCASTSD constants<>+56(SB), Y6
+	VMOVAPD      Y6, Y8
+	VFMADD231PD  Y3, Y2, Y8
+	VFMADD231PD  Y0, Y2, Y6
+	VBROADCASTSD constants<>+64(SB), Y12
+	VFMADD213PD  Y12, Y3, Y8
+	VFMADD231PD  Y0, Y6, Y12
+	VBROADCASTSD constants<>+72(SB), Y11
+	VFMADD213PD  Y11, Y3, Y8
+	VFMADD231PD  Y0, Y12, Y11
+	VBROADCASTSD constants<>+80(SB), Y5
+	VFMADD213PD  Y5, Y3, Y8
+	VFMADD231PD  Y0, Y11, Y5
+	VBROADCASTSD constants<>+88(SB), Y4
+	VFMADD213PD  Y4, Y3, Y8
+	VFMADD231PD  Y0, Y5, Y4
+	VBROADCASTSD constants<>+96(SB), Y2
+	VFMADD213PD  Y2, Y3, Y8
+	VFMADD231PD  Y0, Y4, Y2
+	VBROADCASTSD constants<>+104(SB), Y6
+	VFMADD213PD  Y6, Y3, Y8
+	VFMADD231PD  Y0, Y2, Y6
+	VBROADCASTSD constants<>+112(SB), Y12
+	VFMADD213PD  Y12, Y3, Y8
+	VFMADD231PD  Y0, Y6, Y12
+	VBROADCASTSD constants<>+120(SB), Y11
+	VFMADD213PD  Y11, Y3, Y8
+	VFMADD231PD  Y0, Y12, Y11
+	VBROADCASTSD constants<>+128(SB), Y5
+	VFMADD213PD  Y5, Y3, Y8
+	VFMADD231PD  Y0, Y11, Y5
+	VBROADCASTSD constants<>+136(SB), Y4
+	VFMADD213PD  Y4, Y8, Y3
+	VFMADD231PD  Y0, Y5, Y4
+	VMULPD       Y9, Y3, Y9
+	VMULPD       Y10, Y4, Y10
+	VPSRLQ       $0x01, Y7, Y2
+	VPSRLQ       $0x01, Y14, Y6
+	VPSLLQ       $0x34, Y2, Y12
+	VPSLLQ       $0x34, Y6, Y11
+	VMULPD       Y12, Y9, Y12
+	VMULPD       Y11, Y10, Y11
+	VPSUBQ       Y2, Y7, Y2
+	VPSUBQ       Y6, Y14, Y6
+	VPSLLQ       $0x34, Y2, Y2
+	VPSLLQ       $0x34, Y6, Y6
+	VMULPD       Y2, Y12, Y2
+	VMULPD       Y6, Y11, Y6
+	VBROADCASTSD constants<>+208(SB), Y8
+	VBROADCASTSD constants<>+536(SB), Y0
+	VBROADCASTSD constants<>+136(SB), Y5
+	VSUBPD       Y2, Y5, Y3
+	VSUBPD       Y6, Y5, Y5
+	VCMPPD       $0x00, Y8, Y1, Y15
+	VBLENDVPD    Y15, Y0, Y3, Y3
+	VCMPPD       $0x00, Y8, Y13, Y15
+	VBLENDVPD    Y15, Y0, Y5, Y5
+	VCMPPD       $0x11, Y8, Y1, Y15
+	VBLENDVPD    Y15, Y2, Y3, Y3
+	VCMPPD       $0x11, Y8, Y13, Y15
+	VBLENDVPD    Y15, Y6, Y5, Y5
+	VMOVUPD      Y3, (R13)
+	VMOVUPD      Y5, 32(R13)
+	ADDQ         $+64, R13
+	SUBQ         $+64, R14
+	CMPQ         R14, $+64
+	JGE          loop28
+
+done29:
+	JMP next3
+
+upper27:
+	CMPQ    DX, $+7
+	JGE     upper30
+	MOVLQSX 8(BX), SI
+	MOVQ    $+24, DI
+	IMULQ   DI, SI
+	MOVQ    vectors_base+24(FP), R8
+	ADDQ    R8, SI
+	MOVQ    (SI), R9
+	MOVQ    8(SI), SI
+	MOVQ    $+8, R10
+	SUBQ    SI, R10
+	SHRQ    $0x3f, R10
+	SHLQ    $0x06, R10
+	MOVLQSX 4(BX), R11
+	MOVQ    $+24, R12
+	IMULQ   R12, R11
+	MOVQ    vectors_base+24(FP), R13
+	ADDQ    R13, R11
+	MOVQ    (R11), R14
+	MOVQ    8(R11), R11
+	SHLQ    $0x03, R11
+	CMPQ    R11, $+64
+	JLT     done32
+
+loop31:
+	VMOVUPD      (R9), Y4
+	VMOVUPD      32(R9), Y9
+	ADDQ         R10, R9
+	VBROADCASTSD constants<>+544(SB), Y10
+	VMULPD       Y10, Y4, Y7
+	VMULPD       Y10, Y9, Y10
+	VBROADCASTSD constants<>+136(SB), Y14
+	VSUBPD       Y4, Y14, Y12
+	VSUBPD       Y9, Y14, Y14
+	VMULPD       Y12, Y7, Y12
+	VMULPD       Y14, Y10, Y14
+	VBROADCASTSD constants<>+160(SB), Y11
+	VPADDQ       Y11, Y12, Y0
+	VPADDQ       Y11, Y14, Y11
+	VPSRLQ       $0x34, Y0, Y1
+	VPSRLQ       $0x34, Y11, Y2
+	VBROADCASTSD constants<>+168(SB), Y13
+	VORPD        Y13, Y1, Y1
+	VORPD        Y13, Y2, Y13
+	VBROADCASTSD constants<>+176(SB), Y6
+	VSUBPD       Y6, Y1, Y1
+	VSUBPD       Y6, Y13, Y6
+	VBROADCASTSD constants<>+184(SB), Y8
+	VANDPD       Y8, Y0, Y0
+	VANDPD       Y8, Y11, Y8
+	VBROADCASTSD constants<>+192(SB), Y3
+	VPADDQ       Y3, Y0, Y0
+	VPADDQ       Y3, Y8, Y3
+	VBROADCASTSD constants<>+136(SB), Y5
+	VSUBPD       Y5, Y0, Y0
+	VSUBPD       Y5, Y3, Y5
+	VBROADCASTSD constants<>+216(SB), Y7
+	VSUBPD       Y0, Y7, Y10
+	VSUBPD       Y5, Y7, Y7
+	VDIVPD       Y10, Y0, Y10
+	VDIVPD       Y7, Y5, Y7
+	VMULPD       Y10, Y10, Y2
+	VMULPD       Y7, Y7, Y13
+	VBROADCASTSD constants<>+224(SB), Y11
+	VBROADCASTSD constants<>+232(SB), Y8
+	VMOVAPD      Y8, Y3
+	VFMADD231PD  Y2, Y11, Y3
+	VFMADD231PD  Y13, Y11, Y8
+	VBROADCASTSD constants<>+240(SB), Y11
+	VFMADD213PD  Y11, Y2, Y3
+	VFMADD231PD  Y13, Y8, Y11
+	VBROADCASTSD constants<>+248(SB), Y8
+	VFMADD213PD  Y8, Y2, Y3
+	VFMADD231PD  Y13, Y11, Y8
+	VBROADCASTSD constants<>+256(SB), Y11
+	VFMADD213PD  Y11, Y2, Y3
+	VFMADD231PD  Y13, Y8, Y11
+	VBROADCASTSD constants<>+264(SB), Y8
+	VFMADD213PD  Y8, Y2, Y3
+	VFMADD231PD  Y13, Y11, Y8
+	VBROADCASTSD constants<>+272(SB), Y11
+	VFMADD213PD  Y11, Y2, Y3
+	VFMADD231PD  Y13, Y8, Y11
+	VFMADD213PD  Y0, Y2, Y3
+	VFMADD213PD  Y5, Y13, Y11
+	VFMADD231PD  Y3, Y10, Y0
+	VFMADD231PD  Y11, Y7, Y5
+	VBROADCASTSD constants<>+280(SB), Y8
+	VBROADCASTSD constants<>+288(SB), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	VFMADD231PD  Y2, Y6, Y5
+	VFMADD231PD  Y8, Y1, Y0
+	VFMADD231PD  Y8, Y6, Y5
+	VBROADCASTSD constants<>+552(SB), Y13
+	VADDPD       Y13, Y0, Y0
+	VADDPD       Y13, Y5, Y13
+	VMULPD       Y0, Y0, Y10
+	VMULPD       Y13, Y13, Y3
+	VBROADCASTSD constants<>+560(SB), Y7
+	VBROADCASTSD constants<>+568(SB), Y11
+	VBROADCASTSD constants<>+576(SB), Y2
+	VMOVAPD      Y2, Y1
+	VFMADD231PD  Y10, Y7, Y1
+	VFMADD231PD  Y3, Y7, Y2
+	VBROADCASTSD constants<>+584(SB), Y6
+	VMOVAPD      Y6, Y8
+	VFMADD231PD  Y10, Y11, Y8
+	VFMADD231PD  Y3, Y11, Y6
+	VBROADCASTSD constants<>+592(SB), Y5
+	VFMADD213PD  Y5, Y10, Y1
+	VFMADD231PD  Y3, Y2, Y5
+	VBROADCASTSD constants<>+600(SB), Y7
+	VFMADD213PD  Y7, Y10, Y8
+	VFMADD231PD  Y3, Y6, Y7
+	VBROADCASTSD constants<>+608(SB), Y11
+	VFMADD213PD  Y11, Y10, Y1
+	VFMADD231PD  Y3, Y5, Y11
+	VBROADCASTSD constants<>+616(SB), Y2
+	VFMADD213PD  Y2, Y10, Y8
+	VFMADD231PD  Y3, Y7, Y2
+	VBROADCASTSD constants<>+624(SB), Y6
+	VFMADD213PD  Y6, Y10, Y1
+	VFMADD231PD  Y3, Y11, Y6
+	VBROADCASTSD constants<>+632(SB), Y5
+	VFMADD213PD  Y5, Y10, Y8
+	VFMADD231PD  Y3, Y2, Y5
+	VBROADCASTSD constants<>+640(SB), Y7
+	VFMADD213PD  Y7, Y10, Y1
+	VFMADD231PD  Y3, Y6, Y7
+	VBROADCASTSD constants<>+648(SB), Y11
+	VFMADD213PD  Y11, Y10, Y8
+	VFMADD231PD  Y3, Y5, Y11
+	VBROADCASTSD constants<>+656(SB), Y2
+	VFMADD213PD  Y2, Y10, Y1
+	VFMADD231PD  Y3, Y7, Y2
+	VBROADCASTSD constants<>+664(SB), Y6
+	VFMADD213PD  Y6, Y10, Y8
+	VFMADD231PD  Y3, Y11, Y6
+	VBROADCASTSD constants<>+672(SB), Y5
+	VFMADD213PD  Y5, Y10, Y1
+	VFMADD231PD  Y3, Y2, Y5
+	VBROADCASTSD constants<>+680(SB), Y7
+	VFMADD213PD  Y7, Y10, Y8
+	VFMADD231PD  Y3, Y6, Y7
+	VBROADCASTSD constants<>+688(SB), Y11
+	VFMADD213PD  Y11, Y10, Y1
+	VFMADD231PD  Y3, Y5, Y11
+	VBROADCASTSD constants<>+696(SB), Y2
+	VFMADD213PD  Y2, Y10, Y8
+	VFMADD231PD  Y3, Y7, Y2
+	VBROADCASTSD constants<>+704(SB), Y6
+	VFMADD213PD  Y6, Y10, Y1
+	VFMADD231PD  Y3, Y11, Y6
+	VBROADCASTSD constants<>+712(SB), Y5
+	VFMADD213PD  Y5, Y10, Y8
+	VFMADD231PD  Y3, Y2, Y5
+	VBROADCASTSD constants<>+720(SB), Y7
+	VFMADD213PD  Y7, Y10, Y1
+	VFMADD231PD  Y3, Y6, Y7
+	VBROADCASTSD constants<>+728(SB), Y11
+	VFMADD213PD  Y11, Y10, Y8
+	VFMADD231PD  Y3, Y5, Y11
+	VBROADCASTSD constants<>+736(SB), Y2
+	VFMADD213PD  Y2, Y1, Y10
+	VFMADD231PD  Y3, Y7, Y2
+	VFMADD231PD  Y0, Y8, Y10
+	VFMADD231PD  Y13, Y11, Y2
+	VBROADCASTSD constants<>+744(SB), Y6
+	VFMADD213PD  Y6, Y10, Y0
+	VFMADD231PD  Y13, Y2, Y6
+	VBROADCASTSD constants<>+752(SB), Y5
+	VBROADCASTSD constants<>+760(SB), Y1
+	VMOVAPD      Y1, Y3
+	VFMADD231PD  Y5, Y4, Y3
+	VFMADD231PD  Y5, Y9, Y1
+	VMULPD       Y3, Y0, Y3
+	VMULPD       Y1, Y6, Y1
+	VBROADCASTSD constants<>+768(SB), Y7
+	VCMPPD       $0x12, Y12, Y7, Y15
+	VMOVMSKPD    Y15, AX
+	CMPL         AX, $0x0f
+	JNE          rare33
+	VCMPPD       $0x12, Y14, Y7, Y15
+	VMOVMSKPD    Y15, AX
+	CMPL         AX, $0x0f
+	JNE          rare33
+	JMP          done34
+
+rare33:
+	VBROADCASTSD constants<>+768(SB), Y8
+	VCMPPD       $0x12, Y12, Y8, Y15
+	VMOVMSKPD    Y15, AX
+	CMPL         AX, $0x0f
+	JNE          rare35
+	JMP          done36
+
+rare35:
+	VBROADCASTSD constants<>+768(SB), Y11
+	VBROADCASTSD constants<>+144(SB), Y10
+	VBROADCASTSD constants<>+152(SB), Y13
+	VBROADCASTSD constants<>+136(SB), Y2
+	VCMPPD       $0x11, Y10, Y12, Y15
+	VBLENDVPD    Y15, Y13, Y2, Y2
+	VMULPD       Y2, Y12, Y2
+	VBROADCASTSD constants<>+160(SB), Y5
+	VPADDQ       Y5, Y2, Y5
+	VPSRLQ       $0x34, Y5, Y0
+	VBROADCASTSD constants<>+168(SB), Y6
+	VORPD        Y6, Y0, Y6
+	VBROADCASTSD constants<>+176(SB), Y7
+	VSUBPD       Y7, Y6, Y7
+	VBROADCASTSD constants<>+184(SB), Y8
+	VANDPD       Y8, Y5, Y8
+	VBROADCASTSD constants<>+192(SB), Y10
+	VPADDQ       Y10, Y8, Y10
+	VBROADCASTSD constants<>+136(SB), Y13
+	VSUBPD       Y13, Y10, Y13
+	VBROADCASTSD constants<>+144(SB), Y2
+	VBROADCASTSD constants<>+200(SB), Y0
+	VBROADCASTSD constants<>+208(SB), Y6
+	VCMPPD       $0x11, Y2, Y12, Y15
+	VBLENDVPD    Y15, Y0, Y6, Y6
+	VSUBPD       Y6, Y7, Y6
+	VBROADCASTSD constants<>+216(SB), Y5
+	VSUBPD       Y13, Y5, Y5
+	VDIVPD       Y5, Y13, Y5
+	VMULPD       Y5, Y5, Y8
+	VBROADCASTSD constants<>+224(SB), Y10
+	VBROADCASTSD constants<>+232(SB), Y2
+	VFMADD231PD  Y8, Y10, Y2
+	VBROADCASTSD constants<>+240(SB), Y0
+	VFMADD231PD  Y8, Y2, Y0
+	VBROADCASTSD constants<>+248(SB), Y7
+	VFMADD231PD  Y8, Y0, Y7
+	VBROADCASTSD constants<>+256(SB), Y10
+	VFMADD231PD  Y8, Y7, Y10
+	VBROADCASTSD constants<>+264(SB), Y2
+	VFMADD231PD  Y8, Y10, Y2
+	VBROADCASTSD constants<>+272(SB), Y0
+	VFMADD231PD  Y8, Y2, Y0
+	VFMADD213PD  Y13, Y8, Y0
+	VFMADD231PD  Y0, Y5, Y13
+	VBROADCASTSD constants<>+280(SB), Y7
+	VBROADCASTSD constants<>+288(SB), Y10
+	VFMADD231PD  Y10, Y6, Y13
+	VFMADD231PD  Y7, Y6, Y13
+	VBROADCASTSD constants<>+296(SB), Y2
+	VCMPPD       $0x11, Y2, Y12, Y15
+	VBLENDVPD    Y15, Y13, Y12, Y13
+	VBROADCASTSD constants<>+208(SB), Y8
+	VBROADCASTSD constants<>+304(SB), Y5
+	VBROADCASTSD constants<>+312(SB), Y0
+	VCMPPD       $0x00, Y8, Y12, Y15
+	VBLENDVPD    Y15, Y5, Y0, Y0
+	VCMPPD       $0x11, Y12, Y8, Y15
+	VBLENDVPD    Y15, Y13, Y0, Y0
+	VBROADCASTSD constants<>+528(SB), Y10
+	VXORPD       Y10, Y0, Y10
+	VBROADCASTSD constants<>+160(SB), Y6
+	VPADDQ       Y6, Y10, Y6
+	VPSRLQ       $0x34, Y6, Y7
+	VBROADCASTSD constants<>+168(SB), Y2
+	VORPD        Y2, Y7, Y2
+	VBROADCASTSD constants<>+176(SB), Y5
+	VSUBPD       Y5, Y2, Y5
+	VBROADCASTSD constants<>+184(SB), Y13
+	VANDPD       Y13, Y6, Y13
+	VBROADCASTSD constants<>+192(SB), Y8
+	VPADDQ       Y8, Y13, Y8
+	VBROADCASTSD constants<>+136(SB), Y0
+	VSUBPD       Y0, Y8, Y0
+	VBROADCASTSD constants<>+216(SB), Y7
+	VSUBPD       Y0, Y7, Y7
+	VDIVPD       Y7, Y0, Y7
+	VMULPD       Y7, Y7, Y2
+	VBROADCASTSD constants<>+224(SB), Y6
+	VBROADCASTSD constants<>+232(SB), Y13
+	VFMADD231PD  Y2, Y6, Y13
+	VBROADCASTSD constants<>+240(SB), Y8
+	VFMADD231PD  Y2, Y13, Y8
+	VBROADCASTSD constants<>+248(SB), Y6
+	VFMADD231PD  Y2, Y8, Y6
+	VBROADCASTSD constants<>+256(SB), Y13
+	VFMADD231PD  Y2, Y6, Y13
+	VBROADCASTSD constants<>+264(SB), Y8
+	VFMADD231PD  Y2, Y13, Y8
+	VBROADCASTSD constants<>+272(SB), Y6
+	VFMADD231PD  Y2, Y8, Y6
+	VFMADD213PD  Y0, Y2, Y6
+	VFMADD231PD  Y6, Y7, Y0
+	VBROADCASTSD constants<>+280(SB), Y13
+	VBROADCASTSD constants<>+288(SB), Y8
+	VFMADD231PD  Y8, Y5, Y0
+	VFMADD231PD  Y13, Y5, Y0
+	VBROADCASTSD constants<>+776(SB), Y2
+	VMINPD       Y0, Y2, Y2
+	VBROADCASTSD constants<>+784(SB), Y7
+	VSUBPD       Y7, Y2, Y7
+	VMULPD       Y7, Y7, Y6
+	VBROADCASTSD constants<>+792(SB), Y8
+	VBROADCASTSD constants<>+800(SB), Y5
+	VBROADCASTSD constants<>+808(SB), Y13
+	VFMADD231PD  Y6, Y8, Y13
+	VBROADCASTSD constants<>+816(SB), Y0
+	VFMADD231PD  Y6, Y5, Y0
+	VBROADCASTSD constants<>+824(SB), Y2
+	VFMADD231PD  Y6, Y13, Y2
+	VBROADCASTSD constants<>+832(SB), Y8
+	VFMADD231PD  Y6, Y0, Y8
+	VBROADCASTSD constants<>+840(SB), Y5
+	VFMADD231PD  Y6, Y2, Y5
+	VBROADCASTSD constants<>+848(SB), Y13
+	VFMADD231PD  Y6, Y8, Y13
+	VBROADCASTSD constants<>+856(SB), Y0
+	VFMADD231PD  Y6, Y5, Y0
+	VBROADCASTSD constants<>+864(SB), Y2
+	VFMADD231PD  Y6, Y13, Y2
+	VBROADCASTSD constants<>+872(SB), Y8
+	VFMADD231PD  Y6, Y0, Y8
+	VBROADCASTSD constants<>+880(SB), Y5
+	VFMADD231PD  Y6, Y2, Y5
+	VBROADCASTSD constants<>+888(SB), Y13
+	VFMADD231PD  Y6, Y8, Y13
+	VBROADCASTSD constants<>+896(SB), Y0
+	VFMADD231PD  Y6, Y5, Y0
+	VBROADCASTSD constants<>+904(SB), Y2
+	VFMADD231PD  Y6, Y13, Y2
+	VBROADCASTSD constants<>+912(SB), Y8
+	VFMADD231PD  Y6, Y0, Y8
+	VBROADCASTSD constants<>+920(SB), Y5
+	VFMADD231PD  Y6, Y2, Y5
+	VBROADCASTSD constants<>+928(SB), Y13
+	VFMADD231PD  Y6, Y8, Y13
+	VBROADCASTSD constants<>+936(SB), Y0
+	VFMADD231PD  Y6, Y5, Y0
+	VBROADCASTSD constants<>+944(SB), Y2
+	VFMADD231PD  Y6, Y13, Y2
+	VBROADCASTSD constants<>+952(SB), Y8
+	VFMADD231PD  Y6, Y0, Y8
+	VBROADCASTSD constants<>+960(SB), Y5
+	VFMADD231PD  Y6, Y2, Y5
+	VBROADCASTSD constants<>+968(SB), Y13
+	VFMADD231PD  Y6, Y8, Y13
+	VBROADCASTSD constants<>+976(SB), Y0
+	VFMADD231PD  Y6, Y5, Y0
+	VBROADCASTSD constants<>+984(SB), Y2
+	VFMADD231PD  Y6, Y13, Y2
+	VBROADCASTSD constants<>+992(SB), Y8
+	VFMADD231PD  Y6, Y0, Y8
+	VBROADCASTSD constants<>+1000(SB), Y5
+	VFMADD231PD  Y6, Y2, Y5
+	VBROADCASTSD constants<>+1008(SB), Y13
+	VFMADD231PD  Y6, Y8, Y13
+	VBROADCASTSD constants<>+1016(SB), Y0
+	VFMADD231PD  Y6, Y5, Y0
+	VBROADCASTSD constants<>+1024(SB), Y2
+	VFMADD231PD  Y6, Y13, Y2
+	VBROADCASTSD constants<>+1032(SB), Y8
+	VFMADD231PD  Y6, Y0, Y8
+	VBROADCASTSD constants<>+1040(SB), Y5
+	VFMADD231PD  Y6, Y2, Y5
+	VBROADCASTSD constants<>+1048(SB), Y13
+	VFMADD231PD  Y6, Y8, Y13
+	VBROADCASTSD constants<>+1056(SB), Y0
+	VFMADD231PD  Y6, Y5, Y0
+	VBROADCASTSD constants<>+1064(SB), Y2
+	VFMADD231PD  Y6, Y13, Y2
+	VBROADCASTSD constants<>+1072(SB), Y8
+	VFMADD231PD  Y6, Y0, Y8
+	VBROADCASTSD constants<>+1080(SB), Y5
+	VFMADD231PD  Y6, Y2, Y5
+	VBROADCASTSD constants<>+1088(SB), Y13
+	VFMADD231PD  Y6, Y8, Y13
+	VBROADCASTSD constants<>+1096(SB), Y0
+	VFMADD231PD  Y6, Y5, Y0
+	VBROADCASTSD constants<>+1104(SB), Y2
+	VFMADD231PD  Y6, Y13, Y2
+	VFMADD231PD  Y7, Y0, Y2
+	VBROADCASTSD constants<>+1112(SB), Y8
+	VFMADD231PD  Y7, Y2, Y8
+	VSQRTPD      Y10, Y10
+	VMULPD       Y10, Y8, Y10
+	VBROADCASTSD constants<>+536(SB), Y5
+	VSUBPD       Y5, Y4, Y5
+	VBROADCASTSD constants<>+528(SB), Y6
+	VANDPD       Y6, Y5, Y6
+	VXORPD       Y6, Y10, Y6
+	VCMPPD       $0x12, Y12, Y11, Y15
+	VBLENDVPD    Y15, Y3, Y6, Y3
+
+done36:
+	VBROADCASTSD constants<>+768(SB), Y13
+	VCMPPD       $0x12, Y14, Y13, Y15
+	VMOVMSKPD    Y15, AX
+	CMPL         AX, $0x0f
+	JNE          rare37
+	JMP          done38
+
+rare37:
+	VBROADCASTSD constants<>+768(SB), Y0
+	VBROADCASTSD constants<>+144(SB), Y7
+	VBROADCASTSD constants<>+152(SB), Y2
+	VBROADCASTSD constants<>+136(SB), Y8
+	VCMPPD       $0x11, Y7, Y14, Y15
+	VBLENDVPD    Y15, Y2, Y8, Y8
+	VMULPD       Y8, Y14, Y8
+	VBROADCASTSD constants<>+160(SB), Y4
+	VPADDQ       Y4, Y8, Y4
+	VPSRLQ       $0x34, Y4, Y5
+	VBROADCASTSD constants<>+168(SB), Y10
+	VORPD        Y10, Y5, Y10
+	VBROADCASTSD constants<>+176(SB), Y12
+	VSUBPD       Y12, Y10, Y12
+	VBROADCASTSD constants<>+184(SB), Y11
+	VANDPD       Y11, Y4, Y11
+	VBROADCASTSD constants<>+192(SB), Y6
+	VPADDQ       Y6, Y11, Y6
+	VBROADCASTSD constants<>+136(SB), Y13
+	VSUBPD       Y13, Y6, Y13
+	VBROADCASTSD constants<>+144(SB), Y7
+	VBROADCASTSD constants<>+200(SB), Y2
+	VBROADCASTSD constants<>+208(SB), Y8
+	VCMPPD       $0x11, Y7, Y14, Y15
+	VBLENDVPD    Y15, Y2, Y8, Y8
+	VSUBPD       Y8, Y12, Y8
+	VBROADCASTSD constants<>+216(SB), Y5
+	VSUBPD       Y13, Y5, Y5
+	VDIVPD       Y5, Y13, Y5
+	VMULPD       Y5, Y5, Y10
+	VBROADCASTSD constants<>+224(SB), Y4
+	VBROADCASTSD constants<>+232(SB), Y11
+	VFMADD231PD  Y10, Y4, Y11
+	VBROADCASTSD constants<>+240(SB), Y6
+	VFMADD231PD  Y10, Y11, Y6
+	VBROADCASTSD constants<>+248(SB), Y7
+	VFMADD231PD  Y10, Y6, Y7
+	VBROADCASTSD constants<>+256(SB), Y2
+	VFMADD231PD  Y10, Y7, Y2
+	VBROADCASTSD constants<>+264(SB), Y12
+	VFMADD231PD  Y10, Y2, Y12
+	VBROADCASTSD constants<>+272(SB), Y4
+	VFMADD231PD  Y10, Y12, Y4
+	VFMADD213PD  Y13, Y10, Y4
+	VFMADD231PD  Y4, Y5, Y13
+	VBROADCASTSD constants<>+280(SB), Y11
+	VBROADCASTSD constants<>+288(SB), Y6
+	VFMADD231PD  Y6, Y8, Y13
+	VFMADD231PD  Y11, Y8, Y13
+	VBROADCASTSD constants<>+296(SB), Y7
+	VCMPPD       $0x11, Y7, Y14, Y15
+	VBLENDVPD    Y15, Y13, Y14, Y13
+	VBROADCASTSD constants<>+208(SB), Y2
+	VBROADCASTSD constants<>+304(SB), Y12
+	VBROADCASTSD constants<>+312(SB), Y10
+	VCMPPD       $0x00, Y2, Y14, Y15
+	VBLENDVPD    Y15, Y12, Y10, Y10
+	VCMPPD       $0x11, Y14, Y2, Y15
+	VBLENDVPD    Y15, Y13, Y10, Y10
+	VBROADCASTSD constants<>+528(SB), Y5
+	VXORPD       Y5, Y10, Y5
+	VBROADCASTSD constants<>+160(SB), Y4
+	VPADDQ       Y4, Y5, Y4
+	VPSRLQ       $0x34, Y4, Y6
+	VBROADCASTSD constants<>+168(SB), Y8
+	VORPD        Y8, Y6, Y8
+	VBROADCASTSD constants<>+176(SB), Y11
+	VSUBPD       Y11, Y8, Y11
+	VBROADCASTSD constants<>+184(SB), Y7
+	VANDPD       Y7, Y4, Y7
+	VBROADCASTSD constants<>+192(SB), Y12
+	VPADDQ       Y12, Y7, Y12
+	VBROADCASTSD constants<>+136(SB), Y13
+	VSUBPD       Y13, Y12, Y13
+	VBROADCASTSD constants<>+216(SB), Y2
+	VSUBPD       Y13, Y2, Y2
+	VDIVPD       Y2, Y13, Y2
+	VMULPD       Y2, Y2, Y10
+	VBROADCASTSD constants<>+224(SB), Y6
+	VBROADCASTSD constants<>+232(SB), Y8
+	VFMADD231PD  Y10, Y6, Y8
+	VBROADCASTSD constants<>+240(SB), Y4
+	VFMADD231PD  Y10, Y8, Y4
+	VBROADCASTSD constants<>+248(SB), Y7
+	VFMADD231PD  Y10, Y4, Y7
+	VBROADCASTSD constants<>+256(SB), Y12
+	VFMADD231PD  Y10, Y7, Y12
+	VBROADCASTSD constants<>+264(SB), Y6
+	VFMADD231PD  Y10, Y12, Y6
+	VBROADCASTSD constants<>+272(SB), Y8
+	VFMADD231PD  Y10, Y6, Y8
+	VFMADD213PD  Y13, Y10, Y8
+	VFMADD231PD  Y8, Y2, Y13
+	VBROADCASTSD constants<>+280(SB), Y4
+	VBROADCASTSD constants<>+288(SB), Y7
+	VFMADD231PD  Y7, Y11, Y13
+	VFMADD231PD  Y4, Y11, Y13
+	VBROADCASTSD constants<>+776(SB), Y12
+	VMINPD       Y13, Y12, Y12
+	VBROADCASTSD constants<>+784(SB), Y6
+	VSUBPD       Y6, Y12, Y6
+	VMULPD       Y6, Y6, Y10
+	VBROADCASTSD constants<>+792(SB), Y2
+	VBROADCASTSD constants<>+800(SB), Y8
+	VBROADCASTSD constants<>+808(SB), Y7
+	VFMADD231PD  Y10, Y2, Y7
+	VBROADCASTSD constants<>+816(SB), Y11
+	VFMADD231PD  Y10, Y8, Y11
+	VBROADCASTSD constants<>+824(SB), Y4
+	VFMADD231PD  Y10, Y7, Y4
+	VBROADCASTSD constants<>+832(SB), Y13
+	VFMADD231PD  Y10, Y11, Y13
+	VBROADCASTSD constants<>+840(SB), Y12
+	VFMADD231PD  Y10, Y4, Y12
+	VBROADCASTSD constants<>+848(SB), Y2
+	VFMADD231PD  Y10, Y13, Y2
+	VBROADCASTSD constants<>+856(SB), Y8
+	VFMADD231PD  Y10, Y12, Y8
+	VBROADCASTSD constants<>+864(SB), Y7
+	VFMADD231PD  Y10, Y2, Y7
+	VBROADCASTSD constants<>+872(SB), Y11
+	VFMADD231PD  Y10, Y8, Y11
+	VBROADCASTSD constants<>+880(SB), Y4
+	VFMADD231PD  Y10, Y7, Y4
+	VBROADCASTSD constants<>+888(SB), Y13
+	VFMADD231PD  Y10, Y11, Y13
+	VBROADCASTSD constants<>+896(SB), Y12
+	VFMADD231PD  Y10, Y4, Y12
+	VBROADCASTSD constants<>+904(SB), Y2
+	VFMADD231PD  Y10, Y13, Y2
+	VBROADCASTSD constants<>+912(SB), Y8
+	VFMADD231PD  Y10, Y12, Y8
+	VBROADCASTSD constants<>+920(SB), Y7
+	VFMADD231PD  Y10, Y2, Y7
+	VBROADCASTSD constants<>+928(SB), Y11
+	VFMADD231PD  Y10, Y8, Y11
+	VBROADCASTSD constants<>+936(SB), Y4
+	VFMADD231PD  Y10, Y7, Y4
+	VBROADCASTSD constants<>+944(SB), Y13
+	VFMADD231PD  Y10, Y11, Y13
+	VBROADCASTSD constants<>+952(SB), Y12
+	VFMADD231PD  Y10, Y4, Y12
+	VBROADCASTSD constants<>+960(SB), Y2
+	VFMADD231PD  Y10, Y13, Y2
+	VBROADCASTSD constants<>+968(SB), Y8
+	VFMADD231PD  Y10, Y12, Y8
+	VBROADCASTSD constants<>+976(SB), Y7
+	VFMADD231PD  Y10, Y2, Y7
+	VBROADCASTSD constants<>+984(SB), Y11
+	VFMADD231PD  Y10, Y8, Y11
+	VBROADCASTSD constants<>+992(SB), Y4
+	VFMADD231PD  Y10, Y7, Y4
+	VBROADCASTSD constants<>+1000(SB), Y13
+	VFMADD231PD  Y10, Y11, Y13
+	VBROADCASTSD constants<>+1008(SB), Y12
+	VFMADD231PD  Y10, Y4, Y12
+	VBROADCASTSD constants<>+1016(SB), Y2
+	VFMADD231PD  Y10, Y13, Y2
+	VBROADCASTSD constants<>+1024(SB), Y8
+	VFMADD231PD  Y10, Y12, Y8
+	VBROADCASTSD constants<>+1032(SB), Y7
+	VFMADD231PD  Y10, Y2, Y7
+	VBROADCASTSD constants<>+1040(SB), Y11
+	VFMADD231PD  Y10, Y8, Y11
+	VBROADCASTSD constants<>+1048(SB), Y4
+	VFMADD231PD  Y10, Y7, Y4
+	VBROADCASTSD constants<>+1056(SB), Y13
+	VFMADD231PD  Y10, Y11, Y13
+	VBROADCASTSD constants<>+1064(SB), Y12
+	VFMADD231PD  Y10, Y4, Y12
+	VBROADCASTSD constants<>+1072(SB), Y2
+	VFMADD231PD  Y10, Y13, Y2
+	VBROADCASTSD constants<>+1080(SB), Y8
+	VFMADD231PD  Y10, Y12, Y8
+	VBROADCASTSD constants<>+1088(SB), Y7
+	VFMADD231PD  Y10, Y2, Y7
+	VBROADCASTSD constants<>+1096(SB), Y11
+	VFMADD231PD  Y10, Y8, Y11
+	VBROADCASTSD constants<>+1104(SB), Y4
+	VFMADD231PD  Y10, Y7, Y4
+	VFMADD231PD  Y6, Y11, Y4
+	VBROADCASTSD constants<>+1112(SB), Y13
+	VFMADD231PD  Y6, Y4, Y13
+	VSQRTPD      Y5, Y5
+	VMULPD       Y5, Y13, Y5
+	VBROADCASTSD constants<>+536(SB), Y12
+	VSUBPD       Y12, Y9, Y12
+	VBROADCASTSD constants<>+528(SB), Y2
+	VANDPD       Y2, Y12, Y2
+	VXORPD       Y2, Y5, Y2
+	VCMPPD       $0x12, Y14, Y0, Y15
+	VBLENDVPD    Y15, Y1, Y2, Y1
+
+done38:
+done34:
+	VMOVUPD Y3, (R14)
+	VMOVUPD Y1, 32(R14)
+	ADDQ    $+64, R14
+	SUBQ    $+64, R11
+	CMPQ    R11, $+64
+	JGE     loop31
+
+done32:
+	JMP next3
+
+upper30:
+	MOVLQSX 8(BX), DI
+	MOVQ    $+24, R8
+	IMULQ   R8, DI
+	MOVQ    vectors_base+24(FP), SI
+	ADDQ    SI, DI
+	MOVQ    (DI), R12
+	MOVQ    8(DI), DI
+	MOVQ    $+8, R13
+	SUBQ    DI, R13
+	SHRQ    $0x3f, R13
+	SHLQ    $0x06, R13
+	MOVLQSX 4(BX), R9
+	MOVQ    $+24, R10
+	IMULQ   R10, R9
+	MOVQ    vectors_base+24(FP), R14
+	ADDQ    R14, R9
+	MOVQ    (R9), R11
+	MOVQ    8(R9), R9
+	SHLQ    $0x03, R9
+	CMPQ    R9, $+64
+	JLT     done40
+
+loop39:
+	VMOVUPD      (R12), Y8
+	VMOVUPD      32(R12), Y10
+	ADDQ         R13, R12
+	VBROADCASTSD constants<>+136(SB), Y7
+	VBROADCASTSD constants<>+136(SB), Y11
+	VBROADCASTSD constants<>+8(SB), Y6
+	VMAXPD       Y8, Y6, Y8
+	VMAXPD       Y10, Y6, Y6
+	VBROADCASTSD constants<>+16(SB), Y4
+	VMINPD       Y8, Y4, Y8
+	VMINPD       Y6, Y4, Y4
+	VBROADCASTSD constants<>+24(SB), Y13
+	VBROADCASTSD constants<>+32(SB), Y9
+	VMOVAPD      Y13, Y12
+	VFMADD231PD  Y9, Y8, Y12
+	VMOVAPD      Y13, Y5
+	VFMADD231PD  Y9, Y4, Y5
+	VSUBPD       Y12, Y13, Y14
+	VSUBPD       Y5, Y13, Y13
+	VFMADD231PD  Y9, Y8, Y14
+	VFMADD231PD  Y9, Y4, Y13
+	VBROADCASTSD constants<>+40(SB), Y0
+	VFMADD231PD  Y0, Y8, Y14
+	VFMADD231PD  Y0, Y4, Y13
+	VBROADCASTSD constants<>+48(SB), Y2
+	VBROADCASTSD constants<>+56(SB), Y3
+	VMOVAPD      Y3, Y1
+	VFMADD231PD  Y14, Y2, Y1
+	VFMADD231PD  Y13, Y2, Y3
+	VBROADCASTSD constants<>+64(SB), Y10
+	VFMADD213PD  Y10, Y14, Y1
+	VFMADD231PD  Y13, Y3, Y10
+	VBROADCASTSD constants<>+72(SB), Y6
+	VFMADD213PD  Y6, Y14, Y1
+	VFMADD231PD  Y13, Y10, Y6
+	VBROADCASTSD constants<>+80(SB), Y9
+	VFMADD213PD  Y9, Y14, Y1
+	VFMADD231PD  Y13, Y6, Y9
+	VBROADCASTSD constants<>+88(SB), Y8
+	VFMADD213PD  Y8, Y14, Y1
+	VFMADD231PD  Y13, Y9, Y8
+	VBROADCASTSD constants<>+96(SB), Y4
+	VFMADD213PD  Y4, Y14, Y1
+	VFMADD231PD  Y13, Y8, Y4
+	VBROADCASTSD constants<>+104(SB), Y0
+	VFMADD213PD  Y0, Y14, Y1
+	VFMADD231PD  Y13, Y4, Y0
+	VBROADCASTSD constants<>+112(SB), Y2
+	VFMADD213PD  Y2, Y14, Y1
+	VFMADD231PD  Y13, Y0, Y2
+	VBROADCASTSD constants<>+120(SB), Y3
+	VFMADD213PD  Y3, Y14, Y1
+	VFMADD231PD  Y13, Y2, Y3
+	VBROADCASTSD constants<>+128(SB), Y10
+	VFMADD213PD  Y10, Y14, Y1
+	VFMADD231PD  Y13, Y3, Y10
+	VBROADCASTSD constants<>+136(SB), Y6
+	VFMADD213PD  Y6, Y1, Y14
+	VFMADD231PD  Y13, Y10, Y6
+	VPSRLQ       $0x01, Y12, Y9
+	VPSRLQ       $0x01, Y5, Y8
+	VPSLLQ       $0x34, Y9, Y4
+	VPSLLQ       $0x34, Y8, Y0
+	VMULPD       Y4, Y14, Y4
+	VMULPD       Y0, Y6, Y0
+	VPSUBQ       Y9, Y12, Y9
+	VPSUBQ       Y8, Y5, Y8
+	VPSLLQ       $0x34, Y9, Y9
+	VPSLLQ       $0x34, Y8, Y8
+	VMULPD       Y9, Y4, Y9
+	VMULPD       Y8, Y0, Y8
+	VADDPD       Y9, Y11, Y9
+	VADDPD       Y8, Y11, Y8
+	VDIVPD       Y9, Y7, Y9
+	VDIVPD       Y8, Y7, Y8
+	VMOVUPD      Y9, (R11)
+	VMOVUPD      Y8, 32(R11)
+	ADDQ         $+64, R11
+	SUBQ         $+64, R9
+	CMPQ         R9, $+64
+	JGE          loop39
+
+done40:
+	JMP next3
+
+upper26:
+	CMPQ    DX, $+9
+	JGE     upper41
+	MOVLQSX 8(BX), R8
+	MOVQ    $+24, SI
+	IMULQ   SI, R8
+	MOVQ    vectors_base+24(FP), DI
+	ADDQ    DI, R8
+	MOVQ    (R8), R10
+	MOVQ    8(R8), R8
+	MOVQ    $+8, R14
+	SUBQ    R8, R14
+	SHRQ    $0x3f, R14
+	SHLQ    $0x06, R14
+	MOVLQSX 4(BX), R12
+	MOVQ    $+24, R13
+	IMULQ   R13, R12
+	MOVQ    vectors_base+24(FP), R11
+	ADDQ    R11, R12
+	MOVQ    (R12), R9
+	MOVQ    8(R12), R12
+	SHLQ    $0x03, R12
+	CMPQ    R12, $+64
+	JLT     done43
+
+loop42:
+	VMOVUPD      (R10), Y2
+	VMOVUPD      32(R10), Y3
+	ADDQ         R14, R10
+	VBROADCASTSD constants<>+528(SB), Y1
+	VORPD        Y1, Y2, Y13
+	VORPD        Y1, Y3, Y1
+	VBROADCASTSD constants<>+8(SB), Y10
+	VMAXPD       Y13, Y10, Y13
+	VMAXPD       Y1, Y10, Y10
+	VBROADCASTSD constants<>+16(SB), Y14
+	VMINPD       Y13, Y14, Y13
+	VMINPD       Y10, Y14, Y14
+	VBROADCASTSD constants<>+24(SB), Y6
+	VBROADCASTSD constants<>+32(SB), Y12
+	VMOVAPD      Y6, Y5
+	VFMADD231PD  Y12, Y13, Y5
+	VMOVAPD      Y6, Y4
+	VFMADD231PD  Y12, Y14, Y4
+	VSUBPD       Y5, Y6, Y0
+	VSUBPD       Y4, Y6, Y6
+	VFMADD231PD  Y12, Y13, Y0
+	VFMADD231PD  Y12, Y14, Y6
+	VBROADCASTSD constants<>+40(SB), Y11
+	VFMADD231PD  Y11, Y13, Y0
+	VFMADD231PD  Y11, Y14, Y6
+	VBROADCASTSD constants<>+48(SB), Y7
+	VBROADCASTSD constants<>+56(SB), Y9
+	VMOVAPD      Y9, Y8
+	VFMADD231PD  Y0, Y7, Y8
+	VFMADD231PD  Y6, Y7, Y9
+	VBROADCASTSD constants<>+64(SB), Y1
+	VFMADD213PD  Y1, Y0, Y8
+	VFMADD231PD  Y6, Y9, Y1
+	VBROADCASTSD constants<>+72(SB), Y10
+	VFMADD213PD  Y10, Y0, Y8
+	VFMADD231PD  Y6, Y1, Y10
+	VBROADCASTSD constants<>+80(SB), Y12
+	VFMADD213PD  Y12, Y0, Y8
+	VFMADD231PD  Y6, Y10, Y12
+	VBROADCASTSD constants<>+88(SB), Y13
+	VFMADD213PD  Y13, Y0, Y8
+	VFMADD231PD  Y6, Y12, Y13
+	VBROADCASTSD constants<>+96(SB), Y14
+	VFMADD213PD  Y14, Y0, Y8
+	VFMADD231PD  Y6, Y13, Y14
+	VBROADCASTSD constants<>+104(SB), Y11
+	VFMADD213PD  Y11, Y0, Y8
+	VFMADD231PD  Y6, Y14, Y11
+	VBROADCASTSD constants<>+112(SB), Y7
+	VFMADD213PD  Y7, Y0, Y8
+	VFMADD231PD  Y6, Y11, Y7
+	VBROADCASTSD constants<>+120(SB), Y9
+	VFMADD213PD  Y9, Y0, Y8
+	VFMADD231PD  Y6, Y7, Y9
+	VBROADCASTSD constants<>+128(SB), Y1
+	VFMADD213PD  Y1, Y0, Y8
+	VFMADD231PD  Y6, Y9, Y1
+	VBROADCASTSD constants<>+136(SB), Y10
+	VFMADD213PD  Y10, Y8, Y0
+	VFMADD231PD  Y6, Y1, Y10
+	VPSRLQ       $0x01, Y5, Y12
+	VPSRLQ       $0x01, Y4, Y13
+	VPSLLQ       $0x34, Y12, Y14
+	VPSLLQ       $0x34, Y13, Y11
+	VMULPD       Y14, Y0, Y14
+	VMULPD       Y11, Y10, Y11
+	VPSUBQ       Y12, Y5, Y12
+	VPSUBQ       Y13, Y4, Y13
+	VPSLLQ       $0x34, Y12, Y12
+	VPSLLQ       $0x34, Y13, Y13
+	VMULPD       Y12, Y14, Y12
+	VMULPD       Y13, Y11, Y13
+	VBROADCASTSD constants<>+1120(SB), Y7
+	VBROADCASTSD constants<>+536(SB), Y9
+	VBROADCASTSD constants<>+208(SB), Y8
+	VBROADCASTSD constants<>+136(SB), Y6
+	VCMPPD       $0x11, Y7, Y12, Y15
+	VBLENDVPD    Y15, Y8, Y6, Y1
+	VCMPPD       $0x11, Y7, Y13, Y15
+	VBLENDVPD    Y15, Y8, Y6, Y6
+	VBROADCASTSD constants<>+520(SB), Y0
+	VMOVAPD      Y0, Y10
+	VFMADD231PD  Y9, Y12, Y10
+	VFMADD231PD  Y9, Y13, Y0
+	VCMPPD       $0x11, Y7, Y12, Y15
+	VBLENDVPD    Y15, Y12, Y10, Y10
+	VCMPPD       $0x11, Y7, Y13, Y15
+	VBLENDVPD    Y15, Y13, Y0, Y0
+	VBROADCASTSD constants<>+208(SB), Y5
+	VMINPD       Y2, Y5, Y2
+	VMINPD       Y3, Y5, Y5
+	VBROADCASTSD constants<>+216(SB), Y4
+	VSUBPD       Y10, Y4, Y14
+	VSUBPD       Y0, Y4, Y4
+	VDIVPD       Y14, Y10, Y14
+	VDIVPD       Y4, Y0, Y4
+	VMULPD       Y14, Y14, Y11
+	VMULPD       Y4, Y4, Y8
+	VBROADCASTSD constants<>+224(SB), Y9
+	VBROADCASTSD constants<>+232(SB), Y12
+	VMOVAPD      Y12, Y13
+	VFMADD231PD  Y11, Y9, Y13
+	VFMADD231PD  Y8, Y9, Y12
+	VBROADCASTSD constants<>+240(SB), Y7
+	VFMADD213PD  Y7, Y11, Y13
+	VFMADD231PD  Y8, Y12, Y7
+	VBROADCASTSD constants<>+248(SB), Y3
+	VFMADD213PD  Y3, Y11, Y13
+	VFMADD231PD  Y8, Y7, Y3
+	VBROADCASTSD constants<>+256(SB), Y9
+	VFMADD213PD  Y9, Y11, Y13
+	VFMADD231PD  Y8, Y3, Y9
+	VBROADCASTSD constants<>+264(SB), Y12
+	VFMADD213PD  Y12, Y11, Y13
+	VFMADD231PD  Y8, Y9, Y12
+	VBROADCASTSD constants<>+272(SB), Y7
+	VFMADD213PD  Y7, Y11, Y13
+	VFMADD231PD  Y8, Y12, Y7
+	VFMADD213PD  Y10, Y11, Y13
+	VFMADD213PD  Y0, Y8, Y7
+	VFMADD231PD  Y13, Y14, Y10
+	VFMADD231PD  Y7, Y4, Y0
+	VBROADCASTSD constants<>+280(SB), Y3
+	VBROADCASTSD constants<>+288(SB), Y9
+	VFMADD231PD  Y9, Y1, Y10
+	VFMADD231PD  Y9, Y6, Y0
+	VFMADD231PD  Y3, Y1, Y10
+	VFMADD231PD  Y3, Y6, Y0
+	VSUBPD       Y10, Y2, Y10
+	VSUBPD       Y0, Y5, Y0
+	VMOVUPD      Y10, (R9)
+	VMOVUPD      Y0, 32(R9)
+	ADDQ         $+64, R9
+	SUBQ         $+64, R12
+	CMPQ         R12, $+64
+	JGE          loop42
+
+done43:
+	JMP next3
+
+upper41:
+	CMPQ    DX, $+10
+	JGE     upper44
+	MOVLQSX 8(BX), SI
+	MOVQ    $+24, DI
+	IMULQ   DI, SI
+	MOVQ    vectors_base+24(FP), R8
+	ADDQ    R8, SI
+	MOVQ    (SI), R13
+	MOVQ    8(SI), SI
+	MOVQ    $+8, R11
+	SUBQ    SI, R11
+	SHRQ    $0x3f, R11
+	SHLQ    $0x06, R11
+	MOVLQSX 12(BX), R10
+	MOVQ    $+24, R14
+	IMULQ   R14, R10
+	MOVQ    vectors_base+24(FP), R9
+	ADDQ    R9, R10
+	MOVQ    (R10), R12
+	MOVQ    8(R10), R10
+	MOVQ    $+8, DI
+	SUBQ    R10, DI
+	SHRQ    $0x3f, DI
+	SHLQ    $0x06, DI
+	MOVLQSX 4(BX), R8
+	MOVQ    $+24, SI
+	IMULQ   SI, R8
+	MOVQ    vectors_base+24(FP), R14
+	ADDQ    R14, R8
+	MOVQ    (R8), R9
+	MOVQ    8(R8), R8
+	SHLQ    $0x03, R8
+	CMPQ    R8, $+128
+	JLT     done46
+
+loop45:
+	VMOVUPD (R13), Y12
+	VMOVUPD 32(R13), Y11
+	ADDQ    R11, R13
+	VMOVUPD (R13), Y8
+	VMOVUPD 32(R13), Y14
+	ADDQ    R11, R13
+	VMOVUPD (R12), Y13
+	VMOVUPD 32(R12), Y4
+	ADDQ    DI, R12
+	VMOVUPD (R12), Y7
+	VMOVUPD 32(R12), Y9
+	ADDQ    DI, R12
+	VADDPD  Y13, Y12, Y13
+	VADDPD  Y4, Y11, Y4
+	VADDPD  Y7, Y8, Y7
+	VADDPD  Y9, Y14, Y9
+	VMOVUPD Y13, (R9)
+	VMOVUPD Y4, 32(R9)
+	VMOVUPD Y7, 64(R9)
+	VMOVUPD Y9, 96(R9)
+	ADDQ    $+128, R9
+	SUBQ    $+128, R8
+	CMPQ    R8, $+128
+	JGE     loop45
+
+done46:
+	CMPQ R8, $+64
+	JLT  done48
+
+loop47:
+	VMOVUPD (R13), Y1
+	VMOVUPD 32(R13), Y6
+	ADDQ    R11, R13
+	VMOVUPD (R12), Y3
+	VMOVUPD 32(R12), Y2
+	ADDQ    DI, R12
+	VADDPD  Y3, Y1, Y3
+	VADDPD  Y2, Y6, Y2
+	VMOVUPD Y3, (R9)
+	VMOVUPD Y2, 32(R9)
+	ADDQ    $+64, R9
+	SUBQ    $+64, R8
+	CMPQ    R8, $+64
+	JGE     loop47
+
+done48:
+	JMP next3
+
+upper44:
+	MOVLQSX 8(BX), R10
+	MOVQ    $+24, SI
+	IMULQ   SI, R10
+	MOVQ    vectors_base+24(FP), R14
+	ADDQ    R14, R10
+	MOVQ    (R10), R13
+	MOVQ    8(R10), R10
+	MOVQ    $+8, R11
+	SUBQ    R10, R11
+	SHRQ    $0x3f, R11
+	SHLQ    $0x06, R11
+	MOVLQSX 12(BX), R12
+	MOVQ    $+24, DI
+	IMULQ   DI, R12
+	MOVQ    vectors_base+24(FP), R9
+	ADDQ    R9, R12
+	MOVQ    (R12), R8
+	MOVQ    8(R12), R12
+	MOVQ    $+8, SI
+	SUBQ    R12, SI
+	SHRQ    $0x3f, SI
+	SHLQ    $0x06, SI
+	MOVLQSX 4(BX), R14
+	MOVQ    $+24, R10
+	IMULQ   R10, R14
+	MOVQ    vectors_base+24(FP), DI
+	ADDQ    DI, R14
+	MOVQ    (R14), R9
+	MOVQ    8(R14), R14
+	SHLQ    $0x03, R14
+	CMPQ    R14, $+128
+	JLT     done50
+
+loop49:
+	VMOVUPD (R13), Y5
+	VMOVUPD 32(R13), Y10
+	ADDQ    R11, R13
+	VMOVUPD (R13), Y0
+	VMOVUPD 32(R13), Y12
+	ADDQ    R11, R13
+	VMOVUPD (R8), Y11
+	VMOVUPD 32(R8), Y8
+	ADDQ    SI, R8
+	VMOVUPD (R8), Y14
+	VMOVUPD 32(R8), Y13
+	ADDQ    SI, R8
+	VSUBPD  Y11, Y5, Y11
+	VSUBPD  Y8, Y10, Y8
+	VSUBPD  Y14, Y0, Y14
+	VSUBPD  Y13, Y12, Y13
+	VMOVUPD Y11, (R9)
+	VMOVUPD Y8, 32(R9)
+	VMOVUPD Y14, 64(R9)
+	VMOVUPD Y13, 96(R9)
+	ADDQ    $+128, R9
+	SUBQ    $+128, R14
+	CMPQ    R14, $+128
+	JGE     loop49
+
+done50:
+	CMPQ R14, $+64
+	JLT  done52
+
+loop51:
+	VMOVUPD (R13), Y4
+	VMOVUPD 32(R13), Y7
+	ADDQ    R11, R13
+	VMOVUPD (R8), Y9
+	VMOVUPD 32(R8), Y1
+	ADDQ    SI, R8
+	VSUBPD  Y9, Y4, Y9
+	VSUBPD  Y1, Y7, Y1
+	VMOVUPD Y9, (R9)
+	VMOVUPD Y1, 32(R9)
+	ADDQ    $+64, R9
+	SUBQ    $+64, R14
+	CMPQ    R14, $+64
+	JGE     loop51
+
+done52:
+	JMP next3
+
+upper4:
+	CMPQ    DX, $+17
+	JGE     upper53
+	CMPQ    DX, $+14
+	JGE     upper54
+	CMPQ    DX, $+12
+	JGE     upper55
+	MOVLQSX 8(BX), R12
+	MOVQ    $+24, R10
+	IMULQ   R10, R12
+	MOVQ    vectors_base+24(FP), DI
+	ADDQ    DI, R12
+	MOVQ    (R12), R13
+	MOVQ    8(R12), R12
+	MOVQ    $+8, R11
+	SUBQ    R12, R11
+	SHRQ    $0x3f, R11
+	SHLQ    $0x06, R11
+	MOVLQSX 12(BX), R8
+	MOVQ    $+24, SI
+	IMULQ   SI, R8
+	MOVQ    vectors_base+24(FP), R9
+	ADDQ    R9, R8
+	MOVQ    (R8), R14
+	MOVQ    8(R8), R8
+	MOVQ    $+8, R10
+	SUBQ    R8, R10
+	SHRQ    $0x3f, R10
+	SHLQ    $0x06, R10
+	MOVLQSX 4(BX), DI
+	MOVQ    $+24, R12
+	IMULQ   R12, DI
+	MOVQ    vectors_base+24(FP), SI
+	ADDQ    SI, DI
+	MOVQ    (DI), R9
+	MOVQ    8(DI), DI
+	SHLQ    $0x03, DI
+	CMPQ    DI, $+128
+	JLT     done57
+
+loop56:
+	VMOVUPD (R13), Y6
+	VMOVUPD 32(R13), Y3
+	ADDQ    R11, R13
+	VMOVUPD (R13), Y2
+	VMOVUPD 32(R13), Y5
+	ADDQ    R11, R13
+	VMOVUPD (R14), Y10
+	VMOVUPD 32(R14), Y0
+	ADDQ    R10, R14
+	VMOVUPD (R14), Y12
+	VMOVUPD 32(R14), Y11
+	ADDQ    R10, R14
+	VMULPD  Y10, Y6, Y10
+	VMULPD  Y0, Y3, Y0
+	VMULPD  Y12, Y2, Y12
+	VMULPD  Y11, Y5, Y11
+	VMOVUPD Y10, (R9)
+	VMOVUPD Y0, 32(R9)
+	VMOVUPD Y12, 64(R9)
+	VMOVUPD Y11, 96(R9)
+	ADDQ    $+128, R9
+	SUBQ    $+128, DI
+	CMPQ    DI, $+128
+	JGE     loop56
+
+done57:
+	CMPQ DI, $+64
+	JLT  done59
+
+loop58:
+	VMOVUPD (R13), Y8
+	VMOVUPD 32(R13), Y14
+	ADDQ    R11, R13
+	VMOVUPD (R14), Y13
+	VMOVUPD 32(R14), Y4
+	ADDQ    R10, R14
+	VMULPD  Y13, Y8, Y13
+	VMULPD  Y4, Y14, Y4
+	VMOVUPD Y13, (R9)
+	VMOVUPD Y4, 32(R9)
+	ADDQ    $+64, R9
+	SUBQ    $+64, DI
+	CMPQ    DI, $+64
+	JGE     loop58
+
+done59:
+	JMP next3
+
+upper55:
+	CMPQ    DX, $+13
+	JGE     upper60
+	MOVLQSX 8(BX), R8
+	MOVQ    $+24, R12
+	IMULQ   R12, R8
+	MOVQ    vectors_base+24(FP), SI
+	ADDQ    SI, R8
+	MOVQ    (R8), R13
+	MOVQ    8(R8), R8
+	MOVQ    $+8, R11
+	SUBQ    R8, R11
+	SHRQ    $0x3f, R11
+	SHLQ    $0x06, R11
+	MOVLQSX 12(BX), R14
+	MOVQ    $+24, R10
+	IMULQ   R10, R14
+	MOVQ    vectors_base+24(FP), R9
+	ADDQ    R9, R14
+	MOVQ    (R14), DI
+	MOVQ    8(R14), R14
+	MOVQ    $+8, R12
+	SUBQ    R14, R12
+	SHRQ    $0x3f, R12
+	SHLQ    $0x06, R12
+	MOVLQSX 4(BX), SI
+	MOVQ    $+24, R8
+	IMULQ   R8, SI
+	MOVQ    vectors_base+24(FP), R10
+	ADDQ    R10, SI
+	MOVQ    (SI), R9
+	MOVQ    8(SI), SI
+	SHLQ    $0x03, SI
+	CMPQ    SI, $+128
+	JLT     done62
+
+loop61:
+	VMOVUPD (R13), Y7
+	VMOVUPD 32(R13), Y9
+	ADDQ    R11, R13
+	VMOVUPD (R13), Y1
+	VMOVUPD 32(R13), Y6
+	ADDQ    R11, R13
+	VMOVUPD (DI), Y3
+	VMOVUPD 32(DI), Y2
+	ADDQ    R12, DI
+	VMOVUPD (DI), Y5
+	VMOVUPD 32(DI), Y10
+	ADDQ    R12, DI
+	VDIVPD  Y3, Y7, Y3
+	VDIVPD  Y2, Y9, Y2
+	VDIVPD  Y5, Y1, Y5
+	VDIVPD  Y10, Y6, Y10
+	VMOVUPD Y3, (R9)
+	VMOVUPD Y2, 32(R9)
+	VMOVUPD Y5, 64(R9)
+	VMOVUPD Y10, 96(R9)
+	ADDQ    $+128, R9
+	SUBQ    $+128, SI
+	CMPQ    SI, $+128
+	JGE     loop61
+
+done62:
+	CMPQ SI, $+64
+	JLT  done64
+
+loop63:
+	VMOVUPD (R13), Y0
+	VMOVUPD 32(R13), Y12
+	ADDQ    R11, R13
+	VMOVUPD (DI), Y11
+	VMOVUPD 32(DI), Y8
+	ADDQ    R12, DI
+	VDIVPD  Y11, Y0, Y11
+	VDIVPD  Y8, Y12, Y8
+	VMOVUPD Y11, (R9)
+	VMOVUPD Y8, 32(R9)
+	ADDQ    $+64, R9
+	SUBQ    $+64, SI
+	CMPQ    SI, $+64
+	JGE     loop63
+
+done64:
+	JMP next3
+
+upper60:
+	MOVLQSX 8(BX), R14
+	MOVQ    $+24, R8
+	IMULQ   R8, R14
+	MOVQ    vectors_base+24(FP), R10
+	ADDQ    R10, R14
+	MOVQ    (R14), R13
+	MOVQ    8(R14), R14
+	MOVQ    $+8, R11
+	SUBQ    R14, R11
+	SHRQ    $0x3f, R11
+	SHLQ    $0x06, R11
+	MOVLQSX 12(BX), DI
+	MOVQ    $+24, R12
+	IMULQ   R12, DI
+	MOVQ    vectors_base+24(FP), R9
+	ADDQ    R9, DI
+	MOVQ    (DI), SI
+	MOVQ    8(DI), DI
+	MOVQ    $+8, R8
+	SUBQ    DI, R8
+	SHRQ    $0x3f, R8
+	SHLQ    $0x06, R8
+	MOVLQSX 4(BX), R10
+	MOVQ    $+24, R14
+	IMULQ   R14, R10
+	MOVQ    vectors_base+24(FP), R12
+	ADDQ    R12, R10
+	MOVQ    (R10), R9
+	MOVQ    8(R10), R10
+	SHLQ    $0x03, R10
+	CMPQ    R10, $+128
+	JLT     done66
+
+loop65:
+	VMOVUPD (R13), Y14
+	VMOVUPD 32(R13), Y13
+	ADDQ    R11, R13
+	VMOVUPD (R13), Y4
+	VMOVUPD 32(R13), Y7
+	ADDQ    R11, R13
+	VMOVUPD (SI), Y9
+	VMOVUPD 32(SI), Y1
+	ADDQ    R8, SI
+	VMOVUPD (SI), Y6
+	VMOVUPD 32(SI), Y3
+	ADDQ    R8, SI
+	VMINPD  Y14, Y9, Y2
+	VMINPD  Y13, Y1, Y5
+	VMINPD  Y4, Y6, Y10
+	VMINPD  Y7, Y3, Y0
+	VMINPD  Y9, Y14, Y14
+	VMINPD  Y1, Y13, Y13
+	VMINPD  Y6, Y4, Y4
+	VMINPD  Y3, Y7, Y7
+	VORPD   Y14, Y2, Y14
+	VORPD   Y13, Y5, Y13
+	VORPD   Y4, Y10, Y4
+	VORPD   Y7, Y0, Y7
+	VMOVUPD Y14, (R9)
+	VMOVUPD Y13, 32(R9)
+	VMOVUPD Y4, 64(R9)
+	VMOVUPD Y7, 96(R9)
+	ADDQ    $+128, R9
+	SUBQ    $+128, R10
+	CMPQ    R10, $+128
+	JGE     loop65
+
+done66:
+	CMPQ R10, $+64
+	JLT  done68
+
+loop67:
+	VMOVUPD (R13), Y12
+	VMOVUPD 32(R13), Y11
+	ADDQ    R11, R13
+	VMOVUPD (SI), Y8
+	VMOVUPD 32(SI), Y9
+	ADDQ    R8, SI
+	VMINPD  Y12, Y8, Y1
+	VMINPD  Y11, Y9, Y6
+	VMINPD  Y8, Y12, Y12
+	VMINPD  Y9, Y11, Y11
+	VORPD   Y12, Y1, Y12
+	VORPD   Y11, Y6, Y11
+	VMOVUPD Y12, (R9)
+	VMOVUPD Y11, 32(R9)
+	ADDQ    $+64, R9
+	SUBQ    $+64, R10
+	CMPQ    R10, $+64
+	JGE     loop67
+
+done68:
+	JMP next3
+
+upper54:
+	CMPQ    DX, $+15
+	JGE     upper69
+	MOVLQSX 8(BX), DI
+	MOVQ    $+24, R14
+	IMULQ   R14, DI
+	MOVQ    vectors_base+24(FP), R12
+	ADDQ    R12, DI
+	MOVQ    (DI), R13
+	MOVQ    8(DI), DI
+	MOVQ    $+8, R11
+	SUBQ    DI, R11
+	SHRQ    $0x3f, R11
+	SHLQ    $0x06, R11
+	MOVLQSX 12(BX), SI
+	MOVQ    $+24, R8
+	IMULQ   R8, SI
+	MOVQ    vectors_base+24(FP), R9
+	ADDQ    R9, SI
+	MOVQ    (SI), R10
+	MOVQ    8(SI), SI
+	MOVQ    $+8, R14
+	SUBQ    SI, R14
+	SHRQ    $0x3f, R14
+	SHLQ    $0x06, R14
+	MOVLQSX 4(BX), R12
+	MOVQ    $+24, DI
+	IMULQ   DI, R12
+	MOVQ    vectors_base+24(FP), R8
+	ADDQ    R8, R12
+	MOVQ    (R12), R9
+	MOVQ    8(R12), R12
+	SHLQ    $0x03, R12
+	CMPQ    R12, $+128
+	JLT     done71
+
+loop70:
+	VMOVUPD      (R13), Y3
+	VMOVUPD      32(R13), Y2
+	ADDQ         R11, R13
+	VMOVUPD      (R13), Y5
+	VMOVUPD      32(R13), Y10
+	ADDQ         R11, R13
+	VMOVUPD      (R10), Y0
+	VMOVUPD      32(R10), Y14
+	ADDQ         R14, R10
+	VMOVUPD      (R10), Y13
+	VMOVUPD      32(R10), Y4
+	ADDQ         R14, R10
+	VBROADCASTSD constants<>+528(SB), Y7
+	VXORPD       Y7, Y3, Y3
+	VXORPD       Y7, Y2, Y2
+	VXORPD       Y7, Y5, Y5
+	VXORPD       Y7, Y10, Y7
+	VBROADCASTSD constants<>+528(SB), Y8
+	VXORPD       Y8, Y0, Y0
+	VXORPD       Y8, Y14, Y14
+	VXORPD       Y8, Y13, Y13
+	VXORPD       Y8, Y4, Y8
+	VMINPD       Y3, Y0, Y9
+	VMINPD       Y2, Y14, Y1
+	VMINPD       Y5, Y13, Y6
+	VMINPD       Y7, Y8, Y12
+	VMINPD       Y0, Y3, Y3
+	VMINPD       Y14, Y2, Y2
+	VMINPD       Y13, Y5, Y5
+	VMINPD       Y8, Y7, Y7
+	VORPD        Y3, Y9, Y3
+	VORPD        Y2, Y1, Y2
+	VORPD        Y5, Y6, Y5
+	VORPD        Y7, Y12, Y7
+	VBROADCASTSD constants<>+528(SB), Y11
+	VXORPD       Y11, Y3, Y3
+	VXORPD       Y11, Y2, Y2
+	VXORPD       Y11, Y5, Y5
+	VXORPD       Y11, Y7, Y11
+	VMOVUPD      Y3, (R9)
+	VMOVUPD      Y2, 32(R9)
+	VMOVUPD      Y5, 64(R9)
+	VMOVUPD      Y11, 96(R9)
+	ADDQ         $+128, R9
+	SUBQ         $+128, R12
+	CMPQ         R12, $+128
+	JGE          loop70
+
+done71:
+	CMPQ R12, $+64
+	JLT  done73
+
+loop72:
+	VMOVUPD      (R13), Y10
+	VMOVUPD      32(R13), Y4
+	ADDQ         R11, R13
+	VMOVUPD      (R10), Y0
+	VMOVUPD      32(R10), Y14
+	ADDQ         R14, R10
+	VBROADCASTSD constants<>+528(SB), Y13
+	VXORPD       Y13, Y10, Y10
+	VXORPD       Y13, Y4, Y13
+	VBROADCASTSD constants<>+528(SB), Y8
+	VXORPD       Y8, Y0, Y0
+	VXORPD       Y8, Y14, Y8
+	VMINPD       Y10, Y0, Y9
+	VMINPD       Y13, Y8, Y1
+	VMINPD       Y0, Y10, Y10
+	VMINPD       Y8, Y13, Y13
+	VORPD        Y10, Y9, Y10
+	VORPD        Y13, Y1, Y13
+	VBROADCASTSD constants<>+528(SB), Y6
+	VXORPD       Y6, Y10, Y10
+	VXORPD       Y6, Y13, Y6
+	VMOVUPD      Y10, (R9)
+	VMOVUPD      Y6, 32(R9)
+	ADDQ         $+64, R9
+	SUBQ         $+64, R12
+	CMPQ         R12, $+64
+	JGE          loop72
+
+done73:
+	JMP next3
+
+upper69:
+	CMPQ    DX, $+16
+	JGE     upper74
+	MOVLQSX 8(BX), SI
+	MOVQ    $+24, DI
+	IMULQ   DI, SI
+	MOVQ    vectors_base+24(FP), R8
+	ADDQ    R8, SI
+	MOVQ    (SI), R13
+	MOVQ    8(SI), SI
+	MOVQ    $+8, R11
+	SUBQ    SI, R11
+	SHRQ    $0x3f, R11
+	SHLQ    $0x06, R11
+	MOVLQSX 12(BX), R10
+	MOVQ    $+24, R14
+	IMULQ   R14, R10
+	MOVQ    vectors_base+24(FP), R9
+	ADDQ    R9, R10
+	MOVQ    (R10), R12
+	MOVQ    8(R10), R10
+	MOVQ    $+8, DI
+	SUBQ    R10, DI
+	SHRQ    $0x3f, DI
+	SHLQ    $0x06, DI
+	MOVLQSX 4(BX), R8
+	MOVQ    $+24, SI
+	IMULQ   SI, R8
+	MOVQ    vectors_base+24(FP), R14
+	ADDQ    R14, R8
+	MOVQ    (R8), R9
+	MOVQ    8(R8), R8
+	SHLQ    $0x03, R8
+	CMPQ    R8, $+64
+	JLT     done76
+
+loop75:
+	VMOVUPD      (R13), Y12
+	VMOVUPD      (R12), Y7
+	VBROADCASTSD constants<>+0(SB), Y3
+	VANDPD       Y3, Y12, Y3
+	VBROADCASTSD constants<>+144(SB), Y2
+	VBROADCASTSD constants<>+152(SB), Y5
+	VBROADCASTSD constants<>+136(SB), Y11
+	VCMPPD       $0x11, Y2, Y3, Y15
+	VBLENDVPD    Y15, Y5, Y11, Y11
+	VMULPD       Y11, Y3, Y11
+	VBROADCASTSD constants<>+160(SB), Y4
+	VPADDQ       Y4, Y11, Y4
+	VPSRLQ       $0x34, Y4, Y14
+	VBROADCASTSD constants<>+168(SB), Y0
+	VORPD        Y0, Y14, Y0
+	VBROADCASTSD constants<>+176(SB), Y8
+	VSUBPD       Y8, Y0, Y8
+	VBROADCASTSD constants<>+184(SB), Y9
+	VANDPD       Y9, Y4, Y9
+	VBROADCASTSD constants<>+192(SB), Y1
+	VPADDQ       Y1, Y9, Y1
+	VBROADCASTSD constants<>+136(SB), Y13
+	VSUBPD       Y13, Y1, Y13
+	VBROADCASTSD constants<>+144(SB), Y10
+	VBROADCASTSD constants<>+200(SB), Y6
+	VBROADCASTSD constants<>+208(SB), Y2
+	VCMPPD       $0x11, Y10, Y3, Y15
+	VBLENDVPD    Y15, Y6, Y2, Y2
+	VSUBPD       Y2, Y8, Y2
+	VBROADCASTSD constants<>+752(SB), Y5
+	VADDPD       Y5, Y13, Y5
+	VDIVPD       Y5, Y13, Y5
+	VADDPD       Y5, Y5, Y11
+	VMULPD       Y5, Y5, Y14
+	VBROADCASTSD constants<>+528(SB), Y0
+	VXORPD       Y0, Y5, Y0
+	VSUBPD       Y11, Y13, Y4
+	VFMADD231PD  Y13, Y0, Y4
+	VSUBPD       Y5, Y14, Y9
+	VFMADD213PD  Y4, Y9, Y4
+	VMULPD       Y14, Y5, Y5
+	VBROADCASTSD constants<>+1128(SB), Y1
+	VBROADCASTSD constants<>+1136(SB), Y10
+	VFMADD231PD  Y14, Y1, Y10
+	VBROADCASTSD constants<>+1144(SB), Y6
+	VFMADD231PD  Y14, Y10, Y6
+	VBROADCASTSD constants<>+1152(SB), Y8
+	VFMADD231PD  Y14, Y6, Y8
+	VBROADCASTSD constants<>+1160(SB), Y13
+	VFMADD231PD  Y14, Y8, Y13
+	VBROADCASTSD constants<>+1168(SB), Y0
+	VFMADD231PD  Y14, Y13, Y0
+	VBROADCASTSD constants<>+1176(SB), Y9
+	VFMADD231PD  Y14, Y0, Y9
+	VBROADCASTSD constants<>+1184(SB), Y1
+	VFMADD231PD  Y14, Y9, Y1
+	VFMADD231PD  Y1, Y5, Y4
+	VBROADCASTSD constants<>+288(SB), Y10
+	VFMADD231PD  Y10, Y2, Y4
+	VBROADCASTSD constants<>+280(SB), Y6
+	VMULPD       Y6, Y2, Y6
+	VADDPD       Y11, Y6, Y8
+	VSUBPD       Y8, Y6, Y6
+	VADDPD       Y11, Y6, Y11
+	VADDPD       Y11, Y4, Y11
+	VADDPD       Y11, Y8, Y13
+	VSUBPD       Y13, Y8, Y8
+	VADDPD       Y11, Y8, Y11
+	VBROADCASTSD constants<>+296(SB), Y0
+	VCMPPD       $0x11, Y0, Y3, Y15
+	VBLENDVPD    Y15, Y13, Y3, Y13
+	VBROADCASTSD constants<>+208(SB), Y14
+	VBROADCASTSD constants<>+304(SB), Y9
+	VBROADCASTSD constants<>+312(SB), Y5
+	VCMPPD       $0x00, Y14, Y3, Y15
+	VBLENDVPD    Y15, Y9, Y5, Y5
+	VCMPPD       $0x11, Y3, Y14, Y15
+	VBLENDVPD    Y15, Y13, Y5, Y5
+	VMULPD       Y5, Y7, Y1
+	VBROADCASTSD constants<>+528(SB), Y10
+	VXORPD       Y10, Y1, Y10
+	VFMADD231PD  Y5, Y7, Y10
+	VBROADCASTSD constants<>+0(SB), Y2
+	VANDPD       Y2, Y1, Y2
+	VBROADCASTSD constants<>+1192(SB), Y6
+	VFMADD231PD  Y11, Y7, Y10
+	VBROADCASTSD constants<>+208(SB), Y4
+	VCMPPD       $0x11, Y6, Y2, Y15
+	VBLENDVPD    Y15, Y10, Y4, Y4
+	VBROADCASTSD constants<>+8(SB), Y8
+	VMAXPD       Y1, Y8, Y8
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMINPD       Y8, Y0, Y0
+	VBROADCASTSD constants<>+24(SB), Y9
+	VBROADCASTSD constants<>+32(SB), Y3
+	VMOVAPD      Y9, Y13
+	VFMADD231PD  Y3, Y0, Y13
+	VSUBPD       Y13, Y9, Y9
+	VFMADD231PD  Y3, Y0, Y9
+	VBROADCASTSD constants<>+40(SB), Y14
+	VFMADD231PD  Y14, Y0, Y9
+	VBROADCASTSD constants<>+32(SB), Y5
+	VFMADD231PD  Y5, Y4, Y9
+	VBROADCASTSD constants<>+48(SB), Y11
+	VBROADCASTSD constants<>+56(SB), Y2
+	VFMADD231PD  Y9, Y11, Y2
+	VBROADCASTSD constants<>+64(SB), Y6
+	VFMADD231PD  Y9, Y2, Y6
+	VBROADCASTSD constants<>+72(SB), Y10
+	VFMADD231PD  Y9, Y6, Y10
+	VBROADCASTSD constants<>+80(SB), Y1
+	VFMADD231PD  Y9, Y10, Y1
+	VBROADCASTSD constants<>+88(SB), Y8
+	VFMADD231PD  Y9, Y1, Y8
+	VBROADCASTSD constants<>+96(SB), Y3
+	VFMADD231PD  Y9, Y8, Y3
+	VBROADCASTSD constants<>+104(SB), Y0
+	VFMADD231PD  Y9, Y3, Y0
+	VBROADCASTSD constants<>+112(SB), Y14
+	VFMADD231PD  Y9, Y0, Y14
+	VBROADCASTSD constants<>+120(SB), Y4
+	VFMADD231PD  Y9, Y14, Y4
+	VBROADCASTSD constants<>+128(SB), Y5
+	VFMADD231PD  Y9, Y4, Y5
+	VBROADCASTSD constants<>+136(SB), Y11
+	VFMADD231PD  Y9, Y5, Y11
+	VPSRLQ       $0x01, Y13, Y2
+	VPSLLQ       $0x34, Y2, Y6
+	VMULPD       Y6, Y11, Y6
+	VPSUBQ       Y2, Y13, Y2
+	VPSLLQ       $0x34, Y2, Y2
+	VMULPD       Y2, Y6, Y2
+	VBROADCASTSD constants<>+208(SB), Y10
+	VCMPPD       $0x11, Y12, Y10, Y15
+	VMOVMSKPD    Y15, AX
+	CMPL         AX, $0x0f
+	JNE          rare77
+	JMP          done78
+
+rare77:
+	VBROADCASTSD constants<>+136(SB), Y1
+	VBROADCASTSD constants<>+0(SB), Y8
+	VANDPD       Y8, Y12, Y8
+	VCMPPD       $0x00, Y7, Y7, Y15
+	VBLENDVPD    Y15, Y1, Y7, Y3
+	VCMPPD       $0x00, Y1, Y8, Y15
+	VBLENDVPD    Y15, Y3, Y2, Y3
+	VBROADCASTSD constants<>+536(SB), Y0
+	VMULPD       Y0, Y7, Y0
+	VROUNDPD     $0x08, Y0, Y14
+	VBROADCASTSD constants<>+528(SB), Y4
+	VANDPD       Y4, Y12, Y4
+	VXORPD       Y4, Y3, Y4
+	VCMPPD       $0x00, Y0, Y14, Y15
+	VBLENDVPD    Y15, Y3, Y4, Y4
+	VBROADCASTSD constants<>+208(SB), Y9
+	VBROADCASTSD constants<>+304(SB), Y5
+	VBROADCASTSD constants<>+312(SB), Y11
+	VCMPPD       $0x00, Y5, Y12, Y15
+	VBLENDVPD    Y15, Y3, Y11, Y11
+	VCMPPD       $0x11, Y9, Y12, Y15
+	VBLENDVPD    Y15, Y11, Y3, Y3
+	VROUNDPD     $0x08, Y7, Y13
+	VCMPPD       $0x00, Y7, Y13, Y15
+	VBLENDVPD    Y15, Y4, Y3, Y2
+
+done78:
+	VBROADCASTSD constants<>+752(SB), Y6
+	VMULPD       Y12, Y12, Y10
+	VCMPPD       $0x00, Y6, Y7, Y15
+	VBLENDVPD    Y15, Y10, Y2, Y2
+	VBROADCASTSD constants<>+136(SB), Y1
+	VCMPPD       $0x00, Y1, Y7, Y15
+	VBLENDVPD    Y15, Y12, Y2, Y2
+	VBROADCASTSD constants<>+136(SB), Y8
+	VBROADCASTSD constants<>+208(SB), Y0
+	VCMPPD       $0x00, Y0, Y7, Y15
+	VBLENDVPD    Y15, Y8, Y2, Y2
+	VCMPPD       $0x00, Y8, Y12, Y15
+	VBLENDVPD    Y15, Y8, Y2, Y2
+	VMOVUPD      Y2, (R9)
+	VMOVUPD      32(R13), Y14
+	ADDQ         R11, R13
+	VMOVUPD      32(R12), Y5
+	ADDQ         DI, R12
+	VBROADCASTSD constants<>+0(SB), Y9
+	VANDPD       Y9, Y14, Y9
+	VBROADCASTSD constants<>+144(SB), Y11
+	VBROADCASTSD constants<>+152(SB), Y4
+	VBROADCASTSD constants<>+136(SB), Y3
+	VCMPPD       $0x11, Y11, Y9, Y15
+	VBLENDVPD    Y15, Y4, Y3, Y3
+	VMULPD       Y3, Y9, Y3
+	VBROADCASTSD constants<>+160(SB), Y13
+	VPADDQ       Y13, Y3, Y13
+	VPSRLQ       $0x34, Y13, Y6
+	VBROADCASTSD constants<>+168(SB), Y10
+	VORPD        Y10, Y6, Y10
+	VBROADCASTSD constants<>+176(SB), Y1
+	VSUBPD       Y1, Y10, Y1
+	VBROADCASTSD constants<>+184(SB), Y7
+	VANDPD       Y7, Y13, Y7
+	VBROADCASTSD constants<>+192(SB), Y0
+	VPADDQ       Y0, Y7, Y0
+	VBROADCASTSD constants<>+136(SB), Y12
+	VSUBPD       Y12, Y0, Y12
+	VBROADCASTSD constants<>+144(SB), Y8
+	VBROADCASTSD constants<>+200(SB), Y2
+	VBROADCASTSD constants<>+208(SB), Y11
+	VCMPPD       $0x11, Y8, Y9, Y15
+	VBLENDVPD    Y15, Y2, Y11, Y11
+	VSUBPD       Y11, Y1, Y11
+	VBROADCASTSD constants<>+752(SB), Y4
+	VADDPD       Y4, Y12, Y4
+	VDIVPD       Y4, Y12, Y4
+	VADDPD       Y4, Y4, Y3
+	VMULPD       Y4, Y4, Y6
+	VBROADCASTSD constants<>+528(SB), Y10
+	VXORPD       Y10, Y4, Y10
+	VSUBPD       Y3, Y12, Y13
+	VFMADD231PD  Y12, Y10, Y13
+	VSUBPD       Y4, Y6, Y7
+	VFMADD213PD  Y13, Y7, Y13
+	VMULPD       Y6, Y4, Y4
+	VBROADCASTSD constants<>+1128(SB), Y0
+	VBROADCASTSD constants<>+1136(SB), Y8
+	VFMADD231PD  Y6, Y0, Y8
+	VBROADCASTSD constants<>+1144(SB), Y2
+	VFMADD231PD  Y6, Y8, Y2
+	VBROADCASTSD constants<>+1152(SB), Y1
+	VFMADD231PD  Y6, Y2, Y1
+	VBROADCASTSD constants<>+1160(SB), Y12
+	VFMADD231PD  Y6, Y1, Y12
+	VBROADCASTSD constants<>+1168(SB), Y10
+	VFMADD231PD  Y6, Y12, Y10
+	VBROADCASTSD constants<>+1176(SB), Y7
+	VFMADD231PD  Y6, Y10, Y7
+	VBROADCASTSD constants<>+1184(SB), Y0
+	VFMADD231PD  Y6, Y7, Y0
+	VFMADD231PD  Y0, Y4, Y13
+	VBROADCASTSD constants<>+288(SB), Y8
+	VFMADD231PD  Y8, Y11, Y13
+	VBROADCASTSD constants<>+280(SB), Y2
+	VMULPD       Y2, Y11, Y2
+	VADDPD       Y3, Y2, Y1
+	VSUBPD       Y1, Y2, Y2
+	VADDPD       Y3, Y2, Y3
+	VADDPD       Y3, Y13, Y3
+	VADDPD       Y3, Y1, Y12
+	VSUBPD       Y12, Y1, Y1
+	VADDPD       Y3, Y1, Y3
+	VBROADCASTSD constants<>+296(SB), Y10
+	VCMPPD       $0x11, Y10, Y9, Y15
+	VBLENDVPD    Y15, Y12, Y9, Y12
+	VBROADCASTSD constants<>+208(SB), Y6
+	VBROADCASTSD constants<>+304(SB), Y7
+	VBROADCASTSD constants<>+312(SB), Y4
+	VCMPPD       $0x00, Y6, Y9, Y15
+	VBLENDVPD    Y15, Y7, Y4, Y4
+	VCMPPD       $0x11, Y9, Y6, Y15
+	VBLENDVPD    Y15, Y12, Y4, Y4
+	VMULPD       Y4, Y5, Y0
+	VBROADCASTSD constants<>+528(SB), Y8
+	VXORPD       Y8, Y0, Y8
+	VFMADD231PD  Y4, Y5, Y8
+	VBROADCASTSD constants<>+0(SB), Y11
+	VANDPD       Y11, Y0, Y11
+	VBROADCASTSD constants<>+1192(SB), Y2
+	VFMADD231PD  Y3, Y5, Y8
+	VBROADCASTSD constants<>+208(SB), Y13
+	VCMPPD       $0x11, Y2, Y11, Y15
+	VBLENDVPD    Y15, Y8, Y13, Y13
+	VBROADCASTSD constants<>+8(SB), Y1
+	VMAXPD       Y0, Y1, Y1
+	VBROADCASTSD constants<>+16(SB), Y10
+	VMINPD       Y1, Y10, Y10
+	VBROADCASTSD constants<>+24(SB), Y7
+	VBROADCASTSD constants<>+32(SB), Y9
+	VMOVAPD      Y7, Y12
+	VFMADD231PD  Y9, Y10, Y12
+	VSUBPD       Y12, Y7, Y7
+	VFMADD231PD  Y9, Y10, Y7
+	VBROADCASTSD constants<>+40(SB), Y6
+	VFMADD231PD  Y6, Y10, Y7
+	VBROADCASTSD constants<>+32(SB), Y4
+	VFMADD231PD  Y4, Y13, Y7
+	VBROADCASTSD constants<>+48(SB), Y3
+	VBROADCASTSD constants<>+56(SB), Y11
+	VFMADD231PD  Y7, Y3, Y11
+	VBROADCASTSD constants<>+64(SB), Y2
+	VFMADD231PD  Y7, Y11, Y2
+	VBROADCASTSD constants<>+72(SB), Y8
+	VFMADD231PD  Y7, Y2, Y8
+	VBROADCASTSD constants<>+80(SB), Y0
+	VFMADD231PD  Y7, Y8, Y0
+	VBROADCASTSD constants<>+88(SB), Y1
+	VFMADD231PD  Y7, Y0, Y1
+	VBROADCASTSD constants<>+96(SB), Y9
+	VFMADD231PD  Y7, Y1, Y9
+	VBROADCASTSD constants<>+104(SB), Y10
+	VFMADD231PD  Y7, Y9, Y10
+	VBROADCASTSD constants<>+112(SB), Y6
+	VFMADD231PD  Y7, Y10, Y6
+	VBROADCASTSD constants<>+120(SB), Y13
+	VFMADD231PD  Y7, Y6, Y13
+	VBROADCASTSD constants<>+128(SB), Y4
+	VFMADD231PD  Y7, Y13, Y4
+	VBROADCASTSD constants<>+136(SB), Y3
+	VFMADD231PD  Y7, Y4, Y3
+	VPSRLQ       $0x01, Y12, Y11
+	VPSLLQ       $0x34, Y11, Y2
+	VMULPD       Y2, Y3, Y2
+	VPSUBQ       Y11, Y12, Y11
+	VPSLLQ       $0x34, Y11, Y11
+	VMULPD       Y11, Y2, Y11
+	VBROADCASTSD constants<>+208(SB), Y8
+	VCMPPD       $0x11, Y14, Y8, Y15
+	VMOVMSKPD    Y15, AX
+	CMPL         AX, $0x0f
+	JNE          rare79
+	JMP          done80
+
+rare79:
+	VBROADCASTSD constants<>+136(SB), Y0
+	VBROADCASTSD constants<>+0(SB), Y1
+	VANDPD       Y1, Y14, Y1
+	VCMPPD       $0x00, Y5, Y5, Y15
+	VBLENDVPD    Y15, Y0, Y5, Y9
+	VCMPPD       $0x00, Y0, Y1, Y15
+	VBLENDVPD    Y15, Y9, Y11, Y9
+	VBROADCASTSD constants<>+536(SB), Y10
+	VMULPD       Y10, Y5, Y10
+	VROUNDPD     $0x08, Y10, Y6
+	VBROADCASTSD constants<>+528(SB), Y13
+	VANDPD       Y13, Y14, Y13
+	VXORPD       Y13, Y9, Y13
+	VCMPPD       $0x00, Y10, Y6, Y15
+	VBLENDVPD    Y15, Y9, Y13, Y13
+	VBROADCASTSD constants<>+208(SB), Y7
+	VBROADCASTSD constants<>+304(SB), Y4
+	VBROADCASTSD constants<>+312(SB), Y3
+	VCMPPD       $0x00, Y4, Y14, Y15
+	VBLENDVPD    Y15, Y9, Y3, Y3
+	VCMPPD       $0x11, Y7, Y14, Y15
+	VBLENDVPD    Y15, Y3, Y9, Y9
+	VROUNDPD     $0x08, Y5, Y12
+	VCMPPD       $0x00, Y5, Y12, Y15
+	VBLENDVPD    Y15, Y13, Y9, Y11
+
+done80:
+	VBROADCASTSD constants<>+752(SB), Y2
+	VMULPD       Y14, Y14, Y8
+	VCMPPD       $0x00, Y2, Y5, Y15
+	VBLENDVPD    Y15, Y8, Y11, Y11
+	VBROADCASTSD constants<>+136(SB), Y0
+	VCMPPD       $0x00, Y0, Y5, Y15
+	VBLENDVPD    Y15, Y14, Y11, Y11
+	VBROADCASTSD constants<>+136(SB), Y1
+	VBROADCASTSD constants<>+208(SB), Y10
+	VCMPPD       $0x00, Y10, Y5, Y15
+	VBLENDVPD    Y15, Y1, Y11, Y11
+	VCMPPD       $0x00, Y1, Y14, Y15
+	VBLENDVPD    Y15, Y1, Y11, Y11
+	VMOVUPD      Y11, 32(R9)
+	ADDQ         $+64, R9
+	SUBQ         $+64, R8
+	CMPQ         R8, $+64
+	JGE          loop75
+
+done76:
+	JMP next3
+
+upper74:
+	MOVLQSX 8(BX), R10
+	MOVQ    $+24, SI
+	IMULQ   SI, R10
+	MOVQ    vectors_base+24(FP), R14
+	ADDQ    R14, R10
+	MOVQ    (R10), R13
+	MOVQ    8(R10), R10
+	MOVQ    $+8, R11
+	SUBQ    R10, R11
+	SHRQ    $0x3f, R11
+	SHLQ    $0x06, R11
+	MOVLQSX 12(BX), R12
+	MOVQ    $+24, DI
+	IMULQ   DI, R12
+	MOVQ    vectors_base+24(FP), R9
+	ADDQ    R9, R12
+	MOVQ    (R12), R8
+	MOVQ    8(R12), R12
+	MOVQ    $+8, SI
+	SUBQ    R12, SI
+	SHRQ    $0x3f, SI
+	SHLQ    $0x06, SI
+	MOVLQSX 4(BX), R14
+	MOVQ    $+24, R10
+	IMULQ   R10, R14
+	MOVQ    vectors_base+24(FP), DI
+	ADDQ    DI, R14
+	MOVQ    (R14), R9
+	MOVQ    8(R14), R14
+	SHLQ    $0x03, R14
+	CMPQ    R14, $+128
+	JLT     done82
+
+loop81:
+	VMOVUPD      (R13), Y6
+	VMOVUPD      32(R13), Y4
+	ADDQ         R11, R13
+	VMOVUPD      (R13), Y7
+	VMOVUPD      32(R13), Y3
+	ADDQ         R11, R13
+	VMOVUPD      (R8), Y13
+	VMOVUPD      32(R8), Y9
+	ADDQ         SI, R8
+	VMOVUPD      (R8), Y12
+	VMOVUPD      32(R8), Y2
+	ADDQ         SI, R8
+	VBROADCASTSD constants<>+136(SB), Y8
+	VBROADCASTSD constants<>+208(SB), Y0
+	VBROADCASTSD constants<>+312(SB), Y5
+	VCMPPD       $0x12, Y6, Y13, Y15
+	VBLENDVPD    Y15, Y0, Y5, Y10
+	VCMPPD       $0x12, Y4, Y9, Y15
+	VBLENDVPD    Y15, Y0, Y5, Y14
+	VCMPPD       $0x12, Y7, Y12, Y15
+	VBLENDVPD    Y15, Y0, Y5, Y1
+	VCMPPD       $0x12, Y3, Y2, Y15
+	VBLENDVPD    Y15, Y0, Y5, Y5
+	VCMPPD       $0x11, Y13, Y6, Y15
+	VBLENDVPD    Y15, Y8, Y10, Y10
+	VCMPPD       $0x11, Y9, Y4, Y15
+	VBLENDVPD    Y15, Y8, Y14, Y14
+	VCMPPD       $0x11, Y12, Y7, Y15
+	VBLENDVPD    Y15, Y8, Y1, Y1
+	VCMPPD       $0x11, Y2, Y3, Y15
+	VBLENDVPD    Y15, Y8, Y5, Y5
+	VMOVUPD      Y10, (R9)
+	VMOVUPD      Y14, 32(R9)
+	VMOVUPD      Y1, 64(R9)
+	VMOVUPD      Y5, 96(R9)
+	ADDQ         $+128, R9
+	SUBQ         $+128, R14
+	CMPQ         R14, $+128
+	JGE          loop81
+
+done82:
+	CMPQ R14, $+64
+	JLT  done84
+
+loop83:
+	VMOVUPD      (R13), Y11
+	VMOVUPD      32(R13), Y0
+	ADDQ         R11, R13
+	VMOVUPD      (R8), Y6
+	VMOVUPD      32(R8), Y13
+	ADDQ         SI, R8
+	VBROADCASTSD constants<>+136(SB), Y4
+	VBROADCASTSD constants<>+208(SB), Y9
+	VBROADCASTSD constants<>+312(SB), Y7
+	VCMPPD       $0x12, Y11, Y6, Y15
+	VBLENDVPD    Y15, Y9, Y7, Y12
+	VCMPPD       $0x12, Y0, Y13, Y15
+	VBLENDVPD    Y15, Y9, Y7, Y7
+	VCMPPD       $0x11, Y6, Y11, Y15
+	VBLENDVPD    Y15, Y4, Y12, Y12
+	VCMPPD       $0x11, Y13, Y0, Y15
+	VBLENDVPD    Y15, Y4, Y7, Y7
+	VMOVUPD      Y12, (R9)
+	VMOVUPD      Y7, 32(R9)
+	ADDQ         $+64, R9
+	SUBQ         $+64, R14
+	CMPQ         R14, $+64
+	JGE          loop83
+
+done84:
+	JMP next3
+
+upper53:
+	CMPQ    DX, $+20
+	JGE     upper85
+	CMPQ    DX, $+18
+	JGE     upper86
+	MOVLQSX 8(BX), R12
+	MOVQ    $+24, R10
+	IMULQ   R10, R12
+	MOVQ    vectors_base+24(FP), DI
+	ADDQ    DI, R12
+	MOVQ    (R12), R13
+	MOVQ    8(R12), R12
+	MOVQ    $+8, R11
+	SUBQ    R12, R11
+	SHRQ    $0x3f, R11
+	SHLQ    $0x06, R11
+	MOVLQSX 12(BX), R8
+	MOVQ    $+24, SI
+	IMULQ   SI, R8
+	MOVQ    vectors_base+24(FP), R9
+	ADDQ    R9, R8
+	MOVQ    (R8), R14
+	MOVQ    8(R8), R8
+	MOVQ    $+8, R10
+	SUBQ    R8, R10
+	SHRQ    $0x3f, R10
+	SHLQ    $0x06, R10
+	MOVLQSX 4(BX), DI
+	MOVQ    $+24, R12
+	IMULQ   R12, DI
+	MOVQ    vectors_base+24(FP), SI
+	ADDQ    SI, DI
+	MOVQ    (DI), R9
+	MOVQ    8(DI), DI
+	SHLQ    $0x03, DI
+	CMPQ    DI, $+128
+	JLT     done88
+
+loop87:
+	VMOVUPD      (R13), Y3
+	VMOVUPD      32(R13), Y2
+	ADDQ         R11, R13
+	VMOVUPD      (R13), Y8
+	VMOVUPD      32(R13), Y10
+	ADDQ         R11, R13
+	VMOVUPD      (R14), Y14
+	VMOVUPD      32(R14), Y1
+	ADDQ         R10, R14
+	VMOVUPD      (R14), Y5
+	VMOVUPD      32(R14), Y9
+	ADDQ         R10, R14
+	VBROADCASTSD constants<>+136(SB), Y11
+	VBROADCASTSD constants<>+208(SB), Y6
+	VBROADCASTSD constants<>+312(SB), Y0
+	VCMPPD       $0x11, Y3, Y14, Y15
+	VBLENDVPD    Y15, Y6, Y0, Y13
+	VCMPPD       $0x11, Y2, Y1, Y15
+	VBLENDVPD    Y15, Y6, Y0, Y4
+	VCMPPD       $0x11, Y8, Y5, Y15
+	VBLENDVPD    Y15, Y6, Y0, Y12
+	VCMPPD       $0x11, Y10, Y9, Y15
+	VBLENDVPD    Y15, Y6, Y0, Y0
+	VCMPPD       $0x12, Y14, Y3, Y15
+	VBLENDVPD    Y15, Y11, Y13, Y13
+	VCMPPD       $0x12, Y1, Y2, Y15
+	VBLENDVPD    Y15, Y11, Y4, Y4
+	VCMPPD       $0x12, Y5, Y8, Y15
+	VBLENDVPD    Y15, Y11, Y12, Y12
+	VCMPPD       $0x12, Y9, Y10, Y15
+	VBLENDVPD    Y15, Y11, Y0, Y0
+	VMOVUPD      Y13, (R9)
+	VMOVUPD      Y4, 32(R9)
+	VMOVUPD      Y12, 64(R9)
+	VMOVUPD      Y0, 96(R9)
+	ADDQ         $+128, R9
+	SUBQ         $+128, DI
+	CMPQ         DI, $+128
+	JGE          loop87
+
+done88:
+	CMPQ DI, $+64
+	JLT  done90
+
+loop89:
+	VMOVUPD      (R13), Y7
+	VMOVUPD      32(R13), Y6
+	ADDQ         R11, R13
+	VMOVUPD      (R14), Y3
+	VMOVUPD      32(R14), Y14
+	ADDQ         R10, R14
+	VBROADCASTSD constants<>+136(SB), Y2
+	VBROADCASTSD constants<>+208(SB), Y1
+	VBROADCASTSD constants<>+312(SB), Y8
+	VCMPPD       $0x11, Y7, Y3, Y15
+	VBLENDVPD    Y15, Y1, Y8, Y5
+	VCMPPD       $0x11, Y6, Y14, Y15
+	VBLENDVPD    Y15, Y1, Y8, Y8
+	VCMPPD       $0x12, Y3, Y7, Y15
+	VBLENDVPD    Y15, Y2, Y5, Y5
+	VCMPPD       $0x12, Y14, Y6, Y15
+	VBLENDVPD    Y15, Y2, Y8, Y8
+	VMOVUPD      Y5, (R9)
+	VMOVUPD      Y8, 32(R9)
+	ADDQ         $+64, R9
+	SUBQ         $+64, DI
+	CMPQ         DI, $+64
+	JGE          loop89
+
+done90:
+	JMP next3
+
+upper86:
+	CMPQ    DX, $+19
+	JGE     upper91
+	MOVLQSX 8(BX), R8
+	MOVQ    $+24, R12
+	IMULQ   R12, R8
+	MOVQ    vectors_base+24(FP), SI
+	ADDQ    SI, R8
+	MOVQ    (R8), R13
+	MOVQ    8(R8), R8
+	MOVQ    $+8, R11
+	SUBQ    R8, R11
+	SHRQ    $0x3f, R11
+	SHLQ    $0x06, R11
+	MOVLQSX 12(BX), R14
+	MOVQ    $+24, R10
+	IMULQ   R10, R14
+	MOVQ    vectors_base+24(FP), R9
+	ADDQ    R9, R14
+	MOVQ    (R14), DI
+	MOVQ    8(R14), R14
+	MOVQ    $+8, R12
+	SUBQ    R14, R12
+	SHRQ    $0x3f, R12
+	SHLQ    $0x06, R12
+	MOVLQSX 4(BX), SI
+	MOVQ    $+24, R8
+	IMULQ   R8, SI
+	MOVQ    vectors_base+24(FP), R10
+	ADDQ    R10, SI
+	MOVQ    (SI), R9
+	MOVQ    8(SI), SI
+	SHLQ    $0x03, SI
+	CMPQ    SI, $+128
+	JLT     done93
+
+loop92:
+	VMOVUPD      (R13), Y10
+	VMOVUPD      32(R13), Y9
+	ADDQ         R11, R13
+	VMOVUPD      (R13), Y11
+	VMOVUPD      32(R13), Y13
+	ADDQ         R11, R13
+	VMOVUPD      (DI), Y4
+	VMOVUPD      32(DI), Y12
+	ADDQ         R12, DI
+	VMOVUPD      (DI), Y0
+	VMOVUPD      32(DI), Y1
+	ADDQ         R12, DI
+	VBROADCASTSD constants<>+136(SB), Y7
+	VBROADCASTSD constants<>+208(SB), Y3
+	VCMPPD       $0x00, Y4, Y4, Y15
+	VBLENDVPD    Y15, Y3, Y4, Y6
+	VCMPPD       $0x00, Y12, Y12, Y15
+	VBLENDVPD    Y15, Y3, Y12, Y14
+	VCMPPD       $0x00, Y0, Y0, Y15
+	VBLENDVPD    Y15, Y3, Y0, Y2
+	VCMPPD       $0x00, Y1, Y1, Y15
+	VBLENDVPD    Y15, Y3, Y1, Y3
+	VCMPPD       $0x00, Y10, Y10, Y15
+	VBLENDVPD    Y15, Y6, Y10, Y6
+	VCMPPD       $0x00, Y9, Y9, Y15
+	VBLENDVPD    Y15, Y14, Y9, Y14
+	VCMPPD       $0x00, Y11, Y11, Y15
+	VBLENDVPD    Y15, Y2, Y11, Y2
+	VCMPPD       $0x00, Y13, Y13, Y15
+	VBLENDVPD    Y15, Y3, Y13, Y3
+	VCMPPD       $0x00, Y4, Y10, Y15
+	VBLENDVPD    Y15, Y7, Y6, Y6
+	VCMPPD       $0x00, Y12, Y9, Y15
+	VBLENDVPD    Y15, Y7, Y14, Y14
+	VCMPPD       $0x00, Y0, Y11, Y15
+	VBLENDVPD    Y15, Y7, Y2, Y2
+	VCMPPD       $0x00, Y1, Y13, Y15
+	VBLENDVPD    Y15, Y7, Y3, Y3
+	VMOVUPD      Y6, (R9)
+	VMOVUPD      Y14, 32(R9)
+	VMOVUPD      Y2, 64(R9)
+	VMOVUPD      Y3, 96(R9)
+	ADDQ         $+128, R9
+	SUBQ         $+128, SI
+	CMPQ         SI, $+128
+	JGE          loop92
+
+done93:
+	CMPQ SI, $+64
+	JLT  done95
+
+loop94:
+	VMOVUPD      (R13), Y5
+	VMOVUPD      32(R13), Y8
+	ADDQ         R11, R13
+	VMOVUPD      (DI), Y10
+	VMOVUPD      32(DI), Y4
+	ADDQ         R12, DI
+	VBROADCASTSD constants<>+136(SB), Y9
+	VBROADCASTSD constants<>+208(SB), Y12
+	VCMPPD       $0x00, Y10, Y10, Y15
+	VBLENDVPD    Y15, Y12, Y10, Y11
+	VCMPPD       $0x00, Y4, Y4, Y15
+	VBLENDVPD    Y15, Y12, Y4, Y12
+	VCMPPD       $0x00, Y5, Y5, Y15
+	VBLENDVPD    Y15, Y11, Y5, Y11
+	VCMPPD       $0x00, Y8, Y8, Y15
+	VBLENDVPD    Y15, Y12, Y8, Y12
+	VCMPPD       $0x00, Y10, Y5, Y15
+	VBLENDVPD    Y15, Y9, Y11, Y11
+	VCMPPD       $0x00, Y4, Y8, Y15
+	VBLENDVPD    Y15, Y9, Y12, Y12
+	VMOVUPD      Y11, (R9)
+	VMOVUPD      Y12, 32(R9)
+	ADDQ         $+64, R9
+	SUBQ         $+64, SI
+	CMPQ         SI, $+64
+	JGE          loop94
+
+done95:
+	JMP next3
+
+upper91:
+	MOVLQSX 8(BX), R14
+	MOVQ    $+24, R8
+	IMULQ   R8, R14
+	MOVQ    vectors_base+24(FP), R10
+	ADDQ    R10, R14
+	MOVQ    (R14), R13
+	MOVQ    8(R14), R14
+	MOVQ    $+8, R11
+	SUBQ    R14, R11
+	SHRQ    $0x3f, R11
+	SHLQ    $0x06, R11
+	MOVLQSX 12(BX), DI
+	MOVQ    $+24, R12
+	IMULQ   R12, DI
+	MOVQ    vectors_base+24(FP), R9
+	ADDQ    R9, DI
+	MOVQ    (DI), SI
+	MOVQ    8(DI), DI
+	MOVQ    $+8, R8
+	SUBQ    DI, R8
+	SHRQ    $0x3f, R8
+	SHLQ    $0x06, R8
+	MOVLQSX 4(BX), R10
+	MOVQ    $+24, R14
+	IMULQ   R14, R10
+	MOVQ    vectors_base+24(FP), R12
+	ADDQ    R12, R10
+	MOVQ    (R10), R9
+	MOVQ    8(R10), R10
+	SHLQ    $0x03, R10
+	CMPQ    R10, $+128
+	JLT     done97
+
+loop96:
+	VMOVUPD      (R13), Y0
+	VMOVUPD      32(R13), Y13
+	ADDQ         R11, R13
+	VMOVUPD      (R13), Y1
+	VMOVUPD      32(R13), Y7
+	ADDQ         R11, R13
+	VMOVUPD      (SI), Y6
+	VMOVUPD      32(SI), Y14
+	ADDQ         R8, SI
+	VMOVUPD      (SI), Y2
+	VMOVUPD      32(SI), Y3
+	ADDQ         R8, SI
+	VBROADCASTSD constants<>+208(SB), Y5
+	VMULPD       Y6, Y0, Y10
+	VMULPD       Y14, Y13, Y8
+	VMULPD       Y2, Y1, Y4
+	VMULPD       Y3, Y7, Y9
+	VCMPPD       $0x00, Y5, Y6, Y15
+	VBLENDVPD    Y15, Y5, Y10, Y10
+	VCMPPD       $0x00, Y5, Y14, Y15
+	VBLENDVPD    Y15, Y5, Y8, Y8
+	VCMPPD       $0x00, Y5, Y2, Y15
+	VBLENDVPD    Y15, Y5, Y4, Y4
+	VCMPPD       $0x00, Y5, Y3, Y15
+	VBLENDVPD    Y15, Y5, Y9, Y9
+	VCMPPD       $0x00, Y5, Y0, Y15
+	VBLENDVPD    Y15, Y5, Y10, Y10
+	VCMPPD       $0x00, Y5, Y13, Y15
+	VBLENDVPD    Y15, Y5, Y8, Y8
+	VCMPPD       $0x00, Y5, Y1, Y15
+	VBLENDVPD    Y15, Y5, Y4, Y4
+	VCMPPD       $0x00, Y5, Y7, Y15
+	VBLENDVPD    Y15, Y5, Y9, Y9
+	VMOVUPD      Y10, (R9)
+	VMOVUPD      Y8, 32(R9)
+	VMOVUPD      Y4, 64(R9)
+	VMOVUPD      Y9, 96(R9)
+	ADDQ         $+128, R9
+	SUBQ         $+128, R10
+	CMPQ         R10, $+128
+	JGE          loop96
+
+done97:
+	CMPQ R10, $+64
+	JLT  done99
+
+loop98:
+	VMOVUPD      (R13), Y11
+	VMOVUPD      32(R13), Y12
+	ADDQ         R11, R13
+	VMOVUPD      (SI), Y6
+	VMOVUPD      32(SI), Y14
+	ADDQ         R8, SI
+	VBROADCASTSD constants<>+208(SB), Y2
+	VMULPD       Y6, Y11, Y3
+	VMULPD       Y14, Y12, Y0
+	VCMPPD       $0x00, Y2, Y6, Y15
+	VBLENDVPD    Y15, Y2, Y3, Y3
+	VCMPPD       $0x00, Y2, Y14, Y15
+	VBLENDVPD    Y15, Y2, Y0, Y0
+	VCMPPD       $0x00, Y2, Y11, Y15
+	VBLENDVPD    Y15, Y2, Y3, Y3
+	VCMPPD       $0x00, Y2, Y12, Y15
+	VBLENDVPD    Y15, Y2, Y0, Y0
+	VMOVUPD      Y3, (R9)
+	VMOVUPD      Y0, 32(R9)
+	ADDQ         $+64, R9
+	SUBQ         $+64, R10
+	CMPQ         R10, $+64
+	JGE          loop98
+
+done99:
+	JMP next3
+
+upper85:
+	CMPQ    DX, $+21
+	JGE     upper100
+	MOVLQSX 8(BX), DI
+	MOVQ    $+24, R14
+	IMULQ   R14, DI
+	MOVQ    vectors_base+24(FP), R12
+	ADDQ    R12, DI
+	MOVQ    (DI), R13
+	MOVQ    8(DI), DI
+	MOVQ    $+8, R11
+	SUBQ    DI, R11
+	SHRQ    $0x3f, R11
+	SHLQ    $0x06, R11
+	MOVLQSX 12(BX), SI
+	MOVQ    $+24, R8
+	IMULQ   R8, SI
+	MOVQ    vectors_base+24(FP), R9
+	ADDQ    R9, SI
+	MOVQ    (SI), R10
+	MOVQ    8(SI), SI
+	MOVQ    $+8, R14
+	SUBQ    SI, R14
+	SHRQ    $0x3f, R14
+	SHLQ    $0x06, R14
+	MOVLQSX 16(BX), R12
+	MOVQ    $+24, DI
+	IMULQ   DI, R12
+	MOVQ    vectors_base+24(FP), R8
+	ADDQ    R8, R12
+	MOVQ    (R12), R9
+	MOVQ    8(R12), R12
+	MOVQ    $+8, SI
+	SUBQ    R12, SI
+	SHRQ    $0x3f, SI
+	SHLQ    $0x06, SI
+	MOVLQSX 4(BX), DI
+	MOVQ    $+24, R8
+	IMULQ   R8, DI
+	MOVQ    vectors_base+24(FP), R12
+	ADDQ    R12, DI
+	MOVQ    (DI), R8
+	MOVQ    8(DI), DI
+	SHLQ    $0x03, DI
+	CMPQ    DI, $+128
+	JLT     done102
+
+loop101:
+	VMOVUPD     (R13), Y13
+	VMOVUPD     32(R13), Y1
+	ADDQ        R11, R13
+	VMOVUPD     (R13), Y7
+	VMOVUPD     32(R13), Y5
+	ADDQ        R11, R13
+	VMOVUPD     (R10), Y10
+	VMOVUPD     32(R10), Y8
+	ADDQ        R14, R10
+	VMOVUPD     (R10), Y4
+	VMOVUPD     32(R10), Y9
+	ADDQ        R14, R10
+	VMOVUPD     (R9), Y6
+	VMOVUPD     32(R9), Y14
+	ADDQ        SI, R9
+	VMOVUPD     (R9), Y11
+	VMOVUPD     32(R9), Y12
+	ADDQ        SI, R9
+	VFMADD231PD Y10, Y13, Y6
+	VFMADD231PD Y8, Y1, Y14
+	VFMADD231PD Y4, Y7, Y11
+	VFMADD231PD Y9, Y5, Y12
+	VMOVUPD     Y6, (R8)
+	VMOVUPD     Y14, 32(R8)
+	VMOVUPD     Y11, 64(R8)
+	VMOVUPD     Y12, 96(R8)
+	ADDQ        $+128, R8
+	SUBQ        $+128, DI
+	CMPQ        DI, $+128
+	JGE         loop101
+
+done102:
+	CMPQ DI, $+64
+	JLT  done104
+
+loop103:
+	VMOVUPD     (R13), Y2
+	VMOVUPD     32(R13), Y3
+	ADDQ        R11, R13
+	VMOVUPD     (R10), Y0
+	VMOVUPD     32(R10), Y13
+	ADDQ        R14, R10
+	VMOVUPD     (R9), Y10
+	VMOVUPD     32(R9), Y1
+	ADDQ        SI, R9
+	VFMADD231PD Y0, Y2, Y10
+	VFMADD231PD Y13, Y3, Y1
+	VMOVUPD     Y10, (R8)
+	VMOVUPD     Y1, 32(R8)
+	ADDQ        $+64, R8
+	SUBQ        $+64, DI
+	CMPQ        DI, $+64
+	JGE         loop103
+
+done104:
+	JMP next3
+
+upper100:
+	CMPQ    DX, $+22
+	JGE     upper105
+	MOVLQSX 8(BX), R12
+	MOVQ    $+24, R13
+	IMULQ   R13, R12
+	MOVQ    vectors_base+24(FP), R11
+	ADDQ    R11, R12
+	MOVQ    (R12), R10
+	MOVQ    8(R12), R12
+	MOVQ    $+8, R14
+	SUBQ    R12, R14
+	SHRQ    $0x3f, R14
+	SHLQ    $0x06, R14
+	MOVLQSX 12(BX), R9
+	MOVQ    $+24, SI
+	IMULQ   SI, R9
+	MOVQ    vectors_base+24(FP), R8
+	ADDQ    R8, R9
+	MOVQ    (R9), DI
+	MOVQ    8(R9), R9
+	MOVQ    $+8, DX
+	SUBQ    R9, DX
+	SHRQ    $0x3f, DX
+	SHLQ    $0x06, DX
+	MOVLQSX 16(BX), R13
+	MOVQ    $+24, R11
+	IMULQ   R11, R13
+	MOVQ    vectors_base+24(FP), R12
+	ADDQ    R12, R13
+	MOVQ    (R13), SI
+	MOVQ    8(R13), R13
+	MOVQ    $+8, R8
+	SUBQ    R13, R8
+	SHRQ    $0x3f, R8
+	SHLQ    $0x06, R8
+	MOVLQSX 4(BX), R9
+	MOVQ    $+24, R11
+	IMULQ   R11, R9
+	MOVQ    vectors_base+24(FP), R12
+	ADDQ    R12, R9
+	MOVQ    (R9), R13
+	MOVQ    8(R9), R9
+	SHLQ    $0x03, R9
+	CMPQ    R9, $+64
+	JLT     done107
+
+loop106:
+	VMOVUPD      (R10), Y8
+	VMOVUPD      32(R10), Y7
+	ADDQ         R14, R10
+	VMOVUPD      (DI), Y4
+	VMOVUPD      32(DI), Y5
+	ADDQ         DX, DI
+	VMOVUPD      (SI), Y9
+	VMOVUPD      32(SI), Y6
+	ADDQ         R8, SI
+	VBROADCASTSD constants<>+208(SB), Y14
+	VMULPD       Y4, Y8, Y11
+	VMULPD       Y5, Y7, Y12
+	VCMPPD       $0x00, Y14, Y4, Y15
+	VBLENDVPD    Y15, Y14, Y11, Y11
+	VCMPPD       $0x00, Y14, Y5, Y15
+	VBLENDVPD    Y15, Y14, Y12, Y12
+	VCMPPD       $0x00, Y14, Y8, Y15
+	VBLENDVPD    Y15, Y14, Y11, Y11
+	VCMPPD       $0x00, Y14, Y7, Y15
+	VBLENDVPD    Y15, Y14, Y12, Y12
+	VADDPD       Y9, Y11, Y9
+	VADDPD       Y6, Y12, Y6
+	VMOVUPD      Y9, (R13)
+	VMOVUPD      Y6, 32(R13)
+	ADDQ         $+64, R13
+	SUBQ         $+64, R9
+	CMPQ         R9, $+64
+	JGE          loop106
+
+done107:
+	JMP next3
+
+upper105:
+	MOVLQSX 8(BX), R11
+	MOVQ    $+24, R12
+	IMULQ   R12, R11
+	MOVQ    vectors_base+24(FP), R10
+	ADDQ    R10, R11
+	MOVQ    (R11), R14
+	MOVQ    8(R11), R11
+	MOVQ    $+8, DI
+	SUBQ    R11, DI
+	SHRQ    $0x3f, DI
+	SHLQ    $0x06, DI
+	MOVLQSX 12(BX), DX
+	MOVQ    $+24, SI
+	IMULQ   SI, DX
+	MOVQ    vectors_base+24(FP), R8
+	ADDQ    R8, DX
+	MOVQ    (DX), R13
+	MOVQ    8(DX), DX
+	MOVQ    $+8, R9
+	SUBQ    DX, R9
+	SHRQ    $0x3f, R9
+	SHLQ    $0x06, R9
+	MOVLQSX 16(BX), R12
+	MOVQ    $+24, R10
+	IMULQ   R10, R12
+	MOVQ    vectors_base+24(FP), R11
+	ADDQ    R11, R12
+	MOVQ    (R12), SI
+	MOVQ    8(R12), R12
+	MOVQ    $+8, R8
+	SUBQ    R12, R8
+	SHRQ    $0x3f, R8
+	SHLQ    $0x06, R8
+	MOVLQSX 4(BX), DX
+	MOVQ    $+24, R10
+	IMULQ   R10, DX
+	MOVQ    vectors_base+24(FP), R11
+	ADDQ    R11, DX
+	MOVQ    (DX), R12
+	MOVQ    8(DX), DX
+	SHLQ    $0x03, DX
+	CMPQ    DX, $+128
+	JLT     done109
+
+loop108:
+	VMOVUPD      (R14), Y2
+	VMOVUPD      32(R14), Y0
+	ADDQ         DI, R14
+	VMOVUPD      (R14), Y3
+	VMOVUPD      32(R14), Y13
+	ADDQ         DI, R14
+	VMOVUPD      (R13), Y10
+	VMOVUPD      32(R13), Y1
+	ADDQ         R9, R13
+	VMOVUPD      (R13), Y4
+	VMOVUPD      32(R13), Y5
+	ADDQ         R9, R13
+	VMOVUPD      (SI), Y8
+	VMOVUPD      32(SI), Y7
+	ADDQ         R8, SI
+	VMOVUPD      (SI), Y14
+	VMOVUPD      32(SI), Y11
+	ADDQ         R8, SI
+	VBROADCASTSD constants<>+208(SB), Y12
+	VCMPPD       $0x00, Y2, Y2, Y15
+	VBLENDVPD    Y15, Y10, Y2, Y10
+	VCMPPD       $0x00, Y0, Y0, Y15
+	VBLENDVPD    Y15, Y1, Y0, Y1
+	VCMPPD       $0x00, Y3, Y3, Y15
+	VBLENDVPD    Y15, Y4, Y3, Y4
+	VCMPPD       $0x00, Y13, Y13, Y15
+	VBLENDVPD    Y15, Y5, Y13, Y5
+	VCMPPD       $0x00, Y12, Y2, Y15
+	VBLENDVPD    Y15, Y8, Y10, Y10
+	VCMPPD       $0x00, Y12, Y0, Y15
+	VBLENDVPD    Y15, Y7, Y1, Y1
+	VCMPPD       $0x00, Y12, Y3, Y15
+	VBLENDVPD    Y15, Y14, Y4, Y4
+	VCMPPD       $0x00, Y12, Y13, Y15
+	VBLENDVPD    Y15, Y11, Y5, Y5
+	VMOVUPD      Y10, (R12)
+	VMOVUPD      Y1, 32(R12)
+	VMOVUPD      Y4, 64(R12)
+	VMOVUPD      Y5, 96(R12)
+	ADDQ         $+128, R12
+	SUBQ         $+128, DX
+	CMPQ         DX, $+128
+	JGE          loop108
+
+done109:
+	CMPQ DX, $+64
+	JLT  done111
+
+loop110:
+	VMOVUPD      (R14), Y9
+	VMOVUPD      32(R14), Y6
+	ADDQ         DI, R14
+	VMOVUPD      (R13), Y2
+	VMOVUPD      32(R13), Y8
+	ADDQ         R9, R13
+	VMOVUPD      (SI), Y0
+	VMOVUPD      32(SI), Y7
+	ADDQ         R8, SI
+	VBROADCASTSD constants<>+208(SB), Y3
+	VCMPPD       $0x00, Y9, Y9, Y15
+	VBLENDVPD    Y15, Y2, Y9, Y2
+	VCMPPD       $0x00, Y6, Y6, Y15
+	VBLENDVPD    Y15, Y8, Y6, Y8
+	VCMPPD       $0x00, Y3, Y9, Y15
+	VBLENDVPD    Y15, Y0, Y2, Y2
+	VCMPPD       $0x00, Y3, Y6, Y15
+	VBLENDVPD    Y15, Y7, Y8, Y8
+	VMOVUPD      Y2, (R12)
+	VMOVUPD      Y8, 32(R12)
+	ADDQ         $+64, R12
+	SUBQ         $+64, DX
+	CMPQ         DX, $+64
+	JGE          loop110
+
+done111:
+next3:
+	ADDQ $+20, BX
+	SUBQ $+1, CX
+	CMPQ CX, $+1
+	JGE  loop1
 
 done2:
 	VZEROUPPER

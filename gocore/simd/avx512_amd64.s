@@ -6,11 +6,11 @@
 // Requires: AVX, AVX512F
 TEXT ·duplicateAVX512(SB), NOSPLIT, $0-48
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ dst_base+0(FP), SI
 	MOVQ dst_len+8(FP), DI
 	SHLQ $0x03, DI
@@ -19,7 +19,7 @@ TEXT ·duplicateAVX512(SB), NOSPLIT, $0-48
 
 loop1:
 	VMOVUPD (BX), Z0
-	ADDQ    CX, BX
+	ADDQ    DX, BX
 	VMOVUPD Z0, (SI)
 	ADDQ    $+64, SI
 	SUBQ    $+64, DI
@@ -34,11 +34,11 @@ done2:
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·absoluteAVX512(SB), NOSPLIT, $0-48
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ dst_base+0(FP), SI
 	MOVQ dst_len+8(FP), DI
 	SHLQ $0x03, DI
@@ -47,7 +47,7 @@ TEXT ·absoluteAVX512(SB), NOSPLIT, $0-48
 
 loop1:
 	VMOVUPD      (BX), Z0
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VBROADCASTSD constants<>+128(SB), Z1
 	VANDPD       Z1, Z0, Z1
 	VMOVUPD      Z1, (SI)
@@ -64,11 +64,11 @@ done2:
 // Requires: AVX, AVX512F
 TEXT ·sqrtAVX512(SB), NOSPLIT, $0-48
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ dst_base+0(FP), SI
 	MOVQ dst_len+8(FP), DI
 	SHLQ $0x03, DI
@@ -77,7 +77,7 @@ TEXT ·sqrtAVX512(SB), NOSPLIT, $0-48
 
 loop1:
 	VMOVUPD (BX), Z0
-	ADDQ    CX, BX
+	ADDQ    DX, BX
 	VSQRTPD Z0, Z0
 	VMOVUPD Z0, (SI)
 	ADDQ    $+64, SI
@@ -93,11 +93,11 @@ done2:
 // Requires: AVX, AVX512F
 TEXT ·expAVX512(SB), NOSPLIT, $0-48
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ dst_base+0(FP), SI
 	MOVQ dst_len+8(FP), DI
 	SHLQ $0x03, DI
@@ -106,13 +106,13 @@ TEXT ·expAVX512(SB), NOSPLIT, $0-48
 
 loop1:
 	VMOVUPD      (BX), Z0
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      (BX), Z1
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      (BX), Z2
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      (BX), Z3
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VBROADCASTSD constants<>+136(SB), Z4
 	VMAXPD       Z0, Z4, Z0
 	VMAXPD       Z1, Z4, Z1
@@ -244,7 +244,7 @@ done2:
 
 loop3:
 	VMOVUPD      (BX), Z15
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VBROADCASTSD constants<>+136(SB), Z16
 	VMAXPD       Z15, Z16, Z16
 	VBROADCASTSD constants<>+144(SB), Z17
@@ -300,11 +300,11 @@ done4:
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·logAVX512(SB), NOSPLIT, $0-48
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ dst_base+0(FP), SI
 	MOVQ dst_len+8(FP), DI
 	SHLQ $0x03, DI
@@ -313,13 +313,13 @@ TEXT ·logAVX512(SB), NOSPLIT, $0-48
 
 loop1:
 	VMOVUPD      (BX), Z0
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      (BX), Z1
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      (BX), Z2
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      (BX), Z3
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VBROADCASTSD constants<>+272(SB), Z4
 	VBROADCASTSD constants<>+280(SB), Z5
 	VBROADCASTSD constants<>+264(SB), Z6
@@ -492,7 +492,7 @@ done2:
 
 loop3:
 	VMOVUPD      (BX), Z31
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VBROADCASTSD constants<>+272(SB), Z4
 	VBROADCASTSD constants<>+280(SB), Z5
 	VBROADCASTSD constants<>+264(SB), Z27
@@ -565,11 +565,11 @@ done4:
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·normalCDFAVX512(SB), NOSPLIT, $0-48
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ dst_base+0(FP), SI
 	MOVQ dst_len+8(FP), DI
 	SHLQ $0x03, DI
@@ -578,13 +578,13 @@ TEXT ·normalCDFAVX512(SB), NOSPLIT, $0-48
 
 loop1:
 	VMOVUPD      (BX), Z0
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      (BX), Z1
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      (BX), Z2
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      (BX), Z3
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VBROADCASTSD constants<>+128(SB), Z4
 	VANDPD       Z4, Z0, Z5
 	VANDPD       Z4, Z1, Z6
@@ -919,7 +919,7 @@ done2:
 
 loop3:
 	VMOVUPD      (BX), Z9
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VBROADCASTSD constants<>+128(SB), Z18
 	VANDPD       Z18, Z9, Z18
 	VBROADCASTSD constants<>+440(SB), Z5
@@ -1049,11 +1049,11 @@ done4:
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·normalQuantileAVX512(SB), NOSPLIT, $0-48
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ dst_base+0(FP), SI
 	MOVQ dst_len+8(FP), DI
 	SHLQ $0x03, DI
@@ -1062,13 +1062,13 @@ TEXT ·normalQuantileAVX512(SB), NOSPLIT, $0-48
 
 loop1:
 	VMOVUPD      (BX), Z0
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      (BX), Z1
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      (BX), Z2
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      (BX), Z3
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VBROADCASTSD constants<>+664(SB), Z4
 	VMULPD       Z4, Z0, Z5
 	VMULPD       Z4, Z1, Z6
@@ -2162,7 +2162,7 @@ done2:
 
 loop13:
 	VMOVUPD      (BX), Z29
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VBROADCASTSD constants<>+664(SB), Z4
 	VMULPD       Z4, Z29, Z4
 	VBROADCASTSD constants<>+264(SB), Z0
@@ -2481,11 +2481,11 @@ done14:
 // Requires: AVX, AVX512F
 TEXT ·logisticTailAVX512(SB), NOSPLIT, $0-48
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ dst_base+0(FP), SI
 	MOVQ dst_len+8(FP), DI
 	SHLQ $0x03, DI
@@ -2494,13 +2494,13 @@ TEXT ·logisticTailAVX512(SB), NOSPLIT, $0-48
 
 loop1:
 	VMOVUPD      (BX), Z0
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      (BX), Z1
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      (BX), Z2
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      (BX), Z3
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VBROADCASTSD constants<>+264(SB), Z4
 	VBROADCASTSD constants<>+264(SB), Z5
 	VBROADCASTSD constants<>+136(SB), Z6
@@ -2642,7 +2642,7 @@ done2:
 
 loop3:
 	VMOVUPD      (BX), Z19
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VBROADCASTSD constants<>+264(SB), Z23
 	VBROADCASTSD constants<>+264(SB), Z24
 	VBROADCASTSD constants<>+136(SB), Z25
@@ -2702,11 +2702,11 @@ done4:
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·logLogisticAVX512(SB), NOSPLIT, $0-48
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ dst_base+0(FP), SI
 	MOVQ dst_len+8(FP), DI
 	SHLQ $0x03, DI
@@ -2715,13 +2715,13 @@ TEXT ·logLogisticAVX512(SB), NOSPLIT, $0-48
 
 loop1:
 	VMOVUPD      (BX), Z0
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      (BX), Z1
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      (BX), Z2
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      (BX), Z3
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VBROADCASTSD constants<>+648(SB), Z4
 	VORPD        Z4, Z0, Z5
 	VORPD        Z4, Z1, Z6
@@ -2960,7 +2960,7 @@ done2:
 
 loop3:
 	VMOVUPD      (BX), Z19
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VBROADCASTSD constants<>+648(SB), Z20
 	VORPD        Z20, Z19, Z20
 	VBROADCASTSD constants<>+136(SB), Z27
@@ -3054,17 +3054,17 @@ done4:
 // Requires: AVX, AVX512F
 TEXT ·addAVX512(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ b_base+48(FP), SI
-	MOVQ $+8, DI
-	MOVQ b_len+56(FP), R8
-	SUBQ R8, DI
-	SHRQ $0x3f, DI
-	SHLQ $0x06, DI
+	MOVQ b_len+56(FP), DI
+	MOVQ $+8, R8
+	SUBQ DI, R8
+	SHRQ $0x3f, R8
+	SHLQ $0x06, R8
 	MOVQ dst_base+0(FP), R9
 	MOVQ dst_len+8(FP), R10
 	SHLQ $0x03, R10
@@ -3073,9 +3073,9 @@ TEXT ·addAVX512(SB), NOSPLIT, $0-72
 
 loop1:
 	VMOVUPD (BX), Z0
-	ADDQ    CX, BX
+	ADDQ    DX, BX
 	VMOVUPD (SI), Z1
-	ADDQ    DI, SI
+	ADDQ    R8, SI
 	VADDPD  Z1, Z0, Z1
 	VMOVUPD Z1, (R9)
 	ADDQ    $+64, R9
@@ -3091,17 +3091,17 @@ done2:
 // Requires: AVX, AVX512F
 TEXT ·subAVX512(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ b_base+48(FP), SI
-	MOVQ $+8, DI
-	MOVQ b_len+56(FP), R8
-	SUBQ R8, DI
-	SHRQ $0x3f, DI
-	SHLQ $0x06, DI
+	MOVQ b_len+56(FP), DI
+	MOVQ $+8, R8
+	SUBQ DI, R8
+	SHRQ $0x3f, R8
+	SHLQ $0x06, R8
 	MOVQ dst_base+0(FP), R9
 	MOVQ dst_len+8(FP), R10
 	SHLQ $0x03, R10
@@ -3110,9 +3110,9 @@ TEXT ·subAVX512(SB), NOSPLIT, $0-72
 
 loop1:
 	VMOVUPD (BX), Z0
-	ADDQ    CX, BX
+	ADDQ    DX, BX
 	VMOVUPD (SI), Z1
-	ADDQ    DI, SI
+	ADDQ    R8, SI
 	VSUBPD  Z1, Z0, Z1
 	VMOVUPD Z1, (R9)
 	ADDQ    $+64, R9
@@ -3128,17 +3128,17 @@ done2:
 // Requires: AVX, AVX512F
 TEXT ·mulAVX512(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ b_base+48(FP), SI
-	MOVQ $+8, DI
-	MOVQ b_len+56(FP), R8
-	SUBQ R8, DI
-	SHRQ $0x3f, DI
-	SHLQ $0x06, DI
+	MOVQ b_len+56(FP), DI
+	MOVQ $+8, R8
+	SUBQ DI, R8
+	SHRQ $0x3f, R8
+	SHLQ $0x06, R8
 	MOVQ dst_base+0(FP), R9
 	MOVQ dst_len+8(FP), R10
 	SHLQ $0x03, R10
@@ -3147,9 +3147,9 @@ TEXT ·mulAVX512(SB), NOSPLIT, $0-72
 
 loop1:
 	VMOVUPD (BX), Z0
-	ADDQ    CX, BX
+	ADDQ    DX, BX
 	VMOVUPD (SI), Z1
-	ADDQ    DI, SI
+	ADDQ    R8, SI
 	VMULPD  Z1, Z0, Z1
 	VMOVUPD Z1, (R9)
 	ADDQ    $+64, R9
@@ -3165,17 +3165,17 @@ done2:
 // Requires: AVX, AVX512F
 TEXT ·divAVX512(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ b_base+48(FP), SI
-	MOVQ $+8, DI
-	MOVQ b_len+56(FP), R8
-	SUBQ R8, DI
-	SHRQ $0x3f, DI
-	SHLQ $0x06, DI
+	MOVQ b_len+56(FP), DI
+	MOVQ $+8, R8
+	SUBQ DI, R8
+	SHRQ $0x3f, R8
+	SHLQ $0x06, R8
 	MOVQ dst_base+0(FP), R9
 	MOVQ dst_len+8(FP), R10
 	SHLQ $0x03, R10
@@ -3184,9 +3184,9 @@ TEXT ·divAVX512(SB), NOSPLIT, $0-72
 
 loop1:
 	VMOVUPD (BX), Z0
-	ADDQ    CX, BX
+	ADDQ    DX, BX
 	VMOVUPD (SI), Z1
-	ADDQ    DI, SI
+	ADDQ    R8, SI
 	VDIVPD  Z1, Z0, Z1
 	VMOVUPD Z1, (R9)
 	ADDQ    $+64, R9
@@ -3202,17 +3202,17 @@ done2:
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·minimumAVX512(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ b_base+48(FP), SI
-	MOVQ $+8, DI
-	MOVQ b_len+56(FP), R8
-	SUBQ R8, DI
-	SHRQ $0x3f, DI
-	SHLQ $0x06, DI
+	MOVQ b_len+56(FP), DI
+	MOVQ $+8, R8
+	SUBQ DI, R8
+	SHRQ $0x3f, R8
+	SHLQ $0x06, R8
 	MOVQ dst_base+0(FP), R9
 	MOVQ dst_len+8(FP), R10
 	SHLQ $0x03, R10
@@ -3221,9 +3221,9 @@ TEXT ·minimumAVX512(SB), NOSPLIT, $0-72
 
 loop1:
 	VMOVUPD (BX), Z0
-	ADDQ    CX, BX
+	ADDQ    DX, BX
 	VMOVUPD (SI), Z1
-	ADDQ    DI, SI
+	ADDQ    R8, SI
 	VMINPD  Z0, Z1, Z2
 	VMINPD  Z1, Z0, Z0
 	VORPD   Z0, Z2, Z0
@@ -3241,17 +3241,17 @@ done2:
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·maximumAVX512(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ b_base+48(FP), SI
-	MOVQ $+8, DI
-	MOVQ b_len+56(FP), R8
-	SUBQ R8, DI
-	SHRQ $0x3f, DI
-	SHLQ $0x06, DI
+	MOVQ b_len+56(FP), DI
+	MOVQ $+8, R8
+	SUBQ DI, R8
+	SHRQ $0x3f, R8
+	SHLQ $0x06, R8
 	MOVQ dst_base+0(FP), R9
 	MOVQ dst_len+8(FP), R10
 	SHLQ $0x03, R10
@@ -3260,9 +3260,9 @@ TEXT ·maximumAVX512(SB), NOSPLIT, $0-72
 
 loop1:
 	VMOVUPD      (BX), Z0
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      (SI), Z1
-	ADDQ         DI, SI
+	ADDQ         R8, SI
 	VBROADCASTSD constants<>+648(SB), Z2
 	VXORPD       Z2, Z0, Z2
 	VBROADCASTSD constants<>+648(SB), Z3
@@ -3286,17 +3286,17 @@ done2:
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·powAVX512(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ b_base+48(FP), SI
-	MOVQ $+8, DI
-	MOVQ b_len+56(FP), R8
-	SUBQ R8, DI
-	SHRQ $0x3f, DI
-	SHLQ $0x06, DI
+	MOVQ b_len+56(FP), DI
+	MOVQ $+8, R8
+	SUBQ DI, R8
+	SHRQ $0x3f, R8
+	SHLQ $0x06, R8
 	MOVQ dst_base+0(FP), R9
 	MOVQ dst_len+8(FP), R10
 	SHLQ $0x03, R10
@@ -3305,13 +3305,13 @@ TEXT ·powAVX512(SB), NOSPLIT, $0-72
 
 loop1:
 	VMOVUPD      (BX), Z0
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      (BX), Z1
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      (SI), Z2
-	ADDQ         DI, SI
+	ADDQ         R8, SI
 	VMOVUPD      (SI), Z3
-	ADDQ         DI, SI
+	ADDQ         R8, SI
 	VBROADCASTSD constants<>+128(SB), Z4
 	VANDPD       Z4, Z0, Z5
 	VANDPD       Z4, Z1, Z4
@@ -3613,9 +3613,9 @@ done2:
 
 loop5:
 	VMOVUPD      (BX), Z18
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      (SI), Z11
-	ADDQ         DI, SI
+	ADDQ         R8, SI
 	VBROADCASTSD constants<>+128(SB), Z21
 	VANDPD       Z21, Z18, Z21
 	VBROADCASTSD constants<>+272(SB), Z29
@@ -3807,17 +3807,17 @@ done6:
 // Requires: AVX, AVX512F
 TEXT ·lessAVX512(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ b_base+48(FP), SI
-	MOVQ $+8, DI
-	MOVQ b_len+56(FP), R8
-	SUBQ R8, DI
-	SHRQ $0x3f, DI
-	SHLQ $0x06, DI
+	MOVQ b_len+56(FP), DI
+	MOVQ $+8, R8
+	SUBQ DI, R8
+	SHRQ $0x3f, R8
+	SHLQ $0x06, R8
 	MOVQ dst_base+0(FP), R9
 	MOVQ dst_len+8(FP), R10
 	SHLQ $0x03, R10
@@ -3826,9 +3826,9 @@ TEXT ·lessAVX512(SB), NOSPLIT, $0-72
 
 loop1:
 	VMOVUPD      (BX), Z0
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      (SI), Z1
-	ADDQ         DI, SI
+	ADDQ         R8, SI
 	VBROADCASTSD constants<>+264(SB), Z2
 	VBROADCASTSD constants<>+0(SB), Z3
 	VBROADCASTSD constants<>+432(SB), Z4
@@ -3850,17 +3850,17 @@ done2:
 // Requires: AVX, AVX512F
 TEXT ·lessEqualAVX512(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ b_base+48(FP), SI
-	MOVQ $+8, DI
-	MOVQ b_len+56(FP), R8
-	SUBQ R8, DI
-	SHRQ $0x3f, DI
-	SHLQ $0x06, DI
+	MOVQ b_len+56(FP), DI
+	MOVQ $+8, R8
+	SUBQ DI, R8
+	SHRQ $0x3f, R8
+	SHLQ $0x06, R8
 	MOVQ dst_base+0(FP), R9
 	MOVQ dst_len+8(FP), R10
 	SHLQ $0x03, R10
@@ -3869,9 +3869,9 @@ TEXT ·lessEqualAVX512(SB), NOSPLIT, $0-72
 
 loop1:
 	VMOVUPD      (BX), Z0
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      (SI), Z1
-	ADDQ         DI, SI
+	ADDQ         R8, SI
 	VBROADCASTSD constants<>+264(SB), Z2
 	VBROADCASTSD constants<>+0(SB), Z3
 	VBROADCASTSD constants<>+432(SB), Z4
@@ -3893,17 +3893,17 @@ done2:
 // Requires: AVX, AVX512F
 TEXT ·equalAVX512(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ b_base+48(FP), SI
-	MOVQ $+8, DI
-	MOVQ b_len+56(FP), R8
-	SUBQ R8, DI
-	SHRQ $0x3f, DI
-	SHLQ $0x06, DI
+	MOVQ b_len+56(FP), DI
+	MOVQ $+8, R8
+	SUBQ DI, R8
+	SHRQ $0x3f, R8
+	SHLQ $0x06, R8
 	MOVQ dst_base+0(FP), R9
 	MOVQ dst_len+8(FP), R10
 	SHLQ $0x03, R10
@@ -3912,9 +3912,9 @@ TEXT ·equalAVX512(SB), NOSPLIT, $0-72
 
 loop1:
 	VMOVUPD      (BX), Z0
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      (SI), Z1
-	ADDQ         DI, SI
+	ADDQ         R8, SI
 	VBROADCASTSD constants<>+264(SB), Z2
 	VBROADCASTSD constants<>+0(SB), Z3
 	VCMPPD       $0x00, Z1, Z1, K1
@@ -3937,17 +3937,17 @@ done2:
 // Requires: AVX, AVX512F
 TEXT ·gateAVX512(SB), NOSPLIT, $0-72
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ b_base+48(FP), SI
-	MOVQ $+8, DI
-	MOVQ b_len+56(FP), R8
-	SUBQ R8, DI
-	SHRQ $0x3f, DI
-	SHLQ $0x06, DI
+	MOVQ b_len+56(FP), DI
+	MOVQ $+8, R8
+	SUBQ DI, R8
+	SHRQ $0x3f, R8
+	SHLQ $0x06, R8
 	MOVQ dst_base+0(FP), R9
 	MOVQ dst_len+8(FP), R10
 	SHLQ $0x03, R10
@@ -3956,9 +3956,9 @@ TEXT ·gateAVX512(SB), NOSPLIT, $0-72
 
 loop1:
 	VMOVUPD      (BX), Z0
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      (SI), Z1
-	ADDQ         DI, SI
+	ADDQ         R8, SI
 	VBROADCASTSD constants<>+0(SB), Z2
 	VMULPD       Z1, Z0, Z3
 	VCMPPD       $0x00, Z2, Z1, K1
@@ -3979,23 +3979,23 @@ done2:
 // Requires: AVX, AVX512F
 TEXT ·mulAddAVX512(SB), NOSPLIT, $0-96
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ b_base+48(FP), SI
-	MOVQ $+8, DI
-	MOVQ b_len+56(FP), R8
-	SUBQ R8, DI
-	SHRQ $0x3f, DI
-	SHLQ $0x06, DI
+	MOVQ b_len+56(FP), DI
+	MOVQ $+8, R8
+	SUBQ DI, R8
+	SHRQ $0x3f, R8
+	SHLQ $0x06, R8
 	MOVQ c_base+72(FP), R9
-	MOVQ $+8, R10
-	MOVQ c_len+80(FP), R11
-	SUBQ R11, R10
-	SHRQ $0x3f, R10
-	SHLQ $0x06, R10
+	MOVQ c_len+80(FP), R10
+	MOVQ $+8, R11
+	SUBQ R10, R11
+	SHRQ $0x3f, R11
+	SHLQ $0x06, R11
 	MOVQ dst_base+0(FP), R12
 	MOVQ dst_len+8(FP), R13
 	SHLQ $0x03, R13
@@ -4004,11 +4004,11 @@ TEXT ·mulAddAVX512(SB), NOSPLIT, $0-96
 
 loop1:
 	VMOVUPD     (BX), Z0
-	ADDQ        CX, BX
+	ADDQ        DX, BX
 	VMOVUPD     (SI), Z1
-	ADDQ        DI, SI
+	ADDQ        R8, SI
 	VMOVUPD     (R9), Z2
-	ADDQ        R10, R9
+	ADDQ        R11, R9
 	VFMADD231PD Z1, Z0, Z2
 	VMOVUPD     Z2, (R12)
 	ADDQ        $+64, R12
@@ -4024,23 +4024,23 @@ done2:
 // Requires: AVX, AVX512F
 TEXT ·gateAddAVX512(SB), NOSPLIT, $0-96
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ b_base+48(FP), SI
-	MOVQ $+8, DI
-	MOVQ b_len+56(FP), R8
-	SUBQ R8, DI
-	SHRQ $0x3f, DI
-	SHLQ $0x06, DI
+	MOVQ b_len+56(FP), DI
+	MOVQ $+8, R8
+	SUBQ DI, R8
+	SHRQ $0x3f, R8
+	SHLQ $0x06, R8
 	MOVQ c_base+72(FP), R9
-	MOVQ $+8, R10
-	MOVQ c_len+80(FP), R11
-	SUBQ R11, R10
-	SHRQ $0x3f, R10
-	SHLQ $0x06, R10
+	MOVQ c_len+80(FP), R10
+	MOVQ $+8, R11
+	SUBQ R10, R11
+	SHRQ $0x3f, R11
+	SHLQ $0x06, R11
 	MOVQ dst_base+0(FP), R12
 	MOVQ dst_len+8(FP), R13
 	SHLQ $0x03, R13
@@ -4049,11 +4049,11 @@ TEXT ·gateAddAVX512(SB), NOSPLIT, $0-96
 
 loop1:
 	VMOVUPD      (BX), Z0
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      (SI), Z1
-	ADDQ         DI, SI
+	ADDQ         R8, SI
 	VMOVUPD      (R9), Z2
-	ADDQ         R10, R9
+	ADDQ         R11, R9
 	VBROADCASTSD constants<>+0(SB), Z3
 	VMULPD       Z1, Z0, Z4
 	VCMPPD       $0x00, Z3, Z1, K1
@@ -4075,23 +4075,23 @@ done2:
 // Requires: AVX, AVX512F
 TEXT ·chooseAVX512(SB), NOSPLIT, $0-96
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ b_base+48(FP), SI
-	MOVQ $+8, DI
-	MOVQ b_len+56(FP), R8
-	SUBQ R8, DI
-	SHRQ $0x3f, DI
-	SHLQ $0x06, DI
+	MOVQ b_len+56(FP), DI
+	MOVQ $+8, R8
+	SUBQ DI, R8
+	SHRQ $0x3f, R8
+	SHLQ $0x06, R8
 	MOVQ c_base+72(FP), R9
-	MOVQ $+8, R10
-	MOVQ c_len+80(FP), R11
-	SUBQ R11, R10
-	SHRQ $0x3f, R10
-	SHLQ $0x06, R10
+	MOVQ c_len+80(FP), R10
+	MOVQ $+8, R11
+	SUBQ R10, R11
+	SHRQ $0x3f, R11
+	SHLQ $0x06, R11
 	MOVQ dst_base+0(FP), R12
 	MOVQ dst_len+8(FP), R13
 	SHLQ $0x03, R13
@@ -4100,11 +4100,11 @@ TEXT ·chooseAVX512(SB), NOSPLIT, $0-96
 
 loop1:
 	VMOVUPD      (BX), Z0
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      (SI), Z1
-	ADDQ         DI, SI
+	ADDQ         R8, SI
 	VMOVUPD      (R9), Z2
-	ADDQ         R10, R9
+	ADDQ         R11, R9
 	VBROADCASTSD constants<>+0(SB), Z3
 	VCMPPD       $0x00, Z0, Z0, K1
 	VBLENDMPD    Z1, Z0, K1, Z1
@@ -4199,11 +4199,11 @@ done4:
 TEXT ·dotAVX512(SB), NOSPLIT, $0-56
 	MOVQ         a_base+0(FP), BX
 	MOVQ         b_base+24(FP), CX
-	MOVQ         $+8, DX
-	MOVQ         b_len+32(FP), SI
-	SUBQ         SI, DX
-	SHRQ         $0x3f, DX
-	SHLQ         $0x06, DX
+	MOVQ         b_len+32(FP), DX
+	MOVQ         $+8, SI
+	SUBQ         DX, SI
+	SHRQ         $0x3f, SI
+	SHLQ         $0x06, SI
 	VBROADCASTSD constants<>+0(SB), Z0
 	VMOVAPD      Z0, Z1
 	VMOVAPD      Z0, Z2
@@ -4219,13 +4219,13 @@ loop1:
 	VMOVUPD     128(BX), Z6
 	VMOVUPD     192(BX), Z7
 	VMOVUPD     (CX), Z8
-	ADDQ        DX, CX
+	ADDQ        SI, CX
 	VMOVUPD     (CX), Z9
-	ADDQ        DX, CX
+	ADDQ        SI, CX
 	VMOVUPD     (CX), Z10
-	ADDQ        DX, CX
+	ADDQ        SI, CX
 	VMOVUPD     (CX), Z11
-	ADDQ        DX, CX
+	ADDQ        SI, CX
 	VFMADD231PD Z8, Z4, Z1
 	VFMADD231PD Z9, Z5, Z2
 	VFMADD231PD Z10, Z6, Z3
@@ -4242,7 +4242,7 @@ done2:
 loop3:
 	VMOVUPD     (BX), Z12
 	VMOVUPD     (CX), Z13
-	ADDQ        DX, CX
+	ADDQ        SI, CX
 	VFMADD231PD Z13, Z12, Z1
 	ADDQ        $+64, BX
 	SUBQ        $+64, DI
@@ -4268,11 +4268,11 @@ done4:
 TEXT ·gateDotAVX512(SB), NOSPLIT, $0-56
 	MOVQ         a_base+0(FP), BX
 	MOVQ         b_base+24(FP), CX
-	MOVQ         $+8, DX
-	MOVQ         b_len+32(FP), SI
-	SUBQ         SI, DX
-	SHRQ         $0x3f, DX
-	SHLQ         $0x06, DX
+	MOVQ         b_len+32(FP), DX
+	MOVQ         $+8, SI
+	SUBQ         DX, SI
+	SHRQ         $0x3f, SI
+	SHLQ         $0x06, SI
 	VBROADCASTSD constants<>+0(SB), Z0
 	VMOVAPD      Z0, Z1
 	VMOVAPD      Z0, Z2
@@ -4288,13 +4288,13 @@ loop1:
 	VMOVUPD      128(BX), Z6
 	VMOVUPD      192(BX), Z7
 	VMOVUPD      (CX), Z8
-	ADDQ         DX, CX
+	ADDQ         SI, CX
 	VMOVUPD      (CX), Z9
-	ADDQ         DX, CX
+	ADDQ         SI, CX
 	VMOVUPD      (CX), Z10
-	ADDQ         DX, CX
+	ADDQ         SI, CX
 	VMOVUPD      (CX), Z11
-	ADDQ         DX, CX
+	ADDQ         SI, CX
 	VBROADCASTSD constants<>+0(SB), Z12
 	VMULPD       Z8, Z4, Z13
 	VMULPD       Z9, Z5, Z14
@@ -4332,7 +4332,7 @@ done2:
 loop3:
 	VMOVUPD      (BX), Z17
 	VMOVUPD      (CX), Z18
-	ADDQ         DX, CX
+	ADDQ         SI, CX
 	VBROADCASTSD constants<>+0(SB), Z19
 	VMULPD       Z18, Z17, Z20
 	VCMPPD       $0x00, Z19, Z18, K1
@@ -9172,11 +9172,11 @@ done22:
 // Requires: AVX, AVX512F
 TEXT ·expBoundedAVX512(SB), NOSPLIT, $0-48
 	MOVQ a_base+24(FP), BX
-	MOVQ $+8, CX
-	MOVQ a_len+32(FP), DX
-	SUBQ DX, CX
-	SHRQ $0x3f, CX
-	SHLQ $0x06, CX
+	MOVQ a_len+32(FP), CX
+	MOVQ $+8, DX
+	SUBQ CX, DX
+	SHRQ $0x3f, DX
+	SHLQ $0x06, DX
 	MOVQ dst_base+0(FP), SI
 	MOVQ dst_len+8(FP), DI
 	SHLQ $0x03, DI
@@ -9185,21 +9185,21 @@ TEXT ·expBoundedAVX512(SB), NOSPLIT, $0-48
 
 loop1:
 	VMOVUPD      (BX), Z0
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      (BX), Z1
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      (BX), Z2
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      (BX), Z3
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      (BX), Z4
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      (BX), Z5
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      (BX), Z6
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      (BX), Z7
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VBROADCASTSD constants<>+1328(SB), Z8
 	VMAXPD       Z0, Z8, Z0
 	VMAXPD       Z1, Z8, Z1
@@ -9364,7 +9364,7 @@ done2:
 
 loop3:
 	VMOVUPD      (BX), Z7
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VBROADCASTSD constants<>+1328(SB), Z0
 	VMAXPD       Z7, Z0, Z0
 	VBROADCASTSD constants<>+1336(SB), Z1
@@ -11240,11 +11240,11 @@ done26:
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·scrambleAVX512(SB), NOSPLIT, $0-64
 	MOVQ         points_base+24(FP), BX
-	MOVQ         $+8, CX
-	MOVQ         points_len+32(FP), DX
-	SUBQ         DX, CX
-	SHRQ         $0x3f, CX
-	SHLQ         $0x06, CX
+	MOVQ         points_len+32(FP), CX
+	MOVQ         $+8, DX
+	SUBQ         CX, DX
+	SHRQ         $0x3f, DX
+	SHLQ         $0x06, DX
 	VBROADCASTSD flip+48(FP), Z0
 	VBROADCASTSD key+56(FP), Z1
 	VPSRLQ       $0x20, Z1, Z2
@@ -11258,13 +11258,13 @@ TEXT ·scrambleAVX512(SB), NOSPLIT, $0-64
 
 loop1:
 	VMOVUPD      (BX), Z4
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      (BX), Z5
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      (BX), Z6
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      (BX), Z7
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VXORPD       Z0, Z4, Z4
 	VXORPD       Z0, Z5, Z5
 	VXORPD       Z0, Z6, Z6
@@ -11434,7 +11434,7 @@ done2:
 
 loop3:
 	VMOVUPD      (BX), Z22
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VXORPD       Z0, Z22, Z22
 	VBROADCASTSD constants<>+1408(SB), Z23
 	VPMULUDQ     Z23, Z22, Z23
@@ -11495,11 +11495,11 @@ done4:
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·shuffleAVX512(SB), NOSPLIT, $0-80
 	MOVQ         dst_base+0(FP), BX
-	MOVQ         $+8, CX
-	MOVQ         dst_len+8(FP), DX
-	SUBQ         DX, CX
-	SHRQ         $0x3f, CX
-	SHLQ         $0x06, CX
+	MOVQ         dst_len+8(FP), CX
+	MOVQ         $+8, DX
+	SUBQ         CX, DX
+	SHRQ         $0x3f, DX
+	SHLQ         $0x06, DX
 	VBROADCASTSD count+48(FP), Z0
 	VBROADCASTSD constants<>+264(SB), Z1
 	VDIVPD       Z0, Z1, Z1
@@ -11517,13 +11517,13 @@ TEXT ·shuffleAVX512(SB), NOSPLIT, $0-80
 
 loop1:
 	VMOVUPD      (BX), Z6
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      (BX), Z7
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      (BX), Z8
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VMOVUPD      (BX), Z9
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VBROADCASTSD constants<>+656(SB), Z10
 	VADDPD       Z10, Z6, Z11
 	VADDPD       Z10, Z7, Z12
@@ -12011,7 +12011,7 @@ done2:
 
 loop10:
 	VMOVUPD      (BX), Z27
-	ADDQ         CX, BX
+	ADDQ         DX, BX
 	VBROADCASTSD constants<>+656(SB), Z15
 	VADDPD       Z15, Z27, Z15
 	VBROADCASTSD constants<>+640(SB), Z12
@@ -12108,9 +12108,9 @@ rare15:
 	VXORPD       Z8, Z4, Z8
 	VFMADD213PD  Z27, Z7, Z8
 	MOVQ         keys_base+24(FP), R14
-	MOVQ         keys_len+32(FP), DX
-	SHRQ         $0x01, DX
-	CMPQ         DX, $+1
+	MOVQ         keys_len+32(FP), CX
+	SHRQ         $0x01, CX
+	CMPQ         CX, $+1
 	JLT          done18
 
 loop17:
@@ -12172,8 +12172,8 @@ loop17:
 	VMOVAPD      Z31, Z8
 	VFMADD231PD  Z18, Z19, Z8
 	ADDQ         $+8, R14
-	SUBQ         $+1, DX
-	CMPQ         DX, $+1
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
 	JGE          loop17
 
 done18:
@@ -12200,6 +12200,5106 @@ done16:
 	JGE          loop10
 
 done11:
+	VZEROUPPER
+	RET
+
+// func runStepsAVX512(steps []byte, vectors [][]float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·runStepsAVX512(SB), NOSPLIT, $0-48
+	MOVQ steps_base+0(FP), BX
+	MOVQ steps_len+8(FP), CX
+	CMPQ CX, $+1
+	JLT  done2
+
+loop1:
+	MOVLQSX (BX), DX
+	CMPQ    DX, $+11
+	JGE     upper4
+	CMPQ    DX, $+5
+	JGE     upper5
+	CMPQ    DX, $+2
+	JGE     upper6
+	CMPQ    DX, $+1
+	JGE     upper7
+	MOVLQSX 8(BX), SI
+	MOVQ    $+24, DI
+	IMULQ   DI, SI
+	MOVQ    vectors_base+24(FP), R8
+	ADDQ    R8, SI
+	MOVQ    (SI), R9
+	MOVQ    8(SI), SI
+	MOVQ    $+8, R10
+	SUBQ    SI, R10
+	SHRQ    $0x3f, R10
+	SHLQ    $0x06, R10
+	MOVLQSX 4(BX), R11
+	MOVQ    $+24, R12
+	IMULQ   R12, R11
+	MOVQ    vectors_base+24(FP), R13
+	ADDQ    R13, R11
+	MOVQ    (R11), R14
+	MOVQ    8(R11), R11
+	SHLQ    $0x03, R11
+	CMPQ    R11, $+256
+	JLT     done9
+
+loop8:
+	VMOVUPD (R9), Z0
+	ADDQ    R10, R9
+	VMOVUPD (R9), Z1
+	ADDQ    R10, R9
+	VMOVUPD (R9), Z2
+	ADDQ    R10, R9
+	VMOVUPD (R9), Z3
+	ADDQ    R10, R9
+	VMOVUPD Z0, (R14)
+	VMOVUPD Z1, 64(R14)
+	VMOVUPD Z2, 128(R14)
+	VMOVUPD Z3, 192(R14)
+	ADDQ    $+256, R14
+	SUBQ    $+256, R11
+	CMPQ    R11, $+256
+	JGE     loop8
+
+done9:
+	CMPQ R11, $+64
+	JLT  done11
+
+loop10:
+	VMOVUPD (R9), Z4
+	ADDQ    R10, R9
+	VMOVUPD Z4, (R14)
+	ADDQ    $+64, R14
+	SUBQ    $+64, R11
+	CMPQ    R11, $+64
+	JGE     loop10
+
+done11:
+	JMP next3
+
+upper7:
+	MOVLQSX 8(BX), DI
+	MOVQ    $+24, R8
+	IMULQ   R8, DI
+	MOVQ    vectors_base+24(FP), SI
+	ADDQ    SI, DI
+	MOVQ    (DI), R12
+	MOVQ    8(DI), DI
+	MOVQ    $+8, R13
+	SUBQ    DI, R13
+	SHRQ    $0x3f, R13
+	SHLQ    $0x06, R13
+	MOVLQSX 4(BX), R9
+	MOVQ    $+24, R10
+	IMULQ   R10, R9
+	MOVQ    vectors_base+24(FP), R14
+	ADDQ    R14, R9
+	MOVQ    (R9), R11
+	MOVQ    8(R9), R9
+	SHLQ    $0x03, R9
+	CMPQ    R9, $+256
+	JLT     done13
+
+loop12:
+	VMOVUPD      (R12), Z5
+	ADDQ         R13, R12
+	VMOVUPD      (R12), Z6
+	ADDQ         R13, R12
+	VMOVUPD      (R12), Z7
+	ADDQ         R13, R12
+	VMOVUPD      (R12), Z8
+	ADDQ         R13, R12
+	VBROADCASTSD constants<>+128(SB), Z9
+	VANDPD       Z9, Z5, Z5
+	VANDPD       Z9, Z6, Z6
+	VANDPD       Z9, Z7, Z7
+	VANDPD       Z9, Z8, Z9
+	VMOVUPD      Z5, (R11)
+	VMOVUPD      Z6, 64(R11)
+	VMOVUPD      Z7, 128(R11)
+	VMOVUPD      Z9, 192(R11)
+	ADDQ         $+256, R11
+	SUBQ         $+256, R9
+	CMPQ         R9, $+256
+	JGE          loop12
+
+done13:
+	CMPQ R9, $+64
+	JLT  done15
+
+loop14:
+	VMOVUPD      (R12), Z10
+	ADDQ         R13, R12
+	VBROADCASTSD constants<>+128(SB), Z11
+	VANDPD       Z11, Z10, Z11
+	VMOVUPD      Z11, (R11)
+	ADDQ         $+64, R11
+	SUBQ         $+64, R9
+	CMPQ         R9, $+64
+	JGE          loop14
+
+done15:
+	JMP next3
+
+upper6:
+	CMPQ    DX, $+3
+	JGE     upper16
+	MOVLQSX 8(BX), R8
+	MOVQ    $+24, SI
+	IMULQ   SI, R8
+	MOVQ    vectors_base+24(FP), DI
+	ADDQ    DI, R8
+	MOVQ    (R8), R10
+	MOVQ    8(R8), R8
+	MOVQ    $+8, R14
+	SUBQ    R8, R14
+	SHRQ    $0x3f, R14
+	SHLQ    $0x06, R14
+	MOVLQSX 4(BX), R12
+	MOVQ    $+24, R13
+	IMULQ   R13, R12
+	MOVQ    vectors_base+24(FP), R11
+	ADDQ    R11, R12
+	MOVQ    (R12), R9
+	MOVQ    8(R12), R12
+	SHLQ    $0x03, R12
+	CMPQ    R12, $+256
+	JLT     done18
+
+loop17:
+	VMOVUPD (R10), Z12
+	ADDQ    R14, R10
+	VMOVUPD (R10), Z13
+	ADDQ    R14, R10
+	VMOVUPD (R10), Z14
+	ADDQ    R14, R10
+	VMOVUPD (R10), Z15
+	ADDQ    R14, R10
+	VSQRTPD Z12, Z12
+	VSQRTPD Z13, Z13
+	VSQRTPD Z14, Z14
+	VSQRTPD Z15, Z15
+	VMOVUPD Z12, (R9)
+	VMOVUPD Z13, 64(R9)
+	VMOVUPD Z14, 128(R9)
+	VMOVUPD Z15, 192(R9)
+	ADDQ    $+256, R9
+	SUBQ    $+256, R12
+	CMPQ    R12, $+256
+	JGE     loop17
+
+done18:
+	CMPQ R12, $+64
+	JLT  done20
+
+loop19:
+	VMOVUPD (R10), Z16
+	ADDQ    R14, R10
+	VSQRTPD Z16, Z16
+	VMOVUPD Z16, (R9)
+	ADDQ    $+64, R9
+	SUBQ    $+64, R12
+	CMPQ    R12, $+64
+	JGE     loop19
+
+done20:
+	JMP next3
+
+upper16:
+	CMPQ    DX, $+4
+	JGE     upper21
+	MOVLQSX 8(BX), SI
+	MOVQ    $+24, DI
+	IMULQ   DI, SI
+	MOVQ    vectors_base+24(FP), R8
+	ADDQ    R8, SI
+	MOVQ    (SI), R13
+	MOVQ    8(SI), SI
+	MOVQ    $+8, R11
+	SUBQ    SI, R11
+	SHRQ    $0x3f, R11
+	SHLQ    $0x06, R11
+	MOVLQSX 4(BX), R10
+	MOVQ    $+24, R14
+	IMULQ   R14, R10
+	MOVQ    vectors_base+24(FP), R9
+	ADDQ    R9, R10
+	MOVQ    (R10), R12
+	MOVQ    8(R10), R10
+	SHLQ    $0x03, R10
+	CMPQ    R10, $+256
+	JLT     done23
+
+loop22:
+	VMOVUPD      (R13), Z17
+	ADDQ         R11, R13
+	VMOVUPD      (R13), Z18
+	ADDQ         R11, R13
+	VMOVUPD      (R13), Z19
+	ADDQ         R11, R13
+	VMOVUPD      (R13), Z20
+	ADDQ         R11, R13
+	VBROADCASTSD constants<>+136(SB), Z21
+	VMAXPD       Z17, Z21, Z17
+	VMAXPD       Z18, Z21, Z18
+	VMAXPD       Z19, Z21, Z19
+	VMAXPD       Z20, Z21, Z21
+	VBROADCASTSD constants<>+144(SB), Z22
+	VMINPD       Z17, Z22, Z17
+	VMINPD       Z18, Z22, Z18
+	VMINPD       Z19, Z22, Z19
+	VMINPD       Z21, Z22, Z22
+	VBROADCASTSD constants<>+152(SB), Z23
+	VBROADCASTSD constants<>+160(SB), Z24
+	VMOVAPD      Z23, Z25
+	VFMADD231PD  Z24, Z17, Z25
+	VMOVAPD      Z23, Z26
+	VFMADD231PD  Z24, Z18, Z26
+	VMOVAPD      Z23, Z27
+	VFMADD231PD  Z24, Z19, Z27
+	VMOVAPD      Z23, Z28
+	VFMADD231PD  Z24, Z22, Z28
+	VSUBPD       Z25, Z23, Z29
+	VSUBPD       Z26, Z23, Z30
+	VSUBPD       Z27, Z23, Z31
+	VSUBPD       Z28, Z23, Z23
+	VFMADD231PD  Z24, Z17, Z29
+	VFMADD231PD  Z24, Z18, Z30
+	VFMADD231PD  Z24, Z19, Z31
+	VFMADD231PD  Z24, Z22, Z23
+	VBROADCASTSD constants<>+168(SB), Z0
+	VFMADD231PD  Z0, Z17, Z29
+	VFMADD231PD  Z0, Z18, Z30
+	VFMADD231PD  Z0, Z19, Z31
+	VFMADD231PD  Z0, Z22, Z23
+	VBROADCASTSD constants<>+176(SB), Z1
+	VBROADCASTSD constants<>+184(SB), Z2
+	VMOVAPD      Z2, Z3
+	VFMADD231PD  Z29, Z1, Z3
+	VMOVAPD      Z2, Z4
+	VFMADD231PD  Z30, Z1, Z4
+	VMOVAPD      Z2, Z8
+	VFMADD231PD  Z31, Z1, Z8
+	VFMADD231PD  Z23, Z1, Z2
+	VBROADCASTSD constants<>+192(SB), Z5
+	VFMADD213PD  Z5, Z29, Z3
+	VFMADD213PD  Z5, Z30, Z4
+	VFMADD213PD  Z5, Z31, Z8
+	VFMADD231PD  Z23, Z2, Z5
+	VBROADCASTSD constants<>+200(SB), Z6
+	VFMADD213PD  Z6, Z29, Z3
+	VFMADD213PD  Z6, Z30, Z4
+	VFMADD213PD  Z6, Z31, Z8
+	VFMADD231PD  Z23, Z5, Z6
+	VBROADCASTSD constants<>+208(SB), Z7
+	VFMADD213PD  Z7, Z29, Z3
+	VFMADD213PD  Z7, Z30, Z4
+	VFMADD213PD  Z7, Z31, Z8
+	VFMADD231PD  Z23, Z6, Z7
+	VBROADCASTSD constants<>+216(SB), Z9
+	VFMADD213PD  Z9, Z29, Z3
+	VFMADD213PD  Z9, Z30, Z4
+	VFMADD213PD  Z9, Z31, Z8
+	VFMADD231PD  Z23, Z7, Z9
+	VBROADCASTSD constants<>+224(SB), Z10
+	VFMADD213PD  Z10, Z29, Z3
+	VFMADD213PD  Z10, Z30, Z4
+	VFMADD213PD  Z10, Z31, Z8
+	VFMADD231PD  Z23, Z9, Z10
+	VBROADCASTSD constants<>+232(SB), Z11
+	VFMADD213PD  Z11, Z29, Z3
+	VFMADD213PD  Z11, Z30, Z4
+	VFMADD213PD  Z11, Z31, Z8
+	VFMADD231PD  Z23, Z10, Z11
+	VBROADCASTSD constants<>+240(SB), Z12
+	VFMADD213PD  Z12, Z29, Z3
+	VFMADD213PD  Z12, Z30, Z4
+	VFMADD213PD  Z12, Z31, Z8
+	VFMADD231PD  Z23, Z11, Z12
+	VBROADCASTSD constants<>+248(SB), Z13
+	VFMADD213PD  Z13, Z29, Z3
+	VFMADD213PD  Z13, Z30, Z4
+	VFMADD213PD  Z13, Z31, Z8
+	VFMADD231PD  Z23, Z12, Z13
+	VBROADCASTSD constants<>+256(SB), Z14
+	VFMADD213PD  Z14, Z29, Z3
+	VFMADD213PD  Z14, Z30, Z4
+	VFMADD213PD  Z14, Z31, Z8
+	VFMADD231PD  Z23, Z13, Z14
+	VBROADCASTSD constants<>+264(SB), Z15
+	VFMADD213PD  Z15, Z3, Z29
+	VFMADD213PD  Z15, Z4, Z30
+	VFMADD213PD  Z15, Z8, Z31
+	VFMADD231PD  Z23, Z14, Z15
+	VPSRLQ       $0x01, Z25, Z16
+	VPSRLQ       $0x01, Z26, Z20
+	VPSRLQ       $0x01, Z27, Z21
+	VPSRLQ       $0x01, Z28, Z24
+	VPSLLQ       $0x34, Z16, Z17
+	VPSLLQ       $0x34, Z20, Z18
+	VPSLLQ       $0x34, Z21, Z19
+	VPSLLQ       $0x34, Z24, Z22
+	VMULPD       Z17, Z29, Z17
+	VMULPD       Z18, Z30, Z18
+	VMULPD       Z19, Z31, Z19
+	VMULPD       Z22, Z15, Z22
+	VPSUBQ       Z16, Z25, Z16
+	VPSUBQ       Z20, Z26, Z20
+	VPSUBQ       Z21, Z27, Z21
+	VPSUBQ       Z24, Z28, Z24
+	VPSLLQ       $0x34, Z16, Z16
+	VPSLLQ       $0x34, Z20, Z20
+	VPSLLQ       $0x34, Z21, Z21
+	VPSLLQ       $0x34, Z24, Z24
+	VMULPD       Z16, Z17, Z16
+	VMULPD       Z20, Z18, Z20
+	VMULPD       Z21, Z19, Z21
+	VMULPD       Z24, Z22, Z24
+	VMOVUPD      Z16, (R12)
+	VMOVUPD      Z20, 64(R12)
+	VMOVUPD      Z21, 128(R12)
+	VMOVUPD      Z24, 192(R12)
+	ADDQ         $+256, R12
+	SUBQ         $+256, R10
+	CMPQ         R10, $+256
+	JGE          loop22
+
+done23:
+	CMPQ R10, $+64
+	JLT  done25
+
+loop24:
+	VMOVUPD      (R13), Z0
+	ADDQ         R11, R13
+	VBROADCASTSD constants<>+136(SB), Z1
+	VMAXPD       Z0, Z1, Z1
+	VBROADCASTSD constants<>+144(SB), Z2
+	VMINPD       Z1, Z2, Z2
+	VBROADCASTSD constants<>+152(SB), Z5
+	VBROADCASTSD constants<>+160(SB), Z6
+	VMOVAPD      Z5, Z7
+	VFMADD231PD  Z6, Z2, Z7
+	VSUBPD       Z7, Z5, Z5
+	VFMADD231PD  Z6, Z2, Z5
+	VBROADCASTSD constants<>+168(SB), Z9
+	VFMADD231PD  Z9, Z2, Z5
+	VBROADCASTSD constants<>+176(SB), Z10
+	VBROADCASTSD constants<>+184(SB), Z11
+	VFMADD231PD  Z5, Z10, Z11
+	VBROADCASTSD constants<>+192(SB), Z12
+	VFMADD231PD  Z5, Z11, Z12
+	VBROADCASTSD constants<>+200(SB), Z13
+	VFMADD231PD  Z5, Z12, Z13
+	VBROADCASTSD constants<>+208(SB), Z3
+	VFMADD231PD  Z5, Z13, Z3
+	VBROADCASTSD constants<>+216(SB), Z4
+	VFMADD231PD  Z5, Z3, Z4
+	VBROADCASTSD constants<>+224(SB), Z8
+	VFMADD231PD  Z5, Z4, Z8
+	VBROADCASTSD constants<>+232(SB), Z23
+	VFMADD231PD  Z5, Z8, Z23
+	VBROADCASTSD constants<>+240(SB), Z14
+	VFMADD231PD  Z5, Z23, Z14
+	VBROADCASTSD constants<>+248(SB), Z29
+	VFMADD231PD  Z5, Z14, Z29
+	VBROADCASTSD constants<>+256(SB), Z30
+	VFMADD231PD  Z5, Z29, Z30
+	VBROADCASTSD constants<>+264(SB), Z31
+	VFMADD231PD  Z5, Z30, Z31
+	VPSRLQ       $0x01, Z7, Z15
+	VPSLLQ       $0x34, Z15, Z25
+	VMULPD       Z25, Z31, Z25
+	VPSUBQ       Z15, Z7, Z15
+	VPSLLQ       $0x34, Z15, Z15
+	VMULPD       Z15, Z25, Z15
+	VMOVUPD      Z15, (R12)
+	ADDQ         $+64, R12
+	SUBQ         $+64, R10
+	CMPQ         R10, $+64
+	JGE          loop24
+
+done25:
+	JMP next3
+
+upper21:
+	MOVLQSX 8(BX), DI
+	MOVQ    $+24, R8
+	IMULQ   R8, DI
+	MOVQ    vectors_base+24(FP), SI
+	ADDQ    SI, DI
+	MOVQ    (DI), R14
+	MOVQ    8(DI), DI
+	MOVQ    $+8, R9
+	SUBQ    DI, R9
+	SHRQ    $0x3f, R9
+	SHLQ    $0x06, R9
+	MOVLQSX 4(BX), R13
+	MOVQ    $+24, R11
+	IMULQ   R11, R13
+	MOVQ    vectors_base+24(FP), R12
+	ADDQ    R12, R13
+	MOVQ    (R13), R10
+	MOVQ    8(R13), R13
+	SHLQ    $0x03, R13
+	CMPQ    R13, $+256
+	JLT     done27
+
+loop26:
+	VMOVUPD      (R14), Z26
+	ADDQ         R9, R14
+	VMOVUPD      (R14), Z27
+	ADDQ         R9, R14
+	VMOVUPD      (R14), Z28
+	ADDQ         R9, R14
+	VMOVUPD      (R14), Z17
+	ADDQ         R9, R14
+	VBROADCASTSD constants<>+272(SB), Z18
+	VBROADCASTSD constants<>+280(SB), Z19
+	VBROADCASTSD constants<>+264(SB), Z22
+	VCMPPD       $0x11, Z18, Z26, K1
+	VBLENDMPD    Z19, Z22, K1, Z16
+	VCMPPD       $0x11, Z18, Z27, K1
+	VBLENDMPD    Z19, Z22, K1, Z20
+	VCMPPD       $0x11, Z18, Z28, K1
+	VBLENDMPD    Z19, Z22, K1, Z21
+	VCMPPD       $0x11, Z18, Z17, K1
+	VBLENDMPD    Z19, Z22, K1, Z22
+	VMULPD       Z16, Z26, Z16
+	VMULPD       Z20, Z27, Z20
+	VMULPD       Z21, Z28, Z21
+	VMULPD       Z22, Z17, Z22
+	VBROADCASTSD constants<>+288(SB), Z24
+	VPADDQ       Z24, Z16, Z16
+	VPADDQ       Z24, Z20, Z20
+	VPADDQ       Z24, Z21, Z21
+	VPADDQ       Z24, Z22, Z24
+	VPSRLQ       $0x34, Z16, Z0
+	VPSRLQ       $0x34, Z20, Z1
+	VPSRLQ       $0x34, Z21, Z6
+	VPSRLQ       $0x34, Z24, Z2
+	VBROADCASTSD constants<>+296(SB), Z9
+	VORPD        Z9, Z0, Z0
+	VORPD        Z9, Z1, Z1
+	VORPD        Z9, Z6, Z6
+	VORPD        Z9, Z2, Z9
+	VBROADCASTSD constants<>+304(SB), Z10
+	VSUBPD       Z10, Z0, Z0
+	VSUBPD       Z10, Z1, Z1
+	VSUBPD       Z10, Z6, Z6
+	VSUBPD       Z10, Z9, Z10
+	VBROADCASTSD constants<>+312(SB), Z11
+	VANDPD       Z11, Z16, Z16
+	VANDPD       Z11, Z20, Z20
+	VANDPD       Z11, Z21, Z21
+	VANDPD       Z11, Z24, Z11
+	VBROADCASTSD constants<>+320(SB), Z12
+	VPADDQ       Z12, Z16, Z16
+	VPADDQ       Z12, Z20, Z20
+	VPADDQ       Z12, Z21, Z21
+	VPADDQ       Z12, Z11, Z12
+	VBROADCASTSD constants<>+264(SB), Z13
+	VSUBPD       Z13, Z16, Z16
+	VSUBPD       Z13, Z20, Z20
+	VSUBPD       Z13, Z21, Z21
+	VSUBPD       Z13, Z12, Z13
+	VBROADCASTSD constants<>+272(SB), Z3
+	VBROADCASTSD constants<>+328(SB), Z4
+	VBROADCASTSD constants<>+0(SB), Z8
+	VCMPPD       $0x11, Z3, Z26, K1
+	VBLENDMPD    Z4, Z8, K1, Z23
+	VCMPPD       $0x11, Z3, Z27, K1
+	VBLENDMPD    Z4, Z8, K1, Z14
+	VCMPPD       $0x11, Z3, Z28, K1
+	VBLENDMPD    Z4, Z8, K1, Z29
+	VCMPPD       $0x11, Z3, Z17, K1
+	VBLENDMPD    Z4, Z8, K1, Z8
+	VSUBPD       Z23, Z0, Z23
+	VSUBPD       Z14, Z1, Z14
+	VSUBPD       Z29, Z6, Z29
+	VSUBPD       Z8, Z10, Z8
+	VBROADCASTSD constants<>+336(SB), Z5
+	VSUBPD       Z16, Z5, Z30
+	VSUBPD       Z20, Z5, Z31
+	VSUBPD       Z21, Z5, Z7
+	VSUBPD       Z13, Z5, Z5
+	VDIVPD       Z30, Z16, Z30
+	VDIVPD       Z31, Z20, Z31
+	VDIVPD       Z7, Z21, Z7
+	VDIVPD       Z5, Z13, Z5
+	VMULPD       Z30, Z30, Z25
+	VMULPD       Z31, Z31, Z15
+	VMULPD       Z7, Z7, Z18
+	VMULPD       Z5, Z5, Z19
+	VBROADCASTSD constants<>+344(SB), Z22
+	VBROADCASTSD constants<>+352(SB), Z2
+	VMOVAPD      Z2, Z9
+	VFMADD231PD  Z25, Z22, Z9
+	VMOVAPD      Z2, Z24
+	VFMADD231PD  Z15, Z22, Z24
+	VMOVAPD      Z2, Z11
+	VFMADD231PD  Z18, Z22, Z11
+	VFMADD231PD  Z19, Z22, Z2
+	VBROADCASTSD constants<>+360(SB), Z12
+	VFMADD213PD  Z12, Z25, Z9
+	VFMADD213PD  Z12, Z15, Z24
+	VFMADD213PD  Z12, Z18, Z11
+	VFMADD231PD  Z19, Z2, Z12
+	VBROADCASTSD constants<>+368(SB), Z3
+	VFMADD213PD  Z3, Z25, Z9
+	VFMADD213PD  Z3, Z15, Z24
+	VFMADD213PD  Z3, Z18, Z11
+	VFMADD231PD  Z19, Z12, Z3
+	VBROADCASTSD constants<>+376(SB), Z4
+	VFMADD213PD  Z4, Z25, Z9
+	VFMADD213PD  Z4, Z15, Z24
+	VFMADD213PD  Z4, Z18, Z11
+	VFMADD231PD  Z19, Z3, Z4
+	VBROADCASTSD constants<>+384(SB), Z0
+	VFMADD213PD  Z0, Z25, Z9
+	VFMADD213PD  Z0, Z15, Z24
+	VFMADD213PD  Z0, Z18, Z11
+	VFMADD231PD  Z19, Z4, Z0
+	VBROADCASTSD constants<>+392(SB), Z1
+	VFMADD213PD  Z1, Z25, Z9
+	VFMADD213PD  Z1, Z15, Z24
+	VFMADD213PD  Z1, Z18, Z11
+	VFMADD231PD  Z19, Z0, Z1
+	VFMADD213PD  Z16, Z25, Z9
+	VFMADD213PD  Z20, Z15, Z24
+	VFMADD213PD  Z21, Z18, Z11
+	VFMADD213PD  Z13, Z19, Z1
+	VFMADD231PD  Z9, Z30, Z16
+	VFMADD231PD  Z24, Z31, Z20
+	VFMADD231PD  Z11, Z7, Z21
+	VFMADD231PD  Z1, Z5, Z13
+	VBROADCASTSD constants<>+400(SB), Z6
+	VBROADCASTSD constants<>+408(SB), Z10
+	VFMADD231PD  Z10, Z23, Z16
+	VFMADD231PD  Z10, Z14, Z20
+	VFMADD231PD  Z10, Z29, Z21
+	VFMADD231PD  Z10, Z8, Z13
+	VFMADD231PD  Z6, Z23, Z16
+	VFMADD231PD  Z6, Z14, Z20
+	VFMADD231PD  Z6, Z29, Z21
+	VFMADD231PD  Z6, Z8, Z13
+	VBROADCASTSD constants<>+416(SB), Z22
+	VCMPPD       $0x11, Z22, Z26, K1
+	VBLENDMPD    Z16, Z26, K1, Z16
+	VCMPPD       $0x11, Z22, Z27, K1
+	VBLENDMPD    Z20, Z27, K1, Z20
+	VCMPPD       $0x11, Z22, Z28, K1
+	VBLENDMPD    Z21, Z28, K1, Z21
+	VCMPPD       $0x11, Z22, Z17, K1
+	VBLENDMPD    Z13, Z17, K1, Z13
+	VBROADCASTSD constants<>+0(SB), Z2
+	VBROADCASTSD constants<>+424(SB), Z12
+	VBROADCASTSD constants<>+432(SB), Z3
+	VCMPPD       $0x00, Z2, Z26, K1
+	VBLENDMPD    Z12, Z3, K1, Z4
+	VCMPPD       $0x00, Z2, Z27, K1
+	VBLENDMPD    Z12, Z3, K1, Z0
+	VCMPPD       $0x00, Z2, Z28, K1
+	VBLENDMPD    Z12, Z3, K1, Z25
+	VCMPPD       $0x00, Z2, Z17, K1
+	VBLENDMPD    Z12, Z3, K1, Z3
+	VCMPPD       $0x11, Z26, Z2, K1
+	VBLENDMPD    Z16, Z4, K1, Z4
+	VCMPPD       $0x11, Z27, Z2, K1
+	VBLENDMPD    Z20, Z0, K1, Z0
+	VCMPPD       $0x11, Z28, Z2, K1
+	VBLENDMPD    Z21, Z25, K1, Z25
+	VCMPPD       $0x11, Z17, Z2, K1
+	VBLENDMPD    Z13, Z3, K1, Z3
+	VMOVUPD      Z4, (R10)
+	VMOVUPD      Z0, 64(R10)
+	VMOVUPD      Z25, 128(R10)
+	VMOVUPD      Z3, 192(R10)
+	ADDQ         $+256, R10
+	SUBQ         $+256, R13
+	CMPQ         R13, $+256
+	JGE          loop26
+
+done27:
+	CMPQ R13, $+64
+	JLT  done29
+
+loop28:
+	VMOVUPD      (R14), Z15
+	ADDQ         R9, R14
+	VBROADCASTSD constants<>+272(SB), Z18
+	VBROADCASTSD constants<>+280(SB), Z19
+	VBROADCASTSD constants<>+264(SB), Z30
+	VCMPPD       $0x11, Z18, Z15, K1
+	VBLENDMPD    Z19, Z30, K1, Z30
+	VMULPD       Z30, Z15, Z30
+	VBROADCASTSD constants<>+288(SB), Z9
+	VPADDQ       Z9, Z30, Z9
+	VPSRLQ       $0x34, Z9, Z31
+	VBROADCASTSD constants<>+296(SB), Z24
+	VORPD        Z24, Z31, Z24
+	VBROADCASTSD constants<>+304(SB), Z7
+	VSUBPD       Z7, Z24, Z7
+	VBROADCASTSD constants<>+312(SB), Z11
+	VANDPD       Z11, Z9, Z11
+	VBROADCASTSD constants<>+320(SB), Z5
+	VPADDQ       Z5, Z11, Z5
+	VBROADCASTSD constants<>+264(SB), Z1
+	VSUBPD       Z1, Z5, Z1
+	VBROADCASTSD constants<>+272(SB), Z10
+	VBROADCASTSD constants<>+328(SB), Z23
+	VBROADCASTSD constants<>+0(SB), Z14
+	VCMPPD       $0x11, Z10, Z15, K1
+	VBLENDMPD    Z23, Z14, K1, Z14
+	VSUBPD       Z14, Z7, Z14
+	VBROADCASTSD constants<>+336(SB), Z29
+	VSUBPD       Z1, Z29, Z29
+	VDIVPD       Z29, Z1, Z29
+	VMULPD       Z29, Z29, Z8
+	VBROADCASTSD constants<>+344(SB), Z6
+	VBROADCASTSD constants<>+352(SB), Z22
+	VFMADD231PD  Z8, Z6, Z22
+	VBROADCASTSD constants<>+360(SB), Z12
+	VFMADD231PD  Z8, Z22, Z12
+	VBROADCASTSD constants<>+368(SB), Z26
+	VFMADD231PD  Z8, Z12, Z26
+	VBROADCASTSD constants<>+376(SB), Z16
+	VFMADD231PD  Z8, Z26, Z16
+	VBROADCASTSD constants<>+384(SB), Z27
+	VFMADD231PD  Z8, Z16, Z27
+	VBROADCASTSD constants<>+392(SB), Z20
+	VFMADD231PD  Z8, Z27, Z20
+	VFMADD213PD  Z1, Z8, Z20
+	VFMADD231PD  Z20, Z29, Z1
+	VBROADCASTSD constants<>+400(SB), Z28
+	VBROADCASTSD constants<>+408(SB), Z21
+	VFMADD231PD  Z21, Z14, Z1
+	VFMADD231PD  Z28, Z14, Z1
+	VBROADCASTSD constants<>+416(SB), Z17
+	VCMPPD       $0x11, Z17, Z15, K1
+	VBLENDMPD    Z1, Z15, K1, Z1
+	VBROADCASTSD constants<>+0(SB), Z13
+	VBROADCASTSD constants<>+424(SB), Z2
+	VBROADCASTSD constants<>+432(SB), Z4
+	VCMPPD       $0x00, Z13, Z15, K1
+	VBLENDMPD    Z2, Z4, K1, Z4
+	VCMPPD       $0x11, Z15, Z13, K1
+	VBLENDMPD    Z1, Z4, K1, Z4
+	VMOVUPD      Z4, (R10)
+	ADDQ         $+64, R10
+	SUBQ         $+64, R13
+	CMPQ         R13, $+64
+	JGE          loop28
+
+done29:
+	JMP next3
+
+upper5:
+	CMPQ    DX, $+8
+	JGE     upper30
+	CMPQ    DX, $+6
+	JGE     upper31
+	MOVLQSX 8(BX), R8
+	MOVQ    $+24, SI
+	IMULQ   SI, R8
+	MOVQ    vectors_base+24(FP), DI
+	ADDQ    DI, R8
+	MOVQ    (R8), R11
+	MOVQ    8(R8), R8
+	MOVQ    $+8, R12
+	SUBQ    R8, R12
+	SHRQ    $0x3f, R12
+	SHLQ    $0x06, R12
+	MOVLQSX 4(BX), R14
+	MOVQ    $+24, R9
+	IMULQ   R9, R14
+	MOVQ    vectors_base+24(FP), R10
+	ADDQ    R10, R14
+	MOVQ    (R14), R13
+	MOVQ    8(R14), R14
+	SHLQ    $0x03, R14
+	CMPQ    R14, $+256
+	JLT     done33
+
+loop32:
+	VMOVUPD      (R11), Z0
+	ADDQ         R12, R11
+	VMOVUPD      (R11), Z25
+	ADDQ         R12, R11
+	VMOVUPD      (R11), Z3
+	ADDQ         R12, R11
+	VMOVUPD      (R11), Z18
+	ADDQ         R12, R11
+	VBROADCASTSD constants<>+128(SB), Z19
+	VANDPD       Z19, Z0, Z30
+	VANDPD       Z19, Z25, Z31
+	VANDPD       Z19, Z3, Z24
+	VANDPD       Z19, Z18, Z19
+	VBROADCASTSD constants<>+440(SB), Z9
+	VMINPD       Z30, Z9, Z30
+	VMINPD       Z31, Z9, Z31
+	VMINPD       Z24, Z9, Z24
+	VMINPD       Z19, Z9, Z9
+	VBROADCASTSD constants<>+448(SB), Z11
+	VBROADCASTSD constants<>+264(SB), Z5
+	VADDPD       Z11, Z30, Z10
+	VADDPD       Z11, Z31, Z23
+	VADDPD       Z11, Z24, Z7
+	VADDPD       Z11, Z9, Z6
+	VDIVPD       Z10, Z5, Z10
+	VDIVPD       Z23, Z5, Z23
+	VDIVPD       Z7, Z5, Z7
+	VDIVPD       Z6, Z5, Z6
+	VSUBPD       Z11, Z30, Z22
+	VSUBPD       Z11, Z31, Z12
+	VSUBPD       Z11, Z24, Z26
+	VSUBPD       Z11, Z9, Z11
+	VMULPD       Z10, Z22, Z22
+	VMULPD       Z23, Z12, Z12
+	VMULPD       Z7, Z26, Z26
+	VMULPD       Z6, Z11, Z11
+	VMULPD       Z22, Z22, Z16
+	VMULPD       Z12, Z12, Z27
+	VMULPD       Z26, Z26, Z8
+	VMULPD       Z11, Z11, Z29
+	VBROADCASTSD constants<>+456(SB), Z20
+	VBROADCASTSD constants<>+464(SB), Z21
+	VBROADCASTSD constants<>+472(SB), Z14
+	VMOVAPD      Z14, Z28
+	VFMADD231PD  Z16, Z20, Z28
+	VMOVAPD      Z14, Z17
+	VFMADD231PD  Z27, Z20, Z17
+	VMOVAPD      Z14, Z2
+	VFMADD231PD  Z8, Z20, Z2
+	VFMADD231PD  Z29, Z20, Z14
+	VBROADCASTSD constants<>+480(SB), Z15
+	VMOVAPD      Z15, Z1
+	VFMADD231PD  Z16, Z21, Z1
+	VMOVAPD      Z15, Z13
+	VFMADD231PD  Z27, Z21, Z13
+	VMOVAPD      Z15, Z4
+	VFMADD231PD  Z8, Z21, Z4
+	VFMADD231PD  Z29, Z21, Z15
+	VBROADCASTSD constants<>+488(SB), Z19
+	VFMADD213PD  Z19, Z16, Z28
+	VFMADD213PD  Z19, Z27, Z17
+	VFMADD213PD  Z19, Z8, Z2
+	VFMADD231PD  Z29, Z14, Z19
+	VBROADCASTSD constants<>+496(SB), Z5
+	VFMADD213PD  Z5, Z16, Z1
+	VFMADD213PD  Z5, Z27, Z13
+	VFMADD213PD  Z5, Z8, Z4
+	VFMADD231PD  Z29, Z15, Z5
+	VBROADCASTSD constants<>+504(SB), Z20
+	VFMADD213PD  Z20, Z16, Z28
+	VFMADD213PD  Z20, Z27, Z17
+	VFMADD213PD  Z20, Z8, Z2
+	VFMADD231PD  Z29, Z19, Z20
+	VBROADCASTSD constants<>+512(SB), Z21
+	VFMADD213PD  Z21, Z16, Z1
+	VFMADD213PD  Z21, Z27, Z13
+	VFMADD213PD  Z21, Z8, Z4
+	VFMADD231PD  Z29, Z5, Z21
+	VBROADCASTSD constants<>+520(SB), Z14
+	VFMADD213PD  Z14, Z16, Z28
+	VFMADD213PD  Z14, Z27, Z17
+	VFMADD213PD  Z14, Z8, Z2
+	VFMADD231PD  Z29, Z20, Z14
+	VBROADCASTSD constants<>+528(SB), Z15
+	VFMADD213PD  Z15, Z16, Z1
+	VFMADD213PD  Z15, Z27, Z13
+	VFMADD213PD  Z15, Z8, Z4
+	VFMADD231PD  Z29, Z21, Z15
+	VBROADCASTSD constants<>+536(SB), Z19
+	VFMADD213PD  Z19, Z16, Z28
+	VFMADD213PD  Z19, Z27, Z17
+	VFMADD213PD  Z19, Z8, Z2
+	VFMADD231PD  Z29, Z14, Z19
+	VBROADCASTSD constants<>+544(SB), Z5
+	VFMADD213PD  Z5, Z16, Z1
+	VFMADD213PD  Z5, Z27, Z13
+	VFMADD213PD  Z5, Z8, Z4
+	VFMADD231PD  Z29, Z15, Z5
+	VBROADCASTSD constants<>+552(SB), Z20
+	VFMADD213PD  Z20, Z16, Z28
+	VFMADD213PD  Z20, Z27, Z17
+	VFMADD213PD  Z20, Z8, Z2
+	VFMADD231PD  Z29, Z19, Z20
+	VBROADCASTSD constants<>+560(SB), Z21
+	VFMADD213PD  Z21, Z16, Z1
+	VFMADD213PD  Z21, Z27, Z13
+	VFMADD213PD  Z21, Z8, Z4
+	VFMADD231PD  Z29, Z5, Z21
+	VBROADCASTSD constants<>+568(SB), Z14
+	VFMADD213PD  Z14, Z16, Z28
+	VFMADD213PD  Z14, Z27, Z17
+	VFMADD213PD  Z14, Z8, Z2
+	VFMADD231PD  Z29, Z20, Z14
+	VBROADCASTSD constants<>+576(SB), Z15
+	VFMADD213PD  Z15, Z16, Z1
+	VFMADD213PD  Z15, Z27, Z13
+	VFMADD213PD  Z15, Z8, Z4
+	VFMADD231PD  Z29, Z21, Z15
+	VBROADCASTSD constants<>+584(SB), Z19
+	VFMADD213PD  Z19, Z16, Z28
+	VFMADD213PD  Z19, Z27, Z17
+	VFMADD213PD  Z19, Z8, Z2
+	VFMADD231PD  Z29, Z14, Z19
+	VBROADCASTSD constants<>+592(SB), Z5
+	VFMADD213PD  Z5, Z16, Z1
+	VFMADD213PD  Z5, Z27, Z13
+	VFMADD213PD  Z5, Z8, Z4
+	VFMADD231PD  Z29, Z15, Z5
+	VBROADCASTSD constants<>+600(SB), Z20
+	VFMADD213PD  Z20, Z16, Z28
+	VFMADD213PD  Z20, Z27, Z17
+	VFMADD213PD  Z20, Z8, Z2
+	VFMADD231PD  Z29, Z19, Z20
+	VBROADCASTSD constants<>+608(SB), Z21
+	VFMADD213PD  Z21, Z16, Z1
+	VFMADD213PD  Z21, Z27, Z13
+	VFMADD213PD  Z21, Z8, Z4
+	VFMADD231PD  Z29, Z5, Z21
+	VBROADCASTSD constants<>+616(SB), Z14
+	VFMADD213PD  Z14, Z16, Z28
+	VFMADD213PD  Z14, Z27, Z17
+	VFMADD213PD  Z14, Z8, Z2
+	VFMADD231PD  Z29, Z20, Z14
+	VBROADCASTSD constants<>+624(SB), Z15
+	VFMADD213PD  Z15, Z1, Z16
+	VFMADD213PD  Z15, Z13, Z27
+	VFMADD213PD  Z15, Z4, Z8
+	VFMADD231PD  Z29, Z21, Z15
+	VFMADD231PD  Z22, Z28, Z16
+	VFMADD231PD  Z12, Z17, Z27
+	VFMADD231PD  Z26, Z2, Z8
+	VFMADD231PD  Z11, Z14, Z15
+	VBROADCASTSD constants<>+632(SB), Z19
+	VFMADD213PD  Z19, Z16, Z22
+	VFMADD213PD  Z19, Z27, Z12
+	VFMADD213PD  Z19, Z8, Z26
+	VFMADD231PD  Z11, Z15, Z19
+	VMULPD       Z10, Z22, Z10
+	VMULPD       Z23, Z12, Z23
+	VMULPD       Z7, Z26, Z7
+	VMULPD       Z6, Z19, Z6
+	VBROADCASTSD constants<>+640(SB), Z5
+	VMULPD       Z5, Z30, Z20
+	VMULPD       Z5, Z31, Z1
+	VMULPD       Z5, Z24, Z13
+	VMULPD       Z5, Z9, Z5
+	VMULPD       Z20, Z30, Z4
+	VMULPD       Z1, Z31, Z29
+	VMULPD       Z13, Z24, Z21
+	VMULPD       Z5, Z9, Z28
+	VBROADCASTSD constants<>+648(SB), Z17
+	VXORPD       Z17, Z4, Z2
+	VXORPD       Z17, Z29, Z14
+	VXORPD       Z17, Z21, Z16
+	VXORPD       Z17, Z28, Z17
+	VFMADD231PD  Z20, Z30, Z2
+	VFMADD231PD  Z1, Z31, Z14
+	VFMADD231PD  Z13, Z24, Z16
+	VFMADD231PD  Z5, Z9, Z17
+	VBROADCASTSD constants<>+136(SB), Z27
+	VMAXPD       Z4, Z27, Z4
+	VMAXPD       Z29, Z27, Z29
+	VMAXPD       Z21, Z27, Z21
+	VMAXPD       Z28, Z27, Z27
+	VBROADCASTSD constants<>+144(SB), Z8
+	VMINPD       Z4, Z8, Z4
+	VMINPD       Z29, Z8, Z29
+	VMINPD       Z21, Z8, Z21
+	VMINPD       Z27, Z8, Z8
+	VBROADCASTSD constants<>+152(SB), Z11
+	VBROADCASTSD constants<>+160(SB), Z15
+	VMOVAPD      Z11, Z22
+	VFMADD231PD  Z15, Z4, Z22
+	VMOVAPD      Z11, Z12
+	VFMADD231PD  Z15, Z29, Z12
+	VMOVAPD      Z11, Z26
+	VFMADD231PD  Z15, Z21, Z26
+	VMOVAPD      Z11, Z19
+	VFMADD231PD  Z15, Z8, Z19
+	VSUBPD       Z22, Z11, Z30
+	VSUBPD       Z12, Z11, Z20
+	VSUBPD       Z26, Z11, Z31
+	VSUBPD       Z19, Z11, Z11
+	VFMADD231PD  Z15, Z4, Z30
+	VFMADD231PD  Z15, Z29, Z20
+	VFMADD231PD  Z15, Z21, Z31
+	VFMADD231PD  Z15, Z8, Z11
+	VBROADCASTSD constants<>+168(SB), Z1
+	VFMADD231PD  Z1, Z4, Z30
+	VFMADD231PD  Z1, Z29, Z20
+	VFMADD231PD  Z1, Z21, Z31
+	VFMADD231PD  Z1, Z8, Z11
+	VBROADCASTSD constants<>+160(SB), Z24
+	VFMADD231PD  Z24, Z2, Z30
+	VFMADD231PD  Z24, Z14, Z20
+	VFMADD231PD  Z24, Z16, Z31
+	VFMADD231PD  Z24, Z17, Z11
+	VBROADCASTSD constants<>+176(SB), Z13
+	VBROADCASTSD constants<>+184(SB), Z9
+	VMOVAPD      Z9, Z5
+	VFMADD231PD  Z30, Z13, Z5
+	VMOVAPD      Z9, Z28
+	VFMADD231PD  Z20, Z13, Z28
+	VMOVAPD      Z9, Z27
+	VFMADD231PD  Z31, Z13, Z27
+	VFMADD231PD  Z11, Z13, Z9
+	VBROADCASTSD constants<>+192(SB), Z15
+	VFMADD213PD  Z15, Z30, Z5
+	VFMADD213PD  Z15, Z20, Z28
+	VFMADD213PD  Z15, Z31, Z27
+	VFMADD231PD  Z11, Z9, Z15
+	VBROADCASTSD constants<>+200(SB), Z4
+	VFMADD213PD  Z4, Z30, Z5
+	VFMADD213PD  Z4, Z20, Z28
+	VFMADD213PD  Z4, Z31, Z27
+	VFMADD231PD  Z11, Z15, Z4
+	VBROADCASTSD constants<>+208(SB), Z29
+	VFMADD213PD  Z29, Z30, Z5
+	VFMADD213PD  Z29, Z20, Z28
+	VFMADD213PD  Z29, Z31, Z27
+	VFMADD231PD  Z11, Z4, Z29
+	VBROADCASTSD constants<>+216(SB), Z21
+	VFMADD213PD  Z21, Z30, Z5
+	VFMADD213PD  Z21, Z20, Z28
+	VFMADD213PD  Z21, Z31, Z27
+	VFMADD231PD  Z11, Z29, Z21
+	VBROADCASTSD constants<>+224(SB), Z8
+	VFMADD213PD  Z8, Z30, Z5
+	VFMADD213PD  Z8, Z20, Z28
+	VFMADD213PD  Z8, Z31, Z27
+	VFMADD231PD  Z11, Z21, Z8
+	VBROADCASTSD constants<>+232(SB), Z1
+	VFMADD213PD  Z1, Z30, Z5
+	VFMADD213PD  Z1, Z20, Z28
+	VFMADD213PD  Z1, Z31, Z27
+	VFMADD231PD  Z11, Z8, Z1
+	VBROADCASTSD constants<>+240(SB), Z2
+	VFMADD213PD  Z2, Z30, Z5
+	VFMADD213PD  Z2, Z20, Z28
+	VFMADD213PD  Z2, Z31, Z27
+	VFMADD231PD  Z11, Z1, Z2
+	VBROADCASTSD constants<>+248(SB), Z14
+	VFMADD213PD  Z14, Z30, Z5
+	VFMADD213PD  Z14, Z20, Z28
+	VFMADD213PD  Z14, Z31, Z27
+	VFMADD231PD  Z11, Z2, Z14
+	VBROADCASTSD constants<>+256(SB), Z16
+	VFMADD213PD  Z16, Z30, Z5
+	VFMADD213PD  Z16, Z20, Z28
+	VFMADD213PD  Z16, Z31, Z27
+	VFMADD231PD  Z11, Z14, Z16
+	VBROADCASTSD constants<>+264(SB), Z17
+	VFMADD213PD  Z17, Z5, Z30
+	VFMADD213PD  Z17, Z28, Z20
+	VFMADD213PD  Z17, Z27, Z31
+	VFMADD231PD  Z11, Z16, Z17
+	VMULPD       Z10, Z30, Z10
+	VMULPD       Z23, Z20, Z23
+	VMULPD       Z7, Z31, Z7
+	VMULPD       Z6, Z17, Z6
+	VPSRLQ       $0x01, Z22, Z24
+	VPSRLQ       $0x01, Z12, Z13
+	VPSRLQ       $0x01, Z26, Z9
+	VPSRLQ       $0x01, Z19, Z15
+	VPSLLQ       $0x34, Z24, Z4
+	VPSLLQ       $0x34, Z13, Z29
+	VPSLLQ       $0x34, Z9, Z21
+	VPSLLQ       $0x34, Z15, Z8
+	VMULPD       Z4, Z10, Z4
+	VMULPD       Z29, Z23, Z29
+	VMULPD       Z21, Z7, Z21
+	VMULPD       Z8, Z6, Z8
+	VPSUBQ       Z24, Z22, Z24
+	VPSUBQ       Z13, Z12, Z13
+	VPSUBQ       Z9, Z26, Z9
+	VPSUBQ       Z15, Z19, Z15
+	VPSLLQ       $0x34, Z24, Z24
+	VPSLLQ       $0x34, Z13, Z13
+	VPSLLQ       $0x34, Z9, Z9
+	VPSLLQ       $0x34, Z15, Z15
+	VMULPD       Z24, Z4, Z24
+	VMULPD       Z13, Z29, Z13
+	VMULPD       Z9, Z21, Z9
+	VMULPD       Z15, Z8, Z15
+	VBROADCASTSD constants<>+0(SB), Z1
+	VBROADCASTSD constants<>+656(SB), Z2
+	VBROADCASTSD constants<>+264(SB), Z14
+	VSUBPD       Z24, Z14, Z5
+	VSUBPD       Z13, Z14, Z28
+	VSUBPD       Z9, Z14, Z27
+	VSUBPD       Z15, Z14, Z14
+	VCMPPD       $0x00, Z1, Z0, K1
+	VBLENDMPD    Z2, Z5, K1, Z5
+	VCMPPD       $0x00, Z1, Z25, K1
+	VBLENDMPD    Z2, Z28, K1, Z28
+	VCMPPD       $0x00, Z1, Z3, K1
+	VBLENDMPD    Z2, Z27, K1, Z27
+	VCMPPD       $0x00, Z1, Z18, K1
+	VBLENDMPD    Z2, Z14, K1, Z14
+	VCMPPD       $0x11, Z1, Z0, K1
+	VBLENDMPD    Z24, Z5, K1, Z5
+	VCMPPD       $0x11, Z1, Z25, K1
+	VBLENDMPD    Z13, Z28, K1, Z28
+	VCMPPD       $0x11, Z1, Z3, K1
+	VBLENDMPD    Z9, Z27, K1, Z27
+	VCMPPD       $0x11, Z1, Z18, K1
+	VBLENDMPD    Z15, Z14, K1, Z14
+	VMOVUPD      Z5, (R13)
+	VMOVUPD      Z28, 64(R13)
+	VMOVUPD      Z27, 128(R13)
+	VMOVUPD      Z14, 192(R13)
+	ADDQ         $+256, R13
+	SUBQ         $+256, R14
+	CMPQ         R14, $+256
+	JGE          loop32
+
+done33:
+	CMPQ R14, $+64
+	JLT  done35
+
+loop34:
+	VMOVUPD      (R11), Z11
+	ADDQ         R12, R11
+	VBROADCASTSD constants<>+128(SB), Z16
+	VANDPD       Z16, Z11, Z16
+	VBROADCASTSD constants<>+440(SB), Z30
+	VMINPD       Z16, Z30, Z30
+	VBROADCASTSD constants<>+448(SB), Z20
+	VBROADCASTSD constants<>+264(SB), Z31
+	VADDPD       Z20, Z30, Z17
+	VDIVPD       Z17, Z31, Z17
+	VSUBPD       Z20, Z30, Z20
+	VMULPD       Z17, Z20, Z20
+	VMULPD       Z20, Z20, Z10
+	VBROADCASTSD constants<>+456(SB), Z23
+	VBROADCASTSD constants<>+464(SB), Z7
+	VBROADCASTSD constants<>+472(SB), Z6
+	VFMADD231PD  Z10, Z23, Z6
+	VBROADCASTSD constants<>+480(SB), Z22
+	VFMADD231PD  Z10, Z7, Z22
+	VBROADCASTSD constants<>+488(SB), Z12
+	VFMADD231PD  Z10, Z6, Z12
+	VBROADCASTSD constants<>+496(SB), Z26
+	VFMADD231PD  Z10, Z22, Z26
+	VBROADCASTSD constants<>+504(SB), Z19
+	VFMADD231PD  Z10, Z12, Z19
+	VBROADCASTSD constants<>+512(SB), Z4
+	VFMADD231PD  Z10, Z26, Z4
+	VBROADCASTSD constants<>+520(SB), Z29
+	VFMADD231PD  Z10, Z19, Z29
+	VBROADCASTSD constants<>+528(SB), Z21
+	VFMADD231PD  Z10, Z4, Z21
+	VBROADCASTSD constants<>+536(SB), Z8
+	VFMADD231PD  Z10, Z29, Z8
+	VBROADCASTSD constants<>+544(SB), Z2
+	VFMADD231PD  Z10, Z21, Z2
+	VBROADCASTSD constants<>+552(SB), Z0
+	VFMADD231PD  Z10, Z8, Z0
+	VBROADCASTSD constants<>+560(SB), Z24
+	VFMADD231PD  Z10, Z2, Z24
+	VBROADCASTSD constants<>+568(SB), Z25
+	VFMADD231PD  Z10, Z0, Z25
+	VBROADCASTSD constants<>+576(SB), Z13
+	VFMADD231PD  Z10, Z24, Z13
+	VBROADCASTSD constants<>+584(SB), Z3
+	VFMADD231PD  Z10, Z25, Z3
+	VBROADCASTSD constants<>+592(SB), Z9
+	VFMADD231PD  Z10, Z13, Z9
+	VBROADCASTSD constants<>+600(SB), Z18
+	VFMADD231PD  Z10, Z3, Z18
+	VBROADCASTSD constants<>+608(SB), Z15
+	VFMADD231PD  Z10, Z9, Z15
+	VBROADCASTSD constants<>+616(SB), Z1
+	VFMADD231PD  Z10, Z18, Z1
+	VBROADCASTSD constants<>+624(SB), Z5
+	VFMADD231PD  Z10, Z15, Z5
+	VFMADD231PD  Z20, Z1, Z5
+	VBROADCASTSD constants<>+632(SB), Z28
+	VFMADD231PD  Z20, Z5, Z28
+	VMULPD       Z17, Z28, Z17
+	VBROADCASTSD constants<>+640(SB), Z27
+	VMULPD       Z27, Z30, Z27
+	VMULPD       Z27, Z30, Z14
+	VBROADCASTSD constants<>+648(SB), Z16
+	VXORPD       Z16, Z14, Z16
+	VFMADD231PD  Z27, Z30, Z16
+	VBROADCASTSD constants<>+136(SB), Z31
+	VMAXPD       Z14, Z31, Z31
+	VBROADCASTSD constants<>+144(SB), Z23
+	VMINPD       Z31, Z23, Z23
+	VBROADCASTSD constants<>+152(SB), Z7
+	VBROADCASTSD constants<>+160(SB), Z6
+	VMOVAPD      Z7, Z22
+	VFMADD231PD  Z6, Z23, Z22
+	VSUBPD       Z22, Z7, Z7
+	VFMADD231PD  Z6, Z23, Z7
+	VBROADCASTSD constants<>+168(SB), Z12
+	VFMADD231PD  Z12, Z23, Z7
+	VBROADCASTSD constants<>+160(SB), Z26
+	VFMADD231PD  Z26, Z16, Z7
+	VBROADCASTSD constants<>+176(SB), Z19
+	VBROADCASTSD constants<>+184(SB), Z4
+	VFMADD231PD  Z7, Z19, Z4
+	VBROADCASTSD constants<>+192(SB), Z29
+	VFMADD231PD  Z7, Z4, Z29
+	VBROADCASTSD constants<>+200(SB), Z21
+	VFMADD231PD  Z7, Z29, Z21
+	VBROADCASTSD constants<>+208(SB), Z8
+	VFMADD231PD  Z7, Z21, Z8
+	VBROADCASTSD constants<>+216(SB), Z2
+	VFMADD231PD  Z7, Z8, Z2
+	VBROADCASTSD constants<>+224(SB), Z0
+	VFMADD231PD  Z7, Z2, Z0
+	VBROADCASTSD constants<>+232(SB), Z24
+	VFMADD231PD  Z7, Z0, Z24
+	VBROADCASTSD constants<>+240(SB), Z25
+	VFMADD231PD  Z7, Z24, Z25
+	VBROADCASTSD constants<>+248(SB), Z13
+	VFMADD231PD  Z7, Z25, Z13
+	VBROADCASTSD constants<>+256(SB), Z3
+	VFMADD231PD  Z7, Z13, Z3
+	VBROADCASTSD constants<>+264(SB), Z9
+	VFMADD231PD  Z7, Z3, Z9
+	VMULPD       Z17, Z9, Z17
+	VPSRLQ       $0x01, Z22, Z18
+	VPSLLQ       $0x34, Z18, Z10
+	VMULPD       Z10, Z17, Z10
+	VPSUBQ       Z18, Z22, Z18
+	VPSLLQ       $0x34, Z18, Z18
+	VMULPD       Z18, Z10, Z18
+	VBROADCASTSD constants<>+0(SB), Z15
+	VBROADCASTSD constants<>+656(SB), Z1
+	VBROADCASTSD constants<>+264(SB), Z20
+	VSUBPD       Z18, Z20, Z20
+	VCMPPD       $0x00, Z15, Z11, K1
+	VBLENDMPD    Z1, Z20, K1, Z20
+	VCMPPD       $0x11, Z15, Z11, K1
+	VBLENDMPD    Z18, Z20, K1, Z20
+	VMOVUPD      Z20, (R13)
+	ADDQ         $+64, R13
+	SUBQ         $+64, R14
+	CMPQ         R14, $+64
+	JGE          loop34
+
+done35:
+	JMP next3
+
+upper31:
+	CMPQ    DX, $+7
+	JGE     upper36
+	MOVLQSX 8(BX), SI
+	MOVQ    $+24, DI
+	IMULQ   DI, SI
+	MOVQ    vectors_base+24(FP), R8
+	ADDQ    R8, SI
+	MOVQ    (SI), R9
+	MOVQ    8(SI), SI
+	MOVQ    $+8, R10
+	SUBQ    SI, R10
+	SHRQ    $0x3f, R10
+	SHLQ    $0x06, R10
+	MOVLQSX 4(BX), R11
+	MOVQ    $+24, R12
+	IMULQ   R12, R11
+	MOVQ    vectors_base+24(FP), R13
+	ADDQ    R13, R11
+	MOVQ    (R11), R14
+	MOVQ    8(R11), R11
+	SHLQ    $0x03, R11
+	CMPQ    R11, $+256
+	JLT     done38
+
+loop37:
+	VMOVUPD      (R9), Z5
+	ADDQ         R10, R9
+	VMOVUPD      (R9), Z28
+	ADDQ         R10, R9
+	VMOVUPD      (R9), Z30
+	ADDQ         R10, R9
+	VMOVUPD      (R9), Z27
+	ADDQ         R10, R9
+	VBROADCASTSD constants<>+664(SB), Z14
+	VMULPD       Z14, Z5, Z31
+	VMULPD       Z14, Z28, Z6
+	VMULPD       Z14, Z30, Z23
+	VMULPD       Z14, Z27, Z14
+	VBROADCASTSD constants<>+264(SB), Z12
+	VSUBPD       Z5, Z12, Z16
+	VSUBPD       Z28, Z12, Z26
+	VSUBPD       Z30, Z12, Z19
+	VSUBPD       Z27, Z12, Z12
+	VMULPD       Z16, Z31, Z16
+	VMULPD       Z26, Z6, Z26
+	VMULPD       Z19, Z23, Z19
+	VMULPD       Z12, Z14, Z12
+	VBROADCASTSD constants<>+288(SB), Z4
+	VPADDQ       Z4, Z16, Z29
+	VPADDQ       Z4, Z26, Z21
+	VPADDQ       Z4, Z19, Z8
+	VPADDQ       Z4, Z12, Z4
+	VPSRLQ       $0x34, Z29, Z2
+	VPSRLQ       $0x34, Z21, Z0
+	VPSRLQ       $0x34, Z8, Z24
+	VPSRLQ       $0x34, Z4, Z25
+	VBROADCASTSD constants<>+296(SB), Z13
+	VORPD        Z13, Z2, Z2
+	VORPD        Z13, Z0, Z0
+	VORPD        Z13, Z24, Z24
+	VORPD        Z13, Z25, Z13
+	VBROADCASTSD constants<>+304(SB), Z7
+	VSUBPD       Z7, Z2, Z2
+	VSUBPD       Z7, Z0, Z0
+	VSUBPD       Z7, Z24, Z24
+	VSUBPD       Z7, Z13, Z7
+	VBROADCASTSD constants<>+312(SB), Z3
+	VANDPD       Z3, Z29, Z29
+	VANDPD       Z3, Z21, Z21
+	VANDPD       Z3, Z8, Z8
+	VANDPD       Z3, Z4, Z3
+	VBROADCASTSD constants<>+320(SB), Z9
+	VPADDQ       Z9, Z29, Z29
+	VPADDQ       Z9, Z21, Z21
+	VPADDQ       Z9, Z8, Z8
+	VPADDQ       Z9, Z3, Z9
+	VBROADCASTSD constants<>+264(SB), Z17
+	VSUBPD       Z17, Z29, Z29
+	VSUBPD       Z17, Z21, Z21
+	VSUBPD       Z17, Z8, Z8
+	VSUBPD       Z17, Z9, Z17
+	VBROADCASTSD constants<>+336(SB), Z22
+	VSUBPD       Z29, Z22, Z10
+	VSUBPD       Z21, Z22, Z1
+	VSUBPD       Z8, Z22, Z11
+	VSUBPD       Z17, Z22, Z22
+	VDIVPD       Z10, Z29, Z10
+	VDIVPD       Z1, Z21, Z1
+	VDIVPD       Z11, Z8, Z11
+	VDIVPD       Z22, Z17, Z22
+	VMULPD       Z10, Z10, Z18
+	VMULPD       Z1, Z1, Z15
+	VMULPD       Z11, Z11, Z20
+	VMULPD       Z22, Z22, Z31
+	VBROADCASTSD constants<>+344(SB), Z6
+	VBROADCASTSD constants<>+352(SB), Z23
+	VMOVAPD      Z23, Z14
+	VFMADD231PD  Z18, Z6, Z14
+	VMOVAPD      Z23, Z25
+	VFMADD231PD  Z15, Z6, Z25
+	VMOVAPD      Z23, Z13
+	VFMADD231PD  Z20, Z6, Z13
+	VFMADD231PD  Z31, Z6, Z23
+	VBROADCASTSD constants<>+360(SB), Z4
+	VFMADD213PD  Z4, Z18, Z14
+	VFMADD213PD  Z4, Z15, Z25
+	VFMADD213PD  Z4, Z20, Z13
+	VFMADD231PD  Z31, Z23, Z4
+	VBROADCASTSD constants<>+368(SB), Z3
+	VFMADD213PD  Z3, Z18, Z14
+	VFMADD213PD  Z3, Z15, Z25
+	VFMADD213PD  Z3, Z20, Z13
+	VFMADD231PD  Z31, Z4, Z3
+	VBROADCASTSD constants<>+376(SB), Z9
+	VFMADD213PD  Z9, Z18, Z14
+	VFMADD213PD  Z9, Z15, Z25
+	VFMADD213PD  Z9, Z20, Z13
+	VFMADD231PD  Z31, Z3, Z9
+	VBROADCASTSD constants<>+384(SB), Z6
+	VFMADD213PD  Z6, Z18, Z14
+	VFMADD213PD  Z6, Z15, Z25
+	VFMADD213PD  Z6, Z20, Z13
+	VFMADD231PD  Z31, Z9, Z6
+	VBROADCASTSD constants<>+392(SB), Z23
+	VFMADD213PD  Z23, Z18, Z14
+	VFMADD213PD  Z23, Z15, Z25
+	VFMADD213PD  Z23, Z20, Z13
+	VFMADD231PD  Z31, Z6, Z23
+	VFMADD213PD  Z29, Z18, Z14
+	VFMADD213PD  Z21, Z15, Z25
+	VFMADD213PD  Z8, Z20, Z13
+	VFMADD213PD  Z17, Z31, Z23
+	VFMADD231PD  Z14, Z10, Z29
+	VFMADD231PD  Z25, Z1, Z21
+	VFMADD231PD  Z13, Z11, Z8
+	VFMADD231PD  Z23, Z22, Z17
+	VBROADCASTSD constants<>+400(SB), Z4
+	VBROADCASTSD constants<>+408(SB), Z3
+	VFMADD231PD  Z3, Z2, Z29
+	VFMADD231PD  Z3, Z0, Z21
+	VFMADD231PD  Z3, Z24, Z8
+	VFMADD231PD  Z3, Z7, Z17
+	VFMADD231PD  Z4, Z2, Z29
+	VFMADD231PD  Z4, Z0, Z21
+	VFMADD231PD  Z4, Z24, Z8
+	VFMADD231PD  Z4, Z7, Z17
+	VBROADCASTSD constants<>+672(SB), Z9
+	VADDPD       Z9, Z29, Z29
+	VADDPD       Z9, Z21, Z21
+	VADDPD       Z9, Z8, Z8
+	VADDPD       Z9, Z17, Z9
+	VMULPD       Z29, Z29, Z6
+	VMULPD       Z21, Z21, Z18
+	VMULPD       Z8, Z8, Z15
+	VMULPD       Z9, Z9, Z20
+	VBROADCASTSD constants<>+680(SB), Z31
+	VBROADCASTSD constants<>+688(SB), Z10
+	VBROADCASTSD constants<>+696(SB), Z14
+	VMOVAPD      Z14, Z1
+	VFMADD231PD  Z6, Z31, Z1
+	VMOVAPD      Z14, Z25
+	VFMADD231PD  Z18, Z31, Z25
+	VMOVAPD      Z14, Z11
+	VFMADD231PD  Z15, Z31, Z11
+	VFMADD231PD  Z20, Z31, Z14
+	VBROADCASTSD constants<>+704(SB), Z13
+	VMOVAPD      Z13, Z22
+	VFMADD231PD  Z6, Z10, Z22
+	VMOVAPD      Z13, Z23
+	VFMADD231PD  Z18, Z10, Z23
+	VMOVAPD      Z13, Z3
+	VFMADD231PD  Z15, Z10, Z3
+	VFMADD231PD  Z20, Z10, Z13
+	VBROADCASTSD constants<>+712(SB), Z2
+	VFMADD213PD  Z2, Z6, Z1
+	VFMADD213PD  Z2, Z18, Z25
+	VFMADD213PD  Z2, Z15, Z11
+	VFMADD231PD  Z20, Z14, Z2
+	VBROADCASTSD constants<>+720(SB), Z0
+	VFMADD213PD  Z0, Z6, Z22
+	VFMADD213PD  Z0, Z18, Z23
+	VFMADD213PD  Z0, Z15, Z3
+	VFMADD231PD  Z20, Z13, Z0
+	VBROADCASTSD constants<>+728(SB), Z24
+	VFMADD213PD  Z24, Z6, Z1
+	VFMADD213PD  Z24, Z18, Z25
+	VFMADD213PD  Z24, Z15, Z11
+	VFMADD231PD  Z20, Z2, Z24
+	VBROADCASTSD constants<>+736(SB), Z7
+	VFMADD213PD  Z7, Z6, Z22
+	VFMADD213PD  Z7, Z18, Z23
+	VFMADD213PD  Z7, Z15, Z3
+	VFMADD231PD  Z20, Z0, Z7
+	VBROADCASTSD constants<>+744(SB), Z4
+	VFMADD213PD  Z4, Z6, Z1
+	VFMADD213PD  Z4, Z18, Z25
+	VFMADD213PD  Z4, Z15, Z11
+	VFMADD231PD  Z20, Z24, Z4
+	VBROADCASTSD constants<>+752(SB), Z17
+	VFMADD213PD  Z17, Z6, Z22
+	VFMADD213PD  Z17, Z18, Z23
+	VFMADD213PD  Z17, Z15, Z3
+	VFMADD231PD  Z20, Z7, Z17
+	VBROADCASTSD constants<>+760(SB), Z31
+	VFMADD213PD  Z31, Z6, Z1
+	VFMADD213PD  Z31, Z18, Z25
+	VFMADD213PD  Z31, Z15, Z11
+	VFMADD231PD  Z20, Z4, Z31
+	VBROADCASTSD constants<>+768(SB), Z10
+	VFMADD213PD  Z10, Z6, Z22
+	VFMADD213PD  Z10, Z18, Z23
+	VFMADD213PD  Z10, Z15, Z3
+	VFMADD231PD  Z20, Z17, Z10
+	VBROADCASTSD constants<>+776(SB), Z14
+	VFMADD213PD  Z14, Z6, Z1
+	VFMADD213PD  Z14, Z18, Z25
+	VFMADD213PD  Z14, Z15, Z11
+	VFMADD231PD  Z20, Z31, Z14
+	VBROADCASTSD constants<>+784(SB), Z13
+	VFMADD213PD  Z13, Z6, Z22
+	VFMADD213PD  Z13, Z18, Z23
+	VFMADD213PD  Z13, Z15, Z3
+	VFMADD231PD  Z20, Z10, Z13
+	VBROADCASTSD constants<>+792(SB), Z2
+	VFMADD213PD  Z2, Z6, Z1
+	VFMADD213PD  Z2, Z18, Z25
+	VFMADD213PD  Z2, Z15, Z11
+	VFMADD231PD  Z20, Z14, Z2
+	VBROADCASTSD constants<>+800(SB), Z0
+	VFMADD213PD  Z0, Z6, Z22
+	VFMADD213PD  Z0, Z18, Z23
+	VFMADD213PD  Z0, Z15, Z3
+	VFMADD231PD  Z20, Z13, Z0
+	VBROADCASTSD constants<>+808(SB), Z24
+	VFMADD213PD  Z24, Z6, Z1
+	VFMADD213PD  Z24, Z18, Z25
+	VFMADD213PD  Z24, Z15, Z11
+	VFMADD231PD  Z20, Z2, Z24
+	VBROADCASTSD constants<>+816(SB), Z7
+	VFMADD213PD  Z7, Z6, Z22
+	VFMADD213PD  Z7, Z18, Z23
+	VFMADD213PD  Z7, Z15, Z3
+	VFMADD231PD  Z20, Z0, Z7
+	VBROADCASTSD constants<>+824(SB), Z4
+	VFMADD213PD  Z4, Z6, Z1
+	VFMADD213PD  Z4, Z18, Z25
+	VFMADD213PD  Z4, Z15, Z11
+	VFMADD231PD  Z20, Z24, Z4
+	VBROADCASTSD constants<>+832(SB), Z17
+	VFMADD213PD  Z17, Z6, Z22
+	VFMADD213PD  Z17, Z18, Z23
+	VFMADD213PD  Z17, Z15, Z3
+	VFMADD231PD  Z20, Z7, Z17
+	VBROADCASTSD constants<>+840(SB), Z31
+	VFMADD213PD  Z31, Z6, Z1
+	VFMADD213PD  Z31, Z18, Z25
+	VFMADD213PD  Z31, Z15, Z11
+	VFMADD231PD  Z20, Z4, Z31
+	VBROADCASTSD constants<>+848(SB), Z10
+	VFMADD213PD  Z10, Z6, Z22
+	VFMADD213PD  Z10, Z18, Z23
+	VFMADD213PD  Z10, Z15, Z3
+	VFMADD231PD  Z20, Z17, Z10
+	VBROADCASTSD constants<>+856(SB), Z14
+	VFMADD213PD  Z14, Z1, Z6
+	VFMADD213PD  Z14, Z25, Z18
+	VFMADD213PD  Z14, Z11, Z15
+	VFMADD231PD  Z20, Z31, Z14
+	VFMADD231PD  Z29, Z22, Z6
+	VFMADD231PD  Z21, Z23, Z18
+	VFMADD231PD  Z8, Z3, Z15
+	VFMADD231PD  Z9, Z10, Z14
+	VBROADCASTSD constants<>+864(SB), Z13
+	VFMADD213PD  Z13, Z6, Z29
+	VFMADD213PD  Z13, Z18, Z21
+	VFMADD213PD  Z13, Z15, Z8
+	VFMADD231PD  Z9, Z14, Z13
+	VBROADCASTSD constants<>+872(SB), Z2
+	VBROADCASTSD constants<>+880(SB), Z0
+	VMOVAPD      Z0, Z24
+	VFMADD231PD  Z2, Z5, Z24
+	VMOVAPD      Z0, Z7
+	VFMADD231PD  Z2, Z28, Z7
+	VMOVAPD      Z0, Z4
+	VFMADD231PD  Z2, Z30, Z4
+	VFMADD231PD  Z2, Z27, Z0
+	VMULPD       Z24, Z29, Z24
+	VMULPD       Z7, Z21, Z7
+	VMULPD       Z4, Z8, Z4
+	VMULPD       Z0, Z13, Z0
+	VBROADCASTSD constants<>+888(SB), Z17
+	VCMPPD       $0x12, Z16, Z17, K1
+	KORTESTB     K1, K1
+	JCC          rare39
+	VCMPPD       $0x12, Z26, Z17, K1
+	KORTESTB     K1, K1
+	JCC          rare39
+	VCMPPD       $0x12, Z19, Z17, K1
+	KORTESTB     K1, K1
+	JCC          rare39
+	VCMPPD       $0x12, Z12, Z17, K1
+	KORTESTB     K1, K1
+	JCC          rare39
+	JMP          done40
+
+rare39:
+	VBROADCASTSD constants<>+888(SB), Z1
+	VCMPPD       $0x12, Z16, Z1, K1
+	KORTESTB     K1, K1
+	JCC          rare41
+	JMP          done42
+
+rare41:
+	VBROADCASTSD constants<>+888(SB), Z25
+	VBROADCASTSD constants<>+272(SB), Z11
+	VBROADCASTSD constants<>+280(SB), Z20
+	VBROADCASTSD constants<>+264(SB), Z31
+	VCMPPD       $0x11, Z11, Z16, K1
+	VBLENDMPD    Z20, Z31, K1, Z31
+	VMULPD       Z31, Z16, Z31
+	VBROADCASTSD constants<>+288(SB), Z22
+	VPADDQ       Z22, Z31, Z22
+	VPSRLQ       $0x34, Z22, Z23
+	VBROADCASTSD constants<>+296(SB), Z3
+	VORPD        Z3, Z23, Z3
+	VBROADCASTSD constants<>+304(SB), Z10
+	VSUBPD       Z10, Z3, Z10
+	VBROADCASTSD constants<>+312(SB), Z6
+	VANDPD       Z6, Z22, Z6
+	VBROADCASTSD constants<>+320(SB), Z18
+	VPADDQ       Z18, Z6, Z18
+	VBROADCASTSD constants<>+264(SB), Z15
+	VSUBPD       Z15, Z18, Z15
+	VBROADCASTSD constants<>+272(SB), Z9
+	VBROADCASTSD constants<>+328(SB), Z14
+	VBROADCASTSD constants<>+0(SB), Z2
+	VCMPPD       $0x11, Z9, Z16, K1
+	VBLENDMPD    Z14, Z2, K1, Z2
+	VSUBPD       Z2, Z10, Z2
+	VBROADCASTSD constants<>+336(SB), Z29
+	VSUBPD       Z15, Z29, Z29
+	VDIVPD       Z29, Z15, Z29
+	VMULPD       Z29, Z29, Z21
+	VBROADCASTSD constants<>+344(SB), Z8
+	VBROADCASTSD constants<>+352(SB), Z13
+	VFMADD231PD  Z21, Z8, Z13
+	VBROADCASTSD constants<>+360(SB), Z17
+	VFMADD231PD  Z21, Z13, Z17
+	VBROADCASTSD constants<>+368(SB), Z1
+	VFMADD231PD  Z21, Z17, Z1
+	VBROADCASTSD constants<>+376(SB), Z11
+	VFMADD231PD  Z21, Z1, Z11
+	VBROADCASTSD constants<>+384(SB), Z20
+	VFMADD231PD  Z21, Z11, Z20
+	VBROADCASTSD constants<>+392(SB), Z31
+	VFMADD231PD  Z21, Z20, Z31
+	VFMADD213PD  Z15, Z21, Z31
+	VFMADD231PD  Z31, Z29, Z15
+	VBROADCASTSD constants<>+400(SB), Z23
+	VBROADCASTSD constants<>+408(SB), Z3
+	VFMADD231PD  Z3, Z2, Z15
+	VFMADD231PD  Z23, Z2, Z15
+	VBROADCASTSD constants<>+416(SB), Z22
+	VCMPPD       $0x11, Z22, Z16, K1
+	VBLENDMPD    Z15, Z16, K1, Z15
+	VBROADCASTSD constants<>+0(SB), Z6
+	VBROADCASTSD constants<>+424(SB), Z18
+	VBROADCASTSD constants<>+432(SB), Z9
+	VCMPPD       $0x00, Z6, Z16, K1
+	VBLENDMPD    Z18, Z9, K1, Z9
+	VCMPPD       $0x11, Z16, Z6, K1
+	VBLENDMPD    Z15, Z9, K1, Z9
+	VBROADCASTSD constants<>+648(SB), Z14
+	VXORPD       Z14, Z9, Z14
+	VBROADCASTSD constants<>+288(SB), Z10
+	VPADDQ       Z10, Z14, Z10
+	VPSRLQ       $0x34, Z10, Z8
+	VBROADCASTSD constants<>+296(SB), Z13
+	VORPD        Z13, Z8, Z13
+	VBROADCASTSD constants<>+304(SB), Z17
+	VSUBPD       Z17, Z13, Z17
+	VBROADCASTSD constants<>+312(SB), Z1
+	VANDPD       Z1, Z10, Z1
+	VBROADCASTSD constants<>+320(SB), Z11
+	VPADDQ       Z11, Z1, Z11
+	VBROADCASTSD constants<>+264(SB), Z20
+	VSUBPD       Z20, Z11, Z20
+	VBROADCASTSD constants<>+336(SB), Z21
+	VSUBPD       Z20, Z21, Z21
+	VDIVPD       Z21, Z20, Z21
+	VMULPD       Z21, Z21, Z29
+	VBROADCASTSD constants<>+344(SB), Z31
+	VBROADCASTSD constants<>+352(SB), Z3
+	VFMADD231PD  Z29, Z31, Z3
+	VBROADCASTSD constants<>+360(SB), Z2
+	VFMADD231PD  Z29, Z3, Z2
+	VBROADCASTSD constants<>+368(SB), Z23
+	VFMADD231PD  Z29, Z2, Z23
+	VBROADCASTSD constants<>+376(SB), Z22
+	VFMADD231PD  Z29, Z23, Z22
+	VBROADCASTSD constants<>+384(SB), Z18
+	VFMADD231PD  Z29, Z22, Z18
+	VBROADCASTSD constants<>+392(SB), Z15
+	VFMADD231PD  Z29, Z18, Z15
+	VFMADD213PD  Z20, Z29, Z15
+	VFMADD231PD  Z15, Z21, Z20
+	VBROADCASTSD constants<>+400(SB), Z6
+	VBROADCASTSD constants<>+408(SB), Z9
+	VFMADD231PD  Z9, Z17, Z20
+	VFMADD231PD  Z6, Z17, Z20
+	VBROADCASTSD constants<>+896(SB), Z8
+	VMINPD       Z20, Z8, Z8
+	VBROADCASTSD constants<>+904(SB), Z13
+	VSUBPD       Z13, Z8, Z13
+	VMULPD       Z13, Z13, Z10
+	VBROADCASTSD constants<>+912(SB), Z1
+	VBROADCASTSD constants<>+920(SB), Z11
+	VBROADCASTSD constants<>+928(SB), Z31
+	VFMADD231PD  Z10, Z1, Z31
+	VBROADCASTSD constants<>+936(SB), Z3
+	VFMADD231PD  Z10, Z11, Z3
+	VBROADCASTSD constants<>+944(SB), Z2
+	VFMADD231PD  Z10, Z31, Z2
+	VBROADCASTSD constants<>+952(SB), Z23
+	VFMADD231PD  Z10, Z3, Z23
+	VBROADCASTSD constants<>+960(SB), Z22
+	VFMADD231PD  Z10, Z2, Z22
+	VBROADCASTSD constants<>+968(SB), Z18
+	VFMADD231PD  Z10, Z23, Z18
+	VBROADCASTSD constants<>+976(SB), Z29
+	VFMADD231PD  Z10, Z22, Z29
+	VBROADCASTSD constants<>+984(SB), Z21
+	VFMADD231PD  Z10, Z18, Z21
+	VBROADCASTSD constants<>+992(SB), Z15
+	VFMADD231PD  Z10, Z29, Z15
+	VBROADCASTSD constants<>+1000(SB), Z9
+	VFMADD231PD  Z10, Z21, Z9
+	VBROADCASTSD constants<>+1008(SB), Z17
+	VFMADD231PD  Z10, Z15, Z17
+	VBROADCASTSD constants<>+1016(SB), Z6
+	VFMADD231PD  Z10, Z9, Z6
+	VBROADCASTSD constants<>+1024(SB), Z20
+	VFMADD231PD  Z10, Z17, Z20
+	VBROADCASTSD constants<>+1032(SB), Z8
+	VFMADD231PD  Z10, Z6, Z8
+	VBROADCASTSD constants<>+1040(SB), Z1
+	VFMADD231PD  Z10, Z20, Z1
+	VBROADCASTSD constants<>+1048(SB), Z11
+	VFMADD231PD  Z10, Z8, Z11
+	VBROADCASTSD constants<>+1056(SB), Z31
+	VFMADD231PD  Z10, Z1, Z31
+	VBROADCASTSD constants<>+1064(SB), Z3
+	VFMADD231PD  Z10, Z11, Z3
+	VBROADCASTSD constants<>+1072(SB), Z2
+	VFMADD231PD  Z10, Z31, Z2
+	VBROADCASTSD constants<>+1080(SB), Z23
+	VFMADD231PD  Z10, Z3, Z23
+	VBROADCASTSD constants<>+1088(SB), Z22
+	VFMADD231PD  Z10, Z2, Z22
+	VBROADCASTSD constants<>+1096(SB), Z18
+	VFMADD231PD  Z10, Z23, Z18
+	VBROADCASTSD constants<>+1104(SB), Z29
+	VFMADD231PD  Z10, Z22, Z29
+	VBROADCASTSD constants<>+1112(SB), Z21
+	VFMADD231PD  Z10, Z18, Z21
+	VBROADCASTSD constants<>+1120(SB), Z15
+	VFMADD231PD  Z10, Z29, Z15
+	VBROADCASTSD constants<>+1128(SB), Z9
+	VFMADD231PD  Z10, Z21, Z9
+	VBROADCASTSD constants<>+1136(SB), Z17
+	VFMADD231PD  Z10, Z15, Z17
+	VBROADCASTSD constants<>+1144(SB), Z6
+	VFMADD231PD  Z10, Z9, Z6
+	VBROADCASTSD constants<>+1152(SB), Z20
+	VFMADD231PD  Z10, Z17, Z20
+	VBROADCASTSD constants<>+1160(SB), Z8
+	VFMADD231PD  Z10, Z6, Z8
+	VBROADCASTSD constants<>+1168(SB), Z1
+	VFMADD231PD  Z10, Z20, Z1
+	VBROADCASTSD constants<>+1176(SB), Z11
+	VFMADD231PD  Z10, Z8, Z11
+	VBROADCASTSD constants<>+1184(SB), Z31
+	VFMADD231PD  Z10, Z1, Z31
+	VBROADCASTSD constants<>+1192(SB), Z3
+	VFMADD231PD  Z10, Z11, Z3
+	VBROADCASTSD constants<>+1200(SB), Z2
+	VFMADD231PD  Z10, Z31, Z2
+	VBROADCASTSD constants<>+1208(SB), Z23
+	VFMADD231PD  Z10, Z3, Z23
+	VBROADCASTSD constants<>+1216(SB), Z22
+	VFMADD231PD  Z10, Z2, Z22
+	VBROADCASTSD constants<>+1224(SB), Z18
+	VFMADD231PD  Z10, Z23, Z18
+	VFMADD231PD  Z13, Z22, Z18
+	VBROADCASTSD constants<>+1232(SB), Z29
+	VFMADD231PD  Z13, Z18, Z29
+	VSQRTPD      Z14, Z14
+	VMULPD       Z14, Z29, Z14
+	VBROADCASTSD constants<>+656(SB), Z21
+	VSUBPD       Z21, Z5, Z21
+	VBROADCASTSD constants<>+648(SB), Z15
+	VANDPD       Z15, Z21, Z15
+	VXORPD       Z15, Z14, Z15
+	VCMPPD       $0x12, Z16, Z25, K1
+	VBLENDMPD    Z24, Z15, K1, Z24
+
+done42:
+	VBROADCASTSD constants<>+888(SB), Z9
+	VCMPPD       $0x12, Z26, Z9, K1
+	KORTESTB     K1, K1
+	JCC          rare43
+	JMP          done44
+
+rare43:
+	VBROADCASTSD constants<>+888(SB), Z17
+	VBROADCASTSD constants<>+272(SB), Z6
+	VBROADCASTSD constants<>+280(SB), Z20
+	VBROADCASTSD constants<>+264(SB), Z8
+	VCMPPD       $0x11, Z6, Z26, K1
+	VBLENDMPD    Z20, Z8, K1, Z8
+	VMULPD       Z8, Z26, Z8
+	VBROADCASTSD constants<>+288(SB), Z1
+	VPADDQ       Z1, Z8, Z1
+	VPSRLQ       $0x34, Z1, Z11
+	VBROADCASTSD constants<>+296(SB), Z31
+	VORPD        Z31, Z11, Z31
+	VBROADCASTSD constants<>+304(SB), Z3
+	VSUBPD       Z3, Z31, Z3
+	VBROADCASTSD constants<>+312(SB), Z2
+	VANDPD       Z2, Z1, Z2
+	VBROADCASTSD constants<>+320(SB), Z10
+	VPADDQ       Z10, Z2, Z10
+	VBROADCASTSD constants<>+264(SB), Z23
+	VSUBPD       Z23, Z10, Z23
+	VBROADCASTSD constants<>+272(SB), Z22
+	VBROADCASTSD constants<>+328(SB), Z13
+	VBROADCASTSD constants<>+0(SB), Z18
+	VCMPPD       $0x11, Z22, Z26, K1
+	VBLENDMPD    Z13, Z18, K1, Z18
+	VSUBPD       Z18, Z3, Z18
+	VBROADCASTSD constants<>+336(SB), Z29
+	VSUBPD       Z23, Z29, Z29
+	VDIVPD       Z29, Z23, Z29
+	VMULPD       Z29, Z29, Z5
+	VBROADCASTSD constants<>+344(SB), Z21
+	VBROADCASTSD constants<>+352(SB), Z14
+	VFMADD231PD  Z5, Z21, Z14
+	VBROADCASTSD constants<>+360(SB), Z16
+	VFMADD231PD  Z5, Z14, Z16
+	VBROADCASTSD constants<>+368(SB), Z25
+	VFMADD231PD  Z5, Z16, Z25
+	VBROADCASTSD constants<>+376(SB), Z15
+	VFMADD231PD  Z5, Z25, Z15
+	VBROADCASTSD constants<>+384(SB), Z9
+	VFMADD231PD  Z5, Z15, Z9
+	VBROADCASTSD constants<>+392(SB), Z6
+	VFMADD231PD  Z5, Z9, Z6
+	VFMADD213PD  Z23, Z5, Z6
+	VFMADD231PD  Z6, Z29, Z23
+	VBROADCASTSD constants<>+400(SB), Z20
+	VBROADCASTSD constants<>+408(SB), Z8
+	VFMADD231PD  Z8, Z18, Z23
+	VFMADD231PD  Z20, Z18, Z23
+	VBROADCASTSD constants<>+416(SB), Z11
+	VCMPPD       $0x11, Z11, Z26, K1
+	VBLENDMPD    Z23, Z26, K1, Z23
+	VBROADCASTSD constants<>+0(SB), Z31
+	VBROADCASTSD constants<>+424(SB), Z1
+	VBROADCASTSD constants<>+432(SB), Z2
+	VCMPPD       $0x00, Z31, Z26, K1
+	VBLENDMPD    Z1, Z2, K1, Z2
+	VCMPPD       $0x11, Z26, Z31, K1
+	VBLENDMPD    Z23, Z2, K1, Z2
+	VBROADCASTSD constants<>+648(SB), Z10
+	VXORPD       Z10, Z2, Z10
+	VBROADCASTSD constants<>+288(SB), Z22
+	VPADDQ       Z22, Z10, Z22
+	VPSRLQ       $0x34, Z22, Z13
+	VBROADCASTSD constants<>+296(SB), Z3
+	VORPD        Z3, Z13, Z3
+	VBROADCASTSD constants<>+304(SB), Z21
+	VSUBPD       Z21, Z3, Z21
+	VBROADCASTSD constants<>+312(SB), Z14
+	VANDPD       Z14, Z22, Z14
+	VBROADCASTSD constants<>+320(SB), Z16
+	VPADDQ       Z16, Z14, Z16
+	VBROADCASTSD constants<>+264(SB), Z25
+	VSUBPD       Z25, Z16, Z25
+	VBROADCASTSD constants<>+336(SB), Z15
+	VSUBPD       Z25, Z15, Z15
+	VDIVPD       Z15, Z25, Z15
+	VMULPD       Z15, Z15, Z9
+	VBROADCASTSD constants<>+344(SB), Z5
+	VBROADCASTSD constants<>+352(SB), Z29
+	VFMADD231PD  Z9, Z5, Z29
+	VBROADCASTSD constants<>+360(SB), Z6
+	VFMADD231PD  Z9, Z29, Z6
+	VBROADCASTSD constants<>+368(SB), Z8
+	VFMADD231PD  Z9, Z6, Z8
+	VBROADCASTSD constants<>+376(SB), Z18
+	VFMADD231PD  Z9, Z8, Z18
+	VBROADCASTSD constants<>+384(SB), Z20
+	VFMADD231PD  Z9, Z18, Z20
+	VBROADCASTSD constants<>+392(SB), Z11
+	VFMADD231PD  Z9, Z20, Z11
+	VFMADD213PD  Z25, Z9, Z11
+	VFMADD231PD  Z11, Z15, Z25
+	VBROADCASTSD constants<>+400(SB), Z1
+	VBROADCASTSD constants<>+408(SB), Z23
+	VFMADD231PD  Z23, Z21, Z25
+	VFMADD231PD  Z1, Z21, Z25
+	VBROADCASTSD constants<>+896(SB), Z31
+	VMINPD       Z25, Z31, Z31
+	VBROADCASTSD constants<>+904(SB), Z2
+	VSUBPD       Z2, Z31, Z2
+	VMULPD       Z2, Z2, Z13
+	VBROADCASTSD constants<>+912(SB), Z3
+	VBROADCASTSD constants<>+920(SB), Z22
+	VBROADCASTSD constants<>+928(SB), Z14
+	VFMADD231PD  Z13, Z3, Z14
+	VBROADCASTSD constants<>+936(SB), Z16
+	VFMADD231PD  Z13, Z22, Z16
+	VBROADCASTSD constants<>+944(SB), Z5
+	VFMADD231PD  Z13, Z14, Z5
+	VBROADCASTSD constants<>+952(SB), Z29
+	VFMADD231PD  Z13, Z16, Z29
+	VBROADCASTSD constants<>+960(SB), Z6
+	VFMADD231PD  Z13, Z5, Z6
+	VBROADCASTSD constants<>+968(SB), Z8
+	VFMADD231PD  Z13, Z29, Z8
+	VBROADCASTSD constants<>+976(SB), Z18
+	VFMADD231PD  Z13, Z6, Z18
+	VBROADCASTSD constants<>+984(SB), Z20
+	VFMADD231PD  Z13, Z8, Z20
+	VBROADCASTSD constants<>+992(SB), Z9
+	VFMADD231PD  Z13, Z18, Z9
+	VBROADCASTSD constants<>+1000(SB), Z15
+	VFMADD231PD  Z13, Z20, Z15
+	VBROADCASTSD constants<>+1008(SB), Z11
+	VFMADD231PD  Z13, Z9, Z11
+	VBROADCASTSD constants<>+1016(SB), Z23
+	VFMADD231PD  Z13, Z15, Z23
+	VBROADCASTSD constants<>+1024(SB), Z21
+	VFMADD231PD  Z13, Z11, Z21
+	VBROADCASTSD constants<>+1032(SB), Z1
+	VFMADD231PD  Z13, Z23, Z1
+	VBROADCASTSD constants<>+1040(SB), Z25
+	VFMADD231PD  Z13, Z21, Z25
+	VBROADCASTSD constants<>+1048(SB), Z31
+	VFMADD231PD  Z13, Z1, Z31
+	VBROADCASTSD constants<>+1056(SB), Z3
+	VFMADD231PD  Z13, Z25, Z3
+	VBROADCASTSD constants<>+1064(SB), Z22
+	VFMADD231PD  Z13, Z31, Z22
+	VBROADCASTSD constants<>+1072(SB), Z14
+	VFMADD231PD  Z13, Z3, Z14
+	VBROADCASTSD constants<>+1080(SB), Z16
+	VFMADD231PD  Z13, Z22, Z16
+	VBROADCASTSD constants<>+1088(SB), Z5
+	VFMADD231PD  Z13, Z14, Z5
+	VBROADCASTSD constants<>+1096(SB), Z29
+	VFMADD231PD  Z13, Z16, Z29
+	VBROADCASTSD constants<>+1104(SB), Z6
+	VFMADD231PD  Z13, Z5, Z6
+	VBROADCASTSD constants<>+1112(SB), Z8
+	VFMADD231PD  Z13, Z29, Z8
+	VBROADCASTSD constants<>+1120(SB), Z18
+	VFMADD231PD  Z13, Z6, Z18
+	VBROADCASTSD constants<>+1128(SB), Z20
+	VFMADD231PD  Z13, Z8, Z20
+	VBROADCASTSD constants<>+1136(SB), Z9
+	VFMADD231PD  Z13, Z18, Z9
+	VBROADCASTSD constants<>+1144(SB), Z15
+	VFMADD231PD  Z13, Z20, Z15
+	VBROADCASTSD constants<>+1152(SB), Z11
+	VFMADD231PD  Z13, Z9, Z11
+	VBROADCASTSD constants<>+1160(SB), Z23
+	VFMADD231PD  Z13, Z15, Z23
+	VBROADCASTSD constants<>+1168(SB), Z21
+	VFMADD231PD  Z13, Z11, Z21
+	VBROADCASTSD constants<>+1176(SB), Z1
+	VFMADD231PD  Z13, Z23, Z1
+	VBROADCASTSD constants<>+1184(SB), Z25
+	VFMADD231PD  Z13, Z21, Z25
+	VBROADCASTSD constants<>+1192(SB), Z31
+	VFMADD231PD  Z13, Z1, Z31
+	VBROADCASTSD constants<>+1200(SB), Z3
+	VFMADD231PD  Z13, Z25, Z3
+	VBROADCASTSD constants<>+1208(SB), Z22
+	VFMADD231PD  Z13, Z31, Z22
+	VBROADCASTSD constants<>+1216(SB), Z14
+	VFMADD231PD  Z13, Z3, Z14
+	VBROADCASTSD constants<>+1224(SB), Z16
+	VFMADD231PD  Z13, Z22, Z16
+	VFMADD231PD  Z2, Z14, Z16
+	VBROADCASTSD constants<>+1232(SB), Z5
+	VFMADD231PD  Z2, Z16, Z5
+	VSQRTPD      Z10, Z10
+	VMULPD       Z10, Z5, Z10
+	VBROADCASTSD constants<>+656(SB), Z29
+	VSUBPD       Z29, Z28, Z29
+	VBROADCASTSD constants<>+648(SB), Z6
+	VANDPD       Z6, Z29, Z6
+	VXORPD       Z6, Z10, Z6
+	VCMPPD       $0x12, Z26, Z17, K1
+	VBLENDMPD    Z7, Z6, K1, Z7
+
+done44:
+	VBROADCASTSD constants<>+888(SB), Z8
+	VCMPPD       $0x12, Z19, Z8, K1
+	KORTESTB     K1, K1
+	JCC          rare45
+	JMP          done46
+
+rare45:
+	VBROADCASTSD constants<>+888(SB), Z18
+	VBROADCASTSD constants<>+272(SB), Z20
+	VBROADCASTSD constants<>+280(SB), Z9
+	VBROADCASTSD constants<>+264(SB), Z15
+	VCMPPD       $0x11, Z20, Z19, K1
+	VBLENDMPD    Z9, Z15, K1, Z15
+	VMULPD       Z15, Z19, Z15
+	VBROADCASTSD constants<>+288(SB), Z11
+	VPADDQ       Z11, Z15, Z11
+	VPSRLQ       $0x34, Z11, Z23
+	VBROADCASTSD constants<>+296(SB), Z21
+	VORPD        Z21, Z23, Z21
+	VBROADCASTSD constants<>+304(SB), Z1
+	VSUBPD       Z1, Z21, Z1
+	VBROADCASTSD constants<>+312(SB), Z25
+	VANDPD       Z25, Z11, Z25
+	VBROADCASTSD constants<>+320(SB), Z31
+	VPADDQ       Z31, Z25, Z31
+	VBROADCASTSD constants<>+264(SB), Z3
+	VSUBPD       Z3, Z31, Z3
+	VBROADCASTSD constants<>+272(SB), Z13
+	VBROADCASTSD constants<>+328(SB), Z22
+	VBROADCASTSD constants<>+0(SB), Z14
+	VCMPPD       $0x11, Z13, Z19, K1
+	VBLENDMPD    Z22, Z14, K1, Z14
+	VSUBPD       Z14, Z1, Z14
+	VBROADCASTSD constants<>+336(SB), Z2
+	VSUBPD       Z3, Z2, Z2
+	VDIVPD       Z2, Z3, Z2
+	VMULPD       Z2, Z2, Z16
+	VBROADCASTSD constants<>+344(SB), Z5
+	VBROADCASTSD constants<>+352(SB), Z28
+	VFMADD231PD  Z16, Z5, Z28
+	VBROADCASTSD constants<>+360(SB), Z29
+	VFMADD231PD  Z16, Z28, Z29
+	VBROADCASTSD constants<>+368(SB), Z10
+	VFMADD231PD  Z16, Z29, Z10
+	VBROADCASTSD constants<>+376(SB), Z26
+	VFMADD231PD  Z16, Z10, Z26
+	VBROADCASTSD constants<>+384(SB), Z17
+	VFMADD231PD  Z16, Z26, Z17
+	VBROADCASTSD constants<>+392(SB), Z6
+	VFMADD231PD  Z16, Z17, Z6
+	VFMADD213PD  Z3, Z16, Z6
+	VFMADD231PD  Z6, Z2, Z3
+	VBROADCASTSD constants<>+400(SB), Z8
+	VBROADCASTSD constants<>+408(SB), Z20
+	VFMADD231PD  Z20, Z14, Z3
+	VFMADD231PD  Z8, Z14, Z3
+	VBROADCASTSD constants<>+416(SB), Z9
+	VCMPPD       $0x11, Z9, Z19, K1
+	VBLENDMPD    Z3, Z19, K1, Z3
+	VBROADCASTSD constants<>+0(SB), Z15
+	VBROADCASTSD constants<>+424(SB), Z23
+	VBROADCASTSD constants<>+432(SB), Z21
+	VCMPPD       $0x00, Z15, Z19, K1
+	VBLENDMPD    Z23, Z21, K1, Z21
+	VCMPPD       $0x11, Z19, Z15, K1
+	VBLENDMPD    Z3, Z21, K1, Z21
+	VBROADCASTSD constants<>+648(SB), Z11
+	VXORPD       Z11, Z21, Z11
+	VBROADCASTSD constants<>+288(SB), Z25
+	VPADDQ       Z25, Z11, Z25
+	VPSRLQ       $0x34, Z25, Z31
+	VBROADCASTSD constants<>+296(SB), Z13
+	VORPD        Z13, Z31, Z13
+	VBROADCASTSD constants<>+304(SB), Z22
+	VSUBPD       Z22, Z13, Z22
+	VBROADCASTSD constants<>+312(SB), Z1
+	VANDPD       Z1, Z25, Z1
+	VBROADCASTSD constants<>+320(SB), Z5
+	VPADDQ       Z5, Z1, Z5
+	VBROADCASTSD constants<>+264(SB), Z28
+	VSUBPD       Z28, Z5, Z28
+	VBROADCASTSD constants<>+336(SB), Z29
+	VSUBPD       Z28, Z29, Z29
+	VDIVPD       Z29, Z28, Z29
+	VMULPD       Z29, Z29, Z10
+	VBROADCASTSD constants<>+344(SB), Z26
+	VBROADCASTSD constants<>+352(SB), Z17
+	VFMADD231PD  Z10, Z26, Z17
+	VBROADCASTSD constants<>+360(SB), Z16
+	VFMADD231PD  Z10, Z17, Z16
+	VBROADCASTSD constants<>+368(SB), Z2
+	VFMADD231PD  Z10, Z16, Z2
+	VBROADCASTSD constants<>+376(SB), Z6
+	VFMADD231PD  Z10, Z2, Z6
+	VBROADCASTSD constants<>+384(SB), Z20
+	VFMADD231PD  Z10, Z6, Z20
+	VBROADCASTSD constants<>+392(SB), Z14
+	VFMADD231PD  Z10, Z20, Z14
+	VFMADD213PD  Z28, Z10, Z14
+	VFMADD231PD  Z14, Z29, Z28
+	VBROADCASTSD constants<>+400(SB), Z8
+	VBROADCASTSD constants<>+408(SB), Z9
+	VFMADD231PD  Z9, Z22, Z28
+	VFMADD231PD  Z8, Z22, Z28
+	VBROADCASTSD constants<>+896(SB), Z23
+	VMINPD       Z28, Z23, Z23
+	VBROADCASTSD constants<>+904(SB), Z3
+	VSUBPD       Z3, Z23, Z3
+	VMULPD       Z3, Z3, Z15
+	VBROADCASTSD constants<>+912(SB), Z21
+	VBROADCASTSD constants<>+920(SB), Z31
+	VBROADCASTSD constants<>+928(SB), Z13
+	VFMADD231PD  Z15, Z21, Z13
+	VBROADCASTSD constants<>+936(SB), Z25
+	VFMADD231PD  Z15, Z31, Z25
+	VBROADCASTSD constants<>+944(SB), Z1
+	VFMADD231PD  Z15, Z13, Z1
+	VBROADCASTSD constants<>+952(SB), Z5
+	VFMADD231PD  Z15, Z25, Z5
+	VBROADCASTSD constants<>+960(SB), Z26
+	VFMADD231PD  Z15, Z1, Z26
+	VBROADCASTSD constants<>+968(SB), Z17
+	VFMADD231PD  Z15, Z5, Z17
+	VBROADCASTSD constants<>+976(SB), Z16
+	VFMADD231PD  Z15, Z26, Z16
+	VBROADCASTSD constants<>+984(SB), Z2
+	VFMADD231PD  Z15, Z17, Z2
+	VBROADCASTSD constants<>+992(SB), Z6
+	VFMADD231PD  Z15, Z16, Z6
+	VBROADCASTSD constants<>+1000(SB), Z20
+	VFMADD231PD  Z15, Z2, Z20
+	VBROADCASTSD constants<>+1008(SB), Z10
+	VFMADD231PD  Z15, Z6, Z10
+	VBROADCASTSD constants<>+1016(SB), Z29
+	VFMADD231PD  Z15, Z20, Z29
+	VBROADCASTSD constants<>+1024(SB), Z14
+	VFMADD231PD  Z15, Z10, Z14
+	VBROADCASTSD constants<>+1032(SB), Z9
+	VFMADD231PD  Z15, Z29, Z9
+	VBROADCASTSD constants<>+1040(SB), Z22
+	VFMADD231PD  Z15, Z14, Z22
+	VBROADCASTSD constants<>+1048(SB), Z8
+	VFMADD231PD  Z15, Z9, Z8
+	VBROADCASTSD constants<>+1056(SB), Z28
+	VFMADD231PD  Z15, Z22, Z28
+	VBROADCASTSD constants<>+1064(SB), Z23
+	VFMADD231PD  Z15, Z8, Z23
+	VBROADCASTSD constants<>+1072(SB), Z21
+	VFMADD231PD  Z15, Z28, Z21
+	VBROADCASTSD constants<>+1080(SB), Z31
+	VFMADD231PD  Z15, Z23, Z31
+	VBROADCASTSD constants<>+1088(SB), Z13
+	VFMADD231PD  Z15, Z21, Z13
+	VBROADCASTSD constants<>+1096(SB), Z25
+	VFMADD231PD  Z15, Z31, Z25
+	VBROADCASTSD constants<>+1104(SB), Z1
+	VFMADD231PD  Z15, Z13, Z1
+	VBROADCASTSD constants<>+1112(SB), Z5
+	VFMADD231PD  Z15, Z25, Z5
+	VBROADCASTSD constants<>+1120(SB), Z26
+	VFMADD231PD  Z15, Z1, Z26
+	VBROADCASTSD constants<>+1128(SB), Z17
+	VFMADD231PD  Z15, Z5, Z17
+	VBROADCASTSD constants<>+1136(SB), Z16
+	VFMADD231PD  Z15, Z26, Z16
+	VBROADCASTSD constants<>+1144(SB), Z2
+	VFMADD231PD  Z15, Z17, Z2
+	VBROADCASTSD constants<>+1152(SB), Z6
+	VFMADD231PD  Z15, Z16, Z6
+	VBROADCASTSD constants<>+1160(SB), Z20
+	VFMADD231PD  Z15, Z2, Z20
+	VBROADCASTSD constants<>+1168(SB), Z10
+	VFMADD231PD  Z15, Z6, Z10
+	VBROADCASTSD constants<>+1176(SB), Z29
+	VFMADD231PD  Z15, Z20, Z29
+	VBROADCASTSD constants<>+1184(SB), Z14
+	VFMADD231PD  Z15, Z10, Z14
+	VBROADCASTSD constants<>+1192(SB), Z9
+	VFMADD231PD  Z15, Z29, Z9
+	VBROADCASTSD constants<>+1200(SB), Z22
+	VFMADD231PD  Z15, Z14, Z22
+	VBROADCASTSD constants<>+1208(SB), Z8
+	VFMADD231PD  Z15, Z9, Z8
+	VBROADCASTSD constants<>+1216(SB), Z28
+	VFMADD231PD  Z15, Z22, Z28
+	VBROADCASTSD constants<>+1224(SB), Z23
+	VFMADD231PD  Z15, Z8, Z23
+	VFMADD231PD  Z3, Z28, Z23
+	VBROADCASTSD constants<>+1232(SB), Z21
+	VFMADD231PD  Z3, Z23, Z21
+	VSQRTPD      Z11, Z11
+	VMULPD       Z11, Z21, Z11
+	VBROADCASTSD constants<>+656(SB), Z31
+	VSUBPD       Z31, Z30, Z31
+	VBROADCASTSD constants<>+648(SB), Z13
+	VANDPD       Z13, Z31, Z13
+	VXORPD       Z13, Z11, Z13
+	VCMPPD       $0x12, Z19, Z18, K1
+	VBLENDMPD    Z4, Z13, K1, Z4
+
+done46:
+	VBROADCASTSD constants<>+888(SB), Z25
+	VCMPPD       $0x12, Z12, Z25, K1
+	KORTESTB     K1, K1
+	JCC          rare47
+	JMP          done48
+
+rare47:
+	VBROADCASTSD constants<>+888(SB), Z1
+	VBROADCASTSD constants<>+272(SB), Z5
+	VBROADCASTSD constants<>+280(SB), Z26
+	VBROADCASTSD constants<>+264(SB), Z17
+	VCMPPD       $0x11, Z5, Z12, K1
+	VBLENDMPD    Z26, Z17, K1, Z17
+	VMULPD       Z17, Z12, Z17
+	VBROADCASTSD constants<>+288(SB), Z16
+	VPADDQ       Z16, Z17, Z16
+	VPSRLQ       $0x34, Z16, Z2
+	VBROADCASTSD constants<>+296(SB), Z6
+	VORPD        Z6, Z2, Z6
+	VBROADCASTSD constants<>+304(SB), Z20
+	VSUBPD       Z20, Z6, Z20
+	VBROADCASTSD constants<>+312(SB), Z10
+	VANDPD       Z10, Z16, Z10
+	VBROADCASTSD constants<>+320(SB), Z29
+	VPADDQ       Z29, Z10, Z29
+	VBROADCASTSD constants<>+264(SB), Z14
+	VSUBPD       Z14, Z29, Z14
+	VBROADCASTSD constants<>+272(SB), Z9
+	VBROADCASTSD constants<>+328(SB), Z22
+	VBROADCASTSD constants<>+0(SB), Z15
+	VCMPPD       $0x11, Z9, Z12, K1
+	VBLENDMPD    Z22, Z15, K1, Z15
+	VSUBPD       Z15, Z20, Z15
+	VBROADCASTSD constants<>+336(SB), Z8
+	VSUBPD       Z14, Z8, Z8
+	VDIVPD       Z8, Z14, Z8
+	VMULPD       Z8, Z8, Z28
+	VBROADCASTSD constants<>+344(SB), Z3
+	VBROADCASTSD constants<>+352(SB), Z23
+	VFMADD231PD  Z28, Z3, Z23
+	VBROADCASTSD constants<>+360(SB), Z21
+	VFMADD231PD  Z28, Z23, Z21
+	VBROADCASTSD constants<>+368(SB), Z30
+	VFMADD231PD  Z28, Z21, Z30
+	VBROADCASTSD constants<>+376(SB), Z31
+	VFMADD231PD  Z28, Z30, Z31
+	VBROADCASTSD constants<>+384(SB), Z11
+	VFMADD231PD  Z28, Z31, Z11
+	VBROADCASTSD constants<>+392(SB), Z19
+	VFMADD231PD  Z28, Z11, Z19
+	VFMADD213PD  Z14, Z28, Z19
+	VFMADD231PD  Z19, Z8, Z14
+	VBROADCASTSD constants<>+400(SB), Z18
+	VBROADCASTSD constants<>+408(SB), Z13
+	VFMADD231PD  Z13, Z15, Z14
+	VFMADD231PD  Z18, Z15, Z14
+	VBROADCASTSD constants<>+416(SB), Z25
+	VCMPPD       $0x11, Z25, Z12, K1
+	VBLENDMPD    Z14, Z12, K1, Z14
+	VBROADCASTSD constants<>+0(SB), Z5
+	VBROADCASTSD constants<>+424(SB), Z26
+	VBROADCASTSD constants<>+432(SB), Z17
+	VCMPPD       $0x00, Z5, Z12, K1
+	VBLENDMPD    Z26, Z17, K1, Z17
+	VCMPPD       $0x11, Z12, Z5, K1
+	VBLENDMPD    Z14, Z17, K1, Z17
+	VBROADCASTSD constants<>+648(SB), Z2
+	VXORPD       Z2, Z17, Z2
+	VBROADCASTSD constants<>+288(SB), Z6
+	VPADDQ       Z6, Z2, Z6
+	VPSRLQ       $0x34, Z6, Z16
+	VBROADCASTSD constants<>+296(SB), Z10
+	VORPD        Z10, Z16, Z10
+	VBROADCASTSD constants<>+304(SB), Z29
+	VSUBPD       Z29, Z10, Z29
+	VBROADCASTSD constants<>+312(SB), Z9
+	VANDPD       Z9, Z6, Z9
+	VBROADCASTSD constants<>+320(SB), Z22
+	VPADDQ       Z22, Z9, Z22
+	VBROADCASTSD constants<>+264(SB), Z20
+	VSUBPD       Z20, Z22, Z20
+	VBROADCASTSD constants<>+336(SB), Z3
+	VSUBPD       Z20, Z3, Z3
+	VDIVPD       Z3, Z20, Z3
+	VMULPD       Z3, Z3, Z23
+	VBROADCASTSD constants<>+344(SB), Z21
+	VBROADCASTSD constants<>+352(SB), Z30
+	VFMADD231PD  Z23, Z21, Z30
+	VBROADCASTSD constants<>+360(SB), Z31
+	VFMADD231PD  Z23, Z30, Z31
+	VBROADCASTSD constants<>+368(SB), Z11
+	VFMADD231PD  Z23, Z31, Z11
+	VBROADCASTSD constants<>+376(SB), Z28
+	VFMADD231PD  Z23, Z11, Z28
+	VBROADCASTSD constants<>+384(SB), Z8
+	VFMADD231PD  Z23, Z28, Z8
+	VBROADCASTSD constants<>+392(SB), Z19
+	VFMADD231PD  Z23, Z8, Z19
+	VFMADD213PD  Z20, Z23, Z19
+	VFMADD231PD  Z19, Z3, Z20
+	VBROADCASTSD constants<>+400(SB), Z13
+	VBROADCASTSD constants<>+408(SB), Z15
+	VFMADD231PD  Z15, Z29, Z20
+	VFMADD231PD  Z13, Z29, Z20
+	VBROADCASTSD constants<>+896(SB), Z18
+	VMINPD       Z20, Z18, Z18
+	VBROADCASTSD constants<>+904(SB), Z25
+	VSUBPD       Z25, Z18, Z25
+	VMULPD       Z25, Z25, Z26
+	VBROADCASTSD constants<>+912(SB), Z14
+	VBROADCASTSD constants<>+920(SB), Z5
+	VBROADCASTSD constants<>+928(SB), Z17
+	VFMADD231PD  Z26, Z14, Z17
+	VBROADCASTSD constants<>+936(SB), Z16
+	VFMADD231PD  Z26, Z5, Z16
+	VBROADCASTSD constants<>+944(SB), Z10
+	VFMADD231PD  Z26, Z17, Z10
+	VBROADCASTSD constants<>+952(SB), Z6
+	VFMADD231PD  Z26, Z16, Z6
+	VBROADCASTSD constants<>+960(SB), Z9
+	VFMADD231PD  Z26, Z10, Z9
+	VBROADCASTSD constants<>+968(SB), Z22
+	VFMADD231PD  Z26, Z6, Z22
+	VBROADCASTSD constants<>+976(SB), Z21
+	VFMADD231PD  Z26, Z9, Z21
+	VBROADCASTSD constants<>+984(SB), Z30
+	VFMADD231PD  Z26, Z22, Z30
+	VBROADCASTSD constants<>+992(SB), Z31
+	VFMADD231PD  Z26, Z21, Z31
+	VBROADCASTSD constants<>+1000(SB), Z11
+	VFMADD231PD  Z26, Z30, Z11
+	VBROADCASTSD constants<>+1008(SB), Z28
+	VFMADD231PD  Z26, Z31, Z28
+	VBROADCASTSD constants<>+1016(SB), Z8
+	VFMADD231PD  Z26, Z11, Z8
+	VBROADCASTSD constants<>+1024(SB), Z23
+	VFMADD231PD  Z26, Z28, Z23
+	VBROADCASTSD constants<>+1032(SB), Z3
+	VFMADD231PD  Z26, Z8, Z3
+	VBROADCASTSD constants<>+1040(SB), Z19
+	VFMADD231PD  Z26, Z23, Z19
+	VBROADCASTSD constants<>+1048(SB), Z15
+	VFMADD231PD  Z26, Z3, Z15
+	VBROADCASTSD constants<>+1056(SB), Z29
+	VFMADD231PD  Z26, Z19, Z29
+	VBROADCASTSD constants<>+1064(SB), Z13
+	VFMADD231PD  Z26, Z15, Z13
+	VBROADCASTSD constants<>+1072(SB), Z20
+	VFMADD231PD  Z26, Z29, Z20
+	VBROADCASTSD constants<>+1080(SB), Z18
+	VFMADD231PD  Z26, Z13, Z18
+	VBROADCASTSD constants<>+1088(SB), Z14
+	VFMADD231PD  Z26, Z20, Z14
+	VBROADCASTSD constants<>+1096(SB), Z5
+	VFMADD231PD  Z26, Z18, Z5
+	VBROADCASTSD constants<>+1104(SB), Z17
+	VFMADD231PD  Z26, Z14, Z17
+	VBROADCASTSD constants<>+1112(SB), Z16
+	VFMADD231PD  Z26, Z5, Z16
+	VBROADCASTSD constants<>+1120(SB), Z10
+	VFMADD231PD  Z26, Z17, Z10
+	VBROADCASTSD constants<>+1128(SB), Z6
+	VFMADD231PD  Z26, Z16, Z6
+	VBROADCASTSD constants<>+1136(SB), Z9
+	VFMADD231PD  Z26, Z10, Z9
+	VBROADCASTSD constants<>+1144(SB), Z22
+	VFMADD231PD  Z26, Z6, Z22
+	VBROADCASTSD constants<>+1152(SB), Z21
+	VFMADD231PD  Z26, Z9, Z21
+	VBROADCASTSD constants<>+1160(SB), Z30
+	VFMADD231PD  Z26, Z22, Z30
+	VBROADCASTSD constants<>+1168(SB), Z31
+	VFMADD231PD  Z26, Z21, Z31
+	VBROADCASTSD constants<>+1176(SB), Z11
+	VFMADD231PD  Z26, Z30, Z11
+	VBROADCASTSD constants<>+1184(SB), Z28
+	VFMADD231PD  Z26, Z31, Z28
+	VBROADCASTSD constants<>+1192(SB), Z8
+	VFMADD231PD  Z26, Z11, Z8
+	VBROADCASTSD constants<>+1200(SB), Z23
+	VFMADD231PD  Z26, Z28, Z23
+	VBROADCASTSD constants<>+1208(SB), Z3
+	VFMADD231PD  Z26, Z8, Z3
+	VBROADCASTSD constants<>+1216(SB), Z19
+	VFMADD231PD  Z26, Z23, Z19
+	VBROADCASTSD constants<>+1224(SB), Z15
+	VFMADD231PD  Z26, Z3, Z15
+	VFMADD231PD  Z25, Z19, Z15
+	VBROADCASTSD constants<>+1232(SB), Z29
+	VFMADD231PD  Z25, Z15, Z29
+	VSQRTPD      Z2, Z2
+	VMULPD       Z2, Z29, Z2
+	VBROADCASTSD constants<>+656(SB), Z13
+	VSUBPD       Z13, Z27, Z13
+	VBROADCASTSD constants<>+648(SB), Z20
+	VANDPD       Z20, Z13, Z20
+	VXORPD       Z20, Z2, Z20
+	VCMPPD       $0x12, Z12, Z1, K1
+	VBLENDMPD    Z0, Z20, K1, Z0
+
+done48:
+done40:
+	VMOVUPD Z24, (R14)
+	VMOVUPD Z7, 64(R14)
+	VMOVUPD Z4, 128(R14)
+	VMOVUPD Z0, 192(R14)
+	ADDQ    $+256, R14
+	SUBQ    $+256, R11
+	CMPQ    R11, $+256
+	JGE     loop37
+
+done38:
+	CMPQ R11, $+64
+	JLT  done50
+
+loop49:
+	VMOVUPD      (R9), Z18
+	ADDQ         R10, R9
+	VBROADCASTSD constants<>+664(SB), Z14
+	VMULPD       Z14, Z18, Z14
+	VBROADCASTSD constants<>+264(SB), Z5
+	VSUBPD       Z18, Z5, Z5
+	VMULPD       Z5, Z14, Z5
+	VBROADCASTSD constants<>+288(SB), Z17
+	VPADDQ       Z17, Z5, Z17
+	VPSRLQ       $0x34, Z17, Z16
+	VBROADCASTSD constants<>+296(SB), Z10
+	VORPD        Z10, Z16, Z10
+	VBROADCASTSD constants<>+304(SB), Z6
+	VSUBPD       Z6, Z10, Z6
+	VBROADCASTSD constants<>+312(SB), Z9
+	VANDPD       Z9, Z17, Z9
+	VBROADCASTSD constants<>+320(SB), Z22
+	VPADDQ       Z22, Z9, Z22
+	VBROADCASTSD constants<>+264(SB), Z21
+	VSUBPD       Z21, Z22, Z21
+	VBROADCASTSD constants<>+336(SB), Z30
+	VSUBPD       Z21, Z30, Z30
+	VDIVPD       Z30, Z21, Z30
+	VMULPD       Z30, Z30, Z31
+	VBROADCASTSD constants<>+344(SB), Z11
+	VBROADCASTSD constants<>+352(SB), Z28
+	VFMADD231PD  Z31, Z11, Z28
+	VBROADCASTSD constants<>+360(SB), Z8
+	VFMADD231PD  Z31, Z28, Z8
+	VBROADCASTSD constants<>+368(SB), Z23
+	VFMADD231PD  Z31, Z8, Z23
+	VBROADCASTSD constants<>+376(SB), Z26
+	VFMADD231PD  Z31, Z23, Z26
+	VBROADCASTSD constants<>+384(SB), Z3
+	VFMADD231PD  Z31, Z26, Z3
+	VBROADCASTSD constants<>+392(SB), Z19
+	VFMADD231PD  Z31, Z3, Z19
+	VFMADD213PD  Z21, Z31, Z19
+	VFMADD231PD  Z19, Z30, Z21
+	VBROADCASTSD constants<>+400(SB), Z25
+	VBROADCASTSD constants<>+408(SB), Z15
+	VFMADD231PD  Z15, Z6, Z21
+	VFMADD231PD  Z25, Z6, Z21
+	VBROADCASTSD constants<>+672(SB), Z29
+	VADDPD       Z29, Z21, Z29
+	VMULPD       Z29, Z29, Z27
+	VBROADCASTSD constants<>+680(SB), Z13
+	VBROADCASTSD constants<>+688(SB), Z2
+	VBROADCASTSD constants<>+696(SB), Z12
+	VFMADD231PD  Z27, Z13, Z12
+	VBROADCASTSD constants<>+704(SB), Z1
+	VFMADD231PD  Z27, Z2, Z1
+	VBROADCASTSD constants<>+712(SB), Z20
+	VFMADD231PD  Z27, Z12, Z20
+	VBROADCASTSD constants<>+720(SB), Z24
+	VFMADD231PD  Z27, Z1, Z24
+	VBROADCASTSD constants<>+728(SB), Z7
+	VFMADD231PD  Z27, Z20, Z7
+	VBROADCASTSD constants<>+736(SB), Z4
+	VFMADD231PD  Z27, Z24, Z4
+	VBROADCASTSD constants<>+744(SB), Z0
+	VFMADD231PD  Z27, Z7, Z0
+	VBROADCASTSD constants<>+752(SB), Z14
+	VFMADD231PD  Z27, Z4, Z14
+	VBROADCASTSD constants<>+760(SB), Z16
+	VFMADD231PD  Z27, Z0, Z16
+	VBROADCASTSD constants<>+768(SB), Z10
+	VFMADD231PD  Z27, Z14, Z10
+	VBROADCASTSD constants<>+776(SB), Z17
+	VFMADD231PD  Z27, Z16, Z17
+	VBROADCASTSD constants<>+784(SB), Z9
+	VFMADD231PD  Z27, Z10, Z9
+	VBROADCASTSD constants<>+792(SB), Z22
+	VFMADD231PD  Z27, Z17, Z22
+	VBROADCASTSD constants<>+800(SB), Z11
+	VFMADD231PD  Z27, Z9, Z11
+	VBROADCASTSD constants<>+808(SB), Z28
+	VFMADD231PD  Z27, Z22, Z28
+	VBROADCASTSD constants<>+816(SB), Z8
+	VFMADD231PD  Z27, Z11, Z8
+	VBROADCASTSD constants<>+824(SB), Z23
+	VFMADD231PD  Z27, Z28, Z23
+	VBROADCASTSD constants<>+832(SB), Z26
+	VFMADD231PD  Z27, Z8, Z26
+	VBROADCASTSD constants<>+840(SB), Z3
+	VFMADD231PD  Z27, Z23, Z3
+	VBROADCASTSD constants<>+848(SB), Z31
+	VFMADD231PD  Z27, Z26, Z31
+	VBROADCASTSD constants<>+856(SB), Z30
+	VFMADD231PD  Z27, Z3, Z30
+	VFMADD231PD  Z29, Z31, Z30
+	VBROADCASTSD constants<>+864(SB), Z19
+	VFMADD231PD  Z29, Z30, Z19
+	VBROADCASTSD constants<>+872(SB), Z15
+	VBROADCASTSD constants<>+880(SB), Z6
+	VFMADD231PD  Z15, Z18, Z6
+	VMULPD       Z6, Z19, Z6
+	VBROADCASTSD constants<>+888(SB), Z25
+	VCMPPD       $0x12, Z5, Z25, K1
+	KORTESTB     K1, K1
+	JCC          rare51
+	JMP          done52
+
+rare51:
+	VBROADCASTSD constants<>+888(SB), Z21
+	VCMPPD       $0x12, Z5, Z21, K1
+	KORTESTB     K1, K1
+	JCC          rare53
+	JMP          done54
+
+rare53:
+	VBROADCASTSD constants<>+888(SB), Z13
+	VBROADCASTSD constants<>+272(SB), Z2
+	VBROADCASTSD constants<>+280(SB), Z12
+	VBROADCASTSD constants<>+264(SB), Z1
+	VCMPPD       $0x11, Z2, Z5, K1
+	VBLENDMPD    Z12, Z1, K1, Z1
+	VMULPD       Z1, Z5, Z1
+	VBROADCASTSD constants<>+288(SB), Z20
+	VPADDQ       Z20, Z1, Z20
+	VPSRLQ       $0x34, Z20, Z24
+	VBROADCASTSD constants<>+296(SB), Z7
+	VORPD        Z7, Z24, Z7
+	VBROADCASTSD constants<>+304(SB), Z4
+	VSUBPD       Z4, Z7, Z4
+	VBROADCASTSD constants<>+312(SB), Z0
+	VANDPD       Z0, Z20, Z0
+	VBROADCASTSD constants<>+320(SB), Z14
+	VPADDQ       Z14, Z0, Z14
+	VBROADCASTSD constants<>+264(SB), Z16
+	VSUBPD       Z16, Z14, Z16
+	VBROADCASTSD constants<>+272(SB), Z10
+	VBROADCASTSD constants<>+328(SB), Z17
+	VBROADCASTSD constants<>+0(SB), Z9
+	VCMPPD       $0x11, Z10, Z5, K1
+	VBLENDMPD    Z17, Z9, K1, Z9
+	VSUBPD       Z9, Z4, Z9
+	VBROADCASTSD constants<>+336(SB), Z22
+	VSUBPD       Z16, Z22, Z22
+	VDIVPD       Z22, Z16, Z22
+	VMULPD       Z22, Z22, Z11
+	VBROADCASTSD constants<>+344(SB), Z28
+	VBROADCASTSD constants<>+352(SB), Z8
+	VFMADD231PD  Z11, Z28, Z8
+	VBROADCASTSD constants<>+360(SB), Z23
+	VFMADD231PD  Z11, Z8, Z23
+	VBROADCASTSD constants<>+368(SB), Z26
+	VFMADD231PD  Z11, Z23, Z26
+	VBROADCASTSD constants<>+376(SB), Z27
+	VFMADD231PD  Z11, Z26, Z27
+	VBROADCASTSD constants<>+384(SB), Z3
+	VFMADD231PD  Z11, Z27, Z3
+	VBROADCASTSD constants<>+392(SB), Z31
+	VFMADD231PD  Z11, Z3, Z31
+	VFMADD213PD  Z16, Z11, Z31
+	VFMADD231PD  Z31, Z22, Z16
+	VBROADCASTSD constants<>+400(SB), Z29
+	VBROADCASTSD constants<>+408(SB), Z30
+	VFMADD231PD  Z30, Z9, Z16
+	VFMADD231PD  Z29, Z9, Z16
+	VBROADCASTSD constants<>+416(SB), Z15
+	VCMPPD       $0x11, Z15, Z5, K1
+	VBLENDMPD    Z16, Z5, K1, Z16
+	VBROADCASTSD constants<>+0(SB), Z19
+	VBROADCASTSD constants<>+424(SB), Z25
+	VBROADCASTSD constants<>+432(SB), Z21
+	VCMPPD       $0x00, Z19, Z5, K1
+	VBLENDMPD    Z25, Z21, K1, Z21
+	VCMPPD       $0x11, Z5, Z19, K1
+	VBLENDMPD    Z16, Z21, K1, Z21
+	VBROADCASTSD constants<>+648(SB), Z2
+	VXORPD       Z2, Z21, Z2
+	VBROADCASTSD constants<>+288(SB), Z12
+	VPADDQ       Z12, Z2, Z12
+	VPSRLQ       $0x34, Z12, Z1
+	VBROADCASTSD constants<>+296(SB), Z24
+	VORPD        Z24, Z1, Z24
+	VBROADCASTSD constants<>+304(SB), Z7
+	VSUBPD       Z7, Z24, Z7
+	VBROADCASTSD constants<>+312(SB), Z20
+	VANDPD       Z20, Z12, Z20
+	VBROADCASTSD constants<>+320(SB), Z0
+	VPADDQ       Z0, Z20, Z0
+	VBROADCASTSD constants<>+264(SB), Z14
+	VSUBPD       Z14, Z0, Z14
+	VBROADCASTSD constants<>+336(SB), Z10
+	VSUBPD       Z14, Z10, Z10
+	VDIVPD       Z10, Z14, Z10
+	VMULPD       Z10, Z10, Z17
+	VBROADCASTSD constants<>+344(SB), Z4
+	VBROADCASTSD constants<>+352(SB), Z28
+	VFMADD231PD  Z17, Z4, Z28
+	VBROADCASTSD constants<>+360(SB), Z8
+	VFMADD231PD  Z17, Z28, Z8
+	VBROADCASTSD constants<>+368(SB), Z23
+	VFMADD231PD  Z17, Z8, Z23
+	VBROADCASTSD constants<>+376(SB), Z26
+	VFMADD231PD  Z17, Z23, Z26
+	VBROADCASTSD constants<>+384(SB), Z27
+	VFMADD231PD  Z17, Z26, Z27
+	VBROADCASTSD constants<>+392(SB), Z3
+	VFMADD231PD  Z17, Z27, Z3
+	VFMADD213PD  Z14, Z17, Z3
+	VFMADD231PD  Z3, Z10, Z14
+	VBROADCASTSD constants<>+400(SB), Z11
+	VBROADCASTSD constants<>+408(SB), Z22
+	VFMADD231PD  Z22, Z7, Z14
+	VFMADD231PD  Z11, Z7, Z14
+	VBROADCASTSD constants<>+896(SB), Z31
+	VMINPD       Z14, Z31, Z31
+	VBROADCASTSD constants<>+904(SB), Z30
+	VSUBPD       Z30, Z31, Z30
+	VMULPD       Z30, Z30, Z9
+	VBROADCASTSD constants<>+912(SB), Z29
+	VBROADCASTSD constants<>+920(SB), Z15
+	VBROADCASTSD constants<>+928(SB), Z25
+	VFMADD231PD  Z9, Z29, Z25
+	VBROADCASTSD constants<>+936(SB), Z16
+	VFMADD231PD  Z9, Z15, Z16
+	VBROADCASTSD constants<>+944(SB), Z19
+	VFMADD231PD  Z9, Z25, Z19
+	VBROADCASTSD constants<>+952(SB), Z21
+	VFMADD231PD  Z9, Z16, Z21
+	VBROADCASTSD constants<>+960(SB), Z1
+	VFMADD231PD  Z9, Z19, Z1
+	VBROADCASTSD constants<>+968(SB), Z24
+	VFMADD231PD  Z9, Z21, Z24
+	VBROADCASTSD constants<>+976(SB), Z12
+	VFMADD231PD  Z9, Z1, Z12
+	VBROADCASTSD constants<>+984(SB), Z20
+	VFMADD231PD  Z9, Z24, Z20
+	VBROADCASTSD constants<>+992(SB), Z0
+	VFMADD231PD  Z9, Z12, Z0
+	VBROADCASTSD constants<>+1000(SB), Z4
+	VFMADD231PD  Z9, Z20, Z4
+	VBROADCASTSD constants<>+1008(SB), Z28
+	VFMADD231PD  Z9, Z0, Z28
+	VBROADCASTSD constants<>+1016(SB), Z8
+	VFMADD231PD  Z9, Z4, Z8
+	VBROADCASTSD constants<>+1024(SB), Z23
+	VFMADD231PD  Z9, Z28, Z23
+	VBROADCASTSD constants<>+1032(SB), Z26
+	VFMADD231PD  Z9, Z8, Z26
+	VBROADCASTSD constants<>+1040(SB), Z27
+	VFMADD231PD  Z9, Z23, Z27
+	VBROADCASTSD constants<>+1048(SB), Z17
+	VFMADD231PD  Z9, Z26, Z17
+	VBROADCASTSD constants<>+1056(SB), Z10
+	VFMADD231PD  Z9, Z27, Z10
+	VBROADCASTSD constants<>+1064(SB), Z3
+	VFMADD231PD  Z9, Z17, Z3
+	VBROADCASTSD constants<>+1072(SB), Z22
+	VFMADD231PD  Z9, Z10, Z22
+	VBROADCASTSD constants<>+1080(SB), Z7
+	VFMADD231PD  Z9, Z3, Z7
+	VBROADCASTSD constants<>+1088(SB), Z11
+	VFMADD231PD  Z9, Z22, Z11
+	VBROADCASTSD constants<>+1096(SB), Z14
+	VFMADD231PD  Z9, Z7, Z14
+	VBROADCASTSD constants<>+1104(SB), Z31
+	VFMADD231PD  Z9, Z11, Z31
+	VBROADCASTSD constants<>+1112(SB), Z29
+	VFMADD231PD  Z9, Z14, Z29
+	VBROADCASTSD constants<>+1120(SB), Z15
+	VFMADD231PD  Z9, Z31, Z15
+	VBROADCASTSD constants<>+1128(SB), Z25
+	VFMADD231PD  Z9, Z29, Z25
+	VBROADCASTSD constants<>+1136(SB), Z16
+	VFMADD231PD  Z9, Z15, Z16
+	VBROADCASTSD constants<>+1144(SB), Z19
+	VFMADD231PD  Z9, Z25, Z19
+	VBROADCASTSD constants<>+1152(SB), Z21
+	VFMADD231PD  Z9, Z16, Z21
+	VBROADCASTSD constants<>+1160(SB), Z1
+	VFMADD231PD  Z9, Z19, Z1
+	VBROADCASTSD constants<>+1168(SB), Z24
+	VFMADD231PD  Z9, Z21, Z24
+	VBROADCASTSD constants<>+1176(SB), Z12
+	VFMADD231PD  Z9, Z1, Z12
+	VBROADCASTSD constants<>+1184(SB), Z20
+	VFMADD231PD  Z9, Z24, Z20
+	VBROADCASTSD constants<>+1192(SB), Z0
+	VFMADD231PD  Z9, Z12, Z0
+	VBROADCASTSD constants<>+1200(SB), Z4
+	VFMADD231PD  Z9, Z20, Z4
+	VBROADCASTSD constants<>+1208(SB), Z28
+	VFMADD231PD  Z9, Z0, Z28
+	VBROADCASTSD constants<>+1216(SB), Z8
+	VFMADD231PD  Z9, Z4, Z8
+	VBROADCASTSD constants<>+1224(SB), Z23
+	VFMADD231PD  Z9, Z28, Z23
+	VFMADD231PD  Z30, Z8, Z23
+	VBROADCASTSD constants<>+1232(SB), Z26
+	VFMADD231PD  Z30, Z23, Z26
+	VSQRTPD      Z2, Z2
+	VMULPD       Z2, Z26, Z2
+	VBROADCASTSD constants<>+656(SB), Z27
+	VSUBPD       Z27, Z18, Z27
+	VBROADCASTSD constants<>+648(SB), Z17
+	VANDPD       Z17, Z27, Z17
+	VXORPD       Z17, Z2, Z17
+	VCMPPD       $0x12, Z5, Z13, K1
+	VBLENDMPD    Z6, Z17, K1, Z6
+
+done54:
+done52:
+	VMOVUPD Z6, (R14)
+	ADDQ    $+64, R14
+	SUBQ    $+64, R11
+	CMPQ    R11, $+64
+	JGE     loop49
+
+done50:
+	JMP next3
+
+upper36:
+	MOVLQSX 8(BX), DI
+	MOVQ    $+24, R8
+	IMULQ   R8, DI
+	MOVQ    vectors_base+24(FP), SI
+	ADDQ    SI, DI
+	MOVQ    (DI), R12
+	MOVQ    8(DI), DI
+	MOVQ    $+8, R13
+	SUBQ    DI, R13
+	SHRQ    $0x3f, R13
+	SHLQ    $0x06, R13
+	MOVLQSX 4(BX), R9
+	MOVQ    $+24, R10
+	IMULQ   R10, R9
+	MOVQ    vectors_base+24(FP), R14
+	ADDQ    R14, R9
+	MOVQ    (R9), R11
+	MOVQ    8(R9), R9
+	SHLQ    $0x03, R9
+	CMPQ    R9, $+256
+	JLT     done56
+
+loop55:
+	VMOVUPD      (R12), Z10
+	ADDQ         R13, R12
+	VMOVUPD      (R12), Z3
+	ADDQ         R13, R12
+	VMOVUPD      (R12), Z22
+	ADDQ         R13, R12
+	VMOVUPD      (R12), Z7
+	ADDQ         R13, R12
+	VBROADCASTSD constants<>+264(SB), Z11
+	VBROADCASTSD constants<>+264(SB), Z14
+	VBROADCASTSD constants<>+136(SB), Z31
+	VMAXPD       Z10, Z31, Z10
+	VMAXPD       Z3, Z31, Z3
+	VMAXPD       Z22, Z31, Z22
+	VMAXPD       Z7, Z31, Z31
+	VBROADCASTSD constants<>+144(SB), Z29
+	VMINPD       Z10, Z29, Z10
+	VMINPD       Z3, Z29, Z3
+	VMINPD       Z22, Z29, Z22
+	VMINPD       Z31, Z29, Z29
+	VBROADCASTSD constants<>+152(SB), Z15
+	VBROADCASTSD constants<>+160(SB), Z25
+	VMOVAPD      Z15, Z16
+	VFMADD231PD  Z25, Z10, Z16
+	VMOVAPD      Z15, Z19
+	VFMADD231PD  Z25, Z3, Z19
+	VMOVAPD      Z15, Z21
+	VFMADD231PD  Z25, Z22, Z21
+	VMOVAPD      Z15, Z1
+	VFMADD231PD  Z25, Z29, Z1
+	VSUBPD       Z16, Z15, Z24
+	VSUBPD       Z19, Z15, Z12
+	VSUBPD       Z21, Z15, Z20
+	VSUBPD       Z1, Z15, Z15
+	VFMADD231PD  Z25, Z10, Z24
+	VFMADD231PD  Z25, Z3, Z12
+	VFMADD231PD  Z25, Z22, Z20
+	VFMADD231PD  Z25, Z29, Z15
+	VBROADCASTSD constants<>+168(SB), Z0
+	VFMADD231PD  Z0, Z10, Z24
+	VFMADD231PD  Z0, Z3, Z12
+	VFMADD231PD  Z0, Z22, Z20
+	VFMADD231PD  Z0, Z29, Z15
+	VBROADCASTSD constants<>+176(SB), Z4
+	VBROADCASTSD constants<>+184(SB), Z9
+	VMOVAPD      Z9, Z28
+	VFMADD231PD  Z24, Z4, Z28
+	VMOVAPD      Z9, Z8
+	VFMADD231PD  Z12, Z4, Z8
+	VMOVAPD      Z9, Z30
+	VFMADD231PD  Z20, Z4, Z30
+	VFMADD231PD  Z15, Z4, Z9
+	VBROADCASTSD constants<>+192(SB), Z23
+	VFMADD213PD  Z23, Z24, Z28
+	VFMADD213PD  Z23, Z12, Z8
+	VFMADD213PD  Z23, Z20, Z30
+	VFMADD231PD  Z15, Z9, Z23
+	VBROADCASTSD constants<>+200(SB), Z26
+	VFMADD213PD  Z26, Z24, Z28
+	VFMADD213PD  Z26, Z12, Z8
+	VFMADD213PD  Z26, Z20, Z30
+	VFMADD231PD  Z15, Z23, Z26
+	VBROADCASTSD constants<>+208(SB), Z18
+	VFMADD213PD  Z18, Z24, Z28
+	VFMADD213PD  Z18, Z12, Z8
+	VFMADD213PD  Z18, Z20, Z30
+	VFMADD231PD  Z15, Z26, Z18
+	VBROADCASTSD constants<>+216(SB), Z27
+	VFMADD213PD  Z27, Z24, Z28
+	VFMADD213PD  Z27, Z12, Z8
+	VFMADD213PD  Z27, Z20, Z30
+	VFMADD231PD  Z15, Z18, Z27
+	VBROADCASTSD constants<>+224(SB), Z2
+	VFMADD213PD  Z2, Z24, Z28
+	VFMADD213PD  Z2, Z12, Z8
+	VFMADD213PD  Z2, Z20, Z30
+	VFMADD231PD  Z15, Z27, Z2
+	VBROADCASTSD constants<>+232(SB), Z5
+	VFMADD213PD  Z5, Z24, Z28
+	VFMADD213PD  Z5, Z12, Z8
+	VFMADD213PD  Z5, Z20, Z30
+	VFMADD231PD  Z15, Z2, Z5
+	VBROADCASTSD constants<>+240(SB), Z13
+	VFMADD213PD  Z13, Z24, Z28
+	VFMADD213PD  Z13, Z12, Z8
+	VFMADD213PD  Z13, Z20, Z30
+	VFMADD231PD  Z15, Z5, Z13
+	VBROADCASTSD constants<>+248(SB), Z17
+	VFMADD213PD  Z17, Z24, Z28
+	VFMADD213PD  Z17, Z12, Z8
+	VFMADD213PD  Z17, Z20, Z30
+	VFMADD231PD  Z15, Z13, Z17
+	VBROADCASTSD constants<>+256(SB), Z6
+	VFMADD213PD  Z6, Z24, Z28
+	VFMADD213PD  Z6, Z12, Z8
+	VFMADD213PD  Z6, Z20, Z30
+	VFMADD231PD  Z15, Z17, Z6
+	VBROADCASTSD constants<>+264(SB), Z7
+	VFMADD213PD  Z7, Z28, Z24
+	VFMADD213PD  Z7, Z8, Z12
+	VFMADD213PD  Z7, Z30, Z20
+	VFMADD231PD  Z15, Z6, Z7
+	VPSRLQ       $0x01, Z16, Z31
+	VPSRLQ       $0x01, Z19, Z25
+	VPSRLQ       $0x01, Z21, Z10
+	VPSRLQ       $0x01, Z1, Z3
+	VPSLLQ       $0x34, Z31, Z22
+	VPSLLQ       $0x34, Z25, Z29
+	VPSLLQ       $0x34, Z10, Z0
+	VPSLLQ       $0x34, Z3, Z4
+	VMULPD       Z22, Z24, Z22
+	VMULPD       Z29, Z12, Z29
+	VMULPD       Z0, Z20, Z0
+	VMULPD       Z4, Z7, Z4
+	VPSUBQ       Z31, Z16, Z31
+	VPSUBQ       Z25, Z19, Z25
+	VPSUBQ       Z10, Z21, Z10
+	VPSUBQ       Z3, Z1, Z3
+	VPSLLQ       $0x34, Z31, Z31
+	VPSLLQ       $0x34, Z25, Z25
+	VPSLLQ       $0x34, Z10, Z10
+	VPSLLQ       $0x34, Z3, Z3
+	VMULPD       Z31, Z22, Z31
+	VMULPD       Z25, Z29, Z25
+	VMULPD       Z10, Z0, Z10
+	VMULPD       Z3, Z4, Z3
+	VADDPD       Z31, Z14, Z31
+	VADDPD       Z25, Z14, Z25
+	VADDPD       Z10, Z14, Z10
+	VADDPD       Z3, Z14, Z3
+	VDIVPD       Z31, Z11, Z31
+	VDIVPD       Z25, Z11, Z25
+	VDIVPD       Z10, Z11, Z10
+	VDIVPD       Z3, Z11, Z3
+	VMOVUPD      Z31, (R11)
+	VMOVUPD      Z25, 64(R11)
+	VMOVUPD      Z10, 128(R11)
+	VMOVUPD      Z3, 192(R11)
+	ADDQ         $+256, R11
+	SUBQ         $+256, R9
+	CMPQ         R9, $+256
+	JGE          loop55
+
+done56:
+	CMPQ R9, $+64
+	JLT  done58
+
+loop57:
+	VMOVUPD      (R12), Z9
+	ADDQ         R13, R12
+	VBROADCASTSD constants<>+264(SB), Z23
+	VBROADCASTSD constants<>+264(SB), Z26
+	VBROADCASTSD constants<>+136(SB), Z18
+	VMAXPD       Z9, Z18, Z18
+	VBROADCASTSD constants<>+144(SB), Z27
+	VMINPD       Z18, Z27, Z27
+	VBROADCASTSD constants<>+152(SB), Z2
+	VBROADCASTSD constants<>+160(SB), Z5
+	VMOVAPD      Z2, Z13
+	VFMADD231PD  Z5, Z27, Z13
+	VSUBPD       Z13, Z2, Z2
+	VFMADD231PD  Z5, Z27, Z2
+	VBROADCASTSD constants<>+168(SB), Z17
+	VFMADD231PD  Z17, Z27, Z2
+	VBROADCASTSD constants<>+176(SB), Z28
+	VBROADCASTSD constants<>+184(SB), Z8
+	VFMADD231PD  Z2, Z28, Z8
+	VBROADCASTSD constants<>+192(SB), Z30
+	VFMADD231PD  Z2, Z8, Z30
+	VBROADCASTSD constants<>+200(SB), Z15
+	VFMADD231PD  Z2, Z30, Z15
+	VBROADCASTSD constants<>+208(SB), Z6
+	VFMADD231PD  Z2, Z15, Z6
+	VBROADCASTSD constants<>+216(SB), Z24
+	VFMADD231PD  Z2, Z6, Z24
+	VBROADCASTSD constants<>+224(SB), Z12
+	VFMADD231PD  Z2, Z24, Z12
+	VBROADCASTSD constants<>+232(SB), Z20
+	VFMADD231PD  Z2, Z12, Z20
+	VBROADCASTSD constants<>+240(SB), Z7
+	VFMADD231PD  Z2, Z20, Z7
+	VBROADCASTSD constants<>+248(SB), Z16
+	VFMADD231PD  Z2, Z7, Z16
+	VBROADCASTSD constants<>+256(SB), Z19
+	VFMADD231PD  Z2, Z16, Z19
+	VBROADCASTSD constants<>+264(SB), Z21
+	VFMADD231PD  Z2, Z19, Z21
+	VPSRLQ       $0x01, Z13, Z1
+	VPSLLQ       $0x34, Z1, Z22
+	VMULPD       Z22, Z21, Z22
+	VPSUBQ       Z1, Z13, Z1
+	VPSLLQ       $0x34, Z1, Z1
+	VMULPD       Z1, Z22, Z1
+	VADDPD       Z1, Z26, Z1
+	VDIVPD       Z1, Z23, Z1
+	VMOVUPD      Z1, (R11)
+	ADDQ         $+64, R11
+	SUBQ         $+64, R9
+	CMPQ         R9, $+64
+	JGE          loop57
+
+done58:
+	JMP next3
+
+upper30:
+	CMPQ    DX, $+9
+	JGE     upper59
+	MOVLQSX 8(BX), R8
+	MOVQ    $+24, SI
+	IMULQ   SI, R8
+	MOVQ    vectors_base+24(FP), DI
+	ADDQ    DI, R8
+	MOVQ    (R8), R10
+	MOVQ    8(R8), R8
+	MOVQ    $+8, R14
+	SUBQ    R8, R14
+	SHRQ    $0x3f, R14
+	SHLQ    $0x06, R14
+	MOVLQSX 4(BX), R12
+	MOVQ    $+24, R13
+	IMULQ   R13, R12
+	MOVQ    vectors_base+24(FP), R11
+	ADDQ    R11, R12
+	MOVQ    (R12), R9
+	MOVQ    8(R12), R12
+	SHLQ    $0x03, R12
+	CMPQ    R12, $+256
+	JLT     done61
+
+loop60:
+	VMOVUPD      (R10), Z29
+	ADDQ         R14, R10
+	VMOVUPD      (R10), Z0
+	ADDQ         R14, R10
+	VMOVUPD      (R10), Z4
+	ADDQ         R14, R10
+	VMOVUPD      (R10), Z14
+	ADDQ         R14, R10
+	VBROADCASTSD constants<>+648(SB), Z11
+	VORPD        Z11, Z29, Z31
+	VORPD        Z11, Z0, Z25
+	VORPD        Z11, Z4, Z10
+	VORPD        Z11, Z14, Z11
+	VBROADCASTSD constants<>+136(SB), Z3
+	VMAXPD       Z31, Z3, Z31
+	VMAXPD       Z25, Z3, Z25
+	VMAXPD       Z10, Z3, Z10
+	VMAXPD       Z11, Z3, Z3
+	VBROADCASTSD constants<>+144(SB), Z9
+	VMINPD       Z31, Z9, Z31
+	VMINPD       Z25, Z9, Z25
+	VMINPD       Z10, Z9, Z10
+	VMINPD       Z3, Z9, Z9
+	VBROADCASTSD constants<>+152(SB), Z18
+	VBROADCASTSD constants<>+160(SB), Z5
+	VMOVAPD      Z18, Z27
+	VFMADD231PD  Z5, Z31, Z27
+	VMOVAPD      Z18, Z17
+	VFMADD231PD  Z5, Z25, Z17
+	VMOVAPD      Z18, Z28
+	VFMADD231PD  Z5, Z10, Z28
+	VMOVAPD      Z18, Z8
+	VFMADD231PD  Z5, Z9, Z8
+	VSUBPD       Z27, Z18, Z30
+	VSUBPD       Z17, Z18, Z15
+	VSUBPD       Z28, Z18, Z6
+	VSUBPD       Z8, Z18, Z18
+	VFMADD231PD  Z5, Z31, Z30
+	VFMADD231PD  Z5, Z25, Z15
+	VFMADD231PD  Z5, Z10, Z6
+	VFMADD231PD  Z5, Z9, Z18
+	VBROADCASTSD constants<>+168(SB), Z24
+	VFMADD231PD  Z24, Z31, Z30
+	VFMADD231PD  Z24, Z25, Z15
+	VFMADD231PD  Z24, Z10, Z6
+	VFMADD231PD  Z24, Z9, Z18
+	VBROADCASTSD constants<>+176(SB), Z12
+	VBROADCASTSD constants<>+184(SB), Z20
+	VMOVAPD      Z20, Z7
+	VFMADD231PD  Z30, Z12, Z7
+	VMOVAPD      Z20, Z16
+	VFMADD231PD  Z15, Z12, Z16
+	VMOVAPD      Z20, Z2
+	VFMADD231PD  Z6, Z12, Z2
+	VFMADD231PD  Z18, Z12, Z20
+	VBROADCASTSD constants<>+192(SB), Z19
+	VFMADD213PD  Z19, Z30, Z7
+	VFMADD213PD  Z19, Z15, Z16
+	VFMADD213PD  Z19, Z6, Z2
+	VFMADD231PD  Z18, Z20, Z19
+	VBROADCASTSD constants<>+200(SB), Z21
+	VFMADD213PD  Z21, Z30, Z7
+	VFMADD213PD  Z21, Z15, Z16
+	VFMADD213PD  Z21, Z6, Z2
+	VFMADD231PD  Z18, Z19, Z21
+	VBROADCASTSD constants<>+208(SB), Z13
+	VFMADD213PD  Z13, Z30, Z7
+	VFMADD213PD  Z13, Z15, Z16
+	VFMADD213PD  Z13, Z6, Z2
+	VFMADD231PD  Z18, Z21, Z13
+	VBROADCASTSD constants<>+216(SB), Z22
+	VFMADD213PD  Z22, Z30, Z7
+	VFMADD213PD  Z22, Z15, Z16
+	VFMADD213PD  Z22, Z6, Z2
+	VFMADD231PD  Z18, Z13, Z22
+	VBROADCASTSD constants<>+224(SB), Z26
+	VFMADD213PD  Z26, Z30, Z7
+	VFMADD213PD  Z26, Z15, Z16
+	VFMADD213PD  Z26, Z6, Z2
+	VFMADD231PD  Z18, Z22, Z26
+	VBROADCASTSD constants<>+232(SB), Z23
+	VFMADD213PD  Z23, Z30, Z7
+	VFMADD213PD  Z23, Z15, Z16
+	VFMADD213PD  Z23, Z6, Z2
+	VFMADD231PD  Z18, Z26, Z23
+	VBROADCASTSD constants<>+240(SB), Z1
+	VFMADD213PD  Z1, Z30, Z7
+	VFMADD213PD  Z1, Z15, Z16
+	VFMADD213PD  Z1, Z6, Z2
+	VFMADD231PD  Z18, Z23, Z1
+	VBROADCASTSD constants<>+248(SB), Z11
+	VFMADD213PD  Z11, Z30, Z7
+	VFMADD213PD  Z11, Z15, Z16
+	VFMADD213PD  Z11, Z6, Z2
+	VFMADD231PD  Z18, Z1, Z11
+	VBROADCASTSD constants<>+256(SB), Z3
+	VFMADD213PD  Z3, Z30, Z7
+	VFMADD213PD  Z3, Z15, Z16
+	VFMADD213PD  Z3, Z6, Z2
+	VFMADD231PD  Z18, Z11, Z3
+	VBROADCASTSD constants<>+264(SB), Z5
+	VFMADD213PD  Z5, Z7, Z30
+	VFMADD213PD  Z5, Z16, Z15
+	VFMADD213PD  Z5, Z2, Z6
+	VFMADD231PD  Z18, Z3, Z5
+	VPSRLQ       $0x01, Z27, Z31
+	VPSRLQ       $0x01, Z17, Z25
+	VPSRLQ       $0x01, Z28, Z10
+	VPSRLQ       $0x01, Z8, Z9
+	VPSLLQ       $0x34, Z31, Z24
+	VPSLLQ       $0x34, Z25, Z12
+	VPSLLQ       $0x34, Z10, Z20
+	VPSLLQ       $0x34, Z9, Z19
+	VMULPD       Z24, Z30, Z24
+	VMULPD       Z12, Z15, Z12
+	VMULPD       Z20, Z6, Z20
+	VMULPD       Z19, Z5, Z19
+	VPSUBQ       Z31, Z27, Z31
+	VPSUBQ       Z25, Z17, Z25
+	VPSUBQ       Z10, Z28, Z10
+	VPSUBQ       Z9, Z8, Z9
+	VPSLLQ       $0x34, Z31, Z31
+	VPSLLQ       $0x34, Z25, Z25
+	VPSLLQ       $0x34, Z10, Z10
+	VPSLLQ       $0x34, Z9, Z9
+	VMULPD       Z31, Z24, Z31
+	VMULPD       Z25, Z12, Z25
+	VMULPD       Z10, Z20, Z10
+	VMULPD       Z9, Z19, Z9
+	VBROADCASTSD constants<>+1240(SB), Z21
+	VBROADCASTSD constants<>+656(SB), Z13
+	VBROADCASTSD constants<>+0(SB), Z22
+	VBROADCASTSD constants<>+264(SB), Z26
+	VCMPPD       $0x11, Z21, Z31, K1
+	VBLENDMPD    Z22, Z26, K1, Z23
+	VCMPPD       $0x11, Z21, Z25, K1
+	VBLENDMPD    Z22, Z26, K1, Z1
+	VCMPPD       $0x11, Z21, Z10, K1
+	VBLENDMPD    Z22, Z26, K1, Z11
+	VCMPPD       $0x11, Z21, Z9, K1
+	VBLENDMPD    Z22, Z26, K1, Z26
+	VBROADCASTSD constants<>+640(SB), Z7
+	VMOVAPD      Z7, Z16
+	VFMADD231PD  Z13, Z31, Z16
+	VMOVAPD      Z7, Z2
+	VFMADD231PD  Z13, Z25, Z2
+	VMOVAPD      Z7, Z18
+	VFMADD231PD  Z13, Z10, Z18
+	VFMADD231PD  Z13, Z9, Z7
+	VCMPPD       $0x11, Z21, Z31, K1
+	VBLENDMPD    Z31, Z16, K1, Z16
+	VCMPPD       $0x11, Z21, Z25, K1
+	VBLENDMPD    Z25, Z2, K1, Z2
+	VCMPPD       $0x11, Z21, Z10, K1
+	VBLENDMPD    Z10, Z18, K1, Z18
+	VCMPPD       $0x11, Z21, Z9, K1
+	VBLENDMPD    Z9, Z7, K1, Z7
+	VBROADCASTSD constants<>+0(SB), Z3
+	VMINPD       Z29, Z3, Z29
+	VMINPD       Z0, Z3, Z0
+	VMINPD       Z4, Z3, Z4
+	VMINPD       Z14, Z3, Z3
+	VBROADCASTSD constants<>+336(SB), Z30
+	VSUBPD       Z16, Z30, Z15
+	VSUBPD       Z2, Z30, Z6
+	VSUBPD       Z18, Z30, Z5
+	VSUBPD       Z7, Z30, Z30
+	VDIVPD       Z15, Z16, Z15
+	VDIVPD       Z6, Z2, Z6
+	VDIVPD       Z5, Z18, Z5
+	VDIVPD       Z30, Z7, Z30
+	VMULPD       Z15, Z15, Z27
+	VMULPD       Z6, Z6, Z17
+	VMULPD       Z5, Z5, Z28
+	VMULPD       Z30, Z30, Z8
+	VBROADCASTSD constants<>+344(SB), Z24
+	VBROADCASTSD constants<>+352(SB), Z12
+	VMOVAPD      Z12, Z20
+	VFMADD231PD  Z27, Z24, Z20
+	VMOVAPD      Z12, Z19
+	VFMADD231PD  Z17, Z24, Z19
+	VMOVAPD      Z12, Z22
+	VFMADD231PD  Z28, Z24, Z22
+	VFMADD231PD  Z8, Z24, Z12
+	VBROADCASTSD constants<>+360(SB), Z13
+	VFMADD213PD  Z13, Z27, Z20
+	VFMADD213PD  Z13, Z17, Z19
+	VFMADD213PD  Z13, Z28, Z22
+	VFMADD231PD  Z8, Z12, Z13
+	VBROADCASTSD constants<>+368(SB), Z31
+	VFMADD213PD  Z31, Z27, Z20
+	VFMADD213PD  Z31, Z17, Z19
+	VFMADD213PD  Z31, Z28, Z22
+	VFMADD231PD  Z8, Z13, Z31
+	VBROADCASTSD constants<>+376(SB), Z25
+	VFMADD213PD  Z25, Z27, Z20
+	VFMADD213PD  Z25, Z17, Z19
+	VFMADD213PD  Z25, Z28, Z22
+	VFMADD231PD  Z8, Z31, Z25
+	VBROADCASTSD constants<>+384(SB), Z10
+	VFMADD213PD  Z10, Z27, Z20
+	VFMADD213PD  Z10, Z17, Z19
+	VFMADD213PD  Z10, Z28, Z22
+	VFMADD231PD  Z8, Z25, Z10
+	VBROADCASTSD constants<>+392(SB), Z9
+	VFMADD213PD  Z9, Z27, Z20
+	VFMADD213PD  Z9, Z17, Z19
+	VFMADD213PD  Z9, Z28, Z22
+	VFMADD231PD  Z8, Z10, Z9
+	VFMADD213PD  Z16, Z27, Z20
+	VFMADD213PD  Z2, Z17, Z19
+	VFMADD213PD  Z18, Z28, Z22
+	VFMADD213PD  Z7, Z8, Z9
+	VFMADD231PD  Z20, Z15, Z16
+	VFMADD231PD  Z19, Z6, Z2
+	VFMADD231PD  Z22, Z5, Z18
+	VFMADD231PD  Z9, Z30, Z7
+	VBROADCASTSD constants<>+400(SB), Z21
+	VBROADCASTSD constants<>+408(SB), Z14
+	VFMADD231PD  Z14, Z23, Z16
+	VFMADD231PD  Z14, Z1, Z2
+	VFMADD231PD  Z14, Z11, Z18
+	VFMADD231PD  Z14, Z26, Z7
+	VFMADD231PD  Z21, Z23, Z16
+	VFMADD231PD  Z21, Z1, Z2
+	VFMADD231PD  Z21, Z11, Z18
+	VFMADD231PD  Z21, Z26, Z7
+	VSUBPD       Z16, Z29, Z16
+	VSUBPD       Z2, Z0, Z2
+	VSUBPD       Z18, Z4, Z18
+	VSUBPD       Z7, Z3, Z7
+	VMOVUPD      Z16, (R9)
+	VMOVUPD      Z2, 64(R9)
+	VMOVUPD      Z18, 128(R9)
+	VMOVUPD      Z7, 192(R9)
+	ADDQ         $+256, R9
+	SUBQ         $+256, R12
+	CMPQ         R12, $+256
+	JGE          loop60
+
+done61:
+	CMPQ R12, $+64
+	JLT  done63
+
+loop62:
+	VMOVUPD      (R10), Z24
+	ADDQ         R14, R10
+	VBROADCASTSD constants<>+648(SB), Z12
+	VORPD        Z12, Z24, Z12
+	VBROADCASTSD constants<>+136(SB), Z13
+	VMAXPD       Z12, Z13, Z13
+	VBROADCASTSD constants<>+144(SB), Z31
+	VMINPD       Z13, Z31, Z31
+	VBROADCASTSD constants<>+152(SB), Z25
+	VBROADCASTSD constants<>+160(SB), Z10
+	VMOVAPD      Z25, Z27
+	VFMADD231PD  Z10, Z31, Z27
+	VSUBPD       Z27, Z25, Z25
+	VFMADD231PD  Z10, Z31, Z25
+	VBROADCASTSD constants<>+168(SB), Z17
+	VFMADD231PD  Z17, Z31, Z25
+	VBROADCASTSD constants<>+176(SB), Z28
+	VBROADCASTSD constants<>+184(SB), Z8
+	VFMADD231PD  Z25, Z28, Z8
+	VBROADCASTSD constants<>+192(SB), Z15
+	VFMADD231PD  Z25, Z8, Z15
+	VBROADCASTSD constants<>+200(SB), Z20
+	VFMADD231PD  Z25, Z15, Z20
+	VBROADCASTSD constants<>+208(SB), Z6
+	VFMADD231PD  Z25, Z20, Z6
+	VBROADCASTSD constants<>+216(SB), Z19
+	VFMADD231PD  Z25, Z6, Z19
+	VBROADCASTSD constants<>+224(SB), Z5
+	VFMADD231PD  Z25, Z19, Z5
+	VBROADCASTSD constants<>+232(SB), Z22
+	VFMADD231PD  Z25, Z5, Z22
+	VBROADCASTSD constants<>+240(SB), Z30
+	VFMADD231PD  Z25, Z22, Z30
+	VBROADCASTSD constants<>+248(SB), Z9
+	VFMADD231PD  Z25, Z30, Z9
+	VBROADCASTSD constants<>+256(SB), Z14
+	VFMADD231PD  Z25, Z9, Z14
+	VBROADCASTSD constants<>+264(SB), Z23
+	VFMADD231PD  Z25, Z14, Z23
+	VPSRLQ       $0x01, Z27, Z1
+	VPSLLQ       $0x34, Z1, Z11
+	VMULPD       Z11, Z23, Z11
+	VPSUBQ       Z1, Z27, Z1
+	VPSLLQ       $0x34, Z1, Z1
+	VMULPD       Z1, Z11, Z1
+	VBROADCASTSD constants<>+1240(SB), Z26
+	VBROADCASTSD constants<>+656(SB), Z21
+	VBROADCASTSD constants<>+0(SB), Z29
+	VBROADCASTSD constants<>+264(SB), Z0
+	VCMPPD       $0x11, Z26, Z1, K1
+	VBLENDMPD    Z29, Z0, K1, Z0
+	VBROADCASTSD constants<>+640(SB), Z4
+	VFMADD231PD  Z21, Z1, Z4
+	VCMPPD       $0x11, Z26, Z1, K1
+	VBLENDMPD    Z1, Z4, K1, Z4
+	VBROADCASTSD constants<>+0(SB), Z3
+	VMINPD       Z24, Z3, Z3
+	VBROADCASTSD constants<>+336(SB), Z16
+	VSUBPD       Z4, Z16, Z16
+	VDIVPD       Z16, Z4, Z16
+	VMULPD       Z16, Z16, Z2
+	VBROADCASTSD constants<>+344(SB), Z18
+	VBROADCASTSD constants<>+352(SB), Z7
+	VFMADD231PD  Z2, Z18, Z7
+	VBROADCASTSD constants<>+360(SB), Z12
+	VFMADD231PD  Z2, Z7, Z12
+	VBROADCASTSD constants<>+368(SB), Z13
+	VFMADD231PD  Z2, Z12, Z13
+	VBROADCASTSD constants<>+376(SB), Z10
+	VFMADD231PD  Z2, Z13, Z10
+	VBROADCASTSD constants<>+384(SB), Z31
+	VFMADD231PD  Z2, Z10, Z31
+	VBROADCASTSD constants<>+392(SB), Z17
+	VFMADD231PD  Z2, Z31, Z17
+	VFMADD213PD  Z4, Z2, Z17
+	VFMADD231PD  Z17, Z16, Z4
+	VBROADCASTSD constants<>+400(SB), Z28
+	VBROADCASTSD constants<>+408(SB), Z8
+	VFMADD231PD  Z8, Z0, Z4
+	VFMADD231PD  Z28, Z0, Z4
+	VSUBPD       Z4, Z3, Z4
+	VMOVUPD      Z4, (R9)
+	ADDQ         $+64, R9
+	SUBQ         $+64, R12
+	CMPQ         R12, $+64
+	JGE          loop62
+
+done63:
+	JMP next3
+
+upper59:
+	CMPQ    DX, $+10
+	JGE     upper64
+	MOVLQSX 8(BX), SI
+	MOVQ    $+24, DI
+	IMULQ   DI, SI
+	MOVQ    vectors_base+24(FP), R8
+	ADDQ    R8, SI
+	MOVQ    (SI), R13
+	MOVQ    8(SI), SI
+	MOVQ    $+8, R11
+	SUBQ    SI, R11
+	SHRQ    $0x3f, R11
+	SHLQ    $0x06, R11
+	MOVLQSX 12(BX), R10
+	MOVQ    $+24, R14
+	IMULQ   R14, R10
+	MOVQ    vectors_base+24(FP), R9
+	ADDQ    R9, R10
+	MOVQ    (R10), R12
+	MOVQ    8(R10), R10
+	MOVQ    $+8, DI
+	SUBQ    R10, DI
+	SHRQ    $0x3f, DI
+	SHLQ    $0x06, DI
+	MOVLQSX 4(BX), R8
+	MOVQ    $+24, SI
+	IMULQ   SI, R8
+	MOVQ    vectors_base+24(FP), R14
+	ADDQ    R14, R8
+	MOVQ    (R8), R9
+	MOVQ    8(R8), R8
+	SHLQ    $0x03, R8
+	CMPQ    R8, $+256
+	JLT     done66
+
+loop65:
+	VMOVUPD (R13), Z15
+	ADDQ    R11, R13
+	VMOVUPD (R13), Z20
+	ADDQ    R11, R13
+	VMOVUPD (R13), Z6
+	ADDQ    R11, R13
+	VMOVUPD (R13), Z19
+	ADDQ    R11, R13
+	VMOVUPD (R12), Z5
+	ADDQ    DI, R12
+	VMOVUPD (R12), Z22
+	ADDQ    DI, R12
+	VMOVUPD (R12), Z30
+	ADDQ    DI, R12
+	VMOVUPD (R12), Z9
+	ADDQ    DI, R12
+	VADDPD  Z5, Z15, Z5
+	VADDPD  Z22, Z20, Z22
+	VADDPD  Z30, Z6, Z30
+	VADDPD  Z9, Z19, Z9
+	VMOVUPD Z5, (R9)
+	VMOVUPD Z22, 64(R9)
+	VMOVUPD Z30, 128(R9)
+	VMOVUPD Z9, 192(R9)
+	ADDQ    $+256, R9
+	SUBQ    $+256, R8
+	CMPQ    R8, $+256
+	JGE     loop65
+
+done66:
+	CMPQ R8, $+64
+	JLT  done68
+
+loop67:
+	VMOVUPD (R13), Z25
+	ADDQ    R11, R13
+	VMOVUPD (R12), Z14
+	ADDQ    DI, R12
+	VADDPD  Z14, Z25, Z14
+	VMOVUPD Z14, (R9)
+	ADDQ    $+64, R9
+	SUBQ    $+64, R8
+	CMPQ    R8, $+64
+	JGE     loop67
+
+done68:
+	JMP next3
+
+upper64:
+	MOVLQSX 8(BX), R10
+	MOVQ    $+24, SI
+	IMULQ   SI, R10
+	MOVQ    vectors_base+24(FP), R14
+	ADDQ    R14, R10
+	MOVQ    (R10), R13
+	MOVQ    8(R10), R10
+	MOVQ    $+8, R11
+	SUBQ    R10, R11
+	SHRQ    $0x3f, R11
+	SHLQ    $0x06, R11
+	MOVLQSX 12(BX), R12
+	MOVQ    $+24, DI
+	IMULQ   DI, R12
+	MOVQ    vectors_base+24(FP), R9
+	ADDQ    R9, R12
+	MOVQ    (R12), R8
+	MOVQ    8(R12), R12
+	MOVQ    $+8, SI
+	SUBQ    R12, SI
+	SHRQ    $0x3f, SI
+	SHLQ    $0x06, SI
+	MOVLQSX 4(BX), R14
+	MOVQ    $+24, R10
+	IMULQ   R10, R14
+	MOVQ    vectors_base+24(FP), DI
+	ADDQ    DI, R14
+	MOVQ    (R14), R9
+	MOVQ    8(R14), R14
+	SHLQ    $0x03, R14
+	CMPQ    R14, $+256
+	JLT     done70
+
+loop69:
+	VMOVUPD (R13), Z23
+	ADDQ    R11, R13
+	VMOVUPD (R13), Z27
+	ADDQ    R11, R13
+	VMOVUPD (R13), Z11
+	ADDQ    R11, R13
+	VMOVUPD (R13), Z29
+	ADDQ    R11, R13
+	VMOVUPD (R8), Z21
+	ADDQ    SI, R8
+	VMOVUPD (R8), Z1
+	ADDQ    SI, R8
+	VMOVUPD (R8), Z26
+	ADDQ    SI, R8
+	VMOVUPD (R8), Z24
+	ADDQ    SI, R8
+	VSUBPD  Z21, Z23, Z21
+	VSUBPD  Z1, Z27, Z1
+	VSUBPD  Z26, Z11, Z26
+	VSUBPD  Z24, Z29, Z24
+	VMOVUPD Z21, (R9)
+	VMOVUPD Z1, 64(R9)
+	VMOVUPD Z26, 128(R9)
+	VMOVUPD Z24, 192(R9)
+	ADDQ    $+256, R9
+	SUBQ    $+256, R14
+	CMPQ    R14, $+256
+	JGE     loop69
+
+done70:
+	CMPQ R14, $+64
+	JLT  done72
+
+loop71:
+	VMOVUPD (R13), Z18
+	ADDQ    R11, R13
+	VMOVUPD (R8), Z7
+	ADDQ    SI, R8
+	VSUBPD  Z7, Z18, Z7
+	VMOVUPD Z7, (R9)
+	ADDQ    $+64, R9
+	SUBQ    $+64, R14
+	CMPQ    R14, $+64
+	JGE     loop71
+
+done72:
+	JMP next3
+
+upper4:
+	CMPQ    DX, $+17
+	JGE     upper73
+	CMPQ    DX, $+14
+	JGE     upper74
+	CMPQ    DX, $+12
+	JGE     upper75
+	MOVLQSX 8(BX), R12
+	MOVQ    $+24, R10
+	IMULQ   R10, R12
+	MOVQ    vectors_base+24(FP), DI
+	ADDQ    DI, R12
+	MOVQ    (R12), R13
+	MOVQ    8(R12), R12
+	MOVQ    $+8, R11
+	SUBQ    R12, R11
+	SHRQ    $0x3f, R11
+	SHLQ    $0x06, R11
+	MOVLQSX 12(BX), R8
+	MOVQ    $+24, SI
+	IMULQ   SI, R8
+	MOVQ    vectors_base+24(FP), R9
+	ADDQ    R9, R8
+	MOVQ    (R8), R14
+	MOVQ    8(R8), R8
+	MOVQ    $+8, R10
+	SUBQ    R8, R10
+	SHRQ    $0x3f, R10
+	SHLQ    $0x06, R10
+	MOVLQSX 4(BX), DI
+	MOVQ    $+24, R12
+	IMULQ   R12, DI
+	MOVQ    vectors_base+24(FP), SI
+	ADDQ    SI, DI
+	MOVQ    (DI), R9
+	MOVQ    8(DI), DI
+	SHLQ    $0x03, DI
+	CMPQ    DI, $+256
+	JLT     done77
+
+loop76:
+	VMOVUPD (R13), Z12
+	ADDQ    R11, R13
+	VMOVUPD (R13), Z13
+	ADDQ    R11, R13
+	VMOVUPD (R13), Z10
+	ADDQ    R11, R13
+	VMOVUPD (R13), Z31
+	ADDQ    R11, R13
+	VMOVUPD (R14), Z2
+	ADDQ    R10, R14
+	VMOVUPD (R14), Z16
+	ADDQ    R10, R14
+	VMOVUPD (R14), Z17
+	ADDQ    R10, R14
+	VMOVUPD (R14), Z8
+	ADDQ    R10, R14
+	VMULPD  Z2, Z12, Z2
+	VMULPD  Z16, Z13, Z16
+	VMULPD  Z17, Z10, Z17
+	VMULPD  Z8, Z31, Z8
+	VMOVUPD Z2, (R9)
+	VMOVUPD Z16, 64(R9)
+	VMOVUPD Z17, 128(R9)
+	VMOVUPD Z8, 192(R9)
+	ADDQ    $+256, R9
+	SUBQ    $+256, DI
+	CMPQ    DI, $+256
+	JGE     loop76
+
+done77:
+	CMPQ DI, $+64
+	JLT  done79
+
+loop78:
+	VMOVUPD (R13), Z0
+	ADDQ    R11, R13
+	VMOVUPD (R14), Z28
+	ADDQ    R10, R14
+	VMULPD  Z28, Z0, Z28
+	VMOVUPD Z28, (R9)
+	ADDQ    $+64, R9
+	SUBQ    $+64, DI
+	CMPQ    DI, $+64
+	JGE     loop78
+
+done79:
+	JMP next3
+
+upper75:
+	CMPQ    DX, $+13
+	JGE     upper80
+	MOVLQSX 8(BX), R8
+	MOVQ    $+24, R12
+	IMULQ   R12, R8
+	MOVQ    vectors_base+24(FP), SI
+	ADDQ    SI, R8
+	MOVQ    (R8), R13
+	MOVQ    8(R8), R8
+	MOVQ    $+8, R11
+	SUBQ    R8, R11
+	SHRQ    $0x3f, R11
+	SHLQ    $0x06, R11
+	MOVLQSX 12(BX), R14
+	MOVQ    $+24, R10
+	IMULQ   R10, R14
+	MOVQ    vectors_base+24(FP), R9
+	ADDQ    R9, R14
+	MOVQ    (R14), DI
+	MOVQ    8(R14), R14
+	MOVQ    $+8, R12
+	SUBQ    R14, R12
+	SHRQ    $0x3f, R12
+	SHLQ    $0x06, R12
+	MOVLQSX 4(BX), SI
+	MOVQ    $+24, R8
+	IMULQ   R8, SI
+	MOVQ    vectors_base+24(FP), R10
+	ADDQ    R10, SI
+	MOVQ    (SI), R9
+	MOVQ    8(SI), SI
+	SHLQ    $0x03, SI
+	CMPQ    SI, $+256
+	JLT     done82
+
+loop81:
+	VMOVUPD (R13), Z3
+	ADDQ    R11, R13
+	VMOVUPD (R13), Z4
+	ADDQ    R11, R13
+	VMOVUPD (R13), Z15
+	ADDQ    R11, R13
+	VMOVUPD (R13), Z20
+	ADDQ    R11, R13
+	VMOVUPD (DI), Z6
+	ADDQ    R12, DI
+	VMOVUPD (DI), Z19
+	ADDQ    R12, DI
+	VMOVUPD (DI), Z5
+	ADDQ    R12, DI
+	VMOVUPD (DI), Z22
+	ADDQ    R12, DI
+	VDIVPD  Z6, Z3, Z6
+	VDIVPD  Z19, Z4, Z19
+	VDIVPD  Z5, Z15, Z5
+	VDIVPD  Z22, Z20, Z22
+	VMOVUPD Z6, (R9)
+	VMOVUPD Z19, 64(R9)
+	VMOVUPD Z5, 128(R9)
+	VMOVUPD Z22, 192(R9)
+	ADDQ    $+256, R9
+	SUBQ    $+256, SI
+	CMPQ    SI, $+256
+	JGE     loop81
+
+done82:
+	CMPQ SI, $+64
+	JLT  done84
+
+loop83:
+	VMOVUPD (R13), Z30
+	ADDQ    R11, R13
+	VMOVUPD (DI), Z9
+	ADDQ    R12, DI
+	VDIVPD  Z9, Z30, Z9
+	VMOVUPD Z9, (R9)
+	ADDQ    $+64, R9
+	SUBQ    $+64, SI
+	CMPQ    SI, $+64
+	JGE     loop83
+
+done84:
+	JMP next3
+
+upper80:
+	MOVLQSX 8(BX), R14
+	MOVQ    $+24, R8
+	IMULQ   R8, R14
+	MOVQ    vectors_base+24(FP), R10
+	ADDQ    R10, R14
+	MOVQ    (R14), R13
+	MOVQ    8(R14), R14
+	MOVQ    $+8, R11
+	SUBQ    R14, R11
+	SHRQ    $0x3f, R11
+	SHLQ    $0x06, R11
+	MOVLQSX 12(BX), DI
+	MOVQ    $+24, R12
+	IMULQ   R12, DI
+	MOVQ    vectors_base+24(FP), R9
+	ADDQ    R9, DI
+	MOVQ    (DI), SI
+	MOVQ    8(DI), DI
+	MOVQ    $+8, R8
+	SUBQ    DI, R8
+	SHRQ    $0x3f, R8
+	SHLQ    $0x06, R8
+	MOVLQSX 4(BX), R10
+	MOVQ    $+24, R14
+	IMULQ   R14, R10
+	MOVQ    vectors_base+24(FP), R12
+	ADDQ    R12, R10
+	MOVQ    (R10), R9
+	MOVQ    8(R10), R10
+	SHLQ    $0x03, R10
+	CMPQ    R10, $+256
+	JLT     done86
+
+loop85:
+	VMOVUPD (R13), Z25
+	ADDQ    R11, R13
+	VMOVUPD (R13), Z14
+	ADDQ    R11, R13
+	VMOVUPD (R13), Z23
+	ADDQ    R11, R13
+	VMOVUPD (R13), Z27
+	ADDQ    R11, R13
+	VMOVUPD (SI), Z11
+	ADDQ    R8, SI
+	VMOVUPD (SI), Z29
+	ADDQ    R8, SI
+	VMOVUPD (SI), Z21
+	ADDQ    R8, SI
+	VMOVUPD (SI), Z1
+	ADDQ    R8, SI
+	VMINPD  Z25, Z11, Z26
+	VMINPD  Z14, Z29, Z24
+	VMINPD  Z23, Z21, Z18
+	VMINPD  Z27, Z1, Z7
+	VMINPD  Z11, Z25, Z25
+	VMINPD  Z29, Z14, Z14
+	VMINPD  Z21, Z23, Z23
+	VMINPD  Z1, Z27, Z27
+	VORPD   Z25, Z26, Z25
+	VORPD   Z14, Z24, Z14
+	VORPD   Z23, Z18, Z23
+	VORPD   Z27, Z7, Z27
+	VMOVUPD Z25, (R9)
+	VMOVUPD Z14, 64(R9)
+	VMOVUPD Z23, 128(R9)
+	VMOVUPD Z27, 192(R9)
+	ADDQ    $+256, R9
+	SUBQ    $+256, R10
+	CMPQ    R10, $+256
+	JGE     loop85
+
+done86:
+	CMPQ R10, $+64
+	JLT  done88
+
+loop87:
+	VMOVUPD (R13), Z12
+	ADDQ    R11, R13
+	VMOVUPD (SI), Z13
+	ADDQ    R8, SI
+	VMINPD  Z12, Z13, Z10
+	VMINPD  Z13, Z12, Z12
+	VORPD   Z12, Z10, Z12
+	VMOVUPD Z12, (R9)
+	ADDQ    $+64, R9
+	SUBQ    $+64, R10
+	CMPQ    R10, $+64
+	JGE     loop87
+
+done88:
+	JMP next3
+
+upper74:
+	CMPQ    DX, $+15
+	JGE     upper89
+	MOVLQSX 8(BX), DI
+	MOVQ    $+24, R14
+	IMULQ   R14, DI
+	MOVQ    vectors_base+24(FP), R12
+	ADDQ    R12, DI
+	MOVQ    (DI), R13
+	MOVQ    8(DI), DI
+	MOVQ    $+8, R11
+	SUBQ    DI, R11
+	SHRQ    $0x3f, R11
+	SHLQ    $0x06, R11
+	MOVLQSX 12(BX), SI
+	MOVQ    $+24, R8
+	IMULQ   R8, SI
+	MOVQ    vectors_base+24(FP), R9
+	ADDQ    R9, SI
+	MOVQ    (SI), R10
+	MOVQ    8(SI), SI
+	MOVQ    $+8, R14
+	SUBQ    SI, R14
+	SHRQ    $0x3f, R14
+	SHLQ    $0x06, R14
+	MOVLQSX 4(BX), R12
+	MOVQ    $+24, DI
+	IMULQ   DI, R12
+	MOVQ    vectors_base+24(FP), R8
+	ADDQ    R8, R12
+	MOVQ    (R12), R9
+	MOVQ    8(R12), R12
+	SHLQ    $0x03, R12
+	CMPQ    R12, $+256
+	JLT     done91
+
+loop90:
+	VMOVUPD      (R13), Z31
+	ADDQ         R11, R13
+	VMOVUPD      (R13), Z2
+	ADDQ         R11, R13
+	VMOVUPD      (R13), Z16
+	ADDQ         R11, R13
+	VMOVUPD      (R13), Z17
+	ADDQ         R11, R13
+	VMOVUPD      (R10), Z8
+	ADDQ         R14, R10
+	VMOVUPD      (R10), Z0
+	ADDQ         R14, R10
+	VMOVUPD      (R10), Z28
+	ADDQ         R14, R10
+	VMOVUPD      (R10), Z3
+	ADDQ         R14, R10
+	VBROADCASTSD constants<>+648(SB), Z4
+	VXORPD       Z4, Z31, Z31
+	VXORPD       Z4, Z2, Z2
+	VXORPD       Z4, Z16, Z16
+	VXORPD       Z4, Z17, Z4
+	VBROADCASTSD constants<>+648(SB), Z15
+	VXORPD       Z15, Z8, Z8
+	VXORPD       Z15, Z0, Z0
+	VXORPD       Z15, Z28, Z28
+	VXORPD       Z15, Z3, Z15
+	VMINPD       Z31, Z8, Z20
+	VMINPD       Z2, Z0, Z6
+	VMINPD       Z16, Z28, Z19
+	VMINPD       Z4, Z15, Z5
+	VMINPD       Z8, Z31, Z31
+	VMINPD       Z0, Z2, Z2
+	VMINPD       Z28, Z16, Z16
+	VMINPD       Z15, Z4, Z4
+	VORPD        Z31, Z20, Z31
+	VORPD        Z2, Z6, Z2
+	VORPD        Z16, Z19, Z16
+	VORPD        Z4, Z5, Z4
+	VBROADCASTSD constants<>+648(SB), Z22
+	VXORPD       Z22, Z31, Z31
+	VXORPD       Z22, Z2, Z2
+	VXORPD       Z22, Z16, Z16
+	VXORPD       Z22, Z4, Z22
+	VMOVUPD      Z31, (R9)
+	VMOVUPD      Z2, 64(R9)
+	VMOVUPD      Z16, 128(R9)
+	VMOVUPD      Z22, 192(R9)
+	ADDQ         $+256, R9
+	SUBQ         $+256, R12
+	CMPQ         R12, $+256
+	JGE          loop90
+
+done91:
+	CMPQ R12, $+64
+	JLT  done93
+
+loop92:
+	VMOVUPD      (R13), Z30
+	ADDQ         R11, R13
+	VMOVUPD      (R10), Z9
+	ADDQ         R14, R10
+	VBROADCASTSD constants<>+648(SB), Z11
+	VXORPD       Z11, Z30, Z11
+	VBROADCASTSD constants<>+648(SB), Z29
+	VXORPD       Z29, Z9, Z29
+	VMINPD       Z11, Z29, Z21
+	VMINPD       Z29, Z11, Z11
+	VORPD        Z11, Z21, Z11
+	VBROADCASTSD constants<>+648(SB), Z1
+	VXORPD       Z1, Z11, Z1
+	VMOVUPD      Z1, (R9)
+	ADDQ         $+64, R9
+	SUBQ         $+64, R12
+	CMPQ         R12, $+64
+	JGE          loop92
+
+done93:
+	JMP next3
+
+upper89:
+	CMPQ    DX, $+16
+	JGE     upper94
+	MOVLQSX 8(BX), SI
+	MOVQ    $+24, DI
+	IMULQ   DI, SI
+	MOVQ    vectors_base+24(FP), R8
+	ADDQ    R8, SI
+	MOVQ    (SI), R13
+	MOVQ    8(SI), SI
+	MOVQ    $+8, R11
+	SUBQ    SI, R11
+	SHRQ    $0x3f, R11
+	SHLQ    $0x06, R11
+	MOVLQSX 12(BX), R10
+	MOVQ    $+24, R14
+	IMULQ   R14, R10
+	MOVQ    vectors_base+24(FP), R9
+	ADDQ    R9, R10
+	MOVQ    (R10), R12
+	MOVQ    8(R10), R10
+	MOVQ    $+8, DI
+	SUBQ    R10, DI
+	SHRQ    $0x3f, DI
+	SHLQ    $0x06, DI
+	MOVLQSX 4(BX), R8
+	MOVQ    $+24, SI
+	IMULQ   SI, R8
+	MOVQ    vectors_base+24(FP), R14
+	ADDQ    R14, R8
+	MOVQ    (R8), R9
+	MOVQ    8(R8), R8
+	SHLQ    $0x03, R8
+	CMPQ    R8, $+128
+	JLT     done96
+
+loop95:
+	VMOVUPD      (R13), Z26
+	ADDQ         R11, R13
+	VMOVUPD      (R13), Z24
+	ADDQ         R11, R13
+	VMOVUPD      (R12), Z18
+	ADDQ         DI, R12
+	VMOVUPD      (R12), Z7
+	ADDQ         DI, R12
+	VBROADCASTSD constants<>+128(SB), Z25
+	VANDPD       Z25, Z26, Z14
+	VANDPD       Z25, Z24, Z25
+	VBROADCASTSD constants<>+272(SB), Z23
+	VBROADCASTSD constants<>+280(SB), Z27
+	VBROADCASTSD constants<>+264(SB), Z13
+	VCMPPD       $0x11, Z23, Z14, K1
+	VBLENDMPD    Z27, Z13, K1, Z10
+	VCMPPD       $0x11, Z23, Z25, K1
+	VBLENDMPD    Z27, Z13, K1, Z13
+	VMULPD       Z10, Z14, Z10
+	VMULPD       Z13, Z25, Z13
+	VBROADCASTSD constants<>+288(SB), Z12
+	VPADDQ       Z12, Z10, Z10
+	VPADDQ       Z12, Z13, Z12
+	VPSRLQ       $0x34, Z10, Z17
+	VPSRLQ       $0x34, Z12, Z3
+	VBROADCASTSD constants<>+296(SB), Z8
+	VORPD        Z8, Z17, Z17
+	VORPD        Z8, Z3, Z8
+	VBROADCASTSD constants<>+304(SB), Z0
+	VSUBPD       Z0, Z17, Z17
+	VSUBPD       Z0, Z8, Z0
+	VBROADCASTSD constants<>+312(SB), Z28
+	VANDPD       Z28, Z10, Z10
+	VANDPD       Z28, Z12, Z28
+	VBROADCASTSD constants<>+320(SB), Z15
+	VPADDQ       Z15, Z10, Z10
+	VPADDQ       Z15, Z28, Z15
+	VBROADCASTSD constants<>+264(SB), Z20
+	VSUBPD       Z20, Z10, Z10
+	VSUBPD       Z20, Z15, Z20
+	VBROADCASTSD constants<>+272(SB), Z6
+	VBROADCASTSD constants<>+328(SB), Z19
+	VBROADCASTSD constants<>+0(SB), Z5
+	VCMPPD       $0x11, Z6, Z14, K1
+	VBLENDMPD    Z19, Z5, K1, Z4
+	VCMPPD       $0x11, Z6, Z25, K1
+	VBLENDMPD    Z19, Z5, K1, Z5
+	VSUBPD       Z4, Z17, Z4
+	VSUBPD       Z5, Z0, Z5
+	VBROADCASTSD constants<>+872(SB), Z31
+	VADDPD       Z31, Z10, Z2
+	VADDPD       Z31, Z20, Z31
+	VDIVPD       Z2, Z10, Z2
+	VDIVPD       Z31, Z20, Z31
+	VADDPD       Z2, Z2, Z16
+	VADDPD       Z31, Z31, Z22
+	VMULPD       Z2, Z2, Z30
+	VMULPD       Z31, Z31, Z9
+	VBROADCASTSD constants<>+648(SB), Z29
+	VXORPD       Z29, Z2, Z21
+	VXORPD       Z29, Z31, Z29
+	VSUBPD       Z16, Z10, Z11
+	VSUBPD       Z22, Z20, Z1
+	VFMADD231PD  Z10, Z21, Z11
+	VFMADD231PD  Z20, Z29, Z1
+	VSUBPD       Z2, Z30, Z23
+	VSUBPD       Z31, Z9, Z27
+	VFMADD213PD  Z11, Z23, Z11
+	VFMADD213PD  Z1, Z27, Z1
+	VMULPD       Z30, Z2, Z2
+	VMULPD       Z9, Z31, Z31
+	VBROADCASTSD constants<>+1248(SB), Z13
+	VBROADCASTSD constants<>+1256(SB), Z3
+	VMOVAPD      Z3, Z8
+	VFMADD231PD  Z30, Z13, Z8
+	VFMADD231PD  Z9, Z13, Z3
+	VBROADCASTSD constants<>+1264(SB), Z12
+	VFMADD213PD  Z12, Z30, Z8
+	VFMADD231PD  Z9, Z3, Z12
+	VBROADCASTSD constants<>+1272(SB), Z28
+	VFMADD213PD  Z28, Z30, Z8
+	VFMADD231PD  Z9, Z12, Z28
+	VBROADCASTSD constants<>+1280(SB), Z15
+	VFMADD213PD  Z15, Z30, Z8
+	VFMADD231PD  Z9, Z28, Z15
+	VBROADCASTSD constants<>+1288(SB), Z6
+	VFMADD213PD  Z6, Z30, Z8
+	VFMADD231PD  Z9, Z15, Z6
+	VBROADCASTSD constants<>+1296(SB), Z19
+	VFMADD213PD  Z19, Z30, Z8
+	VFMADD231PD  Z9, Z6, Z19
+	VBROADCASTSD constants<>+1304(SB), Z17
+	VFMADD213PD  Z17, Z8, Z30
+	VFMADD231PD  Z9, Z19, Z17
+	VFMADD231PD  Z30, Z2, Z11
+	VFMADD231PD  Z17, Z31, Z1
+	VBROADCASTSD constants<>+408(SB), Z0
+	VFMADD231PD  Z0, Z4, Z11
+	VFMADD231PD  Z0, Z5, Z1
+	VBROADCASTSD constants<>+400(SB), Z10
+	VMULPD       Z10, Z4, Z4
+	VMULPD       Z10, Z5, Z10
+	VADDPD       Z16, Z4, Z21
+	VADDPD       Z22, Z10, Z20
+	VSUBPD       Z21, Z4, Z4
+	VSUBPD       Z20, Z10, Z10
+	VADDPD       Z16, Z4, Z16
+	VADDPD       Z22, Z10, Z22
+	VADDPD       Z16, Z11, Z16
+	VADDPD       Z22, Z1, Z22
+	VADDPD       Z16, Z21, Z29
+	VADDPD       Z22, Z20, Z23
+	VSUBPD       Z29, Z21, Z21
+	VSUBPD       Z23, Z20, Z20
+	VADDPD       Z16, Z21, Z16
+	VADDPD       Z22, Z20, Z22
+	VBROADCASTSD constants<>+416(SB), Z27
+	VCMPPD       $0x11, Z27, Z14, K1
+	VBLENDMPD    Z29, Z14, K1, Z29
+	VCMPPD       $0x11, Z27, Z25, K1
+	VBLENDMPD    Z23, Z25, K1, Z23
+	VBROADCASTSD constants<>+0(SB), Z13
+	VBROADCASTSD constants<>+424(SB), Z3
+	VBROADCASTSD constants<>+432(SB), Z12
+	VCMPPD       $0x00, Z13, Z14, K1
+	VBLENDMPD    Z3, Z12, K1, Z28
+	VCMPPD       $0x00, Z13, Z25, K1
+	VBLENDMPD    Z3, Z12, K1, Z12
+	VCMPPD       $0x11, Z14, Z13, K1
+	VBLENDMPD    Z29, Z28, K1, Z28
+	VCMPPD       $0x11, Z25, Z13, K1
+	VBLENDMPD    Z23, Z12, K1, Z12
+	VMULPD       Z28, Z18, Z15
+	VMULPD       Z12, Z7, Z6
+	VBROADCASTSD constants<>+648(SB), Z8
+	VXORPD       Z8, Z15, Z9
+	VXORPD       Z8, Z6, Z8
+	VFMADD231PD  Z28, Z18, Z9
+	VFMADD231PD  Z12, Z7, Z8
+	VBROADCASTSD constants<>+128(SB), Z19
+	VANDPD       Z19, Z15, Z2
+	VANDPD       Z19, Z6, Z19
+	VBROADCASTSD constants<>+1312(SB), Z30
+	VFMADD231PD  Z16, Z18, Z9
+	VFMADD231PD  Z22, Z7, Z8
+	VBROADCASTSD constants<>+0(SB), Z31
+	VCMPPD       $0x11, Z30, Z2, K1
+	VBLENDMPD    Z9, Z31, K1, Z9
+	VCMPPD       $0x11, Z30, Z19, K1
+	VBLENDMPD    Z8, Z31, K1, Z31
+	VBROADCASTSD constants<>+136(SB), Z17
+	VMAXPD       Z15, Z17, Z15
+	VMAXPD       Z6, Z17, Z17
+	VBROADCASTSD constants<>+144(SB), Z0
+	VMINPD       Z15, Z0, Z15
+	VMINPD       Z17, Z0, Z0
+	VBROADCASTSD constants<>+152(SB), Z5
+	VBROADCASTSD constants<>+160(SB), Z4
+	VMOVAPD      Z5, Z10
+	VFMADD231PD  Z4, Z15, Z10
+	VMOVAPD      Z5, Z11
+	VFMADD231PD  Z4, Z0, Z11
+	VSUBPD       Z10, Z5, Z1
+	VSUBPD       Z11, Z5, Z5
+	VFMADD231PD  Z4, Z15, Z1
+	VFMADD231PD  Z4, Z0, Z5
+	VBROADCASTSD constants<>+168(SB), Z21
+	VFMADD231PD  Z21, Z15, Z1
+	VFMADD231PD  Z21, Z0, Z5
+	VBROADCASTSD constants<>+160(SB), Z20
+	VFMADD231PD  Z20, Z9, Z1
+	VFMADD231PD  Z20, Z31, Z5
+	VBROADCASTSD constants<>+176(SB), Z27
+	VBROADCASTSD constants<>+184(SB), Z3
+	VMOVAPD      Z3, Z14
+	VFMADD231PD  Z1, Z27, Z14
+	VFMADD231PD  Z5, Z27, Z3
+	VBROADCASTSD constants<>+192(SB), Z29
+	VFMADD213PD  Z29, Z1, Z14
+	VFMADD231PD  Z5, Z3, Z29
+	VBROADCASTSD constants<>+200(SB), Z25
+	VFMADD213PD  Z25, Z1, Z14
+	VFMADD231PD  Z5, Z29, Z25
+	VBROADCASTSD constants<>+208(SB), Z23
+	VFMADD213PD  Z23, Z1, Z14
+	VFMADD231PD  Z5, Z25, Z23
+	VBROADCASTSD constants<>+216(SB), Z13
+	VFMADD213PD  Z13, Z1, Z14
+	VFMADD231PD  Z5, Z23, Z13
+	VBROADCASTSD constants<>+224(SB), Z28
+	VFMADD213PD  Z28, Z1, Z14
+	VFMADD231PD  Z5, Z13, Z28
+	VBROADCASTSD constants<>+232(SB), Z12
+	VFMADD213PD  Z12, Z1, Z14
+	VFMADD231PD  Z5, Z28, Z12
+	VBROADCASTSD constants<>+240(SB), Z16
+	VFMADD213PD  Z16, Z1, Z14
+	VFMADD231PD  Z5, Z12, Z16
+	VBROADCASTSD constants<>+248(SB), Z22
+	VFMADD213PD  Z22, Z1, Z14
+	VFMADD231PD  Z5, Z16, Z22
+	VBROADCASTSD constants<>+256(SB), Z2
+	VFMADD213PD  Z2, Z1, Z14
+	VFMADD231PD  Z5, Z22, Z2
+	VBROADCASTSD constants<>+264(SB), Z19
+	VFMADD213PD  Z19, Z14, Z1
+	VFMADD231PD  Z5, Z2, Z19
+	VPSRLQ       $0x01, Z10, Z30
+	VPSRLQ       $0x01, Z11, Z8
+	VPSLLQ       $0x34, Z30, Z6
+	VPSLLQ       $0x34, Z8, Z17
+	VMULPD       Z6, Z1, Z6
+	VMULPD       Z17, Z19, Z17
+	VPSUBQ       Z30, Z10, Z30
+	VPSUBQ       Z8, Z11, Z8
+	VPSLLQ       $0x34, Z30, Z30
+	VPSLLQ       $0x34, Z8, Z8
+	VMULPD       Z30, Z6, Z30
+	VMULPD       Z8, Z17, Z8
+	VBROADCASTSD constants<>+0(SB), Z4
+	VCMPPD       $0x11, Z26, Z4, K1
+	KORTESTB     K1, K1
+	JCC          rare97
+	VCMPPD       $0x11, Z24, Z4, K1
+	KORTESTB     K1, K1
+	JCC          rare97
+	JMP          done98
+
+rare97:
+	VBROADCASTSD constants<>+264(SB), Z15
+	VBROADCASTSD constants<>+128(SB), Z0
+	VANDPD       Z0, Z26, Z21
+	VANDPD       Z0, Z24, Z0
+	VCMPPD       $0x00, Z18, Z18, K1
+	VBLENDMPD    Z15, Z18, K1, Z9
+	VCMPPD       $0x00, Z7, Z7, K1
+	VBLENDMPD    Z15, Z7, K1, Z31
+	VCMPPD       $0x00, Z15, Z21, K1
+	VBLENDMPD    Z9, Z30, K1, Z9
+	VCMPPD       $0x00, Z15, Z0, K1
+	VBLENDMPD    Z31, Z8, K1, Z31
+	VBROADCASTSD constants<>+656(SB), Z20
+	VMULPD       Z20, Z18, Z27
+	VMULPD       Z20, Z7, Z20
+	VRNDSCALEPD  $0x08, Z27, Z3
+	VRNDSCALEPD  $0x08, Z20, Z29
+	VBROADCASTSD constants<>+648(SB), Z25
+	VANDPD       Z25, Z26, Z23
+	VANDPD       Z25, Z24, Z25
+	VXORPD       Z23, Z9, Z23
+	VXORPD       Z25, Z31, Z25
+	VCMPPD       $0x00, Z27, Z3, K1
+	VBLENDMPD    Z9, Z23, K1, Z23
+	VCMPPD       $0x00, Z20, Z29, K1
+	VBLENDMPD    Z31, Z25, K1, Z25
+	VBROADCASTSD constants<>+0(SB), Z13
+	VBROADCASTSD constants<>+424(SB), Z28
+	VBROADCASTSD constants<>+432(SB), Z12
+	VCMPPD       $0x00, Z28, Z26, K1
+	VBLENDMPD    Z9, Z12, K1, Z16
+	VCMPPD       $0x00, Z28, Z24, K1
+	VBLENDMPD    Z31, Z12, K1, Z12
+	VCMPPD       $0x11, Z13, Z26, K1
+	VBLENDMPD    Z16, Z9, K1, Z9
+	VCMPPD       $0x11, Z13, Z24, K1
+	VBLENDMPD    Z12, Z31, K1, Z31
+	VRNDSCALEPD  $0x08, Z18, Z22
+	VRNDSCALEPD  $0x08, Z7, Z14
+	VCMPPD       $0x00, Z18, Z22, K1
+	VBLENDMPD    Z23, Z9, K1, Z30
+	VCMPPD       $0x00, Z7, Z14, K1
+	VBLENDMPD    Z25, Z31, K1, Z8
+
+done98:
+	VBROADCASTSD constants<>+872(SB), Z5
+	VMULPD       Z26, Z26, Z2
+	VMULPD       Z24, Z24, Z1
+	VCMPPD       $0x00, Z5, Z18, K1
+	VBLENDMPD    Z2, Z30, K1, Z30
+	VCMPPD       $0x00, Z5, Z7, K1
+	VBLENDMPD    Z1, Z8, K1, Z8
+	VBROADCASTSD constants<>+264(SB), Z19
+	VCMPPD       $0x00, Z19, Z18, K1
+	VBLENDMPD    Z26, Z30, K1, Z30
+	VCMPPD       $0x00, Z19, Z7, K1
+	VBLENDMPD    Z24, Z8, K1, Z8
+	VBROADCASTSD constants<>+264(SB), Z10
+	VBROADCASTSD constants<>+0(SB), Z11
+	VCMPPD       $0x00, Z11, Z18, K1
+	VBLENDMPD    Z10, Z30, K1, Z30
+	VCMPPD       $0x00, Z11, Z7, K1
+	VBLENDMPD    Z10, Z8, K1, Z8
+	VCMPPD       $0x00, Z10, Z26, K1
+	VBLENDMPD    Z10, Z30, K1, Z30
+	VCMPPD       $0x00, Z10, Z24, K1
+	VBLENDMPD    Z10, Z8, K1, Z8
+	VMOVUPD      Z30, (R9)
+	VMOVUPD      Z8, 64(R9)
+	ADDQ         $+128, R9
+	SUBQ         $+128, R8
+	CMPQ         R8, $+128
+	JGE          loop95
+
+done96:
+	CMPQ R8, $+64
+	JLT  done100
+
+loop99:
+	VMOVUPD      (R13), Z6
+	ADDQ         R11, R13
+	VMOVUPD      (R12), Z17
+	ADDQ         DI, R12
+	VBROADCASTSD constants<>+128(SB), Z4
+	VANDPD       Z4, Z6, Z4
+	VBROADCASTSD constants<>+272(SB), Z21
+	VBROADCASTSD constants<>+280(SB), Z15
+	VBROADCASTSD constants<>+264(SB), Z0
+	VCMPPD       $0x11, Z21, Z4, K1
+	VBLENDMPD    Z15, Z0, K1, Z0
+	VMULPD       Z0, Z4, Z0
+	VBROADCASTSD constants<>+288(SB), Z27
+	VPADDQ       Z27, Z0, Z27
+	VPSRLQ       $0x34, Z27, Z3
+	VBROADCASTSD constants<>+296(SB), Z20
+	VORPD        Z20, Z3, Z20
+	VBROADCASTSD constants<>+304(SB), Z29
+	VSUBPD       Z29, Z20, Z29
+	VBROADCASTSD constants<>+312(SB), Z28
+	VANDPD       Z28, Z27, Z28
+	VBROADCASTSD constants<>+320(SB), Z16
+	VPADDQ       Z16, Z28, Z16
+	VBROADCASTSD constants<>+264(SB), Z13
+	VSUBPD       Z13, Z16, Z13
+	VBROADCASTSD constants<>+272(SB), Z12
+	VBROADCASTSD constants<>+328(SB), Z23
+	VBROADCASTSD constants<>+0(SB), Z9
+	VCMPPD       $0x11, Z12, Z4, K1
+	VBLENDMPD    Z23, Z9, K1, Z9
+	VSUBPD       Z9, Z29, Z9
+	VBROADCASTSD constants<>+872(SB), Z22
+	VADDPD       Z22, Z13, Z22
+	VDIVPD       Z22, Z13, Z22
+	VADDPD       Z22, Z22, Z25
+	VMULPD       Z22, Z22, Z31
+	VBROADCASTSD constants<>+648(SB), Z14
+	VXORPD       Z14, Z22, Z14
+	VSUBPD       Z25, Z13, Z2
+	VFMADD231PD  Z13, Z14, Z2
+	VSUBPD       Z22, Z31, Z5
+	VFMADD213PD  Z2, Z5, Z2
+	VMULPD       Z31, Z22, Z22
+	VBROADCASTSD constants<>+1248(SB), Z1
+	VBROADCASTSD constants<>+1256(SB), Z19
+	VFMADD231PD  Z31, Z1, Z19
+	VBROADCASTSD constants<>+1264(SB), Z18
+	VFMADD231PD  Z31, Z19, Z18
+	VBROADCASTSD constants<>+1272(SB), Z7
+	VFMADD231PD  Z31, Z18, Z7
+	VBROADCASTSD constants<>+1280(SB), Z11
+	VFMADD231PD  Z31, Z7, Z11
+	VBROADCASTSD constants<>+1288(SB), Z26
+	VFMADD231PD  Z31, Z11, Z26
+	VBROADCASTSD constants<>+1296(SB), Z24
+	VFMADD231PD  Z31, Z26, Z24
+	VBROADCASTSD constants<>+1304(SB), Z10
+	VFMADD231PD  Z31, Z24, Z10
+	VFMADD231PD  Z10, Z22, Z2
+	VBROADCASTSD constants<>+408(SB), Z30
+	VFMADD231PD  Z30, Z9, Z2
+	VBROADCASTSD constants<>+400(SB), Z8
+	VMULPD       Z8, Z9, Z8
+	VADDPD       Z25, Z8, Z21
+	VSUBPD       Z21, Z8, Z8
+	VADDPD       Z25, Z8, Z25
+	VADDPD       Z25, Z2, Z25
+	VADDPD       Z25, Z21, Z15
+	VSUBPD       Z15, Z21, Z21
+	VADDPD       Z25, Z21, Z25
+	VBROADCASTSD constants<>+416(SB), Z0
+	VCMPPD       $0x11, Z0, Z4, K1
+	VBLENDMPD    Z15, Z4, K1, Z15
+	VBROADCASTSD constants<>+0(SB), Z3
+	VBROADCASTSD constants<>+424(SB), Z20
+	VBROADCASTSD constants<>+432(SB), Z27
+	VCMPPD       $0x00, Z3, Z4, K1
+	VBLENDMPD    Z20, Z27, K1, Z27
+	VCMPPD       $0x11, Z4, Z3, K1
+	VBLENDMPD    Z15, Z27, K1, Z27
+	VMULPD       Z27, Z17, Z28
+	VBROADCASTSD constants<>+648(SB), Z16
+	VXORPD       Z16, Z28, Z16
+	VFMADD231PD  Z27, Z17, Z16
+	VBROADCASTSD constants<>+128(SB), Z12
+	VANDPD       Z12, Z28, Z12
+	VBROADCASTSD constants<>+1312(SB), Z23
+	VFMADD231PD  Z25, Z17, Z16
+	VBROADCASTSD constants<>+0(SB), Z29
+	VCMPPD       $0x11, Z23, Z12, K1
+	VBLENDMPD    Z16, Z29, K1, Z29
+	VBROADCASTSD constants<>+136(SB), Z13
+	VMAXPD       Z28, Z13, Z13
+	VBROADCASTSD constants<>+144(SB), Z14
+	VMINPD       Z13, Z14, Z14
+	VBROADCASTSD constants<>+152(SB), Z5
+	VBROADCASTSD constants<>+160(SB), Z1
+	VMOVAPD      Z5, Z19
+	VFMADD231PD  Z1, Z14, Z19
+	VSUBPD       Z19, Z5, Z5
+	VFMADD231PD  Z1, Z14, Z5
+	VBROADCASTSD constants<>+168(SB), Z18
+	VFMADD231PD  Z18, Z14, Z5
+	VBROADCASTSD constants<>+160(SB), Z7
+	VFMADD231PD  Z7, Z29, Z5
+	VBROADCASTSD constants<>+176(SB), Z11
+	VBROADCASTSD constants<>+184(SB), Z26
+	VFMADD231PD  Z5, Z11, Z26
+	VBROADCASTSD constants<>+192(SB), Z31
+	VFMADD231PD  Z5, Z26, Z31
+	VBROADCASTSD constants<>+200(SB), Z24
+	VFMADD231PD  Z5, Z31, Z24
+	VBROADCASTSD constants<>+208(SB), Z22
+	VFMADD231PD  Z5, Z24, Z22
+	VBROADCASTSD constants<>+216(SB), Z10
+	VFMADD231PD  Z5, Z22, Z10
+	VBROADCASTSD constants<>+224(SB), Z30
+	VFMADD231PD  Z5, Z10, Z30
+	VBROADCASTSD constants<>+232(SB), Z9
+	VFMADD231PD  Z5, Z30, Z9
+	VBROADCASTSD constants<>+240(SB), Z8
+	VFMADD231PD  Z5, Z9, Z8
+	VBROADCASTSD constants<>+248(SB), Z2
+	VFMADD231PD  Z5, Z8, Z2
+	VBROADCASTSD constants<>+256(SB), Z21
+	VFMADD231PD  Z5, Z2, Z21
+	VBROADCASTSD constants<>+264(SB), Z0
+	VFMADD231PD  Z5, Z21, Z0
+	VPSRLQ       $0x01, Z19, Z20
+	VPSLLQ       $0x34, Z20, Z4
+	VMULPD       Z4, Z0, Z4
+	VPSUBQ       Z20, Z19, Z20
+	VPSLLQ       $0x34, Z20, Z20
+	VMULPD       Z20, Z4, Z20
+	VBROADCASTSD constants<>+0(SB), Z15
+	VCMPPD       $0x11, Z6, Z15, K1
+	KORTESTB     K1, K1
+	JCC          rare101
+	JMP          done102
+
+rare101:
+	VBROADCASTSD constants<>+264(SB), Z3
+	VBROADCASTSD constants<>+128(SB), Z27
+	VANDPD       Z27, Z6, Z27
+	VCMPPD       $0x00, Z17, Z17, K1
+	VBLENDMPD    Z3, Z17, K1, Z25
+	VCMPPD       $0x00, Z3, Z27, K1
+	VBLENDMPD    Z25, Z20, K1, Z25
+	VBROADCASTSD constants<>+656(SB), Z12
+	VMULPD       Z12, Z17, Z12
+	VRNDSCALEPD  $0x08, Z12, Z23
+	VBROADCASTSD constants<>+648(SB), Z16
+	VANDPD       Z16, Z6, Z16
+	VXORPD       Z16, Z25, Z16
+	VCMPPD       $0x00, Z12, Z23, K1
+	VBLENDMPD    Z25, Z16, K1, Z16
+	VBROADCASTSD constants<>+0(SB), Z28
+	VBROADCASTSD constants<>+424(SB), Z13
+	VBROADCASTSD constants<>+432(SB), Z1
+	VCMPPD       $0x00, Z13, Z6, K1
+	VBLENDMPD    Z25, Z1, K1, Z1
+	VCMPPD       $0x11, Z28, Z6, K1
+	VBLENDMPD    Z1, Z25, K1, Z25
+	VRNDSCALEPD  $0x08, Z17, Z14
+	VCMPPD       $0x00, Z17, Z14, K1
+	VBLENDMPD    Z16, Z25, K1, Z20
+
+done102:
+	VBROADCASTSD constants<>+872(SB), Z18
+	VMULPD       Z6, Z6, Z29
+	VCMPPD       $0x00, Z18, Z17, K1
+	VBLENDMPD    Z29, Z20, K1, Z20
+	VBROADCASTSD constants<>+264(SB), Z7
+	VCMPPD       $0x00, Z7, Z17, K1
+	VBLENDMPD    Z6, Z20, K1, Z20
+	VBROADCASTSD constants<>+264(SB), Z11
+	VBROADCASTSD constants<>+0(SB), Z26
+	VCMPPD       $0x00, Z26, Z17, K1
+	VBLENDMPD    Z11, Z20, K1, Z20
+	VCMPPD       $0x00, Z11, Z6, K1
+	VBLENDMPD    Z11, Z20, K1, Z20
+	VMOVUPD      Z20, (R9)
+	ADDQ         $+64, R9
+	SUBQ         $+64, R8
+	CMPQ         R8, $+64
+	JGE          loop99
+
+done100:
+	JMP next3
+
+upper94:
+	MOVLQSX 8(BX), R10
+	MOVQ    $+24, SI
+	IMULQ   SI, R10
+	MOVQ    vectors_base+24(FP), R14
+	ADDQ    R14, R10
+	MOVQ    (R10), R13
+	MOVQ    8(R10), R10
+	MOVQ    $+8, R11
+	SUBQ    R10, R11
+	SHRQ    $0x3f, R11
+	SHLQ    $0x06, R11
+	MOVLQSX 12(BX), R12
+	MOVQ    $+24, DI
+	IMULQ   DI, R12
+	MOVQ    vectors_base+24(FP), R9
+	ADDQ    R9, R12
+	MOVQ    (R12), R8
+	MOVQ    8(R12), R12
+	MOVQ    $+8, SI
+	SUBQ    R12, SI
+	SHRQ    $0x3f, SI
+	SHLQ    $0x06, SI
+	MOVLQSX 4(BX), R14
+	MOVQ    $+24, R10
+	IMULQ   R10, R14
+	MOVQ    vectors_base+24(FP), DI
+	ADDQ    DI, R14
+	MOVQ    (R14), R9
+	MOVQ    8(R14), R14
+	SHLQ    $0x03, R14
+	CMPQ    R14, $+256
+	JLT     done104
+
+loop103:
+	VMOVUPD      (R13), Z31
+	ADDQ         R11, R13
+	VMOVUPD      (R13), Z24
+	ADDQ         R11, R13
+	VMOVUPD      (R13), Z22
+	ADDQ         R11, R13
+	VMOVUPD      (R13), Z10
+	ADDQ         R11, R13
+	VMOVUPD      (R8), Z30
+	ADDQ         SI, R8
+	VMOVUPD      (R8), Z9
+	ADDQ         SI, R8
+	VMOVUPD      (R8), Z8
+	ADDQ         SI, R8
+	VMOVUPD      (R8), Z2
+	ADDQ         SI, R8
+	VBROADCASTSD constants<>+264(SB), Z5
+	VBROADCASTSD constants<>+0(SB), Z21
+	VBROADCASTSD constants<>+432(SB), Z0
+	VCMPPD       $0x12, Z31, Z30, K1
+	VBLENDMPD    Z21, Z0, K1, Z19
+	VCMPPD       $0x12, Z24, Z9, K1
+	VBLENDMPD    Z21, Z0, K1, Z4
+	VCMPPD       $0x12, Z22, Z8, K1
+	VBLENDMPD    Z21, Z0, K1, Z15
+	VCMPPD       $0x12, Z10, Z2, K1
+	VBLENDMPD    Z21, Z0, K1, Z0
+	VCMPPD       $0x11, Z30, Z31, K1
+	VBLENDMPD    Z5, Z19, K1, Z19
+	VCMPPD       $0x11, Z9, Z24, K1
+	VBLENDMPD    Z5, Z4, K1, Z4
+	VCMPPD       $0x11, Z8, Z22, K1
+	VBLENDMPD    Z5, Z15, K1, Z15
+	VCMPPD       $0x11, Z2, Z10, K1
+	VBLENDMPD    Z5, Z0, K1, Z0
+	VMOVUPD      Z19, (R9)
+	VMOVUPD      Z4, 64(R9)
+	VMOVUPD      Z15, 128(R9)
+	VMOVUPD      Z0, 192(R9)
+	ADDQ         $+256, R9
+	SUBQ         $+256, R14
+	CMPQ         R14, $+256
+	JGE          loop103
+
+done104:
+	CMPQ R14, $+64
+	JLT  done106
+
+loop105:
+	VMOVUPD      (R13), Z3
+	ADDQ         R11, R13
+	VMOVUPD      (R8), Z27
+	ADDQ         SI, R8
+	VBROADCASTSD constants<>+264(SB), Z12
+	VBROADCASTSD constants<>+0(SB), Z23
+	VBROADCASTSD constants<>+432(SB), Z13
+	VCMPPD       $0x12, Z3, Z27, K1
+	VBLENDMPD    Z23, Z13, K1, Z13
+	VCMPPD       $0x11, Z27, Z3, K1
+	VBLENDMPD    Z12, Z13, K1, Z13
+	VMOVUPD      Z13, (R9)
+	ADDQ         $+64, R9
+	SUBQ         $+64, R14
+	CMPQ         R14, $+64
+	JGE          loop105
+
+done106:
+	JMP next3
+
+upper73:
+	CMPQ    DX, $+20
+	JGE     upper107
+	CMPQ    DX, $+18
+	JGE     upper108
+	MOVLQSX 8(BX), R12
+	MOVQ    $+24, R10
+	IMULQ   R10, R12
+	MOVQ    vectors_base+24(FP), DI
+	ADDQ    DI, R12
+	MOVQ    (R12), R13
+	MOVQ    8(R12), R12
+	MOVQ    $+8, R11
+	SUBQ    R12, R11
+	SHRQ    $0x3f, R11
+	SHLQ    $0x06, R11
+	MOVLQSX 12(BX), R8
+	MOVQ    $+24, SI
+	IMULQ   SI, R8
+	MOVQ    vectors_base+24(FP), R9
+	ADDQ    R9, R8
+	MOVQ    (R8), R14
+	MOVQ    8(R8), R8
+	MOVQ    $+8, R10
+	SUBQ    R8, R10
+	SHRQ    $0x3f, R10
+	SHLQ    $0x06, R10
+	MOVLQSX 4(BX), DI
+	MOVQ    $+24, R12
+	IMULQ   R12, DI
+	MOVQ    vectors_base+24(FP), SI
+	ADDQ    SI, DI
+	MOVQ    (DI), R9
+	MOVQ    8(DI), DI
+	SHLQ    $0x03, DI
+	CMPQ    DI, $+256
+	JLT     done110
+
+loop109:
+	VMOVUPD      (R13), Z28
+	ADDQ         R11, R13
+	VMOVUPD      (R13), Z1
+	ADDQ         R11, R13
+	VMOVUPD      (R13), Z16
+	ADDQ         R11, R13
+	VMOVUPD      (R13), Z25
+	ADDQ         R11, R13
+	VMOVUPD      (R14), Z14
+	ADDQ         R10, R14
+	VMOVUPD      (R14), Z18
+	ADDQ         R10, R14
+	VMOVUPD      (R14), Z29
+	ADDQ         R10, R14
+	VMOVUPD      (R14), Z7
+	ADDQ         R10, R14
+	VBROADCASTSD constants<>+264(SB), Z17
+	VBROADCASTSD constants<>+0(SB), Z26
+	VBROADCASTSD constants<>+432(SB), Z6
+	VCMPPD       $0x11, Z28, Z14, K1
+	VBLENDMPD    Z26, Z6, K1, Z11
+	VCMPPD       $0x11, Z1, Z18, K1
+	VBLENDMPD    Z26, Z6, K1, Z20
+	VCMPPD       $0x11, Z16, Z29, K1
+	VBLENDMPD    Z26, Z6, K1, Z21
+	VCMPPD       $0x11, Z25, Z7, K1
+	VBLENDMPD    Z26, Z6, K1, Z6
+	VCMPPD       $0x12, Z14, Z28, K1
+	VBLENDMPD    Z17, Z11, K1, Z11
+	VCMPPD       $0x12, Z18, Z1, K1
+	VBLENDMPD    Z17, Z20, K1, Z20
+	VCMPPD       $0x12, Z29, Z16, K1
+	VBLENDMPD    Z17, Z21, K1, Z21
+	VCMPPD       $0x12, Z7, Z25, K1
+	VBLENDMPD    Z17, Z6, K1, Z6
+	VMOVUPD      Z11, (R9)
+	VMOVUPD      Z20, 64(R9)
+	VMOVUPD      Z21, 128(R9)
+	VMOVUPD      Z6, 192(R9)
+	ADDQ         $+256, R9
+	SUBQ         $+256, DI
+	CMPQ         DI, $+256
+	JGE          loop109
+
+done110:
+	CMPQ DI, $+64
+	JLT  done112
+
+loop111:
+	VMOVUPD      (R13), Z31
+	ADDQ         R11, R13
+	VMOVUPD      (R14), Z30
+	ADDQ         R10, R14
+	VBROADCASTSD constants<>+264(SB), Z24
+	VBROADCASTSD constants<>+0(SB), Z9
+	VBROADCASTSD constants<>+432(SB), Z22
+	VCMPPD       $0x11, Z31, Z30, K1
+	VBLENDMPD    Z9, Z22, K1, Z22
+	VCMPPD       $0x12, Z30, Z31, K1
+	VBLENDMPD    Z24, Z22, K1, Z22
+	VMOVUPD      Z22, (R9)
+	ADDQ         $+64, R9
+	SUBQ         $+64, DI
+	CMPQ         DI, $+64
+	JGE          loop111
+
+done112:
+	JMP next3
+
+upper108:
+	CMPQ    DX, $+19
+	JGE     upper113
+	MOVLQSX 8(BX), R8
+	MOVQ    $+24, R12
+	IMULQ   R12, R8
+	MOVQ    vectors_base+24(FP), SI
+	ADDQ    SI, R8
+	MOVQ    (R8), R13
+	MOVQ    8(R8), R8
+	MOVQ    $+8, R11
+	SUBQ    R8, R11
+	SHRQ    $0x3f, R11
+	SHLQ    $0x06, R11
+	MOVLQSX 12(BX), R14
+	MOVQ    $+24, R10
+	IMULQ   R10, R14
+	MOVQ    vectors_base+24(FP), R9
+	ADDQ    R9, R14
+	MOVQ    (R14), DI
+	MOVQ    8(R14), R14
+	MOVQ    $+8, R12
+	SUBQ    R14, R12
+	SHRQ    $0x3f, R12
+	SHLQ    $0x06, R12
+	MOVLQSX 4(BX), SI
+	MOVQ    $+24, R8
+	IMULQ   R8, SI
+	MOVQ    vectors_base+24(FP), R10
+	ADDQ    R10, SI
+	MOVQ    (SI), R9
+	MOVQ    8(SI), SI
+	SHLQ    $0x03, SI
+	CMPQ    SI, $+256
+	JLT     done115
+
+loop114:
+	VMOVUPD      (R13), Z8
+	ADDQ         R11, R13
+	VMOVUPD      (R13), Z10
+	ADDQ         R11, R13
+	VMOVUPD      (R13), Z2
+	ADDQ         R11, R13
+	VMOVUPD      (R13), Z5
+	ADDQ         R11, R13
+	VMOVUPD      (DI), Z19
+	ADDQ         R12, DI
+	VMOVUPD      (DI), Z4
+	ADDQ         R12, DI
+	VMOVUPD      (DI), Z15
+	ADDQ         R12, DI
+	VMOVUPD      (DI), Z0
+	ADDQ         R12, DI
+	VBROADCASTSD constants<>+264(SB), Z23
+	VBROADCASTSD constants<>+0(SB), Z3
+	VCMPPD       $0x00, Z19, Z19, K1
+	VBLENDMPD    Z3, Z19, K1, Z27
+	VCMPPD       $0x00, Z4, Z4, K1
+	VBLENDMPD    Z3, Z4, K1, Z12
+	VCMPPD       $0x00, Z15, Z15, K1
+	VBLENDMPD    Z3, Z15, K1, Z13
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z3, Z0, K1, Z3
+	VCMPPD       $0x00, Z8, Z8, K1
+	VBLENDMPD    Z27, Z8, K1, Z27
+	VCMPPD       $0x00, Z10, Z10, K1
+	VBLENDMPD    Z12, Z10, K1, Z12
+	VCMPPD       $0x00, Z2, Z2, K1
+	VBLENDMPD    Z13, Z2, K1, Z13
+	VCMPPD       $0x00, Z5, Z5, K1
+	VBLENDMPD    Z3, Z5, K1, Z3
+	VCMPPD       $0x00, Z19, Z8, K1
+	VBLENDMPD    Z23, Z27, K1, Z27
+	VCMPPD       $0x00, Z4, Z10, K1
+	VBLENDMPD    Z23, Z12, K1, Z12
+	VCMPPD       $0x00, Z15, Z2, K1
+	VBLENDMPD    Z23, Z13, K1, Z13
+	VCMPPD       $0x00, Z0, Z5, K1
+	VBLENDMPD    Z23, Z3, K1, Z3
+	VMOVUPD      Z27, (R9)
+	VMOVUPD      Z12, 64(R9)
+	VMOVUPD      Z13, 128(R9)
+	VMOVUPD      Z3, 192(R9)
+	ADDQ         $+256, R9
+	SUBQ         $+256, SI
+	CMPQ         SI, $+256
+	JGE          loop114
+
+done115:
+	CMPQ SI, $+64
+	JLT  done117
+
+loop116:
+	VMOVUPD      (R13), Z26
+	ADDQ         R11, R13
+	VMOVUPD      (DI), Z28
+	ADDQ         R12, DI
+	VBROADCASTSD constants<>+264(SB), Z14
+	VBROADCASTSD constants<>+0(SB), Z1
+	VCMPPD       $0x00, Z28, Z28, K1
+	VBLENDMPD    Z1, Z28, K1, Z1
+	VCMPPD       $0x00, Z26, Z26, K1
+	VBLENDMPD    Z1, Z26, K1, Z1
+	VCMPPD       $0x00, Z28, Z26, K1
+	VBLENDMPD    Z14, Z1, K1, Z1
+	VMOVUPD      Z1, (R9)
+	ADDQ         $+64, R9
+	SUBQ         $+64, SI
+	CMPQ         SI, $+64
+	JGE          loop116
+
+done117:
+	JMP next3
+
+upper113:
+	MOVLQSX 8(BX), R14
+	MOVQ    $+24, R8
+	IMULQ   R8, R14
+	MOVQ    vectors_base+24(FP), R10
+	ADDQ    R10, R14
+	MOVQ    (R14), R13
+	MOVQ    8(R14), R14
+	MOVQ    $+8, R11
+	SUBQ    R14, R11
+	SHRQ    $0x3f, R11
+	SHLQ    $0x06, R11
+	MOVLQSX 12(BX), DI
+	MOVQ    $+24, R12
+	IMULQ   R12, DI
+	MOVQ    vectors_base+24(FP), R9
+	ADDQ    R9, DI
+	MOVQ    (DI), SI
+	MOVQ    8(DI), DI
+	MOVQ    $+8, R8
+	SUBQ    DI, R8
+	SHRQ    $0x3f, R8
+	SHLQ    $0x06, R8
+	MOVLQSX 4(BX), R10
+	MOVQ    $+24, R14
+	IMULQ   R14, R10
+	MOVQ    vectors_base+24(FP), R12
+	ADDQ    R12, R10
+	MOVQ    (R10), R9
+	MOVQ    8(R10), R10
+	SHLQ    $0x03, R10
+	CMPQ    R10, $+256
+	JLT     done119
+
+loop118:
+	VMOVUPD      (R13), Z18
+	ADDQ         R11, R13
+	VMOVUPD      (R13), Z16
+	ADDQ         R11, R13
+	VMOVUPD      (R13), Z29
+	ADDQ         R11, R13
+	VMOVUPD      (R13), Z25
+	ADDQ         R11, R13
+	VMOVUPD      (SI), Z7
+	ADDQ         R8, SI
+	VMOVUPD      (SI), Z17
+	ADDQ         R8, SI
+	VMOVUPD      (SI), Z11
+	ADDQ         R8, SI
+	VMOVUPD      (SI), Z20
+	ADDQ         R8, SI
+	VBROADCASTSD constants<>+0(SB), Z21
+	VMULPD       Z7, Z18, Z6
+	VMULPD       Z17, Z16, Z9
+	VMULPD       Z11, Z29, Z31
+	VMULPD       Z20, Z25, Z30
+	VCMPPD       $0x00, Z21, Z7, K1
+	VBLENDMPD    Z21, Z6, K1, Z6
+	VCMPPD       $0x00, Z21, Z17, K1
+	VBLENDMPD    Z21, Z9, K1, Z9
+	VCMPPD       $0x00, Z21, Z11, K1
+	VBLENDMPD    Z21, Z31, K1, Z31
+	VCMPPD       $0x00, Z21, Z20, K1
+	VBLENDMPD    Z21, Z30, K1, Z30
+	VCMPPD       $0x00, Z21, Z18, K1
+	VBLENDMPD    Z21, Z6, K1, Z6
+	VCMPPD       $0x00, Z21, Z16, K1
+	VBLENDMPD    Z21, Z9, K1, Z9
+	VCMPPD       $0x00, Z21, Z29, K1
+	VBLENDMPD    Z21, Z31, K1, Z31
+	VCMPPD       $0x00, Z21, Z25, K1
+	VBLENDMPD    Z21, Z30, K1, Z30
+	VMOVUPD      Z6, (R9)
+	VMOVUPD      Z9, 64(R9)
+	VMOVUPD      Z31, 128(R9)
+	VMOVUPD      Z30, 192(R9)
+	ADDQ         $+256, R9
+	SUBQ         $+256, R10
+	CMPQ         R10, $+256
+	JGE          loop118
+
+done119:
+	CMPQ R10, $+64
+	JLT  done121
+
+loop120:
+	VMOVUPD      (R13), Z24
+	ADDQ         R11, R13
+	VMOVUPD      (SI), Z22
+	ADDQ         R8, SI
+	VBROADCASTSD constants<>+0(SB), Z8
+	VMULPD       Z22, Z24, Z19
+	VCMPPD       $0x00, Z8, Z22, K1
+	VBLENDMPD    Z8, Z19, K1, Z19
+	VCMPPD       $0x00, Z8, Z24, K1
+	VBLENDMPD    Z8, Z19, K1, Z19
+	VMOVUPD      Z19, (R9)
+	ADDQ         $+64, R9
+	SUBQ         $+64, R10
+	CMPQ         R10, $+64
+	JGE          loop120
+
+done121:
+	JMP next3
+
+upper107:
+	CMPQ    DX, $+21
+	JGE     upper122
+	MOVLQSX 8(BX), DI
+	MOVQ    $+24, R14
+	IMULQ   R14, DI
+	MOVQ    vectors_base+24(FP), R12
+	ADDQ    R12, DI
+	MOVQ    (DI), R13
+	MOVQ    8(DI), DI
+	MOVQ    $+8, R11
+	SUBQ    DI, R11
+	SHRQ    $0x3f, R11
+	SHLQ    $0x06, R11
+	MOVLQSX 12(BX), SI
+	MOVQ    $+24, R8
+	IMULQ   R8, SI
+	MOVQ    vectors_base+24(FP), R9
+	ADDQ    R9, SI
+	MOVQ    (SI), R10
+	MOVQ    8(SI), SI
+	MOVQ    $+8, R14
+	SUBQ    SI, R14
+	SHRQ    $0x3f, R14
+	SHLQ    $0x06, R14
+	MOVLQSX 16(BX), R12
+	MOVQ    $+24, DI
+	IMULQ   DI, R12
+	MOVQ    vectors_base+24(FP), R8
+	ADDQ    R8, R12
+	MOVQ    (R12), R9
+	MOVQ    8(R12), R12
+	MOVQ    $+8, SI
+	SUBQ    R12, SI
+	SHRQ    $0x3f, SI
+	SHLQ    $0x06, SI
+	MOVLQSX 4(BX), DI
+	MOVQ    $+24, R8
+	IMULQ   R8, DI
+	MOVQ    vectors_base+24(FP), R12
+	ADDQ    R12, DI
+	MOVQ    (DI), R8
+	MOVQ    8(DI), DI
+	SHLQ    $0x03, DI
+	CMPQ    DI, $+256
+	JLT     done124
+
+loop123:
+	VMOVUPD     (R13), Z10
+	ADDQ        R11, R13
+	VMOVUPD     (R13), Z4
+	ADDQ        R11, R13
+	VMOVUPD     (R13), Z2
+	ADDQ        R11, R13
+	VMOVUPD     (R13), Z15
+	ADDQ        R11, R13
+	VMOVUPD     (R10), Z5
+	ADDQ        R14, R10
+	VMOVUPD     (R10), Z0
+	ADDQ        R14, R10
+	VMOVUPD     (R10), Z23
+	ADDQ        R14, R10
+	VMOVUPD     (R10), Z27
+	ADDQ        R14, R10
+	VMOVUPD     (R9), Z12
+	ADDQ        SI, R9
+	VMOVUPD     (R9), Z13
+	ADDQ        SI, R9
+	VMOVUPD     (R9), Z3
+	ADDQ        SI, R9
+	VMOVUPD     (R9), Z26
+	ADDQ        SI, R9
+	VFMADD231PD Z5, Z10, Z12
+	VFMADD231PD Z0, Z4, Z13
+	VFMADD231PD Z23, Z2, Z3
+	VFMADD231PD Z27, Z15, Z26
+	VMOVUPD     Z12, (R8)
+	VMOVUPD     Z13, 64(R8)
+	VMOVUPD     Z3, 128(R8)
+	VMOVUPD     Z26, 192(R8)
+	ADDQ        $+256, R8
+	SUBQ        $+256, DI
+	CMPQ        DI, $+256
+	JGE         loop123
+
+done124:
+	CMPQ DI, $+64
+	JLT  done126
+
+loop125:
+	VMOVUPD     (R13), Z28
+	ADDQ        R11, R13
+	VMOVUPD     (R10), Z14
+	ADDQ        R14, R10
+	VMOVUPD     (R9), Z1
+	ADDQ        SI, R9
+	VFMADD231PD Z14, Z28, Z1
+	VMOVUPD     Z1, (R8)
+	ADDQ        $+64, R8
+	SUBQ        $+64, DI
+	CMPQ        DI, $+64
+	JGE         loop125
+
+done126:
+	JMP next3
+
+upper122:
+	CMPQ    DX, $+22
+	JGE     upper127
+	MOVLQSX 8(BX), R12
+	MOVQ    $+24, R13
+	IMULQ   R13, R12
+	MOVQ    vectors_base+24(FP), R11
+	ADDQ    R11, R12
+	MOVQ    (R12), R10
+	MOVQ    8(R12), R12
+	MOVQ    $+8, R14
+	SUBQ    R12, R14
+	SHRQ    $0x3f, R14
+	SHLQ    $0x06, R14
+	MOVLQSX 12(BX), R9
+	MOVQ    $+24, SI
+	IMULQ   SI, R9
+	MOVQ    vectors_base+24(FP), R8
+	ADDQ    R8, R9
+	MOVQ    (R9), DI
+	MOVQ    8(R9), R9
+	MOVQ    $+8, DX
+	SUBQ    R9, DX
+	SHRQ    $0x3f, DX
+	SHLQ    $0x06, DX
+	MOVLQSX 16(BX), R13
+	MOVQ    $+24, R11
+	IMULQ   R11, R13
+	MOVQ    vectors_base+24(FP), R12
+	ADDQ    R12, R13
+	MOVQ    (R13), SI
+	MOVQ    8(R13), R13
+	MOVQ    $+8, R8
+	SUBQ    R13, R8
+	SHRQ    $0x3f, R8
+	SHLQ    $0x06, R8
+	MOVLQSX 4(BX), R9
+	MOVQ    $+24, R11
+	IMULQ   R11, R9
+	MOVQ    vectors_base+24(FP), R12
+	ADDQ    R12, R9
+	MOVQ    (R9), R13
+	MOVQ    8(R9), R9
+	SHLQ    $0x03, R9
+	CMPQ    R9, $+256
+	JLT     done129
+
+loop128:
+	VMOVUPD      (R10), Z7
+	ADDQ         R14, R10
+	VMOVUPD      (R10), Z17
+	ADDQ         R14, R10
+	VMOVUPD      (R10), Z11
+	ADDQ         R14, R10
+	VMOVUPD      (R10), Z20
+	ADDQ         R14, R10
+	VMOVUPD      (DI), Z18
+	ADDQ         DX, DI
+	VMOVUPD      (DI), Z16
+	ADDQ         DX, DI
+	VMOVUPD      (DI), Z29
+	ADDQ         DX, DI
+	VMOVUPD      (DI), Z25
+	ADDQ         DX, DI
+	VMOVUPD      (SI), Z21
+	ADDQ         R8, SI
+	VMOVUPD      (SI), Z6
+	ADDQ         R8, SI
+	VMOVUPD      (SI), Z9
+	ADDQ         R8, SI
+	VMOVUPD      (SI), Z31
+	ADDQ         R8, SI
+	VBROADCASTSD constants<>+0(SB), Z30
+	VMULPD       Z18, Z7, Z22
+	VMULPD       Z16, Z17, Z24
+	VMULPD       Z29, Z11, Z8
+	VMULPD       Z25, Z20, Z19
+	VCMPPD       $0x00, Z30, Z18, K1
+	VBLENDMPD    Z30, Z22, K1, Z22
+	VCMPPD       $0x00, Z30, Z16, K1
+	VBLENDMPD    Z30, Z24, K1, Z24
+	VCMPPD       $0x00, Z30, Z29, K1
+	VBLENDMPD    Z30, Z8, K1, Z8
+	VCMPPD       $0x00, Z30, Z25, K1
+	VBLENDMPD    Z30, Z19, K1, Z19
+	VCMPPD       $0x00, Z30, Z7, K1
+	VBLENDMPD    Z30, Z22, K1, Z22
+	VCMPPD       $0x00, Z30, Z17, K1
+	VBLENDMPD    Z30, Z24, K1, Z24
+	VCMPPD       $0x00, Z30, Z11, K1
+	VBLENDMPD    Z30, Z8, K1, Z8
+	VCMPPD       $0x00, Z30, Z20, K1
+	VBLENDMPD    Z30, Z19, K1, Z19
+	VADDPD       Z21, Z22, Z21
+	VADDPD       Z6, Z24, Z6
+	VADDPD       Z9, Z8, Z9
+	VADDPD       Z31, Z19, Z31
+	VMOVUPD      Z21, (R13)
+	VMOVUPD      Z6, 64(R13)
+	VMOVUPD      Z9, 128(R13)
+	VMOVUPD      Z31, 192(R13)
+	ADDQ         $+256, R13
+	SUBQ         $+256, R9
+	CMPQ         R9, $+256
+	JGE          loop128
+
+done129:
+	CMPQ R9, $+64
+	JLT  done131
+
+loop130:
+	VMOVUPD      (R10), Z10
+	ADDQ         R14, R10
+	VMOVUPD      (DI), Z5
+	ADDQ         DX, DI
+	VMOVUPD      (SI), Z4
+	ADDQ         R8, SI
+	VBROADCASTSD constants<>+0(SB), Z0
+	VMULPD       Z5, Z10, Z2
+	VCMPPD       $0x00, Z0, Z5, K1
+	VBLENDMPD    Z0, Z2, K1, Z2
+	VCMPPD       $0x00, Z0, Z10, K1
+	VBLENDMPD    Z0, Z2, K1, Z2
+	VADDPD       Z4, Z2, Z4
+	VMOVUPD      Z4, (R13)
+	ADDQ         $+64, R13
+	SUBQ         $+64, R9
+	CMPQ         R9, $+64
+	JGE          loop130
+
+done131:
+	JMP next3
+
+upper127:
+	MOVLQSX 8(BX), R11
+	MOVQ    $+24, R12
+	IMULQ   R12, R11
+	MOVQ    vectors_base+24(FP), R10
+	ADDQ    R10, R11
+	MOVQ    (R11), R14
+	MOVQ    8(R11), R11
+	MOVQ    $+8, DI
+	SUBQ    R11, DI
+	SHRQ    $0x3f, DI
+	SHLQ    $0x06, DI
+	MOVLQSX 12(BX), DX
+	MOVQ    $+24, SI
+	IMULQ   SI, DX
+	MOVQ    vectors_base+24(FP), R8
+	ADDQ    R8, DX
+	MOVQ    (DX), R13
+	MOVQ    8(DX), DX
+	MOVQ    $+8, R9
+	SUBQ    DX, R9
+	SHRQ    $0x3f, R9
+	SHLQ    $0x06, R9
+	MOVLQSX 16(BX), R12
+	MOVQ    $+24, R10
+	IMULQ   R10, R12
+	MOVQ    vectors_base+24(FP), R11
+	ADDQ    R11, R12
+	MOVQ    (R12), SI
+	MOVQ    8(R12), R12
+	MOVQ    $+8, R8
+	SUBQ    R12, R8
+	SHRQ    $0x3f, R8
+	SHLQ    $0x06, R8
+	MOVLQSX 4(BX), DX
+	MOVQ    $+24, R10
+	IMULQ   R10, DX
+	MOVQ    vectors_base+24(FP), R11
+	ADDQ    R11, DX
+	MOVQ    (DX), R12
+	MOVQ    8(DX), DX
+	SHLQ    $0x03, DX
+	CMPQ    DX, $+256
+	JLT     done133
+
+loop132:
+	VMOVUPD      (R14), Z23
+	ADDQ         DI, R14
+	VMOVUPD      (R14), Z15
+	ADDQ         DI, R14
+	VMOVUPD      (R14), Z27
+	ADDQ         DI, R14
+	VMOVUPD      (R14), Z12
+	ADDQ         DI, R14
+	VMOVUPD      (R13), Z13
+	ADDQ         R9, R13
+	VMOVUPD      (R13), Z3
+	ADDQ         R9, R13
+	VMOVUPD      (R13), Z26
+	ADDQ         R9, R13
+	VMOVUPD      (R13), Z28
+	ADDQ         R9, R13
+	VMOVUPD      (SI), Z14
+	ADDQ         R8, SI
+	VMOVUPD      (SI), Z1
+	ADDQ         R8, SI
+	VMOVUPD      (SI), Z18
+	ADDQ         R8, SI
+	VMOVUPD      (SI), Z16
+	ADDQ         R8, SI
+	VBROADCASTSD constants<>+0(SB), Z29
+	VCMPPD       $0x00, Z23, Z23, K1
+	VBLENDMPD    Z13, Z23, K1, Z13
+	VCMPPD       $0x00, Z15, Z15, K1
+	VBLENDMPD    Z3, Z15, K1, Z3
+	VCMPPD       $0x00, Z27, Z27, K1
+	VBLENDMPD    Z26, Z27, K1, Z26
+	VCMPPD       $0x00, Z12, Z12, K1
+	VBLENDMPD    Z28, Z12, K1, Z28
+	VCMPPD       $0x00, Z29, Z23, K1
+	VBLENDMPD    Z14, Z13, K1, Z13
+	VCMPPD       $0x00, Z29, Z15, K1
+	VBLENDMPD    Z1, Z3, K1, Z3
+	VCMPPD       $0x00, Z29, Z27, K1
+	VBLENDMPD    Z18, Z26, K1, Z26
+	VCMPPD       $0x00, Z29, Z12, K1
+	VBLENDMPD    Z16, Z28, K1, Z28
+	VMOVUPD      Z13, (R12)
+	VMOVUPD      Z3, 64(R12)
+	VMOVUPD      Z26, 128(R12)
+	VMOVUPD      Z28, 192(R12)
+	ADDQ         $+256, R12
+	SUBQ         $+256, DX
+	CMPQ         DX, $+256
+	JGE          loop132
+
+done133:
+	CMPQ DX, $+64
+	JLT  done135
+
+loop134:
+	VMOVUPD      (R14), Z25
+	ADDQ         DI, R14
+	VMOVUPD      (R13), Z7
+	ADDQ         R9, R13
+	VMOVUPD      (SI), Z17
+	ADDQ         R8, SI
+	VBROADCASTSD constants<>+0(SB), Z11
+	VCMPPD       $0x00, Z25, Z25, K1
+	VBLENDMPD    Z7, Z25, K1, Z7
+	VCMPPD       $0x00, Z11, Z25, K1
+	VBLENDMPD    Z17, Z7, K1, Z7
+	VMOVUPD      Z7, (R12)
+	ADDQ         $+64, R12
+	SUBQ         $+64, DX
+	CMPQ         DX, $+64
+	JGE          loop134
+
+done135:
+next3:
+	ADDQ $+20, BX
+	SUBQ $+1, CX
+	CMPQ CX, $+1
+	JGE  loop1
+
+done2:
 	VZEROUPPER
 	RET
 

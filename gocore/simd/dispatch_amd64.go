@@ -822,3 +822,20 @@ func shuffleAVX512(dst []float64, keys []uint64, count, rows, columns, turn floa
 
 //go:noescape
 func shuffleAVX2(dst []float64, keys []uint64, count, rows, columns, turn float64)
+
+func runSteps(steps []Step, vectors [][]float64) {
+	switch active {
+	case avx512:
+		runStepsAVX512(steps, vectors)
+	case avx2:
+		runStepsAVX2(steps, vectors)
+	default:
+		runStepsPortable(steps, vectors)
+	}
+}
+
+//go:noescape
+func runStepsAVX512(steps []Step, vectors [][]float64)
+
+//go:noescape
+func runStepsAVX2(steps []Step, vectors [][]float64)

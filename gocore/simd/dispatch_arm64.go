@@ -607,3 +607,15 @@ func shuffle(dst []float64, keys []uint64, count, rows, columns, turn float64) {
 
 //go:noescape
 func shuffleNEON(dst []float64, keys []uint64, count, rows, columns, turn float64)
+
+func runSteps(steps []Step, vectors [][]float64) {
+	switch active {
+	case neon:
+		runStepsNEON(steps, vectors)
+	default:
+		runStepsPortable(steps, vectors)
+	}
+}
+
+//go:noescape
+func runStepsNEON(steps []Step, vectors [][]float64)

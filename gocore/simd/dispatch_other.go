@@ -265,3 +265,7 @@ func scramble(dst []float64, points []uint64, flip, key uint64) {
 func shuffle(dst []float64, keys []uint64, count, rows, columns, turn float64) {
 	shufflePortable(dst, keys, count, rows, columns, turn)
 }
+
+func runSteps(steps []Step, vectors [][]float64) {
+	runStepsPortable(steps, vectors)
+}

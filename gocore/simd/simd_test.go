@@ -111,6 +111,8 @@ func TestWrongLengthsPanicInsteadOfOverrunning(t *testing.T) {
 		"few rows":      func() { Softmax(v, v, []int32{4, 5}, 8) },
 		"few groups":    func() { AddOuter(v, v, 5, 2, 8) },
 		"no spare rows": func() { GateDots(v, v, v, 6, 6, 8) },
+		"unequal steps": func() { (&Step{Args: [3]int32{0, 1}}).Lanes([][]float64{v, v[:16]}) },
+		"unbound step":  func() { new(Step).Lanes([][]float64{nil}) },
 		"few points":    func() { Scramble(v, make([]uint64, 8), 0, 0) },
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -13,7 +13,7 @@ import (
 // Program is a compiled set of expressions. It does not refer to its graph, and
 // any number of machines may share it.
 type Program struct {
-	levels    [][]instruction
+	levels    []code
 	inputs    [][]int32 // the slots of each level's inputs
 	outputs   []int32
 	constants map[int32]float64
@@ -21,25 +21,26 @@ type Program struct {
 	buffers   int // vectors of storage, which slots take turns to use
 }
 
-// instruction applies one of its three kernels.
+// code is the steps of one level, over slots, and the buffer that takes each one's result.
+type code struct {
+	steps   []simd.Step
+	buffers []int32
+}
+
+// instruction is a step while it is being compiled.
 type instruction struct {
-	unary          func(dst, a []float64)
-	binary         func(dst, a, b []float64)
-	ternary        func(dst, a, b, c []float64)
-	args           [3]int32
-	result, buffer int32
+	simd.Step
+	arity int
 }
 
-var unaryKernels = map[expr.Op]func(dst, a []float64){
-	expr.OpDetach: simd.Copy, expr.OpExp: simd.Exp, expr.OpLog: simd.Log, expr.OpSqrt: simd.Sqrt,
-	expr.OpAbs: simd.Abs, expr.OpNormalCDF: simd.NormalCDF, expr.OpNormalQuantile: simd.NormalQuantile,
-	expr.OpLogisticTail: simd.LogisticTail, expr.OpLogLogistic: simd.LogLogistic,
-}
-
-var binaryKernels = map[expr.Op]func(dst, a, b []float64){
-	expr.OpAdd: simd.Add, expr.OpSub: simd.Sub, expr.OpMul: simd.Mul, expr.OpDiv: simd.Div,
-	expr.OpMin: simd.Min, expr.OpMax: simd.Max, expr.OpFloor: simd.Max, expr.OpPow: simd.Pow, expr.OpGate: simd.Gate,
-	expr.OpLess: simd.Less, expr.OpLessEqual: simd.LessEqual, expr.OpEqual: simd.Equal,
+var operations = map[expr.Op]simd.Operation{
+	expr.OpDetach: simd.OpDuplicate, expr.OpExp: simd.OpExp, expr.OpLog: simd.OpLog, expr.OpSqrt: simd.OpSqrt,
+	expr.OpAbs: simd.OpAbsolute, expr.OpNormalCDF: simd.OpNormalCDF, expr.OpNormalQuantile: simd.OpNormalQuantile,
+	expr.OpLogisticTail: simd.OpLogisticTail, expr.OpLogLogistic: simd.OpLogLogistic,
+	expr.OpAdd: simd.OpAdd, expr.OpSub: simd.OpSub, expr.OpMul: simd.OpMul, expr.OpDiv: simd.OpDiv,
+	expr.OpMin: simd.OpMinimum, expr.OpMax: simd.OpMaximum, expr.OpFloor: simd.OpMaximum, expr.OpPow: simd.OpPow,
+	expr.OpLess: simd.OpLess, expr.OpLessEqual: simd.OpLessEqual, expr.OpEqual: simd.OpEqual,
+	expr.OpGate: simd.OpGate, expr.OpSelect: simd.OpChoose,
 }
 
 // compiler's tables are indexed by slot, which is a node's place in order.
@@ -52,6 +53,8 @@ type compiler struct {
 	uses     []int
 	lasting  []bool // read after its level has run, so its buffer is not reused
 	absorbed []bool // a product that is computed as part of a sum
+	buffer   []int32
+	buffers  int32 // that are taken
 }
 
 // Compile returns a program for the outputs. inputs[level] are the nodes whose
@@ -64,7 +67,7 @@ func Compile(g *expr.Graph, outputs []expr.Node, inputs ...[]expr.Node) *Program
 	for _, slot := range p.outputs {
 		c.lasting[slot] = true
 	}
-	p.levels = make([][]instruction, len(inputs))
+	levels := make([][]instruction, len(inputs))
 	for _, nodes := range inputs {
 		p.inputs = append(p.inputs, c.slotsOf(nodes))
 	}
@@ -72,13 +75,14 @@ func Compile(g *expr.Graph, outputs []expr.Node, inputs ...[]expr.Node) *Program
 		if value, ok := g.IsConstant(n); ok {
 			p.constants[int32(slot)] = value
 		} else if !c.given[slot] {
-			p.levels[c.level[slot]] = append(p.levels[c.level[slot]], c.translate(slot))
+			levels[c.level[slot]] = append(levels[c.level[slot]], c.translate(slot))
 		}
 	}
-	for level, code := range p.levels {
-		p.levels[level] = slices.DeleteFunc(code, func(in instruction) bool { return c.absorbed[in.result] })
-		p.buffers = c.allocate(p.levels[level], p.buffers)
+	for _, level := range levels {
+		level = slices.DeleteFunc(level, func(in instruction) bool { return c.absorbed[in.Result] })
+		p.levels = append(p.levels, c.allocate(level))
 	}
+	p.buffers = int(c.buffers)
 	return p
 }
 
@@ -96,7 +100,7 @@ func newCompiler(g *expr.Graph, outputs []expr.Node, inputs [][]expr.Node) *comp
 	size := len(order)
 	c := &compiler{
 		graph: g, order: order, slot: make([]int32, g.Len()), level: make([]int, size), given: make([]bool, size),
-		uses: make([]int, size), lasting: make([]bool, size), absorbed: make([]bool, size),
+		uses: make([]int, size), lasting: make([]bool, size), absorbed: make([]bool, size), buffer: make([]int32, size),
 	}
 	for slot, n := range order {
 		c.slot[n] = int32(slot)
@@ -135,59 +139,42 @@ func (c *compiler) slotsOf(nodes []expr.Node) []int32 {
 // translate picks a node's kernel. A sum absorbs a product that only it uses.
 func (c *compiler) translate(slot int) instruction {
 	term := c.graph.Term(c.order[slot])
-	in := instruction{result: int32(slot)}
-	for i, arg := range term.Operands() {
-		in.args[i] = c.slot[arg]
+	in := instruction{simd.Step{Operation: operations[term.Op], Result: int32(slot)}, term.Op.Arity()}
+	for i := range in.Args {
+		in.Args[i] = c.slot[term.Args[i%in.arity]]
 	}
 	if term.Op == expr.OpAdd {
 		for i := 1; i >= 0; i-- {
-			product, arg := c.graph.Term(term.Args[i]), in.args[i]
+			product, arg := c.graph.Term(term.Args[i]), in.Args[i]
 			if (product.Op == expr.OpMul || product.Op == expr.OpGate) && c.uses[arg] == 1 && !c.lasting[arg] {
 				c.absorbed[arg] = true
-				in.args = [3]int32{c.slot[product.Args[0]], c.slot[product.Args[1]], in.args[1-i]}
-				if in.ternary = simd.MulAdd; product.Op == expr.OpGate {
-					in.ternary = simd.GateAdd
+				in.Args, in.arity = [3]int32{c.slot[product.Args[0]], c.slot[product.Args[1]], in.Args[1-i]}, 3
+				if in.Operation = simd.OpMulAdd; product.Op == expr.OpGate {
+					in.Operation = simd.OpGateAdd
 				}
 				return in
 			}
 		}
 	}
-	if in.unary, in.binary = unaryKernels[term.Op], binaryKernels[term.Op]; term.Op == expr.OpSelect {
-		in.ternary = simd.Select
-	}
 	return in
 }
 
-// allocate gives a level's results buffers from first on, reusing each after
-// its last reader so that the working set stays in the cache. It returns the
-// next free buffer.
-func (c *compiler) allocate(code []instruction, first int) (next int) {
-	next = first
+// allocate gives a level's results buffers that no other level has, reusing each
+// after its last reader so that the working set stays in the cache.
+func (c *compiler) allocate(level []instruction) code {
+	allocated := code{make([]simd.Step, len(level)), make([]int32, len(level))}
 	var free []int32
-	buffer := make([]int32, len(c.order))
-	for i := range code {
-		in := &code[i]
+	for i, in := range level {
 		if len(free) == 0 {
-			free = append(free, int32(next))
-			next++
+			free, c.buffers = append(free, c.buffers), c.buffers+1
 		}
-		in.buffer, free = free[len(free)-1], free[:len(free)-1]
-		buffer[in.result] = in.buffer
-		for _, arg := range in.args[:in.arity()] {
+		c.buffer[in.Result], free = free[len(free)-1], free[:len(free)-1]
+		allocated.steps[i], allocated.buffers[i] = in.Step, c.buffer[in.Result]
+		for _, arg := range in.Args[:in.arity] {
 			if c.uses[arg]--; c.uses[arg] == 0 && !c.lasting[arg] {
-				free = append(free, buffer[arg])
+				free = append(free, c.buffer[arg])
 			}
 		}
 	}
-	return next
-}
-
-func (in *instruction) arity() int {
-	switch {
-	case in.unary != nil:
-		return 1
-	case in.binary != nil:
-		return 2
-	}
-	return 3
+	return allocated
 }

@@ -12,6 +12,7 @@ type Machine struct {
 	storage []float64   // the buffers, stride apart
 	scalars []float64   // simd.Width for each slot
 	stride  int
+	sized   []bool // by level: whether its results have the lengths that its inputs call for
 }
 
 // NewMachine returns a machine for vectors of up to maxLanes.
@@ -23,59 +24,64 @@ func (p *Program) NewMachine(maxLanes int) *Machine {
 		storage: simd.Aligned(max(1, p.buffers) * stride),
 		scalars: simd.Aligned(max(1, p.slots) * simd.Width),
 		stride:  stride,
+		sized:   make([]bool, len(p.levels)),
 	}
 	for slot, value := range p.constants {
-		m.repeat(slot, value)
+		m.values[slot] = m.repeat(slot, value)
 	}
 	return m
 }
 
 // Bind makes a vector the value of a level's i-th input, without copying it.
 func (m *Machine) Bind(level, i int, vector []float64) {
-	m.values[m.program.inputs[level][i]] = vector
+	m.bind(m.program.inputs[level][i], vector)
 }
 
 // BindBlock binds the rows of a block to a level's inputs, from the first-th on.
 func (m *Machine) BindBlock(level, first int, block []float64, lanes int) {
 	for _, slot := range m.program.inputs[level][first:][:len(block)/lanes] {
-		m.values[slot], block = block[:lanes], block[lanes:]
+		m.bind(slot, block[:lanes])
+		block = block[lanes:]
 	}
 }
 
 // BindScalars gives a level's inputs, from the first on, one value for all lanes.
 func (m *Machine) BindScalars(level int, values []float64) {
 	for i, slot := range m.program.inputs[level][:len(values)] {
-		m.repeat(slot, values[i])
+		m.bind(slot, m.repeat(slot, values[i]))
 	}
 }
 
-func (m *Machine) repeat(slot int32, x float64) {
+func (m *Machine) bind(slot int32, vector []float64) {
+	if len(vector) != len(m.values[slot]) {
+		clear(m.sized)
+	}
+	m.values[slot] = vector
+}
+
+func (m *Machine) repeat(slot int32, x float64) []float64 {
 	vector := (*[simd.Width]float64)(m.scalars[int(slot)*simd.Width:])
 	vector[0], vector[1], vector[2], vector[3], vector[4], vector[5], vector[6], vector[7] = x, x, x, x, x, x, x, x
-	m.values[slot] = vector[:]
+	return vector[:]
 }
 
 // Run computes a level, once the levels below it have run on their current inputs.
 func (m *Machine) Run(level int) {
-	values, code := m.values, m.program.levels[level]
-	for i := range code {
-		in := &code[i]
-		a, dst := values[in.args[0]], m.storage[int(in.buffer)*m.stride:]
-		switch {
-		case in.binary != nil:
-			b := values[in.args[1]]
-			dst = dst[:max(len(a), len(b))]
-			in.binary(dst, a, b)
-		case in.ternary != nil:
-			b, c := values[in.args[1]], values[in.args[2]]
-			dst = dst[:max(len(a), len(b), len(c))]
-			in.ternary(dst, a, b, c)
-		default:
-			dst = dst[:len(a)]
-			in.unary(dst, a)
-		}
-		values[in.result] = dst
+	if !m.sized[level] {
+		m.size(level)
 	}
+	simd.RunSteps(m.program.levels[level].steps, m.values)
+}
+
+// size sets the lengths of a level's results. It panics where the kernel, which checks nothing, would overrun.
+func (m *Machine) size(level int) {
+	clear(m.sized[level:])
+	code := &m.program.levels[level]
+	for i := range code.steps {
+		step, start := &code.steps[i], int(code.buffers[i])*m.stride
+		m.values[step.Result] = m.storage[start : start+step.Lanes(m.values) : start+m.stride]
+	}
+	m.sized[level] = true
 }
 
 // Output returns the i-th output, which is valid until its level runs again.

@@ -30,7 +30,8 @@ func TestMachineEqualsScalars(t *testing.T) {
 		x, z := []float64{random.NormFloat64(), random.NormFloat64()}, make([]float64, 2*lanes)
 		machine.BindScalars(0, x)
 		machine.Run(0)
-		for range 2 { // the inner level runs again without the outer
+		for _, lanes := range []int{16, 16, lanes, 8, 16} { // the inner level runs again without the outer
+			z = z[:2*lanes]
 			for i := range z {
 				z[i] = random.NormFloat64()
 			}

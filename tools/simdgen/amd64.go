@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"regexp"
 
 	"github.com/mmcloughlin/avo/attr"
 	"github.com/mmcloughlin/avo/build"
@@ -22,6 +23,9 @@ var x86Integers = []reg.Register{
 	reg.RBX, reg.RCX, reg.RDX, reg.RSI, reg.RDI, reg.R8, reg.R9, reg.R10, reg.R11, reg.R12, reg.R13, reg.R14,
 }
 
+// avo does not know the types of package simd, and all slices are passed alike.
+var anySlice = regexp.MustCompile(`\[\][A-Z]\w*`)
+
 // x86 translates instructions for avo.
 type x86 struct {
 	*build.Context
@@ -37,7 +41,7 @@ func assembleAMD64(t target, kernels []kernel) []byte {
 	for _, k := range kernels {
 		x.Function(k.name + t.name)
 		x.Attributes(attr.NOSPLIT)
-		x.SignatureExpr("func" + k.signature)
+		x.SignatureExpr("func" + anySlice.ReplaceAllString(k.signature, "[]byte"))
 		for _, in := range k.compile(t) {
 			x.translate(in)
 		}
@@ -121,6 +125,8 @@ func (x *x86) integer(in instruction, result reg.Register, operands []reg.Regist
 		}
 	case opLoadInt32:
 		x.MOVLQSX(address(in, operands), result)
+	case opLoadInt64:
+		x.MOVQ(address(in, operands), result)
 	case opPrefetch:
 		x.PREFETCHT1(address(in, operands))
 	}

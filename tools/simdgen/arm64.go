@@ -128,6 +128,8 @@ func (a *arm) integer(in instruction, result int, operands []int) {
 		}
 	case opPrefetch:
 		a.line("PRFM (R%d), PLDL2KEEP", operands[0])
+	case opLoadInt64:
+		a.line("MOVD %d(R%d), R%d", in.value, operands[0], result)
 	case opLoadInt32:
 		a.line("MOVW %d(R%d), R%d", in.value, operands[0], result)
 	}

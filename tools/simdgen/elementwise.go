@@ -12,8 +12,22 @@ const (
 	heavy = 4
 )
 
-func elementwiseKernels() []kernel {
-	return []kernel{
+// An operation is a formula that is applied lane by lane.
+type operation struct {
+	name              string
+	arity, widestTile int
+	formula           func(operands []tile) tile
+}
+
+func elementwiseKernels() (kernels []kernel) {
+	for _, o := range operations() {
+		kernels = append(kernels, o.kernel())
+	}
+	return append(kernels, kernel{name: "fill", signature: "(dst []float64, value float64)", check: check("dst"), widestTile: light, body: fill})
+}
+
+func operations() []operation {
+	return []operation{
 		unary("duplicate", light, func(a tile) tile { return a }),
 		unary("absolute", light, abs),
 		unary("sqrt", light, sqrt),
@@ -43,7 +57,6 @@ func elementwiseKernels() []kernel {
 		ternary("mulAdd", mulAdd),
 		ternary("gateAdd", func(a, b, c tile) tile { return add(gate(a, b), c) }),
 		ternary("choose", func(a, b, c tile) tile { return where(a, equal, number(0), c, unlessNaN(a, b)) }),
-		{name: "fill", signature: "(dst []float64, value float64)", check: check("dst"), widestTile: light, body: fill},
 	}
 }
 
@@ -61,32 +74,38 @@ func gate(a, b tile) tile {
 
 func fill(size int) {
 	value := spreadParameter("value")
-	writeAll(size, func(n int) tile { return slices.Repeat(value, n) })
+	writeAll(parameter("dst"), length("dst"), size, func(n int) tile { return slices.Repeat(value, n) })
 }
 
-func unary(name string, widest int, f func(a tile) tile) kernel {
-	return elementwise(name, widest, []string{"a"}, func(x []tile) tile { return f(x[0]) })
+func unary(name string, widest int, f func(a tile) tile) operation {
+	return operation{name, 1, widest, func(x []tile) tile { return f(x[0]) }}
 }
 
-func binary(name string, widest int, f func(a, b tile) tile) kernel {
-	return elementwise(name, widest, []string{"a", "b"}, func(x []tile) tile { return f(x[0], x[1]) })
+func binary(name string, widest int, f func(a, b tile) tile) operation {
+	return operation{name, 2, widest, func(x []tile) tile { return f(x[0], x[1]) }}
 }
 
-func ternary(name string, f func(a, b, c tile) tile) kernel {
-	return elementwise(name, light, []string{"a", "b", "c"}, func(x []tile) tile { return f(x[0], x[1], x[2]) })
+func ternary(name string, f func(a, b, c tile) tile) operation {
+	return operation{name, 3, light, func(x []tile) tile { return f(x[0], x[1], x[2]) }}
 }
 
-func elementwise(name string, widest int, operands []string, f func([]tile) tile) kernel {
+func (o operation) operands() []string { return []string{"a", "b", "c"}[:o.arity] }
+
+func (o operation) kernel() kernel {
 	return kernel{
-		name:       name,
-		signature:  fmt.Sprintf("(dst, %s []float64)", strings.Join(operands, ", ")),
-		check:      check("dst", operands...),
-		widestTile: widest,
+		name:       o.name,
+		signature:  fmt.Sprintf("(dst, %s []float64)", strings.Join(o.operands(), ", ")),
+		check:      check("dst", o.operands()...),
+		widestTile: o.widestTile,
 		body: func(size int) {
-			next := readAll(operands)
-			writeAll(size, func(n int) tile { return f(next(n)) })
+			readers := parameterReaders(o.operands())
+			o.apply(parameter("dst"), length("dst"), size, readers)
 		},
 	}
+}
+
+func (o operation) apply(dst, lanes integer, size int, readers []func(n int) tile) {
+	writeAll(dst, lanes, size, func(n int) tile { return o.formula(readAll(readers, n)) })
 }
 
 // check is the Go code that refuses vectors of the wrong lengths.
@@ -99,9 +118,8 @@ func check(whole string, operands ...string) string {
 }
 
 // writeAll fills dst with the tiles that next gives.
-func writeAll(size int, next func(n int) tile) {
-	dst := parameter("dst")
-	inPieces(length("dst").inBytes(), size, func(skip, n int, last bool) {
+func writeAll(dst, lanes integer, size int, next func(n int) tile) {
+	inPieces(lanes.inBytes(), size, func(skip, n int, last bool) {
 		storeAt(dst, skip, next(n))
 		if last {
 			dst.increase((skip + n) * vectorBytes())
@@ -128,25 +146,25 @@ func inPieces(remaining integer, size int, piece func(skip, n int, last bool)) {
 	turn(vectorsInUnit())
 }
 
-// readAll returns a function that loads the next n vectors of each operand.
-func readAll(operands []string) func(n int) []tile {
-	var readers []func(n int) tile
-	for _, name := range operands {
-		readers = append(readers, reader(name))
+// readAll loads the next n vectors of each operand.
+func readAll(readers []func(n int) tile, n int) (tiles []tile) {
+	for _, next := range readers {
+		tiles = append(tiles, next(n))
 	}
-	return func(n int) (tiles []tile) {
-		for _, next := range readers {
-			tiles = append(tiles, next(n))
-		}
-		return tiles
+	return tiles
+}
+
+func parameterReaders(names []string) (readers []func(n int) tile) {
+	for _, name := range names {
+		readers = append(readers, reader(parameter(name), length(name)))
 	}
+	return readers
 }
 
 // reader steps through an operand by units. The step is 0 for an operand of one
 // unit, which is thereby repeated.
-func reader(name string) func(n int) tile {
-	address := parameter(name)
-	step := whole(unit).decrease(length(name)).shift(-63).shift(6) // the sign bit, times the bytes of a unit
+func reader(address, length integer) func(n int) tile {
+	step := whole(unit).decrease(length).shift(-63).shift(6) // the sign bit, times the bytes of a unit
 	within := 0
 	return func(n int) (x tile) {
 		for range n {

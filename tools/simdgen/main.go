@@ -47,7 +47,9 @@ func main() {
 	flag.Parse()
 
 	kernels := slices.Concat(elementwiseKernels(), reductionKernels(), productKernels(), blockKernels(), softmaxKernels(), randomKernels())
+	kernels = append(kernels, stepsKernel())
 	files := map[string][]byte{
+		"operations.go":     operationsFile(),
 		"avx512_amd64.s":    assembleAMD64(avx512, kernels),
 		"avx2_amd64.s":      assembleAMD64(avx2, kernels),
 		"neon_arm64.s":      assembleARM64(kernels),
@@ -62,15 +64,27 @@ func main() {
 
 // compile returns the kernel's instructions, with registers assigned.
 func (k kernel) compile(t target) []instruction {
-	for tile := k.widestTile; tile > 0; tile /= 2 {
-		code = &program{target: t}
-		k.body(tile)
-		if code.allocate() {
-			return code.instructions
+	return k.program(t, k.fittingTile(t, k.widestTile)).instructions
+}
+
+// fittingTile halves a tile until the target has the registers for it.
+func (k kernel) fittingTile(t target, tile int) int {
+	for ; k.program(t, tile) == nil; tile /= 2 {
+		if tile == 1 {
+			log.Fatalf("%s does not fit the registers of %s", k.name, t.name)
 		}
 	}
-	log.Fatalf("%s does not fit the registers of %s", k.name, t.name)
-	return nil
+	return tile
+}
+
+// program returns nil if there are too few registers.
+func (k kernel) program(t target, tile int) *program {
+	defer func(outer *program) { code = outer }(code)
+	code = &program{target: t}
+	if k.body(tile); !code.allocate() {
+		return nil
+	}
+	return code
 }
 
 func must(err error) {

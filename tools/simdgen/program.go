@@ -44,6 +44,7 @@ const (
 	opMultiply
 	opShift // left, or right if negative
 	opLoadInt32
+	opLoadInt64
 	opPrefetch
 
 	// Vectors to and from memory.
@@ -121,9 +122,13 @@ func (i integer) clone() integer {
 	return newInteger(instruction{op: opSet, operands: []*register{i.register}})
 }
 
-// int32At loads from the address i + offset.
+// int32At and int64At load from the address i + offset.
 func (i integer) int32At(offset int) integer {
 	return newInteger(instruction{op: opLoadInt32, operands: []*register{i.register}, value: int64(offset)})
+}
+
+func (i integer) int64At(offset int) integer {
+	return newInteger(instruction{op: opLoadInt64, operands: []*register{i.register}, value: int64(offset)})
 }
 
 // These change i in place and return it. An amount is an integer or an int.

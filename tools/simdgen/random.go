@@ -9,10 +9,10 @@ func randomKernels() []kernel {
 
 // scramble follows scramblePortable, with a 32-bit number in each 64-bit lane.
 func scramble(size int) {
-	next := reader("points")
+	next := reader(parameter("points"), length("points"))
 	flip, key := spreadParameter("flip"), spreadParameter("key")
 	factor := or(shiftRight(key, 32), word(1))
-	writeAll(size, func(n int) tile {
+	writeAll(parameter("dst"), length("dst"), size, func(n int) tile {
 		x := xor(next(n), flip)
 		x = xor(x, mulLow(x, word(0x3d20adea)))
 		x = mulLow(addWords(x, key), factor)
@@ -35,9 +35,9 @@ func reverse32(x tile) tile {
 
 // shuffle follows shufflePortable. Its whole numbers are float64s.
 func shuffle(size int) {
-	next := reader("dst")
+	next := reader(parameter("dst"), length("dst"))
 	count, rows, columns := newModulus("count"), newModulus("rows"), newModulus("columns")
-	writeAll(size, func(n int) tile {
+	writeAll(parameter("dst"), length("dst"), size, func(n int) tile {
 		index := feistel(next(n), rows, columns)
 		again := newLabel("again")
 		place(again)

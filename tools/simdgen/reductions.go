@@ -30,10 +30,10 @@ func reduction(name string, operands []string, start float64,
 		check:      check("a", operands[1:]...),
 		widestTile: heavy,
 		body: func(size int) {
-			a, others := parameter("a"), readAll(operands[1:])
+			a, others := parameter("a"), parameterReaders(operands[1:])
 			partial := copies(number(start), size)
 			inPieces(length("a").inBytes(), size, func(skip, n int, last bool) {
-				assign(partial[:n], step(partial[:n], append([]tile{loadAt(a, skip, n)}, others(n)...)))
+				assign(partial[:n], step(partial[:n], append([]tile{loadAt(a, skip, n)}, readAll(others, n)...)))
 				if last {
 					a.increase((skip + n) * vectorBytes())
 				}

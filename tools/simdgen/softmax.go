@@ -13,7 +13,7 @@ func softmaxKernels() []kernel {
 	)
 	return []kernel{
 		{name: "lowerTasks", signature: signature, widestTile: 4, body: lowerTasks},
-		unary("expBounded", 8, expBounded),
+		unary("expBounded", 8, expBounded).kernel(),
 		{name: "normalise", signature: signature + " float64", widestTile: 8, body: normalise},
 		{name: "normaliseShared", signature: shared + " float64", widestTile: 8, body: normaliseShared},
 	}
