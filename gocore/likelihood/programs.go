@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"gochoice/gocore/expr"
+	"gochoice/gocore/simd"
 	"gochoice/gocore/tape"
 )
 
@@ -106,4 +107,13 @@ func (p *programs) eachCurvature(machine *tape.Machine, use func(k, l int, entry
 			machine.Bind(directionLevel, k, noughts)
 		}
 	}
+}
+
+// gatherCurvature is eachCurvature into the rows of a packed block.
+func (p *programs) gatherCurvature(machine *tape.Machine, block []float64, lanes int) {
+	if p.unrolled {
+		machine.Gather(block, 0, lanes)
+		return
+	}
+	p.eachCurvature(machine, func(k, l int, entry []float64) { simd.Copy(block[expr.Packed(k, l)*lanes:][:lanes], entry) })
 }

@@ -181,9 +181,7 @@ func (w *sumWorker) appendEntry(index int32, value float64) {
 func (w *sumWorker) endRow() { w.matrix.Start = append(w.matrix.Start, int32(len(w.matrix.Index))) }
 
 func (w *sumWorker) addSlopes(b *section, machine *tape.Machine) {
-	for i := range w.stage.variables {
-		simd.Copy(b.row(w.derivatives, i), machine.Output(1+i))
-	}
+	machine.Gather(w.derivatives, 1, b.lanes)
 	w.matrix.Reset()
 	for _, entries := range w.byCoefficient {
 		for _, entry := range entries {
@@ -201,7 +199,7 @@ func (w *sumWorker) curve(b *section) {
 	}
 	addTask := func(p *programs, machine *tape.Machine, task int) {
 		w.run(b, machine, task)
-		p.eachCurvature(machine, func(i, j int, entry []float64) { simd.Copy(b.row(w.derivatives, expr.Packed(i, j)), entry) })
+		p.gatherCurvature(machine, w.derivatives, b.lanes)
 		w.matrix.Reset()
 		for k, left := range w.byCoefficient {
 			for _, right := range w.byCoefficient[:k+1] {

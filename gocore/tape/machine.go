@@ -13,6 +13,9 @@ type Machine struct {
 	scalars []float64   // simd.Width for each slot
 	stride  int
 	sized   []bool // by level: whether its results have the lengths that its inputs call for
+
+	block []float64 // of Gather
+	rowOf []int32   // by slot: its row there, counted from 1
 }
 
 // NewMachine returns a machine for vectors of up to maxLanes.
@@ -76,16 +79,38 @@ func (m *Machine) Run(level int) {
 // size sets the lengths of a level's results. It panics where the kernel, which checks nothing, would overrun.
 func (m *Machine) size(level int) {
 	clear(m.sized[level:])
-	code := &m.program.levels[level]
+	code, inPlace := &m.program.levels[level], m.block != nil && level == len(m.sized)-1
 	for i := range code.steps {
 		step, start := &code.steps[i], int(code.buffers[i])*m.stride
-		m.values[step.Result] = m.storage[start : start+step.Lanes(m.values) : start+m.stride]
+		lanes := step.Lanes(m.values)
+		m.values[step.Result] = m.storage[start : start+lanes : start+m.stride]
+		if inPlace && lanes > simd.Width && m.rowOf[step.Result] > 0 {
+			m.values[step.Result] = m.block[int(m.rowOf[step.Result]-1)*lanes:][:lanes]
+		}
 	}
 	m.sized[level] = true
 }
 
 // Output returns the i-th output, which is valid until its level runs again.
 func (m *Machine) Output(i int) []float64 { return m.values[m.program.outputs[i]] }
+
+// Gather puts the outputs from the first-th on into the rows of a block, which has room for
+// maxLanes. From then on the last level writes its own outputs there, which saves the copies.
+func (m *Machine) Gather(block []float64, first, lanes int) {
+	outputs := m.program.outputs[first:]
+	if m.block == nil || &m.block[0] != &block[0] {
+		m.block, m.rowOf = block, make([]int32, len(m.values))
+		for i, slot := range outputs {
+			m.rowOf[slot] = int32(i + 1)
+		}
+		clear(m.sized)
+	}
+	for i, slot := range outputs {
+		if row := block[i*lanes:][:lanes]; &row[0] != &m.values[slot][0] {
+			simd.Copy(row, m.values[slot])
+		}
+	}
+}
 
 // At returns one lane of the i-th output.
 func (m *Machine) At(i, lane int) float64 {

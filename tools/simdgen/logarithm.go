@@ -33,9 +33,10 @@ func decompose(x tile) (e, f tile) {
 	return e, sub(m, number(1))
 }
 
+const smallestNormal = 0x1p-1022
+
 // decomposeAny accepts subnormal numbers too.
 func decomposeAny(x tile) (e, f tile) {
-	const smallestNormal = 0x1p-1022
 	e, f = decompose(mul(x, where(x, less, number(smallestNormal), number(0x1p54), number(1))))
 	return sub(e, where(x, less, number(smallestNormal), number(54), number(0))), f
 }
@@ -51,7 +52,13 @@ func logOf(e, f tile) tile {
 // logNormal is the logarithm of a positive normal number.
 func logNormal(x tile) tile { return logOf(decompose(x)) }
 
-func logarithm(x tile) tile { return withLogLimits(x, logOf(decomposeAny(x))) }
+func logarithm(x tile) tile {
+	y := logNormal(x)
+	unlessAll(x, equal, atMost(atLeast(x, number(smallestNormal)), number(math.MaxFloat64)), func() {
+		assign(y, withLogLimits(x, logOf(decomposeAny(x))))
+	})
+	return y
+}
 
 // withLogLimits corrects y = log x where x is not positive and finite.
 func withLogLimits(x, y tile) tile {
