@@ -102,7 +102,8 @@ func nodesOf(c *call) (nodes likelihood.Nodes, err error) {
 	if s.sampling != nil && reflect.DeepEqual(*s.sampling, sampling) {
 		return s.nodes, nil
 	}
-	s.sampling, s.nodes = nil, likelihood.Nodes{}
+	s.sampling = nil
+	s.nodes.Discard()
 	sampling.Centres, sampling.Effort = slices.Clone(sampling.Centres), slices.Clone(sampling.Effort)
 	nodes, err = likelihood.NewNodes(s.spec, sampling, limitsOf(c))
 	if err == nil && sampling.Matrix == nil && sampling.Inner.Matrix == nil { // a matrix is the caller's, for this call only

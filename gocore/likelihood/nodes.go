@@ -3,6 +3,7 @@ package likelihood
 import (
 	"context"
 	"fmt"
+	"runtime"
 	"slices"
 
 	"gochoice/gocore/centred"
@@ -33,6 +34,16 @@ type Nodes struct {
 	source  draws.Source
 	classes int // if the source is centred, and so differs between classes
 	effort  []int32
+	bytes   float64 // of the persons' stored draws
+}
+
+// Discard empties the nodes. Many stored draws are collected at once, if nothing else holds
+// them, so that the next ones get their memory. Fresh memory can cost three evaluations.
+func (n *Nodes) Discard() {
+	isLarge := n.bytes >= largeBytes
+	if *n = (Nodes{}); isLarge {
+		runtime.GC()
+	}
 }
 
 // effortOf returns how many times Count draws a person has.
@@ -89,7 +100,7 @@ func NewNodes(spec *model.Spec, sampling Sampling, limits Limits) (nodes Nodes, 
 		bytes += 8 * float64(nodes.source.Dimensions()*simd.Padded(counts[block]))
 	}
 	if bytes <= budget {
-		nodes.source = draws.Keep(nodes.source, counts)
+		nodes.source, nodes.bytes = draws.Keep(nodes.source, counts), bytes
 	}
 	return nodes, nil
 }
