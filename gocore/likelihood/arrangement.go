@@ -12,7 +12,7 @@ import (
 
 const (
 	drawLanes = 128 // draws in a block; a chunk's utilities then stay in the L1 cache
-	tapeLanes = 512 // the same where tapes take the time, which pay for every call
+	tapeLanes = 512 // the same where tapes take the time, which pay for every step
 
 	// A larger model's tapes and curvature would outgrow the L2 cache at tapeLanes.
 	// Both count all classes.
