@@ -129,6 +129,21 @@ func TestCasesAndSumsKeepTheLikelihood(t *testing.T) {
 	}
 }
 
+// With as many coefficients as alternatives, and all in each utility, the maps of the curvature have full rows.
+func TestTapeEqualsFastLoopOnEveryKernel(t *testing.T) {
+	defer func(active string) { must(0, simd.Use(active)) }(simd.Kernel())
+	dense := sampleFormula("normal", "normal", func(f *formula.Formula) {
+		f.Terms[0], f.Terms[3] = formula.Term{Name: "c", Column: 0, Alternative: formula.None}, formula.Term{Name: "d", Column: 1, Alternative: formula.None}
+	})
+	for _, kernel := range simd.Kernels() {
+		must(0, simd.Use(kernel))
+		for _, stated := range []*formula.Formula{dense, sampleFormulas["correlated"], sampleFormulas["mixed classes"]} {
+			data := sampleData(60, 12)
+			requireClose(t, kernel, newFixture(t, stated, onTape{}, data, 24, 1).all(), newFixture(t, stated, family.Logit{}, data, 24, 1).all(), 1e-10)
+		}
+	}
+}
+
 func TestKernelsAgree(t *testing.T) {
 	defer func(active string) { must(0, simd.Use(active)) }(simd.Kernel())
 	for name, stated := range sampleFormulas {

@@ -127,6 +127,7 @@ type sumWorker struct {
 	coefficientRows, sumRows []float64
 	derivatives              []float64 // the family's slopes, or its packed curvature
 	scratch                  []float64 // one row of the map from that to the coefficients'
+	touched                  []int32   // its entries that may not be zero
 }
 
 type sumEntry struct {
@@ -213,17 +214,21 @@ func (w *sumWorker) curve(b *section) {
 
 // appendProducts adds the row that takes the packed H to left' H right.
 func (w *sumWorker) appendProducts(left, right []sumEntry) {
+	w.touched = w.touched[:0]
 	for _, a := range left {
 		for _, b := range right {
-			w.scratch[expr.Packed(int(a.variable), int(b.variable))] += a.factor * b.factor
+			i := expr.Packed(int(a.variable), int(b.variable))
+			if w.scratch[i] == 0 {
+				w.touched = append(w.touched, int32(i))
+			}
+			w.scratch[i] += a.factor * b.factor
 		}
 	}
-	for _, a := range left {
-		for _, b := range right {
-			if i := expr.Packed(int(a.variable), int(b.variable)); w.scratch[i] != 0 {
-				w.appendEntry(int32(i), w.scratch[i])
-				w.scratch[i] = 0
-			}
+	slices.Sort(w.touched) // as simd.Sparse requires
+	for _, i := range w.touched {
+		if w.scratch[i] != 0 {
+			w.appendEntry(i, w.scratch[i])
+			w.scratch[i] = 0
 		}
 	}
 	w.endRow()

@@ -1,6 +1,7 @@
 package simd
 
 import (
+	"errors"
 	"math"
 	"slices"
 )
@@ -15,6 +16,8 @@ type Sparse struct {
 	Index []int32
 	Value []float64
 }
+
+var errOrder = errors.New("simd: a sparse row is out of order")
 
 // Row returns the entries of row i.
 func (a *Sparse) Row(i int) (index []int32, value []float64) {
@@ -137,6 +140,9 @@ func productPortable(dst []float64, start, index []int32, value, base, x []float
 func addProductPortable(dst []float64, start, index []int32, value, x []float64, lanes int) {
 	for i := range len(start) - 1 {
 		index, value := index[start[i]:start[i+1]], value[start[i]:start[i+1]]
+		if !slices.IsSorted(index) { // the other paths would get a full row wrong, and say nothing
+			panic(errOrder)
+		}
 		for lane := 0; lane < lanes; lane += 4 {
 			sum := (*[4]float64)(dst[i*lanes+lane:])
 			s0, s1, s2, s3 := sum[0], sum[1], sum[2], sum[3]
